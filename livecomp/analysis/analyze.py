@@ -1,0 +1,102 @@
+"""The whole analysis, from a melody to a preset."""
+
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import pairwise
+
+from livecomp.analysis.network import distances, network
+from livecomp.analysis.persistence import barcode
+from livecomp.errors import LivecompError
+from livecomp.files import safe_name
+from livecomp.music.jangdan import default_jangdan
+from livecomp.music.melody import MAX_LENGTH, Melody, check_count
+from livecomp.music.overlap import overlap
+from livecomp.music.pitch import commonest_tones
+from livecomp.music.time import JEONGGAN, is_exact, to_jeonggan, to_ticks
+from livecomp.preset.model import MAX_NODES, MAX_SCALE, Cycle, Node, Preset
+from livecomp.preset.validation import inconsistency
+
+DEFAULT_TEMPO = 86.0
+
+
+def nodes_of(melody: Melody) -> tuple[tuple[Node, ...], tuple[int, ...]]:
+    """The distinct notes, sorted by pitch and then length with rests first; and the melody as nodes."""
+    check_count(len(melody.notes))
+    # Hashing a Fraction is slow, so notes are told apart by its two integers.
+    keys = [(note.pitch, note.length.numerator, note.length.denominator) for note in melody.notes]
+    distinct = sorted(set(keys), key=lambda key: (-1 if key[0] is None else key[0], Fraction(*key[1:])))
+    if len(distinct) > MAX_NODES:
+        raise LivecompError(
+            f"The melody has {len(distinct):,} distinct notes (pitch and length), and the limit is "
+            f"{MAX_NODES}. Use a part of it; for a MIDI file, try a coarser --grid."
+        )
+    for length in (melody.start + 1, *(Fraction(*key[1:]) for key in distinct)):
+        if not 0 < length <= MAX_LENGTH or not is_exact(length):
+            raise LivecompError(
+                f"A note of {length} jeonggan cannot be played. Lengths lie between 0 and {MAX_LENGTH:,}, "
+                "and divide the jeonggan by numbers up to 100."
+            )
+    number = {key: index for index, key in enumerate(distinct)}
+    sequence = tuple(number[key] for key in keys)
+    ticks = [to_ticks(Fraction(*key[1:])) for key in distinct]
+    starts: list[Counter[int]] = [Counter() for _ in distinct]
+    ornaments: list[Counter[str]] = [Counter() for _ in distinct]
+    following: list[Counter[int]] = [Counter() for _ in distinct]
+    position = to_ticks(melody.start)
+    for node, note in zip(sequence, melody.notes, strict=True):
+        starts[node][position % JEONGGAN] += 1
+        position += ticks[node]
+        for ornament in set(note.ornaments):
+            ornaments[node][ornament] += 1
+    for node, after in pairwise(sequence):
+        following[node][after] += 1
+    nodes = tuple(
+        Node(
+            pitch=key[0],
+            length=Fraction(*key[1:]),
+            count=starts[index].total(),
+            starts={to_jeonggan(place): count for place, count in sorted(starts[index].items())},
+            following=dict(sorted(following[index].items())),
+            ornaments=dict(sorted(ornaments[index].items())),
+        )
+        for index, key in enumerate(distinct)
+    )
+    return nodes, sequence
+
+
+def analyze(melody: Melody, scale: int = 4, progress: Callable[[str], None] = lambda stage: None) -> Preset:
+    if not isinstance(scale, int) or not 1 <= scale <= MAX_SCALE:
+        raise LivecompError(f"The scale must be a whole number from 1 to {MAX_SCALE}, not {scale}.")
+    if not melody.notes:
+        raise LivecompError("The melody has no notes.")
+    nodes, sequence = nodes_of(melody)
+    progress(f"Measuring distances between {len(nodes)} nodes")
+    between = distances(network(sequence))
+    progress("Finding cycles")
+    merges, bars = barcode(between)
+    progress(f"Laying {len(bars)} cycles over {len(sequence):,} notes")
+    matrix = overlap(sequence, [bar.nodes for bar in bars], scale)
+    kinds = Counter(pair for pair in zip(matrix.columns, sequence, strict=True) if pair[0])
+    pitches = (note.pitch for note in melody.notes if note.pitch is not None)
+    preset = Preset(
+        name=safe_name(f"{melody.title} {melody.part}"),
+        title=melody.title,
+        credit="",
+        tempo=DEFAULT_TEMPO if melody.tempo is None else melody.tempo,
+        meter=melody.meter,
+        start=melody.start,
+        scale=scale,
+        hwang=melody.hwang,
+        tones=melody.tones or commonest_tones(pitches),
+        jangdan=melody.jangdan or default_jangdan(max(melody.meter, 1)),
+        nodes=nodes,
+        cycles=tuple(Cycle(bar.nodes, bar.birth, bar.death, bar.edges) for bar in bars),
+        merges=merges,
+        matrix=matrix,
+        column_kinds=dict(sorted(kinds.items())),
+        melody=sequence,
+    )
+    if problem := inconsistency(preset):
+        raise LivecompError(f"The melody cannot be a preset: {problem}.")
+    return preset

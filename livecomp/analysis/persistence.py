@@ -1,0 +1,122 @@
+"""Persistent homology of the Vietoris-Rips filtration, with a loop for each one-dimensional bar.
+
+A bar's loop is the reduced boundary, over Z/2, of the triangle that ends it, with edges and triangles ordered
+by (filtration value, sorted vertices). Reducing every triangle is slow, and nearly all reduce to nothing. So
+the coboundary matrix, which has the same pairs, says first which triangle ends which edge; then only the
+columns that a bar's loop is made from are reduced.
+"""
+
+import warnings
+from dataclasses import dataclass
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+from ripser import ripser
+
+from livecomp.analysis.network import Distances
+
+Edge = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Bar:
+    birth: Fraction
+    death: Fraction
+    edges: tuple[Edge, ...]
+
+    @property
+    def nodes(self) -> tuple[int, ...]:
+        return tuple(sorted({node for edge in self.edges for node in edge}))
+
+
+class _Filtration:
+    """Edges are numbered in filtration order. A triangle is one integer that sorts in filtration order."""
+
+    def __init__(self, ranks: NDArray[np.int64], last_rank: int) -> None:
+        self.ranks, self.last_rank, self.size = ranks, last_rank, len(ranks)
+        low, high = np.nonzero(np.triu(ranks <= last_rank, 1))
+        order = np.argsort(ranks[low, high], kind="stable")
+        self.edges: list[Edge] = list(zip(low[order].tolist(), high[order].tolist(), strict=True))
+        self.number = {edge: index for index, edge in enumerate(self.edges)}
+        self._thirds = np.arange(self.size)
+
+    def coboundary(self, edge: int) -> NDArray[np.int64]:
+        a, b = self.edges[edge]
+        size, third = self.size, self._thirds
+        rank = np.maximum(np.maximum(self.ranks[a], self.ranks[b]), self.ranks[a, b])
+        present = rank <= self.last_rank
+        present[a] = present[b] = False
+        low, high = np.minimum(third, a), np.maximum(third, b)
+        keys: NDArray[np.int64] = ((rank * size + low) * size + (a + b + third - low - high)) * size + high
+        return keys[present]
+
+    def boundary(self, triangle: int) -> set[int]:
+        a, b, c = (triangle // self.size**power % self.size for power in (2, 1, 0))
+        return {self.number[a, b], self.number[a, c], self.number[b, c]}
+
+    def triangle_rank(self, triangle: int) -> int:
+        return triangle // self.size**3
+
+
+def _pair(filtration: _Filtration) -> dict[int, int]:
+    """For each edge that closes a loop, the triangle that fills it."""
+    components = nx.utils.UnionFind()
+    closing = []
+    for index, (a, b) in enumerate(filtration.edges):
+        if components[a] == components[b]:
+            closing.append(index)
+        else:
+            components.union(a, b)
+    owner: dict[int, int] = {}
+    reduced: dict[int, NDArray[np.int64]] = {}
+    for edge in reversed(closing):
+        column = filtration.coboundary(edge)
+        while (pivot := int(column.min())) in owner:
+            other = owner[pivot]
+            addend = reduced[other] if other in reduced else filtration.coboundary(other)
+            column = reduced[edge] = np.setxor1d(column, addend, assume_unique=True)
+        owner[pivot] = edge
+    return {edge: triangle for triangle, edge in owner.items()}
+
+
+def _loop(edge: int, ends: dict[int, int], filtration: _Filtration, done: dict[int, set[int]]) -> set[int]:
+    """The reduced boundary whose last edge is `edge`. `done` keeps the ones worked out on the way."""
+    stack = [(edge, filtration.boundary(ends[edge]))]
+    while stack:
+        wanted, column = stack[-1]
+        last = max(column)
+        if last == wanted:
+            done[wanted] = column
+            stack.pop()
+        elif last in done:
+            column ^= done[last]
+        else:
+            stack.append((last, filtration.boundary(ends[last])))
+    return done[edge]
+
+
+def barcode(distances: Distances) -> tuple[tuple[Fraction, ...], tuple[Bar, ...]]:
+    """The deaths of the finite zero-dimensional bars, and the one-dimensional bars in the cycles' order."""
+    ranks, values = distances.ranks, distances.values
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        # ripser works in float32. Ranks are exact there, and give the same bars as the distances.
+        points, loops = ripser(ranks.astype(float), distance_matrix=True, maxdim=1)["dgms"]
+    merges = tuple(values[int(death)] for death in sorted(points[:, 1]) if np.isfinite(death))
+    expected = sorted((values[int(birth)], values[int(death)]) for birth, death in loops)
+    if not expected:
+        return merges, ()
+    filtration = _Filtration(ranks, int(loops[:, 1].max()))
+    ends = _pair(filtration)
+    done: dict[int, set[int]] = {}
+    bars = []
+    for edge, triangle in ends.items():
+        birth, death = int(ranks[filtration.edges[edge]]), filtration.triangle_rank(triangle)
+        if birth < death:
+            loop = sorted(filtration.edges[index] for index in _loop(edge, ends, filtration, done))
+            bars.append(Bar(values[birth], values[death], tuple(loop)))
+    if sorted((bar.birth, bar.death) for bar in bars) != expected:
+        raise RuntimeError("The reduction disagrees with ripser's barcode.")
+    return merges, tuple(sorted(bars, key=lambda bar: (bar.death, bar.birth, bar.nodes)))

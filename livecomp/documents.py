@@ -1,0 +1,49 @@
+"""The JSON files that users keep. Each names its format and version, and is checked on the way in."""
+
+import json
+from typing import TypeVar
+
+import msgspec
+
+from livecomp.errors import LivecompError, printable
+
+T = TypeVar("T")
+
+
+class _Header(msgspec.Struct):
+    format: str = ""
+    version: int = 0
+
+
+def parse(text: str, kind: str, version: int, schema: type[T], label: object) -> T:
+    """Read a document whose format is "livecomp-<kind>". `label` names it in messages."""
+    try:
+        header = msgspec.json.decode(text, type=_Header)
+        if header.format != f"livecomp-{kind}" or header.version < 1:
+            raise LivecompError(
+                f'{label} is not a livecomp {kind}: it lacks "format": "livecomp-{kind}" or a "version".'
+            )
+        if header.version > version:
+            raise LivecompError(
+                f"{label} has {kind} format {header.version}, newer than the {version} that this livecomp "
+                "reads. Upgrade livecomp."
+            )
+        return msgspec.json.decode(text, type=schema)
+    except msgspec.ValidationError as error:
+        problem = f"is not a valid {kind}: {printable(str(error), 200)}"
+    except (msgspec.DecodeError, RecursionError) as error:
+        problem = f"is cut off or is not JSON ({error})"
+    raise LivecompError(f"{label} {problem}. Restore it, or make it again.")
+
+
+def dump(kind: str, version: int, body: object) -> bytes:
+    """A document laid out for people: a line for each field, and for each record of a list."""
+    fields = {"format": f"livecomp-{kind}", "version": version, **msgspec.to_builtins(body)}
+    lines = []
+    for key, value in fields.items():
+        if value and isinstance(value, list | tuple) and isinstance(value[0], dict | list | tuple):
+            records = ",\n".join(f"    {json.dumps(item, ensure_ascii=False)}" for item in value)
+            lines.append(f'  "{key}": [\n{records}\n  ]')
+        else:
+            lines.append(f'  "{key}": {json.dumps(value, ensure_ascii=False)}')
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="replace")

@@ -1,0 +1,16 @@
+"""The one exception that users are meant to see."""
+
+
+class LivecompError(Exception):
+    """A mistake in what was asked for or given. The message names the cause and the way out."""
+
+
+def printable(text: str, limit: int = 2000) -> str:
+    """Users' text on one line, with nothing in it that a terminal or an XML parser would act on."""
+    shown = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text[:limit])
+    return shown + "…" if len(text) > limit else shown
+
+
+def quoted(value: object) -> str:
+    """A user's value as a message shows it."""
+    return f"'{printable(str(value), 60)}'"

@@ -1,0 +1,59 @@
+"""A melody, as every reader delivers it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from livecomp.errors import LivecompError
+from livecomp.music.pitch import HWANG
+
+MAX_NOTES = 250_000
+MAX_METER = 128
+MAX_LENGTH = 10_000
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """A MIDI pitch, or None for a rest, and a length in jeonggan."""
+
+    pitch: int | None
+    length: Fraction
+    ornaments: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Melody:
+    """One voice. `start` is the first note's place in its gak; `remarks` say what reading changed."""
+
+    notes: tuple[Note, ...]
+    meter: int = 4
+    start: Fraction = Fraction(0)
+    tempo: float | None = None
+    title: str = ""
+    part: str = ""
+    hwang: int = HWANG
+    tones: tuple[int, ...] = ()
+    jangdan: str = ""
+    remarks: tuple[str, ...] = ()
+
+
+def check_count(notes: int) -> None:
+    if notes > MAX_NOTES:
+        raise LivecompError(f"it has more than {MAX_NOTES:,} notes, which is the limit. Use a part of it.")
+
+
+def tidy(notes: Iterable[Note]) -> tuple[tuple[Note, ...], Fraction]:
+    """Join adjacent rests and drop those at either end. Also returns the length of the opening silence."""
+    kept: list[Note] = []
+    silence = Fraction(0)
+    for note in notes:
+        if note.pitch is None and not kept:
+            silence += note.length
+        elif note.pitch is None and kept[-1].pitch is None:
+            kept[-1] = Note(None, kept[-1].length + note.length)
+        else:
+            kept.append(note)
+            check_count(len(kept))
+    if kept and kept[-1].pitch is None:
+        kept.pop()
+    return tuple(kept), silence

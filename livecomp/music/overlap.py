@@ -1,0 +1,119 @@
+"""The overlap matrix: a row for each cycle, a column for each note."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+# A column is a set of cycles held as bits: bit i is set where row i (cycle i + 1) survives.
+Column = int
+# A run of ones in a row, as a half-open range of columns counted from 0.
+Block = tuple[int, int]
+
+
+def bits(mask: int) -> Iterator[int]:
+    """The rows of a column, lowest first."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+def mask_of(rows: Iterable[int]) -> int:
+    return sum(1 << row for row in set(rows))
+
+
+def flags(mask: int, rows: int) -> NDArray[np.uint8]:
+    """A column as an array of zeros and ones."""
+    packed = np.frombuffer(mask.to_bytes(rows // 8 + 1, "little"), np.uint8)
+    return np.unpackbits(packed, count=rows, bitorder="little")
+
+
+def blocks_of(row: NDArray[np.bool_], at_least: int = 1) -> tuple[Block, ...]:
+    edges = np.flatnonzero(np.diff(row, prepend=False, append=False)).reshape(-1, 2)
+    return tuple((first, end) for first, end in edges[edges[:, 1] - edges[:, 0] >= at_least].tolist())
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A binary overlap matrix, and optionally its integer form.
+
+    `cells` maps (row, column) to a node for every 1. A zero has no entry, so node 0 is never taken for one.
+    """
+
+    width: int
+    blocks: tuple[tuple[Block, ...], ...]
+    cells: dict[tuple[int, int], int] | None = None
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Sequence[int] | NDArray[np.generic]], width: int) -> "Matrix":
+        return cls(width, tuple(blocks_of(np.asarray(row, dtype=bool)) for row in rows))
+
+    @classmethod
+    def from_columns(cls, columns: Sequence[Column], height: int) -> "Matrix":
+        rows: list[list[Block]] = [[] for _ in range(height)]
+        began = [0] * height
+        before = 0
+        for index, column in enumerate([*columns, 0]):
+            if column != before:
+                for row in bits(column & ~before):
+                    began[row] = index
+                for row in bits(before & ~column):
+                    rows[row].append((began[row], index))
+                before = column
+        return cls(len(columns), tuple(map(tuple, rows)))
+
+    @property
+    def height(self) -> int:
+        return len(self.blocks)
+
+    @cached_property
+    def columns(self) -> tuple[Column, ...]:
+        changes = [0] * (self.width + 1)
+        for row, blocks in enumerate(self.blocks):
+            for first, end in blocks:
+                changes[first] ^= 1 << row
+                changes[end] ^= 1 << row
+        column, columns = 0, []
+        for change in changes[:-1]:
+            if change:
+                column ^= change
+            columns.append(column)
+        return tuple(columns)
+
+    @property
+    def ones(self) -> int:
+        return sum(end - first for blocks in self.blocks for first, end in blocks)
+
+    def array(self) -> NDArray[np.bool_]:
+        grid = np.zeros((self.height, self.width), bool)
+        for row, blocks in enumerate(self.blocks):
+            for first, end in blocks:
+                grid[row, first:end] = True
+        return grid
+
+    def strings(self) -> Iterator[str]:
+        for blocks in self.blocks:
+            row = bytearray(b"0" * self.width)
+            for first, end in blocks:
+                row[first:end] = b"1" * (end - first)
+            yield row.decode()
+
+
+def overlap(melody: Sequence[int], cycles: Iterable[Sequence[int]], scale: int) -> Matrix:
+    """The paper's binary overlap matrix: row i is 1 over each run of `scale` or more notes of cycle i."""
+    notes = np.asarray(melody, dtype=np.intp)
+    rows = []
+    for cycle in cycles:
+        on_cycle = np.zeros(max(notes.max(initial=0), *cycle) + 1, bool)
+        on_cycle[list(cycle)] = True
+        rows.append(blocks_of(on_cycle[notes], scale))
+    return Matrix(len(notes), tuple(rows))
+
+
+def integer_overlap(binary: Matrix, melody: Sequence[int]) -> Matrix:
+    """The paper's integer overlap matrix: each 1 becomes the node that sounds in its column."""
+    cells = {(row, j): melody[j] for j, column in enumerate(binary.columns) for row in bits(column)}
+    return Matrix(binary.width, binary.blocks, cells)

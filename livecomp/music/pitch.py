@@ -1,0 +1,46 @@
+"""Pitch names, scales and tuning."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+HWANG = 63
+HANGUL = "황대태협고중유임이남무응"
+HANJA = "黃大太夾姑仲蕤林夷南無應"
+LATIN = ("hwang", "dae", "tae", "hyeop", "go", "jung", "yu", "im", "i", "nam", "mu", "eung")
+_WESTERN = ("C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B")
+OCTAVE_PREFIXES = {-3: "하하배", -2: "하배", -1: "배", 0: "", 1: "청", 2: "중청"}
+
+
+def western_name(pitch: int | None) -> str:
+    return "rest" if pitch is None else f"{_WESTERN[pitch % 12]}{pitch // 12 - 1}"
+
+
+def korean_name(pitch: int | None, hwang: int = HWANG) -> str:
+    """Beyond the six octaves that have a name, the prefix grows by 하 or 중 an octave."""
+    if pitch is None:
+        return "쉼"
+    octave, degree = divmod(pitch - hwang, 12)
+    prefix = "하" * (-octave - 1) + "배" if octave < 0 else "중" * (octave - 1) + "청" * (octave > 0)
+    return prefix + HANGUL[degree]
+
+
+def commonest_tones(pitches: Iterable[int], count: int = 5) -> tuple[int, ...]:
+    """The scale: the commonest pitch classes, ties going to the lower."""
+    counts = Counter(pitch % 12 for pitch in pitches)
+    return tuple(sorted(sorted(counts, key=lambda tone: (-counts[tone], tone))[:count]))
+
+
+def step(pitch: int, steps: int, tones: Sequence[int]) -> int:
+    """The pitch so many scale tones away. From outside the scale, the first step lands on it."""
+    direction = 1 if steps > 0 else -1
+    for _ in range(abs(steps)):
+        pitch += direction
+        while tones and pitch % 12 not in tones:
+            pitch += direction
+    return pitch
+
+
+def sambun_cents(pitch: int, hwang: int) -> float:
+    """How far above equal temperament the pitch lies when tuned by pure fifths upward from hwang."""
+    fifths = (pitch - hwang) * 7 % 12
+    return fifths * 1.955

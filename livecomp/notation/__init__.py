@@ -1,0 +1,1 @@
+"""Scores in and out. `reading.read_score` is the way in."""

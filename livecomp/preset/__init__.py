@@ -1,0 +1,1 @@
+"""Presets: what analysis finds in a melody, and all that playing needs."""

@@ -1,0 +1,84 @@
+"""A preset in memory."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from livecomp.music.overlap import Column, Matrix, mask_of
+from livecomp.music.time import Ticks, to_ticks
+
+MAX_NODES = 400
+MAX_SCALE = 64
+
+
+@dataclass(frozen=True)
+class Node:
+    """A distinct note, with how often the source plays it, starts it, follows it and ornaments it."""
+
+    pitch: int | None
+    length: Fraction
+    count: int
+    starts: dict[Fraction, int]
+    following: dict[int, int]
+    ornaments: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Cycle:
+    nodes: tuple[int, ...]
+    birth: Fraction
+    death: Fraction
+    edges: tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Preset:
+    """The fields are those of the file, in docs/formats.md. Presets compare and hash by identity."""
+
+    name: str
+    title: str
+    credit: str
+    tempo: float
+    meter: int
+    start: Fraction
+    scale: int
+    hwang: int
+    tones: tuple[int, ...]
+    jangdan: str
+    nodes: tuple[Node, ...]
+    cycles: tuple[Cycle, ...]
+    merges: tuple[Fraction, ...]
+    matrix: Matrix
+    # How often each non-empty column of the integer matrix occurs, by (its cycles, its node).
+    column_kinds: dict[tuple[Column, int], int]
+    melody: tuple[int, ...] | None
+
+    @cached_property
+    def pool(self) -> tuple[int, ...]:
+        """The paper's node pool, as the number of copies of each node."""
+        return tuple(node.count for node in self.nodes)
+
+    @cached_property
+    def lengths(self) -> tuple[Ticks, ...]:
+        return tuple(to_ticks(node.length) for node in self.nodes)
+
+    @cached_property
+    def memberships(self) -> tuple[Column, ...]:
+        """For each node, the cycles that it lies on."""
+        rows: list[list[int]] = [[] for _ in self.nodes]
+        for row, cycle in enumerate(self.cycles):
+            for node in cycle.nodes:
+                rows[node].append(row)
+        return tuple(map(mask_of, rows))
+
+    @property
+    def advice(self) -> str:
+        """Why the preset plays from the pool alone, and what to try; empty if it does not."""
+        if not self.cycles:
+            return "This melody has no cycles, so it plays from the node pool alone. Try a longer melody."
+        if not any(self.matrix.blocks):
+            return (
+                f"No cycle lasts {self.scale} notes, so the overlap matrix is empty and it plays from the "
+                "node pool alone. Analyse it with a lower --scale, or try a longer melody."
+            )
+        return ""

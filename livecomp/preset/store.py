@@ -1,0 +1,34 @@
+"""Finding presets by name."""
+
+import os
+from pathlib import Path
+
+from livecomp.errors import LivecompError, quoted
+from livecomp.files import nfc, shipped_folder, user_folder
+from livecomp.preset.file import read_preset
+from livecomp.preset.model import Preset
+
+DEFAULT = "suyeonjang"
+
+
+def known_presets() -> dict[str, Path]:
+    """Every preset that has a name. The user's own hide shipped ones of the same name."""
+    folders = (shipped_folder("presets"), user_folder("presets"))
+    return {nfc(path.stem): path for folder in folders for path in sorted(folder.glob("*.json"))}
+
+
+def named_preset(name: str) -> Preset:
+    """Only looks names up, so it is safe with a name from the network."""
+    known = known_presets()
+    if nfc(name) not in known:
+        raise LivecompError(f"No preset is named {quoted(name)}. There are: {', '.join(known)}.")
+    return read_preset(known[nfc(name)])
+
+
+def find_preset(name_or_path: str | os.PathLike[str]) -> Preset:
+    path = Path(name_or_path)
+    if isinstance(name_or_path, str) and nfc(name_or_path) in known_presets():
+        return named_preset(name_or_path)
+    if os.path.isfile(path) or path.suffix or len(path.parts) > 1:
+        return read_preset(path)
+    return named_preset(str(name_or_path))

@@ -1,0 +1,63 @@
+"""What `analyze` and `show` print."""
+
+import json
+from collections.abc import Iterator
+
+from livecomp.errors import printable
+from livecomp.music.pitch import korean_name, western_name
+from livecomp.preset.model import Preset
+
+_SHOWN_CYCLES = 100
+
+
+def json_summary(preset: Preset) -> Iterator[str]:
+    """In pieces, because the rows of a large matrix are too big to hold at once."""
+    head = {
+        "name": preset.name,
+        "title": preset.title,
+        "credit": preset.credit,
+        "tempo": preset.tempo,
+        "meter": preset.meter,
+        "start": str(preset.start),
+        "scale": preset.scale,
+        "notes": preset.matrix.width,
+        "jeonggan": str(sum(node.length * node.count for node in preset.nodes)),
+        "has_melody": preset.melody is not None,
+        "nodes": [{"pitch": n.pitch, "length": str(n.length), "count": n.count} for n in preset.nodes],
+        "cycles": [{"nodes": c.nodes, "birth": str(c.birth), "death": str(c.death)} for c in preset.cycles],
+    }
+    yield json.dumps(head)[:-1] + ', "overlap": ['
+    for index, row in enumerate(preset.matrix.strings()):
+        yield f'{", " if index else ""}"{row}"'
+    yield "]}\n"
+
+
+def text_summary(preset: Preset, with_nodes: bool) -> Iterator[str]:
+    width = preset.matrix.width
+    yield printable(f"{preset.name}: {preset.title}" if preset.title else preset.name)
+    if preset.credit:
+        yield printable(preset.credit)
+    yield (
+        f"{width} notes, {sum(n.length * n.count for n in preset.nodes)} jeonggan, {preset.meter} to a gak, "
+        f"tempo {preset.tempo:g}, {'with' if preset.melody else 'without'} its melody"
+    )
+    yield (
+        f"{len(preset.nodes)} nodes, {len(preset.cycles)} cycles, "
+        f"{preset.matrix.ones} ones in the overlap matrix of scale {preset.scale}"
+    )
+    if preset.cycles:
+        yield f"\ncycle  {'birth':<8}{'death':<8}{'where it sounds':<42}nodes"
+    for row, cycle in enumerate(preset.cycles[:_SHOWN_CYCLES]):
+        strip = ["·"] * 40
+        for first, end in preset.matrix.blocks[row]:
+            for cell in range(first * 40 // width, (end * 40 - 1) // width + 1):
+                strip[cell] = "█"
+        nodes = " ".join(map(str, cycle.nodes))
+        yield f"C{row + 1:<6}{cycle.birth!s:<7} {cycle.death!s:<7} {''.join(strip)}  {nodes}"
+    if len(preset.cycles) > _SHOWN_CYCLES:
+        yield f"… and {len(preset.cycles) - _SHOWN_CYCLES} more; --json lists them all."
+    if with_nodes:
+        yield "\nnode  count  length  pitch"
+        for index, node in enumerate(preset.nodes):
+            names = f"{western_name(node.pitch):<5}{korean_name(node.pitch, preset.hwang)}"
+            yield f"{index:>4}  {node.count:>5}  {node.length!s:<8}{names}"
