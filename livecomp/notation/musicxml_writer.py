@@ -1,0 +1,155 @@
+"""Writing MusicXML, beat by beat, so that no tuplet crosses a beat and no note crosses a bar line."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from livecomp.errors import LivecompError, printable
+from livecomp.music.melody import Melody
+from livecomp.music.pitch import western_name
+from livecomp.notation.layout import Piece, by_jeonggan
+
+_TYPES = ("whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th", "512th", "1024th")
+# Written values in quarter notes, longest first: their type, and whether they are dotted.
+_VALUES = {
+    Fraction(4, 2**power) * (Fraction(3, 2) if dotted else 1): (name, dotted)
+    for power, name in enumerate(_TYPES)
+    for dotted in (True, False)
+}
+_PROLOGUE = (
+    '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE score-partwise PUBLIC '
+    '"-//Recordare//DTD MusicXML 4.0 Partwise//EN" "http://www.musicxml.org/dtds/partwise.dtd">\n'
+)
+
+
+@dataclass(frozen=True)
+class _Glyph:
+    piece: Piece
+    value: Fraction
+    tuplet: Fraction = Fraction(1)  # written length over real length
+    bracket: str = ""
+
+
+def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
+    element = SubElement(parent, tag, attributes)
+    element.text = None if text is None else str(text)
+    return element
+
+
+def _beat_glyphs(pieces: list[Piece], beat: Fraction) -> list[_Glyph]:
+    rows = math.lcm(*(piece.length.denominator for piece in pieces))
+    plain = beat.numerator  # A dotted beat divides by three without a tuplet.
+    tuplet = Fraction(1)
+    if (beat / rows).denominator.bit_count() > 1:
+        tuplet = Fraction(rows, plain * 2 ** int(math.log2(rows / plain)))
+    glyphs = []
+    for piece in pieces:
+        whole = left = piece.length * beat * tuplet
+        while left:
+            fitting = (v for v in _VALUES if v <= left and (left - v) % (beat * tuplet / rows) == 0)
+            value = next(fitting, None)
+            if value is None:
+                raise LivecompError(f"A jeonggan in {rows} parts is too fine for a staff. Write MIDI.")
+            cut = replace(piece, begins=piece.begins and left == whole, ends=piece.ends and left == value)
+            glyphs.append(_Glyph(cut, value, tuplet))
+            left -= value
+    if tuplet != 1:
+        glyphs[0], glyphs[-1] = replace(glyphs[0], bracket="start"), replace(glyphs[-1], bracket="stop")
+    return glyphs
+
+
+def _bar_glyphs(beats: list[list[Piece]], beat: Fraction) -> Iterator[_Glyph]:
+    """Whole beats of one note are joined where a single value can show them."""
+    at = 0
+    while at < len(beats):
+        first, span = beats[at][0], 1
+        if first.length == 1:
+            for count in (4, 2) if beat != 1 else (4, 3, 2):
+                run = [pieces[0] for pieces in beats[at : at + count]]
+                if len(run) == count and all(p.length == 1 for p in run) and not any(p.begins for p in run[1:]):
+                    span = count
+                    break
+            yield _Glyph(replace(first, ends=beats[at + span - 1][0].ends), beat * span)
+        else:
+            yield from _beat_glyphs(beats[at], beat)
+        at += span
+
+
+def _add_note(measure: Element, glyph: _Glyph, divisions: int) -> None:
+    note, piece = _add(measure, "note"), glyph.piece
+    ties = []
+    if piece.pitch is None:
+        _add(note, "rest")
+    else:
+        name, pitch = western_name(piece.pitch), _add(note, "pitch")
+        _add(pitch, "step", name[0])
+        _add(pitch, "alter", -1 if "b" in name else 0)
+        _add(pitch, "octave", piece.pitch // 12 - 1)
+        ties = ["stop"] * (not piece.begins) + ["start"] * (not piece.ends)
+    _add(note, "duration", int(glyph.value / glyph.tuplet * divisions))
+    for tie in ties:
+        _add(note, "tie", type=tie)
+    kind, dotted = _VALUES[glyph.value]
+    _add(note, "type", kind)
+    if dotted:
+        _add(note, "dot")
+    if glyph.tuplet != 1:
+        modification = _add(note, "time-modification")
+        _add(modification, "actual-notes", glyph.tuplet.numerator)
+        _add(modification, "normal-notes", glyph.tuplet.denominator)
+    if ties or glyph.bracket:
+        notations = _add(note, "notations")
+        for tie in ties:
+            _add(notations, "tied", type=tie)
+        if glyph.bracket:
+            _add(notations, "tuplet", type=glyph.bracket)
+
+
+def _add_opening(measure: Element, melody: Melody, beat: Fraction, divisions: int) -> None:
+    attributes = _add(measure, "attributes")
+    _add(attributes, "divisions", divisions)
+    _add(_add(attributes, "key"), "fifths", 0)
+    time = _add(attributes, "time")
+    _add(time, "beats", melody.meter * beat.numerator)
+    _add(time, "beat-type", 4 * beat.denominator)
+    pitches = sorted(note.pitch for note in melody.notes if note.pitch is not None)
+    low = bool(pitches) and pitches[len(pitches) // 2] < 57
+    clef = _add(attributes, "clef")
+    _add(clef, "sign", "F" if low else "G")
+    _add(clef, "line", 4 if low else 2)
+    if melody.tempo:
+        direction = _add(measure, "direction", placement="above")
+        metronome = _add(_add(direction, "direction-type"), "metronome")
+        _add(metronome, "beat-unit", "quarter")
+        if beat != 1:
+            _add(metronome, "beat-unit-dot")
+        _add(metronome, "per-minute", f"{melody.tempo:g}")
+        _add(direction, "sound", tempo=f"{melody.tempo * beat:g}")
+
+
+def write_musicxml(melody: Melody) -> bytes:
+    thirds = sum(note.length.denominator % 3 == 0 for note in melody.notes)
+    halves = sum(note.length.denominator % 2 == 0 for note in melody.notes)
+    # 6/4, 9/4 and 12/4 are read as compound, so those meters are always written with a dotted beat.
+    dotted = thirds > halves or (melody.meter > 3 and melody.meter % 3 == 0)
+    beat = Fraction(3, 2) if dotted else Fraction(1)
+    beats = list(by_jeonggan(melody))
+    bars = [list(_bar_glyphs(beats[at : at + melody.meter], beat)) for at in range(0, len(beats), melody.meter)]
+    divisions = math.lcm(*((glyph.value / glyph.tuplet).denominator for bar in bars for glyph in bar))
+    score = Element("score-partwise", version="4.0")
+    _add(_add(score, "work"), "work-title", printable(melody.title))
+    _add(_add(_add(score, "identification"), "encoding"), "software", "livecomp")
+    _add(_add(_add(score, "part-list"), "score-part", id="P1"), "part-name", "livecomp")
+    part = _add(score, "part", id="P1")
+    for number, bar in enumerate(bars, 1):
+        measure = _add(part, "measure", number=str(number))
+        if number == 1:
+            _add_opening(measure, melody, beat, divisions)
+        for glyph in bar:
+            _add_note(measure, glyph, divisions)
+        if number == len(bars):
+            _add(_add(measure, "barline", location="right"), "bar-style", "light-heavy")
+    indent(score)
+    return (_PROLOGUE + tostring(score, encoding="unicode") + "\n").encode()

@@ -1,0 +1,115 @@
+"""A melody as a plain table of pitch and length."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+
+from livecomp import tables
+from livecomp.errors import LivecompError, quoted
+from livecomp.music.melody import MAX_NOTES, Melody, Note, check_count, tidy
+from livecomp.music.pitch import HWANG
+from livecomp.music.time import parse_fraction
+from livecomp.notation.jeongganbo import PITCHES, REST_NAMES
+from livecomp.notation.request import Request
+
+_METER = 4
+_PITCH_HEADS = ("pitch", "note", "midi", "음", "율명")
+_LENGTH_HEADS = ("length", "duration", "dur", "beats", "jeonggan", "길이")
+_RESTS = ("", "r", "null", "none", *REST_NAMES)
+_WESTERN = re.compile(r"([a-g])([#♯b♭]{0,2})(-?\d)")
+
+
+def _pitch(cell: str) -> int | None:
+    name = cell.lower()
+    if name in _RESTS:
+        return None
+    if name in PITCHES:
+        return HWANG + PITCHES[name]
+    value = parse_fraction(name)
+    if match := _WESTERN.fullmatch(name):
+        altered = sum(1 if sign in "#♯" else -1 for sign in match[2])
+        value = Fraction("c d ef g a b".index(match[1]) + altered + 12 * (int(match[3]) + 1))
+    if value is None or value.denominator != 1 or value > 127:
+        raise LivecompError(f"{quoted(cell)} is no pitch. Write a MIDI number to 127, Eb4, 황 or rest.")
+    return int(value)
+
+
+@lru_cache(maxsize=1024)
+def _length(cell: str) -> tuple[Fraction, bool]:
+    """The length, and whether it was a rounded decimal such as 0.333."""
+    whole, _, rest = cell.replace("⁄", "/").rpartition(" ")
+    parts = [parse_fraction(whole or "0"), parse_fraction(rest)]
+    length = sum((part for part in parts if part is not None), Fraction(0))
+    if None in parts or not length or (whole and "/" not in rest):
+        raise LivecompError(
+            f"{quoted(cell)} is no length. Write jeonggan above 0, as 1, 0.5 or 5/3; "
+            "format the column as text if a spreadsheet turns fractions into dates."
+        )
+    decimals = len(rest.partition(".")[2].rstrip("0"))
+    if decimals >= 2 and length.denominator not in (4, 5, 8, 16, 20, 32, 64):
+        for divisions in (3, 6, 8, 9, 12, 7, 16, 18, 24, 36, 48, 72):
+            near = Fraction(round(length * divisions), divisions)
+            if near and abs(near - length) < Fraction(1, 10 ** min(decimals, 5)):
+                return near, True
+    return length, False
+
+
+def _column(cells: list[str], heads: tuple[str, ...]) -> int | None:
+    """Heads are listed best first, so that "pitch" wins over a "note" column beside it."""
+    words = [re.split(r"[\W_]", cell.lower()) for cell in cells]
+    return next((at for head in heads for at, cell in enumerate(words) if head in cell), None)
+
+
+def _notes(text: str, request: Request) -> Iterator[Note]:
+    columns: tuple[int, int] | None = None
+    rounded = count = 0
+    for seen, (line, cells) in enumerate(tables.rows(text)):
+        check_count(max(count, seen - 8 * MAX_NOTES))
+        filled = [at for at, cell in enumerate(cells) if cell]
+        if not filled:
+            continue
+        if not count and not any(map(parse_fraction, cells)):
+            pitch_at, length_at = _column(cells, _PITCH_HEADS), _column(cells, _LENGTH_HEADS)
+            if pitch_at is not None and length_at is not None and pitch_at != length_at:
+                columns = (pitch_at, length_at)
+            else:
+                request.warn(f"Line {line} is not music, and was passed over: {' '.join(cells)[:60]}")
+            continue
+        try:
+            if columns is None:
+                if len(filled) > 2:
+                    raise LivecompError("it has more than two columns. Head two of them pitch and length.")
+                last = max(filled[-1], 1)
+                columns = (filled[0] if len(filled) == 2 else last - 1, last)
+            pitch, length = (cells[at] if at < len(cells) else "" for at in columns)
+            if not count:
+                width = len(cells)
+            elif filled[-1] >= width:
+                raise LivecompError("it has more cells than the first note. Write decimals with a point.")
+            exact, was_rounded = _length(length)
+            yield Note(_pitch(pitch), exact)
+        except LivecompError as error:
+            raise LivecompError(f"line {line}: {error}") from None
+        rounded += was_rounded
+        count += 1
+    if rounded:
+        request.remark(f"Read {rounded} rounded lengths as exact fractions, such as 0.333 as 1/3.")
+
+
+def read_note_table(text: str, request: Request) -> Melody:
+    request.choose([""])
+    notes, silence = tidy(_notes(text, request))
+    return Melody(notes=notes, meter=_METER, start=silence % _METER)
+
+
+def write_note_table(melody: Melody) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(("pitch", "length"))
+    for note in (Note(None, melody.start), *melody.notes):
+        if note.length:
+            writer.writerow(("rest" if note.pitch is None else note.pitch, note.length))
+    return text.getvalue().encode()

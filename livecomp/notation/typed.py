@@ -1,0 +1,165 @@
+"""Typed Jeongganbo, as people write it (`태 | 황 - 임 | | 중{니레}`) and as Umulsai saves it."""
+
+import json
+import math
+import re
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+
+from livecomp.errors import LivecompError, printable, quoted
+from livecomp.music.jangdan import parse_jangdan
+from livecomp.music.melody import Melody
+from livecomp.music.pitch import HWANG, korean_name
+from livecomp.music.symbols import NOTE_SYMBOLS, ORNAMENTS, TYPED_NAMES
+from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
+from livecomp.notation.jeongganbo import MAX_CELL, PITCHES, REST_NAMES, Sheet, numbered_lines, plain
+from livecomp.notation.layout import by_jeonggan
+from livecomp.notation.request import Request
+
+_NAMES = frozenset((*PITCHES, *REST_NAMES, "-"))
+_LONGEST = max(map(len, _NAMES))
+_ROW = re.compile(r"(?:\{[^{}]*\}|\S)+")
+_PIECE = re.compile(r"\{([^{}]*)\}|([^{]+|\{)")
+_SETTING = re.compile(r"#\s*(title|tempo|hwang|jangdan)\s*:(.*)", re.IGNORECASE)
+
+# What a row is made of: ("note", name), ("hold", "-"), ("ornament", name), ("word", an unknown word, which
+# keeps its share of the row) or ("symbol", an unknown symbol, which has none).
+_Item = tuple[str, str]
+
+
+def _names(word: str) -> list[str] | None:
+    """The word as names written together, the longest first; None if it is not made of names."""
+    taken: dict[int, str] = {len(word): ""}
+    for at in reversed(range(len(word))):
+        for end in range(min(at + _LONGEST, len(word)), at, -1):
+            if end in taken and word[at:end] in _NAMES:
+                taken[at] = word[at:end]
+                break
+    if 0 not in taken:
+        return None
+    names, at = [], 0
+    while at < len(word):
+        names.append(taken[at])
+        at += len(taken[at])
+    return names
+
+
+@lru_cache(maxsize=4096)
+def _items(row: str) -> tuple[_Item, ...]:
+    items: list[_Item] = []
+    for symbol, word in _PIECE.findall(row):
+        if word:
+            names = _names(word.lower())
+            items += [("hold" if n == "-" else "note", n) for n in names] if names else [("word", word)]
+            continue
+        name = TYPED_NAMES.get(symbol.strip(), symbol.strip())
+        if name in NOTE_SYMBOLS or name in REST_NAMES:
+            items.append(("note", name))
+        else:
+            items.append(("ornament", name) if name in ORNAMENTS else ("symbol", f"{{{symbol}}}"))
+    return tuple(items)
+
+
+def _rows(cell: str) -> list[tuple[_Item, ...]]:
+    return [_items(row) for row in _ROW.findall(cell.replace("<", ""))]
+
+
+def _read_cell(cell: str, sheet: Sheet) -> None:
+    rows = _rows(cell)
+    for index, items in enumerate(rows):
+        shares = sum(kind not in ("ornament", "symbol") for kind, _ in items)
+        share = 0
+        for kind, name in items:
+            if kind == "note":
+                sheet.add(Fraction(index * shares + share, len(rows) * shares), name)
+            elif kind == "ornament":
+                sheet.ornament(name)
+            elif kind != "hold":
+                sheet.unknown(name)
+            share += kind not in ("ornament", "symbol")
+
+
+def _is_music(line: str, barred: bool) -> bool:
+    """A line with no bar is a gak of one jeonggan, or text. Among barred lines it must be all notes."""
+    if "|" in line:
+        return True
+    kinds = [kind for items in _rows(line[: MAX_CELL + 1]) for kind, _ in items]
+    if "word" in kinds:
+        return not barred and kinds.count("note") > kinds.count("word")
+    return "note" in kinds or not barred
+
+
+def _number(name: str, value: object, low: float, high: float) -> float:
+    try:
+        if low <= (number := float(str(value))) <= high:
+            return number
+    except ValueError:
+        pass
+    raise LivecompError(f"its {name} is {quoted(value)}, and must be a number from {low:g} to {high:g}.")
+
+
+def _read(text: str, request: Request, settings: dict[str, object]) -> Melody:
+    sheet = Sheet(request)
+    barred = "|" in text
+    for number, line in numbered_lines(text):
+        if setting := _SETTING.match(line):
+            settings[setting[1].lower()] = setting[2].strip()
+        elif not line or line.startswith("#"):
+            continue
+        elif _is_music(line, barred):
+            for cell in sheet.cells(number, line):
+                if cell:
+                    _read_cell(cell, sheet)
+        else:
+            request.warn(f"Line {number} is not music, and was passed over: {line[:60]}")
+    sheet.hwang = round(_number("hwang", settings.get("hwang") or HWANG, 0, 127))
+    tempo = _number("tempo", settings["tempo"], MIN_TEMPO, MAX_TEMPO) if settings.get("tempo") else None
+    jangdan = str(settings.get("jangdan") or "").strip()
+    try:
+        jangdan = jangdan if any(parse_jangdan(jangdan)) else ""
+    except LivecompError as error:
+        request.remark(f"The score's drum pattern is left out. {error}")
+        jangdan = ""
+    return replace(sheet.melody(), tempo=tempo, title=str(settings.get("title") or ""), jangdan=jangdan)
+
+
+def read_typed(text: str, request: Request) -> Melody:
+    request.choose([""])
+    return _read(text, request, {})
+
+
+def read_umulsai(text: str, request: Request) -> Melody:
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise LivecompError(f"it is cut off or is not JSON ({error}).") from None
+    if not isinstance(document, dict) or not isinstance(document.get("melody"), str):
+        raise LivecompError('it is no Umulsai score, as it has no "melody" text. A preset needs no analysis.')
+    controls = document["controls"] if isinstance(document.get("controls"), dict) else {}
+    settings = {
+        "title": controls.get("title"),
+        "hwang": controls.get("hwangPitch"),
+        "tempo": controls.get("tempoBpm"),
+        "jangdan": str(document.get("jangdan") or "").split("\n")[0].replace("{", "").replace("}", ""),
+    }
+    request.choose([""])
+    return _read(plain(document["melody"]), request, settings)
+
+
+def write_typed(melody: Melody) -> bytes:
+    lines = [f"# title: {printable(melody.title)}", f"# tempo: {melody.tempo:g}", f"# hwang: {melody.hwang}"]
+    cells = []
+    for pieces in by_jeonggan(melody):
+        rows = math.lcm(*(piece.length.denominator for piece in pieces))
+        if rows > MAX_CELL // 4:
+            raise LivecompError(f"A jeonggan would need {rows} rows. Write MIDI, or use --generator markov.")
+        words = []
+        for piece in pieces:
+            name = korean_name(piece.pitch, melody.hwang) if piece.begins else "-"
+            if name not in _NAMES:
+                raise LivecompError(f"Jeongganbo has no name for MIDI pitch {piece.pitch}. Use --transpose.")
+            words += [name, *["-"] * (int(piece.length * rows) - 1)]
+        cells.append(" ".join(words))
+    lines += [" | ".join(cells[at : at + melody.meter]) for at in range(0, len(cells), melody.meter)]
+    return ("\n".join(lines) + "\n").encode()
