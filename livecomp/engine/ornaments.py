@@ -1,0 +1,83 @@
+"""How one note is played: its ornaments (sigimsae) and tuning, as MIDI notes and bends within its length."""
+
+import math
+from collections.abc import Iterator
+
+from livecomp.engine.events import Midi, Step
+from livecomp.engine.settings import Settings
+from livecomp.music import midi
+from livecomp.music.chance import ORNAMENT_DRAWS, uniform
+from livecomp.music.pitch import sambun_cents, step
+from livecomp.music.symbols import GRACES, SLIDES, TURNS, VIBRATOS
+from livecomp.music.time import JEONGGAN
+from livecomp.preset.model import Node, Preset
+
+_GRACE_SECONDS = 0.07
+_SLIDE_SECONDS = 0.4
+_VIBRATO_HERTZ = 4.5
+_BEND_SECONDS = 0.015
+_MAX_BENDS = 400
+_GRAIN = JEONGGAN // 1440  # A MIDI file can hold nothing finer.
+
+
+def draw(node: Node, amount: float, seed: int, index: int) -> list[str]:
+    """At most one figure, one slide and one vibrato; each as often as in the source, times `amount`."""
+    drawn = []
+    for number, group in enumerate((GRACES | TURNS, SLIDES, VIBRATOS)):
+        left = uniform(seed, index, ORNAMENT_DRAWS + number) * node.count
+        for name, count in node.ornaments.items():
+            if name in group and (left := left - count * amount) < 0:
+                drawn.append(name)
+                break
+    return drawn
+
+
+def _figure(names: list[str], seconds: float) -> list[tuple[int, float]]:
+    """The scale steps that are played, each with the share of the note at which it begins."""
+    for name in names:
+        if name in TURNS:
+            return [(steps, third / 3) for third, steps in enumerate(TURNS[name])]
+        if name in GRACES:
+            share = min(_GRACE_SECONDS / seconds, 0.5 / len(GRACES[name]))
+            return [(steps, number * share) for number, steps in enumerate((*GRACES[name], 0))]
+    return [(0, 0.0)]
+
+
+def _curve(names: list[str], seconds: float) -> Iterator[tuple[float, float]]:
+    """Shares of a note of this length, and the bend there in cents."""
+    slide = sum(SLIDES.get(name, 0) for name in names)
+    vibrato = sum(VIBRATOS.get(name, 0) for name in names)
+    if not slide and not vibrato:
+        return
+    slide_seconds = min(_SLIDE_SECONDS, 0.45 * seconds)
+    points = min(int(seconds / _BEND_SECONDS), _MAX_BENDS)
+    for point in range(1, points):
+        time = seconds * point / points
+        # The slide arrives a little before the note ends, so that its depth is heard.
+        slid = min(max((time - seconds + slide_seconds) / (0.7 * slide_seconds), 0), 1)
+        swell = min(max(4 * time / seconds - 0.6, 0), 1) * (1 - slid if slide else 1)
+        wave = math.sin(2 * math.pi * _VIBRATO_HERTZ * time)
+        yield point / points, slide * slid * slid * (3 - 2 * slid) + vibrato * swell * wave
+
+
+def perform(note: Step, preset: Preset, settings: Settings) -> Iterator[Midi]:
+    node, channel, seconds = preset.nodes[note.node], settings.channel - 1, note.milliseconds / 1000
+    assert node.pitch is not None
+    grains = note.length // _GRAIN
+    names = draw(node, settings.ornaments, settings.seed, note.index) if grains >= 24 else []
+    figure = _figure(names, seconds)
+    times = [note.at + max(round(share * grains), n) * _GRAIN for n, (_, share) in enumerate(figure)]
+    ends = [*times[1:], note.at + note.length]
+    for number, (steps, share) in enumerate(figure):
+        written = step(node.pitch, steps, preset.tones)
+        pitch = midi.in_range(written + settings.transpose)
+        cents = sambun_cents(written, preset.hwang) if settings.tuning == "sambun" else 0.0
+        main = number == len(figure) - 1
+        velocity = note.velocity if main else max(note.velocity * 9 // 10, 1)
+        yield Midi(times[number], midi.bend(channel, cents))
+        yield Midi(times[number], midi.note_on(channel, pitch, velocity))
+        if main:
+            span = (ends[number] - times[number]) // _GRAIN
+            for part, bend in _curve(names, seconds * (1 - share)):
+                yield Midi(times[number] + int(part * span) * _GRAIN, midi.bend(channel, cents + bend))
+        yield Midi(ends[number], midi.note_off(channel, pitch))

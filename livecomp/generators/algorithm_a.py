@@ -1,0 +1,38 @@
+"""The paper's Algorithm A, one column at a time."""
+
+from functools import lru_cache
+from itertools import accumulate
+
+from livecomp.generators.base import Situation, intersection
+from livecomp.music.chance import uniform, weighted
+from livecomp.music.overlap import Column
+from livecomp.music.time import Ticks
+from livecomp.preset.model import Preset
+
+
+def weights(preset: Preset, before: Column, column: Column, after: Column) -> tuple[int, ...]:
+    """Each node's weight: uniform on the intersection, else the pool less the neighbours' intersections."""
+    if column:
+        common = intersection(preset, column)
+        return tuple(int(node in common) for node in range(len(preset.nodes)))
+    left_out = {*intersection(preset, before), *intersection(preset, after)}
+    pool = tuple(0 if node in left_out else count for node, count in enumerate(preset.pool))
+    return pool if any(pool) else preset.pool
+
+
+class AlgorithmA:
+    lookahead = 2
+    keeps_meter = False
+
+    def __init__(self, preset: Preset) -> None:
+        self._lengths = preset.lengths
+        self._totals = lru_cache(maxsize=1024)(lambda *three: tuple(accumulate(weights(preset, *three))))
+
+    def pick(self, situation: Situation) -> tuple[int, Ticks]:
+        ahead, behind = situation.ahead, situation.behind
+        if ahead[0]:
+            totals = self._totals(0, ahead[0], 0)
+        else:
+            totals = self._totals(behind[-1] if behind else 0, 0, ahead[1] if len(ahead) > 1 else 0)
+        node = weighted(totals, uniform(situation.seed, situation.index))
+        return node, self._lengths[node]

@@ -1,0 +1,97 @@
+"""The paper's Algorithm B: a network from the whole matrix to the whole melody, read column by column."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from livecomp.errors import LivecompError
+from livecomp.generators.base import Situation, intersection
+from livecomp.generators.model_file import Model
+from livecomp.music.chance import uniform, weighted
+from livecomp.music.overlap import Column, bits
+from livecomp.music.time import Ticks
+from livecomp.preset.model import Preset
+
+
+def layer_sizes(preset: Preset) -> tuple[int, int, int, int]:
+    d = preset.matrix.width
+    return len(preset.cycles) * d, d, d, d * len(preset.nodes)
+
+
+class AlgorithmB:
+    """A full pass through the network takes milliseconds, so none is made.
+
+    The first layer's sum is kept, and corrected for the cells that have changed since the last note. Of the
+    last layer, only the slice for this column is worked out.
+    """
+
+    lookahead = 1
+    keeps_meter = False
+
+    def __init__(self, preset: Preset, model: Model) -> None:
+        if not model.has_layers(*layer_sizes(preset)):
+            raise LivecompError("The model was trained on a melody of another length. Train it again.")
+        self._preset, self._weights = preset, model.weights
+        self.integer_input = model.settings.get("input") == "integer"
+        self._width, self._height = preset.matrix.width, len(preset.cycles)
+        self._last = np.ascontiguousarray(model.weights["w3"].T).reshape(self._width, -1, self._width)
+        self._last_bias = model.weights["b3"].reshape(self._width, -1)
+        # In float64, the order of the corrections leaves no trace in the notes.
+        self._first = model.weights["w1"].astype(np.float64).reshape(self._height, self._width, self._width)
+        self._sum = model.weights["b1"].astype(np.float64)
+        self._usual = {column: node for (column, node), _ in sorted(preset.column_kinds.items(), key=_count)}
+        self._input = np.zeros((self._height, self._width))
+        self._shown: object = None
+        self._hidden = np.zeros(self._width, np.float32)
+        self._show(list(preset.matrix.columns), None, 0)
+
+    def _show(self, columns: list[Column], cells: dict[tuple[int, int], int] | None, offset: int) -> None:
+        if self._shown == (columns, cells, offset):
+            return
+        self._shown = (columns, cells, offset)
+        size = self._height // 8 + 1
+        packed = np.frombuffer(b"".join([column.to_bytes(size, "little") for column in columns]), np.uint8)
+        wanted = np.unpackbits(packed.reshape(-1, size), axis=1, count=self._height, bitorder="little").T
+        values = wanted.astype(np.float64)
+        if self.integer_input:
+            # A cell holds its node plus 1. One drawn, held or streamed has no node, so takes a usual one.
+            usual = {c: self._usual.get(c) or intersection(self._preset, c)[0] for c in set(columns) if c}
+            for j, column in enumerate(columns):
+                for row in bits(column):
+                    values[row, j] = (cells or {}).get((row, offset + j), usual[column]) + 1
+        change = values - self._input
+        for row in np.flatnonzero(change.any(axis=1)):
+            changed = np.flatnonzero(change[row])
+            if 3 * len(changed) > self._width:
+                self._sum += change[row] @ self._first[row]
+            else:
+                self._sum += change[row, changed] @ self._first[row, changed]
+        self._input = values
+        hidden = np.maximum(self._sum, 0).astype(np.float32)
+        self._hidden = np.maximum(hidden @ self._weights["w2"] + self._weights["b2"], 0)
+
+    def logits(self, situation: Situation) -> NDArray[np.float32]:
+        """A matrix narrower than the network's is repeated; a wider one is read a page at a time."""
+        page, at = situation.page, situation.column % self._width
+        offset = situation.column - at
+        window = list(page[offset : offset + self._width])
+        while len(window) < self._width:
+            window += page[: self._width - len(window)]
+        if situation.muted or situation.held:
+            keep, held = ~situation.muted, situation.held
+            window = [column & keep | held for column in window]
+        self._show(window, situation.matrix.cells if situation.matrix and self.integer_input else None, offset)
+        logits: NDArray[np.float32] = self._last[at] @ self._hidden + self._last_bias[at]
+        return logits
+
+    def pick(self, situation: Situation) -> tuple[int, Ticks]:
+        logits = self.logits(situation).astype(np.float64)
+        if situation.temperature < 1e-3:
+            node = int(logits.argmax())
+        else:
+            totals = np.exp((logits - logits.max()) / situation.temperature).cumsum().tolist()
+            node = weighted(totals, uniform(situation.seed, situation.index))
+        return node, self._preset.lengths[node]
+
+
+def _count(kind: tuple[tuple[Column, int], int]) -> tuple[int, int]:
+    return kind[1], kind[0][1]

@@ -1,0 +1,67 @@
+"""The source as a Markov chain whose states are a node and a place in the jeonggan where it starts."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from livecomp.music.time import JEONGGAN, to_ticks
+from livecomp.preset.model import Preset
+
+Floats = NDArray[np.float64]
+
+# The chance of a step that the source never takes, and of starting a node where the source never does.
+UNKNOWN_STEP = 0.003
+MISPLACED = 1e-5
+
+
+class Chain:
+    """Arrays named for states have one entry a state; places are numbered in `place_number`."""
+
+    def __init__(self, preset: Preset) -> None:
+        starts = [
+            (node, to_ticks(place), count)
+            for node, entry in enumerate(preset.nodes)
+            for place, count in entry.starts.items()
+        ]
+        self.states = [(node, place) for node, place, _ in starts]
+        ends = [(place + preset.lengths[node]) % JEONGGAN for node, place in self.states]
+        places = sorted({*ends, *(place for _, place in self.states)})
+        self.place_number = {place: number for number, place in enumerate(places)}
+        self.node = np.array([node for node, _ in self.states])
+        self.start = np.array([self.place_number[place] for _, place in self.states])
+        self.end = np.array([self.place_number[place] for place in ends])
+        counts, pool = np.array([count for *_, count in starts], float), np.array(preset.pool, float)
+        self.share = counts / pool.sum()
+        self.placing = counts / pool[self.node]
+
+        size = len(preset.nodes)
+        self.counts = np.zeros((size, size))
+        for node, entry in enumerate(preset.nodes):
+            self.counts[node, list(entry.following)] = list(entry.following.values())
+        self.pool = pool / pool.sum()
+        known = self.counts / np.maximum(self.counts.sum(axis=1, keepdims=True), 1)
+        self.steps = np.where(self.counts > 0, known, UNKNOWN_STEP * self.pool)
+
+        self._grid = np.zeros((size, len(places)))
+        self._slip = np.full((len(places), len(places)), MISPLACED)
+        np.fill_diagonal(self._slip, 1)
+        self._in, self._out = self.node * len(places) + self.start, self.node * len(places) + self.end
+        self.cost = size * size * len(places) + size * len(places) ** 2  # multiplications in `step_back`
+        # Each state's steps are scaled to add up to 1, unless the source never leaves it.
+        self._scale = np.ones(len(starts))
+        self._scale = 1 / np.maximum(self.step_back(np.ones(len(starts))), 0.02)
+
+        # For each state, the states that can follow it in place: by a known step, and by any other.
+        at_place = [np.flatnonzero(self.start == number) for number in range(len(places))]
+        at_place = [states[np.argsort(-counts[states], kind="stable")] for states in at_place]
+        self.known: list[list[int]] = []
+        self.unknown: list[list[int]] = []
+        for node, end in zip(self.node, self.end, strict=True):
+            seen = self.counts[node, self.node[at_place[end]]] > 0
+            self.known.append(at_place[end][seen].tolist())
+            self.unknown.append(at_place[end][~seen].tolist())
+
+    def step_back(self, value: Floats) -> Floats:
+        """Each state's expected `value` one note later."""
+        self._grid.ravel()[self._in] = value * self.placing
+        expected: Floats = (self.steps @ self._grid @ self._slip).ravel()[self._out] * self._scale
+        return expected

@@ -1,0 +1,96 @@
+"""Trained weights, stored as safetensors with one JSON header. See docs/formats.md."""
+
+import json
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+import numpy as np
+import safetensors.numpy
+from numpy.typing import NDArray
+
+from livecomp import documents
+from livecomp.errors import LivecompError, quoted
+from livecomp.files import read_bytes, safe_name, shipped_folder, user_folder, write_atomically
+from livecomp.preset.model import Preset
+
+VERSION = 1
+MAX_PARAMETERS = 50_000_000
+
+Weights = dict[str, NDArray[np.float32]]
+
+
+class _Header(msgspec.Struct):
+    generator: str
+    preset: str
+    nodes: list[tuple[int | None, str]]
+    cycles: list[tuple[int, ...]]
+    settings: dict[str, int | float | str]
+    results: dict[str, float]
+    crc32: int
+
+
+@dataclass(frozen=True)
+class Model:
+    """Layer n is `weights["wn"]`, of shape (inputs, outputs), and `weights["bn"]`."""
+
+    generator: str
+    weights: Weights
+    settings: dict[str, int | float | str]
+    results: dict[str, float]
+
+    def has_layers(self, *sizes: int) -> bool:
+        wanted: dict[str, tuple[int, ...]] = {}
+        for number in range(1, len(sizes)):
+            wanted |= {f"w{number}": (sizes[number - 1], sizes[number]), f"b{number}": (sizes[number],)}
+        return wanted == {name: array.shape for name, array in self.weights.items()}
+
+
+def user_model_path(preset: Preset, generator: str) -> Path:
+    return user_folder("models") / f"{safe_name(preset.name)}.{generator}.safetensors"
+
+
+def find_model(preset: Preset, generator: str) -> Path | None:
+    own = user_model_path(preset, generator)
+    return next((path for path in (own, shipped_folder("models") / own.name) if path.is_file()), None)
+
+
+def _nodes(preset: Preset) -> list[tuple[int | None, str]]:
+    return [(node.pitch, str(node.length)) for node in preset.nodes]
+
+
+def _checksum(weights: Weights) -> int:
+    crc = 0
+    for name in sorted(weights):
+        crc = zlib.crc32(np.ascontiguousarray(weights[name]).data, crc)
+    return crc
+
+
+def write_model(model: Model, preset: Preset, path: Path, make_folder: bool = False) -> None:
+    cycles = [cycle.nodes for cycle in preset.cycles]
+    header = _Header(
+        model.generator, preset.name, _nodes(preset), cycles, model.settings, model.results, _checksum(model.weights)
+    )
+    metadata = {"livecomp": documents.dump("model", VERSION, header).decode()}
+    write_atomically(path, safetensors.numpy.save(model.weights, metadata), make_folder)
+
+
+def read_model(path: Path, preset: Preset) -> Model:
+    data = read_bytes(path, limit=5 * MAX_PARAMETERS)
+    damaged = f"{path} is damaged, or is no livecomp model. Make it again with `livecomp train`."
+    try:
+        weights = safetensors.numpy.load(data)
+        text = json.loads(data[8 : 8 + int.from_bytes(data[:8], "little")])["__metadata__"]["livecomp"]
+    except (safetensors.SafetensorError, KeyError, TypeError, ValueError):
+        raise LivecompError(damaged) from None
+    header = documents.parse(text, "model", VERSION, _Header, path)
+    sound = all(array.dtype == np.float32 and np.isfinite(array).all() for array in weights.values())
+    if not sound or _checksum(weights) != header.crc32:
+        raise LivecompError(damaged)
+    if header.nodes != _nodes(preset) or header.cycles != [cycle.nodes for cycle in preset.cycles]:
+        raise LivecompError(
+            f"{path} was trained for another preset ({quoted(header.preset)}), with other nodes or cycles. "
+            "Train one for this preset with `livecomp train`."
+        )
+    return Model(header.generator, weights, header.settings, header.results)

@@ -1,0 +1,159 @@
+"""The step that makes a generator follow the matrix and the meter.
+
+A generator says which nodes it would like next. Steering weighs that by how well each fits this column and
+this place in the beat, and by how well the music can go on from it. The outlook has two parts: the chain's
+chance of fitting the known columns, summed backward; and a short exact search for a way to continue that
+makes no run that the matrix does not ask for. Nothing is kept from note to note, so a command needs no undoing.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from livecomp.generators.base import Situation, intersection
+from livecomp.generators.chain import MISPLACED, Chain, Floats
+from livecomp.music.chance import uniform
+from livecomp.music.overlap import Column
+from livecomp.music.time import JEONGGAN, Ticks
+from livecomp.preset.model import Preset
+
+# Weights: each is how much less likely a note becomes for the fault that it is named after.
+OFF_COLUMN = 1e-7  # only in the outlook; the note being chosen always keeps to the intersection
+LENGTHENS_BLOCK = 2e-4
+MAKES_RUN = 1e-6
+ON_MUTED_CYCLE = 0.03
+NEEDS_UNKNOWN_STEP = 0.02
+CORNERED = 1e-4
+
+POOL_PULL = 1.5  # how strongly a note that is overdue, by the source's frequencies, is favoured
+POOL_SLACK = 1.5
+HORIZON = 8
+_WORK = 2_500_000  # multiplications that the backward sum may spend on one note
+_SEARCH_DEPTH = 4
+_SEARCH_BUDGET = 250  # states that the search may visit for one note
+_DRAWS = 8
+
+# Entry t holds the cycles that the last t + 1 notes all lie on, for t below the scale less one.
+Runs = tuple[Column, ...]
+Taste = Callable[[Situation], Floats]
+
+
+class Steering:
+    keeps_meter = True
+
+    def __init__(self, preset: Preset, chain: Chain, taste: Taste) -> None:
+        self._preset, self._chain, self._taste = preset, chain, taste
+        self._horizon = min(max(_WORK // chain.cost, 1), HORIZON)
+        self.lookahead = max(self._horizon, _SEARCH_DEPTH) + 2
+        self._cycles = [preset.memberships[node] for node, _ in chain.states]
+        self._number = {state: number for number, state in enumerate(chain.states)}
+        self._bytes = len(preset.cycles) // 8 + 1
+        packed = b"".join(cycles.to_bytes(self._bytes, "little") for cycles in preset.memberships)
+        self._packed = np.frombuffer(packed, np.uint8).reshape(-1, self._bytes)
+        self._allowed = lru_cache(maxsize=1024)(self._in_intersection)
+        self._fit = lru_cache(maxsize=1024)(self._fit_of)
+        self._budget = 0
+
+    def _lying_on(self, cycles: Column) -> Floats:
+        """For each state, how many of these cycles its node lies on."""
+        mask = np.frombuffer(cycles.to_bytes(self._bytes, "little"), np.uint8)
+        counts: Floats = np.bitwise_count(self._packed & mask).sum(axis=1, dtype=float)[self._chain.node]
+        return counts
+
+    def _in_intersection(self, column: Column) -> Floats:
+        allowed = np.full(len(self._preset.nodes), 0.0 if column else 1.0)
+        allowed[list(intersection(self._preset, column))] = 1
+        return allowed[self._chain.node]
+
+    def _fit_of(self, column: Column, edges: Column, muted: Column) -> Floats:
+        """`edges` are the cycles whose block ends just before this column, or begins just after."""
+        fit = np.maximum(self._allowed(column), OFF_COLUMN)
+        if edges:
+            fit *= LENGTHENS_BLOCK ** np.sqrt(np.minimum(self._lying_on(edges), 9))
+        if muted:
+            on_muted = self._lying_on(muted)
+            fit *= ON_MUTED_CYCLE ** np.minimum(on_muted - on_muted.min(), 1)
+        return fit
+
+    def _overdue(self, situation: Situation) -> Floats:
+        played = np.zeros(len(self._number))
+        for state, count in situation.tally.items():
+            if state in self._number:
+                played[self._number[state]] = count
+        ratio = (self._chain.share * played.sum() + POOL_SLACK) / (played + POOL_SLACK)
+        overdue: Floats = np.clip(ratio, 0.25, 3) ** POOL_PULL
+        return overdue
+
+    def _runs(self, history: Sequence[int]) -> Runs:
+        runs, common = [], -1
+        for back in range(1, self._preset.scale):
+            common &= self._preset.memberships[history[-back]] if back <= len(history) else 0
+            runs.append(common)
+        return tuple(runs)
+
+    def _can_go_on(self, state: int, runs: Runs, rules: list[tuple[Column, Column]], unknown: int) -> bool:
+        """Whether some notes after `state` meet `rules` with at most `unknown` unknown steps."""
+        if not rules or self._budget <= 0:
+            return True
+        mine = self._cycles[state]
+        runs = (mine, *[mine & run for run in runs])[: len(runs)]
+        column, edges = rules[0]
+        barred = (edges | (runs[-1] if runs else -1)) & ~column
+        self._budget -= 1
+        for spent, states in enumerate((self._chain.known[state], self._chain.unknown[state])[: unknown + 1]):
+            self._budget -= len(states) // 12
+            for after in states:
+                cycles = self._cycles[after]
+                fits = cycles & column == column and not cycles & barred
+                if fits and self._can_go_on(after, runs, rules[1:], unknown - spent):
+                    return True
+        return False
+
+    def _prospect(self, state: int, runs: Runs, rules: list[tuple[Column, Column]]) -> float:
+        if self._can_go_on(state, runs, rules, 0):
+            return 1.0
+        return NEEDS_UNKNOWN_STEP if self._can_go_on(state, runs, rules, 1) else CORNERED
+
+    def pick(self, situation: Situation) -> tuple[int, Ticks]:
+        chain, ahead = self._chain, situation.ahead
+        around = [situation.behind[-1] if situation.behind else 0, *ahead, 0]
+        rules = [(column, (around[at] | around[at + 2]) & ~column) for at, column in enumerate(ahead)]
+        muted = situation.muted & ~situation.held
+        overdue = self._overdue(situation)
+        # On a stream the future may be unknown, but the notes to come must still keep the meter.
+        outlook = np.ones(len(overdue)) if len(ahead) > 1 else chain.step_back(self._fit(ahead[0], 0, muted))
+        for rule in reversed(rules[1 : self._horizon + 1]):
+            outlook = chain.step_back(outlook * self._fit(*rule, muted) * overdue)
+
+        phase = situation.place % JEONGGAN
+        runs = self._runs(situation.history)
+        fit = self._fit(*rules[0], muted) * outlook * overdue
+        fit *= np.where(chain.start == chain.place_number.get(phase, -1), 1, MISPLACED) * chain.placing
+        if overrun := (runs[-1] if runs else (1 << len(self._preset.cycles)) - 1) & ~ahead[0]:
+            fit *= MAKES_RUN ** np.sqrt(np.minimum(self._lying_on(overrun), 9))
+        taste = np.log(self._taste(situation)[chain.node] + 1e-30) / max(situation.temperature, 1)
+        score = np.where(self._allowed(ahead[0]) > 0, taste + np.log(fit + 1e-300), -np.inf)
+
+        state = self._draw(score, situation, runs, rules[1 : _SEARCH_DEPTH + 1])
+        node, start = chain.states[state]
+        # A note that has to begin out of place is held until it ends in place.
+        return node, self._preset.lengths[node] + (start - phase) % JEONGGAN
+
+    def _draw(self, score: Floats, situation: Situation, runs: Runs, rules: list[tuple[Column, Column]]) -> int:
+        """Only a drawn state is searched. If its prospect is poor, it is weighed down and all draw again."""
+        self._budget = _SEARCH_BUDGET
+        sharpness = 1 / min(max(situation.temperature, 1e-6), 1)
+        searched = set()
+        for draw in range(_DRAWS):
+            if situation.temperature < 1e-3:
+                state = int(score.argmax())
+            else:
+                totals = np.exp((score - score.max()) * sharpness).cumsum()
+                chance = uniform(situation.seed, situation.index, draw)
+                state = int(totals.searchsorted(chance * totals[-1], "right"))
+            if state in searched or (prospect := self._prospect(state, runs, rules)) == 1:
+                break
+            searched.add(state)
+            score[state] += np.log(prospect)
+        return state

@@ -1,0 +1,169 @@
+"""Matrix files: a table from a spreadsheet, or JSON."""
+
+import json
+import re
+from pathlib import Path
+
+from livecomp import tables
+from livecomp.errors import LivecompError, quoted
+from livecomp.files import read_text
+from livecomp.music.overlap import Matrix
+
+VERSION = 1
+MAX_COLUMNS = 250_000
+_MARK = f"# livecomp-matrix {VERSION}"
+
+_ON = ("1", "x", "true", "yes", "y", "on", "o", "*", "#", "■", "●", "✓", "✔", "참", "wahr", "vrai")
+_OFF = ("0", "", "false", "no", "n", "off", ".", "-", "·", "□", "거짓", "falsch", "faux")
+_CELLS = {**dict.fromkeys(_ON, 1), **dict.fromkeys(_OFF, 0)}
+_CYCLE_LABEL = re.compile(r"(?:c|cycle)[ _]?(\d{1,6})")
+
+# A line number and its cells.
+_Row = tuple[int, list[str]]
+
+
+def read_matrix(path: Path, cycles: int) -> Matrix:
+    text = read_text(path, western=True)
+    try:
+        is_json = path.suffix.lower() == ".json" or text.lstrip()[:1] in ("[", "{")
+        return matrix_from(_json_rows(text) if is_json else _table_rows(text, cycles), cycles)
+    except LivecompError as error:
+        raise LivecompError(f"Cannot use {path} as a matrix: {error}") from None
+
+
+def matrix_csv(matrix: Matrix) -> bytes:
+    header = "cycle," + ",".join(map(str, range(1, matrix.width + 1)))
+    rows = (f"C{number}," + ",".join(row) for number, row in enumerate(matrix.strings(), 1))
+    return ("\n".join([_MARK, header, *rows]) + "\n").encode()
+
+
+def matrix_from(rows: list[list[int]], cycles: int) -> Matrix:
+    if not rows or not rows[0]:
+        raise LivecompError("it has no cells. Give it a row for each cycle and a column for each note.")
+    if len({len(row) for row in rows}) > 1:
+        raise LivecompError("its rows differ in length. Give every row a cell for each note.")
+    if len(rows) != cycles:
+        raise LivecompError(
+            f"it has {len(rows)} rows of {len(rows[0])}, but the preset has {cycles} cycles. Give it a row "
+            "for each cycle, with 0 in a row that is silent; or head its columns C1, C2 and so on."
+        )
+    if len(rows[0]) > MAX_COLUMNS:
+        raise LivecompError(f"it has more than {MAX_COLUMNS:,} columns, which is the limit.")
+    return Matrix.from_rows(rows, len(rows[0]))
+
+
+def _value(cell: str) -> int | None:
+    return _CELLS.get(cell) if cell in _CELLS else _CELLS.get(re.sub(r"(?<=\d)\.0+$", "", cell.lower()))
+
+
+def _check_version(version: object) -> None:
+    if not isinstance(version, int) or version > VERSION:
+        raise LivecompError(f"it has matrix format {quoted(version)}, newer than {VERSION}. Upgrade livecomp.")
+
+
+def _json_rows(text: str) -> list[list[int]]:
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise LivecompError(f"it is cut off or is not JSON ({error}).") from None
+    if isinstance(document, dict):
+        if document.get("format") == "livecomp-preset":
+            raise LivecompError("it is a preset. `livecomp show PRESET --json` writes its matrix.")
+        _check_version(document.get("version", VERSION))
+        document = document.get("overlap", document.get("matrix"))
+    if not isinstance(document, list) or not all(isinstance(row, str | list) for row in document):
+        raise LivecompError('it should be a list of rows, or {"overlap": [rows]}, with rows like "0110".')
+    return _numbers([(number, [str(c).strip() for c in row]) for number, row in enumerate(document, 1)], "row")
+
+
+def _numbers(rows: list[_Row], unit: str) -> list[list[int]]:
+    numbers = []
+    for line, cells in rows:
+        values = [_value(cell) for cell in cells]
+        if None in values:
+            cell = cells[values.index(None)]
+            raise LivecompError(f"{unit} {line} has {quoted(cell)} where a cell should be 1, x, 0 or empty.")
+        numbers.append([value or 0 for value in values])
+    return numbers
+
+
+def _is_heading(cells: list[str]) -> bool:
+    """Whether these cells name or count things, rather than being marks of the matrix."""
+    filled = [cell for cell in cells if cell]
+    odd = sum(_value(cell) is None for cell in filled)
+    counting = len(filled) >= 3 and [re.sub(r"\.0+$", "", c) for c in filled[-2:]] in (
+        [str(n - 1), str(n)] for n in range(max(len(filled) - 2, 2), len(filled) + 1)
+    )
+    return 2 * odd > len(filled) or counting or filled == ["1", "2"]
+
+
+def _cycle_numbers(labels: list[str]) -> list[int] | None:
+    matches = [_CYCLE_LABEL.fullmatch(label.lower()) for label in labels]
+    return [int(match[1]) for match in matches if match] if matches and all(matches) else None
+
+
+def _in_order(rows: list[list[int]], labels: list[str]) -> list[list[int]]:
+    """Rows labelled C1, C2… go to the cycle that they name, however the sheet was sorted."""
+    numbers = _cycle_numbers(labels) or [int(text) for text in labels if text.isdecimal() and len(text) < 7]
+    if len(numbers) != len(rows):
+        return rows
+    if sorted(numbers) not in (list(range(len(rows))), list(range(1, len(rows) + 1))):
+        raise LivecompError(f"its cycles are numbered {quoted(numbers)}. Number them from 1, each once.")
+    return [row for _, row in sorted(zip(numbers, rows, strict=True))]
+
+
+def _table_rows(text: str, cycles: int) -> list[list[int]]:
+    if marked := re.match(r'"?# livecomp-matrix (\d{1,6})', text):
+        _check_version(int(marked[1]))
+    rows = list(tables.rows(text))
+    if all(len(cells) == 1 for _, cells in rows):
+        rows = [(n, list(c[0]) if re.fullmatch(r"[01x.]+", c[0]) else c) for n, c in rows]
+    # Titles and headers come first. A labelled row with no marks looks like a title, so it must be spared.
+    header: list[str] = []
+    while rows:
+        top = next((at for at, (_, cells) in enumerate(rows) if any(cells)), None)
+        if top is None:
+            break
+        filled = [cell for cell in rows[top][1] if cell]
+        spared = len(filled) == 1 and (_cycle_numbers(filled) or len(rows) - top == cycles)
+        labelled = len(filled) == 2 and _value(filled[1]) is not None
+        if spared or labelled or not _is_heading(rows[top][1]):
+            break
+        header, rows = rows[top][1], rows[top + 1 :]
+    width = max((len(cells) for _, cells in rows), default=0)
+    if max(width, len(header)) * len(rows) > 20_000_000:
+        raise LivecompError("it has more than 20 million cells, which is the limit.")
+    has_header = sum(map(bool, header)) > 1
+    width = max(width, len(header) * has_header)
+    rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
+    header = header + [""] * (width - len(header))
+    named = [at for at, cell in enumerate(header) if _CYCLE_LABEL.fullmatch(cell.lower())]
+    if len(named) == cycles > 0 and not _cycle_numbers([cells[0] for _, cells in rows if any(cells)]):
+        turned = _numbers([(line, [cells[at] for at in named]) for line, cells in rows], "line")
+        return _in_order([list(row) for row in zip(*turned, strict=True)], [header[at] for at in named])
+    return _body(rows, header if has_header else None, width, cycles)
+
+
+def _body(rows: list[_Row], header: list[str] | None, width: int, cycles: int) -> list[list[int]]:
+    """The cells under the header, less labels and margins."""
+    zeros_written = any(_value(cell) == 0 for _, cells in rows for cell in cells[1:] if cell)
+    used = [at for at in range(width) if (header and header[at]) or any(cells[at] for _, cells in rows)]
+    if not used:
+        return [[0] * width for _ in rows]
+    first, labels = used[0], None
+    while first < width and _is_heading(column := [cells[first] for _, cells in rows]):
+        first, labels = first + 1, column
+    if labels is None and header and header[first].lower() in ("cycle", "cycles"):
+        first, labels = first + 1, [cells[first] for _, cells in rows]
+    # Where marks stand among blanks, a blank margin is silence; with zeros or a header it is only a margin.
+    end = used[-1] + 1 if header or zeros_written else width
+    if not (labels or header or zeros_written):
+        first = 0
+    if labels or zeros_written:
+        kept = [at for at, (_, cells) in enumerate(rows) if any(cells)]
+        if labels or len(rows) != cycles:
+            rows, labels = [rows[at] for at in kept], [labels[at] for at in kept] if labels else None
+    while len(rows) > cycles and not any(rows[-1][1]):
+        rows.pop()
+    numbers = _numbers([(line, cells[first:end]) for line, cells in rows], "line")
+    return _in_order(numbers, labels) if labels else numbers

@@ -1,0 +1,22 @@
+"""Randomness as a pure function of the seed and a note's index, so that redrawing shifts no later draw."""
+
+from bisect import bisect
+from collections.abc import Sequence
+
+_MASK = 2**64 - 1
+
+# Each use has its own range of `draw` numbers, so that ornaments, say, never disturb the choice of nodes.
+NODE_DRAWS, ORNAMENT_DRAWS = 0, 1000
+
+
+def uniform(seed: int, index: int, draw: int = NODE_DRAWS) -> float:
+    """A number in [0, 1), from the SplitMix64 mixing function."""
+    x = (seed * 0xD1342543DE82EF95 + (index + 1) * 0x9E3779B97F4A7C15 + draw * 0xDA942042E4DD58B5) & _MASK
+    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 & _MASK
+    x = (x ^ x >> 27) * 0x94D049BB133111EB & _MASK
+    return ((x ^ x >> 31) >> 11) / 2**53
+
+
+def weighted(totals: Sequence[float], chance: float) -> int:
+    """An index, given the running totals of the weights."""
+    return min(bisect(totals, chance * totals[-1]), len(totals) - 1)

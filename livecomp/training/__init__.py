@@ -1,0 +1,1 @@
+"""Training with torch. Playing never imports this package."""

@@ -1,0 +1,60 @@
+"""Algorithm B's network, data set, split and settings, as the paper gives them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from livecomp.errors import LivecompError
+from livecomp.generators.algorithm_b import layer_sizes
+from livecomp.generators.model_file import Model
+from livecomp.preset.model import Preset
+from livecomp.training.common import Progress, check_size, export, score
+
+EPOCHS = 500
+LEARNING_RATE = 0.001
+TRAINING_SHARE = 0.7
+
+
+def network(preset: Preset) -> nn.Sequential:
+    inputs, first, second, outputs = layer_sizes(preset)
+    return nn.Sequential(
+        nn.Linear(inputs, first), nn.ReLU(), nn.Linear(first, second), nn.ReLU(), nn.Linear(second, outputs)
+    )
+
+
+def rotations(preset: Preset, melody: Sequence[int], integer: bool) -> tuple[Tensor, Tensor]:
+    """The paper's periodic extension: all d rotations of the flattened matrix, and of the melody."""
+    notes = np.array(melody)
+    matrix = preset.matrix.array() * (notes + 1 if integer else 1)
+    shifts = range(len(notes))
+    inputs = np.stack([np.roll(matrix.astype(np.float32), -shift, axis=1).ravel() for shift in shifts])
+    return torch.from_numpy(inputs), torch.from_numpy(np.stack([np.roll(notes, -shift) for shift in shifts]))
+
+
+def train_b(
+    preset: Preset, melody: Sequence[int], seed: int, epochs: int | None, integer: bool, progress: Progress
+) -> Model:
+    if not preset.matrix.ones:
+        raise LivecompError(f"Algorithm B has nothing to learn from. {preset.advice}")
+    check_size(layer_sizes(preset), "b")
+    epochs = epochs or EPOCHS
+    torch.manual_seed(seed)
+    inputs, targets = rotations(preset, melody, integer)
+    order = torch.randperm(len(inputs))
+    taught, held_out = order[: round(TRAINING_SHARE * len(order))], order[round(TRAINING_SHARE * len(order)) :]
+    net, nodes = network(preset), len(preset.nodes)
+    optimizer = torch.optim.Adam(net.parameters(), lr=LEARNING_RATE, fused=True)
+    x, y = inputs[taught], targets[taught].ravel()
+    for epoch in range(epochs):
+        optimizer.zero_grad()
+        nn.functional.cross_entropy(net(x).view(-1, nodes), y).backward()  # type: ignore[no-untyped-call]
+        optimizer.step()
+        progress(epoch + 1, epochs)
+    with torch.no_grad():
+        results = score(net(x).view(-1, nodes), y, "training")
+        results |= score(net(inputs[held_out]).view(-1, nodes), targets[held_out].ravel(), "held_out")
+    results["commonest_note_accuracy"] = round(max(preset.pool) / len(melody), 4)
+    settings: dict[str, int | float | str] = {"seed": seed, "epochs": epochs, "learning_rate": LEARNING_RATE}
+    return Model("b", export(net), settings | {"input": "integer" if integer else "binary"}, results)

@@ -1,0 +1,80 @@
+"""Training the small network, and testing it on five contiguous folds."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from livecomp.errors import LivecompError
+from livecomp.generators.mlp import COLUMNS_EACH_SIDE, NOTES_SEEN, active_inputs, input_size
+from livecomp.generators.model_file import Model
+from livecomp.music.time import to_ticks
+from livecomp.preset.model import Preset
+from livecomp.training.common import Progress, check_size, export, score
+
+HIDDEN = 96
+EPOCHS = 150
+LEARNING_RATE = 0.01
+WEIGHT_DECAY = 0.1
+DROPOUT = 0.3
+FOLDS = 5
+_MAX_CELLS = 100_000_000
+
+
+def network(preset: Preset) -> nn.Sequential:
+    return nn.Sequential(
+        nn.Linear(input_size(preset), HIDDEN), nn.ReLU(), nn.Dropout(DROPOUT), nn.Linear(HIDDEN, len(preset.nodes))
+    )
+
+
+def examples(preset: Preset, melody: Sequence[int]) -> Tensor:
+    inputs = np.zeros((len(melody), input_size(preset)), np.float32)
+    columns, place = preset.matrix.columns, to_ticks(preset.start)
+    for j, node in enumerate(melody):
+        history, behind = melody[max(j - NOTES_SEEN, 0) : j], columns[max(j - COLUMNS_EACH_SIDE, 0) : j]
+        inputs[j, active_inputs(preset, history, place, behind, columns[j : j + COLUMNS_EACH_SIDE + 1])] = 1
+        place += preset.lengths[node]
+    return torch.from_numpy(inputs)
+
+
+def first_order_guesses(melody: Sequence[int], nodes: int, taught: Tensor) -> Tensor:
+    """For every note, the commonest successor of the note before, counted over the taught notes alone."""
+    notes, kept = np.array(melody), taught.numpy()
+    counts = np.tile(np.bincount(notes[kept], minlength=nodes) / (len(notes) + 1), (nodes + 1, 1))
+    pairs = kept[1:] & kept[:-1]
+    np.add.at(counts, (notes[:-1][pairs], notes[1:][pairs]), 1)
+    return torch.from_numpy(counts.argmax(axis=1)[np.append(nodes, notes[:-1])])
+
+
+def train_mlp(preset: Preset, melody: Sequence[int], seed: int, epochs: int | None, progress: Progress) -> Model:
+    check_size((input_size(preset), HIDDEN, len(preset.nodes)), "mlp")
+    if len(melody) < 2 * FOLDS or len(melody) * input_size(preset) > _MAX_CELLS:
+        raise LivecompError(
+            f"mlp trains on {2 * FOLDS} to {_MAX_CELLS // input_size(preset):,} notes of such a piece, and it "
+            f"has {len(melody):,}. Use --generator markov, which needs no training."
+        )
+    steps = epochs or EPOCHS
+    inputs, targets = examples(preset, melody), torch.tensor(melody)
+    fold_of = torch.arange(len(melody)) * FOLDS // len(melody)
+
+    def fit(taught: Tensor, round_: int) -> nn.Sequential:
+        torch.manual_seed(seed)
+        net, x, y = network(preset), inputs[taught], targets[taught]
+        optimizer = torch.optim.AdamW(net.parameters(), LEARNING_RATE, weight_decay=WEIGHT_DECAY, fused=True)
+        for epoch in range(steps):
+            optimizer.zero_grad()
+            nn.functional.cross_entropy(net(x), y).backward()  # type: ignore[no-untyped-call]
+            optimizer.step()
+            progress(round_ * steps + epoch + 1, (FOLDS + 1) * steps)
+        return net.eval()
+
+    held_out, first_order = [], []
+    for fold in range(FOLDS):
+        taught = fold_of != fold
+        held_out.append(fit(taught, fold)(inputs[~taught]))
+        first_order.append(first_order_guesses(melody, len(preset.nodes), taught)[~taught])
+    net = fit(fold_of >= 0, FOLDS)
+    results = score(net(inputs), targets, "training") | score(torch.cat(held_out), targets, "held_out")
+    results["first_order_accuracy"] = round((torch.cat(first_order) == targets).float().mean().item(), 4)
+    return Model("mlp", export(net), {"seed": seed, "epochs": steps, "learning_rate": LEARNING_RATE}, results)
