@@ -79,7 +79,9 @@ class AlgorithmB:
         if situation.muted or situation.held:
             keep, held = ~situation.muted, situation.held
             window = [column & keep | held for column in window]
-        self._show(window, situation.matrix.cells if situation.matrix and self.integer_input else None, offset)
+        self._show(
+            window, situation.matrix.cells if situation.matrix and self.integer_input else None, offset
+        )
         logits: NDArray[np.float32] = self._last[at] @ self._hidden + self._last_bias[at]
         return logits
 

@@ -11,6 +11,10 @@ Floats = NDArray[np.float64]
 # The chance of a step that the source never takes, and of starting a node where the source never does.
 UNKNOWN_STEP = 0.003
 MISPLACED = 1e-5
+# Counts are raised to this power, so that the source's commonest path does not crowd out its others.
+EVENNESS = 0.25
+# How much a node is favoured for having many known ways on. Paths through such nodes quote the source least.
+BRANCHING = 0.5
 
 
 class Chain:
@@ -38,7 +42,8 @@ class Chain:
         for node, entry in enumerate(preset.nodes):
             self.counts[node, list(entry.following)] = list(entry.following.values())
         self.pool = pool / pool.sum()
-        known = self.counts / np.maximum(self.counts.sum(axis=1, keepdims=True), 1)
+        known = self.counts**EVENNESS
+        known /= np.maximum(known.sum(axis=1, keepdims=True), 1)
         self.steps = np.where(self.counts > 0, known, UNKNOWN_STEP * self.pool)
 
         self._grid = np.zeros((size, len(places)))
@@ -49,6 +54,7 @@ class Chain:
         # Each state's steps are scaled to add up to 1, unless the source never leaves it.
         self._scale = np.ones(len(starts))
         self._scale = 1 / np.maximum(self.step_back(np.ones(len(starts))), 0.02)
+        self._scale *= np.maximum((self.counts > 0).sum(axis=1), 1)[self.node] ** BRANCHING
 
         # For each state, the states that can follow it in place: by a known step, and by any other.
         at_place = [np.flatnonzero(self.start == number) for number in range(len(places))]

@@ -17,7 +17,8 @@ NOTES_SEEN = 3
 COLUMNS_EACH_SIDE = 2
 PLACES = 12  # the place in the jeonggan is rounded down to a twelfth
 
-TRUST = 0.5
+# The network all but memorises its piece, so its scores are blended with plain transitions. This is its share.
+TRUST = 0.3
 
 
 def input_size(preset: Preset) -> int:

@@ -3,6 +3,7 @@
 import json
 import zlib
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import msgspec
@@ -47,6 +48,16 @@ class Model:
         return wanted == {name: array.shape for name, array in self.weights.items()}
 
 
+def check_size(sizes: tuple[int, ...], name: str) -> None:
+    parameters = sum((inputs + 1) * outputs for inputs, outputs in pairwise(sizes))
+    if parameters > MAX_PARAMETERS:
+        raise LivecompError(
+            f"The {name} network for this piece would have {parameters:,} parameters "
+            f"({4 * parameters / 2**20:,.0f} MB), and the limit is {MAX_PARAMETERS:,}. "
+            "Use a shorter melody, or a smaller generator."
+        )
+
+
 def user_model_path(preset: Preset, generator: str) -> Path:
     return user_folder("models") / f"{safe_name(preset.name)}.{generator}.safetensors"
 
@@ -70,7 +81,13 @@ def _checksum(weights: Weights) -> int:
 def write_model(model: Model, preset: Preset, path: Path, make_folder: bool = False) -> None:
     cycles = [cycle.nodes for cycle in preset.cycles]
     header = _Header(
-        model.generator, preset.name, _nodes(preset), cycles, model.settings, model.results, _checksum(model.weights)
+        model.generator,
+        preset.name,
+        _nodes(preset),
+        cycles,
+        model.settings,
+        model.results,
+        _checksum(model.weights),
     )
     metadata = {"livecomp": documents.dump("model", VERSION, header).decode()}
     write_atomically(path, safetensors.numpy.save(model.weights, metadata), make_folder)

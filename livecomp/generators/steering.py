@@ -28,6 +28,9 @@ CORNERED = 1e-4
 
 POOL_PULL = 1.5  # how strongly a note that is overdue, by the source's frequencies, is favoured
 POOL_SLACK = 1.5
+# After so many steps that the source would take with this chance, the generator's taste is set aside for one
+# note, and all known steps are liked alike. That is what keeps it from quoting the source at length.
+RUT_STEPS, RUT_CHANCE, FAMILIAR = 3, 0.003, 0.1
 HORIZON = 8
 _WORK = 2_500_000  # multiplications that the backward sum may spend on one note
 _SEARCH_DEPTH = 4
@@ -85,6 +88,16 @@ class Steering:
         overdue: Floats = np.clip(ratio, 0.25, 3) ** POOL_PULL
         return overdue
 
+    def _in_a_rut(self, history: Sequence[int]) -> bool:
+        """Whether the last notes may well be a quotation. Without the melody, their likelihood has to tell."""
+        if len(history) <= RUT_STEPS:
+            return False
+        nodes, chance = self._preset.nodes, 1.0
+        for back in range(1, RUT_STEPS + 1):
+            node = nodes[history[-back - 1]]
+            chance *= node.following.get(history[-back], 0) / node.count
+        return chance > RUT_CHANCE
+
     def _runs(self, history: Sequence[int]) -> Runs:
         runs, common = [], -1
         for back in range(1, self._preset.scale):
@@ -132,7 +145,12 @@ class Steering:
         fit *= np.where(chain.start == chain.place_number.get(phase, -1), 1, MISPLACED) * chain.placing
         if overrun := (runs[-1] if runs else (1 << len(self._preset.cycles)) - 1) & ~ahead[0]:
             fit *= MAKES_RUN ** np.sqrt(np.minimum(self._lying_on(overrun), 9))
-        taste = np.log(self._taste(situation)[chain.node] + 1e-30) / max(situation.temperature, 1)
+        if self._in_a_rut(situation.history):
+            last = situation.history[-1]
+            liking = np.where(chain.counts[last] > 0, FAMILIAR, chain.steps[last])
+        else:
+            liking = self._taste(situation)
+        taste = np.log(liking[chain.node] + 1e-30) / max(situation.temperature, 1)
         score = np.where(self._allowed(ahead[0]) > 0, taste + np.log(fit + 1e-300), -np.inf)
 
         state = self._draw(score, situation, runs, rules[1 : _SEARCH_DEPTH + 1])
@@ -140,7 +158,9 @@ class Steering:
         # A note that has to begin out of place is held until it ends in place.
         return node, self._preset.lengths[node] + (start - phase) % JEONGGAN
 
-    def _draw(self, score: Floats, situation: Situation, runs: Runs, rules: list[tuple[Column, Column]]) -> int:
+    def _draw(
+        self, score: Floats, situation: Situation, runs: Runs, rules: list[tuple[Column, Column]]
+    ) -> int:
         """Only a drawn state is searched. If its prospect is poor, it is weighed down and all draw again."""
         self._budget = _SEARCH_BUDGET
         sharpness = 1 / min(max(situation.temperature, 1e-6), 1)

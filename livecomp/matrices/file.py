@@ -58,7 +58,9 @@ def _value(cell: str) -> int | None:
 
 def _check_version(version: object) -> None:
     if not isinstance(version, int) or version > VERSION:
-        raise LivecompError(f"it has matrix format {quoted(version)}, newer than {VERSION}. Upgrade livecomp.")
+        raise LivecompError(
+            f"it has matrix format {quoted(version)}, newer than {VERSION}. Upgrade livecomp."
+        )
 
 
 def _json_rows(text: str) -> list[list[int]]:
@@ -73,7 +75,9 @@ def _json_rows(text: str) -> list[list[int]]:
         document = document.get("overlap", document.get("matrix"))
     if not isinstance(document, list) or not all(isinstance(row, str | list) for row in document):
         raise LivecompError('it should be a list of rows, or {"overlap": [rows]}, with rows like "0110".')
-    return _numbers([(number, [str(c).strip() for c in row]) for number, row in enumerate(document, 1)], "row")
+    return _numbers(
+        [(number, [str(c).strip() for c in row]) for number, row in enumerate(document, 1)], "row"
+    )
 
 
 def _numbers(rows: list[_Row], unit: str) -> list[list[int]]:

@@ -94,7 +94,9 @@ def by_columns(preset: Preset, random: Random) -> Matrix:
             for earlier in columns[-preset.scale :]:
                 ripe &= earlier
             may_begin = source.width - len(columns) >= preset.scale
-            allowed = [c for c in followers[column] if not column & ~c & ~ripe and (may_begin or not c & ~column)]
+            allowed = [
+                c for c in followers[column] if not column & ~c & ~ripe and (may_begin or not c & ~column)
+            ]
             column = random.choice(allowed) if allowed else column
             count = random.choice(repeats[column]) if allowed else 1
         return columns + [column] * (source.width - len(columns))

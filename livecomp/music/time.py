@@ -11,7 +11,7 @@ from typing import TypeAlias
 Ticks: TypeAlias = int
 
 JEONGGAN: Ticks = math.lcm(*range(1, 101)) * 2**6 * 3**3 * 5**2 * 7
-MIN_TEMPO, MAX_TEMPO = 1.0, 3000.0
+MIN_TEMPO, MAX_TEMPO = 4.0, 3000.0  # A MIDI file cannot hold a tempo below 3.6.
 
 
 def to_ticks(jeonggan: Fraction) -> Ticks:

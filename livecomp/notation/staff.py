@@ -167,7 +167,9 @@ def _melody(score: Any, part: Any, label: str, request: Request) -> Melody:
         if following > end:
             notes.append(Note(None, (following - end) / beat))
     marks = (mark.getQuarterBPM() for mark in score.recurse().getElementsByClass("MetronomeMark"))
-    tempo = next((round(bpm / beat, 2) for bpm in marks if bpm and MIN_TEMPO <= bpm / beat <= MAX_TEMPO), None)
+    tempo = next(
+        (round(bpm / beat, 2) for bpm in marks if bpm and MIN_TEMPO <= bpm / beat <= MAX_TEMPO), None
+    )
     meter = min(max(round(bar / beat), 1), MAX_METER)
     title = (score.metadata and (score.metadata.title or score.metadata.movementName)) or ""
     return Melody(

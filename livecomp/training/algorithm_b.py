@@ -10,7 +10,7 @@ from livecomp.errors import LivecompError
 from livecomp.generators.algorithm_b import layer_sizes
 from livecomp.generators.model_file import Model
 from livecomp.preset.model import Preset
-from livecomp.training.common import Progress, check_size, export, score
+from livecomp.training.common import Progress, export, score
 
 EPOCHS = 500
 LEARNING_RATE = 0.001
@@ -38,12 +38,14 @@ def train_b(
 ) -> Model:
     if not preset.matrix.ones:
         raise LivecompError(f"Algorithm B has nothing to learn from. {preset.advice}")
-    check_size(layer_sizes(preset), "b")
     epochs = epochs or EPOCHS
     torch.manual_seed(seed)
     inputs, targets = rotations(preset, melody, integer)
     order = torch.randperm(len(inputs))
-    taught, held_out = order[: round(TRAINING_SHARE * len(order))], order[round(TRAINING_SHARE * len(order)) :]
+    taught, held_out = (
+        order[: round(TRAINING_SHARE * len(order))],
+        order[round(TRAINING_SHARE * len(order)) :],
+    )
     net, nodes = network(preset), len(preset.nodes)
     optimizer = torch.optim.Adam(net.parameters(), lr=LEARNING_RATE, fused=True)
     x, y = inputs[taught], targets[taught].ravel()

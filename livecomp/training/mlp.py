@@ -8,10 +8,10 @@ from torch import Tensor, nn
 
 from livecomp.errors import LivecompError
 from livecomp.generators.mlp import COLUMNS_EACH_SIDE, NOTES_SEEN, active_inputs, input_size
-from livecomp.generators.model_file import Model
+from livecomp.generators.model_file import Model, check_size
 from livecomp.music.time import to_ticks
 from livecomp.preset.model import Preset
-from livecomp.training.common import Progress, check_size, export, score
+from livecomp.training.common import Progress, export, score
 
 HIDDEN = 96
 EPOCHS = 150
@@ -24,7 +24,10 @@ _MAX_CELLS = 100_000_000
 
 def network(preset: Preset) -> nn.Sequential:
     return nn.Sequential(
-        nn.Linear(input_size(preset), HIDDEN), nn.ReLU(), nn.Dropout(DROPOUT), nn.Linear(HIDDEN, len(preset.nodes))
+        nn.Linear(input_size(preset), HIDDEN),
+        nn.ReLU(),
+        nn.Dropout(DROPOUT),
+        nn.Linear(HIDDEN, len(preset.nodes)),
     )
 
 
@@ -47,7 +50,9 @@ def first_order_guesses(melody: Sequence[int], nodes: int, taught: Tensor) -> Te
     return torch.from_numpy(counts.argmax(axis=1)[np.append(nodes, notes[:-1])])
 
 
-def train_mlp(preset: Preset, melody: Sequence[int], seed: int, epochs: int | None, progress: Progress) -> Model:
+def train_mlp(
+    preset: Preset, melody: Sequence[int], seed: int, epochs: int | None, progress: Progress
+) -> Model:
     check_size((input_size(preset), HIDDEN, len(preset.nodes)), "mlp")
     if len(melody) < 2 * FOLDS or len(melody) * input_size(preset) > _MAX_CELLS:
         raise LivecompError(

@@ -1,0 +1,3 @@
+from livecomp.cli import main
+
+main()

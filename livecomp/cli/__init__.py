@@ -1,0 +1,58 @@
+"""The command line. A command imports what it needs when it runs, so that playing starts at once."""
+
+import io
+import os
+import sys
+
+import click
+
+from livecomp.errors import LivecompError, printable
+
+_COMMANDS = {
+    "play": "performing",
+    "render": "performing",
+    "analyze": "studying",
+    "show": "studying",
+    "train": "learning",
+    "evaluate": "learning",
+    "presets": "listing",
+    "ports": "listing",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = getattr(
+            __import__(f"livecomp.cli.{_COMMANDS[cmd_name]}", fromlist=[""]), cmd_name
+        )
+        return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args or (args[0].startswith("-") and args[0] not in ("-h", "--help", "--version")):
+            args = ["play", *args]
+        return super().parse_args(ctx, args)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(package_name="livecomp")
+def cli() -> None:
+    """A generative instrument, built on the cycles of Korean court music. With no command, it plays."""
+
+
+def main() -> None:
+    # numpy's products here are tiny: a pool of threads would only slow the start and jostle the clock.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        cli(prog_name="livecomp")
+    except (LivecompError, OSError) as error:
+        sys.exit("Error: " + "\n".join(map(printable, str(error).split("\n"))))

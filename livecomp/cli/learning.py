@@ -1,0 +1,112 @@
+"""`train` and `evaluate`."""
+
+import json
+import os
+import sys
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from livecomp.cli.common import FILE, analyze_score, is_score, preset_or_score, say, score_options
+from livecomp.errors import LivecompError
+from livecomp.evaluation import Measures, measure_generator, measure_source
+from livecomp.generators import registry
+from livecomp.generators.algorithm_b import layer_sizes
+from livecomp.generators.model_file import check_size, find_model, user_model_path, write_model
+
+
+def _show_progress(done: int, steps: int) -> None:
+    if sys.stderr.isatty():
+        click.echo(f"\rTraining: {done} of {steps}", err=True, nl=done == steps)
+    elif 10 * done // steps > 10 * (done - 1) // steps:
+        say(f"Training: {done} of {steps}")
+
+
+@click.command()
+@click.argument("preset")
+@click.option("--generator", type=click.Choice(list(registry.TRAINED)), default="mlp", show_default=True)
+@click.option("--seed", type=click.IntRange(0, 2**31 - 1), default=0, show_default=True)
+@click.option("--epochs", type=click.IntRange(1), help="[default: 500 for b, as in the paper; 150 for mlp]")
+@click.option(
+    "--input",
+    "form",
+    type=click.Choice(["binary", "integer"]),
+    default="binary",
+    help="The matrix that b sees.",
+)
+@click.option("-o", "--output", type=FILE, help="[default: your own folder, where play and render find it]")
+@score_options
+def train(
+    preset: str, generator: str, seed: int, epochs: int | None, form: str, output: Path | None, **given: Any
+) -> None:
+    """Train a model for a preset that holds its melody."""
+    loaded = preset_or_score(preset, given)
+    if loaded.melody is None:
+        raise LivecompError(f"Cannot train on {loaded.name}. {registry.how_to_train(loaded, generator)}")
+    if generator == "b":
+        check_size(layer_sizes(loaded), "b")
+    elif form != "binary":
+        raise LivecompError("--input applies to --generator b alone. Leave it out.")
+    if output and (output.is_dir() or not os.access(output.parent, os.W_OK)):
+        raise LivecompError(f"Cannot write {output}. Choose a file in a folder that exists.")
+    try:
+        from livecomp.training.algorithm_b import train_b
+        from livecomp.training.mlp import train_mlp
+    except ImportError:
+        raise LivecompError(
+            "Training needs torch. In livecomp's folder, run: pip install '.[train]'"
+        ) from None
+    if generator == "b":
+        model = train_b(loaded, loaded.melody, seed, epochs, form == "integer", _show_progress)
+    else:
+        model = train_mlp(loaded, loaded.melody, seed, epochs, _show_progress)
+    path = output or user_model_path(loaded, generator)
+    write_model(model, loaded, path, make_folder=not output)
+    for name, value in model.results.items():
+        label = name.replace("held_out", "held-out").replace("first_order", "first-order").replace("_", " ")
+        click.echo(f"{label:<26}{value:.1%}" if name.endswith("accuracy") else f"{label:<26}{value:.4f}")
+    say(f"Saved {path}.")
+
+
+@click.command()
+@click.argument("preset")
+@click.option("--score", type=FILE, help="The preset's source, to measure copying if it holds no melody.")
+@score_options
+@click.option("--generator", "names", type=click.Choice(registry.NAMES), multiple=True, help="[default: all]")
+@click.option("--seeds", type=click.IntRange(1, 10_000), default=20, show_default=True, help="Seeds 0, 1, 2…")
+@click.option("--matrix", default="preset", metavar="SOURCE", help="preset, rows, cells, columns or a FILE.")
+@click.option("--temperature", type=float)
+@click.option("--json", "as_json", is_flag=True, help="Print the measures as JSON.")
+def evaluate(preset: str, score: Path | None, names: tuple[str, ...], as_json: bool, **given: Any) -> None:
+    """Measure each generator's music, beside the source."""
+    seeds, matrix, temperature = range(given.pop("seeds")), given.pop("matrix"), given.pop("temperature")
+    loaded = preset_or_score(preset, given if is_score(preset) or not score else dict.fromkeys(given))
+    if score:
+        source = analyze_score(score, given["part"], given["beat"], given["grid"], loaded.scale)
+        if [(n.pitch, n.length, n.following) for n in source.nodes] != [
+            (n.pitch, n.length, n.following) for n in loaded.nodes
+        ]:
+            raise LivecompError(f"That part of {score} is not the melody of {loaded.name}. Check --part.")
+        loaded = replace(loaded, melody=source.melody)
+    rows: dict[str, Measures] = {"source": measure_source(loaded)}
+    for name in names or registry.NAMES:
+        try:
+            if not names and name in registry.TRAINED:
+                if not find_model(loaded, name):
+                    raise LivecompError("it has no model. `livecomp train` makes one.")
+                registry.build(loaded, name)
+        except LivecompError as error:
+            say(f"Leaving out {name}: {error}")
+        else:
+            rows[name] = measure_generator(loaded, name, seeds, matrix, temperature)
+    if as_json:
+        click.echo(json.dumps({name: asdict(measures) for name, measures in rows.items()}))
+    else:
+        click.echo(" " * 8 + "".join(f"{field.replace('_', ' '):>15}" for field in asdict(rows["source"])))
+        for name, measures in rows.items():
+            cells = ("-" if value is None else f"{value:.3f}" for value in asdict(measures).values())
+            click.echo(f"{name:<8}" + "".join(f"{cell:>15}" for cell in cells))
+    if loaded.melody is None:
+        say("Copying can only be measured against the melody. Give its score with --score and --part.")

@@ -1,0 +1,23 @@
+"""The map between musical position and seconds."""
+
+from dataclasses import dataclass
+
+from livecomp.music.time import JEONGGAN, Ticks
+
+
+@dataclass(frozen=True, slots=True)
+class Timeline:
+    """A tempo and one anchor. Times are worked out from it and never summed, so nothing drifts."""
+
+    tempo: float
+    position: Ticks
+    seconds: float
+
+    def seconds_at(self, position: Ticks) -> float:
+        return self.seconds + (position - self.position) / JEONGGAN * 60 / self.tempo
+
+    def position_at(self, seconds: float) -> Ticks:
+        return self.position + int((seconds - self.seconds) * self.tempo / 60 * JEONGGAN)
+
+    def with_tempo(self, tempo: float, position: Ticks) -> "Timeline":
+        return Timeline(tempo, position, self.seconds_at(position))

@@ -1,0 +1,1 @@
+"""A performance, or an analysis, as a file."""

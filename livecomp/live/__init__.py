@@ -1,0 +1,1 @@
+"""A live performance: the engine with its ports, its screen and its recorder."""

@@ -1,0 +1,176 @@
+"""The engine's end of the screen's process. It never waits for the screen."""
+
+import asyncio
+import contextlib
+import os
+import signal
+import sys
+import termios
+from collections import deque
+from collections.abc import Callable, Sequence
+from itertools import islice
+
+from livecomp.engine.conductor import Conductor
+from livecomp.engine.engine import Engine
+from livecomp.engine.events import Beat, Changed, Event, Notice, Problem, Step
+from livecomp.live.view import FromScreen, Heard, Piece, State
+from livecomp.music.overlap import bits
+from livecomp.music.time import JEONGGAN
+from livecomp.ports.channel import Child
+
+_FRAME_SECONDS = 1 / 15
+_SLOW_FRAME_SECONDS = 1 / 4  # for changes that are neither a note nor a setting, such as OSC traffic
+_HEARD = 96
+_STREAM_SPAN = 64
+_RESTARTS = 5
+# Leave the alternate screen; show the cursor; end mouse, focus, paste and keyboard reporting; wrap lines.
+_RESET = b"\x1b[<u\x1b[?1049l\x1b[?25h\x1b[?1000;1002;1003;1004;1006;1015;1016;2004;2048l\x1b[?7h\x1b[0m"
+
+
+def piece_of(engine: Engine) -> Piece:
+    preset, matrix = engine.preset, engine.composer.feed.matrix
+    return Piece(
+        name=preset.name,
+        title=preset.title,
+        meter=preset.meter,
+        hwang=preset.hwang,
+        pitches=[node.pitch for node in preset.nodes],
+        cycles=[cycle.nodes for cycle in preset.cycles],
+        width=matrix.width,
+        blocks=matrix.blocks,
+        generators=engine.library.available(preset),
+    )
+
+
+class ScreenOutput:
+    name = "The screen"
+
+    def __init__(
+        self,
+        conductor: Conductor,
+        describe: Callable[[State], None],
+        hear: Callable[[FromScreen], None],
+        give_up: Callable[[], None],
+    ) -> None:
+        """`describe` adds what the session knows to a state; `give_up` is called if the screen keeps dying."""
+        self._conductor, self._describe, self._hear, self._give_up = conductor, describe, hear, give_up
+        self._loop = asyncio.get_running_loop()
+        self._terminal = termios.tcgetattr(0)
+        self._state = State(conductor.engine.settings)
+        self._heard: deque[Heard] = deque(maxlen=_HEARD)
+        self._child: Child | None = None
+        self._shown: tuple[object, object] = (None, None)
+        self._sent, self._due = 0.0, float("inf")
+        self._restarts, self._closed = 0, False
+        self._start()
+
+    def _start(self) -> None:
+        started: list[Child] = []
+
+        def adopt(error: Exception | None) -> None:
+            if error:
+                self._give_up()
+                return
+            self._child, self._shown = started[0], (None, None)
+            self._loop.add_reader(self._child.channel.socket, self._read)
+            self._publish()
+
+        self._starting = started
+        self._conductor.clock.in_background(
+            lambda: started.append(Child("livecomp.screen.process", FromScreen, on_terminal=True)), adopt
+        )
+
+    def _read(self) -> None:
+        assert self._child
+        messages = self._child.channel.receive()
+        for message in messages or ():
+            self._hear(message)
+        if messages is None:
+            child, self._child = self._child, None
+            self._loop.remove_reader(child.channel.socket)
+            self._conductor.clock.in_background(lambda: self._end(child), self._died)
+
+    def _died(self, _: Exception | None) -> None:
+        if self._closed:
+            return
+        self._restarts += 1
+        if self._restarts > _RESTARTS:
+            self._give_up()
+        else:
+            self._conductor.complain("screen", "The screen's process died, and was started again.")
+            self._start()
+
+    def _end(self, child: Child) -> None:
+        with contextlib.suppress(OSError):
+            child.process.send_signal(signal.SIGCONT)
+        child.close()
+        with contextlib.suppress(OSError, termios.error):  # The terminal itself may be gone.
+            if child.process.returncode:
+                os.write(sys.__stdout__.fileno() if sys.__stdout__ else 1, _RESET)
+            termios.tcsetattr(0, termios.TCSANOW, self._terminal)
+
+    def send(self, events: Sequence[Event], when: float) -> None:
+        state, engine, wait = self._state, self._conductor.engine, _SLOW_FRAME_SECONDS
+        for event in events:
+            if type(event) is Step:
+                state.column = event.column
+                rows = list(islice(bits(event.cycles), 256))
+                if self._heard and self._heard[-1].place >= event.place / JEONGGAN:
+                    self._heard.clear()
+                self._heard.append(Heard(event.place / JEONGGAN, event.length / JEONGGAN, event.pitch, rows))
+            elif type(event) is Beat:
+                state.gak, state.jeonggan = event.gak, event.jeonggan
+            elif type(event) is Problem:
+                state.error = (
+                    f"{event.name}: {event.message}" if event.name.startswith("/") else event.message
+                )
+                state.message = ""
+            elif type(event) is Notice:
+                state.message = event.message
+            elif type(event) is not Changed:
+                continue
+            elif event.name in ("seek", "preset", "matrix/source", "loop"):
+                if event.name in ("seek", "preset") or not engine.playing:
+                    state.column = engine.composer.feed.column + 1
+            wait = _FRAME_SECONDS
+        due = max(self._sent + wait, when + 0.001)
+        if due < self._due:
+            self._due = due
+            self._conductor.clock.call_at(due, lambda: self._publish() if self._due == due else None)
+
+    def _publish(self) -> None:
+        self._sent, self._due = self._conductor.clock.now(), float("inf")
+        if not self._child:
+            return
+        channel, state, engine = self._child.channel, self._state, self._conductor.engine
+        preset, feed = engine.preset, engine.composer.feed
+        if channel.unsent:
+            channel.flush()
+        if not channel.unsent:
+            if self._shown[0] is not preset or self._shown[1] is not feed.matrix:
+                self._shown = (preset, feed.matrix)
+                channel.send(piece_of(engine))
+            state.playing, state.source, state.queued = engine.playing, feed.source, len(feed.queue)
+            state.has_custom = feed.custom is not None
+            state.column = min(state.column, feed.matrix.width)
+            state.muted, state.held = list(bits(feed.muted)), list(bits(feed.held))
+            state.loop = feed.loop and (feed.loop[0] + 1, feed.loop[1] + 1)
+            state.heard, state.streamed = list(self._heard), {}
+            if feed.source == "stream":
+                past = list(engine.composer.behind)
+                for offset, column in enumerate([*past, *islice(feed.queue, _STREAM_SPAN)], -len(past)):
+                    if column:
+                        state.streamed[(feed.column + offset) % feed.matrix.width + 1] = list(bits(column))
+            self._describe(state)
+            channel.send(state)
+        if channel.unsent:
+            self._sent -= _SLOW_FRAME_SECONDS - _FRAME_SECONDS
+            self.send([], self._conductor.clock.now())
+
+    def close(self) -> None:
+        self._closed = True
+        if self._child:
+            self._loop.remove_reader(self._child.channel.socket)
+        self._child = None
+        for child in self._starting:
+            self._end(child)

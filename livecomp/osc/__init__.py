@@ -1,0 +1,1 @@
+"""Open Sound Control over UDP. docs/osc.md is the reference."""

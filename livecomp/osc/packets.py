@@ -1,0 +1,88 @@
+"""OSC packets. python-osc codes messages; bundles are walked here, as its reader has no bounds."""
+
+import struct
+from collections.abc import Iterator, Sequence
+
+from pythonosc import osc_message
+from pythonosc.osc_message_builder import OscMessageBuilder
+
+from livecomp.engine.commands import PREFIX, Value
+from livecomp.errors import LivecompError, quoted
+
+MAX_PACKET = 16_384
+MAX_DEPTH = 8
+MAX_MESSAGES = 512
+MAX_ARGUMENTS = 1024
+MAX_ADDRESS = 128
+_BUNDLE = b"#bundle\0"
+_NTP_TO_UNIX = 2_208_988_800
+_SIZES = {"i": 4, "f": 4, "s": 4, "h": 8, "d": 8, "T": 0, "F": 0, "N": 0}
+
+
+def messages(packet: bytes) -> list[tuple[float | None, bytes]]:
+    """The messages in order, each with its time in Unix seconds, or None for at once. All, or an error."""
+    if len(packet) > MAX_PACKET:
+        raise LivecompError(f"A packet may have {MAX_PACKET} bytes. Send it in smaller pieces.")
+    found: list[tuple[float | None, bytes]] = []
+    for entry in _walk(packet, None, 0):
+        found.append(entry)
+        if len(found) > MAX_MESSAGES:
+            raise LivecompError(f"A bundle may hold {MAX_MESSAGES} messages.")
+    return found
+
+
+def _walk(packet: bytes, time: float | None, depth: int) -> Iterator[tuple[float | None, bytes]]:
+    if packet.startswith(b"/") and not len(packet) % 4:
+        yield time, packet
+        return
+    if not packet.startswith(_BUNDLE) or len(packet) < 16 or len(packet) % 4:
+        raise LivecompError("The packet is neither an OSC message nor a bundle.")
+    if depth >= MAX_DEPTH:
+        raise LivecompError(f"Bundles may nest {MAX_DEPTH} deep.")
+    tag = int.from_bytes(packet[8:16])
+    if tag > 1:
+        time = max(tag / 2**32 - _NTP_TO_UNIX, time or 0)
+    at = 16
+    while at < len(packet):
+        size = int.from_bytes(packet[at : at + 4])
+        if at + 4 + size > len(packet):
+            raise LivecompError("The bundle is cut off.")
+        yield from _walk(packet[at + 4 : at + 4 + size], time, depth + 1)
+        at += 4 + size
+
+
+def address_of(message: bytes) -> str:
+    return message[: MAX_ADDRESS + 1].partition(b"\0")[0].decode(errors="replace")
+
+
+def arguments_of(message: bytes) -> list[object]:
+    """Nil and Impulse, which some senders use for a bang, count as no argument."""
+    end = message.find(b"\0")
+    if not 0 < end <= MAX_ADDRESS:
+        raise LivecompError(f"An address must end within {MAX_ADDRESS} bytes.")
+    first = end // 4 * 4 + 4
+    tags = message[first:].partition(b"\0")[0].decode("latin-1").replace("S", "s").replace("I", "N")
+    if len(tags) > MAX_ARGUMENTS + 1:
+        raise LivecompError(f"A message may have {MAX_ARGUMENTS} arguments.")
+    if odd := set(tags[1:]) - _SIZES.keys():
+        raise LivecompError(f"The OSC type {quoted(min(odd))} is of no use here. Send numbers and strings.")
+    try:
+        if tags and first + len(tags) // 4 * 4 + 4 + sum(_SIZES[tag] for tag in tags[1:]) > len(message):
+            raise ValueError
+        parsed = osc_message.OscMessage(message[:first] + tags.encode() + message[first + len(tags) :])
+    except (osc_message.ParseError, ValueError, struct.error):
+        raise LivecompError("The message is cut off, or its text is not UTF-8.") from None
+    return [value for value in parsed.params if value is not None]
+
+
+def build(name: str, args: Sequence[Value]) -> bytes:
+    """Only i, f and s, which every receiver knows."""
+    builder = OscMessageBuilder(f"{PREFIX}/{name}")
+    for value in args:
+        if isinstance(value, str):
+            builder.add_arg(
+                value.encode(errors="replace")[:900].decode(errors="ignore").replace("\0", ""), "s"
+            )
+        else:
+            builder.add_arg(value, "i" if isinstance(value, int) else "f")
+    return builder.build().dgram

@@ -1,0 +1,216 @@
+"""Receiving commands. Whatever arrives, the work done between two looks at the clock is bounded."""
+
+import asyncio
+import contextlib
+import heapq
+import itertools
+import socket
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+
+from livecomp.engine import snapshot
+from livecomp.engine.clock import RealClock, Timer
+from livecomp.engine.commands import PREFIX, TABLE, Command, from_address
+from livecomp.engine.conductor import LEAD, Conductor
+from livecomp.engine.events import Problem
+from livecomp.errors import LivecompError
+from livecomp.osc import packets, patterns
+from livecomp.osc.output import NAMES, Address, OscOutput, error_packet, feedback
+
+HORIZON_SECONDS = 60
+MAX_SCHEDULED = 1024
+ERRORS_A_SECOND = 20
+_PATTERN_CYCLES = 256
+# Under a flood, work and rest take turns. A real-time thread that never rests is throttled by the kernel.
+_WORK_SECONDS, _REST_SECONDS = 0.002, 0.001
+
+_ADDRESSES = tuple(f"{PREFIX}/{name}" for name, spec in TABLE.items() if spec.scope != "take")
+_OUR_OWN = frozenset(f"{PREFIX}/{name}" for name in NAMES)
+
+
+def listen(address: Address) -> socket.socket:
+    connection = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    try:
+        connection.bind(address)
+    except OSError as error:
+        connection.close()
+        raise LivecompError(
+            f"Cannot listen for OSC on {address[0]}:{address[1]}: {error.strerror}. "
+            "Choose another port with --osc-in, or --osc-in none."
+        ) from None
+    connection.setblocking(False)
+    connection.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
+    return connection
+
+
+class OscServer:
+    def __init__(
+        self, conductor: Conductor, clock: RealClock, connection: socket.socket, output: OscOutput
+    ) -> None:
+        self._conductor, self._clock, self._socket, self._output = conductor, clock, connection, output
+        self._loop = asyncio.get_running_loop()
+        self.address: Address = connection.getsockname()
+        self.received = 0
+        self.last_address = ""
+        self._tasks: deque[Callable[[], None]] = deque()  # The socket is not read until these are done.
+        self._scheduled: list[tuple[float, int, bytes, Address]] = []
+        self._order = itertools.count()
+        self._timer: Timer | None = None
+        self._errors: deque[float] = deque(maxlen=ERRORS_A_SECOND)
+        self._worked = 0.0
+        self._reading = self._stepping = self._closed = False
+        self._carry_on()
+
+    def _carry_on(self) -> None:
+        """Read the socket when there is nothing else to do; else come back after the timers have had a turn."""
+        idle = not self._tasks and self._worked < _WORK_SECONDS and not self._closed
+        if idle != self._reading:
+            self._reading = idle
+            if idle:
+                self._loop.add_reader(self._socket, self._step)
+            else:
+                self._loop.remove_reader(self._socket)
+        if not idle and not self._stepping and not self._closed:
+            rest = _REST_SECONDS if self._worked >= _WORK_SECONDS else 0
+            self._stepping, self._worked = True, 0 if rest else self._worked
+            self._clock.call_at(self._clock.now() + rest, self._come_back)
+
+    def _come_back(self) -> None:
+        self._stepping = False
+        self._step()
+
+    def _step(self) -> None:
+        began = self._clock.now()
+        try:
+            if not self._tasks:
+                self._receive()
+            if self._tasks:
+                self._tasks.popleft()()
+        finally:
+            self._worked += self._clock.now() - began
+            self._carry_on()
+
+    def _receive(self) -> None:
+        try:
+            packet, sender = self._socket.recvfrom(packets.MAX_PACKET + 1)
+        except OSError:
+            return
+        self.received += 1
+        try:
+            for time, message in packets.messages(packet):
+                # A command timed for a note is meant for that note, so it must act before the note is committed.
+                due = 0.0 if time is None else self._clock.from_wall_time(time) - 2 * LEAD
+                if due <= self._clock.now():
+                    self._tasks.append(partial(self._dispatch, message, sender))
+                elif due > self._clock.now() + HORIZON_SECONDS:
+                    raise LivecompError(
+                        f"A timetag may be {HORIZON_SECONDS} s ahead. Check the sender's clock."
+                    )
+                elif len(self._scheduled) >= MAX_SCHEDULED:
+                    raise LivecompError(f"{MAX_SCHEDULED} timed messages are waiting already.")
+                else:
+                    heapq.heappush(self._scheduled, (time or 0, next(self._order), message, sender))
+                    self._set_timer()
+        except LivecompError as error:
+            self._refuse(PREFIX, str(error), sender)
+
+    def _set_timer(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        if self._scheduled:
+            self._timer = self._clock.call_at(self._due(), self._release)
+
+    def _due(self) -> float:
+        return self._clock.from_wall_time(self._scheduled[0][0]) - 2 * LEAD
+
+    def _release(self) -> None:
+        while self._scheduled and self._due() <= self._clock.now():
+            self._tasks.append(partial(self._dispatch, *heapq.heappop(self._scheduled)[2:]))
+        self._set_timer()
+        self._carry_on()
+
+    def _dispatch(self, message: bytes, sender: Address) -> None:
+        address = packets.address_of(message)
+        if address in _OUR_OWN:  # A patch that echoes what it hears must not start an exchange of errors.
+            return
+        self.last_address = address
+        try:
+            args = packets.arguments_of(message)
+        except LivecompError as error:
+            self._refuse(address, str(error), sender)
+            return
+        if not patterns.is_pattern(address):
+            self._run(address, args, sender)
+            return
+        cycles = range(1, min(len(self._conductor.engine.preset.cycles), _PATTERN_CYCLES) + 1)
+        kinds = [
+            k for k in ("cycle", "hold") if patterns.matches(address.rpartition("/")[0], f"{PREFIX}/{k}")
+        ]
+        candidates = (*_ADDRESSES, *(f"{PREFIX}/{kind}/{number}" for kind in kinds for number in cycles))
+        found = [candidate for candidate in candidates if patterns.matches(address, candidate)]
+        self._tasks.extendleft(partial(self._run, match, args, sender) for match in reversed(found))
+        if not found:
+            self._refuse(address, "The pattern matches no address.", sender)
+
+    def _run(self, address: str, args: list[object], sender: Address) -> None:
+        try:
+            if not address.startswith(PREFIX + "/"):
+                raise LivecompError(f"Every address starts with {PREFIX}.")
+            command = from_address(address, args)
+            scope = TABLE[command.name].scope
+            if scope == "take":
+                raise LivecompError(f"{command.name} belongs in a command list, and is not taken over OSC.")
+            if scope == "osc":
+                self._serve(command, sender)
+            else:
+                self._conductor.submit(
+                    command, lambda problem: self._refuse(address, problem.message, sender)
+                )
+        except LivecompError as error:
+            self._refuse(address, str(error), sender)
+        self._conductor.emit([])
+
+    def _serve(self, command: Command, sender: Address) -> None:
+        if command.name == "state":
+            targets = {sender, *(listener for listener in self._output.listeners if listener[0] == sender[0])}
+            if command.args != (0,):
+                settings = reversed(snapshot.settings_of(self._conductor.engine))
+                self._tasks.extendleft(partial(self._tell, setting, targets) for setting in settings)
+        elif command.name == "unsubscribe":
+            self._output.unsubscribe((sender[0], int(command.args[0])))
+        elif self.is_own((sender[0], int(command.args[0]))):
+            raise LivecompError("That is the port on which livecomp listens. Subscribe with your own.")
+        else:
+            self._output.subscribe((sender[0], int(command.args[0])))
+
+    def is_own(self, address: Address) -> bool:
+        host, port = self.address
+        return address[1] == port and (
+            address[0] == host or (host == "0.0.0.0" and address[0].startswith("127."))
+        )
+
+    def _tell(self, setting: Command, targets: set[Address]) -> None:
+        for packet in feedback(setting.name, setting.args):
+            for target in targets:
+                self._reply(packet, target)
+
+    def _reply(self, packet: bytes, target: Address) -> None:
+        with contextlib.suppress(OSError):
+            self._socket.sendto(packet, target)
+
+    def _refuse(self, address: str, message: str, sender: Address) -> None:
+        now = self._clock.now()
+        if len(self._errors) == ERRORS_A_SECOND and now - self._errors[0] < 1:
+            return
+        self._errors.append(now)
+        self._conductor.complain(address, message)
+        if sender not in self._output.listeners:
+            self._reply(error_packet(Problem(0, address, message)), sender)
+
+    def close(self) -> None:
+        self._closed = True
+        self._tasks.clear()
+        self._scheduled.clear()
+        self._carry_on()
+        self._socket.close()

@@ -1,0 +1,1 @@
+"""Helper processes, MIDI ports and the clocks of other instruments."""

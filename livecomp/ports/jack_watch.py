@@ -1,0 +1,31 @@
+"""What RtMidi cannot tell about JACK: whether the server is there, and whether a port is connected."""
+
+import ctypes
+import sys
+
+_LIBRARY = "libjack.0.dylib" if sys.platform == "darwin" else "libjack.so.0"
+_NO_START_SERVER = 1
+
+
+class JackWatch:
+    """Raises OSError if there is no server."""
+
+    def __init__(self) -> None:
+        pointer, text = ctypes.c_void_p, ctypes.c_char_p
+        self._jack = jack = ctypes.CDLL(_LIBRARY)
+        jack.jack_client_open.restype = jack.jack_port_by_name.restype = pointer
+        jack.jack_port_by_name.argtypes = (pointer, text)
+        jack.jack_port_connected.argtypes = jack.jack_client_close.argtypes = (pointer,)
+        self._client = jack.jack_client_open(b"livecomp-watch", _NO_START_SERVER, None)
+        if not self._client:
+            raise OSError("no JACK server is running")
+        self.server_died = False
+        self._callback = ctypes.CFUNCTYPE(None, pointer)(lambda _: setattr(self, "server_died", True))
+        jack.jack_on_shutdown(pointer(self._client), self._callback, None)
+
+    def is_connected(self, port: str) -> bool:
+        handle = self._jack.jack_port_by_name(self._client, port.encode())
+        return bool(handle and self._jack.jack_port_connected(handle))
+
+    def close(self) -> None:
+        self._jack.jack_client_close(self._client)

@@ -1,0 +1,136 @@
+"""The MIDI process.
+
+The ports live here, and not with the engine, for three reasons: a driver that blocks or crashes cannot stop
+the music; looking for lost ports costs the engine nothing; and if the engine is killed or frozen, someone
+is left to end its notes.
+"""
+
+import os
+import select
+import signal
+import sys
+import threading
+import time
+
+from livecomp.errors import LivecompError
+from livecomp.music import midi
+from livecomp.ports.channel import Message, ask_for_real_time, channel_to_parent
+from livecomp.ports.messages import SILENCE_LIMIT, Open, Play, Received, Status
+from livecomp.ports.midi_system import MidiSystem, find_system
+
+_CHECK_SECONDS = 0.25
+_SEARCH_SECONDS = 1.0
+_DRAIN_SECONDS = 0.12  # longer than any usual JACK period, so that the last note-off leaves the port
+
+
+class Host:
+    def __init__(self) -> None:
+        self._channel = channel_to_parent(Open | Play)
+        self._lock = threading.Lock()
+        self._system: MidiSystem | None = None
+        self._wanted: Open | None = None
+        self._status: Status | None = None
+        self._sounding = midi.Sounding()
+        self._ended: set[bytes] = set()  # note-offs sent early, which the engine will send again
+        self._next_check = 0.0
+
+    def _tell(self, message: Message) -> None:
+        with self._lock:
+            self._channel.send(message)
+
+    def _listen(self) -> None:
+        assert self._system
+        self._system.input.client.ignore_types(sysex=True, timing=False, active_sense=True)
+        self._system.input.client.set_callback(
+            lambda e, _: self._tell(Received(time.monotonic(), bytes(e[0])))
+        )
+
+    def _check(self, wanted: Open) -> None:
+        try:
+            system = self._system = self._system or find_system(wanted.api, wanted.output, wanted.input)
+        except LivecompError as error:
+            status = Status(problem=str(error))
+        else:
+            self._leave_if_jack_died()
+            system.output.want(wanted.output)
+            system.input.want(wanted.input)
+            out, in_ = system.output, system.input
+            out.check()
+            in_.check(self._listen)
+            status = Status(
+                out.opened, in_.opened, out.problem or in_.problem, system.name, out.names(), in_.names()
+            )
+        self._next_check = time.monotonic() + (_CHECK_SECONDS if self._system else _SEARCH_SECONDS)
+        if status != self._status:
+            self._status = status
+            self._tell(status)
+
+    def _leave_if_jack_died(self) -> None:
+        # Its clients can be neither used nor closed safely after that. The engine starts a new process.
+        if self._system and self._system.watch and self._system.watch.server_died:
+            os._exit(0)
+
+    def _send(self, data: bytes) -> None:
+        self._leave_if_jack_died()
+        if self._system and self._system.output.opened:
+            self._system.output.client.send_message(data)
+
+    def _play(self, message: Play) -> None:
+        if (wait := message.when - time.monotonic()) > 0:
+            time.sleep(wait)
+        for data in message.cues:
+            if data in self._ended:
+                self._ended.remove(data)
+                continue
+            self._sounding.note(data)
+            self._send(data)
+
+    def _end_notes(self) -> list[bytes]:
+        endings = self._sounding.release()
+        for data in endings:
+            self._send(data)
+        return endings
+
+    def run(self) -> None:
+        heard = time.monotonic()
+        while True:
+            wait = max(self._next_check - time.monotonic(), 0) if self._wanted else None
+            if select.select([self._channel.socket], [], [], wait)[0]:
+                if (messages := self._channel.receive()) is None:
+                    return
+                heard = time.monotonic()
+                for message in messages:
+                    if isinstance(message, Play):
+                        self._play(message)
+                        continue
+                    if self._wanted and message.output != self._wanted.output and self._end_notes():
+                        time.sleep(_DRAIN_SECONDS)
+                    self._wanted, self._status = message, None
+                    self._check(message)
+                    if message.real_time:
+                        ask_for_real_time(6)
+            elif time.monotonic() - heard > SILENCE_LIMIT:
+                self._ended.update(data for data in self._end_notes() if data[0] & 0xF0 == midi.NOTE_OFF)
+            if self._wanted and time.monotonic() >= self._next_check:
+                self._check(self._wanted)
+
+    def close(self) -> None:
+        if self._system:
+            self._end_notes()
+            time.sleep(_DRAIN_SECONDS if self._system.output.opened else 0)
+            self._leave_if_jack_died()
+            # Closing an input waits for its callback, which waits for this interpreter. Leaving is safer.
+            if not self._system.input.opened:
+                self._system.close()
+
+
+def main() -> None:
+    for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGINT):
+        signal.signal(number, lambda *_: sys.exit())
+    host = Host()
+    try:
+        host.run()
+    finally:
+        signal.alarm(3)  # A driver that hangs must not keep this process alive.
+        host.close()
+        os._exit(0)

@@ -1,0 +1,89 @@
+"""A widget that is drawn as lines of styled text. Nothing here parses markup, so users' text stays text."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import groupby
+
+from rich.cells import cell_len, set_cell_size
+from rich.segment import Segment
+from rich.style import Style
+from textual.strip import Strip
+from textual.widget import Widget
+
+from livecomp.errors import printable
+from livecomp.screen.model import Model
+
+GROUND, PANEL, RULE = "#0b0d14", "#161a26", "#2b3147"
+DIM, SOFT, BRIGHT = "#69718c", "#aab1c8", "#f4f6ff"
+GOLD, RED, GREEN = "#ffd27a", "#ff6b6b", "#7fe0a0"
+
+# Text, and its style.
+Span = tuple[str, Style]
+Line = list[Span]
+
+
+@lru_cache(maxsize=4096)
+def ink(colour: str, ground: str = GROUND, bold: bool = False) -> Style:
+    return Style(color=colour, bgcolor=ground, bold=bold)
+
+
+def fit(text: str, width: int) -> str:
+    """Exactly `width` cells of safe text."""
+    text = printable(text)
+    if cell_len(text) > width > 0:
+        return set_cell_size(text, width - 1) + "…"
+    return set_cell_size(text, max(width, 0))
+
+
+def width_of(line: Line) -> int:
+    return sum(cell_len(text) for text, _ in line)
+
+
+def spread(left: Line, right: Line, width: int, ground: str = GROUND) -> Line:
+    return [*left, (" " * max(width - width_of(left) - width_of(right), 1), ink(DIM, ground)), *right]
+
+
+def merged(spans: Iterable[Span]) -> Line:
+    """Neighbours of one style as one span, which is what keeps a redraw cheap."""
+    line = []
+    for _, group in groupby(spans, key=lambda span: id(span[1])):
+        run = list(group)
+        line.append(("".join([text for text, _ in run]), run[0][1]))
+    return line
+
+
+class Canvas(Widget):
+    ALLOW_SELECT = False
+
+    def __init__(self, model: Model) -> None:
+        super().__init__()
+        self.model = model
+        self._drawn: object = None
+        self._strips: list[Strip] = []
+
+    def inputs(self) -> object:
+        """All that `draw` depends on, besides the size. It is drawn again only when this changes."""
+        raise NotImplementedError
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        raise NotImplementedError
+
+    def update(self) -> None:
+        inputs = (self.size, self.inputs())
+        if inputs == self._drawn:
+            return
+        self._drawn, (width, height) = inputs, self.size
+        strips, made = [], {}
+        for line in self.draw(width, height) if width and height else ():
+            if id(line) not in made:  # A tall row repeats one line.
+                segments = [Segment(text, style) for text, style in line]
+                made[id(line)] = Strip(segments).adjust_cell_length(width, ink(DIM))
+            strips.append(made[id(line)])
+        self._strips = strips
+        self.refresh()
+
+    def on_resize(self) -> None:
+        self.update()
+
+    def render_line(self, y: int) -> Strip:
+        return self._strips[y] if y < len(self._strips) else Strip.blank(self.size.width, ink(DIM))

@@ -1,0 +1,48 @@
+"""The help, and a list to pick from."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import VerticalScroll
+from textual.screen import ModalScreen
+from textual.widgets import OptionList, Static
+
+from livecomp.errors import printable
+from livecomp.screen.canvas import GOLD
+from livecomp.screen.keys import KEYS
+
+
+class Help(ModalScreen[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [("escape,q,question_mark,enter", "dismiss")]
+
+    def compose(self) -> ComposeResult:
+        half, text = (len(KEYS) + 1) // 2, Text()
+        for at in range(half):
+            for shown, meaning, _ in KEYS[at::half]:
+                text.append(f"{shown:>7} ", GOLD).append(f"{meaning:<24}")
+            text.append("\n")
+        text.append("\n Click a row to mute it, right-click to hold it.\n Click the overview to seek.")
+        box = VerticalScroll(Static(text))
+        box.border_title = "Keys"
+        yield box
+
+
+class Picker(ModalScreen[int | None]):
+    """Answers with the index of the choice."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [("escape,q", "dismiss")]
+
+    def __init__(self, heading: str, choices: Sequence[str], current: int) -> None:
+        super().__init__()
+        self._heading, self._choices, self._current = heading, choices, current
+
+    def compose(self) -> ComposeResult:
+        options = OptionList(*(Text(printable(choice)) for choice in self._choices))
+        options.border_title, options.highlighted = self._heading, self._current
+        yield options
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self.dismiss(event.option_index)

@@ -1,0 +1,180 @@
+"""The overlap matrix, scrolling under the playhead, with each cycle's state and notes beside its row."""
+
+from dataclasses import dataclass
+
+from textual import events
+from textual.message import Message
+
+from livecomp.music.pitch import korean_name, western_name
+from livecomp.palette import cycle_colour
+from livecomp.screen.canvas import (
+    BRIGHT,
+    DIM,
+    GOLD,
+    GROUND,
+    PANEL,
+    RULE,
+    SOFT,
+    Canvas,
+    Line,
+    Span,
+    fit,
+    ink,
+    merged,
+)
+
+_LABEL = 12
+
+
+@dataclass(frozen=True)
+class _Layout:
+    tall: int  # lines to a row
+    wide: int  # characters to a column
+    first_row: int
+    rows: int
+    first_column: int  # may be 0 or less, before the matrix begins
+    columns: int
+    names: int  # width of the panel of notes
+
+
+class MatrixView(Canvas):
+    _first_row = 0
+
+    @dataclass
+    class Clicked(Message):
+        row: int
+        column: int | None
+        secondary: bool
+
+    @dataclass
+    class Scrolled(Message):
+        rows: int
+
+    def inputs(self) -> object:
+        model, state = self.model, self.model.state
+        cursor = (model.edition, model.selected, model.cursor, model.sounding, state.settings.transpose)
+        return (
+            *cursor,
+            state.column,
+            tuple(state.muted),
+            tuple(state.held),
+            state.loop,
+            state.source,
+            state.streamed,
+        )
+
+    def _plan(self) -> _Layout:
+        model, (width, height) = self.model, self.size
+        count, lines = len(model.piece.cycles), max(height - 1, 1)
+        tall, wide = max(lines // max(count, 1), 1), 2 if width >= 150 else 1
+        rows = min(count, lines // tall)
+        self._first_row = min(max(self._first_row, model.selected - rows + 1), model.selected, count - rows)
+        names = min(width // 4 + 1, 40) if width >= 70 else 0
+        columns = max((width - _LABEL - names) // wide, 1)
+        first = (model.cursor or model.state.column) - columns // 3
+        return _Layout(tall, wide, self._first_row, rows, first, columns, names)
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        plan, model = self._plan(), self.model
+        if not model.piece.cycles:
+            return [[]] * (height // 2) + [[("This melody has no cycles.".center(width), ink(SOFT))]]
+        lines = [self._ruler(plan)]
+        gap = self._cells(None, plan)
+        for row in range(plan.first_row, plan.first_row + plan.rows):
+            cells, names = self._cells(row, plan), self._names(row, plan)
+            body = plan.tall - (plan.tall > 2)
+            for line in range(plan.tall):
+                label = self._label(row) if line == (body - 1) // 2 else [(" " * _LABEL, ink(DIM))]
+                at = line - max(body - 2, 0) // 2
+                lines.append([*label, *(cells if line < body else gap), *(names[at] if 0 <= at < 2 else [])])
+        return lines
+
+    def _ruler(self, plan: _Layout) -> Line:
+        model, loop = self.model, self.model.state.loop
+        count = len(model.piece.cycles)
+        hidden = f"{plan.first_row + 1}-{plan.first_row + plan.rows}/{count}" if plan.rows < count else ""
+        spans: list[Span] = [(" ", ink(DIM))] * (plan.columns * plan.wide)
+        for at, column in enumerate(range(plan.first_column, plan.first_column + plan.columns)):
+            if loop and loop[0] <= column <= loop[1]:
+                spans[at * plan.wide : (at + 1) * plan.wide] = [("━", ink(GOLD))] * plan.wide
+        head = (model.state.column - plan.first_column) * plan.wide
+        marks = [
+            ((column - plan.first_column) * plan.wide, f"╷{column}", ink(DIM))
+            for column in range(-(-plan.first_column // 10) * 10, plan.first_column + plan.columns, 10)
+            if 0 < column <= model.piece.width and abs((column - plan.first_column) * plan.wide - head) > 6
+        ]
+        for start, text, style in (*marks, (head, f"▼{model.state.column}", ink(BRIGHT, bold=True))):
+            if start >= 0 and start + len(text) <= len(spans):
+                spans[start : start + len(text)] = [(char, style) for char in text]
+        return [(fit(f" {hidden}", _LABEL), ink(DIM)), *merged(spans)]
+
+    def _label(self, row: int) -> Line:
+        model = self.model
+        colour, sounding = cycle_colour(row), row in model.sounding
+        if row in model.state.held:
+            mark, style = "◆ held", ink(colour, bold=True)
+        elif row in model.state.muted:
+            mark, style = "× muted", ink(DIM)
+        else:
+            mark, style = ("● on", ink(colour, bold=True)) if sounding else ("○", ink(cycle_colour(row, 0.6)))
+        number = f"{row + 1:>2} "
+        return [
+            ("›" if row == model.selected else " ", ink(BRIGHT, bold=True)),
+            (number, ink(GROUND, colour, True) if sounding else ink(colour, bold=True)),
+            (fit(f" {mark}", _LABEL - 1 - len(number)), style),
+        ]
+
+    def _names(self, row: int, plan: _Layout) -> list[Line]:
+        model = self.model
+        own = sorted({model.piece.pitches[node] for node in model.piece.cycles[row]}, key=lambda p: p or -1)
+        pitches = [pitch if pitch is None else pitch + model.state.settings.transpose for pitch in own]
+        style = ink(cycle_colour(row, 1.3 if row in model.sounding else 0.65))
+        korean = " ".join(korean_name(pitch, model.hwang) for pitch in pitches)
+        western = " ".join(map(western_name, pitches))
+        return [[(fit(f" {korean}", plan.names), style)], [(fit(f" {western}", plan.names), ink(DIM))]]
+
+    def _cells(self, row: int | None, plan: _Layout) -> Line:
+        """Of a row; or, for None, of the space between two."""
+        model, state = self.model, self.model.state
+        muted, held = row in state.muted, row in state.held
+        block = "░" if muted and not held else "█" if plan.tall > 2 else "▆" if plan.tall == 1 else "█"
+        spans: list[Span] = []
+        for column in range(plan.first_column, plan.first_column + plan.columns):
+            distance = column - state.column
+            ground = RULE if distance == 0 else GROUND
+            inside = 1 <= column <= model.piece.width
+            if row is None or not inside:
+                text, style = " ", ink(DIM, ground)
+            elif column == model.cursor and row == model.selected:
+                text, style = "▓" if model.is_on(row, column) else "+", ink(BRIGHT, DIM, True)
+            elif (on := model.is_on(row, column)) or (held and distance >= 0):
+                # Bright at the playhead, and fading behind it.
+                glow = (
+                    1.6 if distance == 0 else 0.9 if distance > 0 else max(1.05 + distance // 3 * 0.12, 0.33)
+                )
+                text, style = block if on else "▒", ink(cycle_colour(row, round(glow, 2)), ground)
+            elif plan.tall > 1:
+                text, style = (
+                    " ",
+                    ink(DIM, RULE if distance == 0 else PANEL if plan.tall > 2 or row % 2 else GROUND),
+                )
+            else:
+                text, style = "·", ink(RULE if distance else SOFT, ground)
+            spans.append((text * plan.wide, style))
+        return merged(spans)
+
+    def on_click(self, event: events.Click) -> None:
+        plan = self._plan()
+        row, at = (event.y - 1) // plan.tall, (event.x - _LABEL) // plan.wide
+        column = plan.first_column + at
+        if 0 <= row < plan.rows:
+            on_matrix = 0 <= at < plan.columns and 1 <= column <= self.model.piece.width
+            self.post_message(
+                self.Clicked(plan.first_row + row, column if on_matrix else None, event.button == 3)
+            )
+
+    def on_mouse_scroll_down(self) -> None:
+        self.post_message(self.Scrolled(1))
+
+    def on_mouse_scroll_up(self) -> None:
+        self.post_message(self.Scrolled(-1))

@@ -1,0 +1,52 @@
+"""What the screen knows: the engine's last word, and the performer's cursor."""
+
+from dataclasses import dataclass, field
+
+from livecomp.live.view import Piece, State, ToScreen
+from livecomp.music.overlap import Matrix
+
+
+@dataclass
+class Model:
+    piece: Piece
+    state: State
+    selected: int = 0  # row
+    cursor: int | None = None  # column, while drawing
+    loop_from: int | None = None
+    note: str = ""  # the screen's own message, shown until the engine has a new one
+    edition: int = 0  # counts pieces, so that a widget can tell that there is a new one
+    _rows: dict[int, str] = field(default_factory=dict)
+
+    def take(self, message: ToScreen) -> None:
+        if isinstance(message, Piece):
+            self.piece, self._rows = message, {}
+            self.edition += 1
+            self.selected = min(self.selected, max(len(message.cycles) - 1, 0))
+            self.cursor = self.cursor and min(self.cursor, message.width)
+        else:
+            if (message.message, message.error) != (self.state.message, self.state.error):
+                self.note = ""
+            self.state = message
+
+    @property
+    def matrix(self) -> Matrix:
+        return Matrix(self.piece.width, self.piece.blocks)
+
+    def row(self, row: int) -> str:
+        """A "0" or "1" for each column."""
+        if row not in self._rows:
+            self._rows[row] = next(Matrix(self.piece.width, self.piece.blocks[row : row + 1]).strings())
+        return self._rows[row]
+
+    def is_on(self, row: int, column: int) -> bool:
+        if self.state.source == "stream":
+            return row in self.state.streamed.get(column, ())
+        return self.row(row)[column - 1] == "1"
+
+    @property
+    def sounding(self) -> list[int]:
+        return self.state.heard[-1].rows if self.state.playing and self.state.heard else []
+
+    @property
+    def hwang(self) -> int:
+        return self.piece.hwang + self.state.settings.transpose
