@@ -70,9 +70,7 @@ def _fraction(name: str, value: Fraction | float | str | None) -> Fraction | Non
         return None
     number = parse_fraction(str(value))
     if number is None or not Fraction(1, 100) <= number <= 100:
-        raise LivecompError(
-            f"The {name} must be a fraction from 1/100 to 100, like 1/3, not {quoted(value)}."
-        )
+        raise LivecompError(f"The {name} must be a fraction from 1/100 to 100, like 1/3, not {quoted(value)}.")
     return number.limit_denominator(100)
 
 
@@ -125,9 +123,7 @@ def perform(preset: Preset, options: Options) -> Iterator[Event]:
             matrix = matrix_from([[_cell(cell) for cell in row] for row in given], len(preset.cycles))
         except LivecompError as error:
             raise LivecompError(f"Cannot use the matrix: {error}") from None
-    settings = {
-        k: v for k, v in options.items() if k not in ("commands", "passes", "notes", "matrix", "model")
-    }
+    settings = {k: v for k, v in options.items() if k not in ("commands", "passes", "notes", "matrix", "model")}
     engine, opening = start_engine(preset, settings, matrix, options.get("model"), passes, notes)
     yield from opening
     for events in run_offline(engine, commands):

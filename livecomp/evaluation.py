@@ -65,11 +65,7 @@ def measure_source(preset: Preset) -> Measures:
 
 
 def measure_generator(
-    preset: Preset,
-    generator: str,
-    seeds: Sequence[int],
-    matrix: str = "preset",
-    temperature: float | None = None,
+    preset: Preset, generator: str, seeds: Sequence[int], matrix: str = "preset", temperature: float | None = None
 ) -> Measures:
     """Averaged over the seeds."""
     passes = []

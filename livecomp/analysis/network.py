@@ -40,7 +40,7 @@ def distances(graph: Network) -> Distances:
     one that a breadth-first search over ascending neighbours finds first.
     """
     size = len(graph)
-    unit = math.lcm(*(weight for _, _, weight in graph.edges(data="weight")))
+    unit = math.lcm(*(edge["weight"] for edge in graph.edges.values()))
     cost = [{b: unit // edge["weight"] for b, edge in graph[a].items()} for a in range(size)]
     table = [[0] * size for _ in range(size)]
     for source in range(size):

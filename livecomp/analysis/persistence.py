@@ -49,8 +49,8 @@ class _Filtration:
         present = rank <= self.last_rank
         present[a] = present[b] = False
         low, high = np.minimum(third, a), np.maximum(third, b)
-        keys: NDArray[np.int64] = ((rank * size + low) * size + (a + b + third - low - high)) * size + high
-        return keys[present]
+        keys = ((rank * size + low) * size + (a + b + third - low - high)) * size + high
+        return np.asarray(keys[present], np.int64)
 
     def boundary(self, triangle: int) -> set[int]:
         a, b, c = (triangle // self.size**power % self.size for power in (2, 1, 0))
@@ -62,7 +62,7 @@ class _Filtration:
 
 def _pair(filtration: _Filtration) -> dict[int, int]:
     """For each edge that closes a loop, the triangle that fills it."""
-    components = nx.utils.UnionFind()
+    components: nx.utils.UnionFind[int] = nx.utils.UnionFind()
     closing = []
     for index, (a, b) in enumerate(filtration.edges):
         if components[a] == components[b]:

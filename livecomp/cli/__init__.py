@@ -27,9 +27,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        command: click.Command = getattr(
-            __import__(f"livecomp.cli.{_COMMANDS[cmd_name]}", fromlist=[""]), cmd_name
-        )
+        command: click.Command = getattr(__import__(f"livecomp.cli.{_COMMANDS[cmd_name]}", fromlist=[""]), cmd_name)
         return command
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -38,9 +36,7 @@ class _Commands(click.Group):
         return super().parse_args(ctx, args)
 
 
-@click.group(
-    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
-)
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(package_name="livecomp")
 def cli() -> None:
     """A generative instrument, built on the cycles of Korean court music. With no command, it plays."""

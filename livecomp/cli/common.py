@@ -32,9 +32,7 @@ score_options = options(
     click.option("--part", metavar="NAME|N", help="The part of a score to read."),
     click.option("--beat", metavar="QUARTERS", help="Quarter notes to a jeonggan, such as 3/2."),
     click.option("--grid", metavar="JEONGGAN", help="The grid that a MIDI file is snapped to, such as 1/6."),
-    click.option(
-        "--scale", type=int, help="The shortest run that counts in the overlap matrix.  [default: 4]"
-    ),
+    click.option("--scale", type=int, help="The shortest run that counts in the overlap matrix.  [default: 4]"),
 )
 
 
@@ -42,15 +40,17 @@ def say(text: str) -> None:
     click.echo(printable(text), err=True)
 
 
-def analyze_score(
-    score: Path, part: str | None, beat: str | None, grid: str | None, scale: int | None
-) -> "Preset":
+def analyze_score(score: Path, part: str | None, beat: str | None, grid: str | None, scale: int | None) -> "Preset":
     from livecomp import api
     from livecomp.files import safe_name
     from livecomp.notation.request import Request
 
     long = os.path.isfile(score) and os.path.getsize(score) > _LONG_WORK_BYTES
-    progress = (lambda stage: say(f"{stage}…")) if long or sys.stderr.isatty() else lambda stage: None
+
+    def progress(stage: str) -> None:
+        if long or sys.stderr.isatty():
+            say(f"{stage}…")
+
     progress(f"Reading {score.name}")
     melody = api.read(score, part=part, beat=beat, grid=grid)
     for remark in melody.remarks:

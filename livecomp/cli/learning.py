@@ -30,11 +30,7 @@ def _show_progress(done: int, steps: int) -> None:
 @click.option("--seed", type=click.IntRange(0, 2**31 - 1), default=0, show_default=True)
 @click.option("--epochs", type=click.IntRange(1), help="[default: 500 for b, as in the paper; 150 for mlp]")
 @click.option(
-    "--input",
-    "form",
-    type=click.Choice(["binary", "integer"]),
-    default="binary",
-    help="The matrix that b sees.",
+    "--input", "form", type=click.Choice(["binary", "integer"]), default="binary", help="The matrix that b sees."
 )
 @click.option("-o", "--output", type=FILE, help="[default: your own folder, where play and render find it]")
 @score_options
@@ -55,9 +51,7 @@ def train(
         from livecomp.training.algorithm_b import train_b
         from livecomp.training.mlp import train_mlp
     except ImportError:
-        raise LivecompError(
-            "Training needs torch. In livecomp's folder, run: pip install '.[train]'"
-        ) from None
+        raise LivecompError("Training needs torch. In livecomp's folder, run: pip install '.[train]'") from None
     if generator == "b":
         model = train_b(loaded, loaded.melody, seed, epochs, form == "integer", _show_progress)
     else:

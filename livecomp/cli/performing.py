@@ -16,9 +16,7 @@ from livecomp.ports.midi_start import start_midi
 # Values are checked by the engine's table of commands, so a flag and an OSC message are refused alike.
 _music_options = options(
     click.argument("preset", required=False),
-    click.option(
-        "--generator", metavar="a|b|markov|mlp", help="[default: mlp if it has a model, else markov]"
-    ),
+    click.option("--generator", metavar="a|b|markov|mlp", help="[default: mlp if it has a model, else markov]"),
     click.option("--model", type=FILE, help="A model file, instead of the one found by the preset's name."),
     click.option("--seed", metavar="N", help="[default: a new one, which is shown]"),
     click.option("--tempo", metavar="T", help="Jeonggan a minute.  [default: the preset's]"),
@@ -37,9 +35,7 @@ _music_options = options(
     click.option("--tuning", metavar="equal|sambun", help="[default: equal]"),
     click.option("--drum", is_flag=True, help="Add the janggu, on MIDI channel 10."),
     click.option(
-        "--drum-pattern",
-        metavar="TEXT",
-        help="Your own pattern, like 'deong | | gideok | da'. Implies --drum.",
+        "--drum-pattern", metavar="TEXT", help="Your own pattern, like 'deong | | gideok | da'. Implies --drum."
     ),
     click.option("--voice", metavar="haegeum|gayageum", help="The built-in voice.  [default: haegeum]"),
     score_options,
@@ -49,25 +45,17 @@ _rig_options = options(
     click.option("--headless", is_flag=True, help="Print the notes instead of showing the screen."),
     click.option("--stopped", is_flag=True, help="Wait for a play command."),
     click.option("--midi-out", metavar="NAME|none", help="[default: a virtual port named livecomp]"),
-    click.option(
-        "--midi-in", metavar="NAME", help="For controllers and clock; livecomp makes a virtual port."
-    ),
+    click.option("--midi-in", metavar="NAME", help="For controllers and clock; livecomp makes a virtual port."),
     click.option("--midi-api", metavar="alsa|jack|…", help="[default: the first that works]"),
     click.option("--midi-map", type=FILE, help="The controller map to use and to save.  [default: your own]"),
     click.option("--osc-in", metavar="[HOST:]PORT|none", help="[default: 127.0.0.1:9000]"),
     click.option("--osc-out", metavar="[HOST:]PORT", multiple=True, help="May be given several times."),
     click.option("--sync", type=click.Choice(["internal", "midi", "link"]), default="internal"),
     click.option("--clock-out", is_flag=True, help="Send MIDI clock, Start, Stop and Song Position."),
-    click.option(
-        "--latency", metavar="MS", default="0", help="Shift the output later, or earlier if negative."
-    ),
+    click.option("--latency", metavar="MS", default="0", help="Shift the output later, or earlier if negative."),
     click.option("--record", type=FILE, help="Record a MIDI file, and a command list beside it."),
-    click.option(
-        "--sound", type=click.Choice(["auto", "on", "off"]), default="auto", help="The built-in voice."
-    ),
-    click.option(
-        "--realtime/--no-realtime", default=True, help="Ask for real-time priority.  [default: ask]"
-    ),
+    click.option("--sound", type=click.Choice(["auto", "on", "off"]), default="auto", help="The built-in voice."),
+    click.option("--realtime/--no-realtime", default=True, help="Ask for real-time priority.  [default: ask]"),
 )
 
 
@@ -105,8 +93,7 @@ def play(preset: str | None, **given: Any) -> None:
             osc_in=take("osc_in"),
             osc_out=osc_out,
             sync=sync,
-            latency_seconds=float(Number("--latency", -1000, 1000, whole=False).check(take("latency")))
-            / 1000,
+            latency_seconds=float(Number("--latency", -1000, 1000, whole=False).check(take("latency"))) / 1000,
             record=take("record"),
             sound=sound == "on" or (sound == "auto" and not _port(midi_out) and not osc_out),
             stopped=take("stopped"),
@@ -116,9 +103,7 @@ def play(preset: str | None, **given: Any) -> None:
         engine, opening = start_engine(loaded, given, *limits)
         engine.clock_out, settings = clock_out, engine.settings
         if not screen:
-            say(
-                f"Playing {loaded.name} with {settings.generator}, seed {settings.seed}, tempo {settings.tempo:g}."
-            )
+            say(f"Playing {loaded.name} with {settings.generator}, seed {settings.seed}, tempo {settings.tempo:g}.")
         session.play(engine, opening, rig)
         if screen:
             with contextlib.suppress(OSError):
@@ -126,9 +111,7 @@ def play(preset: str | None, **given: Any) -> None:
 
 
 @click.command()
-@click.option(
-    "-o", "--output", type=FILE, required=True, help=".mid, .wav, .musicxml, .txt (Jeongganbo) or .csv"
-)
+@click.option("-o", "--output", type=FILE, required=True, help=".mid, .wav, .musicxml, .txt (Jeongganbo) or .csv")
 @click.option("--commands", type=FILE, help="A timed list of commands to play.")
 @_music_options
 def render(preset: str | None, output: Path, **given: Any) -> None:

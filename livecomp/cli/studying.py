@@ -74,9 +74,7 @@ def analyze(score: Path, output: Path | None, as_json: bool, **given: Any) -> No
 @click.command()
 @click.argument("preset")
 @_json_option
-@click.option(
-    "--plot", type=FILE, help="Draw the barcodes, network, matrix and frequencies: .png, .svg or .pdf."
-)
+@click.option("--plot", type=FILE, help="Draw the barcodes, network, matrix and frequencies: .png, .svg or .pdf.")
 @score_options
 def show(preset: str, as_json: bool, plot: Path | None, **given: Any) -> None:
     """Show what the analysis found."""

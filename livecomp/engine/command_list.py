@@ -24,9 +24,7 @@ def format_line(at: Ticks, command: Command) -> str:
 def parse(text: str, label: object) -> list[Timed]:
     """In order of time; commands of one time keep their order."""
     if (marked := re.match(r"# livecomp-commands (\d{1,6})", text)) and int(marked[1]) > VERSION:
-        raise LivecompError(
-            f"{label} has command format {marked[1]}, newer than {VERSION}. Upgrade livecomp."
-        )
+        raise LivecompError(f"{label} has command format {marked[1]}, newer than {VERSION}. Upgrade livecomp.")
     timed = []
     for number, line in enumerate(text.split("\n"), 1):
         where = f"{label}, line {number}"

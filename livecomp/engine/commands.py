@@ -83,9 +83,7 @@ class Position:
     def check(self, value: object) -> Value:
         position = parse_fraction(f"{value:.4f}" if isinstance(value, float) else str(value))
         if position is None or position > 10**9:
-            raise LivecompError(
-                f"{self.name} must be a count of jeonggan, like 12 or 25/2, not {quoted(value)}."
-            )
+            raise LivecompError(f"{self.name} must be a count of jeonggan, like 12 or 25/2, not {quoted(value)}.")
         return str(position)
 
 
@@ -120,9 +118,7 @@ TABLE: dict[str, Spec] = {
     "stop": Spec("Stop, and end every note", _BUTTON, optional=True),
     "panic": Spec("Stop, and send All Notes Off on every channel", _BUTTON, optional=True),
     "tempo": Spec("Jeonggan a minute", (Number("tempo", MIN_TEMPO, MAX_TEMPO, whole=False),)),
-    "temperature": Spec(
-        "0 takes the most likely note; more takes chances", (Number("temperature", 0, 10, False),)
-    ),
+    "temperature": Spec("0 takes the most likely note; more takes chances", (Number("temperature", 0, 10, False),)),
     "transpose": Spec("Semitones", (Number("transpose", -48, 48),)),
     "velocity": Spec("MIDI velocity", (Number("velocity", 1, 127),)),
     "seed": Spec("The seed of every random choice", (Number("seed", 0, 2**31 - 1),)),

@@ -150,9 +150,7 @@ class Conductor:
                 failed.append((output, error))
         for output, cause in failed:
             self.clock.in_background(output.close, lambda _: None)
-            self.complain(
-                "output", f"{output.name} failed ({type(cause).__name__}: {cause}), and is dropped."
-            )
+            self.complain("output", f"{output.name} failed ({type(cause).__name__}: {cause}), and is dropped.")
 
     @property
     def broken(self) -> bool:

@@ -52,9 +52,7 @@ class Feed:
 
     def enqueue(self, column: Column) -> None:
         if len(self.queue) >= MAX_QUEUED:
-            raise LivecompError(
-                f"The queue is full at {MAX_QUEUED} columns. Pace yourself by /matrix/queued."
-            )
+            raise LivecompError(f"The queue is full at {MAX_QUEUED} columns. Pace yourself by /matrix/queued.")
         if self.source != "stream":
             self.select("stream")
         self.queue.append(column)

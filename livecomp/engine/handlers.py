@@ -215,9 +215,7 @@ class _Handler:
 
     def matrix_column(self, *values: int) -> None:
         if len(values) != (count := len(self._engine.preset.cycles)):
-            raise LivecompError(
-                f"A column needs a 0 or 1 for each of {count} cycles, not {len(values)} values."
-            )
+            raise LivecompError(f"A column needs a 0 or 1 for each of {count} cycles, not {len(values)} values.")
         before = self._feed.source
         self._feed.enqueue(mask_of(row for row, value in enumerate(values) if value))
         self._select("stream", before)
@@ -245,7 +243,5 @@ class _Handler:
         for first, end in matrix.blocks[row]:
             cells[first:end] = True
         cells[at] = value
-        self._feed.custom = Matrix(
-            matrix.width, (*matrix.blocks[:row], blocks_of(cells), *matrix.blocks[row + 1 :])
-        )
+        self._feed.custom = Matrix(matrix.width, (*matrix.blocks[:row], blocks_of(cells), *matrix.blocks[row + 1 :]))
         self._select("custom", self._feed.source)

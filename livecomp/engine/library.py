@@ -46,9 +46,7 @@ class Library:
         return self._first if nfc(name) == self._first.name else self._get("preset", named_preset, name)
 
     def generator(self, preset: Preset, name: str) -> Generator:
-        given = (
-            self._model if preset is self._first and self._model and self._model.generator == name else None
-        )
+        given = self._model if preset is self._first and self._model and self._model.generator == name else None
         return self._get("generator", lambda *key: registry.build(preset, name, given), preset, name)
 
     def generator_or_default(self, preset: Preset, wanted: str | None) -> tuple[str, str]:
@@ -67,10 +65,7 @@ class Library:
 
     def available(self, preset: Preset) -> list[str]:
         """The generators that need no model, or have one."""
-        ready = (
-            *registry.UNTRAINED,
-            *(name for name in registry.TRAINED if self.has("generator", preset, name)),
-        )
+        ready = (*registry.UNTRAINED, *(name for name in registry.TRAINED if self.has("generator", preset, name)))
         return [name for name in registry.NAMES if name in ready or find_model(preset, name)]
 
     def matrix(self, preset: Preset, method: str, seed: int, edition: int) -> Matrix:

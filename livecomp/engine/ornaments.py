@@ -17,13 +17,14 @@ _SLIDE_SECONDS = 0.4
 _VIBRATO_HERTZ = 4.5
 _BEND_SECONDS = 0.015
 _MAX_BENDS = 400
+_GROUPS = ({*GRACES, *TURNS}, {*SLIDES}, {*VIBRATOS})
 _GRAIN = JEONGGAN // 1440  # A MIDI file can hold nothing finer.
 
 
 def draw(node: Node, amount: float, seed: int, index: int) -> list[str]:
     """At most one figure, one slide and one vibrato; each as often as in the source, times `amount`."""
     drawn = []
-    for number, group in enumerate((GRACES | TURNS, SLIDES, VIBRATOS)):
+    for number, group in enumerate(_GROUPS):
         left = uniform(seed, index, ORNAMENT_DRAWS + number) * node.count
         for name, count in node.ornaments.items():
             if name in group and (left := left - count * amount) < 0:

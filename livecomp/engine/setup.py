@@ -39,9 +39,7 @@ def start_engine(
 ) -> tuple[Engine, list[Event]]:
     """The engine, stopped, and its opening events. `settings` go by `Settings` field; None is the default."""
     commands = {
-        field: command(field.replace("_", "/"), value)
-        for field, value in settings.items()
-        if value is not None
+        field: command(field.replace("_", "/"), value) for field, value in settings.items() if value is not None
     }
     if "drum_pattern" in commands:
         commands["drum"] = command("drum", 1)
@@ -60,9 +58,7 @@ def start_engine(
         source = matrix
     else:
         if not isinstance(matrix, Matrix) and not Path(matrix).suffix and not os.path.exists(matrix):
-            raise LivecompError(
-                f"The matrix {quoted(matrix)} is no file, nor one of {', '.join(SOURCES[:-1])}."
-            )
+            raise LivecompError(f"The matrix {quoted(matrix)} is no file, nor one of {', '.join(SOURCES[:-1])}.")
         custom = matrix if isinstance(matrix, Matrix) else read_matrix(Path(matrix), len(preset.cycles))
         engine.composer.feed.custom, source = custom, "custom"
     ordered = sorted(commands.values(), key=lambda entry: entry.name != "channel")
@@ -72,8 +68,4 @@ def start_engine(
         advice = "The matrix is all zeros, so it plays from the node pool alone. Put ones in a cycle's row."
     notices = [Notice(0, text) for text in (reason and f"Playing with {generator}. {reason}", advice) if text]
     head: list[Event] = [Meter(0, preset.meter), Changed(0, "tempo", (engine.settings.tempo,))]
-    return engine, [
-        *head,
-        *(e for e in events if not (isinstance(e, Changed) and e.name == "tempo")),
-        *notices,
-    ]
+    return engine, [*head, *(e for e in events if not (isinstance(e, Changed) and e.name == "tempo")), *notices]

@@ -43,7 +43,5 @@ class Upload:
                 for first, end in blocks_of(self._cells[row] < 0)[:2]
             ]
             more = f", in {len(incomplete)} rows in all" if len(incomplete) > 4 else ""
-            raise LivecompError(
-                f"The upload is missing {', '.join(gaps)}{more}. Send them, and commit again."
-            )
+            raise LivecompError(f"The upload is missing {', '.join(gaps)}{more}. Send them, and commit again.")
         return Matrix.from_rows(self._cells, self._cells.shape[1])

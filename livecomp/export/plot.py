@@ -20,13 +20,7 @@ from livecomp.palette import cycle_colour
 from livecomp.preset.model import Preset
 
 _FORMATS = ("png", "svg", "pdf")
-_HANGUL_FONTS = (
-    "Noto Sans CJK KR",
-    "Noto Sans CJK JP",
-    "NanumGothic",
-    "Apple SD Gothic Neo",
-    "Malgun Gothic",
-)
+_HANGUL_FONTS = ("Noto Sans CJK KR", "Noto Sans CJK JP", "NanumGothic", "Apple SD Gothic Neo", "Malgun Gothic")
 _GREY = "#9aa0a6"
 _DRAWN_CYCLES = 16
 
@@ -46,9 +40,7 @@ def _label_cycles(axes: Axes, count: int) -> None:
 def _barcodes(points: Axes, loops: Axes, preset: Preset) -> None:
     end = 1.1 * float(max([*preset.merges, *(cycle.death for cycle in preset.cycles)], default=1))
     points.hlines(range(len(preset.merges) + 1), 0, [*map(float, preset.merges), end], color=_GREY)
-    points.set(
-        title="Barcode, dimension 0", xlim=(0, end), yticks=[], ylabel=f"{len(preset.nodes)} components"
-    )
+    points.set(title="Barcode, dimension 0", xlim=(0, end), yticks=[], ylabel=f"{len(preset.nodes)} components")
     for row, cycle in enumerate(preset.cycles):
         loops.plot([float(cycle.birth), float(cycle.death)], [row, row], color=_colour(row), linewidth=3)
     loops.set(title="Barcode, dimension 1", xlim=(0, end), xlabel="filtration value")
@@ -59,10 +51,8 @@ def _network(axes: Axes, preset: Preset) -> None:
     graph: nx.Graph[int] = nx.Graph()
     graph.add_nodes_from(range(len(preset.nodes)))
     graph.add_edges_from((a, b) for a, node in enumerate(preset.nodes) for b in node.following if a != b)
-    place = nx.kamada_kawai_layout(graph)
-    axes.add_collection(
-        LineCollection([(place[a], place[b]) for a, b in graph.edges], colors="#dadce0", lw=0.7)
-    )
+    place = {node: (float(x), float(y)) for node, (x, y) in nx.kamada_kawai_layout(graph).items()}
+    axes.add_collection(LineCollection([(place[a], place[b]) for a, b in graph.edges], colors="#dadce0", lw=0.7))
     uses: dict[tuple[int, int], int] = {}
     for row, cycle in enumerate(preset.cycles[:_DRAWN_CYCLES]):
         for a, b in cycle.edges:
@@ -71,7 +61,7 @@ def _network(axes: Axes, preset: Preset) -> None:
             style = {"arrowstyle": "-", "color": _colour(row), "lw": 1.8, "shrinkA": 0, "shrinkB": 0}
             style["connectionstyle"] = f"arc3,rad={0.09 * (nth // 2) * (-1) ** nth}"
             style["linestyle"] = "-" if graph.has_edge(a, b) else ":"
-            axes.annotate("", tuple(place[a]), tuple(place[b]), arrowprops=style, zorder=2)
+            axes.annotate("", place[a], place[b], arrowprops=style, zorder=2)
     crowd = min(1, math.sqrt(40 / len(graph)))
     sizes = [crowd**2 * (130 + 300 * count / max(preset.pool)) for count in preset.pool]
     xs, ys = zip(*(place[node] for node in graph), strict=True)
@@ -88,9 +78,7 @@ def _overlap(axes: Axes, preset: Preset) -> None:
     for row, blocks in enumerate(preset.matrix.blocks):
         spans = [(first + 0.5, end - first) for first, end in blocks]
         axes.broken_barh(spans, (row - 0.4, 0.8), facecolor=_colour(row))
-    axes.set(
-        title=f"Overlap matrix of scale {preset.scale}", xlabel="note", xlim=(0.5, preset.matrix.width + 0.5)
-    )
+    axes.set(title=f"Overlap matrix of scale {preset.scale}", xlabel="note", xlim=(0.5, preset.matrix.width + 0.5))
     _label_cycles(axes, len(preset.cycles))
 
 
@@ -100,13 +88,9 @@ def _frequencies(axes: Axes, preset: Preset) -> None:
     axes.bar(range(len(order)), [preset.pool[node] for node in order], color=colours)
     shown = range(0, len(order), len(order) // 70 + 1)
     nodes = [(order[at], preset.nodes[order[at]]) for at in shown]
-    axes.set_xticks(
-        shown, [f"{western_name(n.pitch)} {n.length} · {i}" for i, n in nodes], rotation=90, size=8
-    )
+    axes.set_xticks(shown, [f"{western_name(n.pitch)} {n.length} · {i}" for i, n in nodes], rotation=90, size=8)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    axes.set(
-        title="Node frequencies (dark: on a cycle)", xlabel="pitch, length · node", xlim=(-1, len(order))
-    )
+    axes.set(title="Node frequencies (dark: on a cycle)", xlabel="pitch, length · node", xlim=(-1, len(order)))
 
 
 def write_plot(preset: Preset, path: Path) -> None:

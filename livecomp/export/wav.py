@@ -34,7 +34,5 @@ def write_wav(events: Iterable[Event], preset: Preset) -> bytes:
     with wave.open(file, "wb") as sound:
         sound.setparams((1, 2, RATE, end, "NONE", ""))
         while synth.frame < end:
-            sound.writeframesraw(
-                (synth.render(min(_BLOCK, end - synth.frame)) * 32767).astype("<i2").tobytes()
-            )
+            sound.writeframesraw((synth.render(min(_BLOCK, end - synth.frame)) * 32767).astype("<i2").tobytes())
     return file.getvalue()

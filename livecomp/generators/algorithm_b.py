@@ -59,7 +59,7 @@ class AlgorithmB:
                 for row in bits(column):
                     values[row, j] = (cells or {}).get((row, offset + j), usual[column]) + 1
         change = values - self._input
-        for row in np.flatnonzero(change.any(axis=1)):
+        for row in np.flatnonzero(change.any(axis=1)).tolist():
             changed = np.flatnonzero(change[row])
             if 3 * len(changed) > self._width:
                 self._sum += change[row] @ self._first[row]
@@ -79,9 +79,7 @@ class AlgorithmB:
         if situation.muted or situation.held:
             keep, held = ~situation.muted, situation.held
             window = [column & keep | held for column in window]
-        self._show(
-            window, situation.matrix.cells if situation.matrix and self.integer_input else None, offset
-        )
+        self._show(window, situation.matrix.cells if situation.matrix and self.integer_input else None, offset)
         logits: NDArray[np.float32] = self._last[at] @ self._hidden + self._last_bias[at]
         return logits
 

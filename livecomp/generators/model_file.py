@@ -81,13 +81,7 @@ def _checksum(weights: Weights) -> int:
 def write_model(model: Model, preset: Preset, path: Path, make_folder: bool = False) -> None:
     cycles = [cycle.nodes for cycle in preset.cycles]
     header = _Header(
-        model.generator,
-        preset.name,
-        _nodes(preset),
-        cycles,
-        model.settings,
-        model.results,
-        _checksum(model.weights),
+        model.generator, preset.name, _nodes(preset), cycles, model.settings, model.results, _checksum(model.weights)
     )
     metadata = {"livecomp": documents.dump("model", VERSION, header).decode()}
     write_atomically(path, safetensors.numpy.save(model.weights, metadata), make_folder)

@@ -67,7 +67,8 @@ class Steering:
     def _in_intersection(self, column: Column) -> Floats:
         allowed = np.full(len(self._preset.nodes), 0.0 if column else 1.0)
         allowed[list(intersection(self._preset, column))] = 1
-        return allowed[self._chain.node]
+        by_state: Floats = allowed[self._chain.node]
+        return by_state
 
     def _fit_of(self, column: Column, edges: Column, muted: Column) -> Floats:
         """`edges` are the cycles whose block ends just before this column, or begins just after."""
@@ -158,9 +159,7 @@ class Steering:
         # A note that has to begin out of place is held until it ends in place.
         return node, self._preset.lengths[node] + (start - phase) % JEONGGAN
 
-    def _draw(
-        self, score: Floats, situation: Situation, runs: Runs, rules: list[tuple[Column, Column]]
-    ) -> int:
+    def _draw(self, score: Floats, situation: Situation, runs: Runs, rules: list[tuple[Column, Column]]) -> int:
         """Only a drawn state is searched. If its prospect is poor, it is weighed down and all draw again."""
         self._budget = _SEARCH_BUDGET
         sharpness = 1 / min(max(situation.temperature, 1e-6), 1)

@@ -49,9 +49,7 @@ class Recorder:
         self._writer: _Writer | None = None
         self._closing: list[_Writer] = []
         self._events: list[Event] = []
-        conductor.session_commands["record"] = lambda command: (
-            self.start() if command.args[0] else self.stop()
-        )
+        conductor.session_commands["record"] = lambda command: self.start() if command.args[0] else self.stop()
 
     @property
     def recording(self) -> str:
@@ -92,9 +90,7 @@ class Recorder:
             self._conductor.complain("record", f"{reason} The take ends here, and the music goes on.")
             return
         self._flush(writer)
-        self._conductor.clock.call_at(
-            self._conductor.clock.now() + _FLUSH_SECONDS, lambda: self._tick(writer)
-        )
+        self._conductor.clock.call_at(self._conductor.clock.now() + _FLUSH_SECONDS, lambda: self._tick(writer))
 
     def _flush(self, writer: _Writer) -> None:
         writer.batches.put((self._events, self._conductor.position()))

@@ -6,40 +6,19 @@ import os
 import signal
 import sys
 import termios
-from collections import deque
 from collections.abc import Callable, Sequence
-from itertools import islice
 
 from livecomp.engine.conductor import Conductor
-from livecomp.engine.engine import Engine
-from livecomp.engine.events import Beat, Changed, Event, Notice, Problem, Step
-from livecomp.live.view import FromScreen, Heard, Piece, State
-from livecomp.music.overlap import bits
-from livecomp.music.time import JEONGGAN
+from livecomp.engine.events import Event
+from livecomp.live.observer import Observer, piece_of
+from livecomp.live.view import FromScreen, State
 from livecomp.ports.channel import Child
 
 _FRAME_SECONDS = 1 / 15
 _SLOW_FRAME_SECONDS = 1 / 4  # for changes that are neither a note nor a setting, such as OSC traffic
-_HEARD = 96
-_STREAM_SPAN = 64
 _RESTARTS = 5
 # Leave the alternate screen; show the cursor; end mouse, focus, paste and keyboard reporting; wrap lines.
 _RESET = b"\x1b[<u\x1b[?1049l\x1b[?25h\x1b[?1000;1002;1003;1004;1006;1015;1016;2004;2048l\x1b[?7h\x1b[0m"
-
-
-def piece_of(engine: Engine) -> Piece:
-    preset, matrix = engine.preset, engine.composer.feed.matrix
-    return Piece(
-        name=preset.name,
-        title=preset.title,
-        meter=preset.meter,
-        hwang=preset.hwang,
-        pitches=[node.pitch for node in preset.nodes],
-        cycles=[cycle.nodes for cycle in preset.cycles],
-        width=matrix.width,
-        blocks=matrix.blocks,
-        generators=engine.library.available(preset),
-    )
 
 
 class ScreenOutput:
@@ -56,8 +35,7 @@ class ScreenOutput:
         self._conductor, self._describe, self._hear, self._give_up = conductor, describe, hear, give_up
         self._loop = asyncio.get_running_loop()
         self._terminal = termios.tcgetattr(0)
-        self._state = State(conductor.engine.settings)
-        self._heard: deque[Heard] = deque(maxlen=_HEARD)
+        self._observer = Observer(conductor.engine)
         self._child: Child | None = None
         self._shown: tuple[object, object] = (None, None)
         self._sent, self._due = 0.0, float("inf")
@@ -110,29 +88,7 @@ class ScreenOutput:
             termios.tcsetattr(0, termios.TCSANOW, self._terminal)
 
     def send(self, events: Sequence[Event], when: float) -> None:
-        state, engine, wait = self._state, self._conductor.engine, _SLOW_FRAME_SECONDS
-        for event in events:
-            if type(event) is Step:
-                state.column = event.column
-                rows = list(islice(bits(event.cycles), 256))
-                if self._heard and self._heard[-1].place >= event.place / JEONGGAN:
-                    self._heard.clear()
-                self._heard.append(Heard(event.place / JEONGGAN, event.length / JEONGGAN, event.pitch, rows))
-            elif type(event) is Beat:
-                state.gak, state.jeonggan = event.gak, event.jeonggan
-            elif type(event) is Problem:
-                state.error = (
-                    f"{event.name}: {event.message}" if event.name.startswith("/") else event.message
-                )
-                state.message = ""
-            elif type(event) is Notice:
-                state.message = event.message
-            elif type(event) is not Changed:
-                continue
-            elif event.name in ("seek", "preset", "matrix/source", "loop"):
-                if event.name in ("seek", "preset") or not engine.playing:
-                    state.column = engine.composer.feed.column + 1
-            wait = _FRAME_SECONDS
+        wait = _FRAME_SECONDS if self._observer.note(events) else _SLOW_FRAME_SECONDS
         due = max(self._sent + wait, when + 0.001)
         if due < self._due:
             self._due = due
@@ -142,7 +98,7 @@ class ScreenOutput:
         self._sent, self._due = self._conductor.clock.now(), float("inf")
         if not self._child:
             return
-        channel, state, engine = self._child.channel, self._state, self._conductor.engine
+        channel, engine = self._child.channel, self._conductor.engine
         preset, feed = engine.preset, engine.composer.feed
         if channel.unsent:
             channel.flush()
@@ -150,21 +106,10 @@ class ScreenOutput:
             if self._shown[0] is not preset or self._shown[1] is not feed.matrix:
                 self._shown = (preset, feed.matrix)
                 channel.send(piece_of(engine))
-            state.playing, state.source, state.queued = engine.playing, feed.source, len(feed.queue)
-            state.has_custom = feed.custom is not None
-            state.column = min(state.column, feed.matrix.width)
-            state.muted, state.held = list(bits(feed.muted)), list(bits(feed.held))
-            state.loop = feed.loop and (feed.loop[0] + 1, feed.loop[1] + 1)
-            state.heard, state.streamed = list(self._heard), {}
-            if feed.source == "stream":
-                past = list(engine.composer.behind)
-                for offset, column in enumerate([*past, *islice(feed.queue, _STREAM_SPAN)], -len(past)):
-                    if column:
-                        state.streamed[(feed.column + offset) % feed.matrix.width + 1] = list(bits(column))
+            state = self._observer.state()
             self._describe(state)
             channel.send(state)
         if channel.unsent:
-            self._sent -= _SLOW_FRAME_SECONDS - _FRAME_SECONDS
             self.send([], self._conductor.clock.now())
 
     def close(self) -> None:

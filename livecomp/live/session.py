@@ -106,9 +106,7 @@ class _Session:
             return
         address = parse_address(wanted or DEFAULT_OSC_IN, "--osc-in")
         if address in self.osc.listeners and wanted is None:
-            self.notices.append(
-                "Not listening for OSC, as --osc-out has its usual port. Give --osc-in another."
-            )
+            self.notices.append("Not listening for OSC, as --osc-out has its usual port. Give --osc-in another.")
             return
         try:
             connection = listen(address)
@@ -151,9 +149,7 @@ class _Session:
 
     def _describe(self, state: State) -> None:
         listening = f"← {self.server.address[1]}" if self.server else ""
-        sending = " ".join(f"→ {port}" for _, port in self.osc.listeners[:2]) + "…" * (
-            len(self.osc.listeners) > 2
-        )
+        sending = " ".join(f"→ {port}" for _, port in self.osc.listeners[:2]) + "…" * (len(self.osc.listeners) > 2)
         state.status = {
             "MIDI": self.midi.describe() if self.midi else "off",
             "OSC": f"{listening} {sending}".strip() or "off",

@@ -41,13 +41,15 @@ class State(Message):
     column: int = 1  # under the playhead
     gak: int = 1
     jeonggan: int = 1
-    muted: list[int] = []
-    held: list[int] = []
+    muted: list[int] = msgspec.field(default_factory=list)
+    held: list[int] = msgspec.field(default_factory=list)
     loop: tuple[int, int] | None = None
     queued: int = 0
-    streamed: dict[int, list[int]] = {}  # on a stream, the rows of the columns near the playhead
-    heard: list[Heard] = []
-    status: dict[str, str] = {}  # a few words on each connection, by its name
+    streamed: dict[int, list[int]] = msgspec.field(
+        default_factory=dict
+    )  # on a stream, the rows of the columns near the playhead
+    heard: list[Heard] = msgspec.field(default_factory=list)
+    status: dict[str, str] = msgspec.field(default_factory=dict)  # a few words on each connection, by its name
     osc_count: int = 0
     osc_address: str = ""
     message: str = ""

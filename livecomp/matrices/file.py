@@ -58,9 +58,7 @@ def _value(cell: str) -> int | None:
 
 def _check_version(version: object) -> None:
     if not isinstance(version, int) or version > VERSION:
-        raise LivecompError(
-            f"it has matrix format {quoted(version)}, newer than {VERSION}. Upgrade livecomp."
-        )
+        raise LivecompError(f"it has matrix format {quoted(version)}, newer than {VERSION}. Upgrade livecomp.")
 
 
 def _json_rows(text: str) -> list[list[int]]:
@@ -75,9 +73,7 @@ def _json_rows(text: str) -> list[list[int]]:
         document = document.get("overlap", document.get("matrix"))
     if not isinstance(document, list) or not all(isinstance(row, str | list) for row in document):
         raise LivecompError('it should be a list of rows, or {"overlap": [rows]}, with rows like "0110".')
-    return _numbers(
-        [(number, [str(c).strip() for c in row]) for number, row in enumerate(document, 1)], "row"
-    )
+    return _numbers([(number, [str(c).strip() for c in row]) for number, row in enumerate(document, 1)], "row")
 
 
 def _numbers(rows: list[_Row], unit: str) -> list[list[int]]:
@@ -137,6 +133,12 @@ def _table_rows(text: str, cycles: int) -> list[list[int]]:
     width = max((len(cells) for _, cells in rows), default=0)
     if max(width, len(header)) * len(rows) > 20_000_000:
         raise LivecompError("it has more than 20 million cells, which is the limit.")
+    # Where silence is written out as 0, a row that stops early has been cut off.
+    full = [(line, cells) for line, cells in rows if any(cells)]
+    if any("0" in cells for _, cells in full) and all(all(cells[1:]) for _, cells in full):
+        for line, cells in full:
+            if len(cells) < width:
+                raise LivecompError(f"line {line} is shorter than the others. Give every row a cell for each note.")
     has_header = sum(map(bool, header)) > 1
     width = max(width, len(header) * has_header)
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]

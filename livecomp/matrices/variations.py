@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 from random import Random
 
 import numpy as np
+from numpy.typing import NDArray
 
 from livecomp.music.overlap import Block, Column, Matrix, bits
 from livecomp.preset.model import Preset
@@ -37,7 +38,7 @@ def _scatter(source: Matrix, scale: int, random: Random) -> tuple[tuple[Block, .
         for row in bits(column):
             meets[row] |= column
     rows: list[tuple[Block, ...]] = []
-    taken = {}
+    taken: dict[int, NDArray[np.int64]] = {}
     for row, wanted in enumerate(source.blocks):
         firsts: list[int] = []
         if wanted:
@@ -94,9 +95,7 @@ def by_columns(preset: Preset, random: Random) -> Matrix:
             for earlier in columns[-preset.scale :]:
                 ripe &= earlier
             may_begin = source.width - len(columns) >= preset.scale
-            allowed = [
-                c for c in followers[column] if not column & ~c & ~ripe and (may_begin or not c & ~column)
-            ]
+            allowed = [c for c in followers[column] if not column & ~c & ~ripe and (may_begin or not c & ~column)]
             column = random.choice(allowed) if allowed else column
             count = random.choice(repeats[column]) if allowed else 1
         return columns + [column] * (source.width - len(columns))
@@ -117,11 +116,7 @@ def by_columns(preset: Preset, random: Random) -> Matrix:
     return Matrix(best.width, best.blocks, cells)
 
 
-METHODS: dict[str, Callable[[Preset, Random], Matrix]] = {
-    "rows": by_rows,
-    "cells": by_cells,
-    "columns": by_columns,
-}
+METHODS: dict[str, Callable[[Preset, Random], Matrix]] = {"rows": by_rows, "cells": by_cells, "columns": by_columns}
 
 
 def new_matrix(preset: Preset, method: str, seed: int, edition: int = 0) -> Matrix:

@@ -4,22 +4,12 @@ import unicodedata
 
 from livecomp.errors import LivecompError, quoted
 
-STROKES = {
-    "덩": "deong",
-    "궁": "gung",
-    "덕": "deok",
-    "기덕": "gideok",
-    "더러러러": "deoreoreoreo",
-    "다": "da",
-}
+STROKES = {"덩": "deong", "궁": "gung", "덕": "deok", "기덕": "gideok", "더러러러": "deoreoreoreo", "다": "da"}
 _SPELLINGS = {**STROKES, **{name: name for name in STROKES.values()}, "쿵": "gung", "kung": "gung", "-": ""}
 _SPELLINGS |= {"roll": "deoreoreoreo", "더": "da"}
 MAX_PATTERN = 900
 
-NAMED = {
-    "dodeuri": "덩 | | 기덕 | | 더러러러 | 다",
-    "taryeong": "덩 | | | 기덕 | | 다 | 다 | | 기덕 | | | 다",
-}
+NAMED = {"dodeuri": "덩 | | 기덕 | | 더러러러 | 다", "taryeong": "덩 | | | 기덕 | | 다 | 다 | | 기덕 | | | 다"}
 
 # For each jeonggan, the strokes that share it equally; "" is silence.
 Pattern = tuple[tuple[str, ...], ...]

@@ -68,11 +68,7 @@ def _bar_glyphs(beats: list[list[Piece]], beat: Fraction) -> Iterator[_Glyph]:
         if first.length == 1:
             for count in (4, 2) if beat != 1 else (4, 3, 2):
                 run = [pieces[0] for pieces in beats[at : at + count]]
-                if (
-                    len(run) == count
-                    and all(p.length == 1 for p in run)
-                    and not any(p.begins for p in run[1:])
-                ):
+                if len(run) == count and all(p.length == 1 for p in run) and not any(p.begins for p in run[1:]):
                     span = count
                     break
             yield _Glyph(replace(first, ends=beats[at + span - 1][0].ends), beat * span)
@@ -140,9 +136,7 @@ def write_musicxml(melody: Melody) -> bytes:
     dotted = thirds > halves or (melody.meter > 3 and melody.meter % 3 == 0)
     beat = Fraction(3, 2) if dotted else Fraction(1)
     beats = list(by_jeonggan(melody))
-    bars = [
-        list(_bar_glyphs(beats[at : at + melody.meter], beat)) for at in range(0, len(beats), melody.meter)
-    ]
+    bars = [list(_bar_glyphs(beats[at : at + melody.meter], beat)) for at in range(0, len(beats), melody.meter)]
     divisions = math.lcm(*((glyph.value / glyph.tuplet).denominator for bar in bars for glyph in bar))
     score = Element("score-partwise", version="4.0")
     _add(_add(score, "work"), "work-title", printable(melody.title))

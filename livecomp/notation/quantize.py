@@ -56,10 +56,10 @@ def _written_lengths(onsets: Floats, held: Floats, slack: float) -> tuple[Floats
         ends = np.append(gaps > slack / 2, True)
         if _roughness((onsets + held)[ends]) <= _roughness((onsets + lengths)[ends]):
             lengths = np.where(ends, held, lengths)
-    relative = float(
-        np.quantile(np.abs(lengths[:-1] / spans - 1)[joined & (spans >= np.median(spans))], 0.75)
-    )
-    threshold = np.maximum(max(4 * error, slack / 4), min(3 * relative, 0.4) * spans)
+    # An uneven touch errs in proportion to the note, beyond what mere timing explains.
+    uneven = np.maximum(np.abs(lengths[:-1] - spans) - slack / 2, 0) / spans
+    relative = float(np.quantile(uneven[joined & (spans >= np.median(spans))], 0.75))
+    threshold = np.maximum(max(4 * error, slack / 4), min(4 * relative, 0.4) * spans)
     return np.maximum(lengths, 1e-6), np.append(spans - lengths[:-1] > threshold, False)
 
 
@@ -89,9 +89,7 @@ def _fit(onsets: Floats, ends: Floats, tick: float, second: float) -> tuple[int,
         for how, times in (("played", onsets), ("drifting", np.diff(onsets))):
             for divisions in (d for d in _PLAYED_GRIDS if d % onsets_grid == 0):
                 slack = min(seconds * second, 0.35 / divisions)
-                apart = (
-                    np.diff(np.round(onsets * divisions)) if how == "played" else np.round(times * divisions)
-                )
+                apart = np.diff(np.round(onsets * divisions)) if how == "played" else np.round(times * divisions)
                 fits = _misses(times, divisions).max(initial=0) <= slack and apart.all()
                 if fits and (how == "drifting" or _misses(ends, divisions).max(initial=0) <= 2.2 * slack):
                     return divisions, how

@@ -22,9 +22,7 @@ def _music21() -> Iterator[Any]:
     try:
         import music21
     except ImportError:
-        raise LivecompError(
-            "this format needs music21. In livecomp's folder, run: pip install '.[scores]'"
-        ) from None
+        raise LivecompError("this format needs music21. In livecomp's folder, run: pip install '.[scores]'") from None
     try:
         with warnings.catch_warnings(), contextlib.redirect_stderr(io.StringIO()):
             warnings.simplefilter("ignore")
@@ -167,9 +165,7 @@ def _melody(score: Any, part: Any, label: str, request: Request) -> Melody:
         if following > end:
             notes.append(Note(None, (following - end) / beat))
     marks = (mark.getQuarterBPM() for mark in score.recurse().getElementsByClass("MetronomeMark"))
-    tempo = next(
-        (round(bpm / beat, 2) for bpm in marks if bpm and MIN_TEMPO <= bpm / beat <= MAX_TEMPO), None
-    )
+    tempo = next((round(bpm / beat, 2) for bpm in marks if bpm and MIN_TEMPO <= bpm / beat <= MAX_TEMPO), None)
     meter = min(max(round(bar / beat), 1), MAX_METER)
     title = (score.metadata and (score.metadata.title or score.metadata.movementName)) or ""
     return Melody(

@@ -26,9 +26,7 @@ def parse_address(text: str, option: str) -> Address:
     try:
         return "127.0.0.1" if host in ("", "localhost") else socket.gethostbyname(host), int(port)
     except (OSError, UnicodeError, TypeError):
-        raise LivecompError(
-            f"{option}: the host {quoted(host)} has no IPv4 address. Give its number."
-        ) from None
+        raise LivecompError(f"{option}: the host {quoted(host)} has no IPv4 address. Give its number.") from None
 
 
 def feedback(name: str, args: Sequence[Value]) -> Iterator[bytes]:
@@ -42,10 +40,7 @@ def error_packet(problem: Problem) -> bytes:
     address = problem.name if problem.name.startswith("/") else f"{PREFIX}/{problem.name}"
     return build(
         "error",
-        (
-            printable(address, 60),
-            printable(problem.message.encode(errors="replace")[:600].decode(errors="ignore")),
-        ),
+        (printable(address, 60), printable(problem.message.encode(errors="replace")[:600].decode(errors="ignore"))),
     )
 
 
@@ -62,9 +57,7 @@ class OscOutput:
     def subscribe(self, address: Address) -> None:
         if address not in self.listeners:
             if len(self.listeners) - self._fixed >= MAX_SUBSCRIBERS:
-                raise LivecompError(
-                    f"There are {MAX_SUBSCRIBERS} subscribers already. Unsubscribe one first."
-                )
+                raise LivecompError(f"There are {MAX_SUBSCRIBERS} subscribers already. Unsubscribe one first.")
             self.listeners.append(address)
 
     def unsubscribe(self, address: Address) -> None:

@@ -80,9 +80,7 @@ def build(name: str, args: Sequence[Value]) -> bytes:
     builder = OscMessageBuilder(f"{PREFIX}/{name}")
     for value in args:
         if isinstance(value, str):
-            builder.add_arg(
-                value.encode(errors="replace")[:900].decode(errors="ignore").replace("\0", ""), "s"
-            )
+            builder.add_arg(value.encode(errors="replace")[:900].decode(errors="ignore").replace("\0", ""), "s")
         else:
             builder.add_arg(value, "i" if isinstance(value, int) else "f")
     return builder.build().dgram

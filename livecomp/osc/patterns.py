@@ -23,11 +23,7 @@ def _part_matches(pattern: str, part: str) -> bool:
         if token[0] == "*":
             places = set(range(min(places), len(part) + 1))
         elif token == "?" or (token[0] == "[" and len(token) > 1):
-            places = {
-                at + 1
-                for at in places
-                if at < len(part) and (token == "?" or _in_class(token[1:-1], part[at]))
-            }
+            places = {at + 1 for at in places if at < len(part) and (token == "?" or _in_class(token[1:-1], part[at]))}
         else:
             words = token[1:-1].split(",") if token[0] == "{" and len(token) > 1 else [token]
             places = {at + len(word) for at in places for word in words if part.startswith(word, at)}
@@ -37,6 +33,4 @@ def _part_matches(pattern: str, part: str) -> bool:
 
 
 def matches(pattern: str, address: str) -> bool:
-    return pattern.count("/") == address.count("/") and all(
-        map(_part_matches, pattern.split("/"), address.split("/"))
-    )
+    return pattern.count("/") == address.count("/") and all(map(_part_matches, pattern.split("/"), address.split("/")))

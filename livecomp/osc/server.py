@@ -45,9 +45,7 @@ def listen(address: Address) -> socket.socket:
 
 
 class OscServer:
-    def __init__(
-        self, conductor: Conductor, clock: RealClock, connection: socket.socket, output: OscOutput
-    ) -> None:
+    def __init__(self, conductor: Conductor, clock: RealClock, connection: socket.socket, output: OscOutput) -> None:
         self._conductor, self._clock, self._socket, self._output = conductor, clock, connection, output
         self._loop = asyncio.get_running_loop()
         self.address: Address = connection.getsockname()
@@ -104,9 +102,7 @@ class OscServer:
                 if due <= self._clock.now():
                     self._tasks.append(partial(self._dispatch, message, sender))
                 elif due > self._clock.now() + HORIZON_SECONDS:
-                    raise LivecompError(
-                        f"A timetag may be {HORIZON_SECONDS} s ahead. Check the sender's clock."
-                    )
+                    raise LivecompError(f"A timetag may be {HORIZON_SECONDS} s ahead. Check the sender's clock.")
                 elif len(self._scheduled) >= MAX_SCHEDULED:
                     raise LivecompError(f"{MAX_SCHEDULED} timed messages are waiting already.")
                 else:
@@ -144,9 +140,7 @@ class OscServer:
             self._run(address, args, sender)
             return
         cycles = range(1, min(len(self._conductor.engine.preset.cycles), _PATTERN_CYCLES) + 1)
-        kinds = [
-            k for k in ("cycle", "hold") if patterns.matches(address.rpartition("/")[0], f"{PREFIX}/{k}")
-        ]
+        kinds = [k for k in ("cycle", "hold") if patterns.matches(address.rpartition("/")[0], f"{PREFIX}/{k}")]
         candidates = (*_ADDRESSES, *(f"{PREFIX}/{kind}/{number}" for kind in kinds for number in cycles))
         found = [candidate for candidate in candidates if patterns.matches(address, candidate)]
         self._tasks.extendleft(partial(self._run, match, args, sender) for match in reversed(found))
@@ -164,9 +158,7 @@ class OscServer:
             if scope == "osc":
                 self._serve(command, sender)
             else:
-                self._conductor.submit(
-                    command, lambda problem: self._refuse(address, problem.message, sender)
-                )
+                self._conductor.submit(command, lambda problem: self._refuse(address, problem.message, sender))
         except LivecompError as error:
             self._refuse(address, str(error), sender)
         self._conductor.emit([])
@@ -186,9 +178,7 @@ class OscServer:
 
     def is_own(self, address: Address) -> bool:
         host, port = self.address
-        return address[1] == port and (
-            address[0] == host or (host == "0.0.0.0" and address[0].startswith("127."))
-        )
+        return address[1] == port and (address[0] == host or (host == "0.0.0.0" and address[0].startswith("127.")))
 
     def _tell(self, setting: Command, targets: set[Address]) -> None:
         for packet in feedback(setting.name, setting.args):

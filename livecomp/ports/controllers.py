@@ -35,14 +35,7 @@ class Mapping(msgspec.Struct):
 
 def default_mapping() -> Mapping:
     notes = {36 + n: f"cycle/{n + 1}" for n in range(24)} | {60 + n: f"hold/{n + 1}" for n in range(24)}
-    controls = {
-        1: "temperature",
-        7: "velocity",
-        20: "tempo",
-        21: "transpose",
-        22: "ornaments",
-        23: "generator",
-    }
+    controls = {1: "temperature", 7: "velocity", 20: "tempo", 21: "transpose", 22: "ornaments", 23: "generator"}
     return Mapping(notes, controls | {24: "drum", 25: "play", 26: "stop", 27: "panic"})
 
 
@@ -105,6 +98,4 @@ class Controllers:
             else:
                 self._conductor.notify(f"{news} Saved in {self._path}.")
 
-        self._conductor.clock.in_background(
-            lambda: write_atomically(self._path, data, make_folder=True), done
-        )
+        self._conductor.clock.in_background(lambda: write_atomically(self._path, data, make_folder=True), done)

@@ -20,9 +20,7 @@ class LinkFollower:
         try:
             import aalink
         except ImportError:
-            raise LivecompError(
-                "--sync link needs aalink. In livecomp's folder, run: pip install '.[link]'"
-            ) from None
+            raise LivecompError("--sync link needs aalink. In livecomp's folder, run: pip install '.[link]'") from None
         self._conductor, self._play_at_once = conductor, play_at_once
         self._link = aalink.Link(conductor.engine.settings.tempo)
         self._link.quantum = conductor.engine.preset.meter

@@ -41,9 +41,7 @@ class Host:
     def _listen(self) -> None:
         assert self._system
         self._system.input.client.ignore_types(sysex=True, timing=False, active_sense=True)
-        self._system.input.client.set_callback(
-            lambda e, _: self._tell(Received(time.monotonic(), bytes(e[0])))
-        )
+        self._system.input.client.set_callback(lambda e, _: self._tell(Received(time.monotonic(), bytes(e[0]))))
 
     def _check(self, wanted: Open) -> None:
         try:
@@ -57,9 +55,7 @@ class Host:
             out, in_ = system.output, system.input
             out.check()
             in_.check(self._listen)
-            status = Status(
-                out.opened, in_.opened, out.problem or in_.problem, system.name, out.names(), in_.names()
-            )
+            status = Status(out.opened, in_.opened, out.problem or in_.problem, system.name, out.names(), in_.names())
         self._next_check = time.monotonic() + (_CHECK_SECONDS if self._system else _SEARCH_SECONDS)
         if status != self._status:
             self._status = status

@@ -40,9 +40,7 @@ class Port:
             # A program that restarts between two checks has the same name, but no connection.
             if self.opened not in names or (self._watch and not self._watch.is_connected(self.opened)):
                 self.close()
-                self.problem = (
-                    f"The MIDI {self._kind} {quoted(self._last)} is lost. Waiting for it to return."
-                )
+                self.problem = f"The MIDI {self._kind} {quoted(self._last)} is lost. Waiting for it to return."
         elif self._wanted and not self.opened:
             try:
                 self._open(self._wanted, names)

@@ -69,8 +69,7 @@ def write_preset(preset: Preset, path: Path, make_folder: bool = False) -> None:
         start=str(preset.start),
         notes=preset.matrix.width,
         nodes=[
-            _Node(n.pitch, str(n.length), n.count, _spelt(n.starts), n.following, n.ornaments)
-            for n in preset.nodes
+            _Node(n.pitch, str(n.length), n.count, _spelt(n.starts), n.following, n.ornaments) for n in preset.nodes
         ],
         cycles=[_Cycle(c.nodes, str(c.birth), str(c.death), c.edges) for c in preset.cycles],
         merges=[str(merge) for merge in preset.merges],

@@ -1,9 +1,9 @@
 """The screen: its layout, and keys and clicks as messages to the engine."""
 
 import itertools
-import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from time import monotonic
 from typing import Any, ClassVar
 
 from textual import events
@@ -56,20 +56,14 @@ class Stage(App[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+c", "quit", priority=True),
         # Stop and panic must work whatever is open.
-        *(
-            Binding(k, action, priority=k in ("space", "x"))
-            for *_, keys in KEYS
-            for k, action in keys.items()
-        ),
+        *(Binding(k, action, priority=k in ("space", "x")) for *_, keys in KEYS for k, action in keys.items()),
     ]
 
     def __init__(self, model: Model, send: Callable[[FromScreen], None]) -> None:
         super().__init__()
         self.model, self._send = model, send
         self._taps: list[float] = []
-        self._canvases: list[Canvas] = [
-            kind(model) for kind in (Header, Overview, MatrixView, NotesView, Footer)
-        ]
+        self._canvases: list[Canvas] = [kind(model) for kind in (Header, Overview, MatrixView, NotesView, Footer)]
 
     def compose(self) -> ComposeResult:
         yield from self._canvases
@@ -142,9 +136,7 @@ class Stage(App[None]):
 
     def action_move(self, columns: int) -> None:
         model = self.model
-        column = (
-            min(max((model.cursor or model.state.column) + columns, 1), model.piece.width) if columns else 1
-        )
+        column = min(max((model.cursor or model.state.column) + columns, 1), model.piece.width) if columns else 1
         if model.cursor is None:
             model.state.column = column
             self.action_ask("seek", column)
@@ -167,10 +159,8 @@ class Stage(App[None]):
             self.action_ask("matrix/cell", row + 1, column, int(self.model.row(row)[column - 1] == "0"))
 
     def action_tap(self) -> None:
-        now = time.monotonic()
-        self._taps = (
-            [*self._taps[-4:], now] if self._taps and now - self._taps[-1] < _TAP_GAP_SECONDS else [now]
-        )
+        now = monotonic()
+        self._taps = [*self._taps[-4:], now] if self._taps and now - self._taps[-1] < _TAP_GAP_SECONDS else [now]
         if len(self._taps) > 1:
             self.action_ask("tempo", round(60 * (len(self._taps) - 1) / max(now - self._taps[0], 1e-3), 1))
 
@@ -204,9 +194,7 @@ class Stage(App[None]):
         self._tell("")
 
     def action_save(self) -> None:
-        names = (
-            Path(f"{safe_name(self.model.piece.name)}-matrix-{number}.csv") for number in itertools.count(1)
-        )
+        names = (Path(f"{safe_name(self.model.piece.name)}-matrix-{number}.csv") for number in itertools.count(1))
         try:
             path = next(name for name in names if not name.exists())
             write_atomically(path, matrix_csv(self.model.matrix))
@@ -225,17 +213,12 @@ class Stage(App[None]):
         )
 
     def action_pick_preset(self) -> None:
-        self._pick(
-            "Preset", {name: Ask("preset", (name,)) for name in known_presets()}, self.model.piece.name
-        )
+        self._pick("Preset", {name: Ask("preset", (name,)) for name in known_presets()}, self.model.piece.name)
 
     def action_pick_port(self, is_output: bool) -> None:
         names = self.model.state.midi_outputs if is_output else self.model.state.midi_inputs
         choices: dict[str, FromScreen] = {name: PickPort(is_output, name) for name in names}
-        choices |= {
-            f"{OWN_PORT} (a virtual port)": PickPort(is_output, OWN_PORT),
-            "none": PickPort(is_output, None),
-        }
+        choices |= {f"{OWN_PORT} (a virtual port)": PickPort(is_output, OWN_PORT), "none": PickPort(is_output, None)}
         self._pick("MIDI output" if is_output else "MIDI input", choices)
 
     def action_learn(self) -> None:

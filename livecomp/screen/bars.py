@@ -1,21 +1,7 @@
 """The lines of text above and below the music."""
 
 from livecomp.errors import printable
-from livecomp.screen.canvas import (
-    BRIGHT,
-    DIM,
-    GOLD,
-    GREEN,
-    PANEL,
-    RED,
-    SOFT,
-    Canvas,
-    Line,
-    fit,
-    ink,
-    spread,
-    width_of,
-)
+from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GREEN, PANEL, RED, SOFT, Canvas, Line, fit, ink, spread, width_of
 from livecomp.screen.keys import HINTS
 
 
@@ -23,10 +9,7 @@ def _pairs(pairs: list[tuple[str, str]], width: int, ground: str) -> Line:
     """As many labelled values as fit."""
     line: Line = []
     for label, value in pairs:
-        more = [
-            (f" {label} " if label else " ", ink(DIM, ground)),
-            (printable(value) + " ", ink(SOFT, ground)),
-        ]
+        more = [(f" {label} " if label else " ", ink(DIM, ground)), (printable(value) + " ", ink(SOFT, ground))]
         if width_of(line + more) <= width:
             line += more
     return line
@@ -50,19 +33,14 @@ class Header(Canvas):
     def draw(self, width: int, height: int) -> list[Line]:
         piece, state, settings = self.model.piece, self.model.state, self.model.state.settings
         right: Line = [("● REC  ", ink(RED, PANEL, True))] if state.recording else []
-        right += [
-            (f"gak {state.gak} ", ink(SOFT, PANEL)),
-            (f"beat {state.jeonggan:<2} ", ink(BRIGHT, PANEL, True)),
-        ]
+        right += [(f"gak {state.gak} ", ink(SOFT, PANEL)), (f"beat {state.jeonggan:<2} ", ink(BRIGHT, PANEL, True))]
         if piece.meter <= 12:
             space = " " * (piece.meter <= 6 or width >= 120)
             for beat in range(1, piece.meter + 1):
                 now = beat == state.jeonggan
                 right.append((("●" if now else "·") + space, ink(GOLD if now else DIM, PANEL)))
         right.append((f" ♩ {settings.tempo:.5g} ", ink(BRIGHT, PANEL, True)))
-        left: Line = [
-            (" ▶ " if state.playing else " ■ stopped ", ink(GREEN if state.playing else RED, PANEL, True))
-        ]
+        left: Line = [(" ▶ " if state.playing else " ■ stopped ", ink(GREEN if state.playing else RED, PANEL, True))]
         room = width - width_of(left) - width_of(right) - 1
         left.append((fit(piece.name, room).rstrip(), ink(BRIGHT, PANEL, True)))
         left.append((fit(f"  {piece.title}", width - width_of(left) - width_of(right) - 1), ink(SOFT, PANEL)))
@@ -71,9 +49,7 @@ class Header(Canvas):
         pairs += [("loop", "{}-{}".format(*state.loop))] if state.loop else []
         pairs += [("temp", f"{settings.temperature:g}")]
         pairs += [("transpose", f"{settings.transpose:+}")] * bool(settings.transpose)
-        pairs += [("orn", f"{settings.ornaments:g}")] * bool(settings.ornaments) + [
-            ("", "drum")
-        ] * settings.drum
+        pairs += [("orn", f"{settings.ornaments:g}")] * bool(settings.ornaments) + [("", "drum")] * settings.drum
         pairs += [("", "sambun")] * (settings.tuning != "equal") + [("voice", settings.voice)]
         return [spread(left, right, width, PANEL), spread(_pairs(pairs, width, PANEL), [], width, PANEL)]
 
@@ -88,9 +64,7 @@ class Footer(Canvas):
         line: Line = []
         for name, words in state.status.items():
             line += [(f" {name} ", ink(DIM)), (printable(words) + " ", ink(RED if "lost" in words else SOFT))]
-        traffic = f"{state.osc_count} in" + f" {state.osc_address.removeprefix('/livecomp')}" * bool(
-            state.osc_count
-        )
+        traffic = f"{state.osc_count} in" + f" {state.osc_address.removeprefix('/livecomp')}" * bool(state.osc_count)
         line.append((fit(f" {traffic}", width - width_of(line)), ink(GREEN if state.osc_count else DIM)))
         news = model.note or state.message
         if state.learning:

@@ -13,11 +13,7 @@ KEYS: tuple[tuple[str, str, dict[str, str]], ...] = (
     ),
     ("enter", "mute it, or draw", {"enter": "enter"}),
     ("h", "hold it", {"h": "switch('hold')"}),
-    (
-        "- +",
-        "tempo",
-        {"minus": "nudge('tempo', -2)", "plus": "nudge('tempo', 2)", "equals_sign": "nudge('tempo', 2)"},
-    ),
+    ("- +", "tempo", {"minus": "nudge('tempo', -2)", "plus": "nudge('tempo', 2)", "equals_sign": "nudge('tempo', 2)"}),
     ("t", "tap tempo", {"t": "tap"}),
     (
         "← →",
@@ -53,21 +49,8 @@ KEYS: tuple[tuple[str, str, dict[str, str]], ...] = (
 HINTS = {
     "play": (
         *(("?", "help"), ("q", "quit"), ("space", "play"), ("1-9", "mute"), ("h", "hold"), ("-+", "tempo")),
-        *(
-            ("g", "generator"),
-            ("p", "preset"),
-            ("←→", "seek"),
-            ("l", "loop"),
-            ("n", "new seed"),
-            ("m", "matrix"),
-        ),
+        *(("g", "generator"), ("p", "preset"), ("←→", "seek"), ("l", "loop"), ("n", "new seed"), ("m", "matrix")),
         *(("a", "ornaments"), ("d", "drum"), ("e", "draw"), ("r", "record"), ("x", "panic")),
     ),
-    "draw": (
-        ("←↑↓→", "move"),
-        ("enter or click", "flip a cell"),
-        ("s", "save"),
-        ("e", "done"),
-        ("?", "help"),
-    ),
+    "draw": (("←↑↓→", "move"), ("enter or click", "flip a cell"), ("s", "save"), ("e", "done"), ("?", "help")),
 }

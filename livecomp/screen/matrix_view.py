@@ -7,23 +7,9 @@ from textual.message import Message
 
 from livecomp.music.pitch import korean_name, western_name
 from livecomp.palette import cycle_colour
-from livecomp.screen.canvas import (
-    BRIGHT,
-    DIM,
-    GOLD,
-    GROUND,
-    PANEL,
-    RULE,
-    SOFT,
-    Canvas,
-    Line,
-    Span,
-    fit,
-    ink,
-    merged,
-)
+from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GROUND, PANEL, RULE, SOFT, Canvas, Line, Span, fit, ink, merged
 
-_LABEL = 12
+_LABEL = 13
 
 
 @dataclass(frozen=True)
@@ -53,15 +39,7 @@ class MatrixView(Canvas):
     def inputs(self) -> object:
         model, state = self.model, self.model.state
         cursor = (model.edition, model.selected, model.cursor, model.sounding, state.settings.transpose)
-        return (
-            *cursor,
-            state.column,
-            tuple(state.muted),
-            tuple(state.held),
-            state.loop,
-            state.source,
-            state.streamed,
-        )
+        return (*cursor, state.column, tuple(state.muted), tuple(state.held), state.loop, state.source, state.streamed)
 
     def _plan(self) -> _Layout:
         model, (width, height) = self.model, self.size
@@ -69,7 +47,7 @@ class MatrixView(Canvas):
         tall, wide = max(lines // max(count, 1), 1), 2 if width >= 150 else 1
         rows = min(count, lines // tall)
         self._first_row = min(max(self._first_row, model.selected - rows + 1), model.selected, count - rows)
-        names = min(width // 4 + 1, 40) if width >= 70 else 0
+        names = min(width // 4 + 1, 30) if width >= 70 else 0
         columns = max((width - _LABEL - names) // wide, 1)
         first = (model.cursor or model.state.column) - columns // 3
         return _Layout(tall, wide, self._first_row, rows, first, columns, names)
@@ -149,15 +127,10 @@ class MatrixView(Canvas):
                 text, style = "▓" if model.is_on(row, column) else "+", ink(BRIGHT, DIM, True)
             elif (on := model.is_on(row, column)) or (held and distance >= 0):
                 # Bright at the playhead, and fading behind it.
-                glow = (
-                    1.6 if distance == 0 else 0.9 if distance > 0 else max(1.05 + distance // 3 * 0.12, 0.33)
-                )
+                glow = 1.6 if distance == 0 else 0.9 if distance > 0 else max(1.05 + distance // 3 * 0.12, 0.33)
                 text, style = block if on else "▒", ink(cycle_colour(row, round(glow, 2)), ground)
             elif plan.tall > 1:
-                text, style = (
-                    " ",
-                    ink(DIM, RULE if distance == 0 else PANEL if plan.tall > 2 or row % 2 else GROUND),
-                )
+                text, style = (" ", ink(DIM, RULE if distance == 0 else PANEL if plan.tall > 2 or row % 2 else GROUND))
             else:
                 text, style = "·", ink(RULE if distance else SOFT, ground)
             spans.append((text * plan.wide, style))
@@ -169,9 +142,7 @@ class MatrixView(Canvas):
         column = plan.first_column + at
         if 0 <= row < plan.rows:
             on_matrix = 0 <= at < plan.columns and 1 <= column <= self.model.piece.width
-            self.post_message(
-                self.Clicked(plan.first_row + row, column if on_matrix else None, event.button == 3)
-            )
+            self.post_message(self.Clicked(plan.first_row + row, column if on_matrix else None, event.button == 3))
 
     def on_mouse_scroll_down(self) -> None:
         self.post_message(self.Scrolled(1))

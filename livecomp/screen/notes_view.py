@@ -7,20 +7,7 @@ from rich.cells import cell_len
 from livecomp.live.view import Heard
 from livecomp.music.pitch import korean_name, western_name
 from livecomp.palette import cycle_colour
-from livecomp.screen.canvas import (
-    BRIGHT,
-    DIM,
-    GROUND,
-    PANEL,
-    RULE,
-    SOFT,
-    Canvas,
-    Line,
-    Span,
-    fit,
-    ink,
-    merged,
-)
+from livecomp.screen.canvas import BRIGHT, DIM, GROUND, PANEL, RULE, SOFT, Canvas, Line, Span, fit, ink, merged
 
 _NUMBER = 5
 _ROLL_LABEL = 12
@@ -75,10 +62,7 @@ class NotesView(Canvas):
                     (upper, korean, ink(colour, ground, True)),
                     (lower, western, ink(DIM if beat != now else SOFT, ground)),
                 ):
-                    line += [
-                        ("│", ink(RULE)),
-                        (fit(" " * ((size - cell_len(text)) // 2) + text, size), style),
-                    ]
+                    line += [("│", ink(RULE)), (fit(" " * ((size - cell_len(text)) // 2) + text, size), style)]
             rule = " " * _NUMBER + "├" + "┼".join(["─" * size] * across) + "┤"
             lines += [[(rule, ink(RULE))], [*upper, ("│", ink(RULE))], [*lower, ("│", ink(RULE))]]
         return [*lines[1:], *[[]] * height][:height]
@@ -86,9 +70,7 @@ class NotesView(Canvas):
     def _roll(self, width: int, height: int) -> list[Line]:
         model, heard = self.model, self.model.state.heard
         transpose, cells = model.state.settings.transpose, width - _ROLL_LABEL - 1
-        pitches = sorted(
-            {pitch + transpose for pitch in model.piece.pitches if pitch is not None}, reverse=True
-        )
+        pitches = sorted({pitch + transpose for pitch in model.piece.pitches if pitch is not None}, reverse=True)
         if len(pitches) > height:  # Keep the ones that were played last.
             latest = {note.pitch: at for at, note in enumerate(heard)}
             pitches = sorted(sorted(pitches, key=lambda pitch: -latest.get(pitch, -1))[:height], reverse=True)
@@ -108,6 +90,8 @@ class NotesView(Canvas):
                         row[x] = ("▌" if x == stop - 1 else "█", style)
             style = ink(BRIGHT, bold=True) if heard and heard[-1].pitch == pitch else ink(DIM)
             label = f" {western_name(pitch):<4}{korean_name(pitch, model.hwang)}"
-            lines.append([(fit(label, _ROLL_LABEL), style), *merged(row)])
+            notes = merged(row)
+            for line in range(min(height // len(pitches), 3)):
+                lines.append([(fit("" if line else label, _ROLL_LABEL), style), *notes])
         margin: list[Line] = [[]] * ((height - len(lines)) // 2)
         return [*margin, *lines, *margin, []][:height]

@@ -32,9 +32,7 @@ class Overview(Canvas):
             tallies: list[list[Counter[int]]] = [[Counter() for _ in range(width)] for _ in range(count)]
             rows = len(piece.blocks)
             for row, blocks in enumerate(piece.blocks):
-                for band in range(
-                    row * count // rows, max((row + 1) * count // rows, row * count // rows + 1)
-                ):
+                for band in range(row * count // rows, max((row + 1) * count // rows, row * count // rows + 1)):
                     for first, end in blocks:
                         for x in range(first * width // piece.width, (end * width - 1) // piece.width + 1):
                             tallies[band][x][row] += end - first
@@ -49,11 +47,7 @@ class Overview(Canvas):
         def colour(row: int | None, x: int) -> str:
             if x == head or x in loop_ends:
                 return BRIGHT if x == head else GOLD
-            return (
-                PANEL
-                if row is None or state.source == "stream"
-                else cycle_colour(row, 0.4 if x < head else 0.75)
-            )
+            return PANEL if row is None or state.source == "stream" else cycle_colour(row, 0.4 if x < head else 0.75)
 
         return [
             merged(("▀", ink(colour(top[x], x), colour(bottom[x], x))) for x in range(width))

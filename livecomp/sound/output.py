@@ -28,9 +28,7 @@ class SoundOutput:
             conductor.notify(f"The built-in voice is playing through {message.api}.")
         elif not self._worked and self.state != "no device":
             self.state, self._helper.closed = "no device", True
-            problem = (
-                message.problem if isinstance(message, Status) else "The built-in voice could not start."
-            )
+            problem = message.problem if isinstance(message, Status) else "The built-in voice could not start."
             conductor.notify(problem)
         elif self._worked and self.state != "lost":
             self.state = "lost"

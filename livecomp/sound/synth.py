@@ -54,6 +54,7 @@ class _Tone:
             wave: Samples = table[whole] * (1 - part) + table[whole + 1] * part
             return wave
 
+        wave: Samples
         seconds = (frames + self._age) / RATE
         if self._plucked:
             wave = read("string") * np.exp(seconds / -0.9) + read("pluck") * 0.8 * np.exp(seconds / -0.11)
@@ -65,7 +66,8 @@ class _Tone:
             wave *= np.exp((frames + (self._age - self._released)) / -ring)
             self.done = self._age + count - self._released > 10 * ring
         self._age += count
-        return wave * self._level
+        wave *= self._level
+        return wave
 
 
 class _Hit:
@@ -74,7 +76,8 @@ class _Hit:
         self.done = False
 
     def render(self, frames: Samples) -> Samples:
-        samples, self._left = self._left[: len(frames)], self._left[len(frames) :]
+        samples: Samples = self._left[: len(frames)]
+        self._left = self._left[len(frames) :]
         self.done = not len(self._left)
         return samples
 

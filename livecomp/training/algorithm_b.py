@@ -42,10 +42,7 @@ def train_b(
     torch.manual_seed(seed)
     inputs, targets = rotations(preset, melody, integer)
     order = torch.randperm(len(inputs))
-    taught, held_out = (
-        order[: round(TRAINING_SHARE * len(order))],
-        order[round(TRAINING_SHARE * len(order)) :],
-    )
+    taught, held_out = (order[: round(TRAINING_SHARE * len(order))], order[round(TRAINING_SHARE * len(order)) :])
     net, nodes = network(preset), len(preset.nodes)
     optimizer = torch.optim.Adam(net.parameters(), lr=LEARNING_RATE, fused=True)
     x, y = inputs[taught], targets[taught].ravel()

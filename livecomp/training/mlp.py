@@ -24,10 +24,7 @@ _MAX_CELLS = 100_000_000
 
 def network(preset: Preset) -> nn.Sequential:
     return nn.Sequential(
-        nn.Linear(input_size(preset), HIDDEN),
-        nn.ReLU(),
-        nn.Dropout(DROPOUT),
-        nn.Linear(HIDDEN, len(preset.nodes)),
+        nn.Linear(input_size(preset), HIDDEN), nn.ReLU(), nn.Dropout(DROPOUT), nn.Linear(HIDDEN, len(preset.nodes))
     )
 
 
@@ -50,9 +47,7 @@ def first_order_guesses(melody: Sequence[int], nodes: int, taught: Tensor) -> Te
     return torch.from_numpy(counts.argmax(axis=1)[np.append(nodes, notes[:-1])])
 
 
-def train_mlp(
-    preset: Preset, melody: Sequence[int], seed: int, epochs: int | None, progress: Progress
-) -> Model:
+def train_mlp(preset: Preset, melody: Sequence[int], seed: int, epochs: int | None, progress: Progress) -> Model:
     check_size((input_size(preset), HIDDEN, len(preset.nodes)), "mlp")
     if len(melody) < 2 * FOLDS or len(melody) * input_size(preset) > _MAX_CELLS:
         raise LivecompError(

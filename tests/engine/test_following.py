@@ -1,0 +1,73 @@
+"""Following a MIDI clock, in simulated time, where the true grid is known exactly."""
+
+import random
+
+import numpy as np
+import pytest
+
+from livecomp.engine.events import Beat, Step
+from livecomp.ports.midi_clock import MidiClockFollower
+from tests import rig
+from tests.making import Performance
+
+
+class Daw:
+    def __init__(self, jitter=0.0):
+        self.show = Performance(playing=False)
+        self.show.conductor.leader = self.follower = MidiClockFollower(self.show.conductor)
+        self.time, self.grid, self._chance, self._jitter = self.show.clock.now() + 1, [], random.Random(1), jitter
+
+    def send(self, *data):
+        self.follower.receive(self.show.clock.now(), bytes(data))
+        return self
+
+    def pulses(self, count, tempo, to=None, heard=True):
+        for now in np.linspace(tempo, to or tempo, count):
+            self.show.clock.run_until(self.time + self._chance.uniform(-self._jitter, self._jitter))
+            if heard:
+                self.send(0xF8)
+            self.grid.append(self.time)
+            self.time += 2.5 / now
+        return self
+
+    def beats(self):
+        """For each beat played: the nearest pulse, how far off it was, and the gak and jeonggan."""
+        found = []
+        for when, event in self.show.timed:
+            if isinstance(event, Beat):
+                pulse = int(np.abs(np.array(self.grid) - when).argmin())
+                found.append((pulse, when - self.grid[pulse], (event.gak, event.jeonggan)))
+        return found
+
+
+def test_jitter_is_smoothed_and_a_ramp_is_followed_in_phase():
+    daw = Daw(jitter=0.002).send(0xFA).pulses(24 * 12, 90).pulses(24 * 16, 90, to=130).pulses(24 * 60, 130)
+    beats = daw.beats()
+    assert [pulse for pulse, *_ in beats] == list(range(0, 24 * 88, 24))
+    assert max(abs(error) for _, error, _ in beats[32:]) < 0.001
+    assert max(abs(error) for _, error, _ in beats) < 0.01
+    assert daw.show.engine.settings.tempo == pytest.approx(130, abs=0.4)
+
+
+def test_start_stop_continue_and_song_position_land_on_the_right_beat():
+    daw = Daw().pulses(10, 100).send(0xFA).pulses(24 * 2 + 7, 100).send(0xFC).pulses(50, 100)
+    assert not rig.left_sounding(daw.show.midi)
+    daw.send(0xFB).pulses(24, 100).send(0xFC).send(0xF2, 4 * 14 + 2, 0).send(0xFB).pulses(30, 100)
+    daw.send(0xFA).pulses(20, 100)
+    assert [(pulse, beat) for pulse, _, beat in daw.beats()] == [
+        *[(10, (1, 1)), (34, (1, 2)), (58, (1, 3))],
+        (115 + 17, (1, 4)),
+        (139 + 12, (3, 4)),
+        (169, (1, 1)),
+    ]
+    assert daw.show.of(Step)[-1].column <= 2
+
+
+def test_a_vanished_clock_is_reported_played_through_and_rejoined():
+    daw = Daw().send(0xFA).pulses(24 * 4, 100).pulses(24 * 8, 100, heard=False)
+    assert "vanished" in daw.show.problems[0]
+    daw.time += 0.004
+    beats = daw.pulses(24 * 8, 100).beats()
+    assert [pulse for pulse, *_ in beats] == list(range(0, 24 * 20, 24))
+    assert abs(beats[-1][1]) < 1e-4
+    assert "follows the MIDI clock" in daw.show.do("tempo", 50).problems[1]

@@ -1,0 +1,56 @@
+"""Two livecomp processes joined by Link: link_scene.py SECONDS. Prints what they did, as JSON.
+
+Link announces itself on every interface, so this runs only in a network namespace that has nothing but loopback.
+"""
+
+import contextlib
+import json
+import socket
+import subprocess
+import sys
+import time
+
+from tests import rig
+
+
+def in_namespace(seconds):
+    command = ["unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh", sys.executable]
+    # Root needs no user namespace, and keeps its right to real-time priority without one.
+    if subprocess.run(["unshare", "-n", "true"], capture_output=True).returncode == 0:
+        command[1] = "-n"
+    done = subprocess.run(
+        [*command, "-m", "tests.link_scene", str(seconds)], cwd=rig.ROOT, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def main(seconds):
+    up = subprocess.run(["ip", "-o", "link", "show", "up"], capture_output=True, text=True, check=True).stdout
+    assert [line.split()[1] for line in up.splitlines()] == ["lo:"], socket.if_nameindex()
+    with contextlib.ExitStack() as stack:
+
+        def join(tempo):
+            udp = stack.enter_context(contextlib.closing(rig.Udp()))
+            args = ["--sync", "link", "--tempo", tempo, "--midi-out", "none", "--osc-out", udp.port]
+            player = stack.enter_context(contextlib.closing(rig.Player(*args)))
+            udp.wait("beat", 8)
+            return player, udp
+
+        first, first_heard = join(240)
+        second, second_heard = join(133)
+        time.sleep(seconds)
+        changed = time.monotonic()
+        second_heard.send(second.port, "tempo", 300)
+        first_heard.wait("tempo")
+        first_heard.wait("beat", 6)
+        first_heard.send(first.port, "stop")
+        rig.wait_for(lambda: second_heard.got("stop"))
+        second_heard.send(second.port, "play")
+        first_heard.wait("beat", 8)
+        beats = [[(when, args[1]) for when, args in udp.timed("beat")] for udp in (first_heard, second_heard)]
+        print(json.dumps({"changed": changed, "beats": beats, "tempos": first_heard.got("tempo")}))
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]))

@@ -1,0 +1,22 @@
+import subprocess
+from statistics import median
+
+import pytest
+
+from tests.link_scene import in_namespace
+
+
+def test_two_processes_share_tempo_phase_start_and_stop(needs):
+    needs("unshare", "ip")
+    pytest.importorskip("aalink")
+    if subprocess.run(["unshare", "-rn", "true"], capture_output=True).returncode:
+        pytest.skip("this user may not make a network namespace")
+    scene = in_namespace(1)
+    first, second = scene["beats"]
+    assert scene["tempos"] == [[300]]
+    # Joining moved none of the first one's beats: each is still the nearest beat of its opening grid.
+    before = [(when, beat) for when, beat in first if when < scene["changed"]]
+    assert all(round((when - first[0][0]) * 4) % 6 + 1 == beat for when, beat in before)
+    assert abs(median((when - first[0][0] + 0.125) % 0.25 - 0.125 for when, _ in before[-8:])) < 0.03
+    together = [(beat, min(first, key=lambda other: abs(other[0] - when)), when) for when, beat in second]
+    assert sum(beat == other[1] and abs(other[0] - when) < 0.05 for beat, other, when in together) > 0.7 * len(second)

@@ -1,0 +1,218 @@
+"""livecomp's own process, on a real JACK server."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import livecomp
+from livecomp import LivecompError
+from livecomp.ports.midi_system import Port
+from livecomp.ports.names import match_port
+from tests import rig
+
+
+@pytest.fixture
+def synth(jack, keep):
+    return keep(rig.Peer())
+
+
+def test_a_real_port_gets_what_render_gives(synth, play):
+    options = {"seed": 3, "tempo": 900, "notes": 60, "ornaments": 1, "program": 110, "channel": 2}
+    player = play("study", "--midi-out", "synth", "--drum", *(f"--{k}={v}" for k, v in options.items()))
+    assert player.process.wait(60) == 0
+    livecomp.render("study", "a.mid", drum=True, **options)
+    wanted = [data for _, data in rig.file_messages("a.mid")]
+    rig.wait_for(lambda: len(synth.messages) >= len(wanted), 5)
+    assert synth.messages == wanted
+    assert not rig.left_sounding(synth.messages)
+
+
+def test_the_virtual_port_is_named_livecomp_and_ports_are_listed(synth, play, udp):
+    player = play("--tempo", 600, "--osc-out", udp.port)
+    udp.wait("note")
+    listing = rig.run("ports").stdout
+    assert "synth:in" in listing and "livecomp:livecomp" in listing
+    synth.connect("livecomp:livecomp", "synth:in")
+    synth.wait(3)
+    assert "MIDI goes to 'livecomp' (jack)" in player.log
+    assert "No MIDI output is named 'organ'. There are: 'synth:in'" in rig.refusal(
+        "play", "--midi-out", "organ", "--osc-in", "none"
+    )
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
+def test_no_note_hangs_after_a_signal(synth, play, number):
+    player = play("--midi-out", "synth", "--tempo", 10, "--tuning", "sambun", "--seed", 3)
+    synth.wait()
+    helpers = player.helpers()
+    assert rig.left_sounding(synth.messages)
+    player.process.send_signal(number)
+    assert player.process.wait(30) == (-9 if number == signal.SIGKILL else 0)
+    rig.wait_for(lambda: not rig.left_sounding(synth.messages) and all(map(rig.is_gone, helpers)))
+
+
+def test_no_note_hangs_after_an_exception_in_the_engine(synth, play):
+    code = (
+        "from livecomp.engine.engine import Engine; from livecomp.cli import main; mark = Engine._mark_beat\n"
+        "Engine._mark_beat = lambda self, at, out: 1 / 0 if self.index > 2 else mark(self, at, out); main()"
+    )
+    player = play("--midi-out", "synth", "--tempo", 300, program=[sys.executable, "-c", code])
+    assert player.process.wait(30) == 1
+    assert "ZeroDivisionError" in player.log
+    rig.wait_for(lambda: len(synth.messages) >= 6 and not rig.left_sounding(synth.messages))
+
+
+def test_a_stalled_engine_leaves_no_note_and_comes_back_without_a_burst(synth, play, udp):
+    player = play("--midi-out", "synth", "--tempo", 300, "--osc-out", udp.port)
+    synth.wait(3)
+    player.process.send_signal(signal.SIGSTOP)
+    time.sleep(3)
+    assert not rig.left_sounding(synth.messages)
+    column = udp.got("column")[-1][0]
+    player.process.send_signal(signal.SIGCONT)
+    synth.wait(5)
+    assert "Stalled" in player.log
+    assert min(args[0] for args in udp.got("column") if args[0] > column) > column + 3
+    rig.left_sounding(synth.messages)
+
+
+def test_a_receiver_that_dies_is_shown_lost_and_reopened(synth, play, keep):
+    player = play("--midi-out", "syn", "--tempo", 600, "--program", 5)
+    synth.wait(2)
+    other = keep(rig.Peer("synthetic"))
+    synth.process.kill()
+    rig.wait_for(lambda: "is lost" in player.log)
+    again = keep(rig.Peer())
+    again.wait(3)
+    assert b"\xc0\x05" in again.messages
+    assert other.messages == []
+
+
+def test_play_goes_on_when_the_jack_server_is_killed_and_restarted(jack, synth, play, udp, keep):
+    player = play("--midi-out", "synth", "--tempo", 600, "--osc-out", udp.port, "--seed", 1)
+    synth.wait(2)
+    jack.process.kill()
+    synth.process.kill()
+    rig.wait_for(lambda: "is lost" in player.log)
+    udp.wait("note", 10)
+    jack.start()
+    again = keep(rig.Peer())
+    again.wait(3)
+    player.process.terminate()
+    assert player.process.wait(30) == 0
+    rig.wait_for(lambda: not rig.left_sounding(again.messages, strict=False))
+
+
+def test_a_controller_toggles_cycles_and_moves_settings(synth, play, udp):
+    play("--midi-out", "none", "--midi-in", "synth", "--osc-out", udp.port)
+    udp.wait("note")
+    for data in (b"\x90\x26\x40", b"\x80\x26\0", b"\x93\x26\x40", b"\x90\x3c\x40", b"\xb0\x01\x20", b"\xb0\x14\x6a"):
+        synth.send(data)
+    rig.wait_for(lambda: udp.got("tempo"))
+    assert (udp.got("cycle"), udp.got("hold")) == ([[3, 0], [3, 1]], [[1, 1]])
+    assert (udp.got("temperature"), udp.got("tempo")) == ([[0.5]], [[172]])
+
+
+def test_ports_are_picked_and_a_control_is_learnt_and_saved_on_the_screen(synth, play, udp):
+    player = play("--midi-out", "none", "--osc-out", udp.port, "--tempo", 300, terminal=(100, 30))
+
+    def press(keys, until):
+        player.shown.clear()
+        os.write(player.master, keys)
+        rig.wait_for(lambda: until in player.shown)
+
+    rig.wait_for(lambda: b"quit" in player.shown)
+    press(b"o", b"synth:in")
+    press(b"\r", b"is open")
+    synth.wait()
+    press(b"i", b"synth:out")
+    press(b"\r", b"'synth:out' is open")
+    press(b"k", b"hold/1")
+    press(b"\x1b[B\r", b"Learning hold/1")
+    synth.send(b"\xb0\x50\x7f")
+    path = Path("home/mapping.json")
+    rig.wait_for(path.exists)
+    assert json.loads(path.read_text())["controls"]["80"] == "hold/1"
+    synth.send(b"\xb0\x50\x7f")
+    assert rig.wait_for(lambda: udp.got("hold")) == [[1, 1]]
+
+
+def test_clock_goes_out_and_a_real_clock_is_followed(synth, play, udp):
+    leader = play("--midi-out", "synth", "--clock-out", "--tempo", 300, "--notes", 6, "--seed", 1)
+    assert leader.process.wait(30) == 0
+    system = rig.wait_for(lambda: b"\xfc" in synth.messages and [d for d in synth.messages if d[0] >= 0xF0])
+    pulses = 24 * sum(note.length for note in livecomp.generate(seed=1, notes=6))
+    assert system == [b"\xfa", *[b"\xf8"] * int(pulses), b"\xfc"]
+
+    follower = play("--sync", "midi", "--midi-in", "synth", "--midi-out", "none", "--osc-out", udp.port)
+    rig.wait_for(lambda: "Waiting for MIDI Start" in follower.log)
+    now, grid = time.monotonic() + 0.5, []
+    for message, count in (
+        (b"\xfa", 60),
+        (b"\xfc", 20),
+        (b"\xfb", 24),
+        (b"\xfc", 0),
+        (b"\xf2\x38\0", 0),
+        (b"\xfb", 36),
+        (b"\xfc", 0),
+    ):
+        synth.send(message, now - 0.01)
+        for _ in range(count):
+            synth.send(b"\xf8", now)
+            grid.append(now)
+            now += 0.025
+    rig.wait_for(lambda: len(udp.got("stop")) == 3)
+    assert udp.got("beat") == [[1, 1], [1, 2], [1, 3], [1, 4], [3, 3], [3, 4]]
+    nearest_quarter = [round((when - grid[0]) / 0.025 / 4) * 4 for when, _ in udp.timed("beat")]
+    assert nearest_quarter == [0, 24, 48, 92, 104, 128]
+
+
+def test_rendering_and_osc_work_where_rtmidi_does_not_load(tmp_path, play, udp, monkeypatch):
+    (tmp_path / "rtmidi.py").write_text("raise ImportError('libasound.so.2: cannot open shared object file')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    player = play("--osc-out", udp.port)
+    udp.wait("note")
+    rig.wait_for(lambda: "python-rtmidi does not load" in player.log)
+
+
+def test_a_reader_that_never_reads_stops_no_note(udp):
+    command = [*rig.LIVECOMP, "--osc-in", "none", "--midi-out", "none", "--osc-out", str(udp.port), "--tempo", "3000"]
+    with subprocess.Popen([*command, "--notes", "200"], stdout=subprocess.PIPE, pipesize=4096) as process:
+        assert process.wait(60) == 0
+    assert udp.got("column")[-1][0] == 200
+
+
+@pytest.mark.parametrize(
+    ("wanted", "found"),
+    [
+        ("Synth:port 24:0", "Synth:port 24:0"),
+        ("Synth:port 20:0", "Synth:port 24:0"),
+        ("Synth:port", "Synth:port 24:0"),
+        ("bus 2", "IAC Bus 2"),
+    ],
+)
+def test_port_names(wanted, found):
+    assert match_port(wanted, ["Synth:port 24:0", "Synth:port B 24:1", "IAC Bus 1", "IAC Bus 2"], "output") == found
+
+
+@pytest.mark.parametrize(("wanted", "cause"), [("IAC", "fits several"), ("IAC Bus 3", "No MIDI output")])
+def test_another_device_is_never_taken_silently(wanted, cause):
+    with pytest.raises(LivecompError, match=cause):
+        match_port(wanted, ["IAC Bus 1", "IAC Bus 2"], "output")
+
+
+def test_a_system_with_no_virtual_ports_points_to_a_loopback_driver():
+    def refuse(_):
+        raise NotImplementedError
+
+    port = Port(SimpleNamespace(get_ports=lambda: ["Wavetable 0"], open_virtual_port=refuse), "output", None)
+    port.want("livecomp")
+    port.check()
+    assert "loopback driver" in port.problem and "Wavetable 0" in port.problem

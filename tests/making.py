@@ -1,0 +1,94 @@
+"""Made-up melodies and files, and a performance in simulated time."""
+
+from fractions import Fraction
+
+import mido
+from hypothesis import strategies as st
+
+import livecomp
+from livecomp.engine.clock import SimulatedClock
+from livecomp.engine.commands import command
+from livecomp.engine.conductor import Conductor
+from livecomp.engine.events import Midi, Problem, Step
+from livecomp.engine.setup import start_engine
+
+node_sequences = st.lists(st.integers(0, 11), min_size=1, max_size=120)
+
+
+def melody_of(numbers, **fields):
+    lengths = (Fraction(1), Fraction(1, 2), Fraction(2, 3), Fraction(1, 3), Fraction(2))
+    return livecomp.Melody(notes=tuple(livecomp.Note(40 + n // 5, lengths[n % 5]) for n in numbers), **fields)
+
+
+def plain(melody):
+    return [(note.pitch, note.length) for note in melody.notes]
+
+
+def write_midi(path, melody, tempo=86, gate=lambda length: length, error=lambda: 0.0, resolution=480):
+    """As a player would give it. `gate` maps a length to the time held; `error` draws a timing error in seconds."""
+    events, at = [], melody.start
+    for note in melody.notes:
+        if note.pitch is not None:
+            for kind, beats in (("note_on", at), ("note_off", at + gate(note.length))):
+                events.append((max(round((beats + error() * tempo / 60) * resolution), 0), kind, note.pitch))
+        at += note.length
+    track = mido.MidiTrack(
+        [
+            mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(tempo)),
+            mido.MetaMessage("time_signature", numerator=melody.meter, denominator=4),
+        ]
+    )
+    last = 0
+    for tick, kind, pitch in sorted(events):
+        track.append(mido.Message(kind, note=pitch, velocity=80, time=tick - last))
+        last = tick
+    mido.MidiFile(ticks_per_beat=resolution, tracks=[track]).save(path)
+    return path
+
+
+class Performance:
+    """A conductor on a simulated clock that starts far from zero, with an output that keeps everything."""
+
+    name = "The transcript"
+
+    def __init__(self, preset="suyeonjang", playing=True, latency=0.0, limits=(), **settings):
+        preset = livecomp.load(preset) if isinstance(preset, str) else preset
+        self.engine, _ = start_engine(preset, {"seed": 1, "tempo": 60, **settings}, **dict(limits))
+        self.clock = SimulatedClock(123_456.0)
+        self.conductor = Conductor(self.engine, self.clock, latency)
+        self.conductor.outputs.append(self)
+        self.timed = []
+        if playing:
+            self.do("play")
+
+    def send(self, events, when):
+        self.timed += [(when, event) for event in events]
+
+    def close(self):
+        pass
+
+    def do(self, name, *args):
+        self.conductor.submit(command(name, *args))
+        return self.wait(0)
+
+    def wait(self, seconds):
+        self.clock.run_until(self.clock.now() + seconds)
+        return self
+
+    def of(self, kind):
+        return [event for _, event in self.timed if isinstance(event, kind)]
+
+    def next_steps(self, count):
+        known = len(self.of(Step))
+        for _ in range(4 * count):
+            if len(steps := self.wait(4).of(Step)[known:]) >= count:
+                return steps[:count]
+        raise AssertionError("the music has stopped")
+
+    @property
+    def midi(self):
+        return [event.data for event in self.of(Midi)]
+
+    @property
+    def problems(self):
+        return [event.message for event in self.of(Problem)]

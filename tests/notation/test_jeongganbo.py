@@ -1,0 +1,94 @@
+import json
+import unicodedata
+from fractions import Fraction as F
+from pathlib import Path
+
+import pytest
+
+import livecomp
+from tests.making import plain
+
+
+def read(text, name="score.txt", **options):
+    Path(name).write_bytes(text if isinstance(text, bytes) else text.encode())
+    return livecomp.read(name, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "notes"),
+    [
+        ("태 | 황 - 임 | | 중{니레}", [(65, 1), (63, F(2, 3)), (70, F(4, 3)), (68, 1)]),
+        ("太 | 黃 - 林 | | 仲", [(65, 1), (63, F(2, 3)), (70, F(4, 3)), (68, 1)]),
+        ("Tae | HWANG - im | - | jung <", [(65, 1), (63, F(2, 3)), (70, F(4, 3)), (68, 1)]),
+        ("중청황 | 중 청황 | 하배임", [(87, 1), (68, F(1, 2)), (75, F(1, 2)), (46, 1)]),
+        ("潢 | 㑣 | cheonghwang | bae-im", [(75, 1), (58, 1), (75, 1), (58, 1)]),
+        ("황 태중 | 임", [(63, F(1, 2)), (65, F(1, 4)), (68, F(1, 4)), (70, 1)]),
+        ("황{니} | 태 | {니나}", [(63, F(1, 2)), (65, F(1, 2)), (65, 1), (75, F(1, 2)), (65, F(1, 2))]),
+        ("쉼 | 황 | 쉼 | 쉼표 | 태 | 쉼", [(63, 1), (None, 2), (65, 1)]),
+        (":2 황 :8 태 | :10 중 :15 임", [(63, F(2, 3)), (65, F(1, 3)), (68, F(3, 4)), (70, F(1, 4))]),
+        (":1 황 :2 태 :3 중 | :0 요성표", [(63, F(1, 9)), (65, F(1, 9)), (68, F(16, 9))]),
+        (":0 니 | :0 태 | :0 느나 | | :0 황", [(65, 1), (63, 1), (65, 1), (63, 1)]),
+    ],
+)
+def test_notes(text, notes):
+    melody = read(text)
+    assert (plain(melody), melody.remarks) == (notes, ())
+
+
+def test_meter_pickup_and_ornaments():
+    melody = read("| | - 황{니라}\n태 | -{퇴성} | 중\n임 | 남\n")
+    assert (melody.meter, melody.start) == (3, F(5, 2))
+    assert [note.ornaments for note in melody.notes[:3]] == [("니나",), ("퇴성",), ()]
+
+
+@pytest.mark.parametrize(
+    "text", ["태 | 황 - 임 | | 중{니레}\n임 | 남 | 임 | 중\n", ":0 태 | :2 황 니레 :8 임\n | :0 중\n"]
+)
+@pytest.mark.parametrize(
+    "change",
+    [
+        *(lambda text, e=e: text.encode(e) for e in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp949")),
+        lambda text: unicodedata.normalize("NFD", text),
+        lambda text: text.replace("\n", "\r\n"),
+        lambda text: text.replace("|", "｜").replace(" ", "\u3000"),
+        lambda text: "My tune: 2nd try\n\n" + text + "\n\n",
+    ],
+)
+def test_text_as_people_save_it(text, change):
+    assert plain(read(change(text))) == plain(read(text))
+
+
+@pytest.mark.parametrize("text", ["황 | 태\n중 | 임 going", ":0 황 | :0 태\n:0 중 | :0 임 going"])
+def test_an_unknown_word_is_reported_with_its_place(text):
+    assert read(text).remarks == ("Line 2, jeonggan 2: unknown word 'going' adds no note.",)
+
+
+def test_parts_are_listed_and_chosen_by_name_or_number():
+    text, name = ":0 황 | :0 태\n\n:0 중 | :0 임\n", unicodedata.normalize("NFD", "곡_piri_해금.txt")
+    assert read(text, name).remarks == ("Parts: 1 piri, 2 해금. Took 1 piri; choose another with --part.",)
+    assert plain(read(text, name, part="해금")) == plain(read(text, name, part=2)) == [(68, 1), (70, 1)]
+    assert read(text, name).title == "곡"
+
+
+def test_umulsai_gives_its_pitch_tempo_and_title():
+    document = {"melody": "황 | 태", "controls": {"hwangPitch": "60", "tempoBpm": "45", "title": "노래"}}
+    melody = read(json.dumps(document), "a.jgb.json")
+    assert (plain(melody), melody.tempo, melody.title) == ([(60, 1), (62, 1)], 45, "노래")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "63,1\n,1/3\n65,5/3\n",
+        "My tune\nLength;Pitch\n1;Eb4\n0,333;rest\n1,667;F4\n",
+        "note\tpitch\tduration\n1\t황\t1.0\n2\t쉼\t1/3\n3\ttae\t1 2/3\n",
+    ],
+)
+def test_a_table_of_pitch_and_length(text):
+    assert plain(read(text, "a.csv")) == [(63, 1), (None, F(1, 3)), (65, F(5, 3))]
+
+
+@pytest.mark.parametrize(("text", "cause"), [("63,1\n65,3-Jan", "line 2.*dates"), ("63,1\n65,0,5", "line 2.*point")])
+def test_a_table_that_a_spreadsheet_spoiled_is_refused(text, cause):
+    with pytest.raises(livecomp.LivecompError, match=cause):
+        read(text, "a.csv")

@@ -1,0 +1,79 @@
+import zipfile
+from dataclasses import replace
+from fractions import Fraction as F
+from pathlib import Path
+
+import music21
+import pytest
+
+import livecomp
+from livecomp.music.melody import tidy
+from tests import rig
+from tests.making import plain
+
+
+def test_musicxml_gives_what_the_jeongganbo_gives(data, sources):
+    preset, known = livecomp.analyze(livecomp.read(rig.score("밑도드리", "musicxml"), part=3)), sources["suyeonjang"]
+    assert [(n.pitch, n.length) for n in preset.nodes] == [(n.pitch, n.length) for n in known.nodes]
+    assert (preset.melody, preset.cycles, preset.matrix, preset.meter) == (known.melody, known.cycles, known.matrix, 6)
+
+
+def test_abc_with_a_pickup_a_tie_a_chord_and_a_grace_note():
+    Path("a.abc").write_text(
+        "X:1\nT:One\nM:6/8\nL:1/8\nK:C\nG|c3-c2{e}d|[EGc]3 z2 E|C6|]\n\nX:2\nT:Two\nL:1/4\nM:2/4\nK:C\nCD|EF|\n"
+    )
+    melody = livecomp.read("a.abc")
+    assert plain(melody) == [
+        (67, F(1, 3)),
+        (72, F(5, 3)),
+        (74, F(1, 3)),
+        (72, 1),
+        (None, F(2, 3)),
+        (64, F(1, 3)),
+        (60, 2),
+    ]
+    assert (melody.meter, melody.start, melody.title) == (2, F(5, 3), "One")
+    assert [remark.split()[0] for remark in melody.remarks] == ["Parts:", "Thinned", "Dropped"]
+    assert plain(livecomp.read("a.abc", part="two", beat="1/2"))[0] == (60, 2)
+
+
+def test_humdrum():
+    Path("a.krn").write_text("**kern\n*M3/4\n4g\n=1\n[2c\n4c]\n=2\n8d\n8r\n2e\n==\n*-\n")
+    melody = livecomp.read("a.krn")
+    assert (plain(melody), melody.start) == ([(67, 1), (60, 3), (62, F(1, 2)), (None, F(1, 2)), (64, 2)], 2)
+
+
+def test_a_transposing_part_is_read_at_sounding_pitch_from_an_archive():
+    livecomp.render("study", "a.musicxml", seed=1, notes=6)
+    text = Path("a.musicxml").read_text()
+    transposed = text.replace(
+        "</attributes>", "<transpose><diatonic>-1</diatonic><chromatic>-2</chromatic></transpose></attributes>"
+    )
+    with zipfile.ZipFile("a.mxl", "w") as archive:
+        archive.writestr("score.xml", transposed)
+    assert plain(livecomp.read("a.mxl")) == [
+        (pitch - 2, length) for pitch, length in plain(livecomp.read("a.musicxml"))
+    ]
+
+
+@pytest.mark.parametrize("generator", ["a", "mlp"])
+@pytest.mark.parametrize("name", ["suyeonjang", "songkuyeo", "taryong", "study"])
+@pytest.mark.parametrize("ending", ["mid", "musicxml", "txt", "csv"])
+def test_what_is_written_reads_back(name, generator, ending):
+    livecomp.render(name, f"a.{ending}", seed=5, generator=generator)
+    played, _ = tidy(livecomp.Note(n.pitch, n.length) for n in livecomp.generate(name, seed=5, generator=generator))
+    melody, preset = livecomp.read(f"a.{ending}"), livecomp.load(name)
+    assert melody.notes == played
+    assert ending == "csv" or (melody.meter, melody.tempo) == (preset.meter, preset.tempo)
+
+
+@pytest.mark.parametrize("meter", [4, 6])
+def test_written_bars_are_full_and_every_value_is_a_written_one(meter):
+    livecomp.render(
+        replace(livecomp.load("taryong"), title="<a> & \0", meter=meter), "a.musicxml", seed=2, generator="a"
+    )
+    score = music21.converter.parse("a.musicxml", forceSource=True)
+    assert score.metadata.bestTitle == "After <a> & ?"
+    for measure in score.parts[0].getElementsByClass("Measure"):
+        assert sum(F(note.quarterLength) for note in measure.notesAndRests) == measure.barDuration.quarterLength
+        assert all(note.duration.linked and note.duration.type != "complex" for note in measure.notesAndRests)

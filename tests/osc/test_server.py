@@ -1,0 +1,171 @@
+"""livecomp's own process, over real sockets."""
+
+import math
+import random
+import socket
+import struct
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+import livecomp
+from livecomp.osc.output import MAX_SUBSCRIBERS
+from livecomp.osc.server import ERRORS_A_SECOND
+from tests import rig
+
+CYCLE_1 = {18, 20, 22, 27}
+
+
+@pytest.fixture
+def live(play, udp):
+    player = play("--osc-out", udp.port, "--midi-out", "none", "--tempo", 600, "--seed", 1)
+    udp.wait("note")
+    return player
+
+
+def test_udp_gets_what_render_gives(play, udp):
+    player = play("taryong", "--osc-out", udp.port, "--midi-out", "none", "--tempo", 900, "--seed", 7, "--notes", 40)
+    assert player.process.wait(60) == 0
+    notes = livecomp.generate("taryong", seed=7, notes=40)
+    rig.wait_for(lambda: udp.got("stop"))
+    assert udp.got("note") == [[n.pitch, 90, pytest.approx(n.length * 60_000 / 900), n.column, n.node] for n in notes]
+    assert udp.got("column") == [[n.column, *(int(c in n.cycles) for c in range(1, 15))] for n in notes]
+    assert udp.got("beat")[:14] == [[beat // 12 + 1, beat % 12 + 1] for beat in range(14)]
+    assert all(column < note for (column, _), (note, _) in zip(udp.timed("column"), udp.timed("note"), strict=True))
+    assert {tag for _, packet in udp.packets for tag in packet.split(b",")[1].split(b"\0")[0].decode()} == {"i", "f"}
+
+
+def test_it_listens_on_loopback_and_a_busy_port_is_named(live):
+    sockets = psutil.Process(live.process.pid).net_connections("udp")
+    assert [entry.laddr.ip for entry in sockets if entry.laddr.port == live.port] == ["127.0.0.1"]
+    assert f"127.0.0.1:{live.port}: Address already in use" in rig.refusal("play", "--osc-in", live.port)
+
+
+def test_state_can_be_sent_straight_back(live, udp, keep):
+    asker = keep(rig.Udp())
+    udp.send(live.port, "cycle/3", 0.0)
+    udp.send(live.port, "stop")
+    asker.send(live.port, "state")
+    rig.wait_for(lambda: asker.got("stop"))
+    assert (asker.got("tempo"), asker.got("preset"), asker.got("cycle/3")) == ([[600]], [["suyeonjang"]], [[0]])
+    for _, packet in [*asker.packets, (0, rig.message("tempo", 77))]:
+        udp.socket.sendto(packet, ("127.0.0.1", live.port))
+    rig.wait_for(lambda: [77] in udp.got("tempo"))
+    assert udp.got("error") == []
+
+
+def test_bundles_timetags_and_patterns(live, udp):
+    due = time.time() + 1
+    udp.socket.sendto(rig.bundle(due, rig.message("transpose", 5)), ("127.0.0.1", live.port))
+    udp.socket.sendto(rig.bundle(None, rig.message("cycle/*", 0), rig.message("hold/[1]", 1)), ("127.0.0.1", live.port))
+    udp.socket.sendto(rig.bundle(due + 3600, rig.message("stop")), ("127.0.0.1", live.port))
+    (when, _), *_ = rig.wait_for(lambda: udp.timed("transpose"))
+    assert when - time.monotonic() + time.time() > due - 0.01
+    assert udp.got("cycle") == [[cycle, 0] for cycle in range(1, 9)]
+    assert {args[4] for at, args in udp.timed("note") if at > udp.timed("hold")[0][0]} <= CYCLE_1
+    assert "60 s ahead" in udp.got("error")[0][1]
+
+
+def test_subscriptions_are_bounded_and_end(live, udp, keep):
+    others = [keep(rig.Udp()) for _ in range(MAX_SUBSCRIBERS + 1)]
+    for other in others:
+        udp.send(live.port, "subscribe", other.port)
+    udp.send(live.port, "subscribe", live.port)
+    udp.send(live.port, "unsubscribe", others[0].port)
+    udp.send(live.port, "velocity", 33)
+    rig.wait_for(lambda: others[-2].got("velocity") and udp.got("velocity"))
+    assert not others[0].got("velocity") and not others[-1].packets
+    assert [message[:19] for _, message in udp.got("error")] == ["There are 16 subscr", "That is the port on"]
+
+
+def hostile(chance):
+    """A packet that is wrong in some way, and so must change nothing."""
+    pick = chance.choice
+    name = pick(["tempo", "cycle", "hold/999", "seek", "loop", "matrix/column", "matrix/row", "preset", "seed", "end"])
+    bad = pick([math.nan, math.inf, -1e30, 2**40, -7, "../../etc/passwd", b"blob", "\x1b[2J[/]", [1, [2]]])
+    message = rig.message(name, *[bad] * chance.randint(1, 3))
+    kind = chance.randrange(10)
+    if kind == 0:
+        for _ in range(chance.randint(9, 300)):
+            message = rig.bundle(None, message)
+    return (
+        message,
+        message,
+        message[: chance.randrange(len(message) // 4) * 4 + 1],
+        chance.randbytes(chance.randrange(60)),
+        rig.bundle(pick((2.08e9, time.time() + 1e6)), rig.message("stop")),
+        rig.bundle(None) + struct.pack(">i", pick((-4, -1, 0, 2**30))) + message,
+        b"/livecomp/preset\0\0\0\0,s\0\0\xff\xc0\xfe\0",
+        rig.message("cycle", 999, 0),
+        rig.message("".join(chance.choices("*?[]{},!-", k=chance.randrange(1, 150))) + "z", 1),
+        rig.bundle(time.time() + 50, message),
+    )[kind]
+
+
+def test_a_hundred_thousand_hostile_packets_lose_no_note(live, udp):
+    chance, began = random.Random(1), time.monotonic()
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as attacker:
+        for count in range(1, 100_001):
+            attacker.sendto(hostile(chance), ("127.0.0.1", live.port))
+            if count % 200 == 0:  # An echo shows that all before it have been read, and not dropped on the way.
+                attacker.sendto(
+                    rig.message("voice", ("haegeum", "gayageum")[count // 200 % 2]), ("127.0.0.1", live.port)
+                )
+                rig.wait_for(lambda count=count: len(udp.got("voice")) == count // 200)
+    heard = [args[4] for args in udp.got("note")]
+    assert heard == [note.node for note in livecomp.generate(seed=1, notes=len(heard) + 1)][:-1]
+    assert 0 < len(udp.got("error")) <= ERRORS_A_SECOND * (time.monotonic() - began + 1)
+    assert live.process.poll() is None
+    assert not any(word in live.log for word in ("Traceback", "failed", "\x1b"))
+
+
+def test_liblo_drives_it(needs, live, udp):
+    needs("oscsend")
+    for args in (["/livecomp/tempo", "d", "500"], ["/livecomp/hold/2", "T"], ["/livecomp/generator", "S", "a"]):
+        subprocess.run(["oscsend", "127.0.0.1", str(live.port), *args], check=True)
+    rig.wait_for(lambda: udp.got("generator"))
+    assert (udp.got("tempo"), udp.got("hold"), udp.got("generator")) == ([[500]], [[2, 1]], [["a"]])
+
+
+def test_the_python_client(live):
+    client = [sys.executable, rig.ROOT / "examples/client.py", str(live.port)]
+    lines = subprocess.run(client, capture_output=True, text=True, check=True, timeout=60).stdout.splitlines()
+    assert len(lines) >= 16 and {int(line.split()[-1]) for line in lines[-4:]} <= CYCLE_1
+
+
+def test_real_pd_runs_the_shipped_patch(needs, live, udp):
+    needs("pd")
+    control = rig.free_port()
+    # Stands for the user's mouse: it passes "NAME VALUE" on to the patch's controls, and prints its notes.
+    Path("hand.pd").write_text(
+        f"#N canvas 0 0 400 300 12;\n#X obj 0 0 loadbang;\n#X msg 0 0 listen {control} 127.0.0.1;\n"
+        "#X obj 0 0 netreceive -u;\n#X obj 0 0 list;\n#X msg 0 0 \\; \\$1 \\$2;\n"
+        "#X obj 0 0 r livecomp-note;\n#X obj 0 0 print note;\n"
+        + "".join(f"#X connect {n} 0 {n + 1} 0;\n" for n in (0, 1, 2, 3, 5))
+    )
+    patches = ["-open", rig.ROOT / "examples/livecomp.pd", "-open", "hand.pd"]
+    ports = ["-send", f"livecomp-ports {live.port} {rig.free_port()}"]
+    log = Path("pd.log")
+    with log.open("w") as file:
+        pd = subprocess.Popen(["pd", "-nogui", "-noaudio", "-nomidi", "-nrt", "-stderr", *patches, *ports], stderr=file)
+    try:
+        rig.wait_for(lambda: "note:" in log.read_text())
+        for words in ("livecomp-cycle3 0", "livecomp-tempo 240", "livecomp-stream 1"):
+            udp.socket.sendto(f"{words};\n".encode(), ("127.0.0.1", control))
+        rig.wait_for(lambda: udp.got("matrix/source"))
+        udp.wait("note", 19)
+    finally:
+        pd.terminate()
+        pd.wait()
+    assert [3, 0] in udp.got("cycle") and [240] in udp.got("tempo")
+    began = udp.timed("matrix/source")[0][0]
+    columns = [args[1:] for when, args in udp.timed("column") if when > began]
+    assert [column.index(1) + 1 for column in columns[:17]] == [1] * 4 + [2] * 4 + [4] * 4 + [5] * 4 + [1]
+    printed = [line.split() for line in log.read_text().splitlines()]
+    assert all(words[0] == "note:" for words in printed), printed
+    in_pd, sent = {(int(w[1]), int(w[4]), int(w[5])) for w in printed}, {(a[0], a[3], a[4]) for a in udp.got("note")}
+    assert len(in_pd) > 16 and in_pd <= sent

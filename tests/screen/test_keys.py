@@ -1,0 +1,144 @@
+"""The screen, driven by keys and clicks, against a real engine in simulated time."""
+
+import asyncio
+from dataclasses import replace
+from pathlib import Path
+
+import msgspec
+import pytest
+
+import livecomp
+from livecomp.live.observer import Observer, piece_of
+from livecomp.live.view import Ask, Quit, ToScreen
+from livecomp.matrices.file import read_matrix
+from livecomp.screen.app import Stage
+from livecomp.screen.keys import KEYS
+from livecomp.screen.model import Model
+from tests import rig
+from tests.making import Performance
+
+
+class Bench:
+    def __init__(self, preset="suyeonjang"):
+        self.show, self.sent = Performance(preset, generator="a"), []
+        self._observer, self._seen = Observer(self.show.engine), 0
+        self.show.wait(24.5)
+        self.app = Stage(Model(*self._messages()), self._hear)
+
+    def _messages(self):
+        self._observer.note([event for _, event in self.show.timed[self._seen :]])
+        self._seen = len(self.show.timed)
+        messages = (piece_of(self.show.engine), self._observer.state())
+        return [msgspec.msgpack.decode(msgspec.msgpack.encode(m), type=ToScreen) for m in messages]
+
+    def _hear(self, message):
+        self.sent.append(message)
+        if isinstance(message, Ask):
+            self.show.do(message.name, *message.args)
+            self.app.call_later(self.app.take, self._messages())
+
+    def drive(self, *moves, size=(80, 24)):
+        """Keys, or clicks as (widget, x, y, button). Returns the text on the screen afterwards."""
+
+        async def run():
+            async with self.app.run_test(size=size) as pilot:
+                for move in moves:
+                    await (
+                        pilot.press(move) if isinstance(move, str) else pilot.click(move[0], move[1:3], button=move[3])
+                    )
+                await pilot.pause()
+                return "\n".join(w.render_line(y).text for w in self.app.query("Canvas") for y in range(w.size.height))
+
+        return asyncio.run(run())
+
+
+def test_cycles_by_key_and_click_are_told_in_words():
+    bench = Bench()
+    text = bench.drive(
+        "3", "4", "4", "@", "down", "down", "down", "h", ("MatrixView", 2, 1, 1), ("MatrixView", 30, 8, 3)
+    )
+    feed = bench.show.engine.composer.feed
+    assert (feed.muted, feed.held) == (0b101, 0b10010010)
+    assert (text.count("× muted"), text.count("◆ held")) == (2, 3)
+
+
+def test_settings_by_key():
+    bench = Bench()
+    text = bench.drive("plus", "plus", "minus", "g", "a", "d", "u", "v", "m", "]", "comma", "n", "space")
+    settings = bench.show.engine.settings
+    assert (settings.tempo, settings.generator, settings.ornaments, settings.drum) == (62, "markov", 0.5, 1)
+    assert (settings.tuning, settings.voice, settings.transpose, settings.temperature) == ("sambun", "gayageum", 1, 0.9)
+    assert f"seed {settings.seed}" in text and "matrix rows" in text and "stopped" in text and settings.seed != 1
+
+
+def test_tap_tempo(monkeypatch):
+    times = iter((10.0, 50.0, 50.5, 51.0))
+    monkeypatch.setattr("livecomp.screen.app.monotonic", lambda: next(times))
+    bench = Bench()
+    bench.drive("t", "t", "t", "t")
+    assert bench.show.engine.settings.tempo == 120
+
+
+def test_seek_loop_preset_panic_and_quit():
+    bench = Bench()
+    bench.drive(
+        "home",
+        "shift+right",
+        "l",
+        "right",
+        "right",
+        "l",
+        "l",
+        ("Overview", 40, 0, 1),
+        "p",
+        "down",
+        "enter",
+        "?",
+        "x",
+        "escape",
+        "q",
+    )
+    assert bench.sent == [
+        *(Ask("seek", (column,)) for column in (1, 11, 12, 13)),
+        *(Ask("loop", (11, 13)), Ask("loop"), Ask("seek", (220,)), Ask("preset", ("taryong",)), Ask("panic"), Quit()),
+    ]
+
+
+def test_drawing_in_the_matrix_and_saving_it():
+    bench = Bench()
+    Path("suyeonjang-matrix-1.csv").write_text("an earlier drawing")
+    bench.drive("home", "e", "enter", "right", "down", "enter", ("MatrixView", 13 + 15 + 1, 3, 1), "s")
+    drawn = read_matrix(Path("suyeonjang-matrix-2.csv"), 8)
+    assert drawn.columns == (1, 2, 4, *livecomp.load().matrix.columns[3:])
+    assert [step.cycles for step in bench.show.next_steps(3)] == [1, 2, 4]
+
+
+def test_users_text_is_never_markup_and_the_last_error_shows():
+    bench = Bench(replace(livecomp.load(), name="[/]x", title="[bold]\x1b[2J"))
+    Path("home/presets").mkdir(parents=True)
+    Path("home/presets/[red]a[.json").write_text("")
+    text = bench.drive("p", "down", "down", "enter")
+    assert "[/]x  [bold]?[2J" in text and " ! " in text
+
+
+@pytest.mark.parametrize("size", [(80, 24), (200, 60), (20, 6)])
+def test_it_scrolls_with_81_cycles_and_5263_columns(data, size):
+    bench = Bench(livecomp.analyze(livecomp.read(rig.score("여민락"), part="daegeum")))
+    bench.show.do("seek", 5250)
+    text = bench.drive(*["pagedown"] * 9, "enter", size=size)
+    assert bench.show.engine.composer.feed.muted == 1 << 80
+    assert size[0] < 80 or ("›81  × muted" in text and "▼5250" in text and "-81/81" in text)
+
+
+def test_the_manual_lists_every_key():
+    manual = (rig.ROOT / "docs/performing.md").read_text()
+    assert all(f"| `{shown}` | {meaning} |" in manual for shown, meaning, _ in KEYS)
+
+
+@pytest.mark.parametrize(
+    ("size", "keys"),
+    [((80, 24), ["3", "$"]), ((200, 60), ["3", "$"]), ((80, 24), ["?"])],
+    ids=["small", "large", "help"],
+)
+def test_snapshot(snap_compare, size, keys):
+    assert snap_compare(Bench().app, press=keys, terminal_size=size)
