@@ -46,10 +46,12 @@ def main(seconds):
         first_heard.wait("beat", 6)
         first_heard.send(first.port, "stop")
         rig.wait_for(lambda: second_heard.got("stop"))
+        join(200)
+        starts = len(first_heard.got("play"))
         second_heard.send(second.port, "play")
         first_heard.wait("beat", 8)
         beats = [[(when, args[1]) for when, args in udp.timed("beat")] for udp in (first_heard, second_heard)]
-        print(json.dumps({"changed": changed, "beats": beats, "tempos": first_heard.got("tempo")}))
+        print(json.dumps({"changed": changed, "beats": beats, "starts": starts, "tempos": first_heard.got("tempo")}))
 
 
 if __name__ == "__main__":

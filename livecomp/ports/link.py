@@ -24,9 +24,9 @@ class LinkFollower:
         self._conductor, self._play_at_once = conductor, play_at_once
         self._link = aalink.Link(conductor.engine.settings.tempo)
         self._link.quantum = conductor.engine.preset.meter
-        self._link.start_stop_sync_enabled = True
+        # Link tells a newcomer only of later starts and stops. Set before they are shared, this starts no peer.
+        self._link.playing = self._session_playing = play_at_once
         self._link.enabled = True
-        self._session_playing = False
         self._timer = conductor.clock.call_at(conductor.clock.now() + _DISCOVERY_SECONDS, self._join)
 
     def describe(self) -> str:
@@ -34,10 +34,9 @@ class LinkFollower:
 
     def _join(self) -> None:
         link, conductor = self._link, self._conductor
+        link.start_stop_sync_enabled = True
         if not link.num_peers and self._play_at_once:
-            link.playing = True
             link.request_beat(-0.05 * link.tempo / 60)  # Alone, there is no gak line to wait for.
-        self._session_playing = link.playing
         self._poll()
         if self._play_at_once:
             conductor.perform(Command("play"))

@@ -115,9 +115,7 @@ class Host:
             self._end_notes()
             time.sleep(_DRAIN_SECONDS if self._system.output.opened else 0)
             self._leave_if_jack_died()
-            # Closing an input waits for its callback, which waits for this interpreter. Leaving is safer.
-            if not self._system.input.opened:
-                self._system.close()
+            self._system.close()
 
 
 def main() -> None:

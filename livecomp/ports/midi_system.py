@@ -1,6 +1,7 @@
 """RtMidi's ports, for the MIDI process alone."""
 
 import contextlib
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -67,6 +68,10 @@ class Port:
     def close(self) -> None:
         if self.opened:
             self.opened = None
+            if self._kind == "input":
+                # Closing waits for a running callback, which would wait for this interpreter for ever.
+                self.client.cancel_callback()
+                time.sleep(0.01)
             self.client.close_port()
 
 

@@ -1,8 +1,8 @@
 """The sound process: the synth, played through miniaudio."""
 
 import gc
-import os
 import select
+import signal
 import time
 from collections import deque
 from collections.abc import Generator
@@ -95,5 +95,7 @@ def main() -> None:
             continue
         channel.send(Status(api=str(device.backend)))
         player.serve(channel)
-        os._exit(0)  # Closing a device whose server has died can hang.
+        signal.alarm(2)  # Closing a device whose server has died can hang.
+        device.close()
+        return
     channel.send(Status(problem="There is no audio device, so the built-in voice is off."))

@@ -93,7 +93,8 @@ def test_twelve_hours_end_with_no_drift_and_no_hanging_note():
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_take_begun_at_any_moment_replays_as_the_same_notes(seed):
+def test_a_take_begun_at_any_moment_replays_as_the_same_notes(seed, monkeypatch):
+    monkeypatch.setattr("livecomp.live.recorder._MAX_BACKLOG", 10**6)  # Simulated time outruns any disk.
     show, chance = Performance(seed=seed), random.Random(seed)
     show.engine.clock_out = bool(seed % 2)
     recorder = Recorder(show.conductor, Path("take.mid"))

@@ -14,6 +14,7 @@ def test_two_processes_share_tempo_phase_start_and_stop(needs):
     scene = in_namespace(1)
     first, second = scene["beats"]
     assert scene["tempos"] == [[300]]
+    assert scene["starts"] == 1  # A third that joined while they were stopped did not start them.
     # Joining moved none of the first one's beats: each is still the nearest beat of its opening grid.
     before = [(when, beat) for when, beat in first if when < scene["changed"]]
     assert all(round((when - first[0][0]) * 4) % 6 + 1 == beat for when, beat in before)

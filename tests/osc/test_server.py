@@ -156,13 +156,13 @@ def test_real_pd_runs_the_shipped_patch(needs, live, udp):
         rig.wait_for(lambda: "note:" in log.read_text())
         for words in ("livecomp-cycle3 0", "livecomp-tempo 240", "livecomp-stream 1"):
             udp.socket.sendto(f"{words};\n".encode(), ("127.0.0.1", control))
-        rig.wait_for(lambda: udp.got("matrix/source"))
+        rig.wait_for(lambda: ["stream"] in udp.got("matrix/source"))
         udp.wait("note", 19)
     finally:
         pd.terminate()
         pd.wait()
     assert [3, 0] in udp.got("cycle") and [240] in udp.got("tempo")
-    began = udp.timed("matrix/source")[0][0]
+    began = udp.timed("matrix/source")[-1][0]
     columns = [args[1:] for when, args in udp.timed("column") if when > began]
     assert [column.index(1) + 1 for column in columns[:17]] == [1] * 4 + [2] * 4 + [4] * 4 + [5] * 4 + [1]
     printed = [line.split() for line in log.read_text().splitlines()]

@@ -117,7 +117,7 @@ def test_users_text_is_never_markup_and_the_last_error_shows():
     bench = Bench(replace(livecomp.load(), name="[/]x", title="[bold]\x1b[2J"))
     Path("home/presets").mkdir(parents=True)
     Path("home/presets/[red]a[.json").write_text("")
-    text = bench.drive("p", "down", "down", "enter")
+    text = bench.drive("p", "end", "enter")
     assert "[/]x  [bold]?[2J" in text and " ! " in text
 
 

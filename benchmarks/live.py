@@ -1,0 +1,65 @@
+"""Start-up, memory, CPU and the OSC round trip of a running livecomp."""
+
+import os
+import time
+from statistics import median
+
+import numpy as np
+
+from benchmarks.common import cpu_percent, engine_of, keeping, report, use_jack
+from tests import rig
+
+
+def first_note(*args, **options):
+    with keeping() as keep:
+        udp, launched = keep(rig.Udp()), time.monotonic()
+        keep(rig.Player("--osc-out", udp.port, *args, **options))
+        udp.wait("note")
+        return udp.timed("note")[0][0] - launched
+
+
+def main():
+    with keeping() as keep:
+        use_jack(keep(rig.Jack(real_time=True)))
+        keep(rig.Peer())
+        for what, args, options in (
+            ("headless", [], {}),
+            ("with screen and voice", ["--sound", "on"], {"terminal": (200, 60)}),
+        ):
+            report(f"First note after launch, {what}", median(first_note(*args, **options) for _ in range(9)), "s", 0.5)
+
+        udp = keep(rig.Udp())
+        args = ["--osc-out", udp.port, "--midi-out", "synth", "--sound", "on", "--ornaments", 1, "--drum"]
+        player = keep(rig.Player(*args, terminal=(200, 60)))
+        time.sleep(4)
+        processes = [engine_of(player), *(player.helpers(name)[0] for name in ("screen", "sound", "midi_host"))]
+        engine, screen, voice, midi = cpu_percent(processes, lambda: time.sleep(30))
+        report("Engine, default tempo, everything on", engine, "% of core", 3)
+        report("Screen at 200x60", screen, "% of core", 15)
+        report("Voice", voice, "% of core", 15)
+        report("MIDI process", midi, "% of core")
+        report("Engine's resident memory", processes[0].memory_info().rss / 1e6, "MB", 100)
+
+        sent = []
+        for count in range(2000):
+            packet = rig.message("hold", 1, 1 - count % 2)
+            sent.append(time.monotonic())
+            udp.socket.sendto(packet, ("127.0.0.1", player.port))
+            time.sleep(0.005)
+        time.sleep(0.2)
+        echoes = np.array([when for when, _ in udp.timed("hold")]) - sent
+        report("OSC command applied and echoed, p99 of 2,000", np.percentile(echoes, 99) * 1000, "ms", 2)
+
+        udp.send(player.port, "ornaments", 0)
+        (screen,) = player.helpers("screen")
+        for what, act in (("frozen", screen.suspend), ("killed", screen.kill)):
+            act()
+            began = time.monotonic()
+            time.sleep(8)
+            beats = np.diff([when for when, _ in udp.timed("beat") if when > began - 1])
+            report(f"Worst beat with the screen {what}", np.abs(beats - 60 / 86).max() * 1000, "ms")
+        os.write(player.master, b"q")
+
+
+if __name__ == "__main__":
+    main()

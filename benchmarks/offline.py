@@ -1,0 +1,104 @@
+"""Analysis, rendering, picking and training."""
+
+import os
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+from fractions import Fraction
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command line sets it
+
+import numpy as np
+
+import livecomp
+from benchmarks.common import report, seconds_of
+from livecomp.engine.commands import command
+from livecomp.engine.handlers import apply
+from livecomp.engine.setup import start_engine
+from tests import rig
+from tests.making import write_midi
+
+
+def best(work, times=5):
+    return min(seconds_of(work) for _ in range(times))
+
+
+def picks(preset, generator, toggling=False):
+    engine, _ = start_engine(preset, {"generator": generator, "seed": 1})
+    apply(engine, command("play"), 0)
+    times = []
+    while len(times) < 3000:
+        due = engine.next_due()
+        if toggling and due == engine.onset:
+            apply(engine, command("hold", len(times) // 2 % 4 + 1, 1 - len(times) % 2), due)
+        if engine.choice is None:
+            times.append(seconds_of(lambda: engine.prepare([])))
+        engine.advance(due)
+    what = f"{generator} picks a note of {preset.name}{', a toggle before each' * toggling}, p99"
+    report(what, np.percentile(times, 99) * 1000, "ms", 1)
+
+
+def speed():
+    short, long = livecomp.read(rig.score("밑도드리"), part="haegeum"), livecomp.read(rig.score("여민락"), part="daegeum")
+    report("Analysis of Suyeonjang", best(lambda: livecomp.analyze(short)) * 1000, "ms", 50)
+    report("Analysis of Yeominlak's daegeum", best(lambda: livecomp.analyze(long)), "s", 1)
+    seconds = best(lambda: livecomp.render("suyeonjang", "a.mid", generator="a", notes=50_000, seed=1))
+    report("Algorithm A rendered to a MIDI file", 50_000 / seconds, "notes/s", at_least=20_000)
+    for voice in ("haegeum", "gayageum"):
+        seconds = best(lambda v=voice: livecomp.render("suyeonjang", "a.wav", ornaments=1, drum=True, voice=v), 2)
+        report(f"WAV, {voice} with ornaments and drum", os.path.getsize("a.wav") / 96_000 / seconds, "× real", at_least=50)
+    for generator in ("a", "markov", "mlp"):
+        picks(livecomp.load(), generator)
+    picks(livecomp.analyze(long), "markov")
+
+
+def made_up(notes, nodes):
+    """A random walk with a step of at most twelve nodes, which has far more cycles than any real melody."""
+    chance, node, played = random.Random(1), 0, []
+    for _ in range(notes):
+        node = (node + chance.randint(-12, 12)) % nodes
+        played.append(livecomp.Note(45 + node // 6, Fraction(node % 6 + 1, 2)))
+    return livecomp.Melody(notes=tuple(played), tempo=86)
+
+
+def scaling():
+    from livecomp.notation.musicxml_writer import write_musicxml
+    from livecomp.notation.note_table import write_note_table
+    from livecomp.notation.typed import write_typed
+
+    for ending, write, most in (("mid", None, 200_000), ("txt", write_typed, 200_000), ("csv", write_note_table, 200_000), ("musicxml", write_musicxml, 20_000)):
+        seconds = []
+        for notes in (most // 10, most):
+            path, melody = Path(f"{notes}.{ending}"), made_up(notes, 60)
+            path.write_bytes(write(melody)) if write else write_midi(path, melody)
+            del melody
+            seconds.append(best(lambda path=path: livecomp.analyze(livecomp.read(path)), 2))
+        report(f"{most:,} notes of .{ending} in {seconds[1]:.1f} s, over a tenth of them", seconds[1] / seconds[0], "×", 12)
+    cap = (2**30, 2**30)
+    for notes in (5000, 200_000):
+        write_midi("wide.mid", made_up(notes, 300))
+        limited = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, cap), "check": True}
+        seconds = seconds_of(lambda limited=limited: rig.run("analyze", "wide.mid", "-o", "wide.json", **limited))
+        report(f"`analyze` of 300 nodes and {notes:,} notes, under a 1 GB cap", seconds, "s", 30)
+
+
+def training():
+    rig.run("analyze", rig.score("밑도드리"), "--part", "haegeum", "-o", "suyeonjang.json", check=True)
+    importing = seconds_of(lambda: subprocess.run([sys.executable, "-c", "import torch._dynamo"], check=True))
+    report("Importing torch, which the next two include", importing, "s")
+    for generator, limit in (("mlp", 10), ("b", 90)):
+        command_line = [*rig.LIVECOMP, "train", "suyeonjang.json", "--generator", generator]
+        seconds = seconds_of(lambda c=command_line: subprocess.run(c, check=True, stderr=subprocess.DEVNULL))
+        report(f"`train` of {generator} on Suyeonjang", seconds, "s", limit)
+    picks(livecomp.load(), "b")
+    picks(livecomp.load(), "b", toggling=True)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for part in sys.argv[1:] or ("speed", "scaling", "training"):
+            {"speed": speed, "scaling": scaling, "training": training}[part]()

@@ -1,0 +1,112 @@
+"""Onset error, measured from outside: kernel timestamps on a UDP socket, and arrival at a JACK MIDI port."""
+
+import argparse
+import subprocess
+import sys
+import time
+from fractions import Fraction
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import psutil
+
+import livecomp
+from benchmarks.common import cpu_percent, errors_ms, keeping, report, use_jack
+from tests import rig
+
+RATE = 24
+PERIOD = 256
+TERMINAL = (120, 40)
+PEERS = ("isobar", "scamp", "asyncio")
+OURS = {"livecomp": [], "livecomp --no-realtime": ["--no-realtime"]}
+_SETTLE_SECONDS = 3
+
+
+def send_controls(port, udp, seconds):
+    """200 messages a second. Half move a fader; half make the next note be chosen again."""
+    began = time.monotonic()
+    for count in range(int(200 * seconds)):
+        udp.send(port, *(("velocity", 60 + count % 50) if count % 2 else ("temperature", 0.9 + count % 20 / 100)))
+        time.sleep(max(began + count / 200 - time.monotonic(), 0))
+
+
+def start(name, on_stage, udp, keep, extra):
+    if name in PEERS:
+        command = [sys.executable, str(Path(__file__).with_name("peers.py")), name, str(udp.port), str(RATE)]
+        if on_stage:
+            return rig.on_terminal([*command, "draw"], TERMINAL, bytearray())[0], None
+        return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), None
+    preset = livecomp.load()
+    tempo = round(RATE * 60 * sum(n.length * n.count for n in preset.nodes) / preset.matrix.width)
+    args = ["--osc-out", udp.port, "--midi-out", "synth", "--tempo", tempo, "--generator", "mlp", *OURS[name], *extra]
+    player = keep(rig.Player(*args, terminal=TERMINAL if on_stage else None))
+    return player.process, (player.port, tempo)
+
+
+def one_round(name, on_stage, seconds, extra):
+    with keeping() as keep:
+        synth, udp, controller = keep(rig.Peer()), keep(rig.Udp()), keep(rig.Udp())
+        process, ours = start(name, on_stage, udp, keep, extra)
+        try:
+            rig.wait_for(lambda: udp.packets)
+            time.sleep(_SETTLE_SECONDS)
+            began = time.monotonic()
+            busy = on_stage and ours
+            wait = (lambda: send_controls(ours[0], controller, seconds)) if busy else lambda: time.sleep(seconds)
+            (cpu,) = cpu_percent([psutil.Process(process.pid)], wait)
+            ended = time.monotonic()
+        finally:
+            process.terminate()
+            process.wait()
+        notes = udp.timed("note")
+        # livecomp's notes differ in length. Each states its own, as a float that stands for an exact fraction.
+        lengths = [
+            Fraction(args[2] * ours[1] / 60_000).limit_denominator(100) * 60 / ours[1] if ours else Fraction(1, RATE)
+            for _, args in notes
+        ]
+        ideal = np.cumsum([0, *lengths[:-1]]).astype(float)
+        times = np.array([when for when, _ in notes])
+        inside = (began < times) & (times < ended)
+        over_udp = errors_ms(times[inside], ideal[inside])
+        # Each note is matched with the nearest arrival, so that one that JACK lost counts as one large error.
+        arrivals = np.array([when for when, data in synth.timed if data[0] == 0x90])
+        nearest = arrivals[np.abs(arrivals - times[inside, None] - PERIOD / rig.Jack.RATE / 2).argmin(axis=1)]
+        over_jack = errors_ms(nearest, ideal[inside])
+    p50, p99 = np.percentile(over_udp, [50, 99])
+    return {"p50": p50, "p99": p99, "worst": over_udp.max(), "cpu": cpu, "jack": np.percentile(over_jack, 95)}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--seconds", type=float, default=12.5, help="of each round; 12.5 is 300 notes")
+    parser.add_argument("--only", nargs="+", default=[*OURS, *PEERS])
+    parser.add_argument("--dressed", action="store_true", help="livecomp also plays its voice, ornaments and drum")
+    options = parser.parse_args()
+    extra = ["--sound", "on", "--ornaments", "1", "--drum"] if options.dressed else []
+    rounds = {(on_stage, name): [] for on_stage in (False, True) for name in options.only}
+    with keeping() as keep:
+        use_jack(keep(rig.Jack(PERIOD, real_time=True)))
+        for _ in range(options.rounds):
+            for (on_stage, name), results in rounds.items():
+                results.append(one_round(name, on_stage, options.seconds, extra))
+    print("| Setting | Sender | p50, ms | p99, ms | Worst note, ms | CPU, % | JACK p95, ms |\n" + "| --- " * 7 + "|")
+    found = {}
+    for (on_stage, name), results in rounds.items():
+        row = found[on_stage, name] = {key: median(r[key] for r in results) for key in results[0]}
+        worst = max(r["worst"] for r in results)
+        cells = f"{row['p50']:.3f} | {row['p99']:.3f} | {worst:.2f} | {row['cpu']:.1f} | {row['jack']:.1f}"
+        print(f"| {'on stage' if on_stage else 'idle'} | {name} | {cells} |")
+    for name in (name for name in options.only if name in OURS):
+        idle, stage = found[False, name]["p99"], found[True, name]["p99"]
+        if peers := [peer for peer in options.only if peer in PEERS]:
+            report(f"{name}: idle p99 / best peer's", idle / min(found[False, p]["p99"] for p in peers), "", 0.5)
+            report(f"{name}: stage p99 / best peer's", stage / min(found[True, p]["p99"] for p in peers), "", 0.05)
+        report(f"{name}: stage p99 / own idle p99", stage / idle, "", 2)
+        report(f"{name}: p99 on stage", stage, "ms", 0.1)
+        report(f"{name}: JACK p95 on stage", found[True, name]["jack"], "ms", round(1000 * PERIOD / rig.Jack.RATE, 2))
+
+
+if __name__ == "__main__":
+    main()
