@@ -20,7 +20,9 @@ if __name__ == "__main__":
     for paths in collections.values():
         random.Random(1).shuffle(paths)
     # One from each collection in turn.
-    chosen = sorted((turn, name, path) for name, paths in collections.items() for turn, path in enumerate(paths))[:PIECES]
+    chosen = sorted((turn, name, path) for name, paths in collections.items() for turn, path in enumerate(paths))[
+        :PIECES
+    ]
     counts = Counter()
     with tempfile.TemporaryDirectory() as folder:
         for _, name, path in chosen:

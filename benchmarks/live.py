@@ -1,5 +1,6 @@
 """Start-up, memory, CPU and the OSC round trip of a running livecomp."""
 
+import compileall
 import os
 import time
 from statistics import median
@@ -19,6 +20,7 @@ def first_note(*args, **options):
 
 
 def main():
+    compileall.compile_dir(rig.ROOT / "livecomp", quiet=1)  # as installing it does
     with keeping() as keep:
         use_jack(keep(rig.Jack(real_time=True)))
         keep(rig.Peer())

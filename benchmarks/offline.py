@@ -42,14 +42,19 @@ def picks(preset, generator, toggling=False):
 
 
 def speed():
-    short, long = livecomp.read(rig.score("밑도드리"), part="haegeum"), livecomp.read(rig.score("여민락"), part="daegeum")
+    short, long = (
+        livecomp.read(rig.score("밑도드리"), part="haegeum"),
+        livecomp.read(rig.score("여민락"), part="daegeum"),
+    )
     report("Analysis of Suyeonjang", best(lambda: livecomp.analyze(short)) * 1000, "ms", 50)
     report("Analysis of Yeominlak's daegeum", best(lambda: livecomp.analyze(long)), "s", 1)
     seconds = best(lambda: livecomp.render("suyeonjang", "a.mid", generator="a", notes=50_000, seed=1))
     report("Algorithm A rendered to a MIDI file", 50_000 / seconds, "notes/s", at_least=20_000)
     for voice in ("haegeum", "gayageum"):
         seconds = best(lambda v=voice: livecomp.render("suyeonjang", "a.wav", ornaments=1, drum=True, voice=v), 2)
-        report(f"WAV, {voice} with ornaments and drum", os.path.getsize("a.wav") / 96_000 / seconds, "× real", at_least=50)
+        report(
+            f"WAV, {voice} with ornaments and drum", os.path.getsize("a.wav") / 96_000 / seconds, "× real", at_least=50
+        )
     for generator in ("a", "markov", "mlp"):
         picks(livecomp.load(), generator)
     picks(livecomp.analyze(long), "markov")
@@ -69,14 +74,21 @@ def scaling():
     from livecomp.notation.note_table import write_note_table
     from livecomp.notation.typed import write_typed
 
-    for ending, write, most in (("mid", None, 200_000), ("txt", write_typed, 200_000), ("csv", write_note_table, 200_000), ("musicxml", write_musicxml, 20_000)):
+    for ending, write, most in (
+        ("mid", None, 200_000),
+        ("txt", write_typed, 200_000),
+        ("csv", write_note_table, 200_000),
+        ("musicxml", write_musicxml, 20_000),
+    ):
         seconds = []
         for notes in (most // 10, most):
             path, melody = Path(f"{notes}.{ending}"), made_up(notes, 60)
             path.write_bytes(write(melody)) if write else write_midi(path, melody)
             del melody
             seconds.append(best(lambda path=path: livecomp.analyze(livecomp.read(path)), 2))
-        report(f"{most:,} notes of .{ending} in {seconds[1]:.1f} s, over a tenth of them", seconds[1] / seconds[0], "×", 12)
+        report(
+            f"{most:,} notes of .{ending} in {seconds[1]:.1f} s, over a tenth of them", seconds[1] / seconds[0], "×", 12
+        )
     cap = (2**30, 2**30)
     for notes in (5000, 200_000):
         write_midi("wide.mid", made_up(notes, 300))

@@ -51,7 +51,12 @@ def under_flood(minutes):
         offsets = (np.array(beats) - np.arange(len(beats)) / 4) * 1000
         report(f"Drift over {len(beats):,} beats", abs(np.median(offsets[-100:]) - np.median(offsets[:100])), "ms", 0.1)
         report("Beat error under the flood, p99", np.percentile(np.abs(offsets - np.median(offsets)), 99), "ms")
-        report(f"Notes left sounding, of {len(rig.note_ons(synth.messages)):,}", len(rig.left_sounding(synth.messages, strict=False)), "", 0.5)
+        report(
+            f"Notes left sounding, of {len(rig.note_ons(synth.messages)):,}",
+            len(rig.left_sounding(synth.messages, strict=False)),
+            "",
+            0.5,
+        )
         growth = np.array(memory[-1]) - memory[len(memory) // 5]
         report("Engine's memory growth after the first fifth", growth[0], "MB", 1)
         report("Largest growth of a helper process", growth[1:].max(), "MB")

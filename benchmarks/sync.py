@@ -36,14 +36,21 @@ def midi_clock():
         arrivals = np.array([when for when, data in daw.timed if data[0] == 0x90])
         at_port = np.abs(arrivals - ideal[:, None]).min(axis=1) * 1000
         report("MIDI clock, steady: p95 from the true grid, over UDP", np.percentile(errors[steady], 95), "ms", 2)
-        report("MIDI clock, steady: p95 from the true grid, at the JACK port", np.percentile(at_port[steady], 95), "ms", 2)
+        report(
+            "MIDI clock, steady: p95 from the true grid, at the JACK port", np.percentile(at_port[steady], 95), "ms", 2
+        )
         report("MIDI clock, worst note during the ramp", errors[ramp].max(), "ms")
 
 
 def link():
     scene = in_namespace(30)
     first, second = (np.array([when for when, _ in beats if when < scene["changed"]]) for beats in scene["beats"])
-    report("Link: worst gap between two processes' beats", np.abs(first - second[:-1, None]).min(axis=1).max() * 1000, "ms", 3)
+    report(
+        "Link: worst gap between two processes' beats",
+        np.abs(first - second[:-1, None]).min(axis=1).max() * 1000,
+        "ms",
+        3,
+    )
 
 
 if __name__ == "__main__":

@@ -110,7 +110,7 @@ def perform(preset: Preset, options: Options) -> Iterator[Event]:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected option '{min(unknown)}'")
     path = options.get("commands")
-    commands = [] if path is None else command_list.parse(read_text(Path(path), western=True), path)
+    commands = [] if path is None else command_list.parse(read_text(Path(path)), path)
     passes, notes = options.get("passes"), options.get("notes")
     if passes is None and notes is None and not any(command.name == "end" for _, command, _ in commands):
         passes = 1

@@ -18,7 +18,7 @@ class _Header(msgspec.Struct):
 def parse(text: str, kind: str, version: int, schema: type[T], label: object) -> T:
     """Read a document whose format is "livecomp-<kind>". `label` names it in messages."""
     try:
-        header = msgspec.json.decode(text, type=_Header)
+        header = msgspec.json.decode(text, type=_Header, strict=False)
         if header.format != f"livecomp-{kind}" or header.version < 1:
             raise LivecompError(
                 f'{label} is not a livecomp {kind}: it lacks "format": "livecomp-{kind}" or a "version".'
@@ -28,7 +28,7 @@ def parse(text: str, kind: str, version: int, schema: type[T], label: object) ->
                 f"{label} has {kind} format {header.version}, newer than the {version} that this livecomp "
                 "reads. Upgrade livecomp."
             )
-        return msgspec.json.decode(text, type=schema)
+        return msgspec.json.decode(text, type=schema, strict=False)
     except msgspec.ValidationError as error:
         problem = f"is not a valid {kind}: {printable(str(error), 200)}"
     except (msgspec.DecodeError, RecursionError) as error:

@@ -58,14 +58,17 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     return data
 
 
-def decode(data: bytes, western: bool = False) -> str:
-    """Text in NFC with Unix line ends. `western` lets Windows-1252 be the last resort."""
+def decode(data: bytes) -> str:
+    """Text in NFC with Unix line ends."""
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings:
         even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
         if even + odd > min(len(data), 2000) // 16:
             encodings = ["utf-16-be" if even > odd else "utf-16-le"]
         else:
+            # Windows-1252 decodes almost anything, so it is believed only of text that is nearly all ASCII.
+            sample = data[:100_000]
+            western = len(sample.translate(None, bytes(range(128)))) <= max(len(sample) // 12, 16)
             encodings = ["utf-8", "cp949", *["cp1252"] * western]
     for encoding in encodings:
         with contextlib.suppress(UnicodeDecodeError):
@@ -74,10 +77,10 @@ def decode(data: bytes, western: bool = False) -> str:
     raise LivecompError("it is not text in UTF-8, UTF-16 or CP949. Save it as UTF-8.")
 
 
-def read_text(path: Path, western: bool = False) -> str:
+def read_text(path: Path) -> str:
     data = read_bytes(path)
     try:
-        return decode(data, western)
+        return decode(data)
     except LivecompError as error:
         raise LivecompError(f"Cannot read {path}: {error}") from None
 

@@ -6,10 +6,12 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
+from decimal import Decimal
 
 from livecomp.errors import LivecompError
 
-_DECIMAL_COMMA = re.compile(r"\d+,\d+")
+_DECIMAL_COMMA = re.compile(r"\d+,\d+(?:[eE][-+]?\d+)?")
+_SCIENTIFIC = re.compile(r"\d(?:\.\d{1,20})?[eE][-+]?\d\d?")
 
 
 def rows(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -23,10 +25,11 @@ def rows(text: str) -> Iterator[tuple[int, list[str]]]:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         for row in reader:
             cells = [cell.strip().lstrip("'") for cell in row]
-            if cells in ([], [""]) or (declared and reader.line_num == 1) or cells[0].startswith("# "):
+            if cells in ([], [""]) or (declared and reader.line_num == 1) or cells[0].startswith(("# ", "```")):
                 continue
             if delimiter != ",":
                 cells = [c.replace(",", ".") if _DECIMAL_COMMA.fullmatch(c) else c for c in cells]
+            cells = [f"{Decimal(c):f}" if _SCIENTIFIC.fullmatch(c) else c for c in cells]
             yield reader.line_num, cells
     except (csv.Error, ValueError) as error:
         raise LivecompError(f"it does not read as a table ({error}). Save it as CSV.") from None

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from livecomp.errors import printable
+from livecomp.errors import LivecompError, printable
 
 if TYPE_CHECKING:
     from livecomp.preset.model import Preset
@@ -40,6 +40,11 @@ def say(text: str) -> None:
     click.echo(printable(text), err=True)
 
 
+def check_live_platform() -> None:
+    if os.name != "posix":
+        raise LivecompError("Playing live needs Linux or macOS. On Windows, `livecomp render` writes a file.")
+
+
 def analyze_score(score: Path, part: str | None, beat: str | None, grid: str | None, scale: int | None) -> "Preset":
     from livecomp import api
     from livecomp.files import safe_name
@@ -68,7 +73,6 @@ def is_score(name: str) -> bool:
 
 def preset_or_score(name: str | None, given: dict[str, Any], apart: bool = False) -> "Preset":
     """Takes the score's options out of `given`. `apart` keeps the analysis's libraries out of this process."""
-    from livecomp.errors import LivecompError
     from livecomp.preset.store import DEFAULT, find_preset
 
     reading = {option: given.pop(option) for option in ("part", "beat", "grid", "scale")}

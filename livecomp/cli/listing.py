@@ -4,7 +4,7 @@ import contextlib
 
 import click
 
-from livecomp.cli.common import say
+from livecomp.cli.common import check_live_platform, say
 from livecomp.errors import LivecompError, printable
 from livecomp.ports.messages import Open
 from livecomp.ports.midi_start import first_status, start_midi
@@ -16,13 +16,12 @@ def presets() -> None:
     from livecomp.files import user_folder
     from livecomp.generators.model_file import find_model
     from livecomp.generators.registry import TRAINED
-    from livecomp.preset.file import read_preset
-    from livecomp.preset.store import known_presets
+    from livecomp.preset.store import known_presets, named_preset
 
     click.echo(f"{'name':<20}{'notes':>7}{'nodes':>7}{'cycles':>8}  {'models':<8}title")
-    for name, path in known_presets().items():
+    for name in known_presets():
         try:
-            preset = read_preset(path)
+            preset = named_preset(name)
         except LivecompError as error:
             say(str(error))
             continue
@@ -36,6 +35,7 @@ def presets() -> None:
 @click.option("--midi-api", metavar="alsa|jack|…", help="[default: the first that works]")
 def ports(midi_api: str | None) -> None:
     """List the MIDI ports."""
+    check_live_platform()
     with contextlib.closing(start_midi(Open(None, None, midi_api))) as child:
         status = first_status(child)
     if status.api is None:

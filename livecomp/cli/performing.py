@@ -1,6 +1,7 @@
 """`play` and `render`."""
 
 import contextlib
+import gc
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 
 import click
 
-from livecomp.cli.common import FILE, options, preset_or_score, say, score_options
+from livecomp.cli.common import FILE, check_live_platform, options, preset_or_score, say, score_options
 from livecomp.errors import LivecompError
 from livecomp.ports.messages import OWN_PORT, Open
 from livecomp.ports.midi_start import start_midi
@@ -71,11 +72,11 @@ def play(preset: str | None, **given: Any) -> None:
 
     PRESET is a name or a file; suyeonjang by default.
     """
+    gc.disable()  # Imports make no garbage, and looking for it would delay the first note.
     take = given.pop
     midi_out, osc_out, sync, sound = take("midi_out"), take("osc_out"), take("sync"), take("sound")
     screen = not take("headless") and sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()
-    if sys.platform == "win32":
-        raise LivecompError("Playing live needs Linux or macOS. On Windows, `livecomp render` writes a file.")
+    check_live_platform()
     midi_in = _port(take("midi_in")) or (OWN_PORT if sync == "midi" else None)
     midi = Open(_port(midi_out or OWN_PORT), midi_in, take("midi_api"), take("realtime"))
     # The MIDI process opens its ports while this one imports the engine.
@@ -104,6 +105,8 @@ def play(preset: str | None, **given: Any) -> None:
         engine.clock_out, settings = clock_out, engine.settings
         if not screen:
             say(f"Playing {loaded.name} with {settings.generator}, seed {settings.seed}, tempo {settings.tempo:g}.")
+        gc.freeze()
+        gc.enable()
         session.play(engine, opening, rig)
         if screen:
             with contextlib.suppress(OSError):

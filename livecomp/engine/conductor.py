@@ -13,8 +13,9 @@ from livecomp.engine.timeline import Timeline
 from livecomp.errors import LivecompError
 from livecomp.music.time import JEONGGAN, Ticks, to_jeonggan
 
-# An event is committed this long before it is due: a note has "begun" from then on. It covers a late wake-up.
-LEAD = 0.0015
+# An event is committed this long before it is due: a note has "begun" from then on. It covers a late wake-up,
+# a last-moment command that has the note chosen again, and encoding it, all on cold caches.
+LEAD = 0.003
 # The next note is chosen this long before it is due, and chosen again if a command comes between.
 PREPARATION = 0.008
 # An event later than this is a stall, and is skipped.

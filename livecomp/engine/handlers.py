@@ -48,7 +48,7 @@ def homework(engine: Engine, command: Command | None) -> Callable[[], object] | 
     name, value = (command.name, command.args[0]) if command and command.args else ("", "")
     if name == "generator" and not library.has("generator", preset, value):
         return lambda: library.generator(preset, str(value))
-    if name == "preset":
+    if name == "preset" and value != preset.name:
 
         def load() -> None:
             new = library.preset(str(value))
@@ -150,6 +150,8 @@ class _Handler:
     def preset(self, name: str) -> None:
         engine, old = self._engine, self._feed
         preset = engine.library.preset(name)
+        if preset.name == engine.preset.name:  # Controllers repeat themselves, which must not restart the piece.
+            return
         generator, reason = engine.library.generator_or_default(preset, engine.settings.generator)
         self.set("generator", generator)
         engine.composer, engine.upload = Composer(preset, engine.library, engine.settings), None
@@ -172,8 +174,9 @@ class _Handler:
         self.set("drum/pattern", text)
 
     def seek(self, column: int) -> None:
-        self._feed.column = self._column(column)
-        self._changed("seek", column)
+        if self._column(column) != self._feed.column:
+            self._feed.column = column - 1
+            self._changed("seek", column)
 
     def loop(self, *columns: int) -> None:
         if columns:

@@ -53,8 +53,13 @@ class Chain:
         self.cost = size * size * len(places) + size * len(places) ** 2  # multiplications in `step_back`
         # Each state's steps are scaled to add up to 1, unless the source never leaves it.
         self._scale = np.ones(len(starts))
+        self._dense: Floats | None = None
         self._scale = 1 / np.maximum(self.step_back(np.ones(len(starts))), 0.02)
         self._scale *= np.maximum((self.counts > 0).sum(axis=1), 1)[self.node] ** BRANCHING
+        if len(starts) ** 2 <= self.cost:  # As for all real melodies: the same sum as one smaller product.
+            self.cost = len(starts) ** 2
+            slips = self._slip[np.ix_(self.end, self.start)]
+            self._dense = self.steps[np.ix_(self.node, self.node)] * slips * self.placing * self._scale[:, None]
 
         # For each state, the states that can follow it in place: by a known step, and by any other.
         at_place = [np.flatnonzero(self.start == number) for number in range(len(places))]
@@ -68,6 +73,8 @@ class Chain:
 
     def step_back(self, value: Floats) -> Floats:
         """Each state's expected `value` one note later."""
+        if self._dense is not None:
+            return self._dense @ value
         self._grid.ravel()[self._in] = value * self.placing
         expected: Floats = (self.steps @ self._grid @ self._slip).ravel()[self._out] * self._scale
         return expected

@@ -50,7 +50,6 @@ class Steering:
         self._horizon = min(max(_WORK // chain.cost, 1), HORIZON)
         self.lookahead = max(self._horizon, _SEARCH_DEPTH) + 2
         self._cycles = [preset.memberships[node] for node, _ in chain.states]
-        self._number = {state: number for number, state in enumerate(chain.states)}
         self._bytes = len(preset.cycles) // 8 + 1
         packed = b"".join(cycles.to_bytes(self._bytes, "little") for cycles in preset.memberships)
         self._packed = np.frombuffer(packed, np.uint8).reshape(-1, self._bytes)
@@ -81,12 +80,9 @@ class Steering:
         return fit
 
     def _overdue(self, situation: Situation) -> Floats:
-        played = np.zeros(len(self._number))
-        for state, count in situation.tally.items():
-            if state in self._number:
-                played[self._number[state]] = count
+        played = np.array([situation.tally.get(state, 0) for state in self._chain.states], float)
         ratio = (self._chain.share * played.sum() + POOL_SLACK) / (played + POOL_SLACK)
-        overdue: Floats = np.clip(ratio, 0.25, 3) ** POOL_PULL
+        overdue: Floats = np.minimum(np.maximum(ratio, 0.25), 3) ** POOL_PULL
         return overdue
 
     def _in_a_rut(self, history: Sequence[int]) -> bool:

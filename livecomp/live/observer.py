@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from livecomp.engine.engine import Engine
-from livecomp.engine.events import Beat, Changed, Event, Notice, Problem, Step
+from livecomp.engine.events import Applied, Beat, Changed, Event, Notice, Problem, Step
 from livecomp.live.view import Heard, Piece, State
 from livecomp.music.overlap import bits
 from livecomp.music.time import JEONGGAN
@@ -50,9 +50,10 @@ class Observer:
                 state.message = ""
             elif type(event) is Notice:
                 state.message = event.message
-            elif type(event) is not Changed:
+            elif type(event) is not Applied:
+                shows |= type(event) is Changed
                 continue
-            elif event.name in ("seek", "preset") or not engine.playing:
+            elif event.command.name in ("seek", "preset", "locate"):
                 state.column = engine.composer.feed.column + 1
             shows = True
         return shows

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import gc
 import selectors
 import signal
 import sys
@@ -214,7 +213,6 @@ async def _perform(engine: Engine, opening: list[Event], rig: Rig) -> None:
         conductor.emit([event for event in opening if isinstance(event, Midi | Notice)])
         for notice in session.notices:
             conductor.notify(notice)
-        gc.freeze()
         # A thread that is loading something gives the interpreter back this quickly.
         sys.setswitchinterval(0.0002)
         if rig.midi.real_time:

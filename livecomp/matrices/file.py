@@ -23,7 +23,7 @@ _Row = tuple[int, list[str]]
 
 
 def read_matrix(path: Path, cycles: int) -> Matrix:
-    text = read_text(path, western=True)
+    text = read_text(path)
     try:
         is_json = path.suffix.lower() == ".json" or text.lstrip()[:1] in ("[", "{")
         return matrix_from(_json_rows(text) if is_json else _table_rows(text, cycles), cycles)

@@ -49,7 +49,7 @@ def _text(data: bytes) -> str:
     if declared and not declared[1].lower().startswith(b"utf"):
         with contextlib.suppress(LookupError, ValueError):
             text = data.decode(declared[1].decode())
-    return re.sub(r"\A\s*<\?xml[^>]*\?>", "", text or decode(data, western=True), count=1)
+    return re.sub(r"\A\s*<\?xml[^>]*\?>", "", text or decode(data), count=1)
 
 
 def _survey(text: str) -> dict[str, int]:

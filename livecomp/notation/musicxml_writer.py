@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from livecomp.errors import LivecompError, printable
 from livecomp.music.melody import Melody
-from livecomp.music.pitch import western_name
 from livecomp.notation.layout import Piece, by_jeonggan
+from livecomp.notation.spelling import Speller, best_key
 
 _TYPES = ("whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th", "512th", "1024th")
 # Written values in quarter notes, longest first: their type, and whether they are dotted.
@@ -77,16 +77,16 @@ def _bar_glyphs(beats: list[list[Piece]], beat: Fraction) -> Iterator[_Glyph]:
         at += span
 
 
-def _add_note(measure: Element, glyph: _Glyph, divisions: int) -> None:
+def _add_note(measure: Element, glyph: _Glyph, divisions: int, speller: Speller) -> None:
     note, piece = _add(measure, "note"), glyph.piece
-    ties = []
+    ties, accidental = [], None
     if piece.pitch is None:
         _add(note, "rest")
     else:
-        name, pitch = western_name(piece.pitch), _add(note, "pitch")
-        _add(pitch, "step", name[0])
-        _add(pitch, "alter", -1 if "b" in name else 0)
-        _add(pitch, "octave", piece.pitch // 12 - 1)
+        pitch = _add(note, "pitch")
+        for tag, value in zip(("step", "alter", "octave"), speller.spell(piece.pitch), strict=True):
+            _add(pitch, tag, value)
+        accidental = speller.accidental(piece.pitch) if piece.begins else None
         ties = ["stop"] * (not piece.begins) + ["start"] * (not piece.ends)
     _add(note, "duration", int(glyph.value / glyph.tuplet * divisions))
     for tie in ties:
@@ -95,6 +95,8 @@ def _add_note(measure: Element, glyph: _Glyph, divisions: int) -> None:
     _add(note, "type", kind)
     if dotted:
         _add(note, "dot")
+    if accidental:
+        _add(note, "accidental", accidental)
     if glyph.tuplet != 1:
         modification = _add(note, "time-modification")
         _add(modification, "actual-notes", glyph.tuplet.numerator)
@@ -107,10 +109,10 @@ def _add_note(measure: Element, glyph: _Glyph, divisions: int) -> None:
             _add(notations, "tuplet", type=glyph.bracket)
 
 
-def _add_opening(measure: Element, melody: Melody, beat: Fraction, divisions: int) -> None:
+def _add_opening(measure: Element, melody: Melody, beat: Fraction, divisions: int, fifths: int) -> None:
     attributes = _add(measure, "attributes")
     _add(attributes, "divisions", divisions)
-    _add(_add(attributes, "key"), "fifths", 0)
+    _add(_add(attributes, "key"), "fifths", fifths)
     time = _add(attributes, "time")
     _add(time, "beats", melody.meter * beat.numerator)
     _add(time, "beat-type", 4 * beat.denominator)
@@ -138,6 +140,7 @@ def write_musicxml(melody: Melody) -> bytes:
     beats = list(by_jeonggan(melody))
     bars = [list(_bar_glyphs(beats[at : at + melody.meter], beat)) for at in range(0, len(beats), melody.meter)]
     divisions = math.lcm(*((glyph.value / glyph.tuplet).denominator for bar in bars for glyph in bar))
+    fifths = best_key(note.pitch for note in melody.notes if note.pitch is not None)
     score = Element("score-partwise", version="4.0")
     _add(_add(score, "work"), "work-title", printable(melody.title))
     _add(_add(_add(score, "identification"), "encoding"), "software", "livecomp")
@@ -146,9 +149,10 @@ def write_musicxml(melody: Melody) -> bytes:
     for number, bar in enumerate(bars, 1):
         measure = _add(part, "measure", number=str(number))
         if number == 1:
-            _add_opening(measure, melody, beat, divisions)
+            _add_opening(measure, melody, beat, divisions, fifths)
+        speller = Speller(fifths)
         for glyph in bar:
-            _add_note(measure, glyph, divisions)
+            _add_note(measure, glyph, divisions, speller)
         if number == len(bars):
             _add(_add(measure, "barline", location="right"), "bar-style", "light-heavy")
     indent(score)

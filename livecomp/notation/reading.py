@@ -28,6 +28,10 @@ _READERS = (
 
 def read_jeongganbo(text: str, request: Request) -> Melody:
     text = plain(text)
+    if "|" not in text:
+        text = text.replace("\t", "|")  # as pasted from a spreadsheet
+    if "|" not in text:
+        request.remark("It has no | between jeonggan, so each line was read as one jeonggan.")
     return (read_position_coded if is_position_coded(text) else read_typed)(text, request)
 
 
@@ -39,7 +43,7 @@ def _read(data: bytes, request: Request) -> Melody:
                 if getattr(request, option) is not None and option not in options:
                     request.remark(f"--{option} does not apply to this format, and changed nothing.")
             reader: Callable[[str | bytes, Request], Melody] = pkgutil.resolve_name(f"{__package__}.{where}")
-            return reader(decode(data, western=True) if takes_text else data, request)
+            return reader(decode(data) if takes_text else data, request)
     known = ", ".join(name for endings, *_ in _READERS for name in endings if name)
     raise LivecompError(f"livecomp does not read {ending} files. It reads {known}.")
 

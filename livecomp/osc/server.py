@@ -22,6 +22,7 @@ HORIZON_SECONDS = 60
 MAX_SCHEDULED = 1024
 ERRORS_A_SECOND = 20
 _PATTERN_CYCLES = 256
+_EARLY = LEAD + 0.002
 # Under a flood, work and rest take turns. A real-time thread that never rests is throttled by the kernel.
 _WORK_SECONDS, _REST_SECONDS = 0.002, 0.001
 
@@ -98,7 +99,7 @@ class OscServer:
         try:
             for time, message in packets.messages(packet):
                 # A command timed for a note is meant for that note, so it must act before the note is committed.
-                due = 0.0 if time is None else self._clock.from_wall_time(time) - 2 * LEAD
+                due = 0.0 if time is None else self._clock.from_wall_time(time) - _EARLY
                 if due <= self._clock.now():
                     self._tasks.append(partial(self._dispatch, message, sender))
                 elif due > self._clock.now() + HORIZON_SECONDS:
@@ -118,7 +119,7 @@ class OscServer:
             self._timer = self._clock.call_at(self._due(), self._release)
 
     def _due(self) -> float:
-        return self._clock.from_wall_time(self._scheduled[0][0]) - 2 * LEAD
+        return self._clock.from_wall_time(self._scheduled[0][0]) - _EARLY
 
     def _release(self) -> None:
         while self._scheduled and self._due() <= self._clock.now():

@@ -42,7 +42,7 @@ def default_mapping() -> Mapping:
 def read_mapping(path: Path) -> Mapping:
     if not path.exists():
         return default_mapping()
-    mapping = documents.parse(read_text(path, western=True), "mapping", VERSION, Mapping, path)
+    mapping = documents.parse(read_text(path), "mapping", VERSION, Mapping, path)
     for number, target in (*mapping.notes.items(), *mapping.controls.items()):
         kind, _, cycle = target.partition("/")
         is_switch = kind in ("cycle", "hold") and cycle.isdecimal() and 0 < int(cycle[:6]) < 100_000

@@ -2,54 +2,16 @@
 
 from fractions import Fraction
 
-import numpy as np
-
 from livecomp.engine.commands import Command
 from livecomp.engine.conductor import Conductor
 from livecomp.engine.timeline import Timeline
 from livecomp.errors import LivecompError
 from livecomp.music import midi
-from livecomp.music.time import JEONGGAN, MAX_TEMPO, MIN_TEMPO, Ticks
+from livecomp.music.time import JEONGGAN, Ticks
+from livecomp.ports.pulse_fit import OUTLIER_SECONDS, PulseFit
 
 _PULSE = JEONGGAN // midi.PULSES
-_WINDOW = 96  # pulses that a steady tempo is averaged over
-_RECENT = 7
-_CHANGE_SECONDS = 0.002  # The recent pulses lying this far off the line is a change of tempo, not jitter.
-_OUTLIER_SECONDS = 0.004
 _VANISHED_SECONDS = 0.4
-
-
-class PulseFit:
-    """A straight line through the latest pulses. It forgets the older ones when the tempo moves."""
-
-    def __init__(self, period: float) -> None:
-        self.period = period
-        self.times: list[float] = []
-
-    def add(self, time: float) -> float:
-        """The time at which this pulse would have come without jitter."""
-        self.times = [*self.times[1 - _WINDOW :], time]
-        if len(self.times) < 4:
-            return time
-        times = np.array(self.times) - time
-        numbers = np.arange(1.0 - len(times), 1)
-        period, offset = _line(numbers, times)
-        errors = times - offset - period * numbers
-        if len(times) > _RECENT + 3 and abs(np.sort(errors[-_RECENT:])[_RECENT // 2]) > _CHANGE_SECONDS:
-            self.times = self.times[-max(len(times) // 2, _RECENT + 3) :]
-            period, offset = _line(numbers[-len(self.times) :], times[-len(self.times) :])
-        elif 2 * np.count_nonzero(near := np.abs(errors) < _OUTLIER_SECONDS) > len(times) + 2:
-            period, offset = _line(numbers[near], times[near])
-        self.period = min(max(period, 60 / midi.PULSES / MAX_TEMPO), 60 / midi.PULSES / MIN_TEMPO)
-        return time + offset
-
-
-def _line(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
-    """Slope and intercept, by least squares."""
-    mean_x, mean_y = x.sum() / len(x), y.sum() / len(y)
-    centred = x - mean_x
-    slope = float(centred @ y / (centred @ centred))
-    return slope, float(mean_y - slope * mean_x)
 
 
 class MidiClockFollower:
@@ -89,7 +51,7 @@ class MidiClockFollower:
             self._armed |= self._zero is not None
 
     def _patience(self) -> float:
-        return max(_VANISHED_SECONDS, 8 * self._fit.period) if len(self._fit.times) > 3 else 1.0
+        return max(_VANISHED_SECONDS, 8 * self._fit.period) if self._fit.is_settled else 1.0
 
     def _pulse(self, time: float) -> None:
         conductor, engine = self._conductor, self._conductor.engine
@@ -99,11 +61,12 @@ class MidiClockFollower:
             conductor.notify("Following the MIDI clock.")
             self._watch()
         if gap > self._patience():
-            self._fit.times, self._zero = [], None
+            self._fit.restart()
+            self._zero = None
         if self._armed:
-            if abs(gap - self._fit.period) > _OUTLIER_SECONDS:  # Many sources restart their pulses too.
-                self._fit.times = []
-            self._armed, self._zero = False, engine.origin
+            if abs(gap - self._fit.period) > OUTLIER_SECONDS:  # Many sources restart their pulses too.
+                self._fit.restart()
+            self._armed, self._zero = False, engine.origin  # Leading, so that `play` leaves the timeline to us.
             conductor.perform(Command("stop"))
             conductor.perform(Command("locate", (str(Fraction(self._song, midi.PULSES)),)))
             conductor.perform(Command("play"))
@@ -112,8 +75,9 @@ class MidiClockFollower:
             # Pulses with no Start, as when a clock returns: fall in with the nearest one.
             self._zero = engine.origin
             self._song = round((conductor.timeline.position_at(time) - self._zero) / _PULSE)
-        smoothed = self._fit.add(time)
+        smoothed, lost = self._fit.add(time)
         if self._zero is not None:
+            self._song += lost
             position = self._zero + self._song * _PULSE
             self._song += 1
             conductor.follow(Timeline(60 / midi.PULSES / self._fit.period, position, smoothed))

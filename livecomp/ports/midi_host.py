@@ -20,6 +20,7 @@ from livecomp.ports.midi_system import MidiSystem, find_system
 
 _CHECK_SECONDS = 0.25
 _SEARCH_SECONDS = 1.0
+_WAKING_SECONDS = 0.0003  # A sleep ends about this late, counting the call that sends.
 _DRAIN_SECONDS = 0.12  # longer than any usual JACK period, so that the last note-off leaves the port
 
 
@@ -72,7 +73,7 @@ class Host:
             self._system.output.client.send_message(data)
 
     def _play(self, message: Play) -> None:
-        if (wait := message.when - time.monotonic()) > 0:
+        if (wait := message.when - _WAKING_SECONDS - time.monotonic()) > 0:
             time.sleep(wait)
         for data in message.cues:
             if data in self._ended:
@@ -104,7 +105,7 @@ class Host:
                     self._wanted, self._status = message, None
                     self._check(message)
                     if message.real_time:
-                        ask_for_real_time(6)
+                        ask_for_real_time(4)  # just below the engine
             elif time.monotonic() - heard > SILENCE_LIMIT:
                 self._ended.update(data for data in self._end_notes() if data[0] & 0xF0 == midi.NOTE_OFF)
             if self._wanted and time.monotonic() >= self._next_check:

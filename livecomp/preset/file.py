@@ -83,7 +83,7 @@ def write_preset(preset: Preset, path: Path, make_folder: bool = False) -> None:
 
 
 def read_preset(path: Path) -> Preset:
-    body = documents.parse(read_text(path, western=True), "preset", VERSION, _File, path)
+    body = documents.parse(read_text(path), "preset", VERSION, _File, path)
     try:
         preset = _preset(body)
         problem = inconsistency(preset)

@@ -1,6 +1,7 @@
 """Finding presets by name."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from livecomp.errors import LivecompError, quoted
@@ -22,7 +23,7 @@ def named_preset(name: str) -> Preset:
     known = known_presets()
     if nfc(name) not in known:
         raise LivecompError(f"No preset is named {quoted(name)}. There are: {', '.join(known)}.")
-    return read_preset(known[nfc(name)])
+    return replace(read_preset(known[nfc(name)]), name=nfc(name))
 
 
 def find_preset(name_or_path: str | os.PathLike[str]) -> Preset:

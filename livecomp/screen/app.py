@@ -136,6 +136,8 @@ class Stage(App[None]):
 
     def action_move(self, columns: int) -> None:
         model = self.model
+        if model.cursor is None and model.state.playing:
+            columns *= 4  # One column on is where the music was going anyway.
         column = min(max((model.cursor or model.state.column) + columns, 1), model.piece.width) if columns else 1
         if model.cursor is None:
             model.state.column = column

@@ -40,6 +40,7 @@ def train_b(
         raise LivecompError(f"Algorithm B has nothing to learn from. {preset.advice}")
     epochs = epochs or EPOCHS
     torch.manual_seed(seed)
+    torch.set_flush_denormal(True)  # Once it has memorised the piece, tiny gradients would slow it down.
     inputs, targets = rotations(preset, melody, integer)
     order = torch.randperm(len(inputs))
     taught, held_out = (order[: round(TRAINING_SHARE * len(order))], order[round(TRAINING_SHARE * len(order)) :])

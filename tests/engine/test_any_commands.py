@@ -19,7 +19,10 @@ def random_commands(chance, show):
     cycles, column = len(show.engine.preset.cycles), lambda: chance.randint(1, 200)
     cycle, switch, pick = lambda: chance.randint(1, cycles + 1), lambda: chance.randint(0, 1), chance.choice
     return {
-        "play": (), "stop": (), "panic": (), "matrix/commit": (),
+        "play": (),
+        "stop": (),
+        "panic": (),
+        "matrix/commit": (),
         "tempo": (chance.uniform(40, 200),),
         "temperature": (pick((0, 0.3, 1, 4)),),
         "transpose": (chance.randint(-48, 48),),

@@ -63,6 +63,23 @@ def test_start_stop_continue_and_song_position_land_on_the_right_beat():
     assert daw.show.of(Step)[-1].column <= 2
 
 
+def test_lost_pulses_are_made_up_for_and_held_up_ones_are_not_counted_twice():
+    daw = Daw(jitter=0.002).send(0xFA).pulses(60, 120).pulses(1, 120, heard=False).pulses(60, 120)
+    daw.pulses(3, 120, heard=False).pulses(60, 120).pulses(6, 120, heard=False)
+    for _ in range(6):
+        daw.send(0xF8)
+    beats = daw.pulses(50, 120).beats()
+    assert [pulse for pulse, *_ in beats] == list(range(0, 240, 24))
+    assert max(abs(error) for _, error, _ in beats[1:]) < 0.002
+
+
+@pytest.mark.parametrize("tempo", [40, 60, 110, 240])
+def test_a_sudden_change_of_tempo_keeps_the_count(tempo):
+    beats = Daw(jitter=0.001).send(0xFA).pulses(100, 120).pulses(24 * 5 - 10, tempo).beats()
+    assert [pulse for pulse, *_ in beats[-3:]] == [144, 168, 192]
+    assert abs(beats[-1][1]) < 0.002
+
+
 def test_a_vanished_clock_is_reported_played_through_and_rejoined():
     daw = Daw().send(0xFA).pulses(24 * 4, 100).pulses(24 * 8, 100, heard=False)
     assert "vanished" in daw.show.problems[0]

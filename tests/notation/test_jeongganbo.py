@@ -50,6 +50,7 @@ def test_meter_pickup_and_ornaments():
         *(lambda text, e=e: text.encode(e) for e in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp949")),
         lambda text: unicodedata.normalize("NFD", text),
         lambda text: text.replace("\n", "\r\n"),
+        lambda text: text.replace("|", "\t"),
         lambda text: text.replace("|", "｜").replace(" ", "\u3000"),
         lambda text: "My tune: 2nd try\n\n" + text + "\n\n",
     ],
@@ -80,6 +81,7 @@ def test_umulsai_gives_its_pitch_tempo_and_title():
     "text",
     [
         "63,1\n,1/3\n65,5/3\n",
+        "6.3E+01,1E+00\n,3.33E-01\n65,1.6667\n",
         "My tune\nLength;Pitch\n1;Eb4\n0,333;rest\n1,667;F4\n",
         "note\tpitch\tduration\n1\t황\t1.0\n2\t쉼\t1/3\n3\ttae\t1 2/3\n",
     ],

@@ -2,12 +2,14 @@ import zipfile
 from dataclasses import replace
 from fractions import Fraction as F
 from pathlib import Path
+from xml.etree import ElementTree
 
 import music21
 import pytest
 
 import livecomp
 from livecomp.music.melody import tidy
+from livecomp.notation.musicxml_writer import write_musicxml
 from tests import rig
 from tests.making import plain
 
@@ -77,3 +79,13 @@ def test_written_bars_are_full_and_every_value_is_a_written_one(meter):
     for measure in score.parts[0].getElementsByClass("Measure"):
         assert sum(F(note.quarterLength) for note in measure.notesAndRests) == measure.barDuration.quarterLength
         assert all(note.duration.linked and note.duration.type != "complex" for note in measure.notesAndRests)
+
+
+def test_a_key_signature_and_the_accidentals_that_it_needs():
+    pitches = (63, 65, 68, 70, 64, 64, 63, 60, 64, 68, 70, 63, 65, 65, 60, 60)
+    Path("a.xml").write_bytes(write_musicxml(livecomp.Melody(notes=tuple(livecomp.Note(p, F(1)) for p in pitches))))
+    root = ElementTree.parse("a.xml").getroot()
+    assert root.findtext(".//fifths") == "-3"
+    shown = [note.findtext("accidental") for note in root.iter("note")]
+    assert {at: sign for at, sign in enumerate(shown) if sign} == {4: "natural", 6: "flat", 8: "natural", 11: "flat"}
+    assert [note.pitch for note in livecomp.read("a.xml").notes] == list(pitches)

@@ -99,8 +99,8 @@ def test_seek_loop_preset_panic_and_quit():
         "q",
     )
     assert bench.sent == [
-        *(Ask("seek", (column,)) for column in (1, 11, 12, 13)),
-        *(Ask("loop", (11, 13)), Ask("loop"), Ask("seek", (220,)), Ask("preset", ("taryong",)), Ask("panic"), Quit()),
+        *(Ask("seek", (column,)) for column in (1, 41, 45, 49)),
+        *(Ask("loop", (41, 49)), Ask("loop"), Ask("seek", (220,)), Ask("preset", ("taryong",)), Ask("panic"), Quit()),
     ]
 
 

@@ -1,0 +1,36 @@
+"""Spelling pitches on a staff. Notes are counted along the line of fifths, where C is 0, G is 1 and F is -1."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+_LETTERS = "FCGDAEB"
+_SIGNS = {-1: "flat", 0: "natural", 1: "sharp"}
+
+
+def best_key(pitches: Iterable[int]) -> int:
+    """The signature, in sharps, that holds the most of them; of several, the one with the fewest signs."""
+    counts = Counter(pitch % 12 for pitch in pitches)
+    return max(sorted(range(-5, 6), key=abs), key=lambda key: sum(counts[7 * f % 12] for f in range(key - 1, key + 6)))
+
+
+class Speller:
+    """For one bar, since an accidental lasts until the bar line."""
+
+    def __init__(self, key: int) -> None:
+        self._key = key
+        self._altered: dict[tuple[str, int], int] = {}
+
+    def spell(self, pitch: int) -> tuple[str, int, int]:
+        """Letter, alteration and octave: of the pitch's names, the one nearest to the key."""
+        lowest = max(self._key - 3, -8)
+        fifths = lowest + (7 * pitch - lowest) % 12
+        fifths -= 12 * (fifths > 12)
+        alter, letter = divmod(fifths + 1, 7)
+        return _LETTERS[letter], alter, (pitch - alter) // 12 - 1
+
+    def accidental(self, pitch: int) -> str | None:
+        letter, alter, octave = self.spell(pitch)
+        in_signature = (self._key + 6 - _LETTERS.index(letter)) // 7
+        before = self._altered.get((letter, octave), in_signature)
+        self._altered[letter, octave] = alter
+        return None if alter == before else _SIGNS[alter]
