@@ -69,6 +69,21 @@ def made_up(notes, nodes):
     return livecomp.Melody(notes=tuple(played), tempo=86)
 
 
+def bars(melody, names):
+    """The melody's pitches alone, four to a bar."""
+    words = [names[note.pitch % len(names)] for note in melody.notes]
+    return [words[at : at + 4] for at in range(0, len(words), 4)]
+
+
+def write_abc(melody):
+    return ("X:1\nM:4/4\nL:1/4\nK:C\n" + "".join("".join(bar) + "|\n" for bar in bars(melody, "CDEFGABcde"))).encode()
+
+
+def write_humdrum(melody):
+    body = "".join(f"={n}\n" + "".join(f"4{w}\n" for w in bar) for n, bar in enumerate(bars(melody, "cdefgabCDE"), 1))
+    return f"**kern\n*M4/4\n{body}*-\n".encode()
+
+
 def scaling():
     from livecomp.notation.musicxml_writer import write_musicxml
     from livecomp.notation.note_table import write_note_table
@@ -79,6 +94,8 @@ def scaling():
         ("txt", write_typed, 200_000),
         ("csv", write_note_table, 200_000),
         ("musicxml", write_musicxml, 20_000),
+        ("abc", write_abc, 20_000),
+        ("krn", write_humdrum, 20_000),
     ):
         seconds = []
         for notes in (most // 10, most):

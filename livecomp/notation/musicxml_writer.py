@@ -128,7 +128,7 @@ def _add_opening(measure: Element, melody: Melody, beat: Fraction, divisions: in
         if beat != 1:
             _add(metronome, "beat-unit-dot")
         _add(metronome, "per-minute", f"{melody.tempo:g}")
-        _add(direction, "sound", tempo=f"{melody.tempo * beat:g}")
+        _add(direction, "sound", tempo=f"{melody.tempo * float(beat):g}")
 
 
 def write_musicxml(melody: Melody) -> bytes:
