@@ -1,4 +1,4 @@
-"""Opening MusicXML within bounds, and cutting it down to the one part that music21 need parse."""
+"""MusicXML: opened within bounds, cut down to one part, and given to music21 in sections."""
 
 import contextlib
 import io
@@ -6,15 +6,18 @@ import re
 import zipfile
 import zlib
 from collections import Counter
+from collections.abc import Iterator
 from xml.etree import ElementTree
 from xml.parsers import expat
 
 from livecomp.errors import LivecompError
 from livecomp.files import MAX_BYTES, decode
-from livecomp.music.melody import check_count
+from livecomp.music.melody import Melody, check_count
 from livecomp.notation.request import Request
+from livecomp.notation.staff import SECTION_BARS, Staff, check_signatures, quiet_music21
 
 _MAX_ELEMENTS = 4_000_000
+_LASTING = ("divisions", "time", "staves", "transpose")
 
 
 def _unpack(data: bytes) -> bytes:
@@ -79,7 +82,7 @@ def _survey(text: str) -> dict[str, int]:
     return counts
 
 
-def one_part(data: bytes, request: Request) -> tuple[ElementTree.Element, str]:
+def _one_part(data: bytes, request: Request) -> tuple[ElementTree.Element, str]:
     text = _text(_unpack(data) if data.startswith(b"PK") else data)
     try:
         counts = _survey(text)
@@ -100,3 +103,33 @@ def one_part(data: bytes, request: Request) -> tuple[ElementTree.Element, str]:
     for listing in root.iter("part-list"):
         listing[:] = [child for child in listing if child.get("id") == chosen.get("id")]
     return root, label
+
+
+def _sections(bars: list[ElementTree.Element]) -> Iterator[list[ElementTree.Element]]:
+    """Each opens with the attributes that are in force."""
+    lasting: dict[str, ElementTree.Element] = {}
+    for at in range(0, len(bars), SECTION_BARS):
+        section = bars[at : at + SECTION_BARS]
+        opening = ElementTree.Element("attributes")
+        opening.extend(child for tag, child in lasting.items() if section[0].find(f"attributes/{tag}") is None)
+        for bar in section:
+            lasting |= {child.tag: child for child in bar.iterfind("attributes/*") if child.tag in _LASTING}
+        if at:
+            section[0].insert(0, opening)
+        yield section
+
+
+def read_musicxml(data: bytes, request: Request) -> Melody:
+    root, label = _one_part(data, request)
+    part, staff, staves = root.findall("part")[0], Staff(request), 1
+    check_signatures(beats.text or "" for beats in part.iter("beats"))
+    with quiet_music21() as music21:
+        for section in _sections(part.findall("measure")):
+            part[:] = section
+            importer = music21.musicxml.xmlToM21.MusicXMLImporter()
+            importer.xmlRootToScore(root, importer.stream)
+            staff.add(importer.stream, importer.stream.parts[0])
+            staves = max(staves, len(importer.stream.parts))
+    if staves > 1:
+        request.remark(f"The part has {staves} staves; took the top one.")
+    return staff.melody(label)

@@ -17,9 +17,9 @@ from livecomp.notation.typed import read_typed
 # File endings; the reader; whether it takes text rather than bytes; the options that it heeds.
 _READERS = (
     ((".mid", ".midi", ".kar", ".rmi", ".smf"), "midi_reader:read_midi", False, ("beat", "grid")),
-    ((".musicxml", ".xml", ".mxl"), "staff:read_musicxml", False, ("beat",)),
-    ((".abc",), "staff:read_abc", True, ("beat",)),
-    ((".krn", ".kern"), "staff:read_humdrum", True, ("beat",)),
+    ((".musicxml", ".xml", ".mxl"), "musicxml_reader:read_musicxml", False, ("beat",)),
+    ((".abc",), "abc_reader:read_abc", True, ("beat",)),
+    ((".krn", ".kern"), "humdrum_reader:read_humdrum", True, ("beat",)),
     ((".csv", ".tsv"), "note_table:read_note_table", True, ()),
     ((".json",), "typed:read_umulsai", True, ()),
     ((".txt", ".jgb", ""), "reading:read_jeongganbo", True, ()),

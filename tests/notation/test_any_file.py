@@ -59,6 +59,8 @@ def test_fuzzed_scores(ending):
             json.dumps({"melody": "황{니} | 태 - 중", "controls": {"hwangPitch": "63", "tempoBpm": 60}}),
             read_and_play,
         ),
+        ("a.abc", "X:1\nM:3/4\nL:1/4\nK:G\nV:1\nD|G2B-|B[K:C]F2|]\n", livecomp.read),
+        ("a.krn", "**kern\n*M3/4\n4g\n=1\n2c\n4d\n=2\n2.e\n*-\n", livecomp.read),
         ("a.csv", "cycle,1,2,3\nC1,1,0,x\nC2,0,,1\n", lambda path: read_matrix(path, 2)),
         ("a.json", '{"version": 1, "overlap": ["011", [1, 0, true]]}', lambda path: read_matrix(path, 2)),
         (

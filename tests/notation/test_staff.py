@@ -89,3 +89,23 @@ def test_a_key_signature_and_the_accidentals_that_it_needs():
     shown = [note.findtext("accidental") for note in root.iter("note")]
     assert {at: sign for at, sign in enumerate(shown) if sign} == {4: "natural", 6: "flat", 8: "natural", 11: "flat"}
     assert [note.pitch for note in livecomp.read("a.xml").notes] == list(pitches)
+
+
+def test_abc_voices_that_take_turns():
+    Path("a.abc").write_text("X:1\nM:2/4\nL:1/4\nK:G\nV:S\nGF|\nw: la la\nV:A\nCD|\n[V:S]A[K:C]F|\n[V:A]EE|\n")
+    assert [note.pitch for note in livecomp.read("a.abc").notes] == [67, 66, 69, 65]
+    assert [note.pitch for note in livecomp.read("a.abc", part="A").notes] == [60, 62, 64, 64]
+
+
+@pytest.mark.parametrize("ending", ["abc", "krn", "musicxml"])
+def test_a_long_score_keeps_its_ties_key_and_meter_across_sections(ending):
+    notes = [(67, 1), *[(66, 1), (67, 2)] * 250]
+    kern = "".join(f"={bar}\n4g{']' * (bar > 1)}\n4f#\n[4g\n" for bar in range(1, 251))
+    texts = {
+        "abc": ("X:1\nM:3/4\nL:1/8\nK:C\nK:G\nL:1/4\n" + "GFG-|\n" * 250 + "G|]").encode(),
+        "krn": f"**kern\n*M3/4\n{kern}=251\n4g]\n*-\n".encode(),
+        "musicxml": write_musicxml(livecomp.Melody(notes=tuple(livecomp.Note(p, F(n)) for p, n in notes), meter=3)),
+    }
+    Path(f"a.{ending}").write_bytes(texts[ending])
+    melody = livecomp.read(f"a.{ending}")
+    assert (plain(melody), melody.meter, melody.start) == (notes, 3, 0)
