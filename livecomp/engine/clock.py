@@ -9,6 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
+_SPIN_SECONDS = 0.0007
+
 Callback = Callable[[], object]
 # Told the exception that the work raised, or None.
 Done = Callable[[Exception | None], object]
@@ -43,6 +45,7 @@ def _attempt(work: Callback) -> Exception | None:
 class RealClock:
     def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
         self._loop = loop
+        self.real_time = False
 
     def now(self) -> float:
         return time.monotonic()
@@ -55,6 +58,9 @@ class RealClock:
 
     def hold(self, when: float) -> None:
         now = time.monotonic
+        # An ordinary process that spins for long has used up its turn, and is put aside at the worst moment.
+        if not self.real_time and (nap := when - now() - _SPIN_SECONDS) > 0:
+            time.sleep(nap)
         while now() < when:  # Waking from a sleep is late by tenths of a millisecond; spinning is not.
             pass
 

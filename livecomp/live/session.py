@@ -216,7 +216,7 @@ async def _perform(engine: Engine, opening: list[Event], rig: Rig) -> None:
         # A thread that is loading something gives the interpreter back this quickly.
         sys.setswitchinterval(0.0002)
         if rig.midi.real_time:
-            ask_for_real_time(5)
+            session.clock.real_time = ask_for_real_time(5)
         if not rig.stopped and not session.sync:
             conductor.perform(Command("play"))
         await finished.wait()

@@ -16,7 +16,7 @@ MAX_SUBSCRIBERS = 16
 MAX_COLUMN_CYCLES = 190  # keeps /column under the 1,000 bytes that older Pd reads
 NAMES = ("note", "column", "beat", "stroke", "error", "matrix/queued")
 # /column goes out this long before its note, so that the note waits for no system call but its own.
-_AHEAD = 0.0008
+_AHEAD = 0.0015
 
 
 def parse_address(text: str, option: str) -> Address:

@@ -20,7 +20,7 @@ from livecomp.ports.midi_system import MidiSystem, find_system
 
 _CHECK_SECONDS = 0.25
 _SEARCH_SECONDS = 1.0
-_WAKING_SECONDS = 0.0003  # A sleep ends about this late, counting the call that sends.
+_AFTER_SECONDS = 0.0001  # Waking on the deadline itself would push aside the engine, which is spinning towards it.
 _DRAIN_SECONDS = 0.12  # longer than any usual JACK period, so that the last note-off leaves the port
 
 
@@ -73,7 +73,7 @@ class Host:
             self._system.output.client.send_message(data)
 
     def _play(self, message: Play) -> None:
-        if (wait := message.when - _WAKING_SECONDS - time.monotonic()) > 0:
+        if (wait := message.when + _AFTER_SECONDS - time.monotonic()) > 0:
             time.sleep(wait)
         for data in message.cues:
             if data in self._ended:
