@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from importlib import import_module
 
 import click
 
@@ -27,7 +28,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        command: click.Command = getattr(__import__(f"livecomp.cli.{_COMMANDS[cmd_name]}", fromlist=[""]), cmd_name)
+        command: click.Command = getattr(import_module(f"livecomp.cli.{_COMMANDS[cmd_name]}"), cmd_name)
         return command
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

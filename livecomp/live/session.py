@@ -127,7 +127,7 @@ class _Session:
         named = wanted.output not in (None, OWN_PORT) or wanted.input or "API named" in status.problem
         if status.problem and named:
             raise LivecompError(f"{status.problem} `livecomp ports` lists the ports.")
-        if status.problem:
+        if status.problem and wanted.output:
             self.notices.append(f"{status.problem} Playing without MIDI.")
         elif status.output and not rig.screen:
             self.notices.append(f"MIDI goes to '{status.output}' ({status.api}).")

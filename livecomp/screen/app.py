@@ -75,7 +75,8 @@ class Stage(App[None]):
         """The matrix gets a whole number of lines for each row, and the notes get what is left."""
         overview, rows = (2 if height < 40 else 4), max(len(self.model.piece.cycles), 1)
         room = height - 5 - overview
-        matrix = room - max(room * 3 // 11, 2 if rows > room - 6 else 5) - 1
+        # The notes give way to a single gak if that lets every row show.
+        matrix = room - 1 - (2 if room - 6 < rows <= room - 3 else max(room * 3 // 11, 5))
         matrix -= matrix % rows if rows <= matrix else 0
         self._canvases[1].styles.height = overview
         self._canvases[3].styles.height = max(room - matrix - 1, 0)
