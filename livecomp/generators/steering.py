@@ -28,9 +28,9 @@ CORNERED = 1e-4
 
 POOL_PULL = 1.5  # how strongly a note that is overdue, by the source's frequencies, is favoured
 POOL_SLACK = 1.5
-# After so many steps that the source would take with this chance, the generator's taste is set aside for one
-# note, and all known steps are liked alike. That is what keeps it from quoting the source at length.
-RUT_STEPS, RUT_CHANCE, FAMILIAR = 3, 0.003, 0.1
+# After so many steps that the source would take with this chance, the generator's favourite step is liked only
+# this much as its second favourite. That is what keeps it from quoting the source at length.
+RUT_STEPS, RUT_CHANCE, FAVOURITE_IN_A_RUT = 3, 0.003, 0.4
 HORIZON = 8
 _WORK = 2_500_000  # multiplications that the backward sum may spend on one note
 _SEARCH_DEPTH = 4
@@ -142,11 +142,11 @@ class Steering:
         fit *= np.where(chain.start == chain.place_number.get(phase, -1), 1, MISPLACED) * chain.placing
         if overrun := (runs[-1] if runs else (1 << len(self._preset.cycles)) - 1) & ~ahead[0]:
             fit *= MAKES_RUN ** np.sqrt(np.minimum(self._lying_on(overrun), 9))
+        liking = self._taste(situation)
         if self._in_a_rut(situation.history):
-            last = situation.history[-1]
-            liking = np.where(chain.counts[last] > 0, FAMILIAR, chain.steps[last])
-        else:
-            liking = self._taste(situation)
+            known = np.sort(liking[chain.counts[situation.history[-1]] > 0])
+            if len(known) > 1:
+                liking = np.where(liking > known[-2], FAVOURITE_IN_A_RUT * known[-2], liking)
         taste = np.log(liking[chain.node] + 1e-30) / max(situation.temperature, 1)
         score = np.where(self._allowed(ahead[0]) > 0, taste + np.log(fit + 1e-300), -np.inf)
 
