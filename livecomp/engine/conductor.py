@@ -11,7 +11,7 @@ from livecomp.engine.engine import Engine
 from livecomp.engine.events import Changed, Event, Notice, Problem, Resumed
 from livecomp.engine.timeline import Timeline
 from livecomp.errors import LivecompError
-from livecomp.music.time import JEONGGAN, Ticks, to_jeonggan
+from livecomp.music.time import GRAIN, Ticks, to_jeonggan
 
 # An event is committed this long before it is due: a note has "begun" from then on. It covers a late wake-up,
 # a last-moment command that has the note chosen again, and encoding it, all on cold caches.
@@ -21,7 +21,6 @@ PREPARATION = 0.008
 # An event later than this is a stall, and is skipped.
 STALE = 0.1
 MAX_WAITING = 1024
-_GRAIN = JEONGGAN // 1440  # Commands are timed to this, so that a take can state their positions exactly.
 
 Reply = Callable[[Problem], None]
 
@@ -65,7 +64,7 @@ class Conductor:
         if not self._started:
             return 0
         now = self.timeline.position_at(self.clock.now() - self._latency)
-        at, due = max(now - now % _GRAIN, self._earliest), self.engine.next_due()
+        at, due = max(now - now % GRAIN, self._earliest), self.engine.next_due()
         return at if due is None else min(at, due)
 
     def submit(self, command: Command, reply: Reply | None = None) -> None:
@@ -186,10 +185,10 @@ class Conductor:
         now = self.clock.now()
         if now - when > STALE and due >= engine.silent_until:
             until = self.timeline.position_at(now - self._latency + PREPARATION)
-            self.perform(Command("skip", (str(to_jeonggan(until - until % _GRAIN + _GRAIN - due)),)))
+            self.perform(Command("skip", (str(to_jeonggan(until - until % GRAIN + GRAIN - due)),)))
             self.notify(f"Stalled for {now - when:.2f} s; back on the grid.")
         elif now >= when - LEAD - 1e-6:
-            self._earliest = due - due % _GRAIN + _GRAIN
+            self._earliest = due - due % GRAIN + GRAIN
             if events := engine.advance(due):
                 self.emit(events, when)
             self._warm_up()

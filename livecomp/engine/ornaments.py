@@ -9,7 +9,7 @@ from livecomp.music import midi
 from livecomp.music.chance import ORNAMENT_DRAWS, uniform
 from livecomp.music.pitch import sambun_cents, step
 from livecomp.music.symbols import GRACES, SLIDES, TURNS, VIBRATOS
-from livecomp.music.time import JEONGGAN
+from livecomp.music.time import GRAIN
 from livecomp.preset.model import Node, Preset
 
 _GRACE_SECONDS = 0.07
@@ -18,7 +18,6 @@ _VIBRATO_HERTZ = 4.5
 _BEND_SECONDS = 0.015
 _MAX_BENDS = 400
 _GROUPS = ({*GRACES, *TURNS}, {*SLIDES}, {*VIBRATOS})
-_GRAIN = JEONGGAN // 1440  # A MIDI file can hold nothing finer.
 
 
 def draw(node: Node, amount: float, seed: int, index: int) -> list[str]:
@@ -64,10 +63,10 @@ def _curve(names: list[str], seconds: float) -> Iterator[tuple[float, float]]:
 def perform(note: Step, preset: Preset, settings: Settings) -> Iterator[Midi]:
     node, channel, seconds = preset.nodes[note.node], settings.channel - 1, note.milliseconds / 1000
     assert node.pitch is not None
-    grains = note.length // _GRAIN
+    grains = note.length // GRAIN
     names = draw(node, settings.ornaments, settings.seed, note.index) if grains >= 24 else []
     figure = _figure(names, seconds)
-    times = [note.at + max(round(share * grains), n) * _GRAIN for n, (_, share) in enumerate(figure)]
+    times = [note.at + max(round(share * grains), n) * GRAIN for n, (_, share) in enumerate(figure)]
     ends = [*times[1:], note.at + note.length]
     for number, (steps, share) in enumerate(figure):
         written = step(node.pitch, steps, preset.tones)
@@ -78,7 +77,7 @@ def perform(note: Step, preset: Preset, settings: Settings) -> Iterator[Midi]:
         yield Midi(times[number], midi.bend(channel, cents))
         yield Midi(times[number], midi.note_on(channel, pitch, velocity))
         if main:
-            span = (ends[number] - times[number]) // _GRAIN
+            span = (ends[number] - times[number]) // GRAIN
             for part, bend in _curve(names, seconds * (1 - share)):
-                yield Midi(times[number] + int(part * span) * _GRAIN, midi.bend(channel, cents + bend))
+                yield Midi(times[number] + int(part * span) * GRAIN, midi.bend(channel, cents + bend))
         yield Midi(ends[number], midi.note_off(channel, pitch))

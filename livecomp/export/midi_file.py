@@ -6,24 +6,22 @@ from collections.abc import Iterable
 from livecomp.engine.events import Changed, Event, Meter, Midi
 from livecomp.errors import printable
 from livecomp.music import midi
-from livecomp.music.time import JEONGGAN, Ticks
+from livecomp.music.time import FILE_RESOLUTION, GRAIN, Ticks
 from livecomp.notation.smf import END_OF_TRACK, meta, quantity
 from livecomp.preset.model import Preset
 
-RESOLUTION = 1440
 HEAD_SIZE = 22
-_TICK = JEONGGAN // RESOLUTION
 _LONGEST_DELTA = 2**28 - 1
 
 
 def head(track_size: int) -> bytes:
-    return struct.pack(">4sIHHH4sI", b"MThd", 6, 0, 1, RESOLUTION, b"MTrk", track_size)
+    return struct.pack(">4sIHHH4sI", b"MThd", 6, 0, 1, FILE_RESOLUTION, b"MTrk", track_size)
 
 
 class Track:
     def __init__(self, name: str, zero: Ticks = 0) -> None:
         self.body = bytearray(b"\0" + meta(0x03, printable(name).encode()))
-        self._zero = zero - _TICK // 2  # so that dividing rounds to the nearest tick
+        self._zero = zero - GRAIN // 2  # so that dividing rounds to the nearest tick
         self._tick = 0
         self._sounding = midi.Sounding()
 
@@ -40,13 +38,13 @@ class Track:
                 data = meta(0x58, bytes((event.meter, 2, midi.PULSES, 8)))
             else:
                 continue
-            delta = max((event.at - self._zero) // _TICK - self._tick, 0)
+            delta = max((event.at - self._zero) // GRAIN - self._tick, 0)
             self._tick += delta
             body += quantity(min(delta, _LONGEST_DELTA)) + data
 
     def tail(self, at: Ticks) -> bytes:
         """What would close the track at `at`: the ends of the notes that are down, and its own end."""
-        delta = min(max((at - self._zero) // _TICK - self._tick, 0), _LONGEST_DELTA)
+        delta = min(max((at - self._zero) // GRAIN - self._tick, 0), _LONGEST_DELTA)
         return quantity(delta) + b"\0".join([*self._sounding.endings(), END_OF_TRACK[1:]])
 
 

@@ -8,7 +8,6 @@ HANGUL = "황대태협고중유임이남무응"
 HANJA = "黃大太夾姑仲蕤林夷南無應"
 LATIN = ("hwang", "dae", "tae", "hyeop", "go", "jung", "yu", "im", "i", "nam", "mu", "eung")
 _WESTERN = ("C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B")
-OCTAVE_PREFIXES = {-3: "하하배", -2: "하배", -1: "배", 0: "", 1: "청", 2: "중청"}
 
 
 def western_name(pitch: int | None) -> str:
