@@ -20,10 +20,12 @@ def send(address, *args):
 
 
 send("subscribe", connection.getsockname()[1])
+send("stop")  # While it plays, a note could empty the queue before the next column has come.
 send("preset", "suyeonjang")
 for cycle in (1, 2, 4, 1):
     for _ in range(4):
         send("matrix/column", *(int(number == cycle) for number in range(1, 9)))
+send("play")
 
 while True:
     message = OscMessage(connection.recv(2048))

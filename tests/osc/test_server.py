@@ -134,7 +134,8 @@ def test_liblo_drives_it(needs, live, udp):
 def test_the_python_client(live):
     client = [sys.executable, rig.ROOT / "examples/client.py", str(live.port)]
     lines = subprocess.run(client, capture_output=True, text=True, check=True, timeout=60).stdout.splitlines()
-    assert len(lines) >= 16 and {int(line.split()[-1]) for line in lines[-4:]} <= CYCLE_1
+    cycles = [livecomp.load().cycles[cycle - 1].nodes for cycle in (1, 2, 4, 1) for _ in range(4)]
+    assert all(int(line.split()[-1]) in cycle for line, cycle in zip(lines[-16:], cycles, strict=True))
 
 
 def test_real_pd_runs_the_shipped_patch(needs, live, udp):
