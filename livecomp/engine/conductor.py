@@ -69,16 +69,19 @@ class Conductor:
 
     def submit(self, command: Command, reply: Reply | None = None) -> None:
         """A performer's command. It never raises: a refusal is reported, and the music goes on."""
-        if len(self._waiting) >= MAX_WAITING and command.name not in BUTTONS:
-            self.complain(command.name, "Too many commands are waiting for one that loads.", reply)
-        elif self._waiting and command.name not in ("stop", "panic"):
-            if len(self._waiting) < 2 * MAX_WAITING:
+        if command.name in BUTTONS and command.args == (0,):
+            return
+        if self._waiting and command.name not in ("stop", "panic"):
+            # The last place is kept for a play, so that no flood can leave the music stopped.
+            if len(self._waiting) < MAX_WAITING - (command.name != "play"):
                 self._waiting.append((command, reply))
+            else:
+                self.complain(command.name, "Too many commands are waiting for one that loads.", reply)
         elif work := handlers.homework(self.engine, command):
             self._waiting.append((command, reply))
             self.clock.in_background(work, self._homework_done)
         else:
-            if self._waiting and command.args != (0,):  # A stop goes first, so it must cancel a waiting play.
+            if self._waiting:  # A stop goes first, so it must cancel a waiting play.
                 first, *rest = self._waiting
                 self._waiting = deque([first, *(entry for entry in rest if entry[0].name != "play")])
             self._try(command, reply)

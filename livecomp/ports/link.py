@@ -46,7 +46,7 @@ class LinkFollower:
             if not _TEMPO_RANGE[0] <= float(command.args[0]) <= _TEMPO_RANGE[1]:
                 raise LivecompError("With Link, the tempo must be from {} to {}.".format(*_TEMPO_RANGE))
             self._link.tempo = command.args[0]
-        elif command.name in ("play", "stop") and command.args != (0,):
+        elif command.name in ("play", "stop"):
             self._link.playing = self._session_playing = self._play_at_once = command.name == "play"
 
     def _poll(self) -> None:

@@ -6,7 +6,7 @@ import pytest
 import livecomp
 from livecomp import LivecompError
 from livecomp.engine.commands import TABLE, command
-from livecomp.engine.conductor import PREPARATION
+from livecomp.engine.conductor import MAX_WAITING, PREPARATION
 from livecomp.engine.events import Beat, Changed, Midi, Step
 from livecomp.engine.feed import MAX_QUEUED
 from livecomp.music.time import JEONGGAN
@@ -83,6 +83,14 @@ def test_a_preset_change_keeps_the_order_of_commands_and_lets_a_stop_through():
     assert not show.wait(1).engine.playing
     assert (show.engine.composer.feed.held, show.engine.settings.generator, show.problems) == (1 << 13, "mlp", [])
     assert show.do("play").next_steps(1)[0].height == 14
+
+
+def test_commands_behind_a_load_are_bounded_and_leave_room_for_a_play():
+    show = Performance(playing=False)
+    for name, *args in (("preset", "taryong"), *[("velocity", 5)] * MAX_WAITING, ("play", 0), ("play",), ("play",)):
+        show.conductor.submit(command(name, *args))
+    assert len(show.problems) == 3
+    assert show.wait(1).engine.playing
 
 
 @pytest.mark.parametrize(
