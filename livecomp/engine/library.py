@@ -50,14 +50,14 @@ class Library:
         return self._get("generator", lambda *key: registry.build(preset, name, given), preset, name)
 
     def generator_or_default(self, preset: Preset, wanted: str | None) -> tuple[str, str]:
-        """The first that works of the wanted generator, mlp and markov; and why, if one was passed over."""
+        """The first that works of the wanted generator, mlp and markov; and in a line why, if one was passed over."""
         reason = ""
         for name in dict.fromkeys((wanted or "mlp", "mlp")):
             try:
                 self.generator(preset, name)
             except LivecompError as error:
                 if name == wanted or find_model(preset, name):
-                    reason = reason or str(error).partition(" Training needs")[0]
+                    reason = reason or str(error).partition("\n")[0]
             else:
                 return name, reason
         self.generator(preset, "markov")

@@ -46,6 +46,6 @@ def build(preset: Preset, name: str, model: Model | None = None) -> Generator:
     if model is None:
         path: Path | None = find_model(preset, name)
         if path is None:
-            raise LivecompError(f"There is no {name} model for {preset.name}. {how_to_train(preset, name)}")
+            raise LivecompError(f"There is no {name} model for {preset.name}.\n{how_to_train(preset, name)}")
         model = read_model(path, preset)
     return TRAINED[name](preset, model)
