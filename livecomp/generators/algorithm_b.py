@@ -44,6 +44,9 @@ class AlgorithmB:
         self._hidden = np.zeros(self._width, np.float32)
         self._show(list(preset.matrix.columns), None, 0)
 
+    def _usual_node(self, column: Column) -> int:
+        return self._usual[column] if column in self._usual else intersection(self._preset, column)[0]
+
     def _show(self, columns: list[Column], cells: dict[tuple[int, int], int] | None, offset: int) -> None:
         if self._shown == (columns, cells, offset):
             return
@@ -54,7 +57,7 @@ class AlgorithmB:
         values = wanted.astype(np.float64)
         if self.integer_input:
             # A cell holds its node plus 1. One drawn, held or streamed has no node, so takes a usual one.
-            usual = {c: self._usual.get(c) or intersection(self._preset, c)[0] for c in set(columns) if c}
+            usual = {c: self._usual_node(c) for c in set(columns) if c}
             for j, column in enumerate(columns):
                 for row in bits(column):
                     values[row, j] = (cells or {}).get((row, offset + j), usual[column]) + 1
