@@ -173,8 +173,7 @@ class _Session:
                 conductor.complain(message.name, str(error))
         elif isinstance(message, PickPort):
             assert self.midi
-            output, input_ = self.midi.wanted.output, self.midi.wanted.input
-            self.midi.choose(*((message.name, input_) if message.is_output else (output, message.name)))
+            self.midi.choose(message.is_output, message.name)
         elif isinstance(message, Learn):
             if self.controllers and self.midi and (self.midi.status.input or not message.target):
                 self.controllers.learning = message.target

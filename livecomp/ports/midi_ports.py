@@ -40,8 +40,9 @@ class MidiPorts:
         if self._helper.child:
             self._helper.child.channel.send(self._again)
 
-    def choose(self, output: str | None, input_: str | None) -> None:
-        self.wanted = self._again = replace(self.wanted, output=output, input=input_)
+    def choose(self, is_output: bool, name: str | None) -> None:
+        change = {"output" if is_output else "input": name}
+        self.wanted, self._again = replace(self.wanted, **change), replace(self._again, **change)
         self._ask()
 
     def describe(self) -> str:
