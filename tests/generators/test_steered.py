@@ -3,12 +3,14 @@ from fractions import Fraction
 from pathlib import Path
 from statistics import median
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import livecomp
 from livecomp.evaluation import Measures, measure, measure_generator, measure_source
+from livecomp.generators.chain import Chain
 from livecomp.music.overlap import overlap
 from livecomp.music.time import JEONGGAN
 from tests import rig
@@ -52,6 +54,15 @@ def test_any_melody_keeps_to_its_cycles_and_ends_on_the_gak_line(numbers, scale,
     assert all(note.node in preset.cycles[cycle - 1].nodes for note in notes for cycle in note.cycles)
     for first, last in ((notes[0], notes[len(numbers) - 1]), (notes[len(numbers)], notes[-1])):
         assert (first.onset % 4, (last.onset + last.length) % 4) == (preset.start, 0)
+
+
+@given(node_sequences)
+def test_the_chain_steps_back_alike_in_both_of_its_forms(numbers):
+    preset = livecomp.analyze(melody_of(numbers))
+    usual, factored = Chain(preset), Chain(preset)
+    factored._dense = None
+    value = np.random.default_rng(0).random(len(usual.states))
+    assert np.allclose(usual.step_back(value), factored.step_back(value))
 
 
 @pytest.mark.parametrize("generator", STEERED)
