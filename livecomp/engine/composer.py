@@ -44,11 +44,12 @@ class Composer:
                 feed.column,
                 feed.page(),
                 None if feed.source == "stream" else feed.matrix,
+                feed.to_end,
             )
         )
         if length < self.preset.lengths[node] or node < 0:
             raise ValueError(f"it chose node {node} with a length that is not its own")
-        if generator.keeps_meter and feed.at_end:
+        if generator.keeps_meter and feed.to_end == 0:
             length += -(place + length) % (self.preset.meter * JEONGGAN)
         return node, length, ahead[0]
 

@@ -121,7 +121,7 @@ class Engine:
             if pitch is not None:
                 self._sound(step, pitch, out)
         self.onset += length
-        if composer.generator.keeps_meter and feed.at_end:
+        if composer.generator.keeps_meter and feed.to_end == 0:
             self.onset += to_ticks(preset.start)
         queued = len(feed.queue)
         if composer.commit(choice, at - self.origin) and self.passes_left:

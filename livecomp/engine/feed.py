@@ -62,9 +62,9 @@ class Feed:
         return self.source == "stream" and not self.queue and self._settings.underrun == "wait"
 
     @property
-    def at_end(self) -> bool:
-        """Whether this column is the matrix's last, and the next begins it anew."""
-        return self.column == self.matrix.width - 1 and not self.loop and self.source != "stream"
+    def to_end(self) -> int | None:
+        """How many columns follow this one before the matrix begins anew. None in a loop or on a stream."""
+        return None if self.loop or self.source == "stream" else self.matrix.width - 1 - self.column
 
     @property
     def ends_pass(self) -> bool:

@@ -28,6 +28,7 @@ class Situation(msgspec.Struct, gc=False):
     column: int  # this note's place in `page`
     page: Sequence[Column]  # the whole matrix, before the switches
     matrix: Matrix | None  # the one that `page` comes from; None on a stream
+    to_end: int | None  # notes after this one in the pass, if the pass has an end
 
 
 class Generator(Protocol):

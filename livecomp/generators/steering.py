@@ -25,9 +25,11 @@ MAKES_RUN = 1e-6
 ON_MUTED_CYCLE = 0.03
 NEEDS_UNKNOWN_STEP = 0.02
 CORNERED = 1e-4
+ENDS_OFF_THE_BEAT = 0.003  # for the last note of a pass, which is held
 
 POOL_PULL = 1.5  # how strongly a note that is overdue, by the source's frequencies, is favoured
 POOL_SLACK = 1.5
+SYNCOPATION_PULL = 2.0  # the same for long notes off the beat, for each one that is overdue
 # After so many steps that the source would take with this chance, the generator's favourite step is liked only
 # this much as its second favourite. That is what keeps it from quoting the source at length.
 RUT_STEPS, RUT_CHANCE, FAVOURITE_IN_A_RUT = 3, 0.003, 0.4
@@ -56,6 +58,11 @@ class Steering:
         self._allowed = lru_cache(maxsize=1024)(self._in_intersection)
         self._fit = lru_cache(maxsize=1024)(self._fit_of)
         self._budget = 0
+        self._long = np.array([preset.lengths[node] >= JEONGGAN for node, _ in chain.states], float)
+        off_beat = np.array([place > 0 for _, place in chain.states])
+        self._ending = np.where(off_beat, ENDS_OFF_THE_BEAT, 1)
+        self._syncopated = self._long * off_beat
+        self._syncopation = float(chain.share @ self._syncopated / (chain.share @ self._long or 1))
 
     def _lying_on(self, cycles: Column) -> Floats:
         """For each state, how many of these cycles its node lies on."""
@@ -83,6 +90,9 @@ class Steering:
         played = np.array([situation.tally.get(state, 0) for state in self._chain.states], float)
         ratio = (self._chain.share * played.sum() + POOL_SLACK) / (played + POOL_SLACK)
         overdue: Floats = np.minimum(np.maximum(ratio, 0.25), 3) ** POOL_PULL
+        if self._syncopation:
+            behind = self._syncopation * (played @ self._long) - played @ self._syncopated
+            overdue *= SYNCOPATION_PULL ** (min(max(behind, -4), 4) * self._syncopated)
         return overdue
 
     def _in_a_rut(self, history: Sequence[int]) -> bool:
@@ -133,8 +143,10 @@ class Steering:
         overdue = self._overdue(situation)
         # On a stream the future may be unknown, but the notes to come must still keep the meter.
         outlook = np.ones(len(overdue)) if len(ahead) > 1 else chain.step_back(self._fit(ahead[0], 0, muted))
-        for rule in reversed(rules[1 : self._horizon + 1]):
-            outlook = chain.step_back(outlook * self._fit(*rule, muted) * overdue)
+        for at in range(min(self._horizon, len(rules) - 1), 0, -1):
+            if at == situation.to_end:
+                outlook *= self._ending
+            outlook = chain.step_back(outlook * self._fit(*rules[at], muted) * overdue)
 
         phase = situation.place % JEONGGAN
         runs = self._runs(situation.history)

@@ -47,7 +47,7 @@ def test_numpy_matches_torch_for_b_as_switches_change(integer):
             grid[row] = 1 if held >> row & 1 else grid[row] * (1 - (muted >> row & 1))
         theirs = network(grid.ravel()).detach().reshape(174, -1)
         for column in (0, 57, 173):
-            situation = Situation(0, 0, 0, 0, [], [], [0], {}, muted, held, column, matrix.columns, matrix)
+            situation = Situation(0, 0, 0, 0, [], [], [0], {}, muted, held, column, matrix.columns, matrix, None)
             assert np.allclose(generator.logits(situation), theirs[column], atol=1e-4)
 
 
