@@ -123,6 +123,8 @@ def read_musicxml(data: bytes, request: Request) -> Melody:
     root, label = _one_part(data, request)
     part, staff, staves = root.findall("part")[0], Staff(request), 1
     check_signatures(beats.text or "" for beats in part.iter("beats"))
+    for note in part.iterfind("measure/note[cue]"):  # Another player's notes, which this one rests through.
+        note[:] = [ElementTree.Element("rest") if child.tag == "pitch" else child for child in note]
     with quiet_music21() as music21:
         for section in _sections(part.findall("measure")):
             part[:] = section

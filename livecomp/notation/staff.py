@@ -9,6 +9,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -49,14 +50,31 @@ def _exact(quarters: float | Fraction) -> Fraction:
     return Fraction(quarters).limit_denominator(65535)
 
 
+@dataclass
+class Omissions:
+    """What a score has and its melody has not."""
+
+    thinned: int = 0
+    graces: int = 0
+    repeats: bool = False
+
+    def report(self, request: Request) -> None:
+        if self.thinned:
+            request.remark(f"Thinned chords and voices to their top note, leaving out {self.thinned} notes.")
+        if self.graces:
+            request.remark(f"Dropped {self.graces} grace notes.")
+        if self.repeats:
+            request.remark("Repeat signs are not followed: each bar is read once.")
+
+
 class Staff:
     """Collects one part, section by section. Times are in quarter notes."""
 
     def __init__(self, request: Request) -> None:
         self._request = request
         self._line: list[tuple[Fraction, Fraction, int]] = []  # onset, end and pitch of the top voice
-        self._open_tie = self._repeats = False
-        self._graces = self._thinned = 0
+        self._open_tie = False
+        self.omissions = Omissions()
         self._end = Fraction(0)
         self._bar_line: Fraction | None = None  # the first one after the first note
         self._signatures: Counter[tuple[Fraction, Fraction]] = Counter()  # how long each beat and bar holds
@@ -80,9 +98,14 @@ class Staff:
             marks = (mark.getQuarterBPM() for mark in score.recurse().getElementsByClass("MetronomeMark"))
             self._quarters_a_minute = next(filter(None, marks), None)
             self._title = str((score.metadata and (score.metadata.title or score.metadata.movementName)) or "")
-        self._repeats |= bool(flat.getElementsByClass("Repeat"))
+        self.omissions.repeats |= bool(flat.getElementsByClass("Repeat"))
         self._end += _exact(flat.highestTime)
         check_count(len(self._line))
+
+    def add_bar_line(self) -> None:
+        """For sections that hold no bars of their own."""
+        if self._line and self._bar_line is None:
+            self._bar_line = self._end
 
     def _add_notes(self, flat: Any) -> None:
         found, line = [], self._line
@@ -90,15 +113,15 @@ class Staff:
             if "Harmony" in element.classes or not element.pitches:
                 continue
             if element.duration.isGrace or not element.quarterLength:
-                self._graces += 1
+                self.omissions.graces += 1
                 continue
             top = max(element.notes, key=lambda note: note.pitch.ps) if element.isChord else element
-            self._thinned += len(element.pitches) - 1
+            self.omissions.thinned += len(element.pitches) - 1
             onset, tie = self._end + _exact(flat.elementOffset(element)), top.tie.type if top.tie else ""
             found.append((onset, -round(top.pitch.ps), onset + _exact(element.quarterLength), tie))
         for onset, negated, end, tie in sorted(found):
             if line and onset < line[-1][1] and (onset == line[-1][0] or -negated <= line[-1][2]):
-                self._thinned += 1
+                self.omissions.thinned += 1
                 continue
             if line and (self._open_tie or tie in ("stop", "continue")) and line[-1][1:] == (onset, -negated):
                 line[-1] = (line[-1][0], end, -negated)
@@ -110,12 +133,7 @@ class Staff:
         request, line = self._request, self._line
         if not line:
             raise LivecompError("that part has no pitched notes." if label else "it has no notes.")
-        if self._thinned:
-            request.remark(f"Thinned chords and voices to their top note, leaving out {self._thinned} notes.")
-        if self._graces:
-            request.remark(f"Dropped {self._graces} grace notes.")
-        if self._repeats:
-            request.remark("Repeat signs are not followed: each bar is read once.")
+        self.omissions.report(request)
         beat, bar = self._signatures.most_common(1)[0][0] if self._signatures else (Fraction(1), Fraction(4))
         beat = request.beat or beat
         notes = []
@@ -125,11 +143,12 @@ class Staff:
                 notes.append(Note(None, (following - end) / beat))
         tempo = round((self._quarters_a_minute or 0) / float(beat), 2)
         meter = min(max(round(bar / beat), 1), MAX_METER)
+        first, bar_line = line[0][0], self._bar_line or 0
         return Melody(
             notes=tidy(notes)[0],
             meter=meter,
             # Counted back from the next bar line, so that a short first bar is a pickup.
-            start=(line[0][0] - (self._bar_line or 0)) % bar / beat % meter,
+            start=(first - (bar_line if bar_line - first <= bar else 0)) % bar / beat % meter,
             tempo=tempo if MIN_TEMPO <= tempo <= MAX_TEMPO else None,
             title="" if self._title == "Music21 Fragment" else self._title,
             part=label,

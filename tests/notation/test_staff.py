@@ -109,3 +109,36 @@ def test_a_long_score_keeps_its_ties_key_and_meter_across_sections(ending):
     Path(f"a.{ending}").write_bytes(texts[ending])
     melody = livecomp.read(f"a.{ending}")
     assert (plain(melody), melody.meter, melody.start) == (notes, 3, 0)
+
+
+@pytest.mark.parametrize(
+    ("music", "notes", "remark"),
+    [
+        ("^F f G F|F _B =B B|", "66 78 67 66 65 70 71 71", None),
+        ("C D E ^F-|F F G2|", "60 62 64 66:2 65 67:2", None),
+        ("C HD +fermata+E !trill!~F|!\nG u(A{c}>B) c|!\nc4|]", "60 62 64 65 67 69:3/2 71:1/2 72 72:4", "Dropped"),
+        ("^F4 G4 F4 G4 A4 B4 c4 d4 e4", "66:4 67:4 65:4 67:4 69:4 71:4 72:4 74:4 76:4", None),
+        ("C4|D999 E|", "60:4 62:999 64", None),
+        ("C x D2|Z2|E4|", "60 r 62:2 r:8 64:4", None),
+        ("[C^F]2-[CF]2|[C-E-]2[CE]2|", "66:4 64:4", "Thinned"),
+        ("c d e f & C D E F|g4|", "72 74 76 77 79:4", "Thinned"),
+        ("|:C4|1 D4:|2 E4|]\nw: a b\n+: c d", "60:4 62:4 64:4", "Repeat"),
+        ("C4|D4|]\n\nA faded cabbage", "60:4 62:4", "Line 7 is not music"),
+        ("C4|\nlearned from a piper\n\nD4|]", "60:4 62:4", "Line 6 is not music"),
+        ("C4|\nD2 ? E2|]", "60:4 62:2 64:2", "Line 6: '?'"),
+        ('V:1 name="Tenor" clef=treble-8 transpose=-2\nC4|D4|', "46:4 48:4", None),
+    ],
+)
+def test_abc_as_tune_books_have_it(music, notes, remark):
+    Path("a.abc").write_text(f"X:1\nM:4/4\nL:1/4\nK:C\n{music}\n")
+    melody = livecomp.read("a.abc")
+    assert " ".join(f"{pitch or 'r'}:{length}".removesuffix(":1") for pitch, length in plain(melody)) == notes
+    assert [told.startswith(remark) for told in melody.remarks] == [True] * bool(remark)
+
+
+def test_cue_notes_are_rests():
+    Path("a.xml").write_bytes(write_musicxml(livecomp.Melody(notes=[livecomp.Note(p, F(4)) for p in (60, 67, 62)])))
+    tree = ElementTree.parse("a.xml")
+    tree.findall(".//note")[1].insert(0, ElementTree.Element("cue"))
+    tree.write("a.xml")
+    assert plain(livecomp.read("a.xml")) == [(60, 4), (None, 4), (62, 4)]
