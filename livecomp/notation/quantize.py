@@ -20,6 +20,7 @@ _SLACK_SECONDS = (0.02, 0.035, 0.06)  # how far a hand may be from the grid: ste
 def top_voice(notes: list[Played], together: float) -> list[Played]:
     """The highest of notes that begin within `together` ticks, less those played under a held note."""
     kept: list[Played] = []
+    accompanied = False  # whether a note has been played under the one that is held
     for onset, end, pitch in sorted(notes, key=lambda note: (note[0], -note[2])):
         if kept:
             top_onset, top_end, top_pitch = kept[-1]
@@ -29,10 +30,23 @@ def top_voice(notes: list[Played], together: float) -> list[Played]:
                 kept[-1] = (onset, end, pitch)
             # A legato overlap is a small part of the held note; an accompaniment lies well inside it.
             under = pitch < top_pitch and shared > 3 * together and 2 * shared > end - onset
-            if chord or (under and 4 * (top_end - onset) > top_end - top_onset):
+            if chord or (under and (accompanied or 4 * (top_end - onset) > top_end - top_onset)):
+                accompanied |= not chord
                 continue
         kept.append((onset, end, pitch))
+        accompanied = False
     return kept
+
+
+def _is_tapped(spans: Floats, gates: Floats) -> bool:
+    """Whether short and long notes alike are let go early, as on a pad or a step sequencer."""
+    if len(spans) < 2:
+        return False
+    long = spans > 1.4 * np.quantile(spans, 0.1)
+    if not long.any():
+        return False
+    short_gate = np.median(gates[~long])
+    return bool(short_gate < 0.65 * np.median(spans[~long]) and np.median(gates[long]) < 1.35 * short_gate)
 
 
 def _written_lengths(onsets: Floats, held: Floats, slack: float) -> tuple[Floats, NDArray[np.bool_]]:
@@ -58,7 +72,7 @@ def _written_lengths(onsets: Floats, held: Floats, slack: float) -> tuple[Floats
             lengths = np.where(ends, held, lengths)
     # An uneven touch errs in proportion to the note, beyond what mere timing explains.
     uneven = np.maximum(np.abs(lengths[:-1] - spans) - slack / 2, 0) / spans
-    relative = float(np.quantile(uneven[joined & (spans >= np.median(spans))], 0.75))
+    relative = float(np.quantile(uneven[joined & (spans >= np.median(spans[joined]))], 0.75))
     threshold = np.maximum(max(4 * error, slack / 4), min(4 * relative, 0.4) * spans)
     return np.maximum(lengths, 1e-6), np.append(spans - lengths[:-1] > threshold, False)
 
@@ -112,6 +126,9 @@ def quantize(
     table = np.array(voice, dtype=float)
     onsets, held = table[:, 0] / jeonggan, (table[:, 1] - table[:, 0]) / jeonggan
     second = tempo / 60
+    if _is_tapped(spans := np.diff(onsets), held[:-1]):
+        remark("Its notes are all played short, so each was held until the next, and the last for a jeonggan.")
+        held = np.append(spans, 1)
     lengths, rests = _written_lengths(onsets, held, _SLACK_SECONDS[1] * second)
     ends = onsets + lengths
     if grid is None:
@@ -132,8 +149,8 @@ def quantize(
     elif how == "drifting":
         remark(f"The timing drifts from the beat, so each length was snapped to a grid of {grid} jeonggan.")
     elif how != "exact":
-        moved = np.abs(onsets - steps * float(grid)).max() / second * 1000
-        remark(f"Snapped to a grid of {grid} jeonggan, moving notes by up to {moved:.0f} ms.")
+        moved = round(np.abs(onsets - steps * float(grid)).max() / second * 1000)
+        remark(f"Snapped to a grid of {grid} jeonggan" + (f", moving notes by up to {moved} ms." if moved else "."))
     if lost := int(np.sum(np.diff(steps) == 0)):
         remark(f"Dropped {lost} notes shorter than the grid. A finer --grid keeps them.")
     begins, finishes = steps.astype(int).tolist(), np.maximum(stops, steps + 1).astype(int).tolist()

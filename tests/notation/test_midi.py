@@ -5,8 +5,11 @@ from fractions import Fraction as F
 from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import livecomp
+from livecomp.notation.quantize import quantize, top_voice
 from tests import rig
 from tests.making import plain, write_midi
 
@@ -91,3 +94,26 @@ def test_a_korean_track_name_picks_its_part(encoding):
     name = "해금".encode(encoding)
     named = chunk(b"\x00\xff\x03" + bytes([len(name)]) + name + SECOND + END)
     assert plain(read(smf(chunk(NOTE + END), named), part="해금")) == [(62, 1)]
+
+
+@pytest.mark.parametrize("error", [0, 0.015])
+def test_a_tapped_part_keeps_its_rhythm(error):
+    chance, lengths = random.Random(0), [1, F(1, 2), F(1, 2), 2, F(3, 2), F(1, 2), 1, 1] * 4
+    tune = livecomp.Melody(notes=tuple(livecomp.Note(60 + n % 5, F(length)) for n, length in enumerate(lengths)))
+    write_midi("a.mid", tune, gate=lambda _: 0.2, error=lambda: chance.uniform(-error, error))
+    melody = livecomp.read("a.mid")
+    assert plain(melody) == plain(tune)
+    assert "played short" in melody.remarks[0]
+
+
+def test_an_accompaniment_stays_out_of_a_held_note():
+    eighths = [(tick, tick + 225, 48) for tick in range(0, 1920, 240)]
+    tune = [(0, 912, 69), (960, 1872, 67)]
+    assert top_voice(tune + eighths, 24) == tune
+
+
+@given(st.lists(st.tuples(st.integers(0, 3000), st.integers(0, 1500), st.integers(50, 70)), min_size=1, max_size=12))
+def test_any_playing_is_quantized_to_notes_that_have_a_length(played):
+    voice = top_voice([(onset, onset + held, pitch) for onset, held, pitch in played], 20)
+    _, *notes = quantize(voice, 480, 86, None, lambda _: None)
+    assert notes and all(note.length > 0 for note in notes)
