@@ -60,6 +60,8 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
 
 def decode(data: bytes) -> str:
     """Text in NFC with Unix line ends."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise LivecompError("it is a workbook or another packed document. Save it as CSV or plain text.")
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings:
         even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)

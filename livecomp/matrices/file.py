@@ -16,7 +16,7 @@ _MARK = f"# livecomp-matrix {VERSION}"
 _ON = ("1", "x", "true", "yes", "y", "on", "o", "*", "#", "■", "●", "✓", "✔", "참", "wahr", "vrai")
 _OFF = ("0", "", "false", "no", "n", "off", ".", "-", "·", "□", "거짓", "falsch", "faux")
 _CELLS = {**dict.fromkeys(_ON, 1), **dict.fromkeys(_OFF, 0)}
-_CYCLE_LABEL = re.compile(r"(?:c|cycle)[ _]?(\d{1,6})")
+_CYCLE_LABEL = re.compile(r"(?:c|cycle|사이클)[ _]?(\d{1,6})(?:[ :(].*)?")
 
 # A line number and its cells.
 _Row = tuple[int, list[str]]
@@ -77,6 +77,8 @@ def _json_rows(text: str) -> list[list[int]]:
 
 
 def _numbers(rows: list[_Row], unit: str) -> list[list[int]]:
+    if {"o", "x"} <= {cell.lower() for _, cells in rows for cell in set(cells)}:
+        raise LivecompError("it has both o and x, and either could mean on. Write 1 for on and 0 for off.")
     numbers = []
     for line, cells in rows:
         values = [_value(cell) for cell in cells]
@@ -108,7 +110,8 @@ def _in_order(rows: list[list[int]], labels: list[str]) -> list[list[int]]:
     if len(numbers) != len(rows):
         return rows
     if sorted(numbers) not in (list(range(len(rows))), list(range(1, len(rows) + 1))):
-        raise LivecompError(f"its cycles are numbered {quoted(numbers)}. Number them from 1, each once.")
+        missing = min(set(range(1, len(rows) + 1)) - set(numbers))
+        raise LivecompError(f"it has no row for cycle {missing}. Number the rows from 1, each once, silent ones too.")
     return [row for _, row in sorted(zip(numbers, rows, strict=True))]
 
 

@@ -40,7 +40,9 @@ PITCHES = {
     **{name: degree - 12 for name, degree in zip("僙㑀俠㑬㑖㑣㑲㒇", _RADICAL_DEGREES, strict=True)},
     "黄": 0,
 }
-REST_NAMES = (*RESTS, "rest", "swim")
+PITCHES |= {name[:-1] + "림": pitch for name, pitch in PITCHES.items() if name.endswith("임")}
+PITCHES |= {name[:-2] + "lim": pitch for name, pitch in PITCHES.items() if name.endswith("im")}
+REST_NAMES = (*RESTS, "rest", "swim", "△")
 _LOOKALIKES = {**dict.fromkeys("│┃¦ㅣ∣", "|"), **dict.fromkeys("‐‑‒–—―−ㅡ", "-"), "\u200b": "", "\u00ad": ""}
 
 

@@ -16,10 +16,12 @@ from livecomp.notation.jeongganbo import PITCHES, REST_NAMES
 from livecomp.notation.request import Request
 
 _METER = 4
+_SUSPICIOUS_LENGTH = 20
 _PITCH_HEADS = ("pitch", "note", "midi", "음", "율명")
 _LENGTH_HEADS = ("length", "duration", "dur", "beats", "jeonggan", "길이")
-_RESTS = ("", "r", "null", "none", *REST_NAMES)
-_WESTERN = re.compile(r"([a-g])([#♯b♭]{0,2})(-?\d)")
+_ONSET_HEADS = ("onset", "start", "offset", "time")
+_RESTS = ("", "r", "na", "nan", "null", "none", *REST_NAMES)
+_WESTERN = re.compile(r"([a-g])([#♯b♭-]{0,2}?)(-1|\d)")  # music21 writes a flat as a dash
 
 
 def _pitch(cell: str) -> int | None:
@@ -75,6 +77,8 @@ def _notes(text: str, request: Request) -> Iterator[Note]:
             pitch_at, length_at = _column(cells, _PITCH_HEADS), _column(cells, _LENGTH_HEADS)
             if pitch_at is not None and length_at is not None and pitch_at != length_at:
                 columns = (pitch_at, length_at)
+                if (onset_at := _column(cells, _ONSET_HEADS)) not in (None, *columns):
+                    request.warn(f"{quoted(cells[onset_at or 0])} is not read: each note follows the one before.")
             else:
                 request.warn(f"Line {line} is not music, and was passed over: {' '.join(cells)[:60]}")
             continue
@@ -102,6 +106,8 @@ def _notes(text: str, request: Request) -> Iterator[Note]:
 def read_note_table(text: str, request: Request) -> Melody:
     request.choose([""])
     notes, silence = tidy(_notes(text, request))
+    if notes and all(note.length >= _SUSPICIOUS_LENGTH for note in notes):
+        request.remark(f"Every note lasts {_SUSPICIOUS_LENGTH} beats or more. Check the columns' order and units.")
     return Melody(notes=notes, meter=_METER, start=silence % _METER)
 
 

@@ -102,6 +102,8 @@ def _number(name: str, value: object, low: float, high: float) -> float:
 def _read(text: str, request: Request, settings: dict[str, object]) -> Melody:
     sheet = Sheet(request)
     barred = "|" in text
+    if barred and not re.search(r"(?m)^[^#|\n]*\|.*[^|\s][^\S\n]*$", text):
+        request.remark("Every line ends with |, which adds an empty jeonggan. If it only closes the gak, leave it out.")
     for number, line in numbered_lines(text):
         if setting := _SETTING.match(line):
             settings[setting[1].lower()] = setting[2].strip()

@@ -82,6 +82,7 @@ def test_umulsai_gives_its_pitch_tempo_and_title():
     [
         "63,1\n,1/3\n65,5/3\n",
         "6.3E+01,1E+00\n,3.33E-01\n65,1.6667\n",
+        "E-4,1\nNA,1/3\nF4,5/3\n",
         "My tune\nLength;Pitch\n1;Eb4\n0,333;rest\n1,667;F4\n",
         "note\tpitch\tduration\n1\t황\t1.0\n2\t쉼\t1/3\n3\ttae\t1 2/3\n",
     ],
@@ -94,3 +95,15 @@ def test_a_table_of_pitch_and_length(text):
 def test_a_table_that_a_spreadsheet_spoiled_is_refused(text, cause):
     with pytest.raises(livecomp.LivecompError, match=cause):
         read(text, "a.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "remark"),
+    [
+        ("a.txt", "| 황 | 림 |\n| lim | △ | 태 |\n", "Every line ends with |"),
+        ("a.csv", "onset,pitch,duration\n0,60,1\n4,62,1\n", "'onset' is not read"),
+        ("a.csv", "1,60\n2,62\n", "order and units"),
+    ],
+)
+def test_a_likely_mistake_is_remarked_on(name, text, remark):
+    assert [remark in told for told in read(text, name).remarks] == [True]
