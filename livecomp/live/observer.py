@@ -47,9 +47,9 @@ class Observer:
                 state.gak, state.jeonggan = event.gak, event.jeonggan
             elif type(event) is Problem:
                 state.error = f"{event.name}: {event.message}" if event.name.startswith("/") else event.message
-                state.message = ""
+                state.message, state.told = "", state.told + 1
             elif type(event) is Notice:
-                state.message = event.message
+                state.message, state.told = event.message, state.told + 1
             elif type(event) is not Applied:
                 shows |= type(event) is Changed
                 continue

@@ -54,6 +54,7 @@ class State(Message):
     osc_address: str = ""
     message: str = ""
     error: str = ""
+    told: int = 0  # counts messages and errors, so that a repeated one is news
     recording: str = ""
     learning: str = ""
     midi_outputs: tuple[str, ...] = ()

@@ -74,11 +74,13 @@ class Controllers:
 
     def _command(self, target: str, value: int, is_note: bool) -> Command | None:
         """A note toggles a switch; a CC sets it, on from 64 up."""
+        engine = self._conductor.engine
         if target in KNOBS:
-            return command(target, KNOBS[target](value))
+            setting = KNOBS[target](value)
+            lacking = target == "generator" and setting not in engine.library.available(engine.preset)
+            return None if lacking else command(target, setting)
         if target in ("play", "stop", "panic"):
             return command(target) if is_note or value >= 64 else None
-        engine = self._conductor.engine
         kind, _, cycle = target.partition("/")
         if cycle and int(cycle) > len(engine.preset.cycles):
             return None

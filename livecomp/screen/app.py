@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from textual import events
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
+from textual.timer import Timer
 
 from livecomp.engine.commands import TABLE, VOICES, Number, Value
 from livecomp.engine.setup import fresh_seed
@@ -30,6 +31,8 @@ from livecomp.screen.notes_view import NotesView
 from livecomp.screen.overview import Overview
 
 _TAP_GAP_SECONDS = 3.0
+_NEWS_SECONDS = 15.0
+_NOT_A_MATRIX = "A stream cannot be drawn in or saved. Press m for a matrix, or r to record."
 _ROUNDS: dict[str, tuple[Value, ...]] = {
     "matrix/source": ("preset", "rows", "cells", "columns", "custom"),
     "ornaments": (0.0, 0.5, 1.0),
@@ -62,11 +65,24 @@ class Stage(App[None]):
     def __init__(self, model: Model, send: Callable[[FromScreen], None]) -> None:
         super().__init__()
         self.model, self._send = model, send
+        self._ageing: Timer | None = None
         self._taps: list[float] = []
         self._canvases: list[Canvas] = [kind(model) for kind in (Header, Overview, MatrixView, NotesView, Footer)]
 
     def compose(self) -> ComposeResult:
         yield from self._canvases
+
+    def on_mount(self) -> None:
+        self._age_news()
+
+    def _age_news(self) -> None:
+        if self._ageing:
+            self._ageing.stop()
+        self._ageing = self.set_timer(_NEWS_SECONDS, self._retire_news)
+
+    def _retire_news(self) -> None:
+        self.model.is_news = False
+        self._redraw()
 
     def on_resize(self, event: events.Resize) -> None:
         self._share_height(event.size.height)
@@ -82,9 +98,11 @@ class Stage(App[None]):
         self._canvases[3].styles.height = max(room - matrix - 1, 0)
 
     def take(self, messages: Sequence[ToScreen]) -> None:
-        rows = len(self.model.piece.cycles)
+        rows, told = len(self.model.piece.cycles), self.model.state.told
         for message in messages:
             self.model.take(message)
+        if told != self.model.state.told:
+            self._age_news()
         if rows != len(self.model.piece.cycles):
             self._share_height(self.size.height)
         self._redraw()
@@ -158,7 +176,9 @@ class Stage(App[None]):
             self._flip(self.model.selected, self.model.cursor)
 
     def _flip(self, row: int, column: int) -> None:
-        if self.model.piece.cycles:
+        if self.model.state.source == "stream":
+            self._tell(_NOT_A_MATRIX)
+        elif self.model.piece.cycles:
             self.action_ask("matrix/cell", row + 1, column, int(self.model.row(row)[column - 1] == "0"))
 
     def action_tap(self) -> None:
@@ -192,11 +212,15 @@ class Stage(App[None]):
 
     def action_cancel(self) -> None:
         self.model.cursor = self.model.loop_from = None
+        self.model.is_news, self.model.dismissed = False, self.model.state.error
         if self.model.state.learning:
             self._send(Learn(""))
         self._tell("")
 
     def action_save(self) -> None:
+        if self.model.state.source == "stream":
+            self._tell(_NOT_A_MATRIX)
+            return
         names = (Path(f"{safe_name(self.model.piece.name)}-matrix-{number}.csv") for number in itertools.count(1))
         try:
             path = next(name for name in names if not name.exists())
@@ -220,7 +244,8 @@ class Stage(App[None]):
 
     def action_pick_port(self, is_output: bool) -> None:
         names = self.model.state.midi_outputs if is_output else self.model.state.midi_inputs
-        choices: dict[str, FromScreen] = {name: PickPort(is_output, name) for name in names}
+        own = (f"{OWN_PORT}:", f"{OWN_PORT}-in:")  # Its own notes would work the controller map.
+        choices: dict[str, FromScreen] = {name: PickPort(is_output, name) for name in names if not name.startswith(own)}
         choices |= {f"{OWN_PORT} (a virtual port)": PickPort(is_output, OWN_PORT), "none": PickPort(is_output, None)}
         self._pick("MIDI output" if is_output else "MIDI input", choices)
 
@@ -230,7 +255,7 @@ class Stage(App[None]):
         self._pick("What should the controller work?", {target: Learn(target) for target in targets})
 
     def action_help(self) -> None:
-        self.push_screen(Help())
+        self.push_screen(Help((self.model.state.message, self.model.state.error)))
 
     async def action_quit(self) -> None:
         self._send(Quit())

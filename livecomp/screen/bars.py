@@ -4,15 +4,22 @@ from livecomp.errors import printable
 from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GREEN, PANEL, RED, SOFT, Canvas, Line, fit, ink, spread, width_of
 from livecomp.screen.keys import HINTS
 
+_SELF_EVIDENT = ("generator", "voice", "matrix", "transpose")
 
-def _pairs(pairs: list[tuple[str, str]], width: int, ground: str) -> Line:
-    """As many labelled values as fit."""
-    line: Line = []
-    for label, value in pairs:
-        more = [(f" {label} " if label else " ", ink(DIM, ground)), (printable(value) + " ", ink(SOFT, ground))]
-        if width_of(line + more) <= width:
-            line += more
-    return line
+
+def _pairs(pairs: list[tuple[str, str]], width: int) -> Line:
+    """Labelled values. If they do not fit, the labels that can be spared go first, and then the spaces."""
+    for step in range(len(_SELF_EVIDENT) + 2):
+        spared, gap = _SELF_EVIDENT[:step], " " * (step <= len(_SELF_EVIDENT))
+        line: Line = []
+        for label, value in pairs:
+            line.append((f" {label} " if label and label not in spared else " ", ink(DIM, PANEL)))
+            line.append((printable(value) + gap, ink(SOFT, PANEL)))
+        if width_of(line) <= width:
+            return line
+    while line and width_of(line) >= width:
+        del line[-2:]
+    return [*line, ("…", ink(DIM, PANEL))]
 
 
 class Header(Canvas):
@@ -51,13 +58,14 @@ class Header(Canvas):
         pairs += [("transpose", f"{settings.transpose:+}")] * bool(settings.transpose)
         pairs += [("orn", f"{settings.ornaments:g}")] * bool(settings.ornaments) + [("", "drum")] * settings.drum
         pairs += [("", "sambun")] * (settings.tuning != "equal") + [("voice", settings.voice)]
-        return [spread(left, right, width, PANEL), spread(_pairs(pairs, width, PANEL), [], width, PANEL)]
+        return [spread(left, right, width, PANEL), spread(_pairs(pairs, width), [], width, PANEL)]
 
 
 class Footer(Canvas):
     def inputs(self) -> object:
         model, s = self.model, self.model.state
-        return s.status, s.osc_count, s.message, s.error, s.learning, model.note, model.cursor is None
+        news = s.message, s.error, s.learning, model.note, model.is_news, model.dismissed
+        return s.status, s.osc_count, news, model.cursor is None
 
     def draw(self, width: int, height: int) -> list[Line]:
         model, state = self.model, self.model.state
@@ -66,13 +74,14 @@ class Footer(Canvas):
             line += [(f" {name} ", ink(DIM)), (printable(words) + " ", ink(RED if "lost" in words else SOFT))]
         traffic = f"{state.osc_count} in" + f" {state.osc_address.removeprefix('/livecomp')}" * bool(state.osc_count)
         line.append((fit(f" {traffic}", width - width_of(line)), ink(GREEN if state.osc_count else DIM)))
-        news = model.note or state.message
+        news = model.note or state.message * model.is_news
         if state.learning:
             news = f"Learning {state.learning}: play a note or move a control. Escape cancels."
-        # The last error stays, beside newer news if there is room.
+        # The last error stays, beside newer news if there is room; but it may no longer hold.
         told: Line = [(fit(f" {news}", width).rstrip(), ink(GOLD))] if news else []
-        if state.error and width - width_of(told) > 20:
-            told.append((fit(f" ! {state.error}", width - width_of(told)), ink(RED)))
+        if state.error not in ("", model.dismissed) and width - width_of(told) > 30:
+            mark, colour = ("!", RED) if model.is_news and not state.message else ("earlier:", DIM)
+            told.append((fit(f" {mark} {state.error}", width - width_of(told)), ink(colour)))
         hints: Line = []
         for key, action in HINTS["play" if model.cursor is None else "draw"]:
             more = [(f" {key} ", ink(GOLD, PANEL)), (action + " ", ink(SOFT, PANEL))]

@@ -18,8 +18,15 @@ from livecomp.screen.keys import KEYS
 class Help(ModalScreen[None]):
     BINDINGS: ClassVar[list[BindingType]] = [("escape,q,question_mark,enter", "dismiss")]
 
+    def __init__(self, news: Sequence[str]) -> None:
+        """`news` is what the footer may have had to cut short."""
+        super().__init__()
+        self._news = news
+
     def compose(self) -> ComposeResult:
         half, text = (len(KEYS) + 1) // 2, Text()
+        for told in filter(None, self._news):
+            text.append("\n".join(map(printable, told.split("\n"))) + "\n\n")
         for at in range(half):
             for shown, meaning, _ in KEYS[at::half]:
                 text.append(f"{shown:>7} ", GOLD).append(f"{meaning:<24}")

@@ -14,6 +14,8 @@ class Model:
     cursor: int | None = None  # column, while drawing
     loop_from: int | None = None
     note: str = ""  # the screen's own message, shown until the engine has a new one
+    is_news: bool = True  # whether the engine's last message or error is still recent
+    dismissed: str = ""  # the error that the performer has put away
     edition: int = 0  # counts pieces, so that a widget can tell that there is a new one
     _rows: dict[int, str] = field(default_factory=dict)
 
@@ -24,8 +26,9 @@ class Model:
             self.selected = min(self.selected, max(len(message.cycles) - 1, 0))
             self.cursor = self.cursor and min(self.cursor, message.width)
         else:
-            if (message.message, message.error) != (self.state.message, self.state.error):
-                self.note = ""
+            if message.told != self.state.told:
+                self.note, self.is_news = "", True
+                self.dismissed = self.dismissed if message.message else ""
             self.state = message
 
     @property

@@ -68,7 +68,7 @@ def test_settings_by_key():
     settings = bench.show.engine.settings
     assert (settings.tempo, settings.generator, settings.ornaments, settings.drum) == (62, "markov", 0.5, 1)
     assert (settings.tuning, settings.voice, settings.transpose, settings.temperature) == ("sambun", "gayageum", 1, 0.9)
-    assert f"seed {settings.seed}" in text and "matrix rows" in text and "stopped" in text and settings.seed != 1
+    assert f"seed {settings.seed}" in text and " rows " in text and "stopped" in text and settings.seed != 1
 
 
 def test_tap_tempo(monkeypatch):
@@ -111,6 +111,27 @@ def test_drawing_in_the_matrix_and_saving_it():
     drawn = read_matrix(Path("suyeonjang-matrix-2.csv"), 8)
     assert drawn.columns == (1, 2, 4, *livecomp.load().matrix.columns[3:])
     assert [step.cycles for step in bench.show.next_steps(3)] == [1, 2, 4]
+
+
+def test_a_stream_is_neither_drawn_in_nor_saved():
+    bench = Bench()
+    bench.show.do("matrix/column", *[1] * 8)
+    bench.app.model.take(bench._messages()[1])
+    assert "A stream cannot be" in bench.drive("e", "enter", "s")
+    assert bench.sent == [] and not list(Path().glob("*.csv"))
+
+
+def test_an_error_grows_old_and_escape_puts_it_away(monkeypatch):
+    assert "! There is no cycle 9" in Bench().drive("9")
+    assert "no cycle 9" not in Bench().drive("9", "escape")
+    assert "! There is no cycle 9" in Bench().drive("9", "escape", "9")
+    monkeypatch.setattr("livecomp.screen.app._NEWS_SECONDS", 1e-6)
+    assert "earlier: There is no cycle 9" in Bench().drive("9", "down")
+
+
+def test_every_setting_shows_at_80_columns():
+    line = Bench().drive("g", "m", "m", ".", "]", "a", "d", "u", "v").splitlines()[1]
+    assert {"cells", "1.1", "+1", "0.5", "drum", "sambun", "gayageum"} <= set(line.split())
 
 
 def test_users_text_is_never_markup_and_the_last_error_shows():
