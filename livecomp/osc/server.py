@@ -25,6 +25,8 @@ _PATTERN_CYCLES = 256
 _EARLY = LEAD + 0.002
 # Under a flood, work and rest take turns. A real-time thread that never rests is throttled by the kernel.
 _WORK_SECONDS, _REST_SECONDS = 0.002, 0.001
+# No note comes between the messages of a bundle or a pattern, unless they take longer than this.
+_TURN_SECONDS = 0.001
 
 _ADDRESSES = tuple(f"{PREFIX}/{name}" for name, spec in TABLE.items() if spec.scope != "take")
 _OUR_OWN = frozenset(f"{PREFIX}/{name}" for name in NAMES)
@@ -84,8 +86,10 @@ class OscServer:
         try:
             if not self._tasks:
                 self._receive()
-            if self._tasks:
+            while self._tasks:
                 self._tasks.popleft()()
+                if self._clock.now() - began > _TURN_SECONDS:
+                    break
         finally:
             self._worked += self._clock.now() - began
             self._carry_on()
