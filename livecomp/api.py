@@ -1,5 +1,6 @@
 """The public Python API. It is a promise: add to it sparingly, and change nothing."""
 
+import numbers
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import TypedDict, Unpack
 
 from livecomp.engine import command_list
+from livecomp.engine.commands import Index, command
 from livecomp.engine.events import Event, Step
 from livecomp.engine.offline import run_offline
 from livecomp.engine.setup import MatrixChoice, start_engine
@@ -15,12 +17,12 @@ from livecomp.errors import LivecompError, quoted
 from livecomp.export.formats import writer_for
 from livecomp.files import read_text, write_atomically
 from livecomp.matrices.file import matrix_from
-from livecomp.music.melody import Melody, Note
-from livecomp.music.overlap import bits
+from livecomp.music.melody import MAX_METER, Melody, Note
+from livecomp.music.overlap import Matrix, bits
 from livecomp.music.time import parse_fraction, to_jeonggan
 from livecomp.preset.file import write_preset
 from livecomp.preset.model import Preset
-from livecomp.preset.store import DEFAULT, find_preset
+from livecomp.preset.store import DEFAULT, find_preset, is_score
 
 __all__ = ["LivecompError", "Melody", "Note", "PlayedNote", "Preset"]
 __all__ += ["analyze", "generate", "load", "read", "render", "save"]
@@ -88,16 +90,42 @@ def read(
     return read_score(Path(path), label, _fraction("beat", beat), _fraction("grid", grid))
 
 
+def _jeonggan(value: object) -> Fraction:
+    number = parse_fraction(f"{float(value):.9f}" if isinstance(value, float) else str(value))
+    if number is None:
+        raise LivecompError(f"A length or a start must be a number of jeonggan, not {quoted(value)}.")
+    return number if isinstance(value, numbers.Rational) else number.limit_denominator(100)
+
+
+def _exact(note: Note) -> Note:
+    """A program's own notes may hold floats, or numpy's numbers."""
+    if not isinstance(note, Note):
+        raise LivecompError(f"A melody's notes must be livecomp.Note, not {quoted(note)}.")
+    if type(note.length) is Fraction and (note.pitch is None or type(note.pitch) is int):
+        return note
+    pitch = None if note.pitch is None else int(Index("A pitch", 0, 127).check(note.pitch))
+    return Note(pitch, _jeonggan(note.length), note.ornaments)
+
+
 def analyze(melody: Melody, *, scale: int = 4) -> Preset:
     """Find a melody's nodes, cycles and overlap matrix."""
     from livecomp.analysis.analyze import analyze as run
 
-    return run(melody, scale)
+    if not isinstance(melody, Melody):
+        raise LivecompError(f"analyze takes a Melody, such as livecomp.read gives, not {quoted(melody)}.")
+    exact = replace(
+        melody,
+        notes=tuple(map(_exact, melody.notes)),
+        start=_jeonggan(melody.start),
+        meter=int(Index("The meter", 1, MAX_METER).check(melody.meter)),
+        tempo=None if melody.tempo is None else float(command("tempo", melody.tempo).args[0]),
+    )
+    return run(exact, int(scale) if isinstance(scale, numbers.Integral) else scale)
 
 
 def load(preset: AnyPath = DEFAULT) -> Preset:
-    """A preset by its name, or from its file."""
-    return find_preset(preset)
+    """A preset by its name, from its file, or by analysing a score."""
+    return analyze(read(preset)) if is_score(preset) else find_preset(preset)
 
 
 def save(preset: Preset, path: AnyPath, *, melody: bool = True) -> None:
@@ -112,7 +140,7 @@ def perform(preset: Preset, options: Options) -> Iterator[Event]:
     path = options.get("commands")
     commands = [] if path is None else command_list.parse(read_text(Path(path)), path)
     passes, notes = options.get("passes"), options.get("notes")
-    if passes is None and notes is None and not any(command.name == "end" for _, command, _ in commands):
+    if passes is None and notes is None and not any(timed.name == "end" for _, timed, _ in commands):
         passes = 1
     given = options.get("matrix")
     matrix: MatrixChoice
@@ -120,10 +148,15 @@ def perform(preset: Preset, options: Options) -> Iterator[Event]:
         matrix = given or "preset"
     else:
         try:
-            matrix = matrix_from([[_cell(cell) for cell in row] for row in given], len(preset.cycles))
+            rows = given.array() if isinstance(given, Matrix) else given
+            matrix = matrix_from([[_cell(cell) for cell in row] for row in rows], len(preset.cycles))
         except LivecompError as error:
             raise LivecompError(f"Cannot use the matrix: {error}") from None
     settings = {k: v for k, v in options.items() if k not in ("commands", "passes", "notes", "matrix", "model")}
+    chosen = {name.replace("_", "/") for name, value in settings.items() if value is not None and value is not False}
+    chosen |= {"drum"} if "drum/pattern" in chosen else set()
+    opened = command_list.take_opening(commands)
+    commands = [entry for at, entry in enumerate(commands) if at >= len(opened) or entry[1].name not in chosen]
     engine, opening = start_engine(preset, settings, matrix, options.get("model"), passes, notes)
     yield from opening
     for events in run_offline(engine, commands):

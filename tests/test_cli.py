@@ -108,3 +108,13 @@ def test_evaluate_takes_the_melody_from_a_score(data):
     args = ["evaluate", "suyeonjang", "--seeds", 1, "--generator", "a", "--json", "--score", rig.score("밑도드리")]
     assert json.loads(rig.run(*args, "--part", "haegeum").stdout)["source"]["copied"] == 1
     assert "not the melody of suyeonjang" in rig.refusal(*args, "--part", "piri")
+
+
+def test_a_take_names_its_preset_and_gives_way_to_flags():
+    quiet = ["--osc-in", "none", "--sound", "off", "--midi-out", "none"]
+    rig.run("taryong", "--notes", 6, "--tempo", 900, "--seed", 5, "--record", "take.mid", *quiet)
+    said = rig.run("render", "--commands", "take.commands", "--transpose", 2, "-o", "up.mid").stderr
+    assert "6 notes of taryong, seed 5" in said
+    played, raised = ([d[1] for _, d in rig.file_messages(name) if d[0] == 0x90] for name in ("take.mid", "up.mid"))
+    assert len(played) == 6 and raised == [pitch + 2 for pitch in played]
+    assert "the take itself" in rig.refusal("render", "--commands", "take.commands", "-o", "take.mid")

@@ -2,7 +2,11 @@ import ast
 import subprocess
 import sys
 import zipfile
+from fractions import Fraction
 from pathlib import Path
+
+import numpy as np
+import pytest
 
 import livecomp
 from tests import rig
@@ -45,3 +49,21 @@ def test_a_built_wheel_finds_its_presets_and_plays_every_model_without_torch(tmp
     )
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert printed.splitlines() == ["livecomp 9"] * 4 + ["site 174"]
+
+
+def test_the_api_takes_what_programs_have():
+    def tune(pitches, lengths, **more):
+        return livecomp.Melody(notes=[livecomp.Note(*note) for note in zip(pitches, lengths, strict=True)], **more)
+
+    loose = tune(np.array([60, 62, 64]), [1, np.float64(2 / 3), 1 / 3], start=0.5, meter=np.int64(3))
+    livecomp.save(livecomp.analyze(loose, scale=np.int64(3)), "tune.preset")
+    exact = tune([60, 62, 64], [Fraction(n, 3) for n in (3, 2, 1)], start=Fraction(1, 2), meter=3)
+    livecomp.save(livecomp.analyze(exact, scale=3), "exact.json")
+    assert Path("tune.preset").read_text() == Path("exact.json").read_text()
+    assert livecomp.load("tune.preset").melody == (0, 1, 2)
+    study = livecomp.load("study")
+    from_score = livecomp.generate(rig.ROOT / "presets/study.txt", seed=np.int64(3), matrix=study.matrix)
+    assert from_score == livecomp.generate(study, seed=3)
+    for wrong in ("tune.txt", tune(["C4"], [1]), tune([60], [-1]), livecomp.Melody(notes=[(60, 1)])):
+        with pytest.raises(livecomp.LivecompError):
+            livecomp.analyze(wrong)

@@ -21,6 +21,15 @@ _COMMANDS = {
 }
 
 
+def _is_for_play(word: str) -> bool:
+    """An option, a file or a preset. Anything else is more likely a mistyped command."""
+    if word.startswith("-") or os.path.isfile(word):
+        return True
+    from livecomp.preset.store import known_presets
+
+    return word in known_presets()
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -32,7 +41,7 @@ class _Commands(click.Group):
         return command
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if not args or (args[0].startswith("-") and args[0] not in ("-h", "--help", "--version")):
+        if not args or (args[0] not in (*_COMMANDS, "-h", "--help", "--version") and _is_for_play(args[0])):
             args = ["play", *args]
         return super().parse_args(ctx, args)
 

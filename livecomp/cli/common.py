@@ -66,14 +66,9 @@ def analyze_score(score: Path, part: str | None, beat: str | None, grid: str | N
     return replace(analyze(melody, 4 if scale is None else scale, progress), name=name)
 
 
-def is_score(name: str) -> bool:
-    ending = Path(name).suffix.lower()
-    return name.lower().endswith(".jgb.json") or (ending not in ("", ".json") and os.path.exists(name))
-
-
 def preset_or_score(name: str | None, given: dict[str, Any], apart: bool = False) -> "Preset":
     """Takes the score's options out of `given`. `apart` keeps the analysis's libraries out of this process."""
-    from livecomp.preset.store import DEFAULT, find_preset
+    from livecomp.preset.store import DEFAULT, find_preset, is_score
 
     reading = {option: given.pop(option) for option in ("part", "beat", "grid", "scale")}
     if name is None or not is_score(name):

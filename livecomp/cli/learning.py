@@ -9,12 +9,13 @@ from typing import Any
 
 import click
 
-from livecomp.cli.common import FILE, analyze_score, is_score, preset_or_score, say, score_options
+from livecomp.cli.common import FILE, analyze_score, preset_or_score, say, score_options
 from livecomp.errors import LivecompError
 from livecomp.evaluation import Measures, measure_generator, measure_source
 from livecomp.generators import registry
 from livecomp.generators.algorithm_b import layer_sizes
 from livecomp.generators.model_file import check_size, find_model, user_model_path, write_model
+from livecomp.preset.store import is_score
 
 
 def _show_progress(done: int, steps: int) -> None:

@@ -83,6 +83,7 @@ def play(preset: str | None, **given: Any) -> None:
     child = start_midi(midi) if midi.output or midi.input or screen else None
     with contextlib.closing(child) if child else contextlib.nullcontext():
         from livecomp.engine.commands import Number
+        from livecomp.engine.events import Notice
         from livecomp.engine.setup import start_engine
         from livecomp.live import session
 
@@ -104,7 +105,8 @@ def play(preset: str | None, **given: Any) -> None:
         engine, opening = start_engine(loaded, given, *limits)
         engine.clock_out, settings = clock_out, engine.settings
         if not screen:
-            say(f"Playing {loaded.name} with {settings.generator}, seed {settings.seed}, tempo {settings.tempo:g}.")
+            how = f"{settings.generator}, seed {settings.seed}, tempo {settings.tempo:g}"
+            opening.insert(0, Notice(0, f"Playing {loaded.name} with {how}."))
         gc.freeze()
         gc.enable()
         session.play(engine, opening, rig)
@@ -120,16 +122,22 @@ def play(preset: str | None, **given: Any) -> None:
 def render(preset: str | None, output: Path, **given: Any) -> None:
     """Write one pass of a preset or a score to a file."""
     from livecomp import api
+    from livecomp.engine import command_list
     from livecomp.engine.events import Changed, Event, Notice, Problem, Step
     from livecomp.engine.setup import fresh_seed
     from livecomp.export.formats import writer_for
-    from livecomp.files import write_atomically
+    from livecomp.files import read_text, write_atomically
 
     write = writer_for(output)
     if preset and output.exists() and Path(preset).exists() and output.samefile(preset):
         raise LivecompError(f"{output} is the file that is being read. Choose another name for the output.")
-    loaded = preset_or_score(preset, given)
-    seed = given["seed"] = given["seed"] or fresh_seed()
+    listed = given["commands"]
+    opening = command_list.take_opening(command_list.parse(read_text(listed), listed)) if listed else []
+    take = {entry.name: entry.args[0] for entry in opening if entry.args}
+    if take and output.exists() and output.resolve() == listed.with_suffix(".mid").resolve():
+        raise LivecompError(f"{output} is the take itself. Choose another name for the output.")
+    loaded = preset_or_score(preset or str(take.get("preset", "")) or None, given)
+    seed = given["seed"] = given["seed"] or take.get("seed", fresh_seed())
     notes = 0
 
     def watched() -> Iterator[Event]:

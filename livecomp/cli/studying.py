@@ -11,7 +11,7 @@ import click
 from livecomp.cli.common import FILE, analyze_score, preset_or_score, say, score_options
 from livecomp.engine.commands import command
 from livecomp.errors import LivecompError
-from livecomp.files import safe_name, user_folder
+from livecomp.files import safe_name, shipped_folder, user_folder
 from livecomp.preset.file import write_preset
 from livecomp.preset.model import Preset
 from livecomp.preset.summary import json_summary, text_summary
@@ -64,6 +64,8 @@ def analyze(score: Path, output: Path | None, as_json: bool, **given: Any) -> No
             kept = path.with_suffix(".json.old")
             kept.write_bytes(path.read_bytes())
             news = f"The earlier {path.name} is kept as {kept.name}. "
+        if not output and (shipped_folder("presets") / path.name).exists():
+            news += f"It hides the shipped {preset.name} until you delete it. "
         write_preset(preset, path, make_folder=not output)
         news += f"Saved {path}. Play it with: livecomp play {shlex.quote(str(output or preset.name))}"
     _print(preset, as_json, with_nodes=False)

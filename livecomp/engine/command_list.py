@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections.abc import Sequence
 from fractions import Fraction
 
 from livecomp.engine.commands import PREFIX, Command, from_address
@@ -42,3 +43,9 @@ def parse(text: str, label: object) -> list[Timed]:
         except (LivecompError, ValueError) as error:
             raise LivecompError(f"{where}: {error}") from None
     return sorted(timed, key=lambda entry: entry[0])
+
+
+def take_opening(commands: Sequence[Timed]) -> list[Command]:
+    """The settings with which a recorded take begins. Empty for a list that someone wrote."""
+    first = [command for at, command, _ in commands if at == 0]
+    return next((first[:index] for index, command in enumerate(first) if command.name == "restore"), [])

@@ -1,9 +1,9 @@
 """Every command, in one table. Keys, OSC, MIDI controllers, flags and command lists are all checked here."""
 
 import math
+import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
 import msgspec
 
@@ -37,7 +37,7 @@ class Number:
     def check(self, value: object) -> Value:
         number = math.nan
         try:
-            if isinstance(value, int | float | str | Fraction):
+            if isinstance(value, int | float | str | numbers.Real):
                 number = float(value)
         except (ValueError, OverflowError):
             pass
@@ -60,6 +60,15 @@ class Index(Number):
         if isinstance(value, float | str) and float(value) != number:
             raise LivecompError(f"{self.name} must be a whole number {self.range}, not {quoted(value)}.")
         return number
+
+
+@dataclass(frozen=True)
+class Switch(Index):
+    def check(self, value: object) -> Value:
+        try:
+            return super().check(value)
+        except LivecompError:
+            raise LivecompError(f"A switch or a cell must be 0 or 1, not {quoted(value)}.") from None
 
 
 @dataclass(frozen=True)
@@ -108,7 +117,7 @@ class Spec:
 
 _CYCLE = Index("cycle", 1, 100_000)
 _COLUMN = Number("column", 1, MAX_COLUMNS)
-_SWITCH = Index("0 or 1", 0, 1)
+_SWITCH = Switch("0 or 1", 0, 1)
 _BUTTON = (Number("button", -1e9, 1e9, whole=False),)
 _PORT = Index("port", 1, 65535)
 BUTTONS = ("play", "stop", "panic")
@@ -159,7 +168,7 @@ def command(name: str, *args: object) -> Command:
         raise LivecompError(f"There is no command {quoted(name)}. docs/osc.md lists them.")
     wanted = len(spec.parameters)
     if not (len(args) == wanted or (spec.repeats and len(args) > wanted) or (spec.optional and not args)):
-        raise LivecompError(f"{name} takes these arguments: {spec.usage}. It was given {len(args)}.")
+        raise LivecompError(f"{name} takes these arguments: {spec.usage}. It came with {len(args) or 'none'}.")
     return Command(name, tuple(spec.parameters[min(at, wanted - 1)].check(a) for at, a in enumerate(args)))
 
 

@@ -213,7 +213,7 @@ class _Handler:
     def matrix_source(self, source: str) -> None:
         self._select(source, self._feed.source)
         if source == "cells" and not getattr(self._engine.composer.generator, "integer_input", False):
-            message = "cells keeps the preset's binary matrix: only b with integer input hears a difference."
+            message = "cells sounds like the preset's matrix: only b with integer input hears a difference."
             self.out.append(Notice(self._at, message))
 
     def matrix_column(self, *values: int) -> None:

@@ -15,7 +15,7 @@ from livecomp.music.pitch import korean_name, western_name
 from livecomp.music.time import to_jeonggan
 
 _MAX_LINES = 10_000
-HEADING = "gak  beat   column  node  pitch         length  cycles"
+_HEADING = "gak  beat   column  node  pitch         length  cycles"
 
 
 class Printer:
@@ -28,7 +28,7 @@ class Printer:
         self._lines: queue.Queue[tuple[int, str] | None] = queue.Queue(_MAX_LINES)
         self._thread = threading.Thread(target=self._write, daemon=True)
         self._thread.start()
-        self._say(1, HEADING)
+        self._headed = False
 
     def _say(self, descriptor: int, line: str) -> None:
         with contextlib.suppress(queue.Full):
@@ -44,6 +44,9 @@ class Printer:
     def send(self, events: Sequence[Event], when: float) -> None:
         for event in events:
             if type(event) is Step:
+                if not self._headed:
+                    self._headed = True
+                    self._say(1, _HEADING)
                 gak, beat = divmod(event.place, self._engine.gak)
                 korean = korean_name(event.pitch, self._engine.preset.hwang + self._engine.settings.transpose)
                 self._say(

@@ -26,6 +26,16 @@ def named_preset(name: str) -> Preset:
     return replace(read_preset(known[nfc(name)]), name=nfc(name))
 
 
+def is_score(name: str | os.PathLike[str]) -> bool:
+    path = Path(name)
+    if path.suffix.lower() in ("", ".json"):
+        return path.name.lower().endswith(".jgb.json")
+    if os.path.isfile(path) and os.access(path, os.R_OK):
+        with path.open("rb") as file:
+            return b'"livecomp-preset"' not in file.read(100)
+    return os.path.exists(path)
+
+
 def find_preset(name_or_path: str | os.PathLike[str]) -> Preset:
     path = Path(name_or_path)
     if isinstance(name_or_path, str) and nfc(name_or_path) in known_presets():
