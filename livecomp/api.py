@@ -15,11 +15,12 @@ from livecomp.engine.offline import run_offline
 from livecomp.engine.setup import MatrixChoice, start_engine
 from livecomp.errors import LivecompError, quoted
 from livecomp.export.formats import writer_for
-from livecomp.files import read_text, write_atomically
+from livecomp.files import read_text, safe_name, write_atomically
 from livecomp.matrices.file import matrix_from
 from livecomp.music.melody import MAX_METER, Melody, Note
 from livecomp.music.overlap import Matrix, bits
 from livecomp.music.time import parse_fraction, to_jeonggan
+from livecomp.notation.request import Request
 from livecomp.preset.file import write_preset
 from livecomp.preset.model import Preset
 from livecomp.preset.store import DEFAULT, find_preset, is_score
@@ -125,7 +126,9 @@ def analyze(melody: Melody, *, scale: int = 4) -> Preset:
 
 def load(preset: AnyPath = DEFAULT) -> Preset:
     """A preset by its name, from its file, or by analysing a score."""
-    return analyze(read(preset)) if is_score(preset) else find_preset(preset)
+    if not is_score(preset):
+        return find_preset(preset)
+    return replace(analyze(read(preset)), name=safe_name(Request(Path(preset)).title))
 
 
 def save(preset: Preset, path: AnyPath, *, melody: bool = True) -> None:
