@@ -19,6 +19,5 @@ if __name__ == "__main__":
     report(f"Fidelity, median of {len(fidelities)} parts with any ones", np.median(fidelities), "", at_least=0.9)
     report("Fidelity, lowest", min(fidelities), "")
     report(f"On the beat, median gap from the source, {len(gaps)} parts", np.median(gaps), "", 0.03)
-    report("Parts with a gap of 0.03 or less", sum(gap <= 0.03 for gap in gaps), "")
-    report("Largest gap", max(gaps), "")
+    report("Largest gap", max(gaps), "", 0.03)
     report("Copied, median", np.median(copied), "")
