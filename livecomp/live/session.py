@@ -131,7 +131,7 @@ class _Session:
             self.notices.append(f"{status.problem} Playing without MIDI.")
         elif status.output and not rig.screen:
             self.notices.append(f"MIDI goes to '{status.output}' ({status.api}).")
-        self.midi = MidiPorts(self.conductor, rig.midi_child, wanted, status)
+        self.midi = midi = MidiPorts(self.conductor, rig.midi_child, wanted, status)
         self.add(self.midi)
         try:
             path = rig.midi_map or user_folder("") / "mapping.json"
@@ -142,7 +142,7 @@ class _Session:
                 raise
             self.notices.append(str(error))
         if rig.sync == "midi":
-            self.sync = follower = MidiClockFollower(self.conductor)
+            self.sync = follower = MidiClockFollower(self.conductor, lambda: midi.status.grain)
             self.midi.listeners.append(follower.receive)
             self.notices.append(f"Waiting for MIDI Start on '{status.input}'.")
 

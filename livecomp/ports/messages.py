@@ -34,6 +34,7 @@ class Status(Message):
     api: str | None = None  # None if there is no MIDI system, or no audio device
     outputs: tuple[str, ...] = ()
     inputs: tuple[str, ...] = ()
+    grain: float = 0.0  # seconds between the batches in which input arrives
 
 
 class Received(Message):

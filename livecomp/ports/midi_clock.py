@@ -1,5 +1,6 @@
 """Following another instrument's MIDI clock, in phase."""
 
+from collections.abc import Callable
 from fractions import Fraction
 
 from livecomp.engine.commands import Command
@@ -15,8 +16,9 @@ _VANISHED_SECONDS = 0.4
 
 
 class MidiClockFollower:
-    def __init__(self, conductor: Conductor) -> None:
-        self._conductor = conductor
+    def __init__(self, conductor: Conductor, grain: Callable[[], float]) -> None:
+        """`grain` gives the seconds between the batches in which MIDI arrives."""
+        self._conductor, self._grain = conductor, grain
         self._fit = PulseFit(60 / midi.PULSES / conductor.engine.settings.tempo)
         self._song = 0  # the next pulse's number, from the start of the song
         self._zero: Ticks | None = None  # the position of the song's start, while pulses are being counted
@@ -56,6 +58,7 @@ class MidiClockFollower:
     def _pulse(self, time: float) -> None:
         conductor, engine = self._conductor, self._conductor.engine
         gap, self._last = time - self._last, time
+        self._fit.grain = self._grain()
         if not self.present:
             self.present = True
             conductor.notify("Following the MIDI clock.")
@@ -64,7 +67,7 @@ class MidiClockFollower:
             self._fit.restart()
             self._zero = None
         if self._armed:
-            if abs(gap - self._fit.period) > OUTLIER_SECONDS:  # Many sources restart their pulses too.
+            if abs(gap - self._fit.period) > OUTLIER_SECONDS + self._fit.grain:  # Many sources restart their pulses.
                 self._fit.restart()
             self._armed, self._zero = False, engine.origin  # Leading, so that `play` leaves the timeline to us.
             conductor.perform(Command("stop"))

@@ -56,7 +56,8 @@ class Host:
             out, in_ = system.output, system.input
             out.check()
             in_.check(self._listen)
-            status = Status(out.opened, in_.opened, out.problem or in_.problem, system.name, out.names(), in_.names())
+            problem, grain = out.problem or in_.problem, system.watch.period() if system.watch else 0.0
+            status = Status(out.opened, in_.opened, problem, system.name, out.names(), in_.names(), grain)
         self._next_check = time.monotonic() + (_CHECK_SECONDS if self._system else _SEARCH_SECONDS)
         if status != self._status:
             self._status = status

@@ -12,9 +12,10 @@ from tests.making import Performance
 
 
 class Daw:
-    def __init__(self, jitter=0.0):
+    def __init__(self, jitter=0.0, grain=0.0):
         self.show = Performance(playing=False)
-        self.show.conductor.leader = self.follower = MidiClockFollower(self.show.conductor)
+        self.show.conductor.leader = self.follower = MidiClockFollower(self.show.conductor, lambda: grain)
+        self._grain = grain
         self.time, self.grid, self._chance, self._jitter = self.show.clock.now() + 1, [], random.Random(1), jitter
 
     def send(self, *data):
@@ -23,7 +24,8 @@ class Daw:
 
     def pulses(self, count, tempo, to=None, heard=True):
         for now in np.linspace(tempo, to or tempo, count):
-            self.show.clock.run_until(self.time + self._chance.uniform(-self._jitter, self._jitter))
+            arrival = self.time + self._chance.uniform(-self._jitter, self._jitter)
+            self.show.clock.run_until(arrival + (self._grain and -arrival % self._grain))
             if heard:
                 self.send(0xF8)
             self.grid.append(self.time)
@@ -71,6 +73,24 @@ def test_lost_pulses_are_made_up_for_and_held_up_ones_are_not_counted_twice():
     beats = daw.pulses(50, 120).beats()
     assert [pulse for pulse, *_ in beats] == list(range(0, 240, 24))
     assert max(abs(error) for _, error, _ in beats[1:]) < 0.002
+
+
+def test_a_lossy_cable_never_slips_the_phase():
+    daw, chance = Daw(jitter=0.002).send(0xFA).pulses(12, 90), random.Random(2)
+    for tempo in [*np.linspace(90, 130, 24 * 20 - 12), *[130] * 24 * 40]:
+        daw.pulses(1, tempo, heard=chance.random() > 0.04)
+        if chance.random() < 0.002:
+            daw.send(0xF8)
+    beats = daw.beats()
+    assert [pulse for pulse, *_ in beats] == list(range(0, 24 * 60, 24))
+    assert max(abs(error) for _, error, _ in beats[26:]) < 0.002
+
+
+@pytest.mark.parametrize("tempo", [86, 115, 120, 200])
+def test_a_long_jack_period_is_not_taken_for_lost_pulses(tempo):
+    daw = Daw(jitter=0.002, grain=1024 / 48_000).send(0xFA).pulses(24 * 40, tempo)
+    played = [when for when, event in daw.show.timed if isinstance(event, Beat)]
+    assert np.abs(np.array(played) - daw.grid[::24])[8:].max() < 1024 / 48_000 + 0.002
 
 
 @pytest.mark.parametrize("tempo", [40, 60, 110, 240])
