@@ -86,11 +86,13 @@ def main():
     options = parser.parse_args()
     extra = ["--sound", "on", "--ornaments", "1", "--drum"] if options.dressed else []
     rounds = {(on_stage, name): [] for on_stage in (False, True) for name in options.only}
+    psutil.cpu_times_percent()
     with keeping() as keep:
         use_jack(keep(rig.Jack(PERIOD, real_time=True)))
         for _ in range(options.rounds):
             for (on_stage, name), results in rounds.items():
                 results.append(one_round(name, on_stage, options.seconds, extra))
+    report("CPU time that a virtual machine's host took", getattr(psutil.cpu_times_percent(), "steal", 0), "%")
     print("| Setting | Sender | p50, ms | p99, ms | Worst note, ms | CPU, % | JACK p95, ms |\n" + "| --- " * 7 + "|")
     found = {}
     for (on_stage, name), results in rounds.items():
