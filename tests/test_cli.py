@@ -118,3 +118,8 @@ def test_a_take_names_its_preset_and_gives_way_to_flags():
     played, raised = ([d[1] for _, d in rig.file_messages(name) if d[0] == 0x90] for name in ("take.mid", "up.mid"))
     assert len(played) == 6 and raised == [pitch + 2 for pitch in played]
     assert "the take itself" in rig.refusal("render", "--commands", "take.commands", "-o", "take.mid")
+
+
+def test_commands_may_come_through_a_pipe():
+    said = rig.run("render", "--commands", "/dev/stdin", "-o", "x.mid", input="0 /seed 77\n").stderr
+    assert "seed 77" in said

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -132,7 +133,8 @@ def render(preset: str | None, output: Path, **given: Any) -> None:
     if preset and output.exists() and Path(preset).exists() and output.samefile(preset):
         raise LivecompError(f"{output} is the file that is being read. Choose another name for the output.")
     listed = given["commands"]
-    opening = command_list.take_opening(command_list.parse(read_text(listed), listed)) if listed else []
+    is_file = listed and os.path.isfile(listed)  # A pipe can be read only once.
+    opening = command_list.take_opening(command_list.parse(read_text(listed), listed)) if is_file else []
     take = {entry.name: entry.args[0] for entry in opening if entry.args}
     if take and output.exists() and output.resolve() == listed.with_suffix(".mid").resolve():
         raise LivecompError(f"{output} is the take itself. Choose another name for the output.")
