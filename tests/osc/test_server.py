@@ -159,6 +159,7 @@ def test_real_pd_runs_the_shipped_patch(needs, live, udp):
             udp.socket.sendto(f"{words};\n".encode(), ("127.0.0.1", control))
         rig.wait_for(lambda: ["stream"] in udp.got("matrix/source"))
         udp.wait("note", 19)
+        rig.wait_for(lambda: log.read_text().count("note:") > 19)
     finally:
         pd.terminate()
         pd.wait()
@@ -166,7 +167,9 @@ def test_real_pd_runs_the_shipped_patch(needs, live, udp):
     began = udp.timed("matrix/source")[-1][0]
     columns = [args[1:] for when, args in udp.timed("column") if when > began]
     assert [column.index(1) + 1 for column in columns[:17]] == [1] * 4 + [2] * 4 + [4] * 4 + [5] * 4 + [1]
-    printed = [line.split() for line in log.read_text().splitlines()]
+    # Pd remarks on a busy machine, and may be ended in the middle of a line.
+    printed = [line.split() for line in log.read_text().split("\n")[:-1] if not line.startswith("verbose(")]
+    udp.wait("note")
     assert all(words[0] == "note:" for words in printed), printed
     in_pd, sent = {(int(w[1]), int(w[4]), int(w[5])) for w in printed}, {(a[0], a[3], a[4]) for a in udp.got("note")}
     assert len(in_pd) > 16 and in_pd <= sent
