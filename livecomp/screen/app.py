@@ -1,5 +1,6 @@
 """The screen: its layout, and keys and clicks as messages to the engine."""
 
+import asyncio
 import itertools
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -9,7 +10,6 @@ from typing import Any, ClassVar
 from textual import events
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
-from textual.timer import Timer
 
 from livecomp.engine.commands import TABLE, VOICES, Number, Value
 from livecomp.engine.setup import fresh_seed
@@ -65,7 +65,7 @@ class Stage(App[None]):
     def __init__(self, model: Model, send: Callable[[FromScreen], None]) -> None:
         super().__init__()
         self.model, self._send = model, send
-        self._ageing: Timer | None = None
+        self._ageing: asyncio.TimerHandle | None = None
         self._taps: list[float] = []
         self._canvases: list[Canvas] = [kind(model) for kind in (Header, Overview, MatrixView, NotesView, Footer)]
 
@@ -77,8 +77,8 @@ class Stage(App[None]):
 
     def _age_news(self) -> None:
         if self._ageing:
-            self._ageing.stop()
-        self._ageing = self.set_timer(_NEWS_SECONDS, self._retire_news)
+            self._ageing.cancel()
+        self._ageing = asyncio.get_running_loop().call_later(_NEWS_SECONDS, self._retire_news)
 
     def _retire_news(self) -> None:
         self.model.is_news = False

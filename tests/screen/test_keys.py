@@ -125,7 +125,7 @@ def test_an_error_grows_old_and_escape_puts_it_away(monkeypatch):
     assert "! There is no cycle 9" in Bench().drive("9")
     assert "no cycle 9" not in Bench().drive("9", "escape")
     assert "! There is no cycle 9" in Bench().drive("9", "escape", "9")
-    monkeypatch.setattr("livecomp.screen.app._NEWS_SECONDS", 1e-6)
+    monkeypatch.setattr("livecomp.screen.app._NEWS_SECONDS", 0)
     assert "earlier: There is no cycle 9" in Bench().drive("9", "down")
 
 
