@@ -34,7 +34,7 @@ def main():
         args = ["--osc-out", udp.port, "--midi-out", "synth", "--sound", "on", "--ornaments", 1, "--drum"]
         player = keep(rig.Player(*args, terminal=(200, 60)))
         time.sleep(4)
-        processes = [engine_of(player), *(player.helpers(name)[0] for name in ("screen", "sound", "midi_host"))]
+        processes = [engine_of(player), *(player.helpers(name)[0] for name in ("screen", "sound", "midi.host"))]
         engine, screen, voice, midi = cpu_percent(processes, lambda: time.sleep(30))
         report("Engine, default tempo, everything on", engine, "% of core", 3)
         report("Screen at 200x60", screen, "% of core", 15)

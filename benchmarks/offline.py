@@ -15,7 +15,7 @@ import numpy as np
 
 import livecomp
 from benchmarks.common import report, seconds_of
-from livecomp.engine.commands import command
+from livecomp.control.commands import command
 from livecomp.engine.handlers import apply
 from livecomp.engine.setup import start_engine
 from tests import rig

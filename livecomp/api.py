@@ -2,28 +2,24 @@
 
 import numbers
 import os
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import TypedDict, Unpack
 
-from livecomp.engine import command_list
-from livecomp.engine.commands import Index, command
-from livecomp.engine.events import Event, Step
-from livecomp.engine.offline import run_offline
-from livecomp.engine.setup import MatrixChoice, start_engine
+from livecomp.control.options import read_options
+from livecomp.control.parameters import Settings
+from livecomp.control.values import Index
+from livecomp.engine.events import Step
 from livecomp.errors import LivecompError, quoted
 from livecomp.export.formats import writer_for
-from livecomp.files import read_text, safe_name, write_atomically
-from livecomp.matrices.file import matrix_from
 from livecomp.music.melody import MAX_METER, Melody, Note
-from livecomp.music.overlap import Matrix, bits
+from livecomp.music.overlap import bits
 from livecomp.music.time import parse_fraction, to_jeonggan
-from livecomp.notation.request import Request
 from livecomp.preset.file import write_preset
 from livecomp.preset.model import Preset
-from livecomp.preset.store import DEFAULT, find_preset, is_score
+from livecomp.preset.store import DEFAULT, find_preset, is_score, name_after_score
+from livecomp.storage.files import write_atomically
+from livecomp.takes.replay import Replay
 
 __all__ = ["LivecompError", "Melody", "Note", "PlayedNote", "Preset"]
 __all__ += ["analyze", "generate", "load", "read", "render", "save"]
@@ -42,30 +38,6 @@ class PlayedNote:
     node: int
     column: int
     cycles: tuple[int, ...]
-
-
-class Options(TypedDict, total=False):
-    """The options of `livecomp render`, under the same names. None is the default."""
-
-    generator: str | None
-    seed: int | None
-    tempo: float | None
-    passes: int | None
-    notes: int | None
-    matrix: AnyPath | Sequence[Sequence[int]] | None
-    model: AnyPath | None
-    commands: AnyPath | None
-    temperature: float | None
-    transpose: int | None
-    velocity: int | None
-    channel: int | None
-    program: int | None
-    underrun: str | None
-    ornaments: float | None
-    tuning: str | None
-    drum: bool | None
-    drum_pattern: str | None
-    voice: str | None
 
 
 def _fraction(name: str, value: Fraction | float | str | None) -> Fraction | None:
@@ -104,7 +76,7 @@ def _exact(note: Note) -> Note:
         raise LivecompError(f"A melody's notes must be livecomp.Note, not {quoted(note)}.")
     if type(note.length) is Fraction and (note.pitch is None or type(note.pitch) is int):
         return note
-    pitch = None if note.pitch is None else int(Index("A pitch", 0, 127).check(note.pitch))
+    pitch = None if note.pitch is None else Index(0, 127).check("A pitch", note.pitch)
     return Note(pitch, _jeonggan(note.length), note.ornaments)
 
 
@@ -118,8 +90,8 @@ def analyze(melody: Melody, *, scale: int = 4) -> Preset:
         melody,
         notes=tuple(map(_exact, melody.notes)),
         start=_jeonggan(melody.start),
-        meter=int(Index("The meter", 1, MAX_METER).check(melody.meter)),
-        tempo=None if melody.tempo is None else float(command("tempo", melody.tempo).args[0]),
+        meter=Index(1, MAX_METER).check("The meter", melody.meter),
+        tempo=None if melody.tempo is None else Settings.tempo.check(melody.tempo),
     )
     return run(exact, int(scale) if isinstance(scale, numbers.Integral) else scale)
 
@@ -128,7 +100,7 @@ def load(preset: AnyPath = DEFAULT) -> Preset:
     """A preset by its name, from its file, or by analysing a score."""
     if not is_score(preset):
         return find_preset(preset)
-    return replace(analyze(read(preset)), name=safe_name(Request(Path(preset)).title))
+    return name_after_score(analyze(read(preset)), Path(preset))
 
 
 def save(preset: Preset, path: AnyPath, *, melody: bool = True) -> None:
@@ -136,48 +108,12 @@ def save(preset: Preset, path: AnyPath, *, melody: bool = True) -> None:
     write_preset(preset if melody else replace(preset, melody=None), Path(path))
 
 
-def perform(preset: Preset, options: Options) -> Iterator[Event]:
-    """Internal: every event of an offline performance."""
-    if unknown := options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"unexpected option '{min(unknown)}'")
-    path = options.get("commands")
-    commands = [] if path is None else command_list.parse(read_text(Path(path)), path)
-    passes, notes = options.get("passes"), options.get("notes")
-    if passes is None and notes is None and not any(timed.name == "end" for _, timed, _ in commands):
-        passes = 1
-    given = options.get("matrix")
-    matrix: MatrixChoice
-    if given is None or isinstance(given, str | os.PathLike):
-        matrix = given or "preset"
-    else:
-        try:
-            rows = given.array() if isinstance(given, Matrix) else given
-            matrix = matrix_from([[_cell(cell) for cell in row] for row in rows], len(preset.cycles))
-        except LivecompError as error:
-            raise LivecompError(f"Cannot use the matrix: {error}") from None
-    settings = {k: v for k, v in options.items() if k not in ("commands", "passes", "notes", "matrix", "model")}
-    chosen = {name.replace("_", "/") for name, value in settings.items() if value is not None and value is not False}
-    chosen |= {"drum"} if "drum/pattern" in chosen else set()
-    opened = command_list.take_opening(commands)
-    commands = [entry for at, entry in enumerate(commands) if at >= len(opened) or entry[1].name not in chosen]
-    engine, opening = start_engine(preset, settings, matrix, options.get("model"), passes, notes)
-    yield from opening
-    for events in run_offline(engine, commands):
-        yield from events
-
-
-def _cell(value: object) -> int:
-    if value not in (0, 1):
-        raise LivecompError(f"it has {quoted(value)} where a cell should be 0 or 1.")
-    return int(value == 1)
-
-
 def _preset(preset: Preset | AnyPath) -> Preset:
     return preset if isinstance(preset, Preset) else load(preset)
 
 
-def generate(preset: Preset | AnyPath = DEFAULT, **options: Unpack[Options]) -> list[PlayedNote]:
-    """The notes of one pass, or of as many as `passes` or `notes` ask for."""
+def generate(preset: Preset | AnyPath = DEFAULT, **options: object) -> list[PlayedNote]:
+    """The notes of one pass, or of as many as `passes` or `notes` ask for. docs/reference.md lists the options."""
     return [
         PlayedNote(
             onset=to_jeonggan(step.at),
@@ -188,12 +124,12 @@ def generate(preset: Preset | AnyPath = DEFAULT, **options: Unpack[Options]) -> 
             column=step.column,
             cycles=tuple(row + 1 for row in bits(step.cycles)),
         )
-        for step in perform(_preset(preset), options)
+        for step in Replay(read_options(options)).events(_preset(preset))
         if isinstance(step, Step)
     ]
 
 
-def render(preset: Preset | AnyPath, path: AnyPath, **options: Unpack[Options]) -> None:
+def render(preset: Preset | AnyPath, path: AnyPath, **options: object) -> None:
     """Write what `generate` would give to a file, whose ending picks the format."""
     write, loaded = writer_for(Path(path)), _preset(preset)
-    write_atomically(Path(path), write(perform(loaded, options), loaded))
+    write_atomically(Path(path), write(Replay(read_options(options)).events(loaded), loaded))

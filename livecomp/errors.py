@@ -11,6 +11,11 @@ def printable(text: str, limit: int = 2000) -> str:
     return shown + "…" if len(text) > limit else shown
 
 
+def printable_lines(text: str) -> str:
+    """The same for a message that has several lines."""
+    return "\n".join(map(printable, text.split("\n")))
+
+
 def quoted(value: object) -> str:
     """A user's value as a message shows it."""
     return f"'{printable(str(value), 60)}'"

@@ -7,12 +7,13 @@ from statistics import fmean
 
 import numpy as np
 
+from livecomp.control.options import read_options
 from livecomp.engine.events import Step
-from livecomp.engine.offline import run_offline
 from livecomp.engine.setup import start_engine
 from livecomp.music.overlap import Column, overlap
 from livecomp.music.time import JEONGGAN, Ticks, to_ticks
 from livecomp.preset.model import Preset
+from livecomp.runtime.offline import run_offline
 
 WINDOW = 8
 
@@ -70,8 +71,8 @@ def measure_generator(
     """Averaged over the seeds."""
     passes = []
     for seed in seeds:
-        settings = {"generator": generator, "seed": seed, "temperature": temperature}
-        engine, _ = start_engine(preset, settings, matrix, passes=1)
+        options = {"generator": generator, "seed": seed, "temperature": temperature, "matrix": matrix, "passes": 1}
+        engine, _ = start_engine(preset, read_options(options))
         steps = [event for events in run_offline(engine) for event in events if isinstance(event, Step)]
         times = [(step.at, step.length) for step in steps]
         passes.append(astuple(measure(preset, [s.node for s in steps], times, [s.cycles for s in steps])))

@@ -6,11 +6,13 @@ import mido
 from hypothesis import strategies as st
 
 import livecomp
-from livecomp.engine.clock import SimulatedClock
-from livecomp.engine.commands import command
-from livecomp.engine.conductor import Conductor
-from livecomp.engine.events import Midi, Problem, Step
+from livecomp.control.options import read_options
+from livecomp.control.parsing import parse
+from livecomp.engine.events import Changed, Midi, Problem, Step
 from livecomp.engine.setup import start_engine
+from livecomp.runtime.clock import SimulatedClock
+from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.outputs import LEAD
 
 node_sequences = st.lists(st.integers(0, 11), min_size=1, max_size=120)
 
@@ -50,26 +52,36 @@ class Performance:
     """A conductor on a simulated clock that starts far from zero, with an output that keeps everything."""
 
     name = "The transcript"
+    lead = LEAD
 
-    def __init__(self, preset="suyeonjang", playing=True, latency=0.0, limits=(), **settings):
+    def __init__(self, preset="suyeonjang", playing=True, latency=0.0, clock_out=False, **options):
         preset = livecomp.load(preset) if isinstance(preset, str) else preset
-        self.engine, _ = start_engine(preset, {"seed": 1, "tempo": 60, **settings}, **dict(limits))
+        self.engine, _ = start_engine(preset, read_options({"seed": 1, "tempo": 60, **options}), clock_out=clock_out)
         self.clock = SimulatedClock(123_456.0)
-        self.conductor = Conductor(self.engine, self.clock, latency)
-        self.conductor.outputs.append(self)
+        self.conductor = Conductor(self.engine, self.clock, latency=latency)
+        self.conductor.add_output(self)
         self.timed = []
         if playing:
             self.do("play")
 
-    def send(self, events, when):
+    def send(self, events, when, view):
         self.timed += [(when, event) for event in events]
 
     def close(self):
         pass
 
-    def do(self, name, *args):
-        self.conductor.submit(command(name, *args))
-        return self.wait(0)
+    @property
+    def view(self):
+        return self.conductor.view()
+
+    def submit(self, address, *args):
+        """With no time for anything to load."""
+        if command := parse(address, args):
+            self.conductor.submit(command)
+        return self
+
+    def do(self, address, *args):
+        return self.submit(address, *args).wait(0)
 
     def wait(self, seconds):
         self.clock.run_until(self.clock.now() + seconds)
@@ -84,6 +96,10 @@ class Performance:
             if len(steps := self.wait(4).of(Step)[known:]) >= count:
                 return steps[:count]
         raise AssertionError("the music has stopped")
+
+    @property
+    def feedback(self):
+        return [(event.command.address, *event.command.args) for event in self.of(Changed)]
 
     @property
     def midi(self):

@@ -13,9 +13,9 @@ from tests import rig
 
 # Each may import only from those before it.
 LAYERS = [
-    *("errors", "files", "documents", "tables", "palette", "music", "notation", "preset", "analysis", "matrices"),
-    *("generators", "training", "engine", "evaluation", "ports", "osc", "sound", "export", "live", "screen"),
-    *("api", "__init__", "cli", "__main__"),
+    *("errors", "system", "storage", "palette", "music", "notation", "preset", "analysis", "matrices"),
+    *("generators", "training", "control", "engine", "runtime", "evaluation", "midi", "sync", "osc", "sound"),
+    *("export", "takes", "live", "screen", "api", "__init__", "cli", "__main__"),
 ]
 
 

@@ -8,7 +8,6 @@ from itertools import pairwise
 from livecomp.analysis.network import distances, network
 from livecomp.analysis.persistence import barcode
 from livecomp.errors import LivecompError
-from livecomp.files import safe_name
 from livecomp.music.jangdan import default_jangdan
 from livecomp.music.melody import MAX_LENGTH, Melody, check_count
 from livecomp.music.overlap import overlap
@@ -16,6 +15,7 @@ from livecomp.music.pitch import commonest_tones
 from livecomp.music.time import JEONGGAN, is_exact, to_jeonggan, to_ticks
 from livecomp.preset.model import MAX_NODES, MAX_SCALE, Cycle, Node, Preset
 from livecomp.preset.validation import inconsistency
+from livecomp.storage.files import safe_name
 
 DEFAULT_TEMPO = 86.0
 

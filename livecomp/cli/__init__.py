@@ -7,7 +7,7 @@ from importlib import import_module
 
 import click
 
-from livecomp.errors import LivecompError, printable
+from livecomp.errors import LivecompError, printable_lines
 
 _COMMANDS = {
     "play": "performing",
@@ -61,4 +61,4 @@ def main() -> None:
     try:
         cli(prog_name="livecomp")
     except (LivecompError, OSError) as error:
-        sys.exit("Error: " + "\n".join(map(printable, str(error).split("\n"))))
+        sys.exit(f"Error: {printable_lines(str(error))}")

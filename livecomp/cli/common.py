@@ -3,13 +3,14 @@
 import os
 import sys
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import click
 
 from livecomp.errors import LivecompError, printable
+from livecomp.system.children import run_apart
 
 if TYPE_CHECKING:
     from livecomp.preset.model import Preset
@@ -40,15 +41,23 @@ def say(text: str) -> None:
     click.echo(printable(text), err=True)
 
 
-def check_live_platform() -> None:
-    if os.name != "posix":
-        raise LivecompError("Playing live needs Linux or macOS. On Windows, `livecomp render` writes a file.")
+class Reading(NamedTuple):
+    """The options that say how a score is read and analysed."""
+
+    part: str | None = None
+    beat: str | None = None
+    grid: str | None = None
+    scale: int | None = None
 
 
-def analyze_score(score: Path, part: str | None, beat: str | None, grid: str | None, scale: int | None) -> "Preset":
+def take_score_options(given: dict[str, Any]) -> Reading:
+    """Takes them out of `given`."""
+    return Reading(*(given.pop(name) for name in Reading._fields))
+
+
+def analyze_score(score: Path, reading: Reading) -> "Preset":
     from livecomp import api
-    from livecomp.files import safe_name
-    from livecomp.notation.request import Request
+    from livecomp.preset.store import name_after_score
 
     long = os.path.isfile(score) and os.path.getsize(score) > _LONG_WORK_BYTES
 
@@ -57,29 +66,23 @@ def analyze_score(score: Path, part: str | None, beat: str | None, grid: str | N
             say(f"{stage}…")
 
     progress(f"Reading {score.name}")
-    melody = api.read(score, part=part, beat=beat, grid=grid)
+    melody = api.read(score, part=reading.part, beat=reading.beat, grid=reading.grid)
     for remark in melody.remarks:
         say(remark)
     from livecomp.analysis.analyze import analyze
 
-    name = safe_name(f"{Request(score).title} {melody.part if part else ''}")
-    return replace(analyze(melody, 4 if scale is None else scale, progress), name=name)
+    preset = analyze(melody, 4 if reading.scale is None else reading.scale, progress)
+    return name_after_score(preset, score, melody.part if reading.part else "")
 
 
-def preset_or_score(name: str | None, given: dict[str, Any], apart: bool = False) -> "Preset":
-    """Takes the score's options out of `given`. `apart` keeps the analysis's libraries out of this process."""
+def preset_or_score(name: str | None, reading: Reading, apart: bool = False) -> "Preset":
+    """`apart` keeps the analysis's libraries out of this process."""
     from livecomp.preset.store import DEFAULT, find_preset, is_score
 
-    reading = {option: given.pop(option) for option in ("part", "beat", "grid", "scale")}
-    if name is None or not is_score(name):
-        preset = find_preset(name or DEFAULT)
-        if used := [f"--{option}" for option, value in reading.items() if value is not None]:
-            raise LivecompError(f"{used[0]} applies to a score, and {preset.name} is a preset. Leave it out.")
-        return preset
-    if not apart:
-        return analyze_score(Path(name), **reading)
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
-
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
-        return pool.submit(analyze_score, Path(name), **reading).result()
+    if name is not None and is_score(name):
+        work = partial(analyze_score, Path(name), reading)
+        return run_apart(work) if apart else work()
+    preset = find_preset(name or DEFAULT)
+    if used := [f"--{option}" for option, value in reading._asdict().items() if value is not None]:
+        raise LivecompError(f"{used[0]} applies to a score, and {preset.name} is a preset. Leave it out.")
+    return preset

@@ -9,12 +9,13 @@ from typing import Any
 
 import click
 
-from livecomp.cli.common import FILE, analyze_score, preset_or_score, say, score_options
+from livecomp.cli.common import FILE, Reading, analyze_score, preset_or_score, say, score_options
 from livecomp.errors import LivecompError
 from livecomp.evaluation import Measures, measure_generator, measure_source
 from livecomp.generators import registry
 from livecomp.generators.algorithm_b import layer_sizes
 from livecomp.generators.model_file import check_size, find_model, user_model_path, write_model
+from livecomp.generators.names import GENERATORS, GeneratorName
 from livecomp.preset.store import is_score
 
 
@@ -39,7 +40,7 @@ def train(
     preset: str, generator: str, seed: int, epochs: int | None, form: str, output: Path | None, **given: Any
 ) -> None:
     """Train a model for a preset that holds its melody."""
-    loaded = preset_or_score(preset, given)
+    loaded = preset_or_score(preset, Reading(**given))
     if loaded.melody is None:
         raise LivecompError(f"Cannot train on {loaded.name}. {registry.how_to_train(loaded, generator)}")
     if generator == "b":
@@ -57,7 +58,7 @@ def train(
         model = train_b(loaded, loaded.melody, seed, epochs, form == "integer", _show_progress)
     else:
         model = train_mlp(loaded, loaded.melody, seed, epochs, _show_progress)
-    path = output or user_model_path(loaded, generator)
+    path = output or user_model_path(loaded.name, generator)
     write_model(model, loaded, path, make_folder=not output)
     for name, value in model.results.items():
         label = name.replace("held_out", "held-out").replace("first_order", "first-order").replace("_", " ")
@@ -69,27 +70,28 @@ def train(
 @click.argument("preset")
 @click.option("--score", type=FILE, help="The preset's source, to measure copying if it holds no melody.")
 @score_options
-@click.option("--generator", "names", type=click.Choice(registry.NAMES), multiple=True, help="[default: all]")
+@click.option("--generator", "names", type=click.Choice(GENERATORS), multiple=True, help="[default: all]")
 @click.option("--seeds", type=click.IntRange(1, 10_000), default=20, show_default=True, help="Seeds 0, 1, 2…")
 @click.option("--matrix", default="preset", metavar="SOURCE", help="preset, rows, cells, columns or a FILE.")
 @click.option("--temperature", type=float)
 @click.option("--json", "as_json", is_flag=True, help="Print the measures as JSON.")
-def evaluate(preset: str, score: Path | None, names: tuple[str, ...], as_json: bool, **given: Any) -> None:
+def evaluate(preset: str, score: Path | None, names: tuple[GeneratorName, ...], as_json: bool, **given: Any) -> None:
     """Measure each generator's music, beside the source."""
     seeds, matrix, temperature = range(given.pop("seeds")), given.pop("matrix"), given.pop("temperature")
-    loaded = preset_or_score(preset, given if is_score(preset) or not score else dict.fromkeys(given))
+    reading = Reading(**given)
+    loaded = preset_or_score(preset, reading if is_score(preset) or not score else Reading())
     if score:
-        source = analyze_score(score, given["part"], given["beat"], given["grid"], loaded.scale)
+        source = analyze_score(score, reading._replace(scale=loaded.scale))
         if [(n.pitch, n.length, n.following) for n in source.nodes] != [
             (n.pitch, n.length, n.following) for n in loaded.nodes
         ]:
             raise LivecompError(f"That part of {score} is not the melody of {loaded.name}. Check --part.")
         loaded = replace(loaded, melody=source.melody)
     rows: dict[str, Measures] = {"source": measure_source(loaded)}
-    for name in names or registry.NAMES:
+    for name in names or GENERATORS:
         try:
             if not names and name in registry.TRAINED:
-                if not find_model(loaded, name):
+                if not find_model(loaded.name, name):
                     raise LivecompError("it has no model. `livecomp train` makes one.")
                 registry.build(loaded, name)
         except LivecompError as error:
@@ -100,8 +102,8 @@ def evaluate(preset: str, score: Path | None, names: tuple[str, ...], as_json: b
         click.echo(json.dumps({name: asdict(measures) for name, measures in rows.items()}))
     else:
         click.echo(" " * 8 + "".join(f"{field.replace('_', ' '):>15}" for field in asdict(rows["source"])))
-        for name, measures in rows.items():
+        for label, measures in rows.items():
             cells = ("-" if value is None else f"{value:.3f}" for value in asdict(measures).values())
-            click.echo(f"{name:<8}" + "".join(f"{cell:>15}" for cell in cells))
+            click.echo(f"{label:<8}" + "".join(f"{cell:>15}" for cell in cells))
     if loaded.melody is None:
         say("Copying can only be measured against the melody. Give its score with --score and --part.")

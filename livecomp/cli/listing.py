@@ -4,19 +4,20 @@ import contextlib
 
 import click
 
-from livecomp.cli.common import check_live_platform, say
+from livecomp.cli.common import say
 from livecomp.errors import LivecompError, printable
-from livecomp.ports.messages import Open
-from livecomp.ports.midi_start import first_status, start_midi
+from livecomp.midi.messages import Open
+from livecomp.midi.start import first_status, start_midi
+from livecomp.system.support import check_live_play
 
 
 @click.command()
 def presets() -> None:
     """List the presets that can be played by name."""
-    from livecomp.files import user_folder
     from livecomp.generators.model_file import find_model
     from livecomp.generators.registry import TRAINED
     from livecomp.preset.store import known_presets, named_preset
+    from livecomp.storage.files import user_folder
 
     click.echo(f"{'name':<20}{'notes':>7}{'nodes':>7}{'cycles':>8}  {'models':<8}title")
     for name in known_presets():
@@ -25,7 +26,7 @@ def presets() -> None:
         except LivecompError as error:
             say(str(error))
             continue
-        models = ",".join(generator for generator in TRAINED if find_model(preset, generator)) or "-"
+        models = ",".join(generator for generator in TRAINED if find_model(name, generator)) or "-"
         counts = f"{preset.matrix.width:>7}{len(preset.nodes):>7}{len(preset.cycles):>8}"
         click.echo(printable(f"{name:<20}{counts}  {models:<8}{preset.title}"))
     say(f"Your own are kept in {user_folder('presets')}.")
@@ -35,8 +36,8 @@ def presets() -> None:
 @click.option("--midi-api", metavar="alsa|jack|…", help="[default: the first that works]")
 def ports(midi_api: str | None) -> None:
     """List the MIDI ports."""
-    check_live_platform()
-    with contextlib.closing(start_midi(Open(None, None, midi_api))) as child:
+    check_live_play()
+    with contextlib.closing(start_midi(Open(api=midi_api))) as child:
         status = first_status(child)
     if status.api is None:
         if midi_api:

@@ -2,44 +2,36 @@
 
 import contextlib
 import gc
-import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import click
 
-from livecomp.cli.common import FILE, check_live_platform, options, preset_or_score, say, score_options
+from livecomp.cli.common import FILE, options, preset_or_score, say, score_options, take_score_options
+from livecomp.control.options import read_options
+from livecomp.control.parameters import Settings, Start
+from livecomp.control.table import Parameter
+from livecomp.control.values import Real, Switch
 from livecomp.errors import LivecompError
-from livecomp.ports.messages import OWN_PORT, Open
-from livecomp.ports.midi_start import start_midi
+from livecomp.midi.messages import OWN_PORT, Open
+from livecomp.midi.start import start_midi
+from livecomp.system.support import check_live_play
 
-# Values are checked by the engine's table of commands, so a flag and an OSC message are refused alike.
+
+def _flag(row: Parameter[Any]) -> Callable[[Any], Any]:
+    """Its text is checked later, by the row, so that a flag and an OSC message are refused alike."""
+    if isinstance(row.kind, Switch):
+        spelling = f"{row.flag}/--no-{row.flag[2:]}" if row.default else row.flag
+        return click.option(spelling, is_flag=True, default=None, help=f"{row.help}.")
+    default = "" if row.default is None else f"  [default: {row.default_in_words}]"
+    return click.option(row.flag, metavar=row.kind.placeholder, help=f"{row.help}.{default}")
+
+
 _music_options = options(
     click.argument("preset", required=False),
-    click.option("--generator", metavar="a|b|markov|mlp", help="[default: mlp if it has a model, else markov]"),
-    click.option("--model", type=FILE, help="A model file, instead of the one found by the preset's name."),
-    click.option("--seed", metavar="N", help="[default: a new one, which is shown]"),
-    click.option("--tempo", metavar="T", help="Jeonggan a minute.  [default: the preset's]"),
-    click.option("--passes", type=int, help="Stop after so many passes through the matrix."),
-    click.option("--notes", type=int, help="Stop after so many notes."),
-    click.option(
-        "--matrix", metavar="SOURCE", default="preset", help="preset, rows, cells, columns, stream or a FILE."
-    ),
-    click.option("--underrun", metavar="repeat|pool|wait", help="What a dry stream does.  [default: repeat]"),
-    click.option("--temperature", metavar="0..10", help="0 takes the most likely note.  [default: 1]"),
-    click.option("--transpose", metavar="SEMITONES"),
-    click.option("--velocity", metavar="1..127", help="[default: 90]"),
-    click.option("--channel", metavar="1..16", help="[default: 1]"),
-    click.option("--program", metavar="0..127", help="Send this program change first."),
-    click.option("--ornaments", metavar="0..1", help="1 ornaments as often as the source.  [default: 0]"),
-    click.option("--tuning", metavar="equal|sambun", help="[default: equal]"),
-    click.option("--drum", is_flag=True, help="Add the janggu, on MIDI channel 10."),
-    click.option(
-        "--drum-pattern", metavar="TEXT", help="Your own pattern, like 'deong | | gideok | da'. Implies --drum."
-    ),
-    click.option("--voice", metavar="haegeum|gayageum", help="The built-in voice.  [default: haegeum]"),
+    *(_flag(row) for row in (*Settings.rows(), *Start.rows()) if row is not Start.commands),
     score_options,
 )
 
@@ -74,17 +66,18 @@ def play(preset: str | None, **given: Any) -> None:
     PRESET is a name or a file; suyeonjang by default.
     """
     gc.disable()  # Imports make no garbage, and looking for it would delay the first note.
-    take = given.pop
-    midi_out, osc_out, sync, sound = take("midi_out"), take("osc_out"), take("sync"), take("sound")
-    screen = not take("headless") and sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()
-    check_live_platform()
-    midi_in = _port(take("midi_in")) or (OWN_PORT if sync == "midi" else None)
-    midi = Open(_port(midi_out or OWN_PORT), midi_in, take("midi_api"), take("realtime"))
+    check_live_play()
+    midi_out, osc_out, sync, sound = (given.pop(name) for name in ("midi_out", "osc_out", "sync", "sound"))
+    screen = not given.pop("headless") and sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()
+    midi = Open(
+        output=_port(midi_out or OWN_PORT),
+        input=_port(given.pop("midi_in")) or (OWN_PORT if sync == "midi" else None),
+        api=given.pop("midi_api"),
+        real_time=given.pop("realtime"),
+    )
     # The MIDI process opens its ports while this one imports the engine.
     child = start_midi(midi) if midi.output or midi.input or screen else None
     with contextlib.closing(child) if child else contextlib.nullcontext():
-        from livecomp.engine.commands import Number
-        from livecomp.engine.events import Notice
         from livecomp.engine.setup import start_engine
         from livecomp.live import session
 
@@ -92,65 +85,55 @@ def play(preset: str | None, **given: Any) -> None:
             screen=screen,
             midi=midi,
             midi_child=child,
-            midi_map=take("midi_map"),
-            osc_in=take("osc_in"),
+            midi_map=given.pop("midi_map"),
+            osc_in=given.pop("osc_in"),
             osc_out=osc_out,
             sync=sync,
-            latency_seconds=float(Number("--latency", -1000, 1000, whole=False).check(take("latency"))) / 1000,
-            record=take("record"),
+            latency_seconds=Real(-1000, 1000).check("--latency", given.pop("latency")) / 1000,
+            record=given.pop("record"),
             sound=sound == "on" or (sound == "auto" and not _port(midi_out) and not osc_out),
-            stopped=take("stopped"),
+            stopped=given.pop("stopped"),
         )
-        clock_out, loaded = take("clock_out"), preset_or_score(preset, given, apart=True)
-        limits = take("matrix"), take("model"), take("passes"), take("notes")
-        engine, opening = start_engine(loaded, given, *limits)
-        engine.clock_out, settings = clock_out, engine.settings
-        if not screen:
-            how = f"{settings.generator}, seed {settings.seed}, tempo {settings.tempo:g}"
-            opening.insert(0, Notice(0, f"Playing {loaded.name} with {how}."))
+        clock_out, loaded = given.pop("clock_out"), preset_or_score(preset, take_score_options(given), apart=True)
+        engine, opening = start_engine(loaded, read_options(given), clock_out=clock_out)
         gc.freeze()
         gc.enable()
-        session.play(engine, opening, rig)
+        last = session.play(engine, opening, rig)
         if screen:
             with contextlib.suppress(OSError):
-                say(f"Played {engine.preset.name} with {settings.generator}, seed {settings.seed}.")
+                say(f"Played {last.preset.name} with {last.settings.generator}, seed {last.settings.seed}.")
 
 
 @click.command()
 @click.option("-o", "--output", type=FILE, required=True, help=".mid, .wav, .musicxml, .txt (Jeongganbo) or .csv")
-@click.option("--commands", type=FILE, help="A timed list of commands to play.")
+@_flag(Start.commands)
 @_music_options
 def render(preset: str | None, output: Path, **given: Any) -> None:
     """Write one pass of a preset or a score to a file."""
-    from livecomp import api
-    from livecomp.engine import command_list
-    from livecomp.engine.events import Changed, Event, Notice, Problem, Step
-    from livecomp.engine.setup import fresh_seed
+    from livecomp.engine.events import Event, Notice, Problem, Step, new_value
     from livecomp.export.formats import writer_for
-    from livecomp.files import read_text, write_atomically
+    from livecomp.storage.files import write_atomically
+    from livecomp.takes.replay import Replay
 
     write = writer_for(output)
     if preset and output.exists() and Path(preset).exists() and output.samefile(preset):
         raise LivecompError(f"{output} is the file that is being read. Choose another name for the output.")
-    listed = given["commands"]
-    is_file = listed and os.path.isfile(listed)  # A pipe can be read only once.
-    opening = command_list.take_opening(command_list.parse(read_text(listed), listed)) if is_file else []
-    take = {entry.name: entry.args[0] for entry in opening if entry.args}
-    if take and output.exists() and output.resolve() == listed.with_suffix(".mid").resolve():
+    reading = take_score_options(given)
+    replay = Replay(read_options(given))
+    if replay.is_take and output.exists() and output.resolve() == Path(given["commands"]).with_suffix(".mid").resolve():
         raise LivecompError(f"{output} is the take itself. Choose another name for the output.")
-    loaded = preset_or_score(preset or str(take.get("preset", "")) or None, given)
-    seed = given["seed"] = given["seed"] or take.get("seed", fresh_seed())
-    notes = 0
+    loaded = preset_or_score(preset or replay.preset_name, reading)
+    notes, seed = 0, 0
 
     def watched() -> Iterator[Event]:
         nonlocal notes, seed
-        for event in api.perform(loaded, api.Options(**given)):  # type: ignore[typeddict-item]
+        for event in replay.events(loaded):
             if type(event) is Step:
                 notes += 1
-            elif type(event) is Changed and event.name == "seed" and not notes:
-                seed = event.args[0]
-            elif type(event) in (Notice, Problem):
-                say(event.message)  # type: ignore[attr-defined]
+            elif type(event) is Notice or type(event) is Problem:
+                say(event.message)
+            elif not notes and (new_seed := new_value(event, Settings.seed)) is not None:
+                seed = new_seed
             yield event
 
     write_atomically(output, write(watched(), loaded))

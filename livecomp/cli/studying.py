@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
-from livecomp.cli.common import FILE, analyze_score, preset_or_score, say, score_options
-from livecomp.engine.commands import command
+from livecomp.cli.common import FILE, Reading, analyze_score, preset_or_score, say, score_options, take_score_options
+from livecomp.control.parameters import Settings
 from livecomp.errors import LivecompError
-from livecomp.files import safe_name, shipped_folder, user_folder
 from livecomp.preset.file import write_preset
 from livecomp.preset.model import Preset
 from livecomp.preset.summary import json_summary, text_summary
+from livecomp.storage.files import safe_name, shipped_folder, user_folder
 
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
 
@@ -47,8 +47,8 @@ def analyze(score: Path, output: Path | None, as_json: bool, **given: Any) -> No
         raise LivecompError(f"{output} is the score itself. Choose another name for the preset.")
     if output and output.suffix.lower() not in ("", ".json"):
         raise LivecompError(f"A preset is JSON, so {output} should end with .json.")
-    tempo = given["tempo"] and float(command("tempo", given["tempo"]).args[0])
-    preset = analyze_score(score, given["part"], given["beat"], given["grid"], given["scale"])
+    tempo = given["tempo"] and Settings.tempo.check(given["tempo"])
+    preset = analyze_score(score, take_score_options(given))
     preset = replace(
         preset,
         name=safe_name(given["name"] or (output.stem if output else preset.name)),
@@ -80,7 +80,7 @@ def analyze(score: Path, output: Path | None, as_json: bool, **given: Any) -> No
 @score_options
 def show(preset: str, as_json: bool, plot: Path | None, **given: Any) -> None:
     """Show what the analysis found."""
-    loaded = preset_or_score(preset, given)
+    loaded = preset_or_score(preset, Reading(**given))
     if plot:
         from livecomp.export.plot import write_plot
 

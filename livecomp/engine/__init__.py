@@ -1,1 +1,1 @@
-"""The one engine behind live play and rendering. It knows nothing of ports or the screen."""
+"""The one engine behind live play and rendering. It knows positions in the music: no seconds, threads or ports."""

@@ -1,35 +1,78 @@
-"""The janggu's strokes as MIDI notes."""
+"""The janggu, an hourglass drum with a low and a high head."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple, Self
 
-from livecomp.engine.events import Event, Midi, Stroke
+from livecomp.control.parameters import Settings
+from livecomp.engine.agenda import Agenda, SavedAgenda
+from livecomp.engine.events import Beat, Event, Midi, Stroke
+from livecomp.engine.saved import Saved
 from livecomp.music import midi
-from livecomp.music.jangdan import Pattern
+from livecomp.music.jangdan import parse_jangdan
 from livecomp.music.midi import HIGH_HEAD, LOW_HEAD, TAP
 from livecomp.music.time import JEONGGAN, Ticks
+from livecomp.preset.model import Preset
 
-# The hits of each stroke: where in its slot, which key, and how hard against the melody's velocity.
-_HITS: dict[str, tuple[tuple[Fraction, int, float], ...]] = {
-    "deong": ((Fraction(0), LOW_HEAD, 1.1), (Fraction(0), HIGH_HEAD, 1.0)),
-    "gung": ((Fraction(0), LOW_HEAD, 1.0),),
-    "deok": ((Fraction(0), HIGH_HEAD, 1.0),),
-    "gideok": ((Fraction(0), TAP, 0.6), (Fraction(1, 12), HIGH_HEAD, 1.0)),
-    "deoreoreoreo": tuple((Fraction(n, 6), TAP, 0.85 - 0.12 * n) for n in range(4)),
-    "da": ((Fraction(0), TAP, 0.6),),
+
+class _Hit(NamedTuple):
+    key: int
+    force: float  # against the melody's velocity
+    delay: Fraction = Fraction(0)  # as a share of the stroke's time
+
+
+_HITS = {
+    "deong": (_Hit(LOW_HEAD, force=1.1), _Hit(HIGH_HEAD, force=1.0)),
+    "gung": (_Hit(LOW_HEAD, force=1.0),),
+    "deok": (_Hit(HIGH_HEAD, force=1.0),),
+    "gideok": (_Hit(TAP, force=0.6), _Hit(HIGH_HEAD, force=1.0, delay=Fraction(1, 12))),
+    "deoreoreoreo": tuple(_Hit(TAP, force=0.85 - 0.12 * n, delay=Fraction(n, 6)) for n in range(4)),
+    "da": (_Hit(TAP, force=0.6),),
 }
 
+_pattern = lru_cache(maxsize=8)(parse_jangdan)
 
-def strokes(pattern: Pattern, beat: int, meter: int, at: Ticks, velocity: int) -> Iterator[Event]:
-    """The drum in one jeonggan. The pattern begins on a gak line, and takes as many gak as it needs."""
-    span = -(-len(pattern) // meter) * meter
-    cell = pattern[beat % span % len(pattern)]
-    for number, name in enumerate(cell):
+
+class SavedDrum(Saved, frozen=True, kw_only=True):
+    agenda: SavedAgenda
+
+
+class Drum:
+    """Plays a pattern, a beat at a time. Its state is the rest of the beat that it has begun."""
+
+    def __init__(self, agenda: Agenda | None = None) -> None:
+        self.agenda = agenda or Agenda()
+
+    def play(self, beat: Beat, preset: Preset, settings: Settings) -> list[Event]:
+        """What sounds on the beat itself. Later hits wait in `agenda`."""
+        pattern = _pattern(preset.jangdan if settings.drum_pattern == "preset" else settings.drum_pattern)
+        # The pattern begins on a gak line, and repeats until it has filled whole gak.
+        span = math.ceil(len(pattern) / preset.meter) * preset.meter
+        count = (beat.gak - 1) * preset.meter + beat.jeonggan - 1
+        return self.agenda.begin(_strokes(pattern[count % span % len(pattern)], beat.at, settings.velocity), beat.at)
+
+    def stop(self) -> None:
+        self.agenda.clear()
+
+    def save(self, start: Ticks) -> SavedDrum:
+        return SavedDrum(agenda=self.agenda.save(start))
+
+    @classmethod
+    def load(cls, saved: SavedDrum, start: Ticks) -> Self:
+        return cls(Agenda.load(saved.agenda, start))
+
+
+def _strokes(names: tuple[str, ...], at: Ticks, velocity: int) -> Iterator[Midi | Stroke]:
+    """The strokes that share one jeonggan equally. An empty name is a silence."""
+    for number, name in enumerate(names):
         if not name:
             continue
-        slot = JEONGGAN // len(cell)
-        yield Stroke(at + number * slot, name, velocity)
-        for share, key, force in _HITS[name]:
-            hit = at + number * slot + int(share * slot)
-            yield Midi(hit, midi.note_on(midi.DRUM_CHANNEL, key, min(max(round(velocity * force), 1), 127)))
-            yield Midi(hit + slot // 8, midi.note_off(midi.DRUM_CHANNEL, key))
+        length = JEONGGAN // len(names)
+        onset = at + number * length
+        yield Stroke(onset, name, velocity)
+        for key, force, delay in _HITS[name]:
+            struck = onset + int(delay * length)
+            yield Midi(struck, midi.note_on(midi.DRUM_CHANNEL, key, min(max(round(velocity * force), 1), 127)))
+            yield Midi(struck + length // 8, midi.note_off(midi.DRUM_CHANNEL, key))

@@ -1,212 +1,314 @@
-"""The performance as a state machine over musical time. Whoever drives it supplies the clock.
+"""The performance as a state machine over musical time."""
 
-Positions only grow. Gak lines lie a whole number of gak from `origin`; a pause moves `origin` on by whole gak,
-so that a take with pauses in it still lies on the grid. A command at position p acts before the events at p.
-"""
+from typing import Any, assert_never
 
-from livecomp.engine import drum, ornaments
-from livecomp.engine.commands import Command
-from livecomp.engine.composer import Choice, Composer
-from livecomp.engine.events import Applied, Beat, Changed, Event, Midi, Problem, Resumed, Step
+from livecomp.control import commands
+from livecomp.control.commands import Command, EngineCommand, FeedCommand, SetValue
+from livecomp.control.parameters import Settings
+from livecomp.engine import errands, snapshot
+from livecomp.engine.clock_out import ClockOut
+from livecomp.engine.drum import Drum
+from livecomp.engine.errands import Errand
+from livecomp.engine.events import Applied, Changed, Event, Meter, Midi, Notice, Problem, Queued, Resumed
 from livecomp.engine.keyboard import Keyboard
 from livecomp.engine.library import Library
-from livecomp.engine.settings import Settings
-from livecomp.engine.upload import Upload
+from livecomp.engine.line import Line
+from livecomp.engine.player import Player, bend_ranges, program_change
+from livecomp.engine.transport import Transport
+from livecomp.engine.view import View
+from livecomp.errors import LivecompError
 from livecomp.music import midi
-from livecomp.music.jangdan import parse_jangdan
-from livecomp.music.time import JEONGGAN, Ticks, round_up, to_ticks
-from livecomp.preset.model import Preset
-
-_PULSE = JEONGGAN // midi.PULSES
+from livecomp.music.time import Ticks, to_ticks
+from livecomp.storage.files import nfc
 
 
 class Engine:
-    def __init__(self, preset: Preset, library: Library, settings: Settings) -> None:
-        self.library, self.settings = library, settings
-        self.composer = Composer(preset, library, settings)
-        self.keyboard = Keyboard()
-        self.pattern = parse_jangdan(preset.jangdan)
-        self.upload: Upload | None = None
-        self.passes_left: int | None = None
-        self.notes_left: int | None = None
-        self.clock_out = False
-        self.playing = self.finished = False
-        self.index = 0  # of the next note
-        self.origin: Ticks = 0
-        self.onset: Ticks = to_ticks(preset.start)  # of the next note
-        self.cue: Ticks | None = None  # where play will resume, if not in the next note's jeonggan
-        self.silent_until: Ticks = 0
-        self.choice: Choice | None = None  # the next note, if chosen ahead; any command discards it
-        self.announced: set[int] = set()  # channels that have been told the bend range
-        self._beat: Ticks = 0
-        self._pulse: Ticks = 0
-        self._clock_running = False
+    """Owns the settings and the parts, and puts the parts' events in order. It never shows a part to anyone.
+
+    Whoever drives it supplies the clock: ask `next_due`, and when that position comes, `advance`. Between two of
+    those, `apply` carries out a command. A command at a position acts before the events there. Positions only
+    grow. The same settings and commands at the same positions always give the same events.
+    """
+
+    def __init__(self, line: Line, library: Library, settings: Settings, *, clock_out: bool = False) -> None:
+        self._library, self._settings = library, settings
+        self._transport = Transport(line.preset.meter)
+        self._line = line
+        self._player = Player()
+        self._drum = Drum()
+        self._clock_out = ClockOut(clock_out)
+        self._keyboard = Keyboard()
+
+    # What it tells
 
     @property
-    def preset(self) -> Preset:
-        return self.composer.preset
+    def playing(self) -> bool:
+        return self._transport.playing
 
     @property
-    def gak(self) -> Ticks:
-        return self.composer.preset.meter * JEONGGAN
+    def finished(self) -> bool:
+        return self._transport.finished
+
+    @property
+    def next_onset(self) -> Ticks:
+        """The position of the line's next note."""
+        return self._transport.origin + self._line.place
+
+    @property
+    def is_prepared(self) -> bool:
+        """Whether that note has been chosen."""
+        return self._line.choice is not None
+
+    @property
+    def starved(self) -> bool:
+        """Whether that note waits for a streamed column."""
+        return self._line.feed.starved
+
+    def is_silent_at(self, position: Ticks) -> bool:
+        return position < self._transport.silent_until
+
+    def view(self) -> View:
+        line = self._line
+        return View(
+            preset=line.preset,
+            settings=self._settings,
+            playing=self._transport.playing,
+            origin=self._transport.origin,
+            feed=line.feed.view(),
+            last_streamed=tuple(line.behind) if line.feed.source == "stream" else (),
+            synth_setup=(*bend_ranges(self._player.bent_channels), *program_change(self._settings)),
+            given_model=self._library.given_model(line.preset),
+        )
+
+    def errands_before(self, command: Command) -> list[Errand]:
+        return errands.before(command, self._line, self._settings, self._library)
+
+    def errands_for_later(self) -> list[Errand]:
+        return errands.for_later(self._line, self._settings, self._library)
+
+    # The passing of time
 
     def next_due(self) -> Ticks | None:
-        if not self.playing:
+        """The position at which something happens next; None while stopped."""
+        transport = self._transport
+        if not transport.playing:
             return None
-        due = self.onset if self.onset < self._beat else self._beat
-        if self.clock_out and self._pulse < due:
-            due = self._pulse
-        waiting = self.keyboard.waiting
-        return waiting[0][0] if waiting and waiting[0][0] < due else due
+        onset = transport.origin + self._line.place
+        return min(onset, transport.next_beat, self._player.agenda.due, self._drum.agenda.due, self._clock_out.due)
 
     def advance(self, at: Ticks) -> list[Event]:
         """Commit all that happens at `at`, which must be `next_due()`."""
-        out: list[Event] = []
-        silent = at < self.silent_until
-        self.keyboard.play_due(at, out, silent)
-        if at == self.onset and (self.notes_left == 0 or self.passes_left == 0):
-            self.finish(at, out)
-            return out
-        if self.clock_out and at == self._pulse:
-            self._pulse += _PULSE
-            if not silent:
-                self._send_pulse(at, out)
-        if at == self._beat:
-            self._beat += JEONGGAN
-            if not silent:
-                self._mark_beat(at, out)
-        if at == self.onset:
-            if self.composer.feed.starved:
-                self.onset += JEONGGAN
-            else:
-                self._begin_note(at, out, silent)
-        return out
+        transport, line = self._transport, self._line
+        events = self._go_on_sounding(at)
+        is_onset = at == transport.origin + line.place
+        if is_onset and line.is_over:
+            return events + self._finish(at)
+        if at == self._clock_out.due:
+            events += self._clock_out.pulse(transport)
+        if at == transport.next_beat:
+            events += self._beat(at)
+        if is_onset:
+            events += self._note(at)
+        return events
 
-    def prepare(self, out: list[Event]) -> Choice:
-        """Choose the next note now, so that no time is lost when it is due."""
-        spares = [name for name in ("markov", "a") if name != self.settings.generator]
-        while self.choice is None:
-            composer = self.composer
-            last = self.notes_left == 1 or (self.passes_left == 1 and composer.feed.ends_pass)
-            try:
-                self.choice = composer.choose(self.index, (self.onset - self.origin) % self.gak, last)
-            except Exception as error:
-                if not spares:
-                    raise
-                self._replace_generator(spares.pop(0), error, out)
-        return self.choice
+    def prepare(self) -> list[Event]:
+        """Choose the next note now, so that no time is lost when it is due. A generator that fails is replaced."""
+        try:
+            self._line.choose()
+        except Exception as error:
+            return self._replace_generator(error)
+        return []
 
-    def _replace_generator(self, spare: str, error: Exception, out: list[Event]) -> None:
-        failed = self.settings.generator
-        self.composer.generator = self.library.generator(self.preset, spare)
-        self.settings.generator = spare
-        message = f"The generator {failed} failed ({type(error).__name__}: {error}), so {spare} plays on."
-        out.append(Applied(self.onset, Command("generator", (spare,))))
-        out += (Problem(self.onset, "generator", message), Changed(self.onset, "generator", (spare,)))
+    def _go_on_sounding(self, at: Ticks) -> list[Event]:
+        """What is due of the notes and strokes that have begun."""
+        due = self._player.agenda.take_due(at)
+        if self._drum.agenda.due <= at:
+            due = sorted(due + self._drum.agenda.take_due(at))
+        return self._keyboard.play([event for _, _, event in due]) if due else []
 
-    def _begin_note(self, at: Ticks, out: list[Event], silent: bool) -> None:
-        choice = node, length, cycles = self.choice or self.prepare(out)
-        composer, settings = self.composer, self.settings
-        preset, feed = composer.preset, composer.feed
-        if not silent:
-            pitch = preset.nodes[node].pitch
-            if pitch is not None:
-                pitch = midi.in_range(pitch + settings.transpose)
-            milliseconds = length / JEONGGAN * 60_000 / settings.tempo
-            # fmt: off
-            step = Step(at, self.index, feed.column + 1, cycles, len(preset.cycles), node, pitch,
-                        settings.velocity, length, milliseconds, at - self.origin)
-            # fmt: on
-            out.append(step)
-            if pitch is not None:
-                self._sound(step, pitch, out)
-        self.onset += length
-        if composer.generator.keeps_meter and feed.to_end == 0:
-            self.onset += to_ticks(preset.start)
-        queued = len(feed.queue)
-        if composer.commit(choice, at - self.origin) and self.passes_left:
-            self.passes_left -= 1
+    def _beat(self, at: Ticks) -> list[Event]:
+        beat = self._transport.beat()
+        if at < self._transport.silent_until:
+            return []
+        if not self._settings.drum:
+            return [beat]
+        return [beat, *self._keyboard.play(self._drum.play(beat, self._line.preset, self._settings))]
+
+    def _note(self, at: Ticks) -> list[Event]:
+        line = self._line
+        if line.feed.starved:
+            line.wait_a_beat()
+            return []
+        events, queued = self.prepare(), len(line.feed.queue)
+        step = line.begin_note(at)
+        if at >= self._transport.silent_until:
+            events.append(step)
+            events += self._keyboard.play(self._player.play(step, line.preset, self._settings))
         if queued:
-            out.append(Changed(at, "matrix/queued", (queued - 1,)))
-        if self.notes_left:
-            self.notes_left -= 1
-        self.index += 1
-        self.choice = None
+            events.append(Queued(at, queued - 1))
+        return events
 
-    def _sound(self, step: Step, pitch: int, out: list[Event]) -> None:
-        settings, keyboard, channel = self.settings, self.keyboard, self.settings.channel - 1
-        if settings.ornaments or settings.tuning != "equal":
-            if channel not in self.announced:
-                self.announced.add(channel)
-                out += (Midi(step.at, data) for data in midi.bend_range(channel))
-            for event in ornaments.perform(step, self.preset, settings):
-                keyboard.schedule(event)
-            keyboard.play_due(step.at, out)
-        else:
-            if self.announced:
-                keyboard.play(Midi(step.at, midi.bend(channel, 0)), out)
-            keyboard.play(Midi(step.at, midi.note_on(channel, pitch, step.velocity)), out)
-            keyboard.schedule(Midi(step.at + step.length, midi.note_off(channel, pitch)))
+    def _replace_generator(self, error: Exception) -> list[Event]:
+        at, first = self.next_onset, self._settings.generator
+        events: list[Event] = []
+        for spare in (name for name in errands.SPARE_GENERATORS if name != first):
+            cause = f"The generator {self._settings.generator} failed ({type(error).__name__}: {error})"
+            events += self.apply(SetValue(Settings.generator, spare), at)
+            events.append(Problem(at, "generator", f"{cause}, so {spare} plays on."))
+            try:
+                self._line.choose()
+            except Exception as next_error:
+                error = next_error
+            else:
+                return events
+        raise error
 
-    def _mark_beat(self, at: Ticks, out: list[Event]) -> None:
-        beat, meter = (at - self.origin) // JEONGGAN, self.composer.preset.meter
-        out.append(Beat(at, beat // meter + 1, beat % meter + 1))
-        if self.settings.drum:
-            for event in drum.strokes(self.pattern, beat, meter, at, self.settings.velocity):
-                self.keyboard.schedule(event)
-            self.keyboard.play_due(at, out)
+    # Commands
 
-    def _send_pulse(self, at: Ticks, out: list[Event]) -> None:
-        if not self._clock_running:
-            sixteenths, rest = divmod(at - self.origin, JEONGGAN // 4)
-            if rest:
-                return  # Song Position can only name a sixteenth.
-            self._clock_running = True
-            if sixteenths:
-                sixteenths %= 16384 - 16384 % (4 * self.preset.meter)
-                out.append(Midi(at, bytes((midi.SONG_POSITION, sixteenths & 127, sixteenths >> 7))))
-            out.append(Midi(at, bytes((midi.CONTINUE if at > self.origin else midi.START,))))
-        out.append(Midi(at, bytes((midi.CLOCK,))))
+    def apply(self, command: EngineCommand, at: Ticks) -> list[Event]:
+        """Carry a command out; or raise LivecompError, and change nothing.
 
-    def _halt(self, at: Ticks, out: list[Event]) -> None:
-        self.keyboard.release(at, out)
-        if self._clock_running:
-            self._clock_running = False
-            out.append(Midi(at, bytes((midi.STOP,))))
+        `at` must lie after the last position that was committed, and not after the next one due.
+        """
+        return [Applied(at, command), *self._carry_out(command, at)]
 
-    def _move(self, resume: Ticks, at: Ticks) -> Ticks:
-        """Put the music off by as few whole gak as bring `resume` up to `at`."""
-        shift = max(round_up(at - resume, self.gak), 0)
-        self.origin += shift
-        self.onset += shift
-        return resume + shift
+    def _carry_out(self, command: EngineCommand, at: Ticks) -> list[Event]:
+        if isinstance(command, FeedCommand):
+            return self._steer(command, at)
+        match command:
+            case SetValue():
+                return self._set(command, at)
+            case commands.Play():
+                return self._play(at)
+            case commands.Stop():
+                return self._stop(at)
+            case commands.Panic():
+                return self._stop(at) + [Midi(at, data) for data in midi.silence_everything()]
+            case commands.Locate(jeonggan):
+                return self._locate(to_ticks(jeonggan), at)
+            case commands.ChoosePreset(name):
+                return self._change_preset(name, at)
+            case commands.Skip(jeonggan):
+                return self._skip(at + to_ticks(jeonggan), at)
+            case commands.Restore(text):
+                return self._restore(text, at)
+            case commands.End():
+                return self._finish(at)
+            case _:
+                assert_never(command)
 
-    def count_from(self, at: Ticks) -> None:
-        self._beat = self.origin + round_up(at - self.origin, JEONGGAN)
-        self._pulse = self.origin + round_up(at - self.origin, _PULSE)
+    def _set(self, command: SetValue[Any], at: Ticks) -> list[Event]:
+        setting, events = command.setting, list[Event]()
+        if command.value != self._settings.value_of(setting):
+            settings = self._settings.with_value(setting, command.value)
+            self._line.use(settings, choose_again=setting.affects_choice)
+            self._settings = settings
+            events.append(Changed(at, command))
+        if setting in (Settings.program, Settings.channel):
+            events += (Midi(at, data) for data in program_change(self._settings))
+        return events
 
-    def play(self, at: Ticks, out: list[Event]) -> None:
+    def _steer(self, command: FeedCommand, at: Ticks) -> list[Event]:
+        before = self._line.feed.view()
+        self._line.steer(command)
+        after = self._line.feed.view()
+        events: list[Event] = [Changed(at, change) for change in after.changes_since(before)]
+        match command:
+            case commands.Seek() if after.column != before.column:
+                events.append(Changed(at, command))
+            case commands.QueueColumn():
+                events.append(Queued(at, after.queued))
+            case commands.CommitUpload() if before.source == "custom":  # The sender waits to hear that it is in.
+                events.insert(0, Changed(at, commands.ChooseSource("custom")))
+            case commands.ChooseSource("cells") if not self._line.generator.hears_nodes:
+                message = "cells sounds like the preset's matrix: only b with integer input hears a difference."
+                events.append(Notice(at, message))
+        return events
+
+    def _change_preset(self, name: str, at: Ticks) -> list[Event]:
+        if nfc(name) == self._line.preset.name:  # Controllers repeat themselves, which must not restart the piece.
+            return []
+        preset, generator, remark = self._library.playable(name, self._settings.generator)
+        changes: list[Command] = [commands.ChoosePreset(name)]
+        if generator != self._settings.generator:
+            changes.insert(0, SetValue(Settings.generator, generator))
+        settings, before = self._settings.with_value(Settings.generator, generator), self._line.feed.view()
+        self._line.change_preset(preset, settings)
+        self._transport.change_meter(preset.meter)
+        self._settings = settings
+        changes += self._line.feed.view().changes_since(before)
+        notices = [Notice(at, text) for text in (remark, preset.advice) if text]
+        return [*(Changed(at, change) for change in changes), Meter(at, preset.meter), *notices]
+
+    def _play(self, at: Ticks) -> list[Event]:
         if self.playing or self.finished:
-            return
-        resume = self.onset - (self.onset - self.origin) % JEONGGAN if self.cue is None else self.cue
-        resume = self._move(resume, at)
-        self.count_from(resume)
-        self.playing, self.cue, self.silent_until = True, None, 0
-        out += (Resumed(resume), Changed(at, "play", (1,)))
+            return []
+        position = self._transport.play(at, next_note=self._line.place)
+        self._clock_out.count_from(position, self._transport)
+        return [Resumed(position), Changed(at, commands.Play())]
 
-    def stop(self, at: Ticks, out: list[Event]) -> None:
-        self._halt(at, out)
+    def _fall_silent(self, at: Ticks) -> list[Event]:
+        self._player.stop()
+        self._drum.stop()
+        return self._keyboard.release(at) + self._clock_out.halt(at)
+
+    def _stop(self, at: Ticks) -> list[Event]:
+        events = self._fall_silent(at)
         if self.playing:
-            self.playing = False
-            out.append(Changed(at, "stop", (1,)))
+            self._transport.stop()
+            events.append(Changed(at, commands.Stop()))
+        return events
 
-    def finish(self, at: Ticks, out: list[Event]) -> None:
-        self.stop(at, out)
-        self.finished = True
+    def _finish(self, at: Ticks) -> list[Event]:
+        events = self._stop(at)
+        self._transport.finish()
+        return events
 
-    def skip(self, at: Ticks, until: Ticks, out: list[Event]) -> None:
-        """After a stall. The notes of its last gak or two are chosen in silence; earlier gak are left out."""
-        self._halt(at, out)
-        self._move(self.onset, until - 2 * self.gak)
-        self.count_from(until)
-        self.silent_until = until
+    def _locate(self, place: Ticks, at: Ticks) -> list[Event]:
+        was_playing, events = self.playing, self._stop(at)
+        self._line.locate(place)
+        self._transport.locate(at, place)
+        return events + self._play(at) if was_playing else events
+
+    def _skip(self, until: Ticks, at: Ticks) -> list[Event]:
+        if not self.playing:
+            return []
+        self._transport.skip(until, next_note=self._line.place)
+        self._clock_out.count_from(until, self._transport)
+        return self._fall_silent(at)
+
+    # Saving and loading
+
+    def save(self, start: Ticks) -> list[Command]:
+        """Commands that put any engine where this one is. The position at which they are applied stands for `start`.
+
+        `start` is a gak line, and no later than now.
+        """
+        parts = snapshot.Snapshot(
+            transport=self._transport.save(start),
+            line=self._line.save(),
+            player=self._player.save(start),
+            drum=self._drum.save(start),
+        )
+        return [*self.view().setting_commands(), commands.Restore(snapshot.encode(parts))]
+
+    def _restore(self, text: str, at: Ticks) -> list[Event]:
+        """New parts are made first, and replace the old ones only when all of them are whole."""
+        preset, before, was_playing = self._line.preset, self._line.feed.view(), self.playing
+        try:
+            saved = snapshot.decode(text, before)
+            transport = Transport.load(saved.transport, at, preset.meter)
+            line = Line.load(saved.line, preset, self._library, self._settings)
+            player, drum = Player.load(saved.player, at), Drum.load(saved.drum, at)
+            if transport.playing and min(transport.origin + line.place, player.agenda.due, drum.agenda.due) < at:
+                raise ValueError("its next note lies in the past")
+        except ValueError as error:
+            raise LivecompError(f"The take's opening state cannot be restored: {error}.") from None
+        events = self._fall_silent(at)
+        self._transport, self._line, self._player, self._drum = transport, line, player, drum
+        self._clock_out.count_from(max(at, transport.silent_until), transport)
+        events += (Midi(at, data) for data in bend_ranges(player.bent_channels))
+        events += (Changed(at, change) for change in line.feed.view().changes_since(before))
+        if self.playing != was_playing:
+            events += [Resumed(at), Changed(at, commands.Play())] if self.playing else [Changed(at, commands.Stop())]
+        return events

@@ -1,10 +1,15 @@
 """What the engine reports. `at` is the position on the performance's clock."""
 
+from typing import TypeVar
+
 import msgspec
 
-from livecomp.engine.commands import Command, Value
+from livecomp.control.commands import Command, SetValue
+from livecomp.control.table import Parameter
 from livecomp.music.overlap import Column
 from livecomp.music.time import Ticks
+
+T = TypeVar("T")
 
 
 class Event(msgspec.Struct, frozen=True, gc=False):
@@ -16,14 +21,14 @@ class Midi(Event, frozen=True):
 
 
 class Step(Event, frozen=True):
-    """A note or a rest begins. Its sound is in the `Midi` events beside it."""
+    """A note or a rest of the line begins. Its sound is in the `Midi` events that follow it."""
 
-    index: int
+    index: int  # in the performance, from 0
     column: int  # from 1
     cycles: Column  # after the switches
     height: int  # how many cycles there are
     node: int
-    pitch: int | None
+    pitch: int | None  # transposed
     velocity: int
     length: Ticks
     milliseconds: float
@@ -55,10 +60,15 @@ class Applied(Event, frozen=True):
 
 
 class Changed(Event, frozen=True):
-    """Feedback: a setting has a new value."""
+    """Something has a new value, whatever the cause. It is told as the command that would give it that value."""
 
-    name: str
-    args: tuple[Value, ...]
+    command: Command
+
+
+class Queued(Event, frozen=True):
+    """The number of streamed columns that are waiting has changed."""
+
+    count: int
 
 
 class Problem(Event, frozen=True):
@@ -68,3 +78,11 @@ class Problem(Event, frozen=True):
 
 class Notice(Event, frozen=True):
     message: str
+
+
+def new_value(event: Event, setting: Parameter[T]) -> T | None:
+    """The setting's value, if the event says that it has changed."""
+    if type(event) is Changed and isinstance(event.command, SetValue) and event.command.setting is setting:
+        value: T = event.command.value
+        return value
+    return None

@@ -3,43 +3,151 @@
 from collections import deque
 from collections.abc import Sequence
 from itertools import islice
+from typing import Self, assert_never
 
+from livecomp.control import commands
+from livecomp.control.parameters import Settings
 from livecomp.engine.library import Library
-from livecomp.engine.settings import Settings
+from livecomp.engine.saved import Count, Saved, SavedColumn, load_column, save_column
+from livecomp.engine.upload import SavedUpload, Upload
+from livecomp.engine.view import FeedView
 from livecomp.errors import LivecompError
+from livecomp.matrices.sources import MAX_COLUMNS, Source
 from livecomp.matrices.variations import METHODS
-from livecomp.music.overlap import Column, Matrix
+from livecomp.music.overlap import Column, Matrix, mask_of
 from livecomp.preset.model import Preset
 
 MAX_QUEUED = 4096
+_QUEUE_IN_VIEW = 64
+
+# Its width, and each row's blocks.
+SavedMatrix = tuple[Count, tuple[tuple[tuple[Count, Count], ...], ...]]
+
+
+class SavedFeed(Saved, frozen=True, kw_only=True):
+    source: Source
+    column: Count
+    edition: Count
+    since_pass: Count
+    loop: tuple[Count, Count] | None
+    muted: SavedColumn
+    held: SavedColumn
+    queue: list[SavedColumn]
+    last_streamed: SavedColumn
+    canvas: dict[Count, SavedColumn]  # only where it differs from the preset's matrix
+    custom: SavedMatrix | None
+    upload: SavedUpload | None
 
 
 class Feed:
-    """Columns count from 0 here."""
+    """Gives the line one column for each note, and shows it those that are known to follow.
 
-    def __init__(self, preset: Preset, library: Library, settings: Settings) -> None:
-        self.preset, self._library, self._settings = preset, library, settings
-        self.source = "preset"
+    It belongs to one preset. Rows and columns count from 0 here. A command that it refuses changes nothing.
+    """
+
+    def __init__(self, preset: Preset, library: Library, settings: Settings, custom: Matrix | None = None) -> None:
+        self._preset, self._library, self._settings = preset, library, settings
+        self.source: Source = "preset"
         self.matrix = preset.matrix
-        self.custom: Matrix | None = None
         self.column = 0
-        self.edition = 0  # how often the cursor has run off the end
-        self.since_pass = 0
-        self.loop: tuple[int, int] | None = None
+        self.edition = 0  # how often the cursor has run off the end, so that each pass can have a new matrix
         self.muted: Column = 0
         self.held: Column = 0
         self.queue: deque[Column] = deque()
-        self.last_streamed: Column = 0
+        self._since_pass = 0  # notes
+        self._loop: tuple[int, int] | None = None
+        self._custom = custom
+        self._upload: Upload | None = None
+        self._last_streamed: Column = 0
         # The preset's matrix with the stream written over it, which is what Algorithm B sees.
-        self.canvas: list[Column] = list(preset.matrix.columns)
+        self._canvas = list(preset.matrix.columns)
+
+    @property
+    def starved(self) -> bool:
+        """Whether it has no column to give, and the line must wait."""
+        return self.source == "stream" and not self.queue and self._settings.underrun == "wait"
+
+    @property
+    def to_end(self) -> int | None:
+        """How many columns follow this one before the matrix begins anew. None in a loop or on a stream."""
+        return None if self._loop or self.source == "stream" else self.matrix.width - 1 - self.column
+
+    @property
+    def ends_pass(self) -> bool:
+        """A loop or a stream has no end, so there a pass is as many notes as the matrix has columns."""
+        if self._loop or self.source == "stream":
+            return self._since_pass + 1 >= self.matrix.width
+        return self.column == self.matrix.width - 1
+
+    def page(self) -> Sequence[Column]:
+        """The whole matrix as it stands for this note, before the switches."""
+        if self.source != "stream":
+            return self.matrix.columns
+        return [*self._canvas[: self.column], self._streamed(), *self._canvas[self.column + 1 :]]
+
+    def ahead(self, count: int) -> Sequence[Column]:
+        """This column and up to `count` - 1 that are known to follow, after the switches."""
+        columns: Sequence[Column]
+        if self.source == "stream":
+            columns = list(islice(self.queue, count)) or [self._streamed()]
+        elif not self._loop and self.column + count <= self.matrix.width:
+            columns = self.matrix.columns[self.column : self.column + count]
+        else:
+            columns = self._round_the_corner(count)
+        if self.muted or self.held:
+            return [column & ~self.muted | self.held for column in columns]
+        return columns
+
+    def step(self) -> bool:
+        """Move on to the next column. True if that ended a pass."""
+        ended_pass = self.ends_pass
+        self._since_pass = 0 if ended_pass else self._since_pass + 1
+        if self.source == "stream":
+            self._canvas[self.column] = self._streamed()
+        if self.queue:
+            self._last_streamed = self.queue.popleft()
+        self.column, wrapped = self._after(self.column)
+        if wrapped:
+            self.edition += 1
+            self.matrix = self._matrix_for(self.edition)
+        return ended_pass
+
+    def _streamed(self) -> Column:
+        if self.queue:
+            return self.queue[0]
+        return self._last_streamed if self._settings.underrun == "repeat" else 0
+
+    def _round_the_corner(self, count: int) -> list[Column]:
+        """The coming columns, through the end of a loop or into the next pass."""
+        columns, at, matrix = [], self.column, self.matrix
+        for _ in range(count):
+            columns.append(matrix.columns[at])
+            at, wrapped = self._after(at)
+            if wrapped:
+                matrix = self._matrix_for(self.edition + 1)
+        return columns
+
+    def _after(self, column: int) -> tuple[int, bool]:
+        """The next column, and whether the way there runs off the matrix's end."""
+        if self._loop and column == self._loop[1] and self.source != "stream":
+            return self._loop[0], False
+        return (column + 1, False) if column + 1 < self.matrix.width else (0, True)
 
     def _matrix_for(self, edition: int) -> Matrix:
         if self.source in METHODS:
-            return self._library.matrix(self.preset, self.source, self._settings.seed, edition)
-        return self.custom if self.source == "custom" and self.custom else self.preset.matrix
+            return self._library.matrix(self._preset, self.source, self._settings.seed, edition)
+        return self._custom if self.source == "custom" and self._custom else self._preset.matrix
 
-    def select(self, source: str) -> None:
-        if source == "custom" and self.custom is None:
+    def use(self, settings: Settings) -> None:
+        """A new seed gives a new matrix at once."""
+        self._settings = settings
+        self.matrix = self._matrix_for(self.edition)
+
+    def go_to(self, column: int) -> None:
+        self.column = column
+
+    def select(self, source: Source) -> None:
+        if source == "custom" and self._custom is None:
             raise LivecompError("There is no custom matrix yet. Draw one, upload one, or give --matrix FILE.")
         if source != "stream":
             self.queue.clear()
@@ -47,73 +155,125 @@ class Feed:
         self.matrix = self._matrix_for(self.edition)
         if self.column >= self.matrix.width:
             self.column = 0
-        if self.loop and self.loop[1] >= self.matrix.width:
-            self.loop = None
+        if self._loop and self._loop[1] >= self.matrix.width:
+            self._loop = None
 
-    def enqueue(self, column: Column) -> None:
+    def apply(self, command: commands.FeedCommand) -> None:
+        match command:
+            case commands.SwitchCycle(cycle, on):
+                self.muted = _with_row(self.muted, self._row(cycle), not on)
+            case commands.HoldCycle(cycle, on):
+                self.held = _with_row(self.held, self._row(cycle), on)
+            case commands.Seek(column):
+                self.go_to(self._column(column))
+            case commands.Loop(first, last):
+                self._set_loop(first, last)
+            case commands.ChooseSource(source):
+                self.select(source)
+            case commands.QueueColumn(cells):
+                self._enqueue(cells)
+            case commands.BeginUpload(columns):
+                self._upload = Upload(height=len(self._preset.cycles), width=columns)
+            case commands.UploadRow(cycle, column, cells):
+                self._begun_upload().write(self._row(cycle), column - 1, cells)
+            case commands.CommitUpload():
+                self._custom, self._upload, self.column = self._begun_upload().matrix(), None, 0
+                self.select("custom")
+            case commands.DrawCell(cycle, column, on):
+                self._custom = self.matrix.with_cell(self._row(cycle), self._column(column), on)
+                self.select("custom")
+            case _:
+                assert_never(command)
+
+    def _row(self, cycle: int) -> int:
+        if cycle > len(self._preset.cycles):
+            raise LivecompError(f"There is no cycle {cycle}: this preset has {len(self._preset.cycles)}.")
+        return cycle - 1
+
+    def _column(self, number: int) -> int:
+        if number > self.matrix.width:
+            raise LivecompError(f"There is no column {number}: the matrix has {self.matrix.width}.")
+        return number - 1
+
+    def _set_loop(self, first_number: int | None, last_number: int | None) -> None:
+        if first_number is None or last_number is None:
+            self._loop = None
+            return
+        first, last = self._column(first_number), self._column(last_number)
+        if first > last:
+            raise LivecompError(f"A loop cannot run from column {first_number} back to {last_number}.")
+        self._loop = (first, last)
+        if not first <= self.column <= last:
+            self.column = first
+
+    def _enqueue(self, cells: Sequence[bool]) -> None:
+        if len(cells) != (count := len(self._preset.cycles)):
+            raise LivecompError(f"A column needs a 0 or 1 for each of {count} cycles, not {len(cells)} values.")
         if len(self.queue) >= MAX_QUEUED:
             raise LivecompError(f"The queue is full at {MAX_QUEUED} columns. Pace yourself by /matrix/queued.")
-        if self.source != "stream":
-            self.select("stream")
-        self.queue.append(column)
+        self.select("stream")
+        self.queue.append(mask_of(row for row, on in enumerate(cells) if on))
 
-    @property
-    def starved(self) -> bool:
-        return self.source == "stream" and not self.queue and self._settings.underrun == "wait"
+    def _begun_upload(self) -> Upload:
+        if self._upload is None:
+            raise LivecompError("No upload has begun. Send /matrix/begin first.")
+        return self._upload
 
-    @property
-    def to_end(self) -> int | None:
-        """How many columns follow this one before the matrix begins anew. None in a loop or on a stream."""
-        return None if self.loop or self.source == "stream" else self.matrix.width - 1 - self.column
+    def view(self) -> FeedView:
+        return FeedView(
+            source=self.source,
+            matrix=self.matrix,
+            column=self.column,
+            loop=self._loop,
+            muted=self.muted,
+            held=self.held,
+            has_custom=self._custom is not None,
+            queued=len(self.queue),
+            next_streamed=tuple(islice(self.queue, _QUEUE_IN_VIEW)),
+        )
 
-    @property
-    def ends_pass(self) -> bool:
-        """A loop or a stream has no end, so there a pass is as many notes as the matrix has columns."""
-        if self.loop or self.source == "stream":
-            return self.since_pass + 1 >= self.matrix.width
-        return self.column == self.matrix.width - 1
+    def save(self) -> SavedFeed:
+        own = self._preset.matrix.columns
+        return SavedFeed(
+            source=self.source,
+            column=self.column,
+            edition=self.edition,
+            since_pass=self._since_pass,
+            loop=self._loop,
+            muted=save_column(self.muted),
+            held=save_column(self.held),
+            queue=[save_column(column) for column in self.queue],
+            last_streamed=save_column(self._last_streamed),
+            canvas={at: save_column(column) for at, column in enumerate(self._canvas) if column != own[at]},
+            custom=(self._custom.width, self._custom.blocks) if self._custom else None,
+            upload=self._upload.save() if self._upload else None,
+        )
 
-    @property
-    def _streamed(self) -> Column:
-        if self.queue:
-            return self.queue[0]
-        return self.last_streamed if self._settings.underrun == "repeat" else 0
+    @classmethod
+    def load(cls, saved: SavedFeed, preset: Preset, library: Library, settings: Settings) -> Self:
+        height = len(preset.cycles)
+        self = cls(preset, library, settings, _load_matrix(saved.custom, height) if saved.custom else None)
+        self.column, self.edition, self._since_pass = saved.column, saved.edition, saved.since_pass
+        self._loop = saved.loop
+        self.muted, self.held = load_column(saved.muted, height), load_column(saved.held, height)
+        self.queue.extend(load_column(digits, height) for digits in saved.queue)
+        self._last_streamed = load_column(saved.last_streamed, height)
+        self._upload = Upload.load(saved.upload, height) if saved.upload else None
+        if max(saved.canvas, default=0) >= preset.matrix.width or (saved.loop and saved.loop[0] > saved.loop[1]):
+            raise ValueError("its columns do not fit")
+        for at, digits in saved.canvas.items():
+            self._canvas[at] = load_column(digits, height)
+        self.select(saved.source)
+        return self
 
-    def page(self) -> Sequence[Column]:
-        """The whole matrix as it stands for this note, before the switches."""
-        if self.source != "stream":
-            return self.matrix.columns
-        return [*self.canvas[: self.column], self._streamed, *self.canvas[self.column + 1 :]]
 
-    def ahead(self, count: int) -> list[Column]:
-        """This column and up to `count` - 1 that are known to follow, after the switches."""
-        if self.source == "stream":
-            columns = list(islice(self.queue, count)) or [self._streamed]
-        elif not self.loop and self.column + count <= self.matrix.width:
-            columns = list(self.matrix.columns[self.column : self.column + count])
-        else:
-            columns, at, matrix = [], self.column, self.matrix
-            while len(columns) < count:
-                columns.append(matrix.columns[at])
-                at, wrapped = self._after(at)
-                if wrapped:
-                    matrix = self._matrix_for(self.edition + 1)
-        if self.muted or self.held:
-            return [column & ~self.muted | self.held for column in columns]
-        return columns
+def _with_row(rows: Column, row: int, included: bool) -> Column:
+    return rows | 1 << row if included else rows & ~(1 << row)
 
-    def _after(self, column: int) -> tuple[int, bool]:
-        if self.loop and column == self.loop[1] and self.source != "stream":
-            return self.loop[0], False
-        return (column + 1, False) if column + 1 < self.matrix.width else (0, True)
 
-    def step(self) -> None:
-        self.since_pass = 0 if self.ends_pass else self.since_pass + 1
-        if self.source == "stream":
-            self.canvas[self.column] = self._streamed
-        if self.queue:
-            self.last_streamed = self.queue.popleft()
-        self.column, wrapped = self._after(self.column)
-        if wrapped:
-            self.edition += 1
-            self.matrix = self._matrix_for(self.edition)
+def _load_matrix(saved: SavedMatrix, height: int) -> Matrix:
+    width, rows = saved
+    blocks_fit = all(first < end <= width for blocks in rows for first, end in blocks)
+    if len(rows) != height or not 0 < width <= MAX_COLUMNS or not blocks_fit:
+        raise ValueError("its matrix does not fit")
+    return Matrix(width, rows)

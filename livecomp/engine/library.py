@@ -1,72 +1,110 @@
-"""The things that are slow to make: presets, generators and new matrices. Made once, ahead of need."""
+"""The things that are slow to get: presets, generators and new matrices."""
 
 from collections.abc import Callable, Hashable
 from threading import Lock
-from typing import Any, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from livecomp.errors import LivecompError
-from livecomp.files import nfc
 from livecomp.generators import registry
 from livecomp.generators.base import Generator
-from livecomp.generators.model_file import Model, find_model
+from livecomp.generators.model_file import Model
+from livecomp.generators.names import GeneratorName
+from livecomp.matrices.sources import Source
 from livecomp.matrices.variations import new_matrix
 from livecomp.music.overlap import Matrix
 from livecomp.preset.model import Preset
 from livecomp.preset.store import named_preset
+from livecomp.storage.files import nfc
 
 T = TypeVar("T")
-_KEPT = {"preset": 8, "generator": 12, "matrix": 6}
+
+
+class Playable(NamedTuple):
+    """A preset, and a generator that works with it."""
+
+    preset: Preset
+    generator: GeneratorName
+    remark: str  # for the user, if a generator was passed over
+
+
+class _Shelf(Generic[T]):
+    """Keeps the items that were used last."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._lock = size, Lock()
+        self._items: dict[Hashable, T] = {}
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._items
+
+    def get(self, key: Hashable, make: Callable[[], T]) -> T:
+        item = self._items.get(key)
+        return self.put(key, make() if item is None else item)
+
+    def put(self, key: Hashable, item: T) -> T:
+        with self._lock:
+            self._items.pop(key, None)
+            self._items[key] = item
+            if len(self._items) > self._size:
+                del self._items[next(iter(self._items))]
+        return item
 
 
 class Library:
-    """Safe to fill from another thread while the engine reads it."""
+    """Gets each thing when it is first asked for, and keeps it.
+
+    Live, another thread asks first, so that the engine finds it ready: see `errands`.
+    """
 
     def __init__(self, first: Preset, model: Model | None = None) -> None:
+        """`model` is for the first preset, in place of the one that its name would find."""
         self._first, self._model = first, model
-        self._shelves: dict[str, dict[Hashable, Any]] = {shelf: {} for shelf in _KEPT}
-        self._lock = Lock()
+        self._presets: _Shelf[Preset] = _Shelf(8)
+        self._playables: _Shelf[Playable] = _Shelf(1)
+        self._generators: _Shelf[Generator] = _Shelf(12)
+        self._matrices: _Shelf[Matrix] = _Shelf(8)
 
-    def has(self, shelf: str, *key: Hashable) -> bool:
-        return key in self._shelves[shelf]
+    def given_model(self, preset: Preset) -> GeneratorName | None:
+        if preset is not self._first or self._model is None:
+            return None
+        return next((name for name in registry.TRAINED if name == self._model.generator), None)
 
-    def _get(self, shelf: str, make: Callable[..., T], *key: Hashable) -> T:
-        items = self._shelves[shelf]
-        item: T | None = items.get(key)
-        if item is None:
-            item = make(*key)
-        with self._lock:
-            items.pop(key, None)
-            items[key] = item
-            if len(items) > _KEPT[shelf]:
-                del items[next(iter(items))]
-        return item
+    def has_generator(self, preset: Preset, name: GeneratorName) -> bool:
+        return (preset, name) in self._generators
 
-    def preset(self, name: str) -> Preset:
-        """The preset that the performance began with keeps its name, even if it came from a file."""
-        return self._first if nfc(name) == self._first.name else self._get("preset", named_preset, name)
+    def generator(self, preset: Preset, name: GeneratorName) -> Generator:
+        model = self._model if self.given_model(preset) == name else None
+        return self._generators.get((preset, name), lambda: registry.build(preset, name, model))
 
-    def generator(self, preset: Preset, name: str) -> Generator:
-        given = self._model if preset is self._first and self._model and self._model.generator == name else None
-        return self._get("generator", lambda *key: registry.build(preset, name, given), preset, name)
+    def has_matrix(self, preset: Preset, method: Source, seed: int, edition: int) -> bool:
+        return (preset, method, seed, edition) in self._matrices
 
-    def generator_or_default(self, preset: Preset, wanted: str | None) -> tuple[str, str]:
-        """The first that works of the wanted generator, mlp and markov; and in a line why, if one was passed over."""
+    def matrix(self, preset: Preset, method: Source, seed: int, edition: int) -> Matrix:
+        key = (preset, method, seed, edition)
+        return self._matrices.get(key, lambda: new_matrix(*key).with_columns_ready())
+
+    def playable(self, name: str, wanted: GeneratorName) -> Playable:
+        """What `open` last found, if it was asked the same."""
+        return self._playables.get((name, wanted), lambda: self.open(name, wanted))
+
+    def open(self, name: str, wanted: GeneratorName) -> Playable:
+        """A preset by its name. It looks for models anew, since one may have been trained in the meantime."""
+        # The first preset keeps its name, even if it came from a file.
+        preset = self._first if nfc(name) == self._first.name else self._presets.get(name, lambda: named_preset(name))
+        preset.matrix.with_columns_ready()
+        return self._playables.put((name, wanted), self.with_a_generator(preset, wanted))
+
+    def with_a_generator(self, preset: Preset, wanted: GeneratorName | None) -> Playable:
+        """The first that works of the wanted generator, mlp and markov."""
         reason = ""
-        for name in dict.fromkeys((wanted or "mlp", "mlp")):
+        candidates: tuple[GeneratorName, ...] = (wanted or "mlp", "mlp", "markov")
+        for name in dict.fromkeys(candidates):
             try:
                 self.generator(preset, name)
             except LivecompError as error:
-                if name == wanted or find_model(preset, name):
-                    reason = reason or str(error).partition("\n")[0]
+                # Having no mlp model is nothing to remark on, unless mlp was asked for.
+                if not reason and (name == wanted or not isinstance(error, registry.NoModelError)):
+                    reason = str(error).partition("\n")[0]
             else:
-                return name, reason
-        self.generator(preset, "markov")
-        return "markov", reason
-
-    def available(self, preset: Preset) -> list[str]:
-        """The generators that need no model, or have one."""
-        ready = (*registry.UNTRAINED, *(name for name in registry.TRAINED if self.has("generator", preset, name)))
-        return [name for name in registry.NAMES if name in ready or find_model(preset, name)]
-
-    def matrix(self, preset: Preset, method: str, seed: int, edition: int) -> Matrix:
-        return self._get("matrix", new_matrix, preset, method, seed, edition)
+                return Playable(preset, name, reason and f"Playing with {name}. {reason}")
+        raise LivecompError(reason)

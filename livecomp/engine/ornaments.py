@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from livecomp.control.parameters import Settings
 from livecomp.engine.events import Midi, Step
-from livecomp.engine.settings import Settings
 from livecomp.music import midi
 from livecomp.music.chance import ORNAMENT_DRAWS, uniform
 from livecomp.music.pitch import sambun_cents, step

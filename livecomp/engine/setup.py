@@ -1,71 +1,90 @@
 """From a user's options to an engine that is ready to play."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
-from livecomp.engine.commands import SOURCES, Command, Index, command
+from livecomp.control.commands import ChooseSource
+from livecomp.control.options import Options
+from livecomp.control.parameters import Settings
 from livecomp.engine.engine import Engine
-from livecomp.engine.events import Changed, Event, Meter, Notice
-from livecomp.engine.handlers import apply
+from livecomp.engine.events import Changed, Event, Meter, Midi, Notice
 from livecomp.engine.library import Library
-from livecomp.engine.settings import Settings
+from livecomp.engine.line import Line
+from livecomp.engine.view import View
 from livecomp.errors import LivecompError, quoted
 from livecomp.generators.model_file import read_model
 from livecomp.generators.registry import TRAINED
-from livecomp.matrices.file import read_matrix
+from livecomp.matrices.file import matrix_from, read_matrix
+from livecomp.matrices.sources import SOURCES, Source
+from livecomp.music.chance import fresh_seed
 from livecomp.music.overlap import Matrix
+from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
 
-MatrixChoice = str | os.PathLike[str] | Matrix
+
+def start_engine(preset: Preset, options: Options, *, clock_out: bool = False) -> tuple[Engine, list[Event]]:
+    """The engine, stopped; and the events that open its performance."""
+    start = options.start
+    library, settings, remark = _settle(preset, options)
+    source, custom = _matrix(start.matrix, preset)
+    line = Line(preset, library, settings, custom=custom, passes=start.passes, notes=start.notes)
+    engine = Engine(line, library, settings, clock_out=clock_out)
+    chosen = engine.apply(ChooseSource(source), 0)
+    view = engine.view()
+    notices = [Notice(0, text) for text in (remark, _advice(view)) if text]
+    return engine, [*opening_events(view, 0), *chosen, *notices]
 
 
-def fresh_seed() -> int:
-    """Small enough to read out, and for Pd's floats to hold exactly."""
-    return int.from_bytes(os.urandom(4)) % 1_000_000
+def opening_events(view: View, at: Ticks) -> list[Event]:
+    """What a file or a synth must be told before the first note."""
+    settings = [Changed(at, command) for command in view.setting_commands()]
+    return [Meter(at, view.preset.meter), *settings, *(Midi(at, data) for data in view.synth_setup)]
 
 
-def _count(name: str, value: int | None) -> int | None:
-    return None if value is None else int(Index(name, 1, 10**9).check(value))
+def _settle(preset: Preset, options: Options) -> tuple[Library, Settings, str]:
+    """Fill in the defaults that are open. The text is a remark on the choice of generator, if one is called for."""
+    values: dict[str, Any] = {"seed": fresh_seed(), "tempo": preset.tempo, **options.settings}
+    model, remark = None, ""
+    if path := options.start.model:
+        model = read_model(path, preset)
+        if model.generator not in TRAINED or values.setdefault("generator", model.generator) != model.generator:
+            raise LivecompError(f"{path} is a model for {quoted(model.generator)}. Leave out --generator.")
+    library = Library(preset, model)
+    if "generator" not in values:
+        _, values["generator"], remark = library.with_a_generator(preset, wanted=None)
+    return library, Settings(**values), remark
 
 
-def start_engine(
-    preset: Preset,
-    settings: Mapping[str, object],
-    matrix: MatrixChoice = "preset",
-    model: str | os.PathLike[str] | None = None,
-    passes: int | None = None,
-    notes: int | None = None,
-) -> tuple[Engine, list[Event]]:
-    """The engine, stopped, and its opening events. `settings` go by `Settings` field; None is the default."""
-    commands = {
-        field: command(field.replace("_", "/"), value) for field, value in settings.items() if value is not None
-    }
-    if "drum_pattern" in commands:
-        commands["drum"] = command("drum", 1)
-    wanted = str(commands.pop("generator").args[0]) if "generator" in commands else None
-    given = read_model(Path(model), preset) if model is not None else None
-    if given:
-        if given.generator not in TRAINED or wanted not in (None, given.generator):
-            raise LivecompError(f"{model} is a model for {quoted(given.generator)}. Leave out --generator.")
-        wanted = given.generator
-    library = Library(preset, given)
-    generator, reason = (wanted, "") if wanted else library.generator_or_default(preset, None)
-    engine = Engine(preset, library, Settings(generator=generator, seed=fresh_seed(), tempo=preset.tempo))
-    engine.passes_left, engine.notes_left = _count("passes", passes), _count("notes", notes)
+def _matrix(given: Any, preset: Preset) -> tuple[Source, Matrix | None]:
+    """The source that the `matrix` option stands for, and the matrix if it is the user's own."""
+    if not isinstance(given, str | os.PathLike):
+        return "custom", _from_rows(given.array() if isinstance(given, Matrix) else given, preset)
+    for source in SOURCES:
+        if source == (given or "preset"):
+            return source, None
+    if not Path(given).suffix and not os.path.exists(given):
+        raise LivecompError(f"The matrix {quoted(given)} is no file, nor one of {', '.join(SOURCES[:-1])}.")
+    return "custom", read_matrix(Path(given), len(preset.cycles))
 
-    if isinstance(matrix, str) and matrix in SOURCES:
-        source = matrix
-    else:
-        if not isinstance(matrix, Matrix) and not Path(matrix).suffix and not os.path.exists(matrix):
-            raise LivecompError(f"The matrix {quoted(matrix)} is no file, nor one of {', '.join(SOURCES[:-1])}.")
-        custom = matrix if isinstance(matrix, Matrix) else read_matrix(Path(matrix), len(preset.cycles))
-        engine.composer.feed.custom, source = custom, "custom"
-    ordered = sorted(commands.values(), key=lambda entry: entry.name != "channel")
-    events = [e for c in (*ordered, Command("matrix/source", (source,))) for e in apply(engine, c, 0)]
-    advice = preset.advice if source != "stream" and not any(engine.composer.feed.matrix.blocks) else ""
-    if source == "custom" and not any(engine.composer.feed.matrix.blocks):
-        advice = "The matrix is all zeros, so it plays from the node pool alone. Put ones in a cycle's row."
-    notices = [Notice(0, text) for text in (reason and f"Playing with {generator}. {reason}", advice) if text]
-    head: list[Event] = [Meter(0, preset.meter), Changed(0, "tempo", (engine.settings.tempo,))]
-    return engine, [*head, *(e for e in events if not (isinstance(e, Changed) and e.name == "tempo")), *notices]
+
+def _from_rows(rows: Iterable[Iterable[object]], preset: Preset) -> Matrix:
+    def cell(value: object) -> int:
+        if value not in (0, 1):
+            raise LivecompError(f"it has {quoted(value)} where a cell should be 0 or 1.")
+        return 1 if value == 1 else 0
+
+    try:
+        return matrix_from([[cell(value) for value in row] for row in rows], len(preset.cycles))
+    except LivecompError as error:
+        raise LivecompError(f"Cannot use the matrix: {error}") from None
+
+
+def _advice(view: View) -> str:
+    """Why no cycle will sound, if none will."""
+    if view.feed.source == "stream" or any(view.feed.matrix.blocks):
+        return ""
+    if view.feed.source == "custom":
+        return "The matrix is all zeros, so it plays from the node pool alone. Put ones in a cycle's row."
+    return view.preset.advice

@@ -14,10 +14,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from livecomp.errors import LivecompError, printable
-from livecomp.files import write_atomically
 from livecomp.music.pitch import western_name
 from livecomp.palette import cycle_colour
 from livecomp.preset.model import Preset
+from livecomp.storage.files import write_atomically
 
 _FORMATS = ("png", "svg", "pdf")
 _HANGUL_FONTS = ("Noto Sans CJK KR", "Noto Sans CJK JP", "NanumGothic", "Apple SD Gothic Neo", "Malgun Gothic")

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from livecomp.engine.events import Changed, Event, Step
+from livecomp.control.parameters import Settings
+from livecomp.engine.events import Event, Step, new_value
 from livecomp.errors import LivecompError
 from livecomp.music.melody import Melody, Note, tidy
 from livecomp.music.time import to_jeonggan
@@ -17,9 +18,9 @@ def _melody(events: Iterable[Event], preset: Preset) -> Melody:
     notes: list[Note] = []
     tempo, end = preset.tempo, 0
     for event in events:
-        if isinstance(event, Changed) and event.name == "tempo" and not notes:
-            tempo = float(event.args[0])
-        elif isinstance(event, Step):
+        if not notes:
+            tempo = new_value(event, Settings.tempo) or tempo
+        if isinstance(event, Step):
             gap: Fraction = to_jeonggan(event.at - end)
             if gap > 0:
                 notes.append(Note(None, gap))

@@ -4,10 +4,11 @@ import io
 import wave
 from collections.abc import Iterable
 
-from livecomp.engine.events import Changed, Event, Midi
-from livecomp.engine.timeline import Timeline
+from livecomp.control.parameters import Settings
+from livecomp.engine.events import Event, Midi, new_value
 from livecomp.errors import LivecompError
 from livecomp.preset.model import Preset
+from livecomp.runtime.timeline import Timeline
 from livecomp.sound.synth import RATE, Synth
 
 MAX_SECONDS = 3 * 3600
@@ -17,20 +18,20 @@ _TAIL_SECONDS = 0.6
 
 def write_wav(events: Iterable[Event], preset: Preset) -> bytes:
     timeline = Timeline(preset.tempo, 0, 0.0)
-    cues: list[tuple[int, bytes | str]] = []
+    synth, last_frame = Synth(), 0
     for event in events:
         seconds = timeline.seconds_at(event.at)
         if seconds > MAX_SECONDS:
             raise LivecompError(f"A WAV file may last {MAX_SECONDS // 3600} hours. Ask for fewer --notes.")
         if isinstance(event, Midi):
-            cues.append((round(seconds * RATE), event.data))
-        elif isinstance(event, Changed) and event.name == "voice":
-            cues.append((round(seconds * RATE), str(event.args[0])))
-        elif isinstance(event, Changed) and event.name == "tempo":
-            timeline = timeline.with_tempo(float(event.args[0]), event.at)
-    synth, file = Synth(), io.BytesIO()
-    synth.cues.extend(cues)
-    end = (cues[-1][0] if cues else 0) + round(_TAIL_SECONDS * RATE)
+            last_frame = round(seconds * RATE)
+            synth.cue(last_frame, event.data)
+        elif voice := new_value(event, Settings.voice):
+            last_frame = round(seconds * RATE)
+            synth.cue_voice(last_frame, voice)
+        elif tempo := new_value(event, Settings.tempo):
+            timeline = timeline.with_tempo(tempo, event.at)
+    file, end = io.BytesIO(), last_frame + round(_TAIL_SECONDS * RATE)
     with wave.open(file, "wb") as sound:
         sound.setparams((1, 2, RATE, end, "NONE", ""))
         while synth.frame < end:

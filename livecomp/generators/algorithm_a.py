@@ -14,7 +14,7 @@ def weights(preset: Preset, before: Column, column: Column, after: Column) -> tu
     """Each node's weight: uniform on the intersection, else the pool less the neighbours' intersections."""
     if column:
         common = intersection(preset, column)
-        return tuple(int(node in common) for node in range(len(preset.nodes)))
+        return tuple(1 if node in common else 0 for node in range(len(preset.nodes)))
     left_out = {*intersection(preset, before), *intersection(preset, after)}
     pool = tuple(0 if node in left_out else count for node, count in enumerate(preset.pool))
     return pool if any(pool) else preset.pool
@@ -23,6 +23,7 @@ def weights(preset: Preset, before: Column, column: Column, after: Column) -> tu
 class AlgorithmA:
     lookahead = 2
     keeps_meter = False
+    hears_nodes = False
 
     def __init__(self, preset: Preset) -> None:
         self._lengths = preset.lengths

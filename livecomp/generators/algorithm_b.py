@@ -31,7 +31,7 @@ class AlgorithmB:
         if not model.has_layers(*layer_sizes(preset)):
             raise LivecompError("The model was trained on a melody of another length. Train it again.")
         self._preset, self._weights = preset, model.weights
-        self.integer_input = model.settings.get("input") == "integer"
+        self.hears_nodes = model.settings.get("input") == "integer"
         self._width, self._height = preset.matrix.width, len(preset.cycles)
         self._last = np.ascontiguousarray(model.weights["w3"].T).reshape(self._width, -1, self._width)
         self._last_bias = model.weights["b3"].reshape(self._width, -1)
@@ -55,7 +55,7 @@ class AlgorithmB:
         packed = np.frombuffer(b"".join([column.to_bytes(size, "little") for column in columns]), np.uint8)
         wanted = np.unpackbits(packed.reshape(-1, size), axis=1, count=self._height, bitorder="little").T
         values = wanted.astype(np.float64)
-        if self.integer_input:
+        if self.hears_nodes:
             # A cell holds its node plus 1. One drawn, held or streamed has no node, so takes a usual one.
             usual = {c: self._usual_node(c) for c in set(columns) if c}
             for j, column in enumerate(columns):
@@ -82,7 +82,7 @@ class AlgorithmB:
         if situation.muted or situation.held:
             keep, held = ~situation.muted, situation.held
             window = [column & keep | held for column in window]
-        self._show(window, situation.matrix.cells if situation.matrix and self.integer_input else None, offset)
+        self._show(window, situation.matrix.cells if situation.matrix and self.hears_nodes else None, offset)
         logits: NDArray[np.float32] = self._last[at] @ self._hidden + self._last_bias[at]
         return logits
 

@@ -12,7 +12,7 @@ from livecomp.preset.model import Preset
 MEMORY = 64  # how many past notes and columns a generator may count on
 
 
-class Situation(msgspec.Struct, gc=False):
+class Situation(msgspec.Struct, frozen=True, kw_only=True, gc=False):
     """Everything that the choice of one note may depend on. Columns have the switches applied."""
 
     seed: int
@@ -36,6 +36,7 @@ class Generator(Protocol):
 
     lookahead: int  # how many columns it wants in `ahead`
     keeps_meter: bool  # whether a pass's last note is held to the gak line
+    hears_nodes: bool  # whether it reads the nodes in an integer matrix, or only which cells are on
 
     def pick(self, situation: Situation) -> tuple[int, Ticks]:
         """The node, and how long it sounds."""

@@ -11,10 +11,10 @@ import numpy as np
 import safetensors.numpy
 from numpy.typing import NDArray
 
-from livecomp import documents
 from livecomp.errors import LivecompError, quoted
-from livecomp.files import read_bytes, safe_name, shipped_folder, user_folder, write_atomically
 from livecomp.preset.model import Preset
+from livecomp.storage import documents
+from livecomp.storage.files import read_bytes, safe_name, shipped_folder, user_folder, write_atomically
 
 VERSION = 1
 MAX_PARAMETERS = 50_000_000
@@ -58,12 +58,12 @@ def check_size(sizes: tuple[int, ...], name: str) -> None:
         )
 
 
-def user_model_path(preset: Preset, generator: str) -> Path:
-    return user_folder("models") / f"{safe_name(preset.name)}.{generator}.safetensors"
+def user_model_path(preset_name: str, generator: str) -> Path:
+    return user_folder("models") / f"{safe_name(preset_name)}.{generator}.safetensors"
 
 
-def find_model(preset: Preset, generator: str) -> Path | None:
-    own = user_model_path(preset, generator)
+def find_model(preset_name: str, generator: str) -> Path | None:
+    own = user_model_path(preset_name, generator)
     return next((path for path in (own, shipped_folder("models") / own.name) if path.is_file()), None)
 
 

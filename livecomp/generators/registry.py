@@ -2,7 +2,6 @@
 
 import shlex
 from collections.abc import Callable
-from pathlib import Path
 
 from livecomp.errors import LivecompError
 from livecomp.generators.algorithm_a import AlgorithmA
@@ -11,11 +10,11 @@ from livecomp.generators.base import Generator
 from livecomp.generators.markov import markov
 from livecomp.generators.mlp import mlp
 from livecomp.generators.model_file import Model, find_model, read_model
+from livecomp.generators.names import GeneratorName
 from livecomp.preset.model import Preset
 
-UNTRAINED: dict[str, Callable[[Preset], Generator]] = {"a": AlgorithmA, "markov": markov}
-TRAINED: dict[str, Callable[[Preset, Model], Generator]] = {"b": AlgorithmB, "mlp": mlp}
-NAMES = tuple(sorted((*UNTRAINED, *TRAINED)))
+UNTRAINED: dict[GeneratorName, Callable[[Preset], Generator]] = {"a": AlgorithmA, "markov": markov}
+TRAINED: dict[GeneratorName, Callable[[Preset, Model], Generator]] = {"b": AlgorithmB, "mlp": mlp}
 
 # The dataset's files for the presets that ship without their melody.
 SOURCES = {
@@ -23,6 +22,10 @@ SOURCES = {
     "songkuyeo": "웃도드리_daegeum_piri_haegeum_gayageum_geomungo.txt",
     "taryong": "평조회상 타령_daegeum_piri_haegeum_ajaeng_gayageum_geomungo.txt",
 }
+
+
+class NoModelError(LivecompError):
+    """The generator needs a model, and none has been trained for the preset."""
 
 
 def how_to_train(preset: Preset, generator: str) -> str:
@@ -40,12 +43,12 @@ def how_to_train(preset: Preset, generator: str) -> str:
     return "\n".join(lines)
 
 
-def build(preset: Preset, name: str, model: Model | None = None) -> Generator:
+def build(preset: Preset, name: GeneratorName, model: Model | None = None) -> Generator:
     if name in UNTRAINED:
         return UNTRAINED[name](preset)
     if model is None:
-        path: Path | None = find_model(preset, name)
+        path = find_model(preset.name, name)
         if path is None:
-            raise LivecompError(f"There is no {name} model for {preset.name}.\n{how_to_train(preset, name)}")
+            raise NoModelError(f"There is no {name} model for {preset.name}.\n{how_to_train(preset, name)}")
         model = read_model(path, preset)
     return TRAINED[name](preset, model)

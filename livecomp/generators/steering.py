@@ -41,11 +41,19 @@ _DRAWS = 8
 
 # Entry t holds the cycles that the last t + 1 notes all lie on, for t below the scale less one.
 Runs = tuple[Column, ...]
+# For one note: the cycles that it must lie on, and those whose block ends just before it or begins just after.
+Rule = tuple[Column, Column]
 Taste = Callable[[Situation], Floats]
 
 
 class Steering:
+    """A generator made from a `taste`, which gives a weight to each node. It draws among the chain's states.
+
+    Every array of weights here has an entry for each state, and so for a node at a place in the beat.
+    """
+
     keeps_meter = True
+    hears_nodes = False
 
     def __init__(self, preset: Preset, chain: Chain, taste: Taste) -> None:
         self._preset, self._chain, self._taste = preset, chain, taste
@@ -58,11 +66,61 @@ class Steering:
         self._allowed = lru_cache(maxsize=1024)(self._in_intersection)
         self._fit = lru_cache(maxsize=1024)(self._fit_of)
         self._budget = 0
-        self._long = np.array([preset.lengths[node] >= JEONGGAN for node, _ in chain.states], float)
+        self._long = np.array([1.0 if preset.lengths[node] >= JEONGGAN else 0.0 for node, _ in chain.states])
         off_beat = np.array([place > 0 for _, place in chain.states])
         self._ending = np.where(off_beat, ENDS_OFF_THE_BEAT, 1)
-        self._syncopated = self._long * off_beat
+        self._syncopated = np.where(off_beat, self._long, 0.0)
         self._syncopation = float(chain.share @ self._syncopated / (chain.share @ self._long or 1))
+
+    def pick(self, situation: Situation) -> tuple[int, Ticks]:
+        rules, runs = _rules(situation), self._runs(situation.history)
+        overdue = self._overdue(situation)
+        outlook = self._outlook(situation, rules, overdue)
+        fit = self._fit(*rules[0], _muted(situation)) * outlook * overdue
+        fit *= self._fit_in_the_beat(situation)
+        fit *= self._makes_no_run(situation, runs)
+        score = self._liking(situation) + np.log(fit + 1e-300)
+        score[self._allowed(situation.ahead[0]) == 0] = -np.inf  # Whatever else, a note keeps to its column.
+        state = self._draw(score, situation, runs, rules[1 : _SEARCH_DEPTH + 1])
+        node, start = self._chain.states[state]
+        # A note that has to begin out of place is held until it ends in place.
+        return node, self._preset.lengths[node] + (start - situation.place) % JEONGGAN
+
+    def _outlook(self, situation: Situation, rules: list[Rule], overdue: Floats) -> Floats:
+        """How well the music can go on: the chance of fitting the known columns, summed from the last one back."""
+        chain, muted = self._chain, _muted(situation)
+        if len(rules) == 1:  # On a stream the future may be unknown, but the next note must still keep the meter.
+            return chain.step_back(self._fit(situation.ahead[0], 0, muted))
+        outlook = np.ones(len(overdue))
+        for at in range(min(self._horizon, len(rules) - 1), 0, -1):
+            if at == situation.to_end:
+                outlook *= self._ending
+            outlook = chain.step_back(outlook * self._fit(*rules[at], muted) * overdue)
+        return outlook
+
+    def _fit_in_the_beat(self, situation: Situation) -> Floats:
+        """How often the source starts each node where in the jeonggan this note begins."""
+        chain = self._chain
+        here = chain.place_number.get(situation.place % JEONGGAN, -1)
+        fit: Floats = np.where(chain.start == here, 1, MISPLACED) * chain.placing
+        return fit
+
+    def _makes_no_run(self, situation: Situation, runs: Runs) -> Floats | float:
+        """Small for a node that would complete a run on a cycle that the column does not have."""
+        one_short = runs[-1] if runs else (1 << len(self._preset.cycles)) - 1  # At scale 1, any note is a run.
+        unwanted = one_short & ~situation.ahead[0]
+        return MAKES_RUN ** np.sqrt(np.minimum(self._lying_on(unwanted), 9)) if unwanted else 1.0
+
+    def _liking(self, situation: Situation) -> Floats:
+        """The logarithm of the generator's taste. A temperature above 1 flattens it; `_draw` sees to those below."""
+        liking = self._taste(situation)
+        if self._in_a_rut(situation.history):
+            known = np.sort(liking[self._chain.counts[situation.history[-1]] > 0])
+            if len(known) > 1:
+                second_favourite = known[-2]
+                liking = np.where(liking > second_favourite, FAVOURITE_IN_A_RUT * second_favourite, liking)
+        logarithms: Floats = np.log(liking[self._chain.node] + 1e-30) / max(situation.temperature, 1)
+        return logarithms
 
     def _lying_on(self, cycles: Column) -> Floats:
         """For each state, how many of these cycles its node lies on."""
@@ -87,6 +145,7 @@ class Steering:
         return fit
 
     def _overdue(self, situation: Situation) -> Floats:
+        """Above 1 for what this pass has played less often than the source does, and below 1 for the rest."""
         played = np.array([situation.tally.get(state, 0) for state in self._chain.states], float)
         ratio = (self._chain.share * played.sum() + POOL_SLACK) / (played + POOL_SLACK)
         overdue: Floats = np.minimum(np.maximum(ratio, 0.25), 3) ** POOL_PULL
@@ -112,7 +171,7 @@ class Steering:
             runs.append(common)
         return tuple(runs)
 
-    def _can_go_on(self, state: int, runs: Runs, rules: list[tuple[Column, Column]], unknown: int) -> bool:
+    def _can_go_on(self, state: int, runs: Runs, rules: list[Rule], unknown: int) -> bool:
         """Whether some notes after `state` meet `rules` with at most `unknown` unknown steps."""
         if not rules or self._budget <= 0:
             return True
@@ -130,44 +189,13 @@ class Steering:
                     return True
         return False
 
-    def _prospect(self, state: int, runs: Runs, rules: list[tuple[Column, Column]]) -> float:
+    def _prospect(self, state: int, runs: Runs, rules: list[Rule]) -> float:
+        """1 if the next few notes can meet their rules by known steps; less if they cannot."""
         if self._can_go_on(state, runs, rules, 0):
             return 1.0
         return NEEDS_UNKNOWN_STEP if self._can_go_on(state, runs, rules, 1) else CORNERED
 
-    def pick(self, situation: Situation) -> tuple[int, Ticks]:
-        chain, ahead = self._chain, situation.ahead
-        around = [situation.behind[-1] if situation.behind else 0, *ahead, 0]
-        rules = [(column, (around[at] | around[at + 2]) & ~column) for at, column in enumerate(ahead)]
-        muted = situation.muted & ~situation.held
-        overdue = self._overdue(situation)
-        # On a stream the future may be unknown, but the notes to come must still keep the meter.
-        outlook = np.ones(len(overdue)) if len(ahead) > 1 else chain.step_back(self._fit(ahead[0], 0, muted))
-        for at in range(min(self._horizon, len(rules) - 1), 0, -1):
-            if at == situation.to_end:
-                outlook *= self._ending
-            outlook = chain.step_back(outlook * self._fit(*rules[at], muted) * overdue)
-
-        phase = situation.place % JEONGGAN
-        runs = self._runs(situation.history)
-        fit = self._fit(*rules[0], muted) * outlook * overdue
-        fit *= np.where(chain.start == chain.place_number.get(phase, -1), 1, MISPLACED) * chain.placing
-        if overrun := (runs[-1] if runs else (1 << len(self._preset.cycles)) - 1) & ~ahead[0]:
-            fit *= MAKES_RUN ** np.sqrt(np.minimum(self._lying_on(overrun), 9))
-        liking = self._taste(situation)
-        if self._in_a_rut(situation.history):
-            known = np.sort(liking[chain.counts[situation.history[-1]] > 0])
-            if len(known) > 1:
-                liking = np.where(liking > known[-2], FAVOURITE_IN_A_RUT * known[-2], liking)
-        taste = np.log(liking[chain.node] + 1e-30) / max(situation.temperature, 1)
-        score = np.where(self._allowed(ahead[0]) > 0, taste + np.log(fit + 1e-300), -np.inf)
-
-        state = self._draw(score, situation, runs, rules[1 : _SEARCH_DEPTH + 1])
-        node, start = chain.states[state]
-        # A note that has to begin out of place is held until it ends in place.
-        return node, self._preset.lengths[node] + (start - phase) % JEONGGAN
-
-    def _draw(self, score: Floats, situation: Situation, runs: Runs, rules: list[tuple[Column, Column]]) -> int:
+    def _draw(self, score: Floats, situation: Situation, runs: Runs, rules: list[Rule]) -> int:
         """Only a drawn state is searched. If its prospect is poor, it is weighed down and all draw again."""
         self._budget = _SEARCH_BUDGET
         sharpness = 1 / min(max(situation.temperature, 1e-6), 1)
@@ -184,3 +212,15 @@ class Steering:
             searched.add(state)
             score[state] += np.log(prospect)
         return state
+
+
+def _rules(situation: Situation) -> list[Rule]:
+    """For this note, and for each that is known to follow."""
+    padded = [situation.behind[-1] if situation.behind else 0, *situation.ahead, 0]
+    neighbours = zip(padded, situation.ahead, padded[2:], strict=False)
+    return [(column, (before | after) & ~column) for before, column, after in neighbours]
+
+
+def _muted(situation: Situation) -> Column:
+    """A cycle that is both muted and held counts as held."""
+    return situation.muted & ~situation.held

@@ -1,21 +1,20 @@
-"""The engine and its events, summed up for the screen."""
+"""The engine's events and views, summed up for the screen."""
 
 from collections import deque
 from collections.abc import Sequence
-from itertools import islice
 
-from livecomp.engine.engine import Engine
-from livecomp.engine.events import Applied, Beat, Changed, Event, Notice, Problem, Step
-from livecomp.live.view import Heard, Piece, State
+from livecomp.control.commands import ChoosePreset, Locate, Seek
+from livecomp.engine.events import Applied, Beat, Changed, Event, Midi, Notice, Problem, Queued, Step
+from livecomp.engine.view import View
+from livecomp.live.screen_messages import Connections, Heard, Piece, State
 from livecomp.music.overlap import bits
 from livecomp.music.time import JEONGGAN
 
 _HEARD = 96
-_STREAM_SPAN = 64
 
 
-def piece_of(engine: Engine) -> Piece:
-    preset, matrix = engine.preset, engine.composer.feed.matrix
+def piece_of(view: View) -> Piece:
+    preset, matrix = view.preset, view.feed.matrix
     return Piece(
         name=preset.name,
         title=preset.title,
@@ -25,50 +24,69 @@ def piece_of(engine: Engine) -> Piece:
         cycles=[cycle.nodes for cycle in preset.cycles],
         width=matrix.width,
         blocks=matrix.blocks,
-        generators=engine.library.available(preset),
+        given_model=view.given_model,
     )
 
 
 class Observer:
-    def __init__(self, engine: Engine) -> None:
-        self._engine, self._state = engine, State(engine.settings)
-        self._heard: deque[Heard] = deque(maxlen=_HEARD)
+    """Remembers what a view does not hold: the notes just played, the beat, the playhead and the latest news."""
 
-    def note(self, events: Sequence[Event]) -> bool:
+    def __init__(self) -> None:
+        self._heard: deque[Heard] = deque(maxlen=_HEARD)
+        self._column = self._gak = self._jeonggan = 1
+        self._message = self._error = ""
+        self._told = 0
+
+    def note(self, events: Sequence[Event], view: View) -> bool:
         """True if any of them shows."""
-        state, engine, shows = self._state, self._engine, False
+        shows = False
         for event in events:
-            if type(event) is Step:
-                state.column, place = event.column, event.place / JEONGGAN
-                if self._heard and self._heard[-1].place >= place:
-                    self._heard.clear()
-                self._heard.append(Heard(place, event.length / JEONGGAN, event.pitch, list(bits(event.cycles))))
-            elif type(event) is Beat:
-                state.gak, state.jeonggan = event.gak, event.jeonggan
-            elif type(event) is Problem:
-                state.error = f"{event.name}: {event.message}" if event.name.startswith("/") else event.message
-                state.message, state.told = "", state.told + 1
-            elif type(event) is Notice:
-                state.message, state.told = event.message, state.told + 1
-            elif type(event) is not Applied:
-                shows |= type(event) is Changed
-                continue
-            elif event.command.name in ("seek", "preset", "locate"):
-                state.column = engine.composer.feed.column + 1
+            match event:
+                case Midi():
+                    continue
+                case Step():
+                    self._hear(event)
+                case Beat():
+                    self._gak, self._jeonggan = event.gak, event.jeonggan
+                case Problem():
+                    self._error = f"{event.name}: {event.message}" if event.name.startswith("/") else event.message
+                    self._message, self._told = "", self._told + 1
+                case Notice():
+                    self._message, self._told = event.message, self._told + 1
+                case Applied(command=Seek() | Locate() | ChoosePreset()):
+                    self._column = view.feed.column + 1
+                case Changed() | Queued():
+                    pass
+                case _:
+                    continue
             shows = True
         return shows
 
-    def state(self) -> State:
-        state, composer, feed = self._state, self._engine.composer, self._engine.composer.feed
-        state.playing, state.source, state.queued = self._engine.playing, feed.source, len(feed.queue)
-        state.has_custom = feed.custom is not None
-        state.column = min(state.column, feed.matrix.width)
-        state.muted, state.held = list(bits(feed.muted)), list(bits(feed.held))
-        state.loop = feed.loop and (feed.loop[0] + 1, feed.loop[1] + 1)
-        state.heard, state.streamed = list(self._heard), {}
-        if feed.source == "stream":
-            columns = [*composer.behind, *islice(feed.queue, _STREAM_SPAN)]
-            for offset, column in enumerate(columns, -len(composer.behind)):
-                if column:
-                    state.streamed[(feed.column + offset) % feed.matrix.width + 1] = list(bits(column))
-        return state
+    def _hear(self, step: Step) -> None:
+        self._column, place = step.column, step.place / JEONGGAN
+        if self._heard and self._heard[-1].place >= place:  # The music has jumped back.
+            self._heard.clear()
+        self._heard.append(Heard(place, step.length / JEONGGAN, step.pitch, list(bits(step.cycles))))
+
+    def state(self, view: View, connections: Connections) -> State:
+        feed = view.feed
+        near = enumerate((*view.last_streamed, *feed.next_streamed), feed.column - len(view.last_streamed))
+        return State(
+            settings=view.settings.by_name(),
+            playing=view.playing,
+            source=feed.source,
+            has_custom=feed.has_custom,
+            column=min(self._column, feed.matrix.width),
+            gak=self._gak,
+            jeonggan=self._jeonggan,
+            muted=list(bits(feed.muted)),
+            held=list(bits(feed.held)),
+            loop=feed.loop and (feed.loop[0] + 1, feed.loop[1] + 1),
+            queued=feed.queued,
+            streamed={at % feed.matrix.width + 1: list(bits(column)) for at, column in near if column},
+            heard=list(self._heard),
+            message=self._message,
+            error=self._error,
+            told=self._told,
+            connections=connections,
+        )

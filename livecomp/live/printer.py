@@ -7,14 +7,17 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from livecomp.engine.engine import Engine
+from livecomp.control.commands import ChoosePreset, SetValue
+from livecomp.control.parameters import Settings
 from livecomp.engine.events import Changed, Event, Notice, Problem, Step
+from livecomp.engine.view import View
 from livecomp.errors import printable
 from livecomp.music.overlap import bits
 from livecomp.music.pitch import korean_name, western_name
 from livecomp.music.time import to_jeonggan
 
 _MAX_LINES = 10_000
+_NOTES, _NEWS = 1, 2  # the descriptors of standard output and standard error
 _HEADING = "gak  beat   column  node  pitch         length  cycles"
 
 
@@ -22,9 +25,9 @@ class Printer:
     """Writes on its own thread, and drops lines rather than wait for a full pipe or a paused terminal."""
 
     name = "The printout"
+    lead = 0.0
 
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
+    def __init__(self) -> None:
         self._lines: queue.Queue[tuple[int, str] | None] = queue.Queue(_MAX_LINES)
         self._thread = threading.Thread(target=self._write, daemon=True)
         self._thread.start()
@@ -41,26 +44,31 @@ class Printer:
             with contextlib.suppress(OSError):
                 os.write(entry[0], f"{entry[1]}\n".encode(encoding, "replace"))
 
-    def send(self, events: Sequence[Event], when: float) -> None:
+    def send(self, events: Sequence[Event], when: float, view: View) -> None:
         for event in events:
-            if type(event) is Step:
-                if not self._headed:
-                    self._headed = True
-                    self._say(1, _HEADING)
-                gak, beat = divmod(event.place, self._engine.gak)
-                korean = korean_name(event.pitch, self._engine.preset.hwang + self._engine.settings.transpose)
-                self._say(
-                    1,
-                    f"{gak + 1:<4} {to_jeonggan(beat) + 1!s:<6} {event.column:<7} {event.node:<5} "
-                    f"{western_name(event.pitch):<5}{korean}{' ' * (8 - 2 * len(korean))} "
-                    f"{to_jeonggan(event.length)!s:<7} {' '.join(str(row + 1) for row in bits(event.cycles)) or '-'}",
-                )
-            elif type(event) is Changed and event.name in ("preset", "generator", "seed"):
-                self._say(2, printable(f"The {event.name} is now {event.args[0]}."))
-            elif isinstance(event, Problem | Notice):
-                self._say(2, printable(event.message))
+            match event:
+                case Step():
+                    if not self._headed:
+                        self._headed = True
+                        self._say(_NOTES, _HEADING)
+                    self._say(_NOTES, _line(event, view))
+                case Changed(command=ChoosePreset() | SetValue(Settings.generator | Settings.seed) as command):
+                    self._say(_NEWS, printable(f"The {command.address} is now {command.args[0]}."))
+                case Problem() | Notice():
+                    self._say(_NEWS, printable(event.message))
 
     def close(self) -> None:
         with contextlib.suppress(queue.Full):
             self._lines.put_nowait(None)
         self._thread.join(0.5)
+
+
+def _line(step: Step, view: View) -> str:
+    gak, beat = divmod(step.place, view.gak)
+    korean = korean_name(step.pitch, view.preset.hwang + view.settings.transpose)
+    padding = " " * (8 - 2 * len(korean))  # Each Hangul syllable is two characters wide.
+    cycles = " ".join(str(row + 1) for row in bits(step.cycles)) or "-"
+    return (
+        f"{gak + 1:<4} {to_jeonggan(beat) + 1!s:<6} {step.column:<7} {step.node:<5} "
+        f"{western_name(step.pitch):<5}{korean}{padding} {to_jeonggan(step.length)!s:<7} {cycles}"
+    )

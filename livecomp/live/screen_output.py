@@ -1,121 +1,119 @@
-"""The engine's end of the screen's process. It never waits for the screen."""
+"""The engine's end of the screen's process."""
 
-import asyncio
-import contextlib
-import os
-import signal
-import sys
-import termios
+import math
 from collections.abc import Callable, Sequence
 
-from livecomp.engine.conductor import Conductor
 from livecomp.engine.events import Event
+from livecomp.engine.view import View
 from livecomp.live.observer import Observer, piece_of
-from livecomp.live.view import FromScreen, State
-from livecomp.ports.channel import Child
+from livecomp.live.screen_messages import Connections, FromScreen
+from livecomp.runtime.conductor import Conductor
+from livecomp.system.children import Child
+from livecomp.system.loop import unwatch, watch
+from livecomp.system.terminal import Terminal
 
 _FRAME_SECONDS = 1 / 15
 _SLOW_FRAME_SECONDS = 1 / 4  # for changes that are neither a note nor a setting, such as OSC traffic
 _RESTARTS = 5
-# Leave the alternate screen; show the cursor; end mouse, focus, paste and keyboard reporting; wrap lines.
-_RESET = b"\x1b[<u\x1b[?1049l\x1b[?25h\x1b[?1000;1002;1003;1004;1006;1015;1016;2004;2048l\x1b[?7h\x1b[0m"
 
 
 class ScreenOutput:
+    """An output that sends the screen a frame's worth of state now and then, and never waits for it.
+
+    It starts the screen again if that dies, and leaves the terminal as it found it.
+    """
+
     name = "The screen"
+    lead = 0.0
 
     def __init__(
         self,
         conductor: Conductor,
-        describe: Callable[[State], None],
-        hear: Callable[[FromScreen], None],
-        give_up: Callable[[], None],
+        *,
+        connections: Callable[[], Connections],
+        on_message: Callable[[FromScreen], None],
+        on_giving_up: Callable[[], None],
     ) -> None:
-        """`describe` adds what the session knows to a state; `give_up` is called if the screen keeps dying."""
-        self._conductor, self._describe, self._hear, self._give_up = conductor, describe, hear, give_up
-        self._loop = asyncio.get_running_loop()
-        self._terminal = termios.tcgetattr(0)
-        self._observer = Observer(conductor.engine)
+        self._conductor, self._clock = conductor, conductor.clock
+        self._connections, self._on_message, self._on_giving_up = connections, on_message, on_giving_up
+        self._terminal, self._observer, self._view = Terminal(), Observer(), conductor.view()
         self._child: Child | None = None
-        self._shown: tuple[object, object] = (None, None)
-        self._sent, self._due = 0.0, float("inf")
+        self._started: list[Child] = []  # filled by another thread, so it may have the child before `_child` does
+        self._piece_sent: View | None = None
+        self._last_frame, self._next_frame = 0.0, math.inf
         self._restarts, self._closed = 0, False
         self._start()
 
     def _start(self) -> None:
-        started: list[Child] = []
+        def start() -> None:
+            self._started.append(Child("livecomp.screen.process", FromScreen, on_terminal=True))
 
-        def adopt(error: Exception | None) -> None:
-            if error:
-                self._give_up()
-                return
-            self._child, self._shown = started[0], (None, None)
-            self._loop.add_reader(self._child.channel.socket, self._read)
-            self._publish()
+        self._started.clear()
+        self._clock.in_background(start, self._adopt)
 
-        self._starting = started
-        self._conductor.clock.in_background(
-            lambda: started.append(Child("livecomp.screen.process", FromScreen, on_terminal=True)), adopt
-        )
+    def _adopt(self, error: Exception | None) -> None:
+        if error:
+            self._on_giving_up()
+            return
+        self._child, self._piece_sent = self._started[0], None
+        watch(self._child.channel.socket, self._read)
+        self._publish()
 
     def _read(self) -> None:
         assert self._child
         messages = self._child.channel.receive()
         for message in messages or ():
-            self._hear(message)
+            self._on_message(message)
         if messages is None:
             child, self._child = self._child, None
-            self._loop.remove_reader(child.channel.socket)
-            self._conductor.clock.in_background(lambda: self._end(child), self._died)
+            unwatch(child.channel.socket)
+            self._clock.in_background(lambda: self._end(child), self._died)
 
     def _died(self, _: Exception | None) -> None:
         if self._closed:
             return
         self._restarts += 1
         if self._restarts > _RESTARTS:
-            self._give_up()
+            self._on_giving_up()
         else:
             self._conductor.complain("screen", "The screen's process died, and was started again.")
             self._start()
 
     def _end(self, child: Child) -> None:
-        with contextlib.suppress(OSError):
-            child.process.send_signal(signal.SIGCONT)
+        child.resume()
         child.close()
-        with contextlib.suppress(OSError, termios.error):  # The terminal itself may be gone.
-            if child.process.returncode:
-                os.write(sys.__stdout__.fileno() if sys.__stdout__ else 1, _RESET)
-            termios.tcsetattr(0, termios.TCSANOW, self._terminal)
+        self._terminal.restore(display_too=child.failed)
 
-    def send(self, events: Sequence[Event], when: float) -> None:
-        wait = _FRAME_SECONDS if self._observer.note(events) else _SLOW_FRAME_SECONDS
-        due = max(self._sent + wait, when + 0.001)
-        if due < self._due:
-            self._due = due
-            self._conductor.clock.call_at(due, lambda: self._publish() if self._due == due else None)
+    def send(self, events: Sequence[Event], when: float, view: View) -> None:
+        self._view = view
+        wait = _FRAME_SECONDS if self._observer.note(events, view) else _SLOW_FRAME_SECONDS
+        self._publish_at(max(self._last_frame + wait, when + 0.001))
+
+    def _publish_at(self, due: float) -> None:
+        """Unless a frame is due sooner."""
+        if due < self._next_frame:
+            self._next_frame = due
+            self._clock.call_at(due, lambda: self._publish() if self._next_frame == due else None)
 
     def _publish(self) -> None:
-        self._sent, self._due = self._conductor.clock.now(), float("inf")
+        self._last_frame, self._next_frame = self._clock.now(), math.inf
         if not self._child:
             return
-        channel, engine = self._child.channel, self._conductor.engine
-        preset, feed = engine.preset, engine.composer.feed
-        if channel.unsent:
+        channel, view, sent = self._child.channel, self._view, self._piece_sent
+        if channel.backlog:
             channel.flush()
-        if not channel.unsent:
-            if self._shown[0] is not preset or self._shown[1] is not feed.matrix:
-                self._shown = (preset, feed.matrix)
-                channel.send(piece_of(engine))
-            state = self._observer.state()
-            self._describe(state)
-            channel.send(state)
-        if channel.unsent:
-            self.send([], self._conductor.clock.now())
+        if not channel.backlog:
+            if sent is None or sent.preset is not view.preset or sent.feed.matrix is not view.feed.matrix:
+                self._piece_sent = view
+                channel.send(piece_of(view))
+            channel.send(self._observer.state(view, self._connections()))
+        if channel.backlog:
+            self._publish_at(self._last_frame + _SLOW_FRAME_SECONDS)
 
     def close(self) -> None:
         self._closed = True
         if self._child:
-            self._loop.remove_reader(self._child.channel.socket)
+            unwatch(self._child.channel.socket)
         self._child = None
-        for child in self._starting:
+        for child in self._started:
             self._end(child)

@@ -2,41 +2,42 @@
 
 import asyncio
 import contextlib
-import selectors
-import signal
 import sys
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Literal, Protocol, assert_never
 
-from livecomp.engine.clock import RealClock
-from livecomp.engine.commands import Command, command
-from livecomp.engine.conductor import Conductor, Leader, Output
+from livecomp.control.commands import End, OscCommand, Play, TakeCommand
+from livecomp.control.parsing import parse
 from livecomp.engine.engine import Engine
 from livecomp.engine.events import Event, Midi, Notice
+from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable
-from livecomp.files import user_folder
 from livecomp.live.printer import Printer
-from livecomp.live.recorder import Recorder
+from livecomp.live.screen_messages import Ask, Connections, FromScreen, Learn, PickPort, Quit
 from livecomp.live.screen_output import ScreenOutput
-from livecomp.live.view import Ask, FromScreen, Learn, PickPort, State
+from livecomp.midi.controllers import Controllers
+from livecomp.midi.messages import OWN_PORT, Open
+from livecomp.midi.ports import MidiPorts
+from livecomp.midi.start import first_status
 from livecomp.osc.output import OscOutput, parse_address
 from livecomp.osc.server import OscServer, listen
-from livecomp.ports.channel import Child, ask_for_real_time
-from livecomp.ports.controllers import Controllers
-from livecomp.ports.link import LinkFollower
-from livecomp.ports.messages import OWN_PORT, Open
-from livecomp.ports.midi_clock import MidiClockFollower
-from livecomp.ports.midi_ports import MidiPorts
-from livecomp.ports.midi_start import first_status
+from livecomp.runtime.clock import RealClock
+from livecomp.runtime.conductor import Conductor, Leader
 from livecomp.sound.output import SoundOutput
+from livecomp.storage.files import user_folder
+from livecomp.sync.link import LinkFollower
+from livecomp.sync.midi_clock import MidiClockFollower
+from livecomp.system import loop
+from livecomp.system.children import Child
+from livecomp.takes.recorder import Recorder
 
 DEFAULT_OSC_IN = "127.0.0.1:9000"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rig:
-    """What a performance is connected to."""
+    """What a performance is to be connected to."""
 
     screen: bool
     midi: Open
@@ -44,7 +45,7 @@ class Rig:
     midi_map: Path | None
     osc_in: str | None  # None is the default port, which may be busy without harm
     osc_out: tuple[str, ...]
-    sync: str
+    sync: Literal["internal", "midi", "link"]
     latency_seconds: float
     record: Path | None
     sound: bool
@@ -58,65 +59,100 @@ class _Sync(Leader, Protocol):
 
 
 class _Session:
-    def __init__(self, engine: Engine, rig: Rig, cleanup: contextlib.ExitStack) -> None:
-        self._rig, self._cleanup = rig, cleanup
-        self.clock = RealClock(asyncio.get_running_loop())
-        self.conductor = Conductor(engine, self.clock, rig.latency_seconds)
-        self.notices: list[str] = []
-        self.midi: MidiPorts | None = None
-        self.sound: SoundOutput | None = None
-        self.server: OscServer | None = None
-        self.sync: _Sync | None = None
-        self.controllers: Controllers | None = None
-        self.osc = OscOutput(self.clock, [parse_address(text, "--osc-out") for text in rig.osc_out])
-        self.recorder = Recorder(self.conductor, rig.record or Path("take.mid"))
+    """Owns the conductor and all that is connected to it. However it ends, the notes are ended first."""
 
-    def add(self, output: Output) -> None:
-        self.conductor.outputs.append(output)
-        self._cleanup.callback(output.close)
+    def __init__(self, engine: Engine, rig: Rig) -> None:
+        self._rig, self._finished = rig, asyncio.Event()
+        self._clock = RealClock(asyncio.get_running_loop())
+        self._conductor = Conductor(engine, self._clock, latency=rig.latency_seconds, on_finish=self._finished.set)
+        self._cleanup = contextlib.ExitStack()
+        self._failure: BaseException | None = None
+        self._notices: list[str] = []  # kept until there is someone to show them
+        self._osc = OscOutput([parse_address(text, "--osc-out") for text in rig.osc_out])
+        self._recorder = Recorder(self._conductor, rig.record or Path("take.mid"))
+        self._midi: MidiPorts | None = None
+        self._sound: SoundOutput | None = None
+        self._server: OscServer | None = None
+        self._sync: _Sync | None = None
+        self._controllers: Controllers | None = None
 
-    def connect(self) -> None:
+    async def run(self, opening: list[Event]) -> View:
+        loop.on_interrupt(self._finished.set)
+        loop.on_termination(self._finished.set)
+        asyncio.get_running_loop().set_exception_handler(self._on_exception)
+        with self._cleanup:
+            self._cleanup.callback(self._conductor.close)
+            self._connect()
+            self._cleanup.callback(self._recorder.stop)
+            self._cleanup.callback(self._conductor.perform, End())
+            self._begin(opening)
+            await self._finished.wait()
+        if self._failure:
+            raise self._failure
+        return self._conductor.view()
+
+    def _begin(self, opening: list[Event]) -> None:
+        rig, conductor = self._rig, self._conductor
+        if not rig.screen:
+            view = conductor.view()
+            how = f"{view.settings.generator}, seed {view.settings.seed}, tempo {view.settings.tempo:g}"
+            conductor.notify(f"Playing {view.preset.name} with {how}.")
+        conductor.emit([event for event in opening if isinstance(event, Midi | Notice)])
+        for notice in self._notices:
+            conductor.notify(notice)
+        sys.setswitchinterval(0.0002)  # A thread that is loading something gives the interpreter back this quickly.
+        if rig.midi.real_time:
+            self._clock.ask_for_real_time()
+        if not rig.stopped and not self._sync:
+            conductor.perform(Play())
+
+    def _on_exception(self, _: asyncio.AbstractEventLoop, context: dict[str, object]) -> None:
+        error = context.get("exception")
+        self._conductor.complain("internal", f"Something failed inside livecomp: {error!r}")
+        if self._conductor.broken and isinstance(error, BaseException):
+            self._failure = self._failure or error
+            self._finished.set()
+
+    # Connecting
+
+    def _connect(self) -> None:
         """Everything that can be refused comes first, while there is no music to stop and no screen."""
-        rig, conductor = self._rig, self.conductor
+        rig, conductor = self._rig, self._conductor
+        conductor.add_output(self._osc)
+        conductor.add_output(self._recorder)
         self._open_osc()
         self._open_midi()
         if rig.sync == "link":
-            self.sync = LinkFollower(conductor, play_at_once=not rig.stopped)
-        if self.sync:
-            conductor.leader = self.sync
-            self._cleanup.callback(self.sync.close)
+            self._sync = LinkFollower(conductor, play_at_once=not rig.stopped)
+        if self._sync:
+            conductor.set_leader(self._sync)
+            self._cleanup.callback(self._sync.close)
         if rig.record:
-            self.recorder.start(before_playing=True)
-            self.notices.append(f"Recording to {self.recorder.recording}.")
+            self._recorder.start(before_playing=True)
+            self._notices.append(f"Recording to {self._recorder.recording}.")
         if rig.sound:
-            self.sound = SoundOutput(conductor)
-            self.add(self.sound)
-        self.add(self.osc)
-        self.add(
-            ScreenOutput(conductor, self._describe, self._hear, self._lose_screen)
-            if rig.screen
-            else Printer(conductor.engine)
-        )
-        self.add(self.recorder)
+            self._sound = SoundOutput(conductor)
+            conductor.add_output(self._sound)
+        conductor.add_output(self._open_screen() if rig.screen else Printer())
 
     def _open_osc(self) -> None:
         wanted = self._rig.osc_in
         if wanted == "none":
             return
         address = parse_address(wanted or DEFAULT_OSC_IN, "--osc-in")
-        if address in self.osc.listeners and wanted is None:
-            self.notices.append("Not listening for OSC, as --osc-out has its usual port. Give --osc-in another.")
+        if address in self._osc.listeners and wanted is None:
+            self._notices.append("Not listening for OSC, as --osc-out has its usual port. Give --osc-in another.")
             return
         try:
             connection = listen(address)
         except LivecompError as error:
             if wanted:
                 raise
-            self.notices.append(f"{error} Playing without it.")
+            self._notices.append(f"{error} Playing without it.")
             return
-        self.server = OscServer(self.conductor, self.clock, connection, self.osc)
-        self._cleanup.callback(self.server.close)
-        if any(map(self.server.is_own, self.osc.listeners)):
+        self._server = OscServer(self._conductor, self._clock, connection, self._osc)
+        self._cleanup.callback(self._server.close)
+        if any(map(self._server.is_own, self._osc.listeners)):
             raise LivecompError("--osc-in and --osc-out name the same port. Give them different ones.")
 
     def _open_midi(self) -> None:
@@ -128,102 +164,83 @@ class _Session:
         if status.problem and named:
             raise LivecompError(f"{status.problem} `livecomp ports` lists the ports.")
         if status.problem and wanted.output:
-            self.notices.append(f"{status.problem} Playing without MIDI.")
+            self._notices.append(f"{status.problem} Playing without MIDI.")
         elif status.output and not rig.screen:
-            self.notices.append(f"MIDI goes to '{status.output}' ({status.api}).")
-        self.midi = midi = MidiPorts(self.conductor, rig.midi_child, wanted, status)
-        self.add(self.midi)
+            self._notices.append(f"MIDI goes to '{status.output}' ({status.api}).")
+        self._midi = midi = MidiPorts(self._conductor, rig.midi_child, wanted, status)
+        self._conductor.add_output(midi)
         try:
             path = rig.midi_map or user_folder("") / "mapping.json"
-            self.controllers = Controllers(self.conductor, path, lambda: bool(self.recorder.recording))
-            self.midi.listeners.append(self.controllers.receive)
+            self._controllers = Controllers(self._conductor, path, is_recording=lambda: bool(self._recorder.recording))
+            midi.add_listener(self._controllers.receive)
         except LivecompError as error:
             if wanted.input or rig.midi_map:
                 raise
-            self.notices.append(str(error))
+            self._notices.append(str(error))
         if rig.sync == "midi":
-            self.sync = follower = MidiClockFollower(self.conductor, lambda: midi.status.grain)
-            self.midi.listeners.append(follower.receive)
-            self.notices.append(f"Waiting for MIDI Start on '{status.input}'.")
+            self._sync = follower = MidiClockFollower(self._conductor, grain=lambda: midi.status.grain)
+            midi.add_listener(follower.receive)
+            self._notices.append(f"Waiting for MIDI Start on '{status.input}'.")
 
-    def _describe(self, state: State) -> None:
-        listening = f"← {self.server.address[1]}" if self.server else ""
-        sending = " ".join(f"→ {port}" for _, port in self.osc.listeners[:2]) + "…" * (len(self.osc.listeners) > 2)
-        state.status = {
-            "MIDI": self.midi.describe() if self.midi else "off",
-            "OSC": f"{listening} {sending}".strip() or "off",
-        }
-        if self.sound:
-            state.status["sound"] = self.sound.state
-        if self.sync:
-            state.status["sync"] = self.sync.describe()
-        if self.server:
-            state.osc_count, state.osc_address = self.server.received, self.server.last_address
-        if self.midi:
-            state.midi_outputs, state.midi_inputs = self.midi.status.outputs, self.midi.status.inputs
-        state.recording = printable(self.recorder.recording)
-        state.learning = self.controllers.learning if self.controllers else ""
+    # The screen
+
+    def _open_screen(self) -> ScreenOutput:
+        return ScreenOutput(
+            self._conductor, connections=self._connections, on_message=self._hear, on_giving_up=self._lose_screen
+        )
+
+    def _connections(self) -> Connections:
+        midi, server, listeners = self._midi, self._server, self._osc.listeners
+        listening = f"← {server.address[1]}" if server else ""
+        sending = " ".join(f"→ {port}" for _, port in listeners[:2]) + ("…" if len(listeners) > 2 else "")
+        status = {"MIDI": midi.describe() if midi else "off", "OSC": f"{listening} {sending}".strip() or "off"}
+        status |= {name: part.describe() for name, part in (("sound", self._sound), ("sync", self._sync)) if part}
+        return Connections(
+            status=status,
+            osc_count=server.received if server else 0,
+            osc_address=server.last_address if server else "",
+            midi_outputs=midi.status.outputs if midi else (),
+            midi_inputs=midi.status.inputs if midi else (),
+            recording=printable(self._recorder.recording),
+            learning=self._controllers.learning if self._controllers else "",
+        )
 
     def _hear(self, message: FromScreen) -> None:
-        conductor = self.conductor
-        if isinstance(message, Ask):
-            try:
-                conductor.submit(command(message.name, *message.args))
-            except LivecompError as error:
-                conductor.complain(message.name, str(error))
-        elif isinstance(message, PickPort):
-            assert self.midi
-            self.midi.choose(message.is_output, message.name)
-        elif isinstance(message, Learn):
-            if self.controllers and self.midi and (self.midi.status.input or not message.target):
-                self.controllers.learning = message.target
-            else:
-                conductor.complain("learn", "MIDI learn needs a MIDI input. Pick one with the i key.")
+        match message:
+            case Ask():
+                self._ask(message)
+            case PickPort(is_output, name):
+                assert self._midi
+                self._midi.choose(is_output, name)
+            case Learn(target):
+                if self._controllers and self._midi and (self._midi.status.input or not target):
+                    self._controllers.learn(target)
+                else:
+                    self._conductor.complain("learn", "MIDI learn needs a MIDI input. Pick one with the i key.")
+            case Quit():
+                self._conductor.perform(End())
+            case _:
+                assert_never(message)
+        self._conductor.refresh()
+
+    def _ask(self, ask: Ask) -> None:
+        try:
+            command = parse(ask.address, ask.args)
+        except LivecompError as error:
+            self._conductor.complain(ask.address, str(error))
         else:
-            conductor.perform(Command("end"))
-        conductor.emit([])
+            assert command is not None and not isinstance(command, TakeCommand | OscCommand)
+            self._conductor.submit(command)
 
     def _lose_screen(self) -> None:
-        self.add(Printer(self.conductor.engine))
-        self.conductor.complain("screen", "The screen keeps failing. Playing on without it; Ctrl-C stops.")
+        self._conductor.add_output(Printer())
+        self._conductor.complain("screen", "The screen keeps failing. Playing on without it; Ctrl-C stops.")
 
 
-async def _perform(engine: Engine, opening: list[Event], rig: Rig) -> None:
-    loop, finished = asyncio.get_running_loop(), asyncio.Event()
-    with contextlib.ExitStack() as cleanup:
-        session = _Session(engine, rig, cleanup)
-        conductor = session.conductor
-        conductor.on_finish = finished.set
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            if signal.getsignal(number) is not signal.SIG_IGN or number != signal.SIGHUP:  # as under nohup
-                loop.add_signal_handler(number, finished.set)
-        failures: list[BaseException] = []
+def play(engine: Engine, opening: list[Event], rig: Rig) -> View:
+    """Until the music or the performer ends it. Returns the engine's last view."""
 
-        def on_exception(_: asyncio.AbstractEventLoop, context: dict[str, object]) -> None:
-            error = context.get("exception")
-            conductor.complain("internal", f"Something failed inside livecomp: {error!r}")
-            if conductor.broken and isinstance(error, BaseException):
-                failures.append(error)
-                finished.set()
+    async def perform() -> View:
+        return await _Session(engine, rig).run(opening)
 
-        loop.set_exception_handler(on_exception)
-        session.connect()
-        cleanup.callback(conductor.perform, Command("end"))
-        conductor.emit([event for event in opening if isinstance(event, Midi | Notice)])
-        for notice in session.notices:
-            conductor.notify(notice)
-        # A thread that is loading something gives the interpreter back this quickly.
-        sys.setswitchinterval(0.0002)
-        if rig.midi.real_time:
-            session.clock.real_time = ask_for_real_time(5)
-        if not rig.stopped and not session.sync:
-            conductor.perform(Command("play"))
-        await finished.wait()
-    if failures:
-        raise failures[0]
-
-
-def play(engine: Engine, opening: list[Event], rig: Rig) -> None:
-    # select() takes its timeout in microseconds, where epoll rounds it up to a millisecond.
-    with asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(selectors.SelectSelector())) as runner:
-        runner.run(_perform(engine, opening, rig))
+    return loop.run_precisely(perform())

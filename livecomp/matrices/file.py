@@ -4,13 +4,13 @@ import json
 import re
 from pathlib import Path
 
-from livecomp import tables
 from livecomp.errors import LivecompError, quoted
-from livecomp.files import read_text
+from livecomp.matrices.sources import MAX_COLUMNS
 from livecomp.music.overlap import Matrix
+from livecomp.storage import tables
+from livecomp.storage.files import read_text
 
 VERSION = 1
-MAX_COLUMNS = 250_000
 _MARK = f"# livecomp-matrix {VERSION}"
 
 _ON = ("1", "x", "true", "yes", "y", "on", "o", "*", "#", "■", "●", "✓", "✔", "참", "wahr", "vrai")
@@ -143,7 +143,7 @@ def _table_rows(text: str, cycles: int) -> list[list[int]]:
             if len(cells) < width:
                 raise LivecompError(f"line {line} is shorter than the others. Give every row a cell for each note.")
     has_header = sum(map(bool, header)) > 1
-    width = max(width, len(header) * has_header)
+    width = max(width, len(header)) if has_header else width
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
     header = header + [""] * (width - len(header))
     named = [at for at, cell in enumerate(header) if _CYCLE_LABEL.fullmatch(cell.lower())]

@@ -8,6 +8,7 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
+from livecomp.matrices.sources import Source
 from livecomp.music.overlap import Block, Column, Matrix, bits
 from livecomp.preset.model import Preset
 
@@ -116,9 +117,9 @@ def by_columns(preset: Preset, random: Random) -> Matrix:
     return Matrix(best.width, best.blocks, cells)
 
 
-METHODS: dict[str, Callable[[Preset, Random], Matrix]] = {"rows": by_rows, "cells": by_cells, "columns": by_columns}
+METHODS: dict[Source, Callable[[Preset, Random], Matrix]] = {"rows": by_rows, "cells": by_cells, "columns": by_columns}
 
 
-def new_matrix(preset: Preset, method: str, seed: int, edition: int = 0) -> Matrix:
+def new_matrix(preset: Preset, method: Source, seed: int, edition: int = 0) -> Matrix:
     """`edition` counts passes, so that each gets a fresh matrix."""
     return METHODS[method](preset, Random(seed << 32 | edition))

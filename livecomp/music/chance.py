@@ -1,5 +1,6 @@
 """Randomness as a pure function of the seed and a note's index, so that redrawing shifts no later draw."""
 
+import os
 from bisect import bisect
 from collections.abc import Sequence
 
@@ -7,6 +8,11 @@ _MASK = 2**64 - 1
 
 # Each use has its own range of `draw` numbers, so that ornaments, say, never disturb the choice of nodes.
 NODE_DRAWS, ORNAMENT_DRAWS = 0, 1000
+
+
+def fresh_seed() -> int:
+    """Small enough to read out, and for Pd's floats to hold exactly."""
+    return int.from_bytes(os.urandom(4)) % 1_000_000
 
 
 def uniform(seed: int, index: int, draw: int = NODE_DRAWS) -> float:

@@ -1,47 +1,104 @@
-"""MIDI messages as bytes. Channels count from 0 here."""
+"""The MIDI messages that the engine makes, as bytes. Channels count from 0 here.
 
-NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, BEND = 0x80, 0x90, 0xB0, 0xC0, 0xE0
-SONG_POSITION, CLOCK, START, CONTINUE, STOP = 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
-ALL_SOUND_OFF, ALL_NOTES_OFF = 120, 123
+This is the timing path, and the one place where livecomp codes messages without mido. Importing mido would delay
+the first note, and building a long vibrato's bends with it would take longer than the engine has for a note:
+`python -m benchmarks.offline mido` measures both. A test holds every function here to mido's reading.
+"""
+
+from functools import lru_cache
+
 PULSES = 24  # MIDI clock pulses to a jeonggan
+SONG_POSITIONS = 2**14  # how many sixteenths Song Position can count
 BEND_RANGE = 2  # semitones each way
 DRUM_CHANNEL = 9
 # General MIDI's congas stand in for the janggu: its low head, and its high head struck and tapped.
 LOW_HEAD, HIGH_HEAD, TAP = 64, 63, 62
 
-_CENTRE = b"\x00\x40"
+CLOCK, START, CONTINUE, STOP = b"\xf8", b"\xfa", b"\xfb", b"\xfc"
+
+# A channel message's first byte has its kind in the upper four bits, and its channel in the lower four.
+_KIND, _CHANNEL = 0xF0, 0x0F
+_NOTE_OFF, _NOTE_ON, _CONTROL, _PROGRAM, _BEND, _SYSTEM = 0x80, 0x90, 0xB0, 0xC0, 0xE0, 0xF0
+_SONG_POSITION = 0xF2
+_ALL_SOUND_OFF, _ALL_NOTES_OFF = 120, 123
+_CENTRE = 8192
 
 
+def _fourteen_bits(status: int, value: int) -> bytes:
+    high, low = divmod(value, 128)
+    return bytes((status, low, high))
+
+
+@lru_cache(maxsize=1024)
 def note_on(channel: int, pitch: int, velocity: int) -> bytes:
-    return bytes((NOTE_ON | channel, pitch, velocity))
+    return bytes((_NOTE_ON | channel, pitch, velocity))
 
 
+@lru_cache(maxsize=1024)
 def note_off(channel: int, pitch: int) -> bytes:
-    return bytes((NOTE_OFF | channel, pitch, 0))
+    return bytes((_NOTE_OFF | channel, pitch, 0))
 
 
 def control(channel: int, number: int, value: int) -> bytes:
-    return bytes((CONTROL | channel, number, value))
+    return bytes((_CONTROL | channel, number, value))
+
+
+def program(channel: int, number: int) -> bytes:
+    return bytes((_PROGRAM | channel, number))
 
 
 def bend(channel: int, cents: float) -> bytes:
-    value = min(max(8192 + round(cents * 8192 / (100 * BEND_RANGE)), 0), 16383)
-    return bytes((BEND | channel, value & 127, value >> 7))
+    value = _CENTRE + round(cents * _CENTRE / (100 * BEND_RANGE))
+    return _fourteen_bits(_BEND | channel, min(max(value, 0), 2 * _CENTRE - 1))
 
 
-def bend_cents(data: bytes) -> float:
-    return ((data[2] << 7 | data[1]) - 8192) * 100 * BEND_RANGE / 8192
-
-
-def bend_range(channel: int) -> list[bytes]:
+@lru_cache(maxsize=16)
+def bend_range(channel: int) -> tuple[bytes, ...]:
     """Registered parameter 0, and then the null parameter so that later data entry changes nothing."""
     pairs = ((101, 0), (100, 0), (6, BEND_RANGE), (38, 0), (101, 127), (100, 127))
-    return [control(channel, number, value) for number, value in pairs]
+    return tuple(control(channel, number, value) for number, value in pairs)
+
+
+def song_position(sixteenths: int) -> bytes:
+    return _fourteen_bits(_SONG_POSITION, sixteenths)
+
+
+def silence_everything() -> list[bytes]:
+    return [control(channel, number, 0) for channel in range(16) for number in (_ALL_NOTES_OFF, _ALL_SOUND_OFF)]
+
+
+def is_note_on(data: bytes) -> bool:
+    return data[0] & _KIND == _NOTE_ON
+
+
+def is_note_off(data: bytes) -> bool:
+    return data[0] & _KIND == _NOTE_OFF
+
+
+def is_system(data: bytes) -> bool:
+    """Whether it is for no channel, as clock is."""
+    return data[0] >= _SYSTEM
+
+
+def channel_of(data: bytes) -> int:
+    return data[0] & _CHANNEL
+
+
+def ending_of(started: bytes) -> bytes:
+    """The note-off for a note-on."""
+    return note_off(channel_of(started), started[1])
 
 
 def in_range(pitch: int) -> int:
     """Moved by octaves into MIDI's 0 to 127."""
-    return pitch % 12 if pitch < 0 else 127 - (127 - pitch) % 12 if pitch > 127 else pitch
+    while pitch < 0:
+        pitch += 12
+    while pitch > 127:
+        pitch -= 12
+    return pitch
+
+
+_CENTRED = tuple(bend(channel, 0) for channel in range(16))
 
 
 class Sounding:
@@ -49,35 +106,33 @@ class Sounding:
 
     def __init__(self) -> None:
         self._down: set[tuple[int, int]] = set()
-        self._bends: dict[int, bytes] = {}
+        self._bends = list(_CENTRED)  # each channel's latest
 
     def note(self, data: bytes) -> bool:
         """Take note of a message. False if it would change nothing, like a second note-off."""
-        kind, channel = data[0] & 0xF0, data[0] & 15
-        if kind == NOTE_ON:
+        kind, channel = data[0] & _KIND, data[0] & _CHANNEL
+        if kind == _NOTE_ON:
             if (channel, data[1]) in self._down:
                 return False
             self._down.add((channel, data[1]))
-        elif kind == NOTE_OFF:
+        elif kind == _NOTE_OFF:
             if (channel, data[1]) not in self._down:
                 return False
             self._down.remove((channel, data[1]))
-        elif kind == BEND:
-            if self._bends.get(channel, _CENTRE) == data[1:]:
+        elif kind == _BEND:
+            if self._bends[channel] == data:
                 return False
-            self._bends[channel] = data[1:]
+            self._bends[channel] = data
         return True
-
-    def is_bent(self, channel: int) -> bool:
-        return self._bends.get(channel, _CENTRE) != _CENTRE
 
     def endings(self) -> list[bytes]:
         """The messages that would leave all silent and centred."""
         offs = [note_off(channel, pitch) for channel, pitch in sorted(self._down)]
-        return offs + [bend(channel, 0) for channel in sorted(self._bends) if self.is_bent(channel)]
+        return offs + [centred for centred, latest in zip(_CENTRED, self._bends, strict=True) if latest != centred]
 
     def release(self) -> list[bytes]:
+        """The endings, taken as sent."""
         endings = self.endings()
         self._down.clear()
-        self._bends.clear()
+        self._bends = list(_CENTRED)
         return endings

@@ -21,6 +21,10 @@ def bits(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
+def has_row(mask: int, row: int) -> bool:
+    return mask >> row & 1 == 1
+
+
 def mask_of(rows: Iterable[int]) -> int:
     return sum(1 << row for row in set(rows))
 
@@ -82,6 +86,19 @@ class Matrix:
                 column ^= change
             columns.append(column)
         return tuple(columns)
+
+    def with_columns_ready(self) -> "Matrix":
+        """This same matrix, once it has worked `columns` out, which takes a while if it is wide."""
+        _ = self.columns
+        return self
+
+    def with_cell(self, row: int, column: int, on: bool) -> "Matrix":
+        """A binary matrix that differs from this one in that cell alone."""
+        cells = np.zeros(self.width, bool)
+        for first, end in self.blocks[row]:
+            cells[first:end] = True
+        cells[column] = on
+        return Matrix(self.width, (*self.blocks[:row], blocks_of(cells), *self.blocks[row + 1 :]))
 
     @property
     def ones(self) -> int:

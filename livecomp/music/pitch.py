@@ -19,8 +19,11 @@ def korean_name(pitch: int | None, hwang: int = HWANG) -> str:
     if pitch is None:
         return "쉼"
     octave, degree = divmod(pitch - hwang, 12)
-    prefix = "하" * (-octave - 1) + "배" if octave < 0 else "중" * (octave - 1) + "청" * (octave > 0)
-    return prefix + HANGUL[degree]
+    if octave < 0:
+        return "하" * (-octave - 1) + "배" + HANGUL[degree]
+    if octave > 0:
+        return "중" * (octave - 1) + "청" + HANGUL[degree]
+    return HANGUL[degree]
 
 
 def commonest_tones(pitches: Iterable[int], count: int = 5) -> tuple[int, ...]:

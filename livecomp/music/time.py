@@ -13,6 +13,7 @@ Ticks: TypeAlias = int
 JEONGGAN: Ticks = math.lcm(*range(1, 101)) * 2**6 * 3**3 * 5**2 * 7
 FILE_RESOLUTION = 1440  # a MIDI file's ticks to a jeonggan
 GRAIN: Ticks = JEONGGAN // FILE_RESOLUTION  # the finest step that a MIDI file or a take holds
+NEVER: Ticks = JEONGGAN * 10**200  # a position later than any that a user can write
 MIN_TEMPO, MAX_TEMPO = 4.0, 3000.0  # A MIDI file cannot hold a tempo below 3.6.
 
 

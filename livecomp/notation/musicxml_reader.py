@@ -11,10 +11,10 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 from livecomp.errors import LivecompError
-from livecomp.files import MAX_BYTES, decode
 from livecomp.music.melody import Melody, check_count
 from livecomp.notation.request import Request
 from livecomp.notation.staff import SECTION_BARS, Staff, check_signatures, quiet_music21
+from livecomp.storage.files import MAX_BYTES, decode
 
 _MAX_ELEMENTS = 4_000_000
 _LASTING = ("divisions", "time", "staves", "transpose")

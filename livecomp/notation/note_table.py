@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 
-from livecomp import tables
 from livecomp.errors import LivecompError, quoted
 from livecomp.music.melody import MAX_NOTES, Melody, Note, check_count, tidy
 from livecomp.music.pitch import HWANG
 from livecomp.music.time import parse_fraction
 from livecomp.notation.jeongganbo import PITCHES, REST_NAMES
 from livecomp.notation.request import Request
+from livecomp.storage import tables
 
 _METER = 4
 _SUSPICIOUS_LENGTH = 20

@@ -7,12 +7,12 @@ from fractions import Fraction
 from pathlib import Path
 
 from livecomp.errors import LivecompError, printable
-from livecomp.files import decode, read_bytes
 from livecomp.music.melody import Melody
 from livecomp.notation.jeongganbo import plain
 from livecomp.notation.position_coded import is_position_coded, read_position_coded
 from livecomp.notation.request import Request
 from livecomp.notation.typed import read_typed
+from livecomp.storage.files import decode, read_bytes
 
 # File endings; the reader; whether it takes text rather than bytes; the options that it heeds.
 _READERS = (

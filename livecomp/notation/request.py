@@ -6,7 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from livecomp.errors import LivecompError, printable, quoted
-from livecomp.files import nfc
+from livecomp.storage.files import nfc
 
 _MAX_WARNINGS = 200
 
@@ -45,7 +45,7 @@ class Request:
 
     def all_remarks(self) -> tuple[str, ...]:
         hidden = self._warnings - _MAX_WARNINGS
-        return (*self.remarks, *[f"There are {hidden:,} more such warnings."] * (hidden > 0))
+        return (*self.remarks, f"There are {hidden:,} more such warnings.") if hidden > 0 else tuple(self.remarks)
 
     def choose(self, names: Sequence[str], default: int = 0) -> tuple[int, str]:
         """The index of the wanted part, and its label, which is empty if there is no other part."""
@@ -54,7 +54,8 @@ class Request:
         if not any(names) and len(self.named_parts) == len(names):
             names = self.named_parts
         listing = ", ".join(f"{n} {name[:40]}".strip() for n, name in enumerate(names[:40], 1))
-        listing += f" … {len(names)}" * (len(names) > 40)
+        if len(names) > 40:
+            listing += f" … {len(names)}"
         index = default
         if self.part is not None:
             wanted = nfc(self.part).strip().casefold()

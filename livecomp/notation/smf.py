@@ -1,4 +1,4 @@
-"""Standard MIDI Files, at the level of bytes.
+"""Reading Standard MIDI Files, at the level of bytes.
 
 mido and symusic both refuse files that players accept (a data byte over 127, a RIFF wrapper, a wrong track
 length), and mido loses the delta time of an unknown meta event. So this reader is our own.
@@ -10,11 +10,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from livecomp.errors import LivecompError
-from livecomp.files import nfc
 from livecomp.music.melody import MAX_NOTES
+from livecomp.storage.files import nfc
 
 MAX_FILE_NOTES = 4 * MAX_NOTES  # over all parts
-END_OF_TRACK = b"\x00\xff\x2f\x00"
+_END_OF_TRACK = b"\xff\x2f\x00"
 
 # Onset and end in ticks, and pitch.
 Played = tuple[int, int, int]
@@ -33,20 +33,6 @@ class Song:
     tempos: list[tuple[int, int]] = field(default_factory=list)  # tick, microseconds a quarter note
     signatures: list[tuple[int, int, int]] = field(default_factory=list)  # tick, numerator, denominator
     notes: int = 0
-
-
-def quantity(value: int) -> bytes:
-    """A variable-length quantity."""
-    if value < 128:
-        return bytes((value,))
-    groups = [value & 127]
-    while value := value >> 7:
-        groups.append(value & 127 | 128)
-    return bytes(reversed(groups))
-
-
-def meta(kind: int, data: bytes) -> bytes:
-    return bytes((0xFF, kind)) + quantity(len(data)) + data
 
 
 def parse(data: bytes, warn: Callable[[str], None]) -> Song:
@@ -72,7 +58,7 @@ def parse(data: bytes, warn: Callable[[str], None]) -> Song:
             raise LivecompError("it has more tracks than a MIDI file can hold.")
         end = at + 8 + length
         if end > len(data) or (end < len(data) and not data[end : end + 4].isalpha()):
-            if data[end - 3 : end] != END_OF_TRACK[1:]:
+            if data[end - 3 : end] != _END_OF_TRACK:
                 warn(f"Track {len(song.tracks) + 1} states a wrong length; read it to its end.")
             following = data.find(b"MTrk", at + 8)
             end = following if following >= 0 else len(data)
@@ -115,7 +101,7 @@ def _read_track(data: bytes, song: Song, warn: Callable[[str], None]) -> None:
             tick += delta
             if data[at] in (0xFF, 0xF0, 0xF7):
                 kind = data[at + 1] if data[at] == 0xFF else -1
-                length, at = _read_quantity(data, at + 1 + (kind >= 0))
+                length, at = _read_quantity(data, at + 2 if kind >= 0 else at + 1)
                 if kind == 0x2F:
                     break
                 _read_meta(kind, data[at : at + length], tick, track, song)
@@ -131,7 +117,8 @@ def _read_track(data: bytes, song: Song, warn: Callable[[str], None]) -> None:
             kind, channel = status >> 4, status & 15
             first, second = data[at], 0 if kind in (0xC, 0xD) else data[at + 1]
             at += 1 if kind in (0xC, 0xD) else 2
-            clipped += first > 127 or second > 127
+            if first > 127 or second > 127:
+                clipped += 1
             key = (channel, min(first, 127))
             if kind == 9 and second:
                 down[key].append(tick)

@@ -3,12 +3,15 @@
 import contextlib
 import socket
 from collections.abc import Iterator, Sequence
+from functools import partial
 
-from livecomp.engine.clock import Clock
-from livecomp.engine.commands import PREFIX, Value
-from livecomp.engine.events import Beat, Changed, Event, Problem, Step, Stroke
+from livecomp.control.commands import Command, HoldCycle, SwitchCycle
+from livecomp.control.parsing import PREFIX
+from livecomp.engine.events import Beat, Changed, Event, Problem, Queued, Step, Stroke
+from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.osc.packets import build
+from livecomp.runtime.outputs import LEAD, Cue
 
 Address = tuple[str, int]
 
@@ -29,11 +32,11 @@ def parse_address(text: str, option: str) -> Address:
         raise LivecompError(f"{option}: the host {quoted(host)} has no IPv4 address. Give its number.") from None
 
 
-def feedback(name: str, args: Sequence[Value]) -> Iterator[bytes]:
+def feedback(command: Command) -> Iterator[bytes]:
     """A switch goes out in both of its forms, since a controller listens to the one that it sends."""
-    yield build(name, args)
-    if name in ("cycle", "hold"):
-        yield build(f"{name}/{args[0]}", args[1:])
+    yield build(command.address, command.args)
+    if isinstance(command, SwitchCycle | HoldCycle):
+        yield build(f"{command.address}/{command.cycle}", command.args[1:])
 
 
 def error_packet(problem: Problem) -> bytes:
@@ -45,10 +48,13 @@ def error_packet(problem: Problem) -> bytes:
 
 
 class OscOutput:
-    name = "The OSC output"
+    """An output that codes packets ahead of time, and has each sent to every listener at its exact moment."""
 
-    def __init__(self, clock: Clock, targets: Sequence[Address]) -> None:
-        self._clock, self._fixed = clock, len(targets)
+    name = "The OSC output"
+    lead = LEAD
+
+    def __init__(self, targets: Sequence[Address]) -> None:
+        self._fixed = len(targets)  # The listeners after so many are subscribers.
         self.listeners = list(targets)
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
@@ -64,9 +70,9 @@ class OscOutput:
         if address in self.listeners[self._fixed :]:
             self.listeners.remove(address)
 
-    def send(self, events: Sequence[Event], when: float) -> None:
+    def send(self, events: Sequence[Event], when: float, view: View) -> list[Cue]:
         if not self.listeners:
-            return
+            return []
         early: list[bytes] = []
         timed: list[bytes] = []
         after: list[bytes] = []
@@ -82,14 +88,13 @@ class OscOutput:
             elif type(event) is Stroke:
                 timed.append(build("stroke", (event.name, event.velocity)))
             elif type(event) is Changed:
-                after += feedback(event.name, event.args)
+                after += feedback(event.command)
+            elif type(event) is Queued:
+                after.append(build("matrix/queued", (event.count,)))
             elif type(event) is Problem:
                 after.append(error_packet(event))
-        for packets, time in ((early, when - _AHEAD), (timed, when)):
-            if packets:
-                self._clock.hold(time)
-                self._broadcast(packets)
-        self._broadcast(after)
+        batches = ((when - _AHEAD, early), (when, timed + after))
+        return [Cue(time, partial(self._broadcast, packets)) for time, packets in batches if packets]
 
     def _broadcast(self, packets: list[bytes]) -> None:
         for packet in packets:

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from pythonosc import osc_message
 from pythonosc.osc_message_builder import OscMessageBuilder
 
-from livecomp.engine.commands import PREFIX, Value
+from livecomp.control.parsing import PREFIX
+from livecomp.control.values import Value
 from livecomp.errors import LivecompError, quoted
 
 MAX_PACKET = 16_384

@@ -12,7 +12,7 @@ def is_pattern(address: str) -> bool:
 
 def _in_class(body: str, char: str) -> bool:
     negated = body.startswith("!")
-    ranges = re.findall(r"(.)-(.)|(.)", body[negated:], re.DOTALL)
+    ranges = re.findall(r"(.)-(.)|(.)", body.removeprefix("!"), re.DOTALL)
     return negated != any(char == single if single else low <= char <= high for low, high, single in ranges)
 
 

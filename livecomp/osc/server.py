@@ -1,6 +1,5 @@
 """Receiving commands. Whatever arrives, the work done between two looks at the clock is bounded."""
 
-import asyncio
 import contextlib
 import heapq
 import itertools
@@ -8,27 +7,29 @@ import socket
 from collections import deque
 from collections.abc import Callable
 from functools import partial
+from typing import assert_never
 
-from livecomp.engine import snapshot
-from livecomp.engine.clock import RealClock, Timer
-from livecomp.engine.commands import PREFIX, TABLE, Command, from_address
-from livecomp.engine.conductor import LEAD, Conductor
+from livecomp.control.commands import AskState, Command, OscCommand, Subscribe, TakeCommand, Unsubscribe
+from livecomp.control.parsing import PREFIX, SYNTAX, parse
 from livecomp.engine.events import Problem
 from livecomp.errors import LivecompError
 from livecomp.osc import packets, patterns
 from livecomp.osc.output import NAMES, Address, OscOutput, error_packet, feedback
+from livecomp.runtime.clock import RealClock, Timer
+from livecomp.runtime.conductor import Conductor
+from livecomp.system.loop import unwatch, watch
 
 HORIZON_SECONDS = 60
 MAX_SCHEDULED = 1024
 ERRORS_A_SECOND = 20
 _PATTERN_CYCLES = 256
-_EARLY = LEAD + 0.002
+_MARGIN_SECONDS = 0.002
 # Under a flood, work and rest take turns. A real-time thread that never rests is throttled by the kernel.
 _WORK_SECONDS, _REST_SECONDS = 0.002, 0.001
 # No note comes between the messages of a bundle or a pattern, unless they take longer than this.
 _TURN_SECONDS = 0.001
 
-_ADDRESSES = tuple(f"{PREFIX}/{name}" for name, spec in TABLE.items() if spec.scope != "take")
+_ADDRESSES = tuple(f"{PREFIX}/{name}" for name, syntax in SYNTAX.items() if not issubclass(syntax.type, TakeCommand))
 _OUR_OWN = frozenset(f"{PREFIX}/{name}" for name in NAMES)
 
 
@@ -48,9 +49,10 @@ def listen(address: Address) -> socket.socket:
 
 
 class OscServer:
+    """Turns packets into commands for the conductor. A bad one gets an error in reply, and changes nothing."""
+
     def __init__(self, conductor: Conductor, clock: RealClock, connection: socket.socket, output: OscOutput) -> None:
         self._conductor, self._clock, self._socket, self._output = conductor, clock, connection, output
-        self._loop = asyncio.get_running_loop()
         self.address: Address = connection.getsockname()
         self.received = 0
         self.last_address = ""
@@ -69,9 +71,9 @@ class OscServer:
         if idle != self._reading:
             self._reading = idle
             if idle:
-                self._loop.add_reader(self._socket, self._step)
+                watch(self._socket, self._step)
             else:
-                self._loop.remove_reader(self._socket)
+                unwatch(self._socket)
         if not idle and not self._stepping and not self._closed:
             rest = _REST_SECONDS if self._worked >= _WORK_SECONDS else 0
             self._stepping, self._worked = True, 0 if rest else self._worked
@@ -102,8 +104,7 @@ class OscServer:
         self.received += 1
         try:
             for time, message in packets.messages(packet):
-                # A command timed for a note is meant for that note, so it must act before the note is committed.
-                due = 0.0 if time is None else self._clock.from_wall_time(time) - _EARLY
+                due = 0.0 if time is None else self._due(time)
                 if due <= self._clock.now():
                     self._tasks.append(partial(self._dispatch, message, sender))
                 elif due > self._clock.now() + HORIZON_SECONDS:
@@ -120,13 +121,14 @@ class OscServer:
         if self._timer:
             self._timer.cancel()
         if self._scheduled:
-            self._timer = self._clock.call_at(self._due(), self._release)
+            self._timer = self._clock.call_at(self._due(self._scheduled[0][0]), self._release)
 
-    def _due(self) -> float:
-        return self._clock.from_wall_time(self._scheduled[0][0]) - _EARLY
+    def _due(self, timetag: float) -> float:
+        """A command timed for a note is meant for that note, so it must act before the note is committed."""
+        return self._clock.from_wall_time(timetag) - self._conductor.lead - _MARGIN_SECONDS
 
     def _release(self) -> None:
-        while self._scheduled and self._due() <= self._clock.now():
+        while self._scheduled and self._due(self._scheduled[0][0]) <= self._clock.now():
             self._tasks.append(partial(self._dispatch, *heapq.heappop(self._scheduled)[2:]))
         self._set_timer()
         self._carry_on()
@@ -144,7 +146,7 @@ class OscServer:
         if not patterns.is_pattern(address):
             self._run(address, args, sender)
             return
-        cycles = range(1, min(len(self._conductor.engine.preset.cycles), _PATTERN_CYCLES) + 1)
+        cycles = range(1, min(len(self._conductor.view().preset.cycles), _PATTERN_CYCLES) + 1)
         kinds = [k for k in ("cycle", "hold") if patterns.matches(address.rpartition("/")[0], f"{PREFIX}/{k}")]
         candidates = (*_ADDRESSES, *(f"{PREFIX}/{kind}/{number}" for kind in kinds for number in cycles))
         found = [candidate for candidate in candidates if patterns.matches(address, candidate)]
@@ -156,37 +158,41 @@ class OscServer:
         try:
             if not address.startswith(PREFIX + "/"):
                 raise LivecompError(f"Every address starts with {PREFIX}.")
-            command = from_address(address, args)
-            scope = TABLE[command.name].scope
-            if scope == "take":
-                raise LivecompError(f"{command.name} belongs in a command list, and is not taken over OSC.")
-            if scope == "osc":
+            command = parse(address, args)
+            if isinstance(command, TakeCommand):
+                raise LivecompError(f"{command.address} belongs in a command list, and is not taken over OSC.")
+            if command is None:
+                self._conductor.refresh()  # The screen shows that a message came.
+            elif isinstance(command, OscCommand):
                 self._serve(command, sender)
+                self._conductor.refresh()
             else:
-                self._conductor.submit(command, lambda problem: self._refuse(address, problem.message, sender))
+                self._conductor.submit(command, lambda error: self._refuse(address, str(error), sender))
         except LivecompError as error:
             self._refuse(address, str(error), sender)
-        self._conductor.emit([])
 
-    def _serve(self, command: Command, sender: Address) -> None:
-        if command.name == "state":
-            targets = {sender, *(listener for listener in self._output.listeners if listener[0] == sender[0])}
-            if command.args != (0,):
-                settings = reversed(snapshot.settings_of(self._conductor.engine))
+    def _serve(self, command: OscCommand, sender: Address) -> None:
+        host = sender[0]
+        match command:
+            case AskState():
+                targets = {sender, *(listener for listener in self._output.listeners if listener[0] == host)}
+                settings = reversed(self._conductor.view().as_commands())
                 self._tasks.extendleft(partial(self._tell, setting, targets) for setting in settings)
-        elif command.name == "unsubscribe":
-            self._output.unsubscribe((sender[0], int(command.args[0])))
-        elif self.is_own((sender[0], int(command.args[0]))):
-            raise LivecompError("That is the port on which livecomp listens. Subscribe with your own.")
-        else:
-            self._output.subscribe((sender[0], int(command.args[0])))
+            case Subscribe(port):
+                if self.is_own((host, port)):
+                    raise LivecompError("That is the port on which livecomp listens. Subscribe with your own.")
+                self._output.subscribe((host, port))
+            case Unsubscribe(port):
+                self._output.unsubscribe((host, port))
+            case _:
+                assert_never(command)
 
     def is_own(self, address: Address) -> bool:
         host, port = self.address
         return address[1] == port and (address[0] == host or (host == "0.0.0.0" and address[0].startswith("127.")))
 
     def _tell(self, setting: Command, targets: set[Address]) -> None:
-        for packet in feedback(setting.name, setting.args):
+        for packet in feedback(setting):
             for target in targets:
                 self._reply(packet, target)
 

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import msgspec
 
-from livecomp import documents
 from livecomp.errors import LivecompError, quoted
-from livecomp.files import read_text, write_atomically
 from livecomp.music.overlap import Matrix, bits, mask_of
 from livecomp.music.time import parse_fraction
 from livecomp.preset.model import Cycle, Node, Preset
 from livecomp.preset.validation import inconsistency
+from livecomp.storage import documents
+from livecomp.storage.files import read_text, write_atomically
 
 VERSION = 1
 

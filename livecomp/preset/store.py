@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from livecomp.errors import LivecompError, quoted
-from livecomp.files import nfc, shipped_folder, user_folder
+from livecomp.notation.request import Request
 from livecomp.preset.file import read_preset
 from livecomp.preset.model import Preset
+from livecomp.storage.files import nfc, safe_name, shipped_folder, user_folder
 
 DEFAULT = "suyeonjang"
 
@@ -24,6 +25,11 @@ def named_preset(name: str) -> Preset:
     if nfc(name) not in known:
         raise LivecompError(f"No preset is named {quoted(name)}. There are: {', '.join(known)}.")
     return replace(read_preset(known[nfc(name)]), name=nfc(name))
+
+
+def name_after_score(preset: Preset, score: Path, part: str = "") -> Preset:
+    """The preset, named after the file that it was made from, and after the part if the user chose one."""
+    return replace(preset, name=safe_name(f"{Request(score).title} {part}"))
 
 
 def is_score(name: str | os.PathLike[str]) -> bool:

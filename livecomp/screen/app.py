@@ -5,21 +5,27 @@ import itertools
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from time import monotonic
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from textual import events
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 
-from livecomp.engine.commands import TABLE, VOICES, Number, Value
-from livecomp.engine.setup import fresh_seed
+from livecomp.control import commands
+from livecomp.control.commands import PerformerCommand, SetValue
+from livecomp.control.parameters import Settings
+from livecomp.control.table import Parameter
+from livecomp.control.targets import TARGETS
+from livecomp.control.values import OneOf, Real, Rounded
 from livecomp.errors import LivecompError
-from livecomp.files import safe_name, write_atomically
-from livecomp.generators.registry import NAMES as GENERATORS
-from livecomp.live.view import Ask, FromScreen, Learn, PickPort, Quit, ToScreen
+from livecomp.generators.model_file import find_model
+from livecomp.generators.names import GENERATORS
+from livecomp.generators.registry import UNTRAINED
+from livecomp.live.screen_messages import Ask, FromScreen, Learn, PickPort, Quit, ToScreen
 from livecomp.matrices.file import matrix_csv
-from livecomp.ports.controllers import BUTTONS, KNOBS
-from livecomp.ports.messages import OWN_PORT
+from livecomp.matrices.sources import Source
+from livecomp.midi.messages import OWN_PORT
+from livecomp.music.chance import fresh_seed
 from livecomp.preset.store import known_presets
 from livecomp.screen.bars import Footer, Header
 from livecomp.screen.canvas import GOLD, GROUND, PANEL, SOFT, Canvas
@@ -29,21 +35,28 @@ from livecomp.screen.matrix_view import MatrixView
 from livecomp.screen.model import Model
 from livecomp.screen.notes_view import NotesView
 from livecomp.screen.overview import Overview
+from livecomp.storage.files import safe_name, write_atomically
 
 _TAP_GAP_SECONDS = 3.0
 _NEWS_SECONDS = 15.0
 _NOT_A_MATRIX = "A stream cannot be drawn in or saved. Press m for a matrix, or r to record."
-_ROUNDS: dict[str, tuple[Value, ...]] = {
-    "matrix/source": ("preset", "rows", "cells", "columns", "custom"),
-    "ornaments": (0.0, 0.5, 1.0),
-    "drum": (0, 1),
-    "tuning": ("equal", "sambun"),
-    "voice": VOICES,
-    "generator": GENERATORS,
-}
+_SETTINGS = {row.name: row for row in Settings.rows()}
+
+T = TypeVar("T")
+
+
+def _after(value: T, values: Sequence[T]) -> T:
+    """The next one round; or the first, for a value that is not among them."""
+    return values[(values.index(value) + 1) % len(values)] if value in values else values[0]
+
+
+def _asking(command: PerformerCommand) -> Ask:
+    return Ask(command.address, command.args)
 
 
 class Stage(App[None]):
+    """Draws the model, and turns keys and clicks into commands. The engine decides what comes of them."""
+
     ENABLE_COMMAND_PALETTE = False
     CSS = f"""
     Screen {{ background: {GROUND}; overflow: hidden; }}
@@ -115,43 +128,62 @@ class Stage(App[None]):
         self.model.note = note
         self._redraw()
 
-    def action_ask(self, name: str, *args: Value) -> None:
-        self._send(Ask(name, args))
+    def _ask(self, command: PerformerCommand) -> None:
+        self._send(_asking(command))
 
-    # These change the screen's copy of the state as well, so that a second press counts from the first.
+    def _set(self, setting: Parameter[T], value: T) -> None:
+        self.model.expect(settings=self.model.settings.with_value(setting, value).by_name())
+        self._ask(SetValue(setting, value))
 
     def action_transport(self) -> None:
-        self.model.state.playing ^= True
-        self.action_ask("play" if self.model.state.playing else "stop")
+        playing = not self.model.state.playing
+        self.model.expect(playing=playing)
+        self._ask(commands.Play() if playing else commands.Stop())
 
-    def action_switch(self, name: str, row: int | None = None) -> None:
-        row = self.model.selected if row is None else row
-        rows = self.model.state.muted if name == "cycle" else self.model.state.held
-        was = row in rows
-        self.action_ask(name, row + 1, int(was == (name == "cycle")))
+    def action_panic(self) -> None:
+        self._ask(commands.Panic())
+
+    def action_mute(self, row: int | None = None) -> None:
+        row, muted = self.model.selected if row is None else row, self.model.state.muted
+        self._show_switch(row, muted=sorted({*muted} ^ {row}))
+        self._ask(commands.SwitchCycle(row + 1, on=row in muted))
+
+    def action_hold(self, row: int | None = None) -> None:
+        row, held = self.model.selected if row is None else row, self.model.state.held
+        self._show_switch(row, held=sorted({*held} ^ {row}))
+        self._ask(commands.HoldCycle(row + 1, on=row not in held))
+
+    def _show_switch(self, row: int, **expected: list[int]) -> None:
         if row < len(self.model.piece.cycles):
-            rows[:] = sorted({*rows} ^ {row})
+            self.model.expect(**expected)
             self.model.selected = row
             self._redraw()
 
     def action_nudge(self, name: str, amount: float) -> None:
-        settings, limits = self.model.state.settings, TABLE[name].parameters[0]
-        assert isinstance(limits, Number)
-        value = limits.check(min(max(round(getattr(settings, name) + amount, 2), limits.low), limits.high))
-        setattr(settings, name, value)
-        self.action_ask(name, value)
+        setting = _SETTINGS[name]
+        assert isinstance(setting.kind, Real | Rounded)
+        wanted = round(self.model.settings.value_of(setting) + amount, 2)
+        self._set(setting, setting.check(min(max(wanted, setting.kind.low), setting.kind.high)))
 
-    def action_next(self, name: str) -> None:
-        state, values = self.model.state, _ROUNDS[name]
-        holder, field = (state, "source") if name == "matrix/source" else (state.settings, name)
-        if name == "generator":
-            values = tuple(value for value in values if value in self.model.piece.generators)
-        elif name == "matrix/source" and not state.has_custom:
-            values = values[:-1]
-        now = getattr(holder, field)
-        value = values[(values.index(now) + 1) % len(values)] if now in values else values[0]
-        setattr(holder, field, value)
-        self.action_ask(name, value)
+    def action_next(self, name: str, values: Sequence[object] = ()) -> None:
+        """Round the values given, or else all that the setting has."""
+        setting = _SETTINGS[name]
+        values = values or (setting.kind.choices if isinstance(setting.kind, OneOf) else (False, True))
+        self._set(setting, _after(self.model.settings.value_of(setting), values))
+
+    def action_next_generator(self) -> None:
+        piece = self.model.piece
+        ready = (*UNTRAINED, piece.given_model, self.model.settings.generator)
+        usable = [name for name in GENERATORS if name in ready or find_model(piece.name, name)]
+        self._set(Settings.generator, _after(self.model.settings.generator, usable))
+
+    def action_next_source(self) -> None:
+        sources: list[Source] = ["preset", "rows", "cells", "columns"]
+        if self.model.state.has_custom:
+            sources.append("custom")
+        source = _after(self.model.state.source, sources)
+        self.model.expect(source=source)
+        self._ask(commands.ChooseSource(source))
 
     def action_move(self, columns: int) -> None:
         model = self.model
@@ -159,8 +191,8 @@ class Stage(App[None]):
             columns *= 4  # One column on is where the music was going anyway.
         column = min(max((model.cursor or model.state.column) + columns, 1), model.piece.width) if columns else 1
         if model.cursor is None:
-            model.state.column = column
-            self.action_ask("seek", column)
+            model.expect(column=column)
+            self._ask(commands.Seek(column))
         else:
             model.cursor = column
         self._redraw()
@@ -171,7 +203,7 @@ class Stage(App[None]):
 
     def action_enter(self) -> None:
         if self.model.cursor is None:
-            self.action_switch("cycle")
+            self.action_mute()
         else:
             self._flip(self.model.selected, self.model.cursor)
 
@@ -179,32 +211,33 @@ class Stage(App[None]):
         if self.model.state.source == "stream":
             self._tell(_NOT_A_MATRIX)
         elif self.model.piece.cycles:
-            self.action_ask("matrix/cell", row + 1, column, int(self.model.row(row)[column - 1] == "0"))
+            self._ask(commands.DrawCell(row + 1, column, on=not self.model.is_on(row, column)))
 
     def action_tap(self) -> None:
         now = monotonic()
         self._taps = [*self._taps[-4:], now] if self._taps and now - self._taps[-1] < _TAP_GAP_SECONDS else [now]
         if len(self._taps) > 1:
-            self.action_ask("tempo", round(60 * (len(self._taps) - 1) / max(now - self._taps[0], 1e-3), 1))
+            tempo = 60 * (len(self._taps) - 1) / max(now - self._taps[0], 1e-3)
+            self._ask(SetValue(Settings.tempo, round(tempo, 1)))
 
     def action_loop(self) -> None:
         model = self.model
         here = model.cursor or model.state.column
         if model.state.loop:
-            self.action_ask("loop")
+            self._ask(commands.Loop())
         elif model.loop_from is None:
             model.loop_from = here
             self._tell(f"The loop begins at column {here}. Press l again where it should end.")
         else:
-            self.action_ask("loop", *sorted((model.loop_from, here)))
+            self._ask(commands.Loop(*sorted((model.loop_from, here))))
             model.loop_from = None
             self._tell("")
 
     def action_seed(self) -> None:
-        self.action_ask("seed", fresh_seed())
+        self._ask(SetValue(Settings.seed, fresh_seed()))
 
     def action_record(self) -> None:
-        self.action_ask("record", int(not self.model.state.recording))
+        self._ask(commands.Record(on=not self.model.state.connections.recording))
 
     def action_draw(self) -> None:
         self.model.cursor = self.model.state.column if self.model.cursor is None else None
@@ -213,7 +246,7 @@ class Stage(App[None]):
     def action_cancel(self) -> None:
         self.model.cursor = self.model.loop_from = None
         self.model.is_news, self.model.dismissed = False, self.model.state.error
-        if self.model.state.learning:
+        if self.model.state.connections.learning:
             self._send(Learn(""))
         self._tell("")
 
@@ -240,10 +273,12 @@ class Stage(App[None]):
         )
 
     def action_pick_preset(self) -> None:
-        self._pick("Preset", {name: Ask("preset", (name,)) for name in known_presets()}, self.model.piece.name)
+        choices: dict[str, FromScreen] = {name: _asking(commands.ChoosePreset(name)) for name in known_presets()}
+        self._pick("Preset", choices, current=self.model.piece.name)
 
     def action_pick_port(self, is_output: bool) -> None:
-        names = self.model.state.midi_outputs if is_output else self.model.state.midi_inputs
+        connections = self.model.state.connections
+        names = connections.midi_outputs if is_output else connections.midi_inputs
         own = (f"{OWN_PORT}:", f"{OWN_PORT}-in:")  # Its own notes would work the controller map.
         choices: dict[str, FromScreen] = {name: PickPort(is_output, name) for name in names if not name.startswith(own)}
         choices |= {f"{OWN_PORT} (a virtual port)": PickPort(is_output, OWN_PORT), "none": PickPort(is_output, None)}
@@ -251,7 +286,7 @@ class Stage(App[None]):
 
     def action_learn(self) -> None:
         cycle = self.model.selected + 1
-        targets = (f"cycle/{cycle}", f"hold/{cycle}", *KNOBS, *BUTTONS)
+        targets = (f"cycle/{cycle}", f"hold/{cycle}", *TARGETS)
         self._pick("What should the controller work?", {target: Learn(target) for target in targets})
 
     def action_help(self) -> None:
@@ -265,11 +300,13 @@ class Stage(App[None]):
         if self.model.cursor is not None and event.column:
             self.model.selected = event.row
             self._flip(event.row, event.column)
+        elif event.secondary:
+            self.action_hold(event.row)
         else:
-            self.action_switch("hold" if event.secondary else "cycle", event.row)
+            self.action_mute(event.row)
 
     def on_matrix_view_scrolled(self, event: MatrixView.Scrolled) -> None:
         self.action_select(event.rows)
 
     def on_overview_clicked(self, event: Overview.Clicked) -> None:
-        self.action_ask("seek", event.column)
+        self._ask(commands.Seek(event.column))

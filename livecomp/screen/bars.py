@@ -10,7 +10,7 @@ _SELF_EVIDENT = ("generator", "voice", "matrix", "transpose")
 def _pairs(pairs: list[tuple[str, str]], width: int) -> Line:
     """Labelled values. If they do not fit, the labels that can be spared go first, and then the spaces."""
     for step in range(len(_SELF_EVIDENT) + 2):
-        spared, gap = _SELF_EVIDENT[:step], " " * (step <= len(_SELF_EVIDENT))
+        spared, gap = _SELF_EVIDENT[:step], " " if step <= len(_SELF_EVIDENT) else ""
         line: Line = []
         for label, value in pairs:
             line.append((f" {label} " if label and label not in spared else " ", ink(DIM, PANEL)))
@@ -30,19 +30,19 @@ class Header(Canvas):
             s.playing,
             s.gak,
             s.jeonggan,
-            repr(s.settings),
+            s.settings,
             s.source,
             s.queued,
-            s.recording,
+            s.connections.recording,
             s.loop,
         )
 
     def draw(self, width: int, height: int) -> list[Line]:
-        piece, state, settings = self.model.piece, self.model.state, self.model.state.settings
-        right: Line = [("● REC  ", ink(RED, PANEL, True))] if state.recording else []
+        piece, state, settings = self.model.piece, self.model.state, self.model.settings
+        right: Line = [("● REC  ", ink(RED, PANEL, True))] if state.connections.recording else []
         right += [(f"gak {state.gak} ", ink(SOFT, PANEL)), (f"beat {state.jeonggan:<2} ", ink(BRIGHT, PANEL, True))]
         if piece.meter <= 12:
-            space = " " * (piece.meter <= 6 or width >= 120)
+            space = " " if piece.meter <= 6 or width >= 120 else ""
             for beat in range(1, piece.meter + 1):
                 now = beat == state.jeonggan
                 right.append((("●" if now else "·") + space, ink(GOLD if now else DIM, PANEL)))
@@ -55,28 +55,30 @@ class Header(Canvas):
         pairs = [("generator", settings.generator), ("seed", str(settings.seed)), ("matrix", source)]
         pairs += [("loop", "{}-{}".format(*state.loop))] if state.loop else []
         pairs += [("temp", f"{settings.temperature:g}")]
-        pairs += [("transpose", f"{settings.transpose:+}")] * bool(settings.transpose)
-        pairs += [("orn", f"{settings.ornaments:g}")] * bool(settings.ornaments) + [("", "drum")] * settings.drum
-        pairs += [("", "sambun")] * (settings.tuning != "equal") + [("voice", settings.voice)]
+        pairs += [("transpose", f"{settings.transpose:+}")] if settings.transpose else []
+        pairs += [("orn", f"{settings.ornaments:g}")] if settings.ornaments else []
+        pairs += [("", "drum")] if settings.drum else []
+        pairs += [("", settings.tuning)] if settings.tuning != "equal" else []
+        pairs += [("voice", settings.voice)]
         return [spread(left, right, width, PANEL), spread(_pairs(pairs, width), [], width, PANEL)]
 
 
 class Footer(Canvas):
     def inputs(self) -> object:
         model, s = self.model, self.model.state
-        news = s.message, s.error, s.learning, model.note, model.is_news, model.dismissed
-        return s.status, s.osc_count, news, model.cursor is None
+        news = s.message, s.error, model.note, model.is_news, model.dismissed
+        return s.connections, news, model.cursor is None
 
     def draw(self, width: int, height: int) -> list[Line]:
-        model, state = self.model, self.model.state
+        model, state, connections = self.model, self.model.state, self.model.state.connections
         line: Line = []
-        for name, words in state.status.items():
+        for name, words in connections.status.items():
             line += [(f" {name} ", ink(DIM)), (printable(words) + " ", ink(RED if "lost" in words else SOFT))]
-        traffic = f"{state.osc_count} in" + f" {state.osc_address.removeprefix('/livecomp')}" * bool(state.osc_count)
-        line.append((fit(f" {traffic}", width - width_of(line)), ink(GREEN if state.osc_count else DIM)))
-        news = model.note or state.message * model.is_news
-        if state.learning:
-            news = f"Learning {state.learning}: play a note or move a control. Escape cancels."
+        traffic = f"{connections.osc_count} in {connections.osc_address.removeprefix('/livecomp')}"
+        line.append((fit(f" {traffic}", width - width_of(line)), ink(GREEN if connections.osc_count else DIM)))
+        news = model.note or (state.message if model.is_news else "")
+        if connections.learning:
+            news = f"Learning {connections.learning}: play a note or move a control. Escape cancels."
         # The last error stays, beside newer news if there is room; but it may no longer hold.
         told: Line = [(fit(f" {news}", width).rstrip(), ink(GOLD))] if news else []
         if state.error not in ("", model.dismissed) and width - width_of(told) > 30:

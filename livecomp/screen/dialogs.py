@@ -10,7 +10,7 @@ from textual.containers import VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import OptionList, Static
 
-from livecomp.errors import printable
+from livecomp.errors import printable, printable_lines
 from livecomp.screen.canvas import GOLD
 from livecomp.screen.keys import KEYS
 
@@ -26,7 +26,7 @@ class Help(ModalScreen[None]):
     def compose(self) -> ComposeResult:
         half, text = (len(KEYS) + 1) // 2, Text()
         for told in filter(None, self._news):
-            text.append("\n".join(map(printable, told.split("\n"))) + "\n\n")
+            text.append(printable_lines(told) + "\n\n")
         for at in range(half):
             for shown, meaning, _ in KEYS[at::half]:
                 text.append(f"{shown:>7} ", GOLD).append(f"{meaning:<24}")

@@ -38,7 +38,7 @@ class MatrixView(Canvas):
 
     def inputs(self) -> object:
         model, state = self.model, self.model.state
-        cursor = (model.edition, model.selected, model.cursor, model.sounding, state.settings.transpose)
+        cursor = (model.edition, model.selected, model.cursor, model.sounding, model.settings.transpose)
         return (*cursor, state.column, tuple(state.muted), tuple(state.held), state.loop, state.source, state.streamed)
 
     def _plan(self) -> _Layout:
@@ -50,7 +50,9 @@ class MatrixView(Canvas):
         names = min(width // 4 + 1, 30) if width >= 70 else 0
         columns = max((width - _LABEL - names) // wide, 1)
         first = (model.cursor or model.state.column) - columns // 3
-        return _Layout(tall, wide, self._first_row, rows, first, columns, names)
+        return _Layout(
+            tall=tall, wide=wide, first_row=self._first_row, rows=rows, first_column=first, columns=columns, names=names
+        )
 
     def draw(self, width: int, height: int) -> list[Line]:
         plan, model = self._plan(), self.model
@@ -60,7 +62,7 @@ class MatrixView(Canvas):
         gap = self._cells(None, plan)
         for row in range(plan.first_row, plan.first_row + plan.rows):
             cells, names = self._cells(row, plan), self._names(row, plan)
-            body = plan.tall - (plan.tall > 2)
+            body = plan.tall - 1 if plan.tall > 2 else plan.tall
             for line in range(plan.tall):
                 label = self._label(row) if line == (body - 1) // 2 else [(" " * _LABEL, ink(DIM))]
                 at = line - max(body - 2, 0) // 2
@@ -105,7 +107,8 @@ class MatrixView(Canvas):
     def _names(self, row: int, plan: _Layout) -> list[Line]:
         model = self.model
         own = sorted({model.piece.pitches[node] for node in model.piece.cycles[row]}, key=lambda p: p or -1)
-        pitches = [pitch if pitch is None else pitch + model.state.settings.transpose for pitch in own]
+        transpose = model.settings.transpose
+        pitches = [pitch if pitch is None else pitch + transpose for pitch in own]
         style = ink(cycle_colour(row, 1.3 if row in model.sounding else 0.65))
         korean = " ".join(korean_name(pitch, model.hwang) for pitch in pitches)
         western = " ".join(map(western_name, pitches))

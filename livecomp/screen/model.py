@@ -2,12 +2,17 @@
 
 from dataclasses import dataclass, field
 
-from livecomp.live.view import Piece, State, ToScreen
+from msgspec.structs import replace
+
+from livecomp.control.parameters import Settings
+from livecomp.live.screen_messages import Piece, State, ToScreen
 from livecomp.music.overlap import Matrix
 
 
 @dataclass
 class Model:
+    """The app alone changes it, and the widgets draw from it."""
+
     piece: Piece
     state: State
     selected: int = 0  # row
@@ -31,6 +36,14 @@ class Model:
                 self.dismissed = self.dismissed if message.message else ""
             self.state = message
 
+    def expect(self, **changes: object) -> None:
+        """Show what the engine has been asked for until it answers, so that a second press counts from the first."""
+        self.state = replace(self.state, **changes)
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(**self.state.settings)
+
     @property
     def matrix(self) -> Matrix:
         return Matrix(self.piece.width, self.piece.blocks)
@@ -52,4 +65,4 @@ class Model:
 
     @property
     def hwang(self) -> int:
-        return self.piece.hwang + self.state.settings.transpose
+        return self.piece.hwang + self.settings.transpose

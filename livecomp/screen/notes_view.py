@@ -4,7 +4,7 @@ import math
 
 from rich.cells import cell_len
 
-from livecomp.live.view import Heard
+from livecomp.live.screen_messages import Heard
 from livecomp.music.pitch import korean_name, western_name
 from livecomp.palette import cycle_colour
 from livecomp.screen.canvas import BRIGHT, DIM, GROUND, PANEL, RULE, SOFT, Canvas, Line, Span, fit, ink, merged
@@ -57,7 +57,7 @@ class NotesView(Canvas):
                 tied = ["-"] if held and (not notes or notes[0].place > beat + 1e-9) else []
                 colour = _colour(notes[-1], 1.4 if beat == now else 0.9) if notes else DIM
                 korean = " ".join(tied + [korean_name(note.pitch, self.model.hwang) for note in notes])
-                western = " ".join(tied * bool(notes) + [western_name(note.pitch) for note in notes])
+                western = " ".join(tied + [western_name(note.pitch) for note in notes]) if notes else ""
                 for line, text, style in (
                     (upper, korean, ink(colour, ground, True)),
                     (lower, western, ink(DIM if beat != now else SOFT, ground)),
@@ -69,7 +69,7 @@ class NotesView(Canvas):
 
     def _roll(self, width: int, height: int) -> list[Line]:
         model, heard = self.model, self.model.state.heard
-        transpose, cells = model.state.settings.transpose, width - _ROLL_LABEL - 1
+        transpose, cells = model.settings.transpose, width - _ROLL_LABEL - 1
         pitches = sorted({pitch + transpose for pitch in model.piece.pitches if pitch is not None}, reverse=True)
         if len(pitches) > height:  # Keep the ones that were played last.
             latest = {note.pitch: at for at, note in enumerate(heard)}

@@ -2,13 +2,11 @@
 
 import asyncio
 import gc
-import os
-import select
-import signal
 import sys
 
-from livecomp.live.view import Piece, State, ToScreen
-from livecomp.ports.channel import Channel, channel_to_parent
+from livecomp.live.screen_messages import Piece, State, ToScreen
+from livecomp.system import loop, process
+from livecomp.system.channel import Channel, channel_to_parent
 
 _LAST_WORDS_SECONDS = 3
 
@@ -16,7 +14,7 @@ _LAST_WORDS_SECONDS = 3
 def _first_messages(channel: Channel) -> list[ToScreen]:
     messages: list[ToScreen] = []
     while len(messages) < 2:
-        select.select([channel.socket], [], [])
+        channel.wait(None)
         if (more := channel.receive()) is None:
             sys.exit()
         messages += more
@@ -29,13 +27,13 @@ async def _show(channel: Channel) -> int:
 
     piece, state, *later = _first_messages(channel)
     assert isinstance(piece, Piece) and isinstance(state, State)
-    app, loop = Stage(Model(piece, state), channel.send), asyncio.get_running_loop()
+    app = Stage(Model(piece, state), channel.send)
     for message in later:
         app.model.take(message)
 
     def leave() -> None:
-        loop.remove_reader(channel.socket)
-        signal.alarm(_LAST_WORDS_SECONDS)  # Writing to a terminal that has closed may never return.
+        loop.unwatch(channel.socket)
+        process.die_after(_LAST_WORDS_SECONDS)  # Writing to a terminal that has closed may never return.
         app.exit()
 
     def read() -> None:
@@ -46,9 +44,8 @@ async def _show(channel: Channel) -> int:
             app.call_later(app.take, messages)
 
     def begin() -> None:
-        loop.add_reader(channel.socket, read)
-        for number in (signal.SIGTERM, signal.SIGHUP):
-            loop.add_signal_handler(number, leave)
+        loop.watch(channel.socket, read)
+        loop.on_termination(leave)
         gc.freeze()
 
     app.call_later(begin)
@@ -57,6 +54,6 @@ async def _show(channel: Channel) -> int:
 
 
 def main() -> None:
-    os.nice(10)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The engine gets it too, and then closes the channel.
+    process.lower_priority()
+    process.ignore_interrupt()  # The engine gets it too, and then closes the channel.
     sys.exit(asyncio.run(_show(channel_to_parent(ToScreen))))

@@ -1,56 +1,75 @@
 """The engine's end of the built-in voice."""
 
 from collections.abc import Sequence
+from typing import Literal
 
-from livecomp.engine.conductor import Conductor
-from livecomp.engine.events import Changed, Event, Midi
+from livecomp.control.parameters import Settings
+from livecomp.engine.events import Event, Midi, new_value
+from livecomp.engine.view import View
 from livecomp.music import midi
-from livecomp.ports.helper import Helper
-from livecomp.ports.messages import Received, Status
+from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.helper import AT_ONCE, Helper
+from livecomp.runtime.helper_messages import Perform
+from livecomp.runtime.outputs import LEAD
+from livecomp.sound.messages import ChangeVoice, Device
+from livecomp.system.children import Child
 
 
 class SoundOutput:
+    """An output that passes MIDI to the sound process.
+
+    The music does not wait for the audio device: the voice comes in on the note that is sounding when it opens.
+    """
+
     name = "The built-in voice"
+    lead = LEAD
 
     def __init__(self, conductor: Conductor) -> None:
         self._conductor = conductor
-        self.state = "starting"
-        self._worked = False
-        self._down: dict[bytes, bytes] = {}  # by channel and key, the melody's notes that are sounding
-        self._helper = Helper("livecomp.sound.player", conductor.clock, self._hear, None)
+        self._state: Literal["starting", "playing", "lost", "no device"] = "starting"
+        self._backend = ""
+        self._sounding: dict[bytes, bytes] = {}  # the melody's note-ons, by the note-off that will end each
+        self._helper = Helper(
+            conductor.clock, lambda: Child("livecomp.sound.speaker", Device), on_message=self._hear, on_loss=self._lose
+        )
 
-    def _hear(self, message: Status | Received | None) -> None:
-        conductor = self._conductor
-        if isinstance(message, Status) and message.api:
-            self.state, self._worked = message.api, True
-            # The engine does not wait for the device, so the voice comes in on the note that has begun.
-            self._helper.play(0.0, list(self._down.values()), conductor.engine.settings.voice)
-            conductor.notify(f"The built-in voice is playing through {message.api}.")
-        elif not self._worked and self.state != "no device":
-            self.state, self._helper.closed = "no device", True
-            problem = message.problem if isinstance(message, Status) else "The built-in voice could not start."
-            conductor.notify(problem)
-        elif self._worked and self.state != "lost":
-            self.state = "lost"
-            conductor.complain("sound", "The audio device is lost. Waiting for it to return.")
+    def describe(self) -> str:
+        return self._backend if self._state == "playing" else self._state
 
-    def send(self, events: Sequence[Event], when: float) -> None:
-        cues: list[bytes] = []
-        voice = None
+    def _hear(self, device: Device) -> None:
+        if device.backend is None:
+            self._lose("There is no audio device, so the built-in voice is off.")
+            return
+        self._state, self._backend = "playing", device.backend
+        self._helper.send(ChangeVoice(AT_ONCE, self._conductor.view().settings.voice))
+        self._helper.send(Perform(AT_ONCE, list(self._sounding.values())))
+        self._conductor.notify(f"The built-in voice is playing through {device.backend}.")
+
+    def _lose(self, if_it_never_played: str = "The built-in voice could not start.") -> None:
+        if self._state == "starting":
+            self._state = "no device"
+            self._helper.give_up()
+            self._conductor.notify(if_it_never_played)
+        elif self._state == "playing":
+            self._state = "lost"
+            self._conductor.complain("sound", "The audio device is lost. Waiting for it to return.")
+
+    def send(self, events: Sequence[Event], when: float, view: View) -> None:
+        messages: list[bytes] = []
         for event in events:
-            if type(event) is Midi and event.data[0] < 0xF0:
-                data = event.data
-                cues.append(data)
-                if data[0] & 0xF0 == midi.NOTE_ON and data[0] & 15 != midi.DRUM_CHANNEL:
-                    self._down[midi.note_off(data[0] & 15, data[1])] = data
-                else:
-                    self._down.pop(data, None)
-            elif type(event) is Changed and event.name == "voice":
-                voice = str(event.args[0])
-        if (cues or voice) and self.state not in ("starting", "lost", "no device"):
-            self._helper.play(when, cues, voice)
+            if type(event) is Midi and not midi.is_system(event.data):
+                messages.append(event.data)
+                self._follow(event.data)
+            elif (voice := new_value(event, Settings.voice)) and self._state == "playing":
+                self._helper.send(ChangeVoice(when, voice))
+        if messages and self._state == "playing":
+            self._helper.send(Perform(when, messages))
+
+    def _follow(self, data: bytes) -> None:
+        if midi.is_note_on(data) and midi.channel_of(data) != midi.DRUM_CHANNEL:
+            self._sounding[midi.ending_of(data)] = data
+        else:
+            self._sounding.pop(data, None)
 
     def close(self) -> None:
-        if self.state == "starting" and self._helper.child:
-            self._helper.child.process.kill()
-        self._helper.close()
+        self._helper.close(patience_seconds=0 if self._state == "starting" else 2)

@@ -2,11 +2,14 @@
 
 import math
 from collections import deque
-from typing import Protocol
+from functools import lru_cache
+from typing import Any, Protocol
 
+import mido
 import numpy as np
 from numpy.typing import NDArray
 
+from livecomp.control.parameters import Voice
 from livecomp.music import midi
 from livecomp.sound.timbres import RATE, TABLE, Samples, drum_hit, hertz, wave_table
 
@@ -14,6 +17,8 @@ __all__ = ["RATE", "Synth"]
 
 _GLIDE = 0.006 * RATE  # a bend is reached smoothly, with this time constant
 _MAX_SOUNDS = 24
+
+_decode = lru_cache(maxsize=4096)(mido.Message.from_bytes)
 
 
 class _Sound(Protocol):
@@ -25,23 +30,26 @@ class _Sound(Protocol):
 
 class _Tone:
     def __init__(self, pitch: int, velocity: int, cents: float, plucked: bool) -> None:
-        self.cents = self._reached = cents
+        self._cents = self._reached = cents
         self._pitch, self._plucked = pitch, plucked
         self._level = (0.42 if plucked else 0.36) * (velocity / 127) ** 1.5
         self._age, self._phase = 0, 0.0
         self._released: int | None = None
         self.done = False
 
+    def bend(self, cents: float) -> None:
+        self._cents = cents
+
     def release(self) -> None:
         self._released = self._age
 
     def render(self, frames: Samples) -> Samples:
         count, speed = len(frames), hertz(self._pitch) * TABLE / RATE
-        if abs(self.cents - self._reached) < 0.05:
-            speed *= 2 ** (self.cents / 1200)
+        if abs(self._cents - self._reached) < 0.05:
+            speed *= 2 ** (self._cents / 1200)
             phases, travelled = self._phase + speed * frames, speed * count
         else:
-            cents = self.cents + (self._reached - self.cents) * np.exp(frames / -_GLIDE)
+            cents = self._cents + (self._reached - self._cents) * np.exp(frames / -_GLIDE)
             speeds = speed * np.exp2(cents / 1200)
             sums = speeds.cumsum()
             phases, travelled, self._reached = self._phase + sums - speeds, sums[-1], cents[-1]
@@ -83,40 +91,57 @@ class _Hit:
 
 
 class Synth:
+    """Plays what it is cued, each on its own frame. Cues come in order of time, and may come from another thread."""
+
     def __init__(self) -> None:
-        # In order: a frame, and a MIDI message or a voice's name. Another thread may append.
-        self.cues: deque[tuple[int, bytes | str]] = deque()
-        self.frame = 0
+        self.frame = 0  # the next to be rendered
+        self._cues: deque[tuple[int, Any]] = deque()  # a frame, and a mido message or a voice's name
         self._plucked = False
         self._sounds: list[_Sound] = []
-        self._down: dict[tuple[int, int], _Tone] = {}
-        self._bends = [0.0] * 16
+        self._down: dict[tuple[int, int], _Tone] = {}  # by channel and key
+        self._bends = [0.0] * 16  # in cents
 
-    def _take(self, cue: bytes | str) -> None:
+    def cue(self, frame: int, data: bytes) -> None:
+        self._cues.append((frame, _decode(data)))
+
+    def cue_voice(self, frame: int, voice: Voice) -> None:
+        self._cues.append((frame, voice))
+
+    def _take(self, cue: Any) -> None:
         if isinstance(cue, str):
             self._plucked = cue == "gayageum"
-            return
-        kind, channel = cue[0] & 0xF0, cue[0] & 15
-        if kind in (midi.NOTE_ON, midi.NOTE_OFF) and (channel, cue[1]) in self._down:
-            self._down.pop((channel, cue[1])).release()
-        if kind == midi.NOTE_ON and channel == midi.DRUM_CHANNEL:
-            self._sounds.append(_Hit(cue[1], cue[2]))
-        elif kind == midi.NOTE_ON:
-            tone = self._down[channel, cue[1]] = _Tone(cue[1], cue[2], self._bends[channel], self._plucked)
-            self._sounds.append(tone)
-        elif kind == midi.BEND:
-            self._bends[channel] = midi.bend_cents(cue)
-            for (its_channel, _), tone in self._down.items():
-                if its_channel == channel:
-                    tone.cents = self._bends[channel]
+        elif cue.type == "note_on":
+            self._release(cue.channel, cue.note)
+            self._strike(cue.channel, cue.note, cue.velocity)
+        elif cue.type == "note_off":
+            self._release(cue.channel, cue.note)
+        elif cue.type == "pitchwheel":
+            self._bend(cue.channel, cents=cue.pitch * 100 * midi.BEND_RANGE / -mido.MIN_PITCHWHEEL)
+
+    def _strike(self, channel: int, key: int, velocity: int) -> None:
+        if channel == midi.DRUM_CHANNEL:
+            self._sounds.append(_Hit(key, velocity))
+        else:
+            self._down[channel, key] = _Tone(key, velocity, cents=self._bends[channel], plucked=self._plucked)
+            self._sounds.append(self._down[channel, key])
+
+    def _release(self, channel: int, key: int) -> None:
+        if tone := self._down.pop((channel, key), None):
+            tone.release()
+
+    def _bend(self, channel: int, cents: float) -> None:
+        self._bends[channel] = cents
+        for (its_channel, _), tone in self._down.items():
+            if its_channel == channel:
+                tone.bend(cents)
 
     def render(self, count: int) -> NDArray[np.float32]:
         """The next samples, within ±1. Each cue takes effect on its own frame, or at once if that is past."""
         mix, at = np.zeros(count), 0
         while at < count:
-            while self.cues and self.cues[0][0] <= self.frame + at:
-                self._take(self.cues.popleft()[1])
-            upcoming = self.cues[0][0] - self.frame if self.cues else math.inf
+            while self._cues and self._cues[0][0] <= self.frame + at:
+                self._take(self._cues.popleft()[1])
+            upcoming = self._cues[0][0] - self.frame if self._cues else math.inf
             end = int(min(count, max(upcoming, at + 1)))
             frames = np.arange(end - at, dtype=float)
             for sound in self._sounds:

@@ -5,11 +5,13 @@ import pytest
 
 import livecomp
 from livecomp import LivecompError
-from livecomp.engine.commands import TABLE, command
-from livecomp.engine.conductor import MAX_WAITING, PREPARATION
-from livecomp.engine.events import Beat, Changed, Midi, Step
+from livecomp.engine.events import Beat, Midi, Queued, Step
 from livecomp.engine.feed import MAX_QUEUED
+from livecomp.generators.steering import Steering
 from livecomp.music.time import JEONGGAN
+from livecomp.runtime.conductor import PREPARATION
+from livecomp.runtime.inbox import MAX_WAITING
+from livecomp.runtime.outputs import LEAD
 from tests import rig
 from tests.making import Performance
 
@@ -19,8 +21,8 @@ CYCLE_1, ONLY_1 = {18, 20, 22, 27}, (1, 0, 0, 0, 0, 0, 0, 0)
 def just_before_a_note(show):
     """So close that the note has been chosen already."""
     show.wait(20)
-    show.clock.run_until(show.conductor.timeline.seconds_at(show.engine.onset) - PREPARATION / 2)
-    assert show.engine.choice
+    show.clock.run_until(show.conductor.timeline.seconds_at(show.engine.next_onset) - LEAD - PREPARATION / 2)
+    assert show.engine.is_prepared
     return show
 
 
@@ -36,7 +38,7 @@ def test_a_command_changes_the_first_note_that_has_not_begun(generator, seed):
 
 
 def test_live_and_offline_give_the_same_notes():
-    show = Performance(limits={"passes": 2, "matrix": "columns"}).wait(2000)
+    show = Performance(passes=2, matrix="columns").wait(2000)
     assert show.engine.finished
     offline = livecomp.generate(seed=1, passes=2, matrix="columns")
     assert [(Fraction(step.at, JEONGGAN), step.node) for step in show.of(Step)] == [(n.onset, n.node) for n in offline]
@@ -53,7 +55,7 @@ def test_seek_and_loop():
 def test_a_dry_stream(underrun, after):
     show = Performance(underrun=underrun, playing=False).do("matrix/column", *ONLY_1).do("play").wait(20)
     assert [step.cycles for step in show.of(Step)][:3] == [1, *after]
-    assert [event.args for event in show.of(Changed) if event.name == "matrix/queued"] == [(1,), (0,)]
+    assert [event.count for event in show.of(Queued)] == [1, 0]
     assert show.do("matrix/column", 0, 1, 0, 0, 0, 0, 0, 0).next_steps(1)[0].cycles == 2
 
 
@@ -61,7 +63,7 @@ def test_the_queue_is_bounded():
     show = Performance(playing=False)
     for _ in range(MAX_QUEUED + 1):
         show.do("matrix/column", *ONLY_1)
-    assert len(show.engine.composer.feed.queue) == MAX_QUEUED
+    assert show.view.feed.queued == MAX_QUEUED
     assert "queue is full" in show.problems[0]
 
 
@@ -78,17 +80,17 @@ def test_an_upload_with_a_lost_packet_changes_nothing_until_it_is_whole():
 def test_a_preset_change_keeps_the_order_of_commands_and_lets_a_stop_through():
     show = Performance("study", generator="b").do("hold", 1, 1)
     for name, *args in (("preset", "taryong"), ("hold", 14, 1), ("play",), ("stop",)):
-        show.conductor.submit(command(name, *args))
+        show.submit(name, *args)
     assert not show.engine.playing
     assert not show.wait(1).engine.playing
-    assert (show.engine.composer.feed.held, show.engine.settings.generator, show.problems) == (1 << 13, "mlp", [])
+    assert (show.view.feed.held, show.view.settings.generator, show.problems) == (1 << 13, "mlp", [])
     assert show.do("play").next_steps(1)[0].height == 14
 
 
 def test_commands_behind_a_load_are_bounded_and_leave_room_for_a_play():
     show = Performance(playing=False)
     for name, *args in (("preset", "taryong"), *[("velocity", 5)] * MAX_WAITING, ("play", 0), ("play",), ("play",)):
-        show.conductor.submit(command(name, *args))
+        show.submit(name, *args)
     assert len(show.problems) == 3
     assert show.wait(1).engine.playing
 
@@ -113,7 +115,7 @@ def test_a_refused_command_changes_no_note(given, cause):
 
 
 def test_a_tempo_change_is_exact_and_a_pause_keeps_the_place_in_the_gak():
-    show = Performance().wait(2.5 + PREPARATION).do("tempo", 120).wait(2).do("stop")
+    show = Performance().wait(2.5 + LEAD + PREPARATION).do("tempo", 120).wait(2).do("stop")
     times = [when for when, event in show.timed if isinstance(event, Beat)]
     assert [round(time - times[0], 3) for time in times] == [0, 1, 2, 2.75, 3.25, 3.75, 4.25]
     assert not rig.left_sounding(show.midi)
@@ -132,8 +134,7 @@ def test_latency_shifts_the_output():
 
 
 def test_clock_out():
-    show = Performance(playing=False)
-    show.engine.clock_out = True
+    show = Performance(playing=False, clock_out=True)
     show.do("play").wait(4).do("stop").do("locate", 13).do("play").wait(0.01)
     system = [data for data in show.midi if data[0] >= 0xF0]
     assert system == [b"\xfa", *[b"\xf8"] * 96, b"\xfc", bytes((0xF2, 52, 0)), b"\xfb", b"\xf8"]
@@ -152,21 +153,29 @@ def test_after_a_stall_it_returns_to_the_grid_with_no_burst(seconds):
     assert not rig.left_sounding(show.midi)
 
 
-def test_a_generator_that_raises_is_replaced_and_an_output_that_raises_is_dropped():
-    class Broken(Performance):
-        name = "The broken output"
-
-        def send(self, events, when):
-            raise OSError("unplugged")
-
-    show = Performance().wait(3)
-    show.conductor.outputs.insert(0, Broken(playing=False))
-    show.engine.composer.generator.pick = lambda _: 1 / 0
+@pytest.mark.parametrize(
+    ("generator", "broken", "spare"),
+    [("mlp", ["mlp"], "markov"), ("markov", ["markov"], "a"), ("mlp", ["mlp", "markov"], "a")],
+)
+def test_a_generator_that_raises_is_replaced(monkeypatch, generator, broken, spare):
+    show = Performance(generator=generator).wait(3)
+    pick = Steering.pick
+    monkeypatch.setattr(
+        Steering, "pick", lambda *args: 1 / 0 if show.view.settings.generator in broken else pick(*args)
+    )
     assert len(show.next_steps(10)) == 10
-    assert show.engine.settings.generator == "markov"
-    assert sorted(problem.split(" failed")[0] for problem in show.problems) == [
-        "The broken output",
-        "The generator mlp",
+    assert show.view.settings.generator == spare
+    assert [problem.split(" failed")[0] for problem in show.problems] == [f"The generator {name}" for name in broken]
+
+
+def test_feedback_tells_of_changes_alone():
+    show = Performance("study", generator="b", playing=False)
+    for _ in range(2):
+        show.do("cycle", 2, 0).do("hold", 1, 1).do("loop", 3, 9).do("seek", 5).do("transpose", 2.4).do("stop")
+    assert show.feedback == [("cycle", 2, 0), ("hold", 1, 1), ("loop", 3, 9), ("seek", 5), ("transpose", 2)]
+    assert show.do("matrix/cell", 1, 1, 1).do("preset", "taryong").feedback[5:] == [
+        *[("matrix/source", "custom"), ("generator", "mlp"), ("preset", "taryong"), ("matrix/source", "preset")],
+        *[("cycle", 2, 1), ("hold", 1, 0), ("loop",)],
     ]
 
 
@@ -185,9 +194,3 @@ def test_panic_silences_every_channel():
     show = Performance().wait(1.5).do("panic")
     assert not rig.left_sounding(show.midi)
     assert {event.data for event in show.of(Midi)} >= {bytes((0xB0 + channel, 123, 0)) for channel in range(16)}
-
-
-def test_the_manual_lists_every_command():
-    manual = (rig.ROOT / "docs/osc.md").read_text()
-    for name, spec in TABLE.items():
-        assert spec.scope == "take" or f"| `/{name}` | {spec.usage} | {spec.help} |" in manual

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from livecomp.engine.events import Beat, Step
-from livecomp.ports.midi_clock import MidiClockFollower
+from livecomp.midi.decoding import decode
+from livecomp.sync.midi_clock import MidiClockFollower
 from tests import rig
 from tests.making import Performance
 
@@ -14,12 +15,13 @@ from tests.making import Performance
 class Daw:
     def __init__(self, jitter=0.0, grain=0.0):
         self.show = Performance(playing=False)
-        self.show.conductor.leader = self.follower = MidiClockFollower(self.show.conductor, lambda: grain)
+        self.follower = MidiClockFollower(self.show.conductor, lambda: grain)
+        self.show.conductor.set_leader(self.follower)
         self._grain = grain
         self.time, self.grid, self._chance, self._jitter = self.show.clock.now() + 1, [], random.Random(1), jitter
 
     def send(self, *data):
-        self.follower.receive(self.show.clock.now(), bytes(data))
+        self.follower.receive(decode(self.show.clock.now(), data))
         return self
 
     def pulses(self, count, tempo, to=None, heard=True):
@@ -48,7 +50,7 @@ def test_jitter_is_smoothed_and_a_ramp_is_followed_in_phase():
     assert [pulse for pulse, *_ in beats] == list(range(0, 24 * 88, 24))
     assert max(abs(error) for _, error, _ in beats[32:]) < 0.001
     assert max(abs(error) for _, error, _ in beats) < 0.01
-    assert daw.show.engine.settings.tempo == pytest.approx(130, abs=0.4)
+    assert daw.show.view.settings.tempo == pytest.approx(130, abs=0.4)
 
 
 def test_start_stop_continue_and_song_position_land_on_the_right_beat():

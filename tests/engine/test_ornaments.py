@@ -1,12 +1,12 @@
 from collections import Counter
 from pathlib import Path
 
+import mido
 import pytest
 
 import livecomp
 from livecomp.engine.events import Beat, Midi, Step, Stroke
 from livecomp.engine.ornaments import draw
-from livecomp.music import midi
 from livecomp.music.time import JEONGGAN
 from tests import rig
 from tests.making import Performance
@@ -47,10 +47,20 @@ def test_the_bend_range_is_announced_first_and_a_stop_centres_the_bend():
     assert not rig.left_sounding(show.do("stop").midi)
 
 
+def test_a_plain_note_after_a_bent_one_is_in_tune():
+    show = Performance(tuning="sambun")
+    while rig.left_sounding(show.wait(0.1).midi).isdisjoint({0xE0}):
+        pass
+    known = len(show.midi)
+    show.do("tuning", "equal").next_steps(1)
+    first_plain = next(at for at, data in enumerate(show.midi) if at >= known and data[0] == 0x90)
+    assert not rig.left_sounding(show.midi[:first_plain])
+
+
 def test_sambun_is_pure_fifths_from_hwang_even_when_transposed():
     bend, heard = 0, {}
     for data in Performance(tuning="sambun", transpose=1).wait(200).midi:
-        bend = midi.bend_cents(data) if data[0] == 0xE0 else bend
+        bend = mido.Message.from_bytes(data).pitch * 200 / 8192 if data[0] == 0xE0 else bend
         if data[0] == 0x90:
             heard[data[1]] = 2 ** ((data[1] - 64 + bend / 100) / 12)
     assert [heard[pitch] for pitch in (64, 59, 66, 61)] == pytest.approx([1, 3 / 4, 9 / 8, 27 / 32], rel=2e-5)

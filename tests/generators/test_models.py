@@ -2,6 +2,7 @@ import signal
 import subprocess
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,7 +12,6 @@ import livecomp
 from livecomp import LivecompError
 from livecomp.generators import mlp
 from livecomp.generators.algorithm_b import AlgorithmB
-from livecomp.generators.base import Situation
 from livecomp.generators.model_file import find_model, read_model, user_model_path
 from livecomp.music.overlap import integer_overlap
 from livecomp.training import algorithm_b as training_b
@@ -31,7 +31,7 @@ def in_torch(network, model):
 
 
 def test_numpy_matches_torch_for_mlp():
-    model, inputs = read_model(find_model(STUDY, "mlp"), STUDY), training_mlp.examples(STUDY, STUDY.melody)
+    model, inputs = read_model(find_model("study", "mlp"), STUDY), training_mlp.examples(STUDY, STUDY.melody)
     ours = [mlp.logits(model, np.flatnonzero(row).tolist()) for row in inputs.numpy()]
     assert np.allclose(ours, in_torch(training_mlp.network(STUDY), model)(inputs).detach(), atol=1e-4)
 
@@ -47,7 +47,7 @@ def test_numpy_matches_torch_for_b_as_switches_change(integer):
             grid[row] = 1 if held >> row & 1 else grid[row] * (1 - (muted >> row & 1))
         theirs = network(grid.ravel()).detach().reshape(174, -1)
         for column in (0, 57, 173):
-            situation = Situation(0, 0, 0, 0, [], [], [0], {}, muted, held, column, matrix.columns, matrix, None)
+            situation = SimpleNamespace(muted=muted, held=held, column=column, page=matrix.columns, matrix=matrix)
             assert np.allclose(generator.logits(situation), theirs[column], atol=1e-4)
 
 
@@ -77,11 +77,11 @@ def test_mlp_predicts_held_out_notes_better_than_transitions(sources):
 
 
 def test_training_repeats_from_a_seed_and_an_interruption_keeps_the_old_model():
-    args, path = ["train", "study", "--seed", "3"], user_model_path(STUDY, "mlp")
+    args, path = ["train", "study", "--seed", "3"], user_model_path("study", "mlp")
     assert "held-out accuracy" in rig.run(*args, "--epochs", 5).stdout
     rig.run(*args, "--epochs", 5, "-o", "again")
     assert path.read_bytes() == Path("again").read_bytes()
-    assert find_model(STUDY, "mlp") == path
+    assert find_model("study", "mlp") == path
     command, heed = [*rig.LIVECOMP, *args, "--epochs", "600"], lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as training:
         assert "Training" in training.stderr.readline()
@@ -101,19 +101,19 @@ def test_too_large_a_network_is_refused_with_its_size():
         (lambda data: data[:5000], "damaged"),
         (lambda data: data[:-9] + b"\1" + data[-8:], "damaged"),
         (lambda data: data.replace(b'version\\": 1', b'version\\": 2'), "newer"),
-        (lambda data: find_model(livecomp.load("taryong"), "mlp").read_bytes(), "another preset"),
+        (lambda data: find_model("taryong", "mlp").read_bytes(), "another preset"),
     ],
 )
 def test_a_bad_model_is_refused_and_the_old_generator_plays_on(spoil, cause):
-    data, path = spoil(find_model(STUDY, "mlp").read_bytes()), user_model_path(STUDY, "mlp")
+    data, path = spoil(find_model("study", "mlp").read_bytes()), user_model_path("study", "mlp")
     path.parent.mkdir(parents=True)
     path.write_bytes(data)
     with pytest.raises(LivecompError, match=cause):
         livecomp.generate(STUDY, generator="mlp")
     show = Performance(STUDY, generator="a").do("generator", "mlp")
     assert cause in show.problems[0]
-    assert (len(show.next_steps(3)), show.engine.settings.generator) == (3, "a")
-    assert Performance(replace(STUDY)).engine.settings.generator == "markov"
+    assert (len(show.next_steps(3)), show.view.settings.generator) == (3, "a")
+    assert Performance(replace(STUDY)).view.settings.generator == "markov"
 
 
 def test_the_shipped_models():

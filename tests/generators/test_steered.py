@@ -27,10 +27,7 @@ def test_the_measures_on_a_case_worked_by_hand():
     assert found == Measures(6 / 9, 7 / 8, 6 / 9, 1 / 2, pytest.approx(3 / 9 - 1 / 4))
 
 
-@pytest.mark.parametrize("generator", STEERED)
-@pytest.mark.parametrize(("name", "copied"), [("suyeonjang", 0.25), ("songkuyeo", 0.25), ("taryong", 0.35)])
-def test_the_musical_targets(sources, name, copied, generator):
-    preset = replace(livecomp.load(name), melody=sources[name].melody)
+def assert_the_musical_targets(preset, generator, copied):
     found = measure_generator(preset, generator, range(20))
     assert found.on_the_beat >= 0.99
     assert found.known_steps >= 0.95
@@ -38,6 +35,18 @@ def test_the_musical_targets(sources, name, copied, generator):
     assert found.pool_distance <= 0.12
     assert found.copied <= copied
     assert measure_generator(preset, generator, range(6), "columns").fidelity >= 0.90
+
+
+@pytest.mark.parametrize("generator", STEERED)
+def test_the_musical_targets_on_study(generator):
+    assert_the_musical_targets(livecomp.load("study"), generator, copied=0.25)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("generator", STEERED)
+@pytest.mark.parametrize(("name", "copied"), [("suyeonjang", 0.25), ("songkuyeo", 0.25), ("taryong", 0.35)])
+def test_the_musical_targets_on_the_traditional_presets(sources, name, copied, generator):
+    assert_the_musical_targets(replace(livecomp.load(name), melody=sources[name].melody), generator, copied)
 
 
 def test_markov_on_parts_that_it_was_not_tuned_for(data):
@@ -82,6 +91,6 @@ def test_the_beat_is_kept_on_a_stream_and_found_again_after_algorithm_a(generato
 
 
 def test_the_default_is_mlp_where_there_is_a_model():
-    assert Performance("study").engine.settings.generator == "mlp"
+    assert Performance("study").view.settings.generator == "mlp"
     own = livecomp.analyze(livecomp.read(rig.ROOT / "presets/study.txt"))
-    assert Performance(own).engine.settings.generator == "markov"
+    assert Performance(own).view.settings.generator == "markov"

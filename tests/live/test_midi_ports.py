@@ -13,8 +13,8 @@ import pytest
 
 import livecomp
 from livecomp import LivecompError
-from livecomp.ports.midi_system import Port
-from livecomp.ports.names import match_port
+from livecomp.midi.drivers import Port
+from livecomp.midi.names import match_port
 from tests import rig
 
 
@@ -60,8 +60,9 @@ def test_no_note_hangs_after_a_signal(synth, play, number):
 
 def test_no_note_hangs_after_an_exception_in_the_engine(synth, play):
     code = (
-        "from livecomp.engine.engine import Engine; from livecomp.cli import main; mark = Engine._mark_beat\n"
-        "Engine._mark_beat = lambda self, at, out: 1 / 0 if self.index > 2 else mark(self, at, out); main()"
+        "from livecomp.engine.transport import Transport; from livecomp.cli import main; beat = Transport.beat\n"
+        "Transport.beat = lambda self: 1 / 0 if self.next_beat >= self.gak else beat(self)\n"
+        "main()"
     )
     player = play("--midi-out", "synth", "--tempo", 300, program=[sys.executable, "-c", code])
     assert player.process.wait(30) == 1

@@ -10,9 +10,9 @@ import pytest
 
 import livecomp
 from livecomp import LivecompError
-from livecomp.engine import command_list
 from livecomp.matrices.file import read_matrix
-from livecomp.ports.controllers import read_mapping
+from livecomp.midi.mapping import read_mapping
+from livecomp.takes import command_list
 from tests import rig
 
 PIECES = [b"|", b"\n", b"{", b"}", b":", b":99", b"-", b"0", b"/0", b",", b'"', b"\0", b"\xff", b"9" * 30, b"<", b"e9"]
@@ -66,7 +66,7 @@ def test_fuzzed_scores(ending):
         (
             "a.commands",
             "0 /tempo 90\n25/2 /cycle/3 0 # off\n",
-            lambda p: command_list.parse(p.read_text(errors="replace"), p),
+            command_list.read_commands,
         ),
         (
             "a.map",

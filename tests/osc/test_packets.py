@@ -2,7 +2,8 @@ import pytest
 from pythonosc.osc_message import OscMessage
 
 from livecomp import LivecompError
-from livecomp.engine.commands import from_address
+from livecomp.control.commands import HoldCycle
+from livecomp.control.parsing import parse
 from livecomp.engine.events import Problem
 from livecomp.osc import packets
 from livecomp.osc.output import error_packet, parse_address
@@ -31,7 +32,23 @@ def test_patterns(pattern, matched):
     [b",i\0\0\0\0\0\1", b",f\0\0\x3f\x80\0\0", b",d\0\0\x3f\xf0" + bytes(6), b",h\0\0" + bytes(7) + b"\1", b",T\0\0"],
 )
 def test_any_type_of_number_is_a_number(tail):
-    assert from_address("/livecomp/hold/3", packets.arguments_of(b"/a\0\0" + tail)).args == (3, 1)
+    assert parse("/livecomp/hold/3", packets.arguments_of(b"/a\0\0" + tail)) == HoldCycle(3, on=True)
+
+
+def test_bundles_nest_eight_deep_and_no_deeper():
+    packet = rig.message("play")
+    for _ in range(8):
+        packet = rig.bundle(None, packet)
+    assert packets.messages(packet) == [(None, rig.message("play"))]
+    with pytest.raises(LivecompError, match="nest 8 deep"):
+        packets.messages(rig.bundle(None, packet))
+
+
+def test_a_packet_holds_512_messages_and_no_more_however_they_are_bundled():
+    half = rig.bundle(None, *[rig.message("play")] * 256)
+    assert len(packets.messages(rig.bundle(None, half, half))) == 512
+    with pytest.raises(LivecompError, match="hold 512 messages"):
+        packets.messages(rig.bundle(None, half, half, rig.message("play")))
 
 
 def test_an_inner_bundle_is_never_earlier_than_its_outer_one():

@@ -120,7 +120,7 @@ def record_takes(keep):
 
 def describe_the_interface(keep):
     """The flags, the answer to /state, and what each position of a knob means."""
-    from livecomp.ports.controllers import KNOBS
+    from livecomp.midi.controllers import KNOBS
 
     commands = ("play", "render", "analyze", "show", "train", "evaluate", "ports")
     flags = {name: re.findall(r"^  (?:-\w, )?(--[\w-]+)", run(f"{name} --help").stdout, re.M) for name in commands}

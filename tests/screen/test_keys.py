@@ -9,7 +9,7 @@ import pytest
 
 import livecomp
 from livecomp.live.observer import Observer, piece_of
-from livecomp.live.view import Ask, Quit, ToScreen
+from livecomp.live.screen_messages import Ask, Connections, Quit, ToScreen
 from livecomp.matrices.file import read_matrix
 from livecomp.screen.app import Stage
 from livecomp.screen.keys import KEYS
@@ -21,20 +21,20 @@ from tests.making import Performance
 class Bench:
     def __init__(self, preset="suyeonjang"):
         self.show, self.sent = Performance(preset, generator="a"), []
-        self._observer, self._seen = Observer(self.show.engine), 0
+        self._observer, self._seen = Observer(), 0
         self.show.wait(24.5)
         self.app = Stage(Model(*self._messages()), self._hear)
 
     def _messages(self):
-        self._observer.note([event for _, event in self.show.timed[self._seen :]])
+        self._observer.note([event for _, event in self.show.timed[self._seen :]], self.show.view)
         self._seen = len(self.show.timed)
-        messages = (piece_of(self.show.engine), self._observer.state())
+        messages = (piece_of(self.show.view), self._observer.state(self.show.view, Connections()))
         return [msgspec.msgpack.decode(msgspec.msgpack.encode(m), type=ToScreen) for m in messages]
 
     def _hear(self, message):
         self.sent.append(message)
         if isinstance(message, Ask):
-            self.show.do(message.name, *message.args)
+            self.show.do(message.address, *message.args)
             self.app.call_later(self.app.take, self._messages())
 
     def drive(self, *moves, size=(80, 24)):
@@ -57,7 +57,7 @@ def test_cycles_by_key_and_click_are_told_in_words():
     text = bench.drive(
         "3", "4", "4", "@", "down", "down", "down", "h", ("MatrixView", 2, 1, 1), ("MatrixView", 30, 8, 3)
     )
-    feed = bench.show.engine.composer.feed
+    feed = bench.show.view.feed
     assert (feed.muted, feed.held) == (0b101, 0b10010010)
     assert (text.count("× muted"), text.count("◆ held")) == (2, 3)
 
@@ -65,7 +65,7 @@ def test_cycles_by_key_and_click_are_told_in_words():
 def test_settings_by_key():
     bench = Bench()
     text = bench.drive("plus", "plus", "minus", "g", "a", "d", "u", "v", "m", "]", "comma", "n", "space")
-    settings = bench.show.engine.settings
+    settings = bench.show.view.settings
     assert (settings.tempo, settings.generator, settings.ornaments, settings.drum) == (62, "markov", 0.5, 1)
     assert (settings.tuning, settings.voice, settings.transpose, settings.temperature) == ("sambun", "gayageum", 1, 0.9)
     assert f"seed {settings.seed}" in text and " rows " in text and "stopped" in text and settings.seed != 1
@@ -76,7 +76,7 @@ def test_tap_tempo(monkeypatch):
     monkeypatch.setattr("livecomp.screen.app.monotonic", lambda: next(times))
     bench = Bench()
     bench.drive("t", "t", "t", "t")
-    assert bench.show.engine.settings.tempo == 120
+    assert bench.show.view.settings.tempo == 120
 
 
 def test_seek_loop_preset_panic_and_quit():
@@ -100,7 +100,14 @@ def test_seek_loop_preset_panic_and_quit():
     )
     assert bench.sent == [
         *(Ask("seek", (column,)) for column in (1, 41, 45, 49)),
-        *(Ask("loop", (41, 49)), Ask("loop"), Ask("seek", (220,)), Ask("preset", ("taryong",)), Ask("panic"), Quit()),
+        *(
+            Ask("loop", (41, 49)),
+            Ask("loop"),
+            Ask("seek", (220,)),
+            Ask("preset", ("taryong",)),
+            Ask("panic", (1,)),
+            Quit(),
+        ),
     ]
 
 
@@ -147,7 +154,7 @@ def test_it_scrolls_with_81_cycles_and_5263_columns(data, size):
     bench = Bench(livecomp.analyze(livecomp.read(rig.score("여민락"), part="daegeum")))
     bench.show.do("seek", 5250)
     text = bench.drive(*["pagedown"] * 9, "enter", size=size)
-    assert bench.show.engine.composer.feed.muted == 1 << 80
+    assert bench.show.view.feed.muted == 1 << 80
     assert size[0] < 80 or ("›81  × muted" in text and "▼5250" in text and "-81/81" in text)
 
 

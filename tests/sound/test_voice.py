@@ -41,9 +41,8 @@ def test_the_loudest_playing_does_not_clip():
 def test_a_cue_falls_on_its_sample_whatever_the_blocks():
     def render(block):
         synth = Synth()
-        synth.cues.extend(
-            [(777, b"\x90\x40\x60"), (3001, b"\xe0\x00\x60"), (5000, b"\x99\x40\x60"), (7000, b"\x80\x40\0")]
-        )
+        for frame, data in ((777, "904060"), (3001, "e00060"), (5000, "994060"), (7000, "804000")):
+            synth.cue(frame, bytes.fromhex(data))
         return np.concatenate([synth.render(block) for _ in range(9600 // block)])
 
     assert np.flatnonzero(render(960))[0] == 778

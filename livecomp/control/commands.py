@@ -1,0 +1,213 @@
+"""Every command, as a type.
+
+A command's tag is its OSC address, and its docstring is its line in the manual. Its fields are its arguments, each
+with the kind of value that `parsing` checks it against. Cycles and columns count from 1, as users see them.
+"""
+
+from fractions import Fraction
+from typing import Annotated, Any, Generic, TypeVar
+
+import msgspec
+
+from livecomp.control.table import Parameter
+from livecomp.control.values import Index, OneOf, Position, Rounded, Switch, Text, Value, as_value
+from livecomp.matrices.sources import MAX_COLUMNS, SOURCES, Source
+
+T = TypeVar("T")
+
+_Cycle = Annotated[int, Index(1, 100_000)]
+_COLUMN = Rounded(1, MAX_COLUMNS)
+_Column = Annotated[int, _COLUMN]
+_Switch = Annotated[bool, Switch()]
+_Cells = Annotated[tuple[bool, ...], Switch()]
+_Jeonggan = Annotated[Fraction, Position()]
+_Port = Annotated[int, Index(1, 65535)]
+
+
+class Command(msgspec.Struct, frozen=True):
+    """Valid as far as can be told without the preset."""
+
+    @property
+    def address(self) -> str:
+        return str(self.__struct_config__.tag)
+
+    @property
+    def args(self) -> tuple[Value, ...]:
+        """Its arguments as OSC and command lists carry them."""
+        values: list[object] = []
+        for field in msgspec.structs.astuple(self):
+            values += field if isinstance(field, tuple) else [field]
+        return tuple(as_value(value) for value in values if value is not None)
+
+
+class Button(Command, frozen=True):
+    """A command with no arguments. A controller may send it with a number, of which 0 is the button's release."""
+
+    @property
+    def args(self) -> tuple[Value, ...]:
+        return (1,)
+
+
+class SetValue(Command, Generic[T], frozen=True):
+    """Change a row of `Settings`. Each row has an address of its own."""
+
+    setting: Parameter[T]
+    value: T
+
+    @property
+    def address(self) -> str:
+        return self.setting.address
+
+    @property
+    def args(self) -> tuple[Value, ...]:
+        return (as_value(self.value),)
+
+
+class Play(Button, frozen=True, tag="play"):
+    """Play on from where it stopped"""
+
+
+class Stop(Button, frozen=True, tag="stop"):
+    """Stop, and end every note"""
+
+
+class Panic(Button, frozen=True, tag="panic"):
+    """Stop, and send All Notes Off on every channel"""
+
+
+class Locate(Command, frozen=True, tag="locate"):
+    """Go to a place in time, as MIDI Song Position does"""
+
+    jeonggan: _Jeonggan
+
+
+class ChoosePreset(Command, frozen=True, tag="preset"):
+    """Change preset; clears the switches, the loop and a custom matrix"""
+
+    name: Annotated[str, Text()]
+
+
+class Seek(Command, frozen=True, tag="seek"):
+    """The next note's column"""
+
+    column: _Column
+
+
+class Loop(Command, frozen=True, tag="loop"):
+    """Loop from one column to another; with no columns, end the loop"""
+
+    first: Annotated[int | None, _COLUMN] = None
+    last: Annotated[int | None, _COLUMN] = None
+
+
+class SwitchCycle(Command, frozen=True, tag="cycle"):
+    """0 mutes the cycle; 1 follows the matrix again"""
+
+    cycle: _Cycle
+    on: _Switch
+
+
+class HoldCycle(Command, frozen=True, tag="hold"):
+    """1 makes the cycle survive in every column, muted or not"""
+
+    cycle: _Cycle
+    on: _Switch
+
+
+class ChooseSource(Command, frozen=True, tag="matrix/source"):
+    """Where columns come from"""
+
+    source: Annotated[Source, OneOf(SOURCES)]
+
+
+class QueueColumn(Command, frozen=True, tag="matrix/column"):
+    """Queue a column, a cell for each cycle, and play the stream"""
+
+    cells: _Cells
+
+
+class BeginUpload(Command, frozen=True, tag="matrix/begin"):
+    """Begin an upload of so many columns"""
+
+    columns: Annotated[int, Index(1, MAX_COLUMNS)]
+
+
+class UploadRow(Command, frozen=True, tag="matrix/row"):
+    """Part of an uploaded row, from that column on"""
+
+    cycle: _Cycle
+    column: _Column
+    cells: _Cells
+
+
+class CommitUpload(Command, frozen=True, tag="matrix/commit"):
+    """Play the upload; or report what is missing, and change nothing"""
+
+
+class DrawCell(Command, frozen=True, tag="matrix/cell"):
+    """Draw one cell of the matrix that is playing"""
+
+    cycle: _Cycle
+    column: _Column
+    on: _Switch
+
+
+class Record(Command, frozen=True, tag="record"):
+    """Begin or end a take"""
+
+    on: _Switch
+
+
+class Subscribe(Command, frozen=True, tag="subscribe"):
+    """Send the output to that port on the sender's host"""
+
+    port: _Port
+
+
+class Unsubscribe(Command, frozen=True, tag="unsubscribe"):
+    """Stop sending to that port"""
+
+    port: _Port
+
+
+class AskState(Button, frozen=True, tag="state"):
+    """Send every setting, under the address that sets it"""
+
+
+class Restore(Command, frozen=True, tag="restore"):
+    """Put the engine as it was where a take began"""
+
+    snapshot: Annotated[str, Text()]
+
+
+class Skip(Command, frozen=True, tag="skip"):
+    """Stay silent for so long, as after a stall"""
+
+    jeonggan: _Jeonggan
+
+
+class End(Command, frozen=True, tag="end"):
+    """End the performance"""
+
+
+# Who carries a command out, and who may give it. Whoever takes a union must handle all of it, which mypy checks.
+FeedCommand = (
+    Seek
+    | Loop
+    | SwitchCycle
+    | HoldCycle
+    | ChooseSource
+    | QueueColumn
+    | BeginUpload
+    | UploadRow
+    | CommitUpload
+    | DrawCell
+)
+MusicCommand = Play | Stop | Panic | Locate | ChoosePreset | FeedCommand | SetValue[Any]
+TakeCommand = Restore | Skip | End  # for the engine, but not from a performer
+SessionCommand = Record  # live only
+OscCommand = Subscribe | Unsubscribe | AskState  # for the OSC server, which knows who sent it
+
+EngineCommand = MusicCommand | TakeCommand
+PerformerCommand = MusicCommand | SessionCommand
+AnyCommand = EngineCommand | SessionCommand | OscCommand

@@ -1,0 +1,32 @@
+"""The options of `play`, `render` and the Python API, checked against the table of parameters."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from livecomp.control.parameters import Settings, Start
+from livecomp.control.table import Table
+
+
+class Options(NamedTuple):
+    start: Start
+    settings: Mapping[str, object]  # by name, only those that the user chose
+
+
+def _chosen(table: type[Table], given: Mapping[str, object]) -> dict[str, object]:
+    chosen = {}
+    for row in table.rows():
+        value = given.get(row.name)
+        is_flag_left_out = value is False and row.default == 0
+        if value is not None and not is_flag_left_out:
+            chosen[row.name] = row.check(value)
+    return chosen
+
+
+def read_options(given: Mapping[str, object]) -> Options:
+    """None stands for the default. An unknown name raises TypeError, as an unknown keyword does."""
+    if unknown := given.keys() - {row.name for row in (*Settings.rows(), *Start.rows())}:
+        raise TypeError(f"unexpected option '{min(unknown)}'")
+    settings = _chosen(Settings, given)
+    if Settings.drum_pattern.name in settings:
+        settings[Settings.drum.name] = True
+    return Options(Start(**_chosen(Start, given)), settings)

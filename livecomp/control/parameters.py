@@ -1,0 +1,94 @@
+"""The table of parameters.
+
+Each row yields a flag of `play` and `render`, an option of the Python API and a line of docs/reference.md. A row of
+`Settings` also yields an OSC address, with its check and its feedback; a place in takes; and, if it is a switch or
+has a knob, a target for MIDI controllers.
+"""
+
+from pathlib import Path
+from typing import Literal, get_args
+
+from livecomp.control.table import Open, Parameter, Table
+from livecomp.control.values import AnyMatrix, DrumPattern, File, Index, OneOf, Real, Rounded, Switch
+from livecomp.generators.names import GENERATORS, GeneratorName
+from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
+
+Underrun = Literal["repeat", "pool", "wait"]
+Tuning = Literal["equal", "sambun"]
+Voice = Literal["haegeum", "gayageum"]
+
+# Saved controller maps count on these four quarters of the knob, so a new generator does not join them.
+_GENERATOR_KNOB: tuple[GeneratorName, ...] = ("a", "b", "markov", "mlp")
+
+
+class Settings(Table):
+    """What can be changed while playing. A knob's middle, 64, is the middle of what it reaches."""
+
+    generator = Parameter(
+        OneOf(GENERATORS),
+        "What chooses the notes",
+        default=Open("mlp if it has a model, else markov"),
+        knob=lambda turn: _GENERATOR_KNOB[turn // 32],
+        cc=23,
+    )
+    seed = Parameter(Rounded(0, 2**31 - 1), "The seed of every random choice", default=Open("a new one"))
+    tempo = Parameter(
+        Real(MIN_TEMPO, MAX_TEMPO),
+        "Jeonggan a minute",
+        default=Open("the preset's"),
+        knob=lambda turn: round(86 * 2 ** ((turn - 64) / 42), 1),
+        cc=20,
+        affects_choice=False,
+    )
+    temperature = Parameter(
+        Real(0, 10),
+        "0 takes the most likely note; more takes chances",
+        default=1.0,
+        knob=lambda turn: round(turn / 64, 2),
+        cc=1,
+    )
+    transpose = Parameter(
+        Rounded(-48, 48),
+        "Semitones",
+        default=0,
+        knob=lambda turn: round((turn - 64) * 12 / 64),
+        cc=21,
+        affects_choice=False,
+    )
+    velocity = Parameter(
+        Rounded(1, 127), "MIDI velocity", default=90, knob=lambda turn: max(turn, 1), cc=7, affects_choice=False
+    )
+    channel = Parameter(Index(1, 16), "MIDI channel of the melody", default=1, affects_choice=False)
+    program = Parameter[int | None](Rounded(0, 127), "MIDI program change", default=None, affects_choice=False)
+    underrun = Parameter[Underrun](OneOf(get_args(Underrun)), "What a dry stream does", default="repeat")
+    ornaments = Parameter(
+        Real(0, 1),
+        "0 is plain; 1 ornaments as often as the source",
+        default=0.0,
+        knob=lambda turn: round(turn / 127, 2),
+        cc=22,
+        affects_choice=False,
+    )
+    tuning = Parameter[Tuning](
+        OneOf(get_args(Tuning)), "Equal temperament, or pure fifths from hwang", default="equal", affects_choice=False
+    )
+    drum = Parameter(Switch(), "The janggu drum, on MIDI channel 10", default=False, cc=24, affects_choice=False)
+    drum_pattern = Parameter(
+        DrumPattern(),
+        "The drum's pattern, like 'deong | | gideok | da'. As an option it turns the drum on",
+        default="preset",
+        affects_choice=False,
+    )
+    voice = Parameter[Voice](
+        OneOf(get_args(Voice)), "The built-in voice's instrument", default="haegeum", affects_choice=False
+    )
+
+
+class Start(Table):
+    """What is given only when a performance begins."""
+
+    matrix = Parameter[object](AnyMatrix(), "Where the columns come from", default="preset")
+    model = Parameter[Path | None](File(), "A model file, instead of the one found by the preset's name", default=None)
+    passes = Parameter[int | None](Index(1, 10**9), "Stop after so many passes through the matrix", default=None)
+    notes = Parameter[int | None](Index(1, 10**9), "Stop after so many notes", default=None)
+    commands = Parameter[Path | None](File(), "A timed list of commands to render", default=None)

@@ -1,0 +1,89 @@
+"""From an address and loose arguments to a typed command. OSC, the screen and command lists are all checked here."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
+
+from livecomp.control.commands import AnyCommand, Button, Command, SetValue
+from livecomp.control.parameters import Settings
+from livecomp.control.values import DrumPattern, Kind, Real
+from livecomp.errors import LivecompError, quoted
+
+PREFIX = "/livecomp"
+_BUTTON_VALUE = Real(-1e9, 1e9)
+
+
+class Argument(NamedTuple):
+    name: str
+    kind: Kind[Any]
+    repeats: bool = False  # It takes all the values that are left, one at least.
+
+
+class Syntax(NamedTuple):
+    """How one address is written, and what it makes."""
+
+    type: type[Command]
+    make: Callable[..., AnyCommand]
+    help: str
+    arguments: tuple[Argument, ...]
+    optional: bool = False  # All of the arguments may be left out.
+
+    @property
+    def usage(self) -> str:
+        names = ", ".join(f"{argument.name}…" if argument.repeats else argument.name for argument in self.arguments)
+        return f"none, or {names}" if self.optional else names or "none"
+
+    def accepts(self, count: int) -> bool:
+        if count > len(self.arguments):
+            return any(argument.repeats for argument in self.arguments)
+        return count == len(self.arguments) or (self.optional and count == 0)
+
+
+def _syntax_of(kind: Any) -> Syntax:
+    if issubclass(kind, Button):
+        return Syntax(kind, kind, kind.__doc__ or "", (Argument("button", _BUTTON_VALUE),), optional=True)
+    hints, arguments = get_type_hints(kind, include_extras=True), []
+    for name in kind.__struct_fields__:
+        field_type, value_kind = get_args(hints[name])
+        arguments.append(Argument(name, value_kind, repeats=get_origin(field_type) is tuple))
+    return Syntax(kind, kind, kind.__doc__ or "", tuple(arguments), optional=bool(kind.__struct_defaults__))
+
+
+SYNTAX: dict[str, Syntax] = {
+    **{kind.__struct_config__.tag: _syntax_of(kind) for kind in get_args(AnyCommand) if not get_origin(kind)},
+    **{
+        row.address: Syntax(SetValue, partial(SetValue, row), row.help, (Argument(row.name, row.kind),))
+        for row in Settings.rows()
+    },
+}
+
+
+def parse(address: str, args: Sequence[object]) -> AnyCommand | None:
+    """The command, or None for a button's release, which does nothing.
+
+    The address may lack its prefix. `/cycle/3 0` is `/cycle 3 0`, and likewise for `/hold`.
+    """
+    name = address.removeprefix(PREFIX + "/").removeprefix("/")
+    head, _, number = name.partition("/")
+    if head in ("cycle", "hold") and number:
+        name, args = head, (number, *args)
+    syntax = SYNTAX.get(name)
+    if syntax is None:
+        raise LivecompError(f"There is no command {quoted(name)}. docs/reference.md lists them.")
+    values = _check(name, syntax, args)
+    if issubclass(syntax.type, Button):
+        return None if values == [0] else syntax.make()
+    return syntax.make(*values)
+
+
+def _check(name: str, syntax: Syntax, args: Sequence[object]) -> list[object]:
+    """A checked value for each of the command's fields."""
+    words = [arg for arg in args if isinstance(arg, str)]
+    if len(words) == len(args) > 1 and any(isinstance(argument.kind, DrumPattern) for argument in syntax.arguments):
+        args = [" ".join(words)]
+    if not syntax.accepts(len(args)):
+        raise LivecompError(f"{name} takes these arguments: {syntax.usage}. It came with {len(args) or 'none'}.")
+    values: list[object] = []
+    for at, (label, kind, repeats) in enumerate(syntax.arguments[: len(args)]):
+        values.append(tuple(kind.check(label, arg) for arg in args[at:]) if repeats else kind.check(label, args[at]))
+    return values

@@ -1,0 +1,104 @@
+"""The makings of a table of parameters. The table itself is in `parameters`."""
+
+from collections.abc import Callable
+from typing import Any, Generic, NamedTuple, NoReturn, Self, TypeVar, overload
+
+from livecomp.control.values import Kind
+
+T = TypeVar("T")
+
+
+class Open(NamedTuple):
+    """Stands for a default that is settled when the performance begins. It says how, for the help."""
+
+    how: str
+
+
+class Parameter(Generic[T]):
+    """A row of a table. On the class it is the row, as `Settings.tempo`; on an instance, that row's value."""
+
+    def __init__(
+        self,
+        kind: Kind[T],
+        help: str,
+        *,
+        default: T | Open,
+        knob: Callable[[int], T] | None = None,
+        cc: int | None = None,
+        affects_choice: bool = True,
+    ) -> None:
+        """`knob` turns a controller's 0 to 127 into a value, and `cc` is its controller in the default map.
+
+        `affects_choice` is False if no generator can notice it, so that a note chosen ahead need not be chosen again.
+        """
+        self.kind, self.help, self.default = kind, help, default
+        self.knob, self.cc, self.affects_choice = knob, cc, affects_choice
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name  # as the Python API spells it
+        self.flag = "--" + name.replace("_", "-")
+        self.address = name.replace("_", "/")
+
+    @overload
+    def __get__(self, instance: "Table", owner: type) -> T: ...
+
+    @overload
+    def __get__(self, instance: object, owner: type) -> Self: ...
+
+    def __get__(self, instance: object, owner: type) -> Self | T:
+        return self  # Python looks in an instance first, and finds the value there.
+
+    def __repr__(self) -> str:
+        return f"<{self.name}>"
+
+    def check(self, value: object) -> T:
+        return self.kind.check(self.name, value)
+
+    @property
+    def default_in_words(self) -> str:
+        if isinstance(self.default, Open):
+            return self.default.how
+        if isinstance(self.default, bool):
+            return "on" if self.default else "off"
+        if self.default is None:
+            return "none"
+        return f"{self.default:g}" if isinstance(self.default, float) else str(self.default)
+
+
+class Table:
+    """A subclass lists its rows. An instance has a value for each row, and never changes."""
+
+    def __init__(self, **values: object) -> None:
+        """A row that is left out gets its default, so those whose default is open must be given."""
+        for row in self.rows():
+            value = values.pop(row.name, row.default)
+            if isinstance(value, Open):
+                raise TypeError(f"{row.name} needs a value")
+            vars(self)[row.name] = value
+        if values:
+            raise TypeError(f"unexpected option '{min(values)}'")
+
+    @classmethod
+    def rows(cls) -> list[Parameter[Any]]:
+        return [row for row in vars(cls).values() if isinstance(row, Parameter)]
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} never change. Make others with `with_value`.")
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({vars(self)})"
+
+    def value_of(self, row: Parameter[T]) -> T:
+        value: T = vars(self)[row.name]
+        return value
+
+    def by_name(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def with_value(self, row: Parameter[T], value: T) -> Self:
+        changed = object.__new__(type(self))
+        vars(changed).update(vars(self), **{row.name: value})
+        return changed

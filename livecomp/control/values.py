@@ -1,0 +1,153 @@
+"""The kinds of value that a setting or a command takes. Each checks what a user gave, and describes itself."""
+
+import math
+import numbers
+from fractions import Fraction
+from pathlib import Path
+from typing import Generic, Protocol, TypeVar
+
+from livecomp.errors import LivecompError, quoted
+from livecomp.music.jangdan import parse_jangdan
+from livecomp.music.time import parse_fraction
+
+# A value as OSC and command lists carry it.
+Value = int | float | str
+
+T_co = TypeVar("T_co", covariant=True)
+Word = TypeVar("Word", bound=str)
+
+
+class Kind(Protocol[T_co]):
+    @property
+    def allowed(self) -> str:
+        """What it accepts, in a few words for the manual."""
+
+    @property
+    def placeholder(self) -> str:
+        """What stands for it after a flag in `--help`."""
+
+    def check(self, name: str, value: object) -> T_co:
+        """The value in its proper type, from a number or from text. `name` is for the message if it is refused."""
+
+
+def as_value(value: object) -> Value:
+    """The way back, from a checked value to one that can be sent or written."""
+    if isinstance(value, bool):
+        return int(value)
+    return value if isinstance(value, int | float) else str(value)
+
+
+class _Range:
+    def __init__(self, low: float, high: float) -> None:
+        self.low, self.high = low, high
+        self.allowed = f"{low:.10g} to {high:.10g}"
+        self.placeholder = f"{low:.10g}..{high:.10g}" if high < 10**6 else "N"
+
+    def _number(self, name: str, value: object) -> float:
+        try:
+            number = float(value) if isinstance(value, int | float | str | numbers.Real) else math.nan
+        except (ValueError, OverflowError):
+            number = math.nan
+        if not self.low <= number <= self.high:
+            raise LivecompError(f"{name} must be a number from {self.allowed}, not {quoted(value)}.")
+        return number
+
+
+class Real(_Range):
+    def check(self, name: str, value: object) -> float:
+        # Seven digits are all that an OSC float holds, so 0.3 is 0.3 whichever way it came.
+        return float(f"{self._number(name, value):.7g}")
+
+
+class Rounded(_Range):
+    """A whole number for an amount, to which a fader's fractions are rounded."""
+
+    def check(self, name: str, value: object) -> int:
+        return round(self._number(name, value))
+
+
+class Index(_Range):
+    """A whole number that names or counts something, so that rounding it would be a guess."""
+
+    def check(self, name: str, value: object) -> int:
+        number = self._number(name, value)
+        if isinstance(value, float | str) and not number.is_integer():
+            raise LivecompError(f"{name} must be a whole number from {self.allowed}, not {quoted(value)}.")
+        return round(number)
+
+
+class Switch:
+    allowed, placeholder = "0 or 1", "0|1"
+    _BIT = Index(0, 1)
+
+    def check(self, name: str, value: object) -> bool:
+        try:
+            return self._BIT.check(name, value) == 1
+        except LivecompError:
+            raise LivecompError(f"A switch or a cell must be 0 or 1, not {quoted(value)}.") from None
+
+
+class OneOf(Generic[Word]):
+    def __init__(self, choices: tuple[Word, ...]) -> None:
+        self.choices = choices
+        self.allowed = ", ".join(f"`{choice}`" for choice in choices)
+        self.placeholder = "|".join(choices)
+
+    def check(self, name: str, value: object) -> Word:
+        for choice in self.choices:
+            if isinstance(value, str) and value.lower() == choice:
+                return choice
+        raise LivecompError(f"{name} must be one of {', '.join(self.choices)}, not {quoted(value)}.")
+
+
+class Text:
+    allowed, placeholder = "text", "TEXT"
+
+    def check(self, name: str, value: object) -> str:
+        if not isinstance(value, str):
+            raise LivecompError(f"{name} must be text, not {quoted(value)}.")
+        return value
+
+
+class DrumPattern(Text):
+    """Strokes, or "preset" for the preset's own. In a command, its words may come as separate arguments."""
+
+    allowed = "strokes, `dodeuri`, `taryeong`, `preset`"
+
+    def check(self, name: str, value: object) -> str:
+        text = super().check(name, value)
+        if text != "preset":
+            parse_jangdan(text)
+        return text
+
+
+class Position:
+    """An exact number of jeonggan."""
+
+    allowed, placeholder = "0 or more, like `12` or `25/2`", "JEONGGAN"
+
+    def check(self, name: str, value: object) -> Fraction:
+        position = parse_fraction(f"{value:.4f}" if isinstance(value, float) else str(value))
+        if position is None or position > 10**9:
+            raise LivecompError(f"{name} must be a count of jeonggan, like 12 or 25/2, not {quoted(value)}.")
+        return position
+
+
+class File:
+    allowed, placeholder = "a path", "FILE"
+
+    def check(self, name: str, value: object) -> Path:
+        try:
+            return Path(value)  # type: ignore[arg-type]
+        except TypeError:
+            raise LivecompError(f"{name} must be a file's path, not {quoted(value)}.") from None
+
+
+class AnyMatrix:
+    """A source's name, a file, or rows. Only the preset can tell whether it fits, so it is checked with that."""
+
+    allowed = "`preset`, `rows`, `cells`, `columns`, `stream`, a path; in Python also rows of 0 and 1"
+    placeholder = "preset|rows|cells|columns|stream|FILE"
+
+    def check(self, name: str, value: object) -> object:
+        return value

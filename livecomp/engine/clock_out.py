@@ -1,0 +1,45 @@
+"""The MIDI clock that livecomp sends."""
+
+from livecomp.engine.events import Event, Midi
+from livecomp.engine.transport import Transport
+from livecomp.music import midi
+from livecomp.music.time import JEONGGAN, NEVER, Ticks, round_up
+
+_PULSE = JEONGGAN // midi.PULSES
+_SIXTEENTH = JEONGGAN // 4
+
+
+class ClockOut:
+    """Pulses on the transport's grid, and Start, Song Position, Continue and Stop around them.
+
+    It saves nothing: after any break it tells its followers afresh where the music is.
+    """
+
+    def __init__(self, enabled: bool) -> None:
+        self._enabled = enabled
+        self._followers_running = False
+        self.due = NEVER  # the next pulse's position
+
+    def count_from(self, position: Ticks, transport: Transport) -> None:
+        if self._enabled:
+            self.due = transport.origin + round_up(position - transport.origin, _PULSE)
+
+    def pulse(self, transport: Transport) -> list[Event]:
+        """The pulse that is due, after which the next one is."""
+        at, messages = self.due, []
+        self.due += _PULSE
+        if not self._followers_running:
+            sixteenths, rest = divmod(at - transport.origin, _SIXTEENTH)
+            if rest:
+                return []  # Song Position can only name a sixteenth.
+            self._followers_running = True
+            if sixteenths:
+                # A long performance outruns Song Position, which then begins again on a gak line.
+                most = midi.SONG_POSITIONS - midi.SONG_POSITIONS % (4 * transport.meter)
+                messages.append(midi.song_position(sixteenths % most))
+            messages.append(midi.CONTINUE if sixteenths > 0 else midi.START)
+        return [Midi(at, data) for data in (*messages, midi.CLOCK)]
+
+    def halt(self, at: Ticks) -> list[Event]:
+        was_running, self._followers_running = self._followers_running, False
+        return [Midi(at, midi.STOP)] if was_running else []

@@ -1,0 +1,200 @@
+"""The one melody that everyone plays."""
+
+from collections import deque
+from fractions import Fraction
+from typing import NamedTuple, Self
+
+from livecomp.control.commands import FeedCommand, UploadRow
+from livecomp.control.parameters import Settings
+from livecomp.engine.events import Step
+from livecomp.engine.feed import Feed, SavedFeed
+from livecomp.engine.library import Library
+from livecomp.engine.saved import Count, Saved, SavedColumn, load_column, save_column
+from livecomp.generators.base import MEMORY, Situation
+from livecomp.music import midi
+from livecomp.music.overlap import Column, Matrix
+from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
+from livecomp.preset.model import Preset
+
+
+class Choice(NamedTuple):
+    node: int
+    length: Ticks
+    cycles: Column  # the column that it was chosen for, after the switches
+
+
+class SavedLine(Saved, frozen=True, kw_only=True):
+    nodes: Count  # how many its preset has
+    index: Count
+    place: Fraction
+    passes_left: Count | None
+    notes_left: Count | None
+    history: list[Count]
+    behind: list[SavedColumn]
+    tally: list[tuple[Count, Fraction, Count]]
+    feed: SavedFeed
+
+
+class Line:
+    """Chooses notes: it puts the feed's columns to a generator, and remembers what the generator may ask about.
+
+    The next note may be chosen early, but nothing is settled until `begin_note`: any change before that has it
+    chosen again. The line knows places in the music, and leaves it to the transport to say when they come.
+    """
+
+    def __init__(
+        self,
+        preset: Preset,
+        library: Library,
+        settings: Settings,
+        *,
+        custom: Matrix | None = None,
+        passes: int | None = None,
+        notes: int | None = None,
+    ) -> None:
+        self.preset, self._library, self._settings = preset, library, settings
+        self.generator = library.generator(preset, settings.generator)
+        self.feed = Feed(preset, library, settings, custom)
+        self.place = to_ticks(preset.start)  # of the next note
+        self.choice: Choice | None = None  # the next note, if it has been chosen early
+        self.behind: deque[Column] = deque(maxlen=MEMORY)  # the columns of the latest notes
+        self._index = 0  # of the next note
+        self._passes_left, self._notes_left = passes, notes
+        self._history: deque[int] = deque(maxlen=MEMORY)
+        self._tally: dict[tuple[int, Ticks], int] = {}
+
+    @property
+    def is_over(self) -> bool:
+        return self._notes_left == 0 or self._passes_left == 0
+
+    def choose(self) -> Choice:
+        """The next note. If the generator raises, nothing has changed."""
+        if self.choice:
+            return self.choice
+        feed, settings, generator, gak = self.feed, self._settings, self.generator, self.preset.meter * JEONGGAN
+        is_last = self._notes_left == 1 or (self._passes_left == 1 and feed.ends_pass)
+        situation = Situation(
+            seed=settings.seed,
+            index=self._index,
+            temperature=settings.temperature,
+            place=self.place % gak,
+            history=self._history,
+            behind=self.behind,
+            ahead=feed.ahead(1 if is_last else generator.lookahead),
+            tally=self._tally,
+            muted=feed.muted,
+            held=feed.held,
+            column=feed.column,
+            page=feed.page(),
+            matrix=None if feed.source == "stream" else feed.matrix,
+            to_end=feed.to_end,
+        )
+        node, length = generator.pick(situation)
+        if node < 0 or length < self.preset.lengths[node]:
+            raise ValueError(f"it chose node {node} with a length that is not its own")
+        if generator.keeps_meter and situation.to_end == 0:
+            length = round_up(self.place + length, gak) - self.place
+        self.choice = Choice(node, length, situation.ahead[0])
+        return self.choice
+
+    def begin_note(self, at: Ticks) -> Step:
+        """Settle the next note, which falls at that position, and move on past it."""
+        choice, settings = self.choice or self.choose(), self._settings
+        written = self.preset.nodes[choice.node].pitch
+        step = Step(
+            at=at,
+            index=self._index,
+            column=self.feed.column + 1,
+            cycles=choice.cycles,
+            height=len(self.preset.cycles),
+            node=choice.node,
+            pitch=None if written is None else midi.in_range(written + settings.transpose),
+            velocity=settings.velocity,
+            length=choice.length,
+            milliseconds=choice.length / JEONGGAN * 60_000 / settings.tempo,
+            place=self.place,
+        )
+        self._move_past(choice)
+        return step
+
+    def _move_past(self, choice: Choice) -> None:
+        self._history.append(choice.node)
+        self.behind.append(choice.cycles)
+        state = (choice.node, self.place % JEONGGAN)
+        self._tally[state] = self._tally.get(state, 0) + 1
+        self.place += choice.length
+        if self.generator.keeps_meter and self.feed.to_end == 0:  # The next pass begins in its gak as the source does.
+            self.place += to_ticks(self.preset.start)
+        if self.feed.step():
+            self._tally.clear()
+            if self._passes_left:
+                self._passes_left -= 1
+        if self._notes_left:
+            self._notes_left -= 1
+        self._index += 1
+        self.choice = None
+
+    def wait_a_beat(self) -> None:
+        self.place += JEONGGAN
+        self.choice = None
+
+    def use(self, settings: Settings, choose_again: bool) -> None:
+        """If their generator cannot be had, this raises and nothing has changed."""
+        if settings.generator != self._settings.generator:
+            self.generator = self._library.generator(self.preset, settings.generator)
+        self._settings = settings
+        self.feed.use(settings)
+        if choose_again:
+            self.choice = None
+
+    def steer(self, command: FeedCommand) -> None:
+        self.feed.apply(command)
+        if not isinstance(command, UploadRow):  # These come by the hundred, and nothing is heard of them yet.
+            self.choice = None
+
+    def change_preset(self, preset: Preset, settings: Settings) -> None:
+        """Go on from the same place with another preset, at its first column and with no memory of this one."""
+        self.generator = self._library.generator(preset, settings.generator)
+        source = "preset" if self.feed.source == "custom" else self.feed.source
+        self.preset, self._settings, self.choice = preset, settings, None
+        self.feed = Feed(preset, self._library, settings)
+        self.feed.select(source)
+        self._history.clear()
+        self.behind.clear()
+        self._tally.clear()
+
+    def locate(self, place: Ticks) -> None:
+        """Just before the next note, the phrase goes on. Elsewhere, the column is the same share of the piece."""
+        preset, self.choice = self.preset, None
+        if 0 < place <= self.place <= place + max(preset.lengths):
+            return
+        start = to_ticks(preset.start)
+        whole = sum(count * length for count, length in zip(preset.pool, preset.lengths, strict=True))
+        into_the_piece = max(place - start, 0)
+        self.feed.go_to(into_the_piece % whole * self.feed.matrix.width // whole)
+        self.place = start + round_up(into_the_piece, JEONGGAN)
+
+    def save(self) -> SavedLine:
+        return SavedLine(
+            nodes=len(self.preset.nodes),
+            index=self._index,
+            place=to_jeonggan(self.place),
+            passes_left=self._passes_left,
+            notes_left=self._notes_left,
+            history=list(self._history),
+            behind=[save_column(column) for column in self.behind],
+            tally=[(node, to_jeonggan(place), count) for (node, place), count in self._tally.items()],
+            feed=self.feed.save(),
+        )
+
+    @classmethod
+    def load(cls, saved: SavedLine, preset: Preset, library: Library, settings: Settings) -> Self:
+        if saved.nodes != len(preset.nodes) or max(saved.history, default=0) >= saved.nodes:
+            raise ValueError("it was played with another preset")
+        self = cls(preset, library, settings, passes=saved.passes_left, notes=saved.notes_left)
+        self.feed = Feed.load(saved.feed, preset, library, settings)
+        self.place, self._index = to_ticks(saved.place), saved.index
+        self._history.extend(saved.history)
+        self.behind.extend(load_column(digits, len(preset.cycles)) for digits in saved.behind)
+        self._tally = {(node, to_ticks(place)): count for node, place, count in saved.tally}
+        return self

@@ -1,0 +1,6 @@
+"""The generators' names. They stand apart from `registry`, so that reading a flag imports no numpy."""
+
+from typing import Literal, get_args
+
+GeneratorName = Literal["a", "b", "markov", "mlp"]
+GENERATORS: tuple[GeneratorName, ...] = get_args(GeneratorName)

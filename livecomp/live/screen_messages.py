@@ -1,0 +1,90 @@
+"""What the engine's process and the screen's process say to each other. Rows count from 0, columns from 1."""
+
+import msgspec
+
+from livecomp.control.values import Value
+from livecomp.generators.names import GeneratorName
+from livecomp.matrices.sources import Source
+from livecomp.music.overlap import Block
+from livecomp.system.channel import Message
+
+
+class Piece(Message, frozen=True, kw_only=True):
+    """Sent when the preset or its matrix changes."""
+
+    name: str
+    title: str
+    meter: int
+    hwang: int
+    pitches: list[int | None]  # of each node
+    cycles: list[tuple[int, ...]]
+    width: int
+    blocks: tuple[tuple[Block, ...], ...]
+    given_model: GeneratorName | None  # the generator whose model came from --model
+
+
+class Heard(msgspec.Struct, frozen=True, array_like=True):
+    """A note that was played. Times are jeonggan from the first gak line."""
+
+    place: float
+    length: float
+    pitch: int | None
+    rows: list[int]
+
+
+class Connections(msgspec.Struct, frozen=True, kw_only=True):
+    """What the performance is connected to."""
+
+    status: dict[str, str] = {}  # a few words on each connection, by its name
+    osc_count: int = 0
+    osc_address: str = ""
+    midi_outputs: tuple[str, ...] = ()
+    midi_inputs: tuple[str, ...] = ()
+    recording: str = ""
+    learning: str = ""
+
+
+class State(Message, frozen=True, kw_only=True):
+    """All that the screen shows besides the piece. Each replaces the last, so a slow screen can be sent fewer."""
+
+    settings: dict[str, bool | Value | None]
+    playing: bool
+    source: Source
+    has_custom: bool
+    column: int  # under the playhead
+    gak: int
+    jeonggan: int
+    muted: list[int]
+    held: list[int]
+    loop: tuple[int, int] | None
+    queued: int
+    streamed: dict[int, list[int]]  # on a stream, the rows of the columns near the playhead
+    heard: list[Heard]
+    message: str
+    error: str
+    told: int  # counts messages and errors, so that a repeated one is news
+    connections: Connections
+
+
+class Ask(Message, frozen=True):
+    """A command, to be checked like any other."""
+
+    address: str
+    args: tuple[Value, ...] = ()
+
+
+class PickPort(Message, frozen=True):
+    is_output: bool
+    name: str | None
+
+
+class Learn(Message, frozen=True):
+    target: str
+
+
+class Quit(Message, frozen=True):
+    pass
+
+
+ToScreen = Piece | State
+FromScreen = Ask | PickPort | Learn | Quit

@@ -1,0 +1,1 @@
+"""MIDI ports, in a process of their own, and the controllers that come in through them."""

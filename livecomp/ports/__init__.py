@@ -1,1 +1,0 @@
-"""Helper processes, MIDI ports and the clocks of other instruments."""

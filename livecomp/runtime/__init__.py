@@ -1,0 +1,1 @@
+"""Running the engine in time, live or offline, and serving its outputs."""

@@ -1,0 +1,222 @@
+"""Running the engine against a clock."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, TypeVar
+
+from livecomp.control.commands import Command, EngineCommand, PerformerCommand, SessionCommand, SetValue, Skip
+from livecomp.control.parameters import Settings
+from livecomp.engine.engine import Engine
+from livecomp.engine.events import Event, Notice, Problem, Resumed, new_value
+from livecomp.engine.view import View
+from livecomp.music.time import GRAIN, Ticks, to_jeonggan
+from livecomp.runtime.clock import Clock, Timer
+from livecomp.runtime.inbox import Inbox, Refuse, run_errands
+from livecomp.runtime.outputs import Output, Outputs
+from livecomp.runtime.timeline import Timeline
+
+# The next note is chosen this long before it is committed, and chosen again if a command comes between.
+PREPARATION = 0.005
+# An event later than this is a stall, and is skipped.
+STALE = 0.1
+
+C = TypeVar("C", bound=SessionCommand)
+
+
+class Leader(Protocol):
+    """Someone else's clock. While it leads, it alone sets the timeline."""
+
+    @property
+    def leading(self) -> bool: ...
+
+    def overrule(self, command: Command) -> None:
+        """Sees each of the performer's commands first, and may raise to refuse it."""
+
+
+class Conductor:
+    """Owns the engine while it plays live, and the timeline that says in which second each position falls.
+
+    It wakes just before each event, commits it, and hands it to the outputs. Everything else reaches the engine
+    through here: by commands, and by reading `view`. All of it runs on the clock's one thread.
+    """
+
+    def __init__(
+        self, engine: Engine, clock: Clock, *, latency: float = 0.0, on_finish: Callable[[], object] = lambda: None
+    ) -> None:
+        """`latency` is the seconds by which all output is put off."""
+        self._engine, self.clock, self._latency, self._on_finish = engine, clock, latency, on_finish
+        self.timeline = Timeline(engine.view().settings.tempo, position=0, seconds=clock.now())
+        self._outputs = Outputs(clock, on_failure=lambda message: self.complain("output", message))
+        self._inbox = Inbox(
+            clock, errands_before=engine.errands_before, carry_out=self._carry_out, keep_time=self._keep_time
+        )
+        self._leader: Leader | None = None
+        self._delegates: dict[type[Command], Callable[[Any], None]] = {}
+        self._earliest: Ticks = 0  # where the next command may act
+        self._started = False  # Until the first play, the clock stands at position 0.
+        self._timer: Timer | None = None
+        self._wake: float | None = None  # when the timer is due
+        self._running_errands = False
+
+    # Wiring
+
+    def add_output(self, output: Output) -> None:
+        """From now on the conductor sees to closing it."""
+        self._outputs.add(output)
+
+    def set_leader(self, leader: Leader) -> None:
+        self._leader = leader
+
+    def delegate(self, kind: type[C], handler: Callable[[C], None]) -> None:
+        """Say who carries out a command that is not the engine's."""
+        self._delegates[kind] = handler
+
+    def close(self) -> None:
+        self._outputs.close()
+
+    # What it tells
+
+    def view(self) -> View:
+        return self._engine.view()
+
+    def save(self, start: Ticks) -> list[Command]:
+        return self._engine.save(start)
+
+    @property
+    def lead(self) -> float:
+        """How long before it sounds an event is committed. A command comes too late for it after that."""
+        return self._outputs.lead
+
+    @property
+    def broken(self) -> bool:
+        """Playing, but with nothing scheduled: the engine itself has raised."""
+        return self._engine.playing and self._wake is None
+
+    def position(self) -> Ticks:
+        """Where a command given now acts: after all that is committed, and before all that is not."""
+        if not self._started:
+            return 0
+        now = self.timeline.position_at(self.clock.now() - self._latency)
+        at, due = max(now - now % GRAIN, self._earliest), self._engine.next_due()
+        return at if due is None else min(at, due)
+
+    # Commands
+
+    def submit(self, command: PerformerCommand, refuse: Refuse | None = None) -> None:
+        """A performer's command. It never raises: a refusal goes to `refuse`, or else to every output."""
+        self._inbox.submit(command, refuse or (lambda error: self.complain(command.address, str(error))))
+
+    def _carry_out(self, command: PerformerCommand) -> None:
+        if self._leader:
+            self._leader.overrule(command)
+        if isinstance(command, SessionCommand):
+            self._delegates[type(command)](command)
+        else:
+            self.perform(command)
+
+    def perform(self, command: EngineCommand) -> None:
+        """Carry a command out now, ahead of any that wait and unseen by the leader."""
+        at = self.position()
+        events = self._engine.apply(command, at)
+        self._earliest = max(self._earliest, at)
+        now = self.clock.now()
+        if not (self._leader and self._leader.leading):
+            self._retime(events, now)
+        self.emit(events, now)
+        self._schedule()
+        self._look_ahead()
+
+    def _retime(self, events: Sequence[Event], now: float) -> None:
+        for event in events:
+            if isinstance(event, Resumed):
+                # As soon as the first note can be on time, even if the output is to be early.
+                seconds = now + max(-self._latency, 0) + self.lead + PREPARATION
+                self.timeline = Timeline(self.view().settings.tempo, position=event.at, seconds=seconds)
+                self._started = True
+            elif (tempo := new_value(event, Settings.tempo)) is not None:
+                self.timeline = self.timeline.with_tempo(tempo, event.at)
+
+    def follow(self, timeline: Timeline) -> None:
+        """For the leader. The tempo setting follows too, but not every flicker of it."""
+        self.timeline, self._started = timeline, True
+        if abs(timeline.tempo / self.view().settings.tempo - 1) > 0.002:
+            self.perform(SetValue(Settings.tempo, round(timeline.tempo, 2)))
+        self._schedule()
+
+    # News for the outputs
+
+    def emit(self, events: Sequence[Event], when: float | None = None) -> None:
+        self._outputs.send(events, self.clock.now() if when is None else when, self._engine.view())
+
+    def complain(self, name: str, message: str) -> None:
+        self.emit([Problem(self._earliest, name, message)])
+
+    def notify(self, message: str) -> None:
+        self.emit([Notice(self._earliest, message)])
+
+    def refresh(self) -> None:
+        """Something outside the engine has changed that the screen shows."""
+        self.emit([])
+
+    # Keeping time
+
+    def _sounds_at(self, position: Ticks) -> float:
+        return self.timeline.seconds_at(position) + self._latency
+
+    def _schedule(self) -> None:
+        engine, wake = self._engine, None
+        if (due := engine.next_due()) is not None:
+            wake = self._sounds_at(due) - self.lead
+            if not engine.is_prepared:
+                wake = min(wake, self._sounds_at(engine.next_onset) - self.lead - PREPARATION)
+        if wake != self._wake:
+            if self._timer:
+                self._timer.cancel()
+            self._wake, self._timer = wake, None if wake is None else self.clock.call_at(wake, self._on_time)
+        if engine.finished:
+            self._on_finish()
+
+    def _keep_time(self) -> None:
+        """For long loops: do now what the timer is waiting to do."""
+        if self._wake is not None and self._wake <= self.clock.now():
+            self._on_time()
+
+    def _on_time(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._wake, self._timer = None, None
+        if (due := self._engine.next_due()) is None:
+            return
+        when, now = self._sounds_at(due), self.clock.now()
+        if now - when > STALE and not self._engine.is_silent_at(due):
+            self._skip_to_the_grid(due, now)
+        elif now >= when - self.lead - 1e-6:
+            self._commit(due, when)
+        elif events := self._engine.prepare():
+            self.emit(events)
+        self._schedule()
+
+    def _commit(self, due: Ticks, when: float) -> None:
+        self._earliest = _next_grain(due)
+        if events := self._engine.advance(due):
+            self.emit(events, when)
+        self._look_ahead()
+
+    def _skip_to_the_grid(self, due: Ticks, now: float) -> None:
+        late = now - self._sounds_at(due)
+        until = self.timeline.position_at(now - self._latency + self.lead + PREPARATION)
+        self.perform(Skip(to_jeonggan(_next_grain(until) - due)))
+        self.notify(f"Stalled for {late:.2f} s; back on the grid.")
+
+    def _look_ahead(self) -> None:
+        if not self._running_errands and (errands := self._engine.errands_for_later()):
+            self._running_errands = True
+            run_errands(errands, self.clock, self._errands_done)
+
+    def _errands_done(self, _error: Exception | None) -> None:
+        """A failure is left for the engine to meet, and to report, if it comes to need the thing."""
+        self._running_errands = False
+
+
+def _next_grain(position: Ticks) -> Ticks:
+    """The first position after this one that a take can hold."""
+    return position - position % GRAIN + GRAIN

@@ -1,0 +1,89 @@
+"""The performer's commands, kept in order while one of them waits for something to load."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from livecomp.control.commands import Command, Panic, PerformerCommand, Play, Stop
+from livecomp.engine.errands import Errand
+from livecomp.errors import LivecompError
+from livecomp.runtime.clock import Clock, Done
+
+MAX_WAITING = 1024
+
+Refuse = Callable[[LivecompError], None]
+
+
+def run_errands(errands: Sequence[Errand], clock: Clock, done: Done) -> None:
+    clock.in_background(lambda: [errand() for errand in errands], done)
+
+
+class _Request(NamedTuple):
+    command: PerformerCommand
+    refuse: Refuse
+
+
+class Inbox:
+    """Has commands carried out in the order in which they came, each after its errands have run on another thread.
+
+    Stop and panic never wait. Nothing here raises: a command that fails is handed to its `refuse`.
+    """
+
+    def __init__(
+        self,
+        clock: Clock,
+        *,
+        errands_before: Callable[[Command], list[Errand]],
+        carry_out: Callable[[PerformerCommand], None],
+        keep_time: Callable[[], None],
+    ) -> None:
+        """`keep_time` is called between the commands of a backlog, so that no note is late for them."""
+        self._clock, self._errands_before = clock, errands_before
+        self._carry_out, self._keep_time = carry_out, keep_time
+        self._loading: _Request | None = None
+        self._waiting: deque[_Request] = deque()
+
+    def submit(self, command: PerformerCommand, refuse: Refuse) -> None:
+        request = _Request(command, refuse)
+        if isinstance(command, Stop | Panic):
+            # It goes first, so it must cancel a play that came before it.
+            self._waiting = deque(other for other in self._waiting if not isinstance(other.command, Play))
+            self._attempt(request)
+        elif self._loading:
+            self._wait(request)
+        elif errands := self._errands_before(command):
+            self._loading = request
+            run_errands(errands, self._clock, self._loaded)
+        else:
+            self._attempt(request)
+
+    def _wait(self, request: _Request) -> None:
+        # The one that loads has a place. The last is kept for a play, so that no flood can leave the music stopped.
+        places = MAX_WAITING - 1 if isinstance(request.command, Play) else MAX_WAITING - 2
+        if len(self._waiting) < places:
+            self._waiting.append(request)
+        else:
+            request.refuse(LivecompError("Too many commands are waiting for one that loads."))
+
+    def _loaded(self, error: Exception | None) -> None:
+        assert self._loading
+        request, backlog = self._loading, self._waiting
+        self._loading, self._waiting = None, deque()
+        if error:
+            self._refuse(request, error)
+        else:
+            self._attempt(request)
+        for command, refuse in backlog:
+            self._keep_time()
+            self.submit(command, refuse)
+
+    def _attempt(self, request: _Request) -> None:
+        try:
+            self._carry_out(request.command)
+        except Exception as error:
+            self._refuse(request, error)
+
+    def _refuse(self, request: _Request, error: Exception) -> None:
+        if not isinstance(error, LivecompError):
+            error = LivecompError(f"{request.command.address} failed ({type(error).__name__}: {error}).")
+        request.refuse(error)

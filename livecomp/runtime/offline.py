@@ -1,0 +1,36 @@
+"""Driving the engine with no real clock: time jumps straight to whatever is due next."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from livecomp.control.commands import End, EngineCommand, Play
+from livecomp.engine.engine import Engine
+from livecomp.engine.events import Event
+from livecomp.errors import LivecompError
+from livecomp.music.time import Ticks
+
+
+class Timed(NamedTuple):
+    at: Ticks
+    command: EngineCommand
+    written_at: str  # a file and a line, for messages
+
+
+def run_offline(engine: Engine, commands: Sequence[Timed] = ()) -> Iterator[list[Event]]:
+    """Until the engine finishes, or nothing more can happen: it is stopped or starved, with no command left."""
+    yield engine.apply(Play(), 0)
+    for at, command, written_at in commands:
+        while (due := engine.next_due()) is not None and due < at:
+            yield engine.advance(due)
+        if engine.finished:
+            return
+        try:
+            yield engine.apply(command, at)
+        except LivecompError as error:
+            raise LivecompError(f"{written_at}: {error}") from None
+    is_streaming = engine.view().feed.source == "stream"
+    while (due := engine.next_due()) is not None:
+        if is_streaming and engine.starved and due == engine.next_onset:
+            yield engine.apply(End(), due)
+        else:
+            yield engine.advance(due)

@@ -1,0 +1,111 @@
+"""What an output is, and how a set of them is served."""
+
+import contextlib
+import heapq
+import itertools
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+from livecomp.engine.events import Event
+from livecomp.engine.view import View
+from livecomp.runtime.clock import Clock, Timer
+
+# The least time by which an event is committed early: a note has "begun" from then on. It covers a late wake-up,
+# a last-moment command that has the note chosen again, and encoding it, all on cold caches.
+LEAD = 0.003
+# A cue this near is waited for on the spot, since a timer would wake too late.
+_NEAR = LEAD + 0.00001
+
+
+class Cue(NamedTuple):
+    """Something quick, to be done at exactly that time."""
+
+    when: float
+    act: Callable[[], object]
+
+
+class Output(Protocol):
+    name: str  # as the subject of a sentence
+    lead: float  # how many seconds before they sound it needs the events; 0 if it only watches
+
+    def send(self, events: Sequence[Event], when: float, view: View) -> Sequence[Cue] | None:
+        """Take events that sound at `when`, with the engine's state just after them.
+
+        It must not block. What has to wait for its moment, it returns as cues, which are done in the order given.
+        """
+
+    def close(self) -> None: ...
+
+
+class Outputs:
+    """Serves each output in time, whatever the order in which they were added.
+
+    Events go first to those with a lead; then the cues that are near are done; and only then come those that watch,
+    whose work could otherwise delay a cue. An output that raises is dropped, and the others go on.
+    """
+
+    def __init__(self, clock: Clock, on_failure: Callable[[str], None]) -> None:
+        self._clock, self._on_failure = clock, on_failure
+        self._outputs: list[Output] = []
+        self._cues: list[tuple[float, int, Callable[[], object], Output]] = []  # a heap
+        self._order = itertools.count()
+        self._last_cue: dict[Output, float] = {}
+        self._timer: Timer | None = None
+        self._failures: list[str] = []
+        self.lead = LEAD  # the longest, by which the conductor must commit
+
+    def add(self, output: Output) -> None:
+        self._outputs = sorted([*self._outputs, output], key=lambda each: -each.lead)
+        self.lead = max(self.lead, output.lead)
+
+    def send(self, events: Sequence[Event], when: float, view: View) -> None:
+        for output in self._outputs:
+            if self._cues and not output.lead:
+                self._do_near_cues()
+            try:
+                cues = output.send(events, when, view)
+            except Exception as error:
+                self._drop(output, error)
+            else:
+                for cue in cues or ():
+                    self._queue(cue, output)
+        self._go_on()
+
+    def _queue(self, cue: Cue, output: Output) -> None:
+        """Never before the same output's earlier cues, so that a stop cannot overtake a note that has begun."""
+        when = self._last_cue[output] = max(cue.when, self._last_cue.get(output, cue.when))
+        heapq.heappush(self._cues, (when, next(self._order), cue.act, output))
+
+    def _do_near_cues(self) -> None:
+        while self._cues and self._cues[0][0] <= self._clock.now() + _NEAR:
+            when, _, act, output = heapq.heappop(self._cues)
+            if output in self._outputs:
+                self._clock.hold(when)
+                try:
+                    act()
+                except Exception as error:
+                    self._drop(output, error)
+
+    def _go_on(self) -> None:
+        self._do_near_cues()
+        if self._timer:
+            self._timer.cancel()
+        self._timer = self._clock.call_at(self._cues[0][0] - LEAD, self._go_on) if self._cues else None
+        while self._failures:  # Told last, so that the news reaches nobody in the middle of other events.
+            self._on_failure(self._failures.pop(0))
+
+    def _drop(self, output: Output, error: Exception) -> None:
+        if output in self._outputs:
+            self._outputs = [other for other in self._outputs if other is not output]
+            self._clock.in_background(output.close, lambda _: None)
+            self._failures.append(f"{output.name} failed ({type(error).__name__}: {error}), and is dropped.")
+
+    def close(self) -> None:
+        """Wait for the last cues, and close every output, even if one of them raises."""
+        while self._cues:
+            self._clock.hold(self._cues[0][0] - LEAD)
+            self._do_near_cues()
+        outputs, self._outputs = self._outputs, []
+        with contextlib.ExitStack() as stack:
+            for output in outputs:
+                stack.callback(output.close)

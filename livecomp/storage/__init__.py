@@ -1,0 +1,1 @@
+"""Users' files: bytes and text, versioned JSON documents, and tables."""

@@ -1,0 +1,113 @@
+"""Reading and writing users' files: bounded reads, text in any usual encoding, atomic writes."""
+
+import codecs
+import contextlib
+import os
+import unicodedata
+from pathlib import Path
+
+from livecomp.errors import LivecompError
+
+MAX_BYTES = 64 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def nfc(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
+
+
+def user_folder(kind: str) -> Path:
+    """Where the user's own "presets" or "models" are kept; "" for the folder above them."""
+    if home := os.environ.get("LIVECOMP_HOME"):
+        return Path(home) / kind
+    import platformdirs
+
+    return platformdirs.user_data_path("livecomp", appauthor=False) / kind
+
+
+def shipped_folder(kind: str) -> Path:
+    """The "presets" or "models" that come with livecomp: inside a wheel, beside the package in a clone."""
+    package = Path(__file__).parent.parent
+    installed = package / "_shipped" / kind
+    return installed if installed.is_dir() else package.parent / kind
+
+
+def safe_name(text: str) -> str:
+    """Text as a single file name, valid on every system."""
+    kept = "".join(c if c.isalnum() or c in "-_" else " " for c in nfc(text))
+    return "-".join(kept.split())[:50].strip("-") or "untitled"
+
+
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            # A pipe or a device has no size, so the read itself is bounded too.
+            data = file.read(size or limit + 1) if size <= limit else b""
+    except OSError as error:
+        raise LivecompError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if max(size, len(data)) > limit:
+        raise LivecompError(f"{path} is larger than the limit of {limit >> 20} MB. Use a smaller file.")
+    return data
+
+
+def decode(data: bytes) -> str:
+    """Text in NFC with Unix line ends."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise LivecompError("it is a workbook or another packed document. Save it as CSV or plain text.")
+    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    if not encodings:
+        even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+        if even + odd > min(len(data), 2000) // 16:
+            encodings = ["utf-16-be" if even > odd else "utf-16-le"]
+        else:
+            # Windows-1252 decodes almost anything, so it is believed only of text that is nearly all ASCII.
+            sample = data[:100_000]
+            western = len(sample.translate(None, bytes(range(128)))) <= max(len(sample) // 12, 16)
+            encodings = ["utf-8", "cp949", "cp1252"] if western else ["utf-8", "cp949"]
+    for encoding in encodings:
+        with contextlib.suppress(UnicodeDecodeError):
+            text = data.decode(encoding).replace("\ufeff", "").rstrip("\x1a")
+            return nfc(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
+    raise LivecompError("it is not text in UTF-8, UTF-16 or CP949. Save it as UTF-8.")
+
+
+def read_text(path: Path) -> str:
+    data = read_bytes(path)
+    try:
+        return decode(data)
+    except LivecompError as error:
+        raise LivecompError(f"Cannot read {path}: {error}") from None
+
+
+def write_atomically(path: Path, data: bytes, make_folder: bool = False) -> None:
+    """Replace the file whole, or leave it as it was."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".livecomp-{os.urandom(6).hex()}.tmp"
+    try:
+        if make_folder:
+            target.parent.mkdir(parents=True, exist_ok=True)
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)  # A pipe or a device must be written to, not replaced.
+            return
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise LivecompError(
+            f"Cannot write {path}: {error.strerror}. Nothing was changed; choose another place."
+        ) from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()

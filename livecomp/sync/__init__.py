@@ -1,0 +1,1 @@
+"""Following the clocks of other instruments."""

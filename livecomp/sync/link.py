@@ -1,0 +1,73 @@
+"""Ableton Link: a shared tempo, gak phase, start and stop."""
+
+from livecomp.control.commands import Command, Play, SetValue, Stop
+from livecomp.control.parameters import Settings
+from livecomp.errors import LivecompError
+from livecomp.music.time import JEONGGAN, round_up
+from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.timeline import Timeline
+
+_POLL_SECONDS = 0.02
+_DISCOVERY_SECONDS = 0.6
+_TEMPO_RANGE = (20, 999)
+
+
+class LinkFollower:
+    """Joining only listens. The session is changed by nothing but the performer's own commands."""
+
+    leading = True
+
+    def __init__(self, conductor: Conductor, play_at_once: bool) -> None:
+        try:
+            import aalink
+        except ImportError:
+            raise LivecompError("--sync link needs aalink. In livecomp's folder, run: pip install '.[link]'") from None
+        self._conductor, self._play_at_once = conductor, play_at_once
+        view = conductor.view()
+        self._link = aalink.Link(view.settings.tempo)
+        self._link.quantum = view.preset.meter
+        # Link tells a newcomer only of later starts and stops. Set before they are shared, this starts no peer.
+        self._link.playing = self._session_playing = play_at_once
+        self._link.enabled = True
+        self._timer = conductor.clock.call_at(conductor.clock.now() + _DISCOVERY_SECONDS, self._join)
+
+    def describe(self) -> str:
+        return f"Link, {self._link.num_peers} peers"
+
+    def _join(self) -> None:
+        link, conductor = self._link, self._conductor
+        link.start_stop_sync_enabled = True
+        if not link.num_peers and self._play_at_once:
+            link.request_beat(-0.05 * link.tempo / 60)  # Alone, there is no gak line to wait for.
+        self._poll()
+        if self._play_at_once:
+            conductor.perform(Play())
+
+    def overrule(self, command: Command) -> None:
+        match command:
+            case SetValue(Settings.tempo, tempo):
+                if not _TEMPO_RANGE[0] <= tempo <= _TEMPO_RANGE[1]:
+                    raise LivecompError("With Link, the tempo must be from {} to {}.".format(*_TEMPO_RANGE))
+                self._link.tempo = tempo
+            case Play() | Stop():
+                self._link.playing = self._session_playing = self._play_at_once = isinstance(command, Play)
+
+    def _poll(self) -> None:
+        link, conductor, view = self._link, self._conductor, self._conductor.view()
+        if link.quantum != view.preset.meter:
+            link.quantum = view.preset.meter
+        before, beat, after = conductor.clock.now(), link.beat, conductor.clock.now()
+        self._timer = conductor.clock.call_at(after + _POLL_SECONDS, self._poll)
+        if after - before < 2e-4:  # Otherwise we were interrupted, and do not know when that beat was.
+            now = (before + after) / 2
+            position = view.origin + int(beat * JEONGGAN)
+            # Link's beat may jump. Ours takes its phase, by the smallest step that does not go back.
+            position += round_up(conductor.timeline.position_at(now) - JEONGGAN // 4 - position, view.gak)
+            conductor.follow(Timeline(link.tempo, position, now))
+        if link.playing != self._session_playing:
+            self._session_playing = link.playing
+            conductor.perform(Play() if self._session_playing else Stop())
+
+    def close(self) -> None:
+        self._timer.cancel()
+        self._link.enabled = False

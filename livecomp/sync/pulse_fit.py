@@ -1,0 +1,106 @@
+"""The true times of MIDI clock pulses, from the times at which they arrive."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from livecomp.music.midi import PULSES
+from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
+
+OUTLIER_SECONDS = 0.004
+_WINDOW = 96  # pulses that a steady tempo is averaged over
+_RECENT = 7
+_FEWEST = 10
+_EVEN, _MOST_DOUBTFUL = 5, 48  # pulses: so many even ones end a doubt, and so many of any kind
+_CHANGE_SECONDS = 0.002  # The recent pulses lying this far off the line is a change of tempo, not jitter.
+
+
+def _line(x: NDArray[np.float64], y: NDArray[np.float64]) -> tuple[float, float]:
+    """Slope and intercept, by least squares."""
+    mean_x, mean_y = x.sum() / len(x), y.sum() / len(y)
+    centred = x - mean_x
+    slope = float(centred @ y / (centred @ centred))
+    return slope, float(mean_y - slope * mean_x)
+
+
+class PulseFit:
+    """A straight line through the latest pulses. It forgets the older ones when the tempo moves."""
+
+    def __init__(self, period: float) -> None:
+        self.period = period
+        self._pulses: list[tuple[int, float]] = []  # number and time
+        self._doubtful: list[tuple[int, float]] = []  # from one that is far off, until it is clear why
+        self._number, self._smoothed = 0, 0.0
+
+    @property
+    def is_settled(self) -> bool:
+        return len(self._pulses) > 3
+
+    def restart(self) -> None:
+        self._pulses, self._doubtful = [], []
+
+    def add(self, time: float, grain: float) -> tuple[float, int]:
+        """When this pulse would have come without jitter, and how many before it turn out to have been lost.
+
+        The count is negative if pulses came twice, as they can when a JACK cycle overruns. Pulses come in
+        batches `grain` seconds apart, as JACK hands them over once a period.
+        """
+        self._number += 1
+        self._smoothed += self.period
+        lost = 0
+        is_off = abs(time - self._smoothed) >= max(0.6 * self.period, OUTLIER_SECONDS)
+        # In coarse batches a lost pulse looks like any other, so each is taken as it comes.
+        if self._doubtful or (is_off and self.is_settled and grain < 0.3 * self.period):
+            self._doubtful.append((self._number, time))
+            if (period := self._settled_period()) is None:
+                return self._smoothed, 0
+            lost = self._resolve(period)
+        else:
+            self._pulses = [*self._pulses[1 - _WINDOW :], (self._number, time)]
+        self._smoothed = time + self._fit(grain)
+        return self._smoothed, lost
+
+    def _settled_period(self) -> float | None:
+        """The pace of the doubtful pulses, once the last few neither skip one nor catch up."""
+        if len(self._doubtful) < _EVEN:
+            return None
+        gaps = np.diff([time for _, time in self._doubtful[-_EVEN:]])
+        pace = float(gaps.mean())
+        if pace > 0.2 * self.period and np.abs(gaps - pace).max() < 0.25 * pace:
+            return self.period if abs(pace - self.period) < _CHANGE_SECONDS else pace
+        if len(self._doubtful) < _MOST_DOUBTFUL:
+            return None
+        return max((self._doubtful[-1][1] - self._doubtful[0][1]) / (_MOST_DOUBTFUL - 1), 1e-4)
+
+    def _resolve(self, period: float) -> int:
+        """Time that the pulses' number does not account for is lost pulses. A new tempo leaves none."""
+        before, after = (
+            np.median([time - number * period for number, time in pulses])
+            for pulses in (self._pulses[-3:], self._doubtful[-_EVEN:])
+        )
+        lost = round((after - before) / period) if 0.8 < period / self.period < 1.25 else 0
+        gaps = np.diff([time for _, time in (self._pulses[-1], *self._doubtful)]) / period
+        if not (gaps.max() > 1.6 if lost > 0 else gaps.min() < 0.3):  # No gap shows it, so the tempo was moving.
+            lost = 0
+        self._number += lost
+        kept = self._pulses[_EVEN - _WINDOW :] if period == self.period else []
+        self._pulses = kept + [(number + lost, time) for number, time in self._doubtful[-_EVEN:]]
+        self._doubtful = []
+        return lost
+
+    def _fit(self, grain: float) -> float:
+        """Sets the period. Returns how much later than the last pulse the line puts it."""
+        if not self.is_settled:
+            return 0.0
+        table = np.array(self._pulses)
+        numbers, times = (table - table[-1]).T
+        period, offset = _line(numbers, times)
+        errors = times - offset - period * numbers
+        recent = abs(np.sort(errors[-_RECENT:])[_RECENT // 2])
+        if len(times) > _FEWEST and recent > max(_CHANGE_SECONDS, grain / 2):
+            kept = max(len(times) // 2, _FEWEST)
+            del self._pulses[:-kept]
+            period, offset = _line(numbers[-kept:], times[-kept:])
+        elif 2 * np.count_nonzero(near := np.abs(errors) < OUTLIER_SECONDS + grain / 2) > len(times) + 2:
+            period, offset = _line(numbers[near], times[near])
+        self.period = min(max(period, 60 / PULSES / MAX_TEMPO), 60 / PULSES / MIN_TEMPO)
+        return offset

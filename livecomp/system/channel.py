@@ -1,0 +1,79 @@
+"""Messages between the engine's process and a helper process, over a socket pair."""
+
+import contextlib
+import select
+import socket
+import sys
+from typing import Any
+
+import msgspec
+
+_MAX_UNSENT = 64 * 2**20
+
+
+class Message(msgspec.Struct, tag=True, frozen=True):
+    pass
+
+
+class Channel:
+    """One end of a connection. Sending and receiving never block: what the other end is not ready for waits here."""
+
+    def __init__(self, connection: socket.socket, incoming: Any) -> None:
+        """`incoming` is the type, or the union of types, of the messages that the other end sends."""
+        connection.setblocking(False)
+        self.socket = connection
+        self._unsent = bytearray()
+        self._received = bytearray()
+        self._decoder = msgspec.msgpack.Decoder(incoming)
+
+    @property
+    def backlog(self) -> int:
+        """How many bytes are waiting for the other end to read."""
+        return len(self._unsent)
+
+    def send(self, message: Message) -> None:
+        data = msgspec.msgpack.encode(message)
+        if len(self._unsent) < _MAX_UNSENT:
+            self._unsent += len(data).to_bytes(4) + data
+        self.flush()
+
+    def flush(self) -> None:
+        try:
+            del self._unsent[: self.socket.send(self._unsent)]
+        except BlockingIOError:
+            pass
+        except OSError:  # The other end has gone, which `receive` reports.
+            self._unsent.clear()
+
+    def wait(self, seconds: float | None) -> bool:
+        """Block until there is something to receive, or for so long. False if nothing came."""
+        return bool(select.select([self.socket], [], [], seconds)[0])
+
+    def receive(self) -> list[Any] | None:
+        """The whole messages that have come; None once the other end has closed."""
+        try:
+            data = self.socket.recv(1 << 17)
+        except BlockingIOError:
+            return []
+        except OSError:
+            return None
+        if not data:
+            return None
+        buffer, messages = self._received, []
+        buffer += data
+        while len(buffer) >= 4 and len(buffer) >= (end := 4 + int.from_bytes(buffer[:4])):
+            messages.append(self._decoder.decode(bytes(buffer[4:end])))
+            del buffer[:end]
+        return messages
+
+    def say_goodbye(self) -> None:
+        """Send the backlog, waiting a moment if need be, and tell the other end that no more will come."""
+        with contextlib.suppress(OSError):
+            self.socket.settimeout(0.2)
+            self.socket.sendall(self._unsent)
+            self.socket.shutdown(socket.SHUT_WR)
+
+
+def channel_to_parent(incoming: Any) -> Channel:
+    """For a process that was started as a `Child`."""
+    return Channel(socket.socket(fileno=int(sys.argv[1])), incoming)

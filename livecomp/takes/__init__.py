@@ -1,0 +1,1 @@
+"""Recording a performance, and playing it again from its list of commands."""

@@ -1,0 +1,47 @@
+"""A performance without a clock or a performer: from options, and perhaps a list of commands."""
+
+from collections.abc import Iterator
+from itertools import chain, takewhile
+
+from livecomp.control.commands import ChoosePreset, End, Restore, SetValue
+from livecomp.control.options import Options
+from livecomp.control.parameters import Start
+from livecomp.engine.events import Event
+from livecomp.engine.setup import start_engine
+from livecomp.preset.model import Preset
+from livecomp.runtime.offline import Timed, run_offline
+from livecomp.takes.command_list import read_commands
+
+
+class Replay:
+    """Reads the options' command list, once, so that it may come through a pipe.
+
+    A list that holds a /restore at its start is a take. The user's options replace the settings that it opens with.
+    """
+
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._commands = read_commands(options.start.commands) if options.start.commands else []
+        at_the_start = [timed for timed in self._commands if timed.at == 0]
+        self.is_take = any(isinstance(timed.command, Restore) for timed in at_the_start)
+        before_restore = takewhile(lambda timed: not isinstance(timed.command, Restore), at_the_start)
+        self._opening = list(before_restore) if self.is_take else []
+
+    @property
+    def preset_name(self) -> str | None:
+        """The preset that a take opens with."""
+        names = [timed.command.name for timed in self._opening if isinstance(timed.command, ChoosePreset)]
+        return names[-1] if names else None
+
+    def events(self, preset: Preset) -> Iterator[Event]:
+        """Of one pass, unless the options or the list give another end."""
+        start, settings = self._options
+        if not (start.passes or start.notes or any(isinstance(timed.command, End) for timed in self._commands)):
+            start = start.with_value(Start.passes, 1)
+        engine, opening = start_engine(preset, Options(start, settings))
+        commands = [timed for timed in self._opening if not self._is_overridden(timed)]
+        commands += self._commands[len(self._opening) :]
+        return chain(opening, chain.from_iterable(run_offline(engine, commands)))
+
+    def _is_overridden(self, timed: Timed) -> bool:
+        return isinstance(timed.command, SetValue) and timed.command.setting.name in self._options.settings

@@ -1,0 +1,57 @@
+"""A performer who does anything at all."""
+
+from fractions import Fraction
+
+from livecomp.control.parameters import Settings
+from livecomp.control.values import OneOf, Switch
+from livecomp.matrices.sources import SOURCES
+
+
+def any_value(chance, kind):
+    if isinstance(kind, OneOf):
+        return chance.choice(kind.choices)
+    if isinstance(kind, Switch):
+        return chance.randint(0, 1)
+    return chance.choice((kind.low, kind.high, chance.uniform(kind.low, kind.high)))
+
+
+def random_commands(chance, show):
+    """Arguments for every command. A setting that is not named here gets any value that its row allows."""
+    cycles, column = len(show.view.preset.cycles), lambda: chance.randint(1, 200)
+    cycle, switch, pick = lambda: chance.randint(1, cycles + 1), lambda: chance.randint(0, 1), chance.choice
+    commands = {
+        "play": (),
+        "stop": (),
+        "panic": (),
+        "matrix/commit": (),
+        "tempo": (chance.uniform(40, 200),),
+        "temperature": (pick((0, 0.3, 1, 4)),),
+        "channel": (pick((1, 2, 10)),),
+        "drum/pattern": (pick(("preset", "taryeong", "deong da | roll gideok | | gung")),),
+        "preset": (pick(("study", "taryong", "suyeonjang", "nosuch")),),
+        "seek": (column(),),
+        "loop": pick(((), (column(), column()))),
+        "locate": (Fraction(chance.randrange(400), 4),),
+        "cycle": (cycle(), switch()),
+        "hold": (cycle(), switch()),
+        "matrix/source": (pick(SOURCES),),
+        "matrix/column": tuple(switch() for _ in range(cycles)),
+        "matrix/begin": (2,),
+        "matrix/row": (cycle(), 1, switch(), switch()),
+        "matrix/cell": (cycle(), column(), switch()),
+    }
+    others = [row for row in Settings.rows() if row.address not in commands]
+    return commands | {row.address: (any_value(chance, row.kind),) for row in others}
+
+
+def improvise(show, chance, count, pause=3.0, leave_out=(), stalls=True):
+    for _ in range(count):
+        name, args = chance.choice([item for item in random_commands(chance, show).items() if item[0] not in leave_out])
+        show.do(name, *args).wait(chance.choice((0, 0.001, chance.uniform(0, pause))))
+        if chance.random() < 0.3:
+            show.do("play")
+        if stalls and chance.random() < 0.02:
+            show.clock.time += chance.choice((0.05, 0.5, 40))
+        if name == "matrix/begin" and chance.random() < 0.5:
+            for cycle in range(len(show.view.preset.cycles)):
+                show.do("matrix/row", cycle + 1, 1, 1, cycle % 2)
