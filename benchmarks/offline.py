@@ -11,13 +11,16 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command line sets it
 
+import mido
 import numpy as np
 
 import livecomp
 from benchmarks.common import report, seconds_of
-from livecomp.control.commands import command
-from livecomp.engine.handlers import apply
+from livecomp.control.commands import HoldCycle, Play
+from livecomp.control.options import read_options
 from livecomp.engine.setup import start_engine
+from livecomp.music import midi
+from livecomp.runtime.outputs import LEAD
 from tests import rig
 from tests.making import write_midi
 
@@ -27,17 +30,17 @@ def best(work, times=5):
 
 
 def picks(preset, generator, toggling=False):
-    engine, _ = start_engine(preset, {"generator": generator, "seed": 1})
-    apply(engine, command("play"), 0)
+    engine, _ = start_engine(preset, read_options({"generator": generator, "seed": 1}))
+    engine.apply(Play(), 0)
     times = []
     while len(times) < 3000:
         due = engine.next_due()
-        if toggling and due == engine.onset:
-            apply(engine, command("hold", len(times) // 2 % 4 + 1, 1 - len(times) % 2), due)
-        if engine.choice is None:
-            times.append(seconds_of(lambda: engine.prepare([])))
+        if toggling and due == engine.next_onset:
+            engine.apply(HoldCycle(len(times) // 2 % 4 + 1, on=len(times) % 2 == 0), due)
+        if not engine.is_prepared:
+            times.append(seconds_of(engine.prepare))
         engine.advance(due)
-    what = f"{generator} picks a note of {preset.name}{', a toggle before each' * toggling}, p99"
+    what = f"{generator} picks a note of {preset.name}{', a toggle before each' if toggling else ''}, p99"
     report(what, np.percentile(times, 99) * 1000, "ms", 1)
 
 
@@ -58,6 +61,20 @@ def speed():
     for generator in ("a", "markov", "mlp"):
         picks(livecomp.load(), generator)
     picks(livecomp.analyze(long), "markov")
+
+
+def mido_on_the_timing_path():
+    """What it would cost the engine's process, which for this reason codes its own messages."""
+    code = "import time, livecomp.live.session; t = time.perf_counter(); import mido; print(time.perf_counter() - t)"
+    importing = min(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(9))
+    report("Importing mido, on top of all that playing imports", importing * 1000, "ms")
+    for name, make in (
+        ("mido", lambda value: mido.Message("pitchwheel", pitch=value).bin()),
+        ("mido, unchecked", lambda value: mido.Message("pitchwheel", skip_checks=True, pitch=value).bin()),
+        ("livecomp", lambda value: midi.bend(0, value)),
+    ):
+        seconds = best(lambda make=make: [make(value) for value in range(400)], 50)
+        report(f"A long note's 400 bends, of {LEAD * 1000:g} ms to spend: {name}", seconds * 1000, "ms")
 
 
 def made_up(notes, nodes):
@@ -129,5 +146,6 @@ def training():
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for part in sys.argv[1:] or ("speed", "scaling", "training"):
-            {"speed": speed, "scaling": scaling, "training": training}[part]()
+        parts = {"speed": speed, "mido": mido_on_the_timing_path, "scaling": scaling, "training": training}
+        for part in sys.argv[1:] or parts:
+            parts[part]()

@@ -40,6 +40,7 @@ def test_a_mistake_gets_one_message(args, cause):
     assert not Path("x.mid").exists()
 
 
+@pytest.mark.slow
 def test_an_analysed_score_is_found_by_name_and_json_saves_nothing():
     Path("나의 곡.txt").write_text(STUDY.read_text())
     assert json.loads(rig.run("analyze", "나의 곡.txt", "--json").stdout)["notes"] == 174
@@ -85,9 +86,10 @@ def test_playing_imports_nothing_heavy():
         [sys.executable, "-c", code, *args], capture_output=True, text=True, check=True
     ).stdout.split()
     assert "livecomp.generators.mlp" in words
-    assert not {"torch", "ripser", "networkx", "music21", "matplotlib", "textual", "scipy"} & set(words)
+    assert not {"torch", "ripser", "networkx", "music21", "matplotlib", "textual", "scipy", "mido"} & set(words)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ending", "magic"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")])
 def test_plots_are_drawn_whatever_the_preset_holds(ending, magic):
     Path("one.txt").write_text("황 | 황")
@@ -104,6 +106,7 @@ def test_evaluate_sets_each_generator_beside_the_source():
     assert rows["a"]["known_steps"] < rows["markov"]["known_steps"]
 
 
+@pytest.mark.slow
 def test_evaluate_takes_the_melody_from_a_score(data):
     args = ["evaluate", "suyeonjang", "--seeds", 1, "--generator", "a", "--json", "--score", rig.score("밑도드리")]
     assert json.loads(rig.run(*args, "--part", "haegeum").stdout)["source"]["copied"] == 1
@@ -117,6 +120,8 @@ def test_a_take_names_its_preset_and_gives_way_to_flags():
     assert "6 notes of taryong, seed 5" in said
     played, raised = ([d[1] for _, d in rig.file_messages(name) if d[0] == 0x90] for name in ("take.mid", "up.mid"))
     assert len(played) == 6 and raised == [pitch + 2 for pitch in played]
+    piped = rig.run("render", "--commands", "/dev/stdin", "-o", "piped.mid", input=Path("take.commands").read_text())
+    assert "6 notes of taryong, seed 5" in piped.stderr
     assert "the take itself" in rig.refusal("render", "--commands", "take.commands", "-o", "take.mid")
 
 

@@ -51,7 +51,17 @@ def test_a_preset_with_any_one_value_changed_plays_or_is_refused():
             assert len(livecomp.generate("p.json", notes=20, ornaments=1, drum=True)) == 20
         except LivecompError:
             refused += 1
-    assert 200 < refused < 400
+    assert 200 < refused < 385
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [{"title": ""}, {"credit": "나"}, {"name": "mine"}, {"tempo": 120}, {"meter": 3}, {"jangdan": "deong | da"}],
+    ids=str,
+)
+def test_a_preset_edited_as_people_would_plays(edit):
+    Path("p.json").write_text(json.dumps(json.loads(STUDY) | edit, indent=4))
+    assert len(livecomp.generate("p.json", notes=20, ornaments=1, drum=True)) == 20
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp949"])

@@ -19,13 +19,106 @@ LAYERS = [
 ]
 
 
+# Modules that some system lacks, or that work differently on each.
+PLATFORM_MODULES = {
+    *("termios", "tty", "pty", "fcntl", "resource", "pwd", "grp", "posix", "msvcrt", "winreg", "_winapi", "platform"),
+    *("signal", "select", "selectors", "subprocess", "multiprocessing", "concurrent"),
+}
+# What may be used of `os` anywhere. The rest of it belongs to `system`.
+PORTABLE_OS = {"path", "environ", "PathLike", "urandom", "access", "R_OK", "W_OK", "fstat", "fsync", "write"}
+PLATFORM_ATTRIBUTES = {"platform", "add_reader", "remove_reader", "add_signal_handler", "socketpair", "AF_UNIX"}
+
+
+def sources(leave_out=()):
+    """Each module's path within the package, and each node of its syntax tree."""
+    for path in sorted((rig.ROOT / "livecomp").rglob("*.py")):
+        where = path.relative_to(rig.ROOT / "livecomp").as_posix()
+        if not where.startswith(leave_out):
+            yield from ((where, node) for node in ast.walk(ast.parse(path.read_text())))
+
+
+def imported(node):
+    """The dotted names that a statement imports."""
+    if isinstance(node, ast.ImportFrom):
+        return [f"{node.module}.{alias.name}" for alias in node.names]
+    return [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+
+
+def knows_the_platform(node):
+    names = [name.split(".") for name in imported(node)]
+    if isinstance(node, ast.Attribute):
+        names.append([ast.unparse(node.value), node.attr])
+    return any(
+        (name[0] in PLATFORM_MODULES and not isinstance(node, ast.Attribute))
+        or (name[0] == "os" and not PORTABLE_OS.issuperset(name[1:2]))
+        or name[-1] in PLATFORM_ATTRIBUTES
+        for name in names
+    )
+
+
+def changes_another_object(node):
+    """Assignment to a field of anything but `self`, or a change to a collection that is another's field."""
+    is_mutation = isinstance(node, ast.Call) and getattr(node.func, "attr", "") in ("append", "extend", "clear", "pop")
+    if is_mutation:
+        node = node.func.value
+    elif not isinstance(getattr(node, "ctx", None), ast.Store):
+        return isinstance(node, ast.Call) and ast.unparse(node.func) == "setattr"
+    elif isinstance(node, ast.Subscript):
+        node = node.value
+    return isinstance(node, ast.Attribute) and ast.unparse(node.value) != "self"
+
+
+def offences(rule, leave_out):
+    return [f"{where}:{node.lineno}" for where, node in sources(leave_out) if rule(node)]
+
+
 def test_imports_point_one_way():
-    for path in (rig.ROOT / "livecomp").rglob("*.py"):
-        layer = path.relative_to(rig.ROOT / "livecomp").parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("livecomp"):
-                for target in node.module.split(".")[1:2] or [alias.name for alias in node.names]:
-                    assert LAYERS.index(target) <= LAYERS.index(layer), f"{path} imports {target}"
+    for where, node in sources():
+        layer = where.split("/")[0].removesuffix(".py")
+        for name in imported(node):
+            if name.startswith("livecomp."):
+                assert LAYERS.index(name.split(".")[1]) <= LAYERS.index(layer), f"{where} imports {name}"
+
+
+def test_only_system_knows_the_platform():
+    assert offences(knows_the_platform, leave_out="system/") == []
+
+
+def test_only_an_objects_own_methods_change_it():
+    # These fill in other libraries' objects, or plain records that one reader or the screen keeps for itself.
+    exempt = ("notation/", "screen/", "training/", "export/plot.py", "sync/link.py", "midi/jack_watch.py")
+    assert offences(changes_another_object, leave_out=exempt) == []
+
+
+@pytest.mark.parametrize(
+    ("rule", "code"),
+    [
+        *((knows_the_platform, code) for code in ("import termios", "from signal import alarm", "os.nice(1)")),
+        *((knows_the_platform, code) for code in ("from os import pwrite", "sys.platform", "loop.add_reader(s, f)")),
+        *((changes_another_object, code) for code in ("engine.playing = 1", "self._feed.column += 1", "a.b[0] = 1")),
+        *((changes_another_object, code) for code in ("feed.queue.append(1)", "setattr(a, 'b', 1)")),
+    ],
+)
+def test_the_rules_catch_what_they_are_for(rule, code):
+    assert any(map(rule, ast.walk(ast.parse(code))))
+
+
+def test_the_engine_keeps_its_parts_to_itself_and_reads_no_clock():
+    parts = tuple(f"livecomp.engine.{part}." for part in ("transport", "line", "feed", "player", "drum", "keyboard"))
+    drivers = ("engine/", "runtime/conductor.py", "runtime/offline.py", "live/session.py")
+    for where, node in sources():
+        for name in imported(node):
+            assert where.startswith("engine/") or not name.startswith(parts), f"{where} imports {name}"
+            assert where.startswith(drivers) or name != "livecomp.engine.engine.Engine", f"{where} imports the engine"
+            assert not (where.startswith("engine/") and name.split(".")[0] in ("time", "asyncio", "socket")), where
+
+
+def test_the_architecture_page_lists_the_packages_in_order():
+    table = (rig.ROOT / "docs/architecture.md").read_text().split("## Packages")[1].split("##")[0]
+    listed = [
+        name for line in table.splitlines() if line.startswith("| `") for name in line.split("|")[1].split("`")[1::2]
+    ]
+    assert listed == [layer for layer in LAYERS if not layer.startswith("__")]
 
 
 def test_the_public_api():

@@ -50,6 +50,6 @@ class Upload:
     def load(cls, saved: SavedUpload, height: int) -> Self:
         if len(saved) != height or len({len(row) for row in saved}) != 1:
             raise ValueError("its upload does not fit")
-        upload = cls(height, len(saved[0]))
-        upload._cells[:] = [np.frombuffer(row.encode(), np.int8) - ord("0") for row in saved]
-        return upload
+        self = cls(height, len(saved[0]))
+        self._cells[:] = [np.frombuffer(row.encode(), np.int8) - ord("0") for row in saved]
+        return self

@@ -92,7 +92,7 @@ def _numbers(rows: list[_Row], unit: str) -> list[list[int]]:
 def _is_heading(cells: list[str]) -> bool:
     """Whether these cells name or count things, rather than being marks of the matrix."""
     filled = [cell for cell in cells if cell]
-    odd = sum(_value(cell) is None for cell in filled)
+    odd = sum(1 for cell in filled if _value(cell) is None)
     counting = len(filled) >= 3 and [re.sub(r"\.0+$", "", c) for c in filled[-2:]] in (
         [str(n - 1), str(n)] for n in range(max(len(filled) - 2, 2), len(filled) + 1)
     )
@@ -142,7 +142,7 @@ def _table_rows(text: str, cycles: int) -> list[list[int]]:
         for line, cells in full:
             if len(cells) < width:
                 raise LivecompError(f"line {line} is shorter than the others. Give every row a cell for each note.")
-    has_header = sum(map(bool, header)) > 1
+    has_header = sum(1 for cell in header if cell) > 1
     width = max(width, len(header)) if has_header else width
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
     header = header + [""] * (width - len(header))

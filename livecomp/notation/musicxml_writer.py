@@ -87,7 +87,7 @@ def _add_note(measure: Element, glyph: _Glyph, divisions: int, speller: Speller)
         for tag, value in zip(("step", "alter", "octave"), speller.spell(piece.pitch), strict=True):
             _add(pitch, tag, value)
         accidental = speller.accidental(piece.pitch) if piece.begins else None
-        ties = ["stop"] * (not piece.begins) + ["start"] * (not piece.ends)
+        ties = [tie for tie, untied in (("stop", piece.begins), ("start", piece.ends)) if not untied]
     _add(note, "duration", int(glyph.value / glyph.tuplet * divisions))
     for tie in ties:
         _add(note, "tie", type=tie)
@@ -132,8 +132,8 @@ def _add_opening(measure: Element, melody: Melody, beat: Fraction, divisions: in
 
 
 def write_musicxml(melody: Melody) -> bytes:
-    thirds = sum(note.length.denominator % 3 == 0 for note in melody.notes)
-    halves = sum(note.length.denominator % 2 == 0 for note in melody.notes)
+    thirds = sum(1 for note in melody.notes if note.length.denominator % 3 == 0)
+    halves = sum(1 for note in melody.notes if note.length.denominator % 2 == 0)
     # 6/4, 9/4 and 12/4 are read as compound, so those meters are always written with a dotted beat.
     dotted = thirds > halves or (melody.meter > 3 and melody.meter % 3 == 0)
     beat = Fraction(3, 2) if dotted else Fraction(1)

@@ -91,7 +91,7 @@ def _fit(onsets: Floats, ends: Floats, tick: float, second: float) -> tuple[int,
         # A coarse resolution puts every tick near some fine grid, so a fine grid must be hit dead on.
         slack = 0.51 * tick if divisions * tick <= 0.05 or divisions <= 4 else 1e-9
         trivial = divisions * tick > 0.26 and divisions > 12
-        if not trivial and _misses(onsets, divisions).max() <= max(slack, tick * (divisions <= 12) * 1.01):
+        if not trivial and _misses(onsets, divisions).max() <= max(slack, tick * 1.01 if divisions <= 12 else 0):
             finer = (d for d in _EXACT_GRIDS if d % divisions == 0 and d <= max(12, 6 * divisions))
             if fitting := next((d for d in finer if _misses(ends, d).max(initial=0) <= 2.6 * tick), None):
                 return fitting, "exact"

@@ -24,7 +24,8 @@ class Speller:
         """Letter, alteration and octave: of the pitch's names, the one nearest to the key."""
         lowest = max(self._key - 3, -8)
         fifths = lowest + (7 * pitch - lowest) % 12
-        fifths -= 12 * (fifths > 12)
+        if fifths > 12:
+            fifths -= 12
         alter, letter = divmod(fifths + 1, 7)
         return _LETTERS[letter], alter, (pitch - alter) // 12 - 1
 

@@ -38,6 +38,6 @@ def rows(text: str) -> Iterator[tuple[int, list[str]]]:
 def _delimiter(text: str) -> str:
     """The one on most lines. A comma loses a tie, as it may be a decimal comma."""
     lines = [re.sub(r'"[^"]*"', "", line) for line in text[:2_000_000].split("\n")[:200]]
-    counts = Counter({mark: sum(mark in line for line in lines) for mark in "\t;|,"})
+    counts = Counter({mark: sum(1 for line in lines if mark in line) for mark in "\t;|,"})
     mark, count = counts.most_common(1)[0]
     return mark if count else " "

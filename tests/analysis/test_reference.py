@@ -33,6 +33,7 @@ def test_suyeonjang_gives_the_reference_figures(data):
     assert ["".join(row[j] for row in summary["overlap"]) for j in (0, 24)] == ["00000000", "01001110"]
 
 
+@pytest.mark.slow
 def test_every_part_of_the_dataset_matches_and_agrees_with_ripser(data):
     rows = list(csv.DictReader((data / "expected.tsv").read_text().splitlines(), delimiter="\t"))
     assert len(rows) == 273
@@ -51,6 +52,7 @@ def test_every_part_of_the_dataset_matches_and_agrees_with_ripser(data):
         livecomp.render(preset, "out.mid", generator="markov", notes=40, seed=1)
 
 
+@pytest.mark.slow
 def test_the_shipped_presets_are_what_the_documented_command_makes(data, tmp_path):
     subprocess.run([rig.ROOT / "presets/remake.sh", data / "jeongganbo", tmp_path], check=True, capture_output=True)
     shipped = sorted((rig.ROOT / "presets").glob("*.json"))

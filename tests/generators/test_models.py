@@ -76,6 +76,7 @@ def test_mlp_predicts_held_out_notes_better_than_transitions(sources):
     assert 0.35 < results["first_order_accuracy"] < 0.45
 
 
+@pytest.mark.slow
 def test_training_repeats_from_a_seed_and_an_interruption_keeps_the_old_model():
     args, path = ["train", "study", "--seed", "3"], user_model_path("study", "mlp")
     assert "held-out accuracy" in rig.run(*args, "--epochs", 5).stdout

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
@@ -49,6 +50,33 @@ def test_the_musical_targets_on_the_traditional_presets(sources, name, copied, g
     assert_the_musical_targets(replace(livecomp.load(name), melody=sources[name].melody), generator, copied)
 
 
+@pytest.mark.parametrize("generator", STEERED)
+def test_an_empty_matrix_gets_no_runs(generator):
+    study = livecomp.load("study")
+    nodes = [note.node for note in livecomp.generate(study, generator=generator, seed=1, matrix=[[0] * 400] * 6)]
+    assert overlap(nodes, [cycle.nodes for cycle in study.cycles], study.scale).ones == 0
+
+
+@pytest.mark.parametrize("generator", STEERED)
+def test_each_rise_in_temperature_takes_more_chances(generator):
+    study = livecomp.load("study")
+    known = [measure_generator(study, generator, range(3), temperature=t).known_steps for t in (1, 2, 4, 10)]
+    assert all(cooler - warmer > 0.02 for cooler, warmer in pairwise(known)), known
+
+
+def test_the_rut_rule_keeps_it_from_going_round_and_round(monkeypatch):
+    """The source circles four notes, and takes a detour through node 4 in one round of four."""
+    preset = livecomp.analyze(melody_of(([0, 5, 10, 15] * 3 + [0, 20, 10, 15]) * 4), scale=64)
+
+    def detours():
+        return [note.node for note in livecomp.generate(preset, generator="markov", seed=1, notes=2000)].count(4)
+
+    with_the_rule = detours()
+    monkeypatch.setattr("livecomp.generators.steering.RUT_CHANCE", 1)
+    assert with_the_rule > 1.15 * detours()
+
+
+@pytest.mark.slow
 def test_markov_on_parts_that_it_was_not_tuned_for(data):
     presets = [livecomp.analyze(livecomp.read(path, part=2)) for path in sorted((data / "jeongganbo").iterdir())[::3]]
     pairs = [(measure_generator(preset, "markov", [0]), measure_source(preset)) for preset in presets]

@@ -28,64 +28,86 @@ def mutations(sample, count):
         yield data
 
 
+def saved_elsewhere(text):
+    """The same text, as other editors and systems leave it."""
+    for spelling in (text, text.replace("\n", "\r\n"), text.rstrip("\n"), text + "\n\n"):
+        yield from (spelling.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16"))
+
+
 def read_and_play(path):
-    livecomp.render(livecomp.analyze(livecomp.read(path)), "out.mid", notes=5)
+    melody = livecomp.read(path)
+    livecomp.render(livecomp.analyze(melody), "out.mid", notes=5)
+    return melody.notes
 
 
-def fuzz(name, sample, reader, count=300):
-    refused = 0
-    for data in mutations(sample, count):
+def fuzz(name, ordinary, reader, count, survivors):
+    """Each ordinary form reads like the first. Of `count` damaged ones, `survivors` are known to be still readable."""
+
+    def read(data):
         Path(name).write_bytes(data)
+        return reader(Path(name))
+
+    sample, *others = ordinary
+    wanted = read(sample)
+    assert wanted and all(read(data) == wanted for data in others)
+    readable = 0
+    for data in mutations(sample, count):
         try:
-            reader(Path(name))
+            read(data)
+            readable += 1
         except LivecompError as error:
             assert name in str(error) or "melody" in str(error) or "jeonggan" in str(error)
-            refused += 1
-    assert refused < count
+    assert readable >= survivors
 
 
-@pytest.mark.parametrize("ending", ["mid", "txt", "csv", "musicxml"])
-def test_fuzzed_scores(ending):
+def rendered(ending):
     livecomp.render("study", f"sample.{ending}", seed=1, notes=14, generator="a")
-    fuzz(f"a.{ending}", Path(f"sample.{ending}").read_bytes(), read_and_play)
+    return Path(f"sample.{ending}").read_bytes()
+
+
+def test_fuzzed_midi():
+    sample = rendered("mid")
+    fuzz("a.mid", (sample, sample + bytes(3), bytes(128) + sample), read_and_play, count=300, survivors=150)
+
+
+@pytest.mark.parametrize(("ending", "survivors"), [("txt", 100), ("csv", 25), ("musicxml", 45)])
+def test_fuzzed_scores(ending, survivors):
+    fuzz(f"a.{ending}", saved_elsewhere(rendered(ending).decode()), read_and_play, count=300, survivors=survivors)
+
+
+UMULSAI = json.dumps({"melody": "황{니} | 태 - 중", "controls": {"hwangPitch": "63", "tempoBpm": 60}})
+MAPPING = '{"format": "livecomp-mapping", "version": 1, "notes": {"36": "hold/1"}, "controls": {}}'
 
 
 @pytest.mark.parametrize(
-    ("name", "sample", "reader"),
+    ("name", "sample", "reader", "survivors"),
     [
-        ("a.txt", ":2 황 니레 :6 니나* :8 쉼표 | :0 태\n\n:10 중 :15 노 | \n", read_and_play),
-        (
-            "a.jgb.json",
-            json.dumps({"melody": "황{니} | 태 - 중", "controls": {"hwangPitch": "63", "tempoBpm": 60}}),
-            read_and_play,
-        ),
-        ("a.abc", "X:1\nM:3/4\nL:1/4\nK:G\nV:1\nD|G2B-|B[K:C]F2|]\n", livecomp.read),
-        ("a.krn", "**kern\n*M3/4\n4g\n=1\n2c\n4d\n=2\n2.e\n*-\n", livecomp.read),
-        ("a.csv", "cycle,1,2,3\nC1,1,0,x\nC2,0,,1\n", lambda path: read_matrix(path, 2)),
-        ("a.json", '{"version": 1, "overlap": ["011", [1, 0, true]]}', lambda path: read_matrix(path, 2)),
-        (
-            "a.commands",
-            "0 /tempo 90\n25/2 /cycle/3 0 # off\n",
-            command_list.read_commands,
-        ),
-        (
-            "a.map",
-            '{"format": "livecomp-mapping", "version": 1, "notes": {"36": "hold/1"}, "controls": {}}',
-            read_mapping,
-        ),
+        ("a.txt", ":2 황 니레 :6 니나* :8 쉼표 | :0 태\n\n:10 중 :15 노 | \n", read_and_play, 170),
+        ("a.jgb.json", UMULSAI, read_and_play, 70),
+        ("a.abc", "X:1\nM:3/4\nL:1/4\nK:G\nV:1\nD|G2B-|B[K:C]F2|]\n", livecomp.read, 240),
+        ("a.krn", "**kern\n*M3/4\n4g\n=1\n2c\n4d\n=2\n2.e\n*-\n", livecomp.read, 280),
+        ("a.csv", "cycle,1,2,3\nC1,1,0,x\nC2,0,,1\n", lambda path: read_matrix(path, 2), 150),
+        ("a.json", '{"version": 1, "overlap": ["011", [1, 0, true]]}', lambda path: read_matrix(path, 2), 30),
+        ("a.commands", "0 /tempo 90\n25/2 /cycle/3 0 # off\n", command_list.read_commands, 50),
+        ("a.map", MAPPING, read_mapping, 4),
     ],
 )
-def test_fuzzed_text(name, sample, reader):
-    fuzz(name, sample.encode(), reader, 600)
+def test_fuzzed_text(name, sample, reader, survivors):
+    fuzz(name, saved_elsewhere(sample), reader, count=600, survivors=survivors)
 
 
 def test_fuzzed_archives():
     livecomp.render("study", "sample.xml", seed=1, notes=4)
-    with zipfile.ZipFile("sample.mxl", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.write("sample.xml")
-    fuzz("a.mxl", Path("sample.mxl").read_bytes(), livecomp.read)
+
+    def packed(compression):
+        with zipfile.ZipFile("sample.mxl", "w", compression) as archive:
+            archive.writestr(zipfile.ZipInfo("sample.xml"), Path("sample.xml").read_bytes(), compression)
+        return Path("sample.mxl").read_bytes()
+
+    fuzz("a.mxl", map(packed, (zipfile.ZIP_DEFLATED, zipfile.ZIP_STORED)), livecomp.read, count=300, survivors=2)
 
 
+@pytest.mark.slow
 def test_every_other_shared_file_is_analysed_and_rendered(data):
     paths = [
         path for folder in ("midi", "midi-conformance", "musicxml", "umulsai") for path in (data / folder).iterdir()
@@ -115,6 +137,7 @@ def huge(path):
         file.truncate(2**32)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "make", "cause"),
     [

@@ -4,6 +4,7 @@ from dataclasses import replace
 from fractions import Fraction as F
 from pathlib import Path
 
+import mido
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -82,6 +83,22 @@ def test_files_that_players_accept(data, warning):
     melody = read(data)
     assert plain(melody) == [(60, 1), (62, 1)]
     assert [warning in remark for remark in melody.remarks] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        smf(chunk(b"\x00\xb0\x07\xff" + NOTE + END)),
+        smf(chunk(b"\x00\xff\x59\x02\x20\x05" + NOTE + END)),
+        b"RIFF\x40\0\0\0RMIDdata\x30\0\0\0" + smf(chunk(NOTE + END)),
+        smf(chunk(NOTE + END, length=999)),
+    ],
+    ids=["big byte", "odd key", "RIFF", "too long"],
+)
+def test_the_reader_is_our_own_because_mido_refuses_these(data):
+    assert plain(read(data)) == [(60, 1)]
+    with pytest.raises((OSError, EOFError, mido.KeySignatureError)):
+        mido.MidiFile("a.mid")
 
 
 def test_smpte_timing_is_refused_by_name():

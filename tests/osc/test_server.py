@@ -106,6 +106,7 @@ def hostile(chance):
     )[kind]
 
 
+@pytest.mark.slow
 def test_a_hundred_thousand_hostile_packets_lose_no_note(live, udp):
     chance, began = random.Random(1), time.monotonic()
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as attacker:
@@ -138,6 +139,7 @@ def test_the_python_client(live):
     assert all(int(line.split()[-1]) in cycle for line, cycle in zip(lines[-16:], cycles, strict=True))
 
 
+@pytest.mark.slow
 def test_real_pd_runs_the_shipped_patch(needs, live, udp):
     needs("pd")
     control = rig.free_port()

@@ -78,6 +78,7 @@ def test_vibrato_swings_to_both_sides():
     assert (min(pitches), max(pitches)) == pytest.approx((69.5, 70.5), abs=0.06)
 
 
+@pytest.mark.slow
 def test_the_live_voice_on_a_real_audio_server(jack, keep, play, udp):
     peer = keep(rig.Peer(audio="heard.raw"))
     player = play("--sound", "on", "--midi-out", "none", "--stopped", "--notes", 8, "--seed", 1, "--tempo", 100)

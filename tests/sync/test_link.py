@@ -6,6 +6,7 @@ import pytest
 from tests.link_scene import in_namespace
 
 
+@pytest.mark.slow
 def test_two_processes_share_tempo_phase_start_and_stop(needs):
     needs("unshare", "ip")
     pytest.importorskip("aalink")

@@ -34,6 +34,7 @@ def test_a_take_survives_a_kill_replays_and_overwrites_nothing(play, udp):
     assert Path("take.mid").read_text() == "an earlier take"
 
 
+@pytest.mark.slow
 def test_a_full_disk_ends_the_take_and_not_the_music(needs, play, udp):
     needs("unshare")
     Path("disk").mkdir()

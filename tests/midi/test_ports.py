@@ -70,6 +70,7 @@ def test_no_note_hangs_after_an_exception_in_the_engine(synth, play):
     rig.wait_for(lambda: len(synth.messages) >= 6 and not rig.left_sounding(synth.messages))
 
 
+@pytest.mark.slow
 def test_a_stalled_engine_leaves_no_note_and_comes_back_without_a_burst(synth, play, udp):
     player = play("--midi-out", "synth", "--tempo", 300, "--osc-out", udp.port)
     synth.wait(3)
@@ -84,6 +85,7 @@ def test_a_stalled_engine_leaves_no_note_and_comes_back_without_a_burst(synth, p
     rig.left_sounding(synth.messages)
 
 
+@pytest.mark.slow
 def test_a_receiver_that_dies_is_shown_lost_and_reopened(synth, play, keep):
     player = play("--midi-out", "syn", "--tempo", 600, "--program", 5)
     synth.wait(2)
@@ -96,6 +98,7 @@ def test_a_receiver_that_dies_is_shown_lost_and_reopened(synth, play, keep):
     assert other.messages == []
 
 
+@pytest.mark.slow
 def test_play_goes_on_when_the_jack_server_is_killed_and_restarted(jack, synth, play, udp, keep):
     player = play("--midi-out", "synth", "--tempo", 600, "--osc-out", udp.port, "--seed", 1)
     synth.wait(2)
@@ -145,6 +148,7 @@ def test_ports_are_picked_and_a_control_is_learnt_and_saved_on_the_screen(synth,
     assert rig.wait_for(lambda: udp.got("hold")) == [[1, 1]]
 
 
+@pytest.mark.slow
 def test_clock_goes_out_and_a_real_clock_is_followed(synth, play, udp):
     leader = play("--midi-out", "synth", "--clock-out", "--tempo", 300, "--notes", 6, "--seed", 1)
     assert leader.process.wait(30) == 0
@@ -183,6 +187,7 @@ def test_rendering_and_osc_work_where_rtmidi_does_not_load(tmp_path, play, udp, 
     rig.wait_for(lambda: "python-rtmidi does not load" in player.log)
 
 
+@pytest.mark.slow
 def test_a_reader_that_never_reads_stops_no_note(udp):
     command = [*rig.LIVECOMP, "--osc-in", "none", "--midi-out", "none", "--osc-out", str(udp.port), "--tempo", "3000"]
     with subprocess.Popen([*command, "--notes", "200"], stdout=subprocess.PIPE, pipesize=4096) as process:

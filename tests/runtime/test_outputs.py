@@ -1,0 +1,85 @@
+from itertools import permutations
+
+import pytest
+
+from livecomp.engine.events import Step
+from livecomp.runtime.outputs import LEAD, Cue
+from tests.making import Performance
+
+
+class Probe:
+    """Notes how early it is given each step. With `exact`, it also asks to act at the step's own time."""
+
+    def __init__(self, show, lead, exact=False, name="A probe"):
+        self.name, self.lead, self._exact, self._clock = name, lead, exact, show.clock
+        self.early, self.acted, self.views, self.closed = [], [], [], False
+
+    def send(self, events, when, view):
+        if not any(isinstance(event, Step) for event in events):
+            return None
+        self.early.append(round(when - self._clock.now(), 6))
+        self.views.append(view)
+        return [Cue(when, lambda: self.acted.append(self._clock.now() - when))] if self._exact else None
+
+    def close(self):
+        self.closed = True
+
+
+@pytest.mark.parametrize("order", permutations(range(4)))
+def test_in_any_order_each_gets_its_lead_and_watchers_wait_for_the_cues(order):
+    show = Performance(playing=False, generator="a")
+    probes = (Probe(show, LEAD), Probe(show, LEAD, exact=True), Probe(show, 0.001, exact=True), Probe(show, 0))
+    for at in order:
+        show.conductor.add_output(probes[at])
+    show.do("play").wait(8)
+    passing_on, exact, also_exact, watching = probes
+    assert len(watching.early) > 5
+    assert set(passing_on.early + exact.early + also_exact.early) == {LEAD}
+    assert exact.acted == also_exact.acted == watching.early == [0] * len(watching.early)
+
+
+def test_a_long_lead_is_given_from_the_first_note_and_nobody_blocks_for_it():
+    show = Performance(playing=False)
+    far, exact = Probe(show, 0.1), Probe(show, LEAD, exact=True)
+    show.conductor.add_output(exact)
+    show.conductor.add_output(far)
+    began = show.clock.now()
+    show.do("play").wait(0.05)
+    assert (far.early, exact.acted, show.clock.now()) == ([0.1], [], began + 0.05)
+    show.wait(8)
+    assert set(far.early) == {0.1} and set(exact.acted) == {0}
+
+
+def test_a_cue_never_overtakes_an_earlier_one_and_closing_waits_for_them():
+    class Sender(Probe):
+        def send(self, events, when, view):
+            return [Cue(when, lambda: self.acted.append(view.playing))]
+
+    show = Performance(playing=False)
+    show.conductor.add_output(sender := Sender(show, 0.1))
+    show.do("play").wait(0.05).do("stop").conductor.close()
+    assert (sender.acted, sender.closed) == ([True, True, False], True)
+
+
+def test_a_view_stays_as_it_was_and_cannot_be_changed():
+    show = Performance(playing=False)
+    show.conductor.add_output(probe := Probe(show, 0))
+    show.do("play").wait(0.1).do("hold", 1, 1).do("transpose", 3).do("matrix/column", *[1] * 8).wait(9).do("stop")
+    first = probe.views[0]
+    assert (first.playing, first.settings.transpose, first.feed.held, first.feed.column) == (True, 0, 0, 1)
+    for holder, field in ((first, "playing"), (first.settings, "tempo"), (first.feed, "held"), (first.preset, "meter")):
+        with pytest.raises(AttributeError):
+            setattr(holder, field, 0)
+
+
+@pytest.mark.parametrize("fails_in", ["send", "cue"])
+def test_an_output_that_raises_is_closed_and_dropped(fails_in):
+    class Broken(Probe):
+        def send(self, events, when, view):
+            return [Cue(when, lambda: 1 / 0)] * 2 if fails_in == "cue" else 1 / 0
+
+    show = Performance().wait(3)
+    show.conductor.add_output(broken := Broken(show, LEAD, name="The broken output"))
+    assert len(show.next_steps(10)) == 10
+    assert show.problems == ["The broken output failed (ZeroDivisionError: division by zero), and is dropped."]
+    assert broken.closed
