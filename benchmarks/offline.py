@@ -30,7 +30,7 @@ def best(work, times=5):
 
 
 def picks(preset, generator, toggling=False):
-    engine, _ = start_engine(preset, read_options({"generator": generator, "seed": 1}))
+    engine, _ = start_engine(preset, read_options({"generator": generator, "seed": 1}), beats=True)
     engine.apply(Play(), 0)
     times = []
     while len(times) < 3000:

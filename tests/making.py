@@ -56,7 +56,8 @@ class Performance:
 
     def __init__(self, preset="suyeonjang", playing=True, latency=0.0, clock_out=False, **options):
         preset = livecomp.load(preset) if isinstance(preset, str) else preset
-        self.engine, _ = start_engine(preset, read_options({"seed": 1, "tempo": 60, **options}), clock_out=clock_out)
+        options = read_options({"seed": 1, "tempo": 60, **options})
+        self.engine, _ = start_engine(preset, options, beats=True, clock_out=clock_out)
         self.clock = SimulatedClock(123_456.0)
         self.conductor = Conductor(self.engine, self.clock, latency=latency)
         self.conductor.add_output(self)

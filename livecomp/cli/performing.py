@@ -95,7 +95,7 @@ def play(preset: str | None, **given: Any) -> None:
             stopped=given.pop("stopped"),
         )
         clock_out, loaded = given.pop("clock_out"), preset_or_score(preset, take_score_options(given), apart=True)
-        engine, opening = start_engine(loaded, read_options(given), clock_out=clock_out)
+        engine, opening = start_engine(loaded, read_options(given), beats=True, clock_out=clock_out)
         gc.freeze()
         gc.enable()
         last = session.play(engine, opening, rig)

@@ -2,8 +2,9 @@
 
 import heapq
 import itertools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from operator import itemgetter
 from typing import Annotated, Self
 
 import msgspec
@@ -16,6 +17,7 @@ from livecomp.music.time import NEVER, Ticks, to_jeonggan, to_ticks
 _order = itertools.count()
 
 Entry = tuple[Ticks, int, Event]
+event_of: Callable[[Entry], Event] = itemgetter(2)
 
 _NoteOrBend = Annotated[str, msgspec.Meta(pattern="^[89e][0-9a-f]([0-7][0-9a-f]){2}$")]
 # How long after the moment of saving; and a MIDI message in hexadecimal, or a stroke's name and velocity.
@@ -44,7 +46,7 @@ class Agenda:
         """Add the events, and give back at once those that are due at `at`."""
         for event in events:
             self.add(event)
-        return [event for _, _, event in self.take_due(at)]
+        return list(map(event_of, self.take_due(at)))
 
     def clear(self) -> None:
         self._heap.clear()

@@ -6,6 +6,7 @@ from livecomp.control import commands
 from livecomp.control.commands import Command, EngineCommand, FeedCommand, SetValue
 from livecomp.control.parameters import Settings
 from livecomp.engine import errands, snapshot
+from livecomp.engine.agenda import event_of
 from livecomp.engine.clock_out import ClockOut
 from livecomp.engine.drum import Drum
 from livecomp.engine.errands import Errand
@@ -18,7 +19,7 @@ from livecomp.engine.transport import Transport
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError
 from livecomp.music import midi
-from livecomp.music.time import Ticks, to_ticks
+from livecomp.music.time import NEVER, Ticks, to_ticks
 from livecomp.storage.files import nfc
 
 
@@ -30,8 +31,9 @@ class Engine:
     grow. The same settings and commands at the same positions always give the same events.
     """
 
-    def __init__(self, line: Line, library: Library, settings: Settings, *, clock_out: bool = False) -> None:
-        self._library, self._settings = library, settings
+    def __init__(self, line: Line, library: Library, settings: Settings, *, beats: bool, clock_out: bool) -> None:
+        """`beats` asks for a `Beat` event on every beat. Without it, the engine stops at beats only for the drum."""
+        self._library, self._settings, self._beats = library, settings, beats
         self._transport = Transport(line.preset.meter)
         self._line = line
         self._player = Player()
@@ -94,18 +96,20 @@ class Engine:
         if not transport.playing:
             return None
         onset = transport.origin + self._line.place
-        return min(onset, transport.next_beat, self._player.agenda.due, self._drum.agenda.due, self._clock_out.due)
+        beat = transport.next_beat if self._beats or self._settings.drum else NEVER
+        return min(onset, beat, self._player.agenda.due, self._drum.agenda.due, self._clock_out.due)
 
     def advance(self, at: Ticks) -> list[Event]:
         """Commit all that happens at `at`, which must be `next_due()`."""
         transport, line = self._transport, self._line
-        events = self._go_on_sounding(at)
+        is_sounding = at == self._player.agenda.due or at == self._drum.agenda.due
+        events = self._go_on_sounding(at) if is_sounding else []
         is_onset = at == transport.origin + line.place
         if is_onset and line.is_over:
             return events + self._finish(at)
         if at == self._clock_out.due:
             events += self._clock_out.pulse(transport)
-        if at == transport.next_beat:
+        if at == transport.next_beat and (self._beats or self._settings.drum):
             events += self._beat(at)
         if is_onset:
             events += self._note(at)
@@ -122,9 +126,9 @@ class Engine:
     def _go_on_sounding(self, at: Ticks) -> list[Event]:
         """What is due of the notes and strokes that have begun."""
         due = self._player.agenda.take_due(at)
-        if self._drum.agenda.due <= at:
+        if at == self._drum.agenda.due:
             due = sorted(due + self._drum.agenda.take_due(at))
-        return self._keyboard.play([event for _, _, event in due]) if due else []
+        return self._keyboard.play(map(event_of, due))
 
     def _beat(self, at: Ticks) -> list[Event]:
         beat = self._transport.beat()
@@ -203,6 +207,7 @@ class Engine:
             settings = self._settings.with_value(setting, command.value)
             self._line.use(settings, choose_again=setting.affects_choice)
             self._settings = settings
+            self._transport.pass_over_beats(until=at)  # in case the drum has just come in
             events.append(Changed(at, command))
         if setting in (Settings.program, Settings.channel):
             events += (Midi(at, data) for data in program_change(self._settings))

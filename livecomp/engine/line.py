@@ -2,7 +2,9 @@
 
 from collections import deque
 from fractions import Fraction
-from typing import NamedTuple, Self
+from typing import Self
+
+import msgspec
 
 from livecomp.control.commands import FeedCommand, UploadRow
 from livecomp.control.parameters import Settings
@@ -17,7 +19,7 @@ from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
 
 
-class Choice(NamedTuple):
+class Choice(msgspec.Struct, frozen=True, gc=False):
     node: int
     length: Ticks
     cycles: Column  # the column that it was chosen for, after the switches

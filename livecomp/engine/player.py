@@ -16,7 +16,7 @@ from livecomp.preset.model import Preset
 
 class SavedPlayer(Saved, frozen=True, kw_only=True):
     agenda: SavedAgenda
-    bent_channels: frozenset[Annotated[int, msgspec.Meta(ge=0, le=15)]]
+    bent_channels: list[Annotated[int, msgspec.Meta(ge=0, le=15)]]
 
 
 class Player:
@@ -53,11 +53,11 @@ class Player:
         self.agenda.clear()
 
     def save(self, start: Ticks) -> SavedPlayer:
-        return SavedPlayer(agenda=self.agenda.save(start), bent_channels=self.bent_channels)
+        return SavedPlayer(agenda=self.agenda.save(start), bent_channels=sorted(self.bent_channels))
 
     @classmethod
     def load(cls, saved: SavedPlayer, start: Ticks) -> Self:
-        return cls(Agenda.load(saved.agenda, start), saved.bent_channels)
+        return cls(Agenda.load(saved.agenda, start), frozenset(saved.bent_channels))
 
 
 def program_change(settings: Settings) -> list[bytes]:

@@ -24,13 +24,15 @@ from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
 
 
-def start_engine(preset: Preset, options: Options, *, clock_out: bool = False) -> tuple[Engine, list[Event]]:
+def start_engine(
+    preset: Preset, options: Options, *, beats: bool = False, clock_out: bool = False
+) -> tuple[Engine, list[Event]]:
     """The engine, stopped; and the events that open its performance."""
     start = options.start
     library, settings, remark = _settle(preset, options)
     source, custom = _matrix(start.matrix, preset)
     line = Line(preset, library, settings, custom=custom, passes=start.passes, notes=start.notes)
-    engine = Engine(line, library, settings, clock_out=clock_out)
+    engine = Engine(line, library, settings, beats=beats, clock_out=clock_out)
     chosen = engine.apply(ChooseSource(source), 0)
     view = engine.view()
     notices = [Notice(0, text) for text in (remark, _advice(view)) if text]

@@ -71,6 +71,10 @@ class Transport:
         gak, jeonggan = divmod((at - self.origin) // JEONGGAN, self.meter)
         return Beat(at, gak + 1, jeonggan + 1)
 
+    def pass_over_beats(self, until: Ticks) -> None:
+        """Leave out the beats before that position which nobody has asked for."""
+        self._count_from(max(self.next_beat, until))
+
     def _put_off(self, place: Ticks, until: Ticks) -> None:
         """By as few whole gak as bring the place up to that position."""
         self.origin += max(round_up(until - self.origin - place, self.gak), 0)
@@ -82,7 +86,7 @@ class Transport:
         return SavedTransport(
             playing=self.playing,
             start=to_jeonggan(start - self.origin),
-            next_beat=to_jeonggan(self.next_beat - self.origin),
+            next_beat=to_jeonggan(max(self.next_beat, start) - self.origin),
             cue=None if self._cue is None else to_jeonggan(self._cue),
             silent_until=to_jeonggan(self.silent_until - self.origin),
         )
@@ -91,7 +95,8 @@ class Transport:
     def load(cls, saved: SavedTransport, start: Ticks, meter: int) -> Self:
         self = cls(meter)
         self.playing, self.origin = saved.playing, start - to_ticks(saved.start)
-        self._count_from(max(self.origin + to_ticks(saved.next_beat), start))
+        self.next_beat = self.origin + to_ticks(saved.next_beat)
+        self.pass_over_beats(until=start)
         self.silent_until = self.origin + to_ticks(saved.silent_until)
         self._cue = None if saved.cue is None else to_ticks(saved.cue)
         return self

@@ -1,8 +1,8 @@
 """The MIDI messages that the engine makes, as bytes. Channels count from 0 here.
 
-This is the timing path, and the one place where livecomp codes messages without mido. Importing mido would delay
-the first note, and building a long vibrato's bends with it would take longer than the engine has for a note:
-`python -m benchmarks.offline mido` measures both. A test holds every function here to mido's reading.
+This is the timing path, so it does without mido. Importing that would delay the first note, and building a long
+vibrato's bends with it would take much of the time that the engine has for a note:
+`python -m benchmarks.offline mido` measures both. A test holds these bytes to mido's.
 """
 
 from functools import lru_cache
