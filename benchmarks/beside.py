@@ -10,6 +10,7 @@ import argparse
 import compileall
 import os
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -37,7 +38,7 @@ def figures(printed):
 
 
 def run(tree, benchmark):
-    command = [sys.executable, "-m", *f"benchmarks.{benchmark}".split()]
+    command = [sys.executable, "-m", *shlex.split(f"benchmarks.{benchmark}")]
     environment = {**os.environ, "PYTHONPATH": str(tree)}
     return subprocess.run(command, cwd=tree, env=environment, stdout=subprocess.PIPE, text=True, check=True).stdout
 
