@@ -78,9 +78,9 @@ def parse(address: str, args: Sequence[object]) -> AnyCommand | None:
 
 def _check(name: str, syntax: Syntax, args: Sequence[object]) -> list[object]:
     """A checked value for each of the command's fields."""
-    words = [arg for arg in args if isinstance(arg, str)]
-    if len(words) == len(args) > 1 and any(isinstance(argument.kind, DrumPattern) for argument in syntax.arguments):
-        args = [" ".join(words)]
+    takes_words = len(syntax.arguments) == 1 and isinstance(syntax.arguments[0].kind, DrumPattern)
+    if takes_words and args and all(isinstance(arg, str) for arg in args):
+        args = [" ".join(map(str, args))]
     if not syntax.accepts(len(args)):
         raise LivecompError(f"{name} takes these arguments: {syntax.usage}. It came with {len(args) or 'none'}.")
     values: list[object] = []

@@ -100,5 +100,5 @@ class Table:
 
     def with_value(self, row: Parameter[T], value: T) -> Self:
         changed = object.__new__(type(self))
-        vars(changed).update(vars(self), **{row.name: value})
+        vars(changed).update(vars(self) | {row.name: value})
         return changed

@@ -78,7 +78,7 @@ class Engine:
             origin=self._transport.origin,
             feed=line.feed.view(),
             last_streamed=tuple(line.behind) if line.feed.source == "stream" else (),
-            synth_setup=(*bend_ranges(self._player.bent_channels), *program_change(self._settings)),
+            bent_channels=self._player.bent_channels,
             given_model=self._library.given_model(line.preset),
         )
 

@@ -1,8 +1,5 @@
 """From a user's options to an engine that is ready to play."""
 
-import os
-from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from livecomp.control.commands import ChooseSource
@@ -16,7 +13,6 @@ from livecomp.engine.view import View
 from livecomp.errors import LivecompError, quoted
 from livecomp.generators.model_file import read_model
 from livecomp.generators.registry import TRAINED
-from livecomp.matrices.file import matrix_from, read_matrix
 from livecomp.matrices.sources import SOURCES, Source
 from livecomp.music.chance import fresh_seed
 from livecomp.music.overlap import Matrix
@@ -61,26 +57,12 @@ def _settle(preset: Preset, options: Options) -> tuple[Library, Settings, str]:
 
 def _matrix(given: Any, preset: Preset) -> tuple[Source, Matrix | None]:
     """The source that the `matrix` option stands for, and the matrix if it is the user's own."""
-    if not isinstance(given, str | os.PathLike):
-        return "custom", _from_rows(given.array() if isinstance(given, Matrix) else given, preset)
     for source in SOURCES:
-        if source == (given or "preset"):
+        if isinstance(given, str) and source == (given or "preset"):
             return source, None
-    if not Path(given).suffix and not os.path.exists(given):
-        raise LivecompError(f"The matrix {quoted(given)} is no file, nor one of {', '.join(SOURCES[:-1])}.")
-    return "custom", read_matrix(Path(given), len(preset.cycles))
+    from livecomp.matrices.file import users_matrix  # Its readers would delay every first note.
 
-
-def _from_rows(rows: Iterable[Iterable[object]], preset: Preset) -> Matrix:
-    def cell(value: object) -> int:
-        if value not in (0, 1):
-            raise LivecompError(f"it has {quoted(value)} where a cell should be 0 or 1.")
-        return 1 if value == 1 else 0
-
-    try:
-        return matrix_from([[cell(value) for value in row] for row in rows], len(preset.cycles))
-    except LivecompError as error:
-        raise LivecompError(f"Cannot use the matrix: {error}") from None
+    return "custom", users_matrix(given, len(preset.cycles))
 
 
 def _advice(view: View) -> str:

@@ -8,6 +8,7 @@ import msgspec
 from livecomp.control import commands
 from livecomp.control.commands import Command
 from livecomp.control.parameters import Settings
+from livecomp.engine.player import bend_ranges, program_change
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
 from livecomp.music.overlap import Column, Matrix, bits, has_row
@@ -54,12 +55,17 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     origin: Ticks  # the position of the first gak line
     feed: FeedView
     last_streamed: tuple[Column, ...]  # on a stream, the columns of the latest notes
-    synth_setup: tuple[bytes, ...]  # the MIDI messages sent so far that a synth must remember
+    bent_channels: frozenset[int]  # those on which pitch bend has been used
     given_model: GeneratorName | None  # the generator, if any, whose model for this preset came from --model
 
     @property
     def gak(self) -> Ticks:
         return self.preset.meter * JEONGGAN
+
+    @property
+    def synth_setup(self) -> list[bytes]:
+        """The MIDI messages sent so far that a synth must remember."""
+        return bend_ranges(self.bent_channels) + program_change(self.settings)
 
     def setting_commands(self) -> list[Command]:
         """The preset and every setting that has a value, as the commands that set them."""

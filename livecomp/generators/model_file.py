@@ -2,7 +2,6 @@
 
 import json
 import zlib
-from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
@@ -32,8 +31,7 @@ class _Header(msgspec.Struct):
     crc32: int
 
 
-@dataclass(frozen=True)
-class Model:
+class Model(msgspec.Struct, frozen=True):
     """Layer n is `weights["wn"]`, of shape (inputs, outputs), and `weights["bn"]`."""
 
     generator: str

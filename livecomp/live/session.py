@@ -3,9 +3,10 @@
 import asyncio
 import contextlib
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Protocol, assert_never
+
+import msgspec
 
 from livecomp.control.commands import End, OscCommand, Play, TakeCommand
 from livecomp.control.parsing import parse
@@ -35,8 +36,7 @@ from livecomp.takes.recorder import Recorder
 DEFAULT_OSC_IN = "127.0.0.1:9000"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Rig:
+class Rig(msgspec.Struct, frozen=True, kw_only=True):
     """What a performance is to be connected to."""
 
     screen: bool

@@ -1,11 +1,13 @@
-"""Matrix files: a table from a spreadsheet, or JSON."""
+"""A user's own matrix: a table from a spreadsheet, JSON, or a program's rows."""
 
 import json
+import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from livecomp.errors import LivecompError, quoted
-from livecomp.matrices.sources import MAX_COLUMNS
+from livecomp.matrices.sources import MAX_COLUMNS, SOURCES
 from livecomp.music.overlap import Matrix
 from livecomp.storage import tables
 from livecomp.storage.files import read_text
@@ -22,11 +24,29 @@ _CYCLE_LABEL = re.compile(r"(?:c|cycle|사이클)[ _]?(\d{1,6})(?:[ :(].*)?")
 _Row = tuple[int, list[str]]
 
 
+def users_matrix(given: str | os.PathLike[str] | Matrix | Iterable[Iterable[object]], cycles: int) -> Matrix:
+    if isinstance(given, str | os.PathLike):
+        if not Path(given).suffix and not os.path.exists(given):
+            raise LivecompError(f"The matrix {quoted(given)} is no file, nor one of {', '.join(SOURCES[:-1])}.")
+        return read_matrix(Path(given), cycles)
+    try:
+        rows = given.array() if isinstance(given, Matrix) else given
+        return _matrix_from([[_bit(cell) for cell in row] for row in rows], cycles)
+    except LivecompError as error:
+        raise LivecompError(f"Cannot use the matrix: {error}") from None
+
+
+def _bit(cell: object) -> int:
+    if cell not in (0, 1):
+        raise LivecompError(f"it has {quoted(cell)} where a cell should be 0 or 1.")
+    return 1 if cell == 1 else 0
+
+
 def read_matrix(path: Path, cycles: int) -> Matrix:
     text = read_text(path)
     try:
         is_json = path.suffix.lower() == ".json" or text.lstrip()[:1] in ("[", "{")
-        return matrix_from(_json_rows(text) if is_json else _table_rows(text, cycles), cycles)
+        return _matrix_from(_json_rows(text) if is_json else _table_rows(text, cycles), cycles)
     except LivecompError as error:
         raise LivecompError(f"Cannot use {path} as a matrix: {error}") from None
 
@@ -37,7 +57,7 @@ def matrix_csv(matrix: Matrix) -> bytes:
     return ("\n".join([_MARK, header, *rows]) + "\n").encode()
 
 
-def matrix_from(rows: list[list[int]], cycles: int) -> Matrix:
+def _matrix_from(rows: list[list[int]], cycles: int) -> Matrix:
     if not rows or not rows[0]:
         raise LivecompError("it has no cells. Give it a row for each cycle and a column for each note.")
     if len({len(row) for row in rows}) > 1:

@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterator, Sequence
 
 from pythonosc import osc_message
-from pythonosc.osc_message_builder import OscMessageBuilder
+from pythonosc.parsing import osc_types
 
 from livecomp.control.parsing import PREFIX
 from livecomp.control.values import Value
@@ -77,11 +77,14 @@ def arguments_of(message: bytes) -> list[object]:
 
 
 def build(name: str, args: Sequence[Value]) -> bytes:
-    """Only i, f and s, which every receiver knows."""
-    builder = OscMessageBuilder(f"{PREFIX}/{name}")
+    """Only i, f and s, which every receiver knows. python-osc's builder would parse the message again, for nothing."""
+    tags, body = ",", b""
     for value in args:
         if isinstance(value, str):
-            builder.add_arg(value.encode(errors="replace")[:900].decode(errors="ignore").replace("\0", ""), "s")
+            text = value.encode(errors="replace")[:900].decode(errors="ignore").replace("\0", "")
+            tags, body = tags + "s", body + osc_types.write_string(text)
+        elif isinstance(value, int):
+            tags, body = tags + "i", body + osc_types.write_int(value)
         else:
-            builder.add_arg(value, "i" if isinstance(value, int) else "f")
-    return builder.build().dgram
+            tags, body = tags + "f", body + osc_types.write_float(value)
+    return osc_types.write_string(f"{PREFIX}/{name}") + osc_types.write_string(tags) + body

@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from livecomp.errors import LivecompError, quoted
-from livecomp.notation.request import Request
 from livecomp.preset.file import read_preset
 from livecomp.preset.model import Preset
 from livecomp.storage.files import nfc, safe_name, shipped_folder, user_folder
@@ -29,6 +28,8 @@ def named_preset(name: str) -> Preset:
 
 def name_after_score(preset: Preset, score: Path, part: str = "") -> Preset:
     """The preset, named after the file that it was made from, and after the part if the user chose one."""
+    from livecomp.notation.request import Request  # which playing a preset does not need
+
     return replace(preset, name=safe_name(f"{Request(score).title} {part}"))
 
 

@@ -6,8 +6,9 @@ import itertools
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Protocol
+
+import msgspec
 
 from livecomp.system.process import ask_for_real_time
 
@@ -80,11 +81,10 @@ class RealClock:
         threading.Thread(target=run, daemon=True).start()
 
 
-@dataclass(order=True)
-class _SimulatedTimer:
+class _SimulatedTimer(msgspec.Struct, order=True):
     when: float
-    order: int
-    callback: Callback | None = field(compare=False)
+    order: int  # No two have the same, so callbacks are never compared.
+    callback: Callback | None
 
     def cancel(self) -> None:
         self.callback = None

@@ -69,7 +69,8 @@ class Outputs:
             else:
                 for cue in cues or ():
                     self._queue(cue, output)
-        self._go_on()
+        if self._cues or self._failures:
+            self._go_on()
 
     def _queue(self, cue: Cue, output: Output) -> None:
         """Never before the same output's earlier cues, so that a stop cannot overtake a note that has begun."""

@@ -1,12 +1,11 @@
 """The map between musical position and seconds."""
 
-from dataclasses import dataclass
+import msgspec
 
 from livecomp.music.time import JEONGGAN, Ticks
 
 
-@dataclass(frozen=True, slots=True)
-class Timeline:
+class Timeline(msgspec.Struct, frozen=True):
     """A tempo and one anchor. Times are worked out from it and never summed, so nothing drifts."""
 
     tempo: float

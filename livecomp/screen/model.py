@@ -24,6 +24,9 @@ class Model:
     edition: int = 0  # counts pieces, so that a widget can tell that there is a new one
     _rows: dict[int, str] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        self.settings = Settings(**self.state.settings)
+
     def take(self, message: ToScreen) -> None:
         if isinstance(message, Piece):
             self.piece, self._rows = message, {}
@@ -34,15 +37,12 @@ class Model:
             if message.told != self.state.told:
                 self.note, self.is_news = "", True
                 self.dismissed = self.dismissed if message.message else ""
-            self.state = message
+            self.state, self.settings = message, Settings(**message.settings)
 
     def expect(self, **changes: object) -> None:
         """Show what the engine has been asked for until it answers, so that a second press counts from the first."""
         self.state = replace(self.state, **changes)
-
-    @property
-    def settings(self) -> Settings:
-        return Settings(**self.state.settings)
+        self.settings = Settings(**self.state.settings)
 
     @property
     def matrix(self) -> Matrix:

@@ -17,11 +17,11 @@ def run_precisely(main: Coroutine[object, object, T]) -> T:
 
 
 def watch(connection: socket.socket, on_readable: Callable[[], object]) -> None:
-    asyncio.get_running_loop().add_reader(connection, on_readable)
+    asyncio.get_running_loop().add_reader(connection.fileno(), on_readable)
 
 
 def unwatch(connection: socket.socket) -> None:
-    asyncio.get_running_loop().remove_reader(connection)
+    asyncio.get_running_loop().remove_reader(connection.fileno())
 
 
 def on_interrupt(callback: Callable[[], object]) -> None:
