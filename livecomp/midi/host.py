@@ -10,7 +10,6 @@ import time
 from collections.abc import Sequence
 
 from livecomp.errors import LivecompError
-from livecomp.midi.decoding import decode
 from livecomp.midi.drivers import MidiSystem, find_system
 from livecomp.midi.messages import Open, Status
 from livecomp.music import midi
@@ -43,14 +42,16 @@ class Host:
             self._channel.send(message)
 
     def _listen(self) -> None:
+        from livecomp.midi.decoding import decode  # Without an input, importing mido would only delay the first note.
+
+        def receive(event: tuple[Sequence[int], float], _: object) -> None:
+            """On the driver's thread."""
+            if message := decode(time.monotonic(), event[0]):
+                self._tell(message)
+
         assert self._system
         self._system.input.client.ignore_types(sysex=True, timing=False, active_sense=True)
-        self._system.input.client.set_callback(lambda event, _: self._receive(time.monotonic(), event[0]))
-
-    def _receive(self, when: float, data: Sequence[int]) -> None:
-        """On the driver's thread."""
-        if message := decode(when, data):
-            self._tell(message)
+        self._system.input.client.set_callback(receive)
 
     def _check(self, wanted: Open) -> None:
         try:

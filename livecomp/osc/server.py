@@ -61,7 +61,8 @@ class OscServer:
         self._order = itertools.count()
         self._timer: Timer | None = None
         self._errors: deque[float] = deque(maxlen=ERRORS_A_SECOND)
-        self._worked = 0.0
+        self._worked = 0.0  # seconds since the last rest
+        self._last_step_ended = 0.0
         self._reading = self._stepping = self._closed = False
         self._carry_on()
 
@@ -85,6 +86,8 @@ class OscServer:
 
     def _step(self) -> None:
         began = self._clock.now()
+        if began - self._last_step_ended > _WORK_SECONDS:  # Messages this far apart are no flood.
+            self._worked = 0.0
         try:
             if not self._tasks:
                 self._receive()
@@ -93,7 +96,8 @@ class OscServer:
                 if self._clock.now() - began > _TURN_SECONDS:
                     break
         finally:
-            self._worked += self._clock.now() - began
+            self._last_step_ended = self._clock.now()
+            self._worked += self._last_step_ended - began
             self._carry_on()
 
     def _receive(self) -> None:
