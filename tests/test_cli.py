@@ -64,6 +64,7 @@ def test_render_gives_a_file_on_the_grid_with_tempo_meter_and_a_korean_name():
     assert not rig.left_sounding(data for _, data in messages)
 
 
+@pytest.mark.slow
 def test_one_command_goes_from_a_midi_file_to_music():
     livecomp.render("study", "tune.mid", seed=1)
     assert "174 notes" in rig.run("render", "tune.mid", "-o", "new.mid").stderr

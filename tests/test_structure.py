@@ -129,6 +129,7 @@ def test_the_public_api():
     assert Path("study.mid").read_bytes().startswith(b"MThd")
 
 
+@pytest.mark.slow
 def test_a_built_wheel_finds_its_presets_and_plays_every_model_without_torch(tmp_path):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, rig.ROOT]
     subprocess.run(build, check=True, capture_output=True)

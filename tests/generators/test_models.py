@@ -69,6 +69,7 @@ def test_b_hears_a_toggle_and_a_streamed_column():
     assert nodes("matrix/column", 1, 1, 1, 1, 1, 1) != nodes()
 
 
+@pytest.mark.slow
 def test_mlp_predicts_held_out_notes_better_than_transitions(sources):
     preset = sources["suyeonjang"]
     results = training_mlp.train_mlp(preset, preset.melody, 0, None, lambda *_: None).results

@@ -31,6 +31,7 @@ def test_a_key_shows_in_osc_and_osc_shows_on_the_screen(stage, udp):
     rig.wait_for(lambda: b"424242" in stage.shown and b"REC" in stage.shown and os.path.exists("take.mid"))
 
 
+@pytest.mark.slow
 def test_freezing_or_killing_the_screen_loses_no_note(stage, udp):
     (screen,) = stage.helpers("screen")
     screen.suspend()

@@ -13,6 +13,7 @@ def pitches(path):
     return [data[1] for data in rig.note_ons(data for _, data in rig.file_messages(path))]
 
 
+@pytest.mark.slow
 def test_a_take_survives_a_kill_replays_and_overwrites_nothing(play, udp):
     Path("take.mid").write_text("an earlier take")
     player = play("--record", "take.mid", "--tempo", 600, "--osc-out", udp.port, "--midi-out", "none")
