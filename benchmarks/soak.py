@@ -70,9 +70,9 @@ def voice(minutes):
         ports = subprocess.run(["jack_lsp"], capture_output=True, text=True, check=True).stdout.split()
         listener.connect(next(port for port in ports if port.startswith("livecomp-voice")), "synth:audio")
         time.sleep(1)
-        before = listener.xruns
+        before = len(listener.xruns)
         time.sleep(minutes * 60)
-        xruns = listener.xruns - before
+        xruns = len(listener.xruns) - before
         listener.close()
         player.close()
         samples = np.fromfile(file.name, np.float32)

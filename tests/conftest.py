@@ -22,7 +22,8 @@ def pytest_runtest_makereport():
 
 @pytest.fixture(autouse=True)
 def own_folders(tmp_path, monkeypatch):
-    """No test sees the user's presets, or a JACK server that it did not start."""
+    """No test sees the user's presets, or a JACK server that it did not start; and ALSA only if it asks."""
+    monkeypatch.setenv("ALSA_CONFIG_PATH", os.devnull)
     monkeypatch.setenv("LIVECOMP_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("JACK_DEFAULT_SERVER", "livecomp-test-none")
     monkeypatch.setenv("JACK_NO_START_SERVER", "1")

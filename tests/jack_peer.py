@@ -1,7 +1,8 @@
 """A JACK client that stands for a synth or a DAW: jack_peer.py NAME [AUDIO_FILE].
 
-It prints "SECONDS HEX" for each MIDI message that arrives, and sends each such line that it reads, at that time
-on the monotonic clock. "connect A B" joins two ports. With a file, it records NAME:audio as raw float32.
+It prints "SECONDS HEX FRAME" for each MIDI message that arrives, and "xrun FRAME". It sends each "SECONDS HEX" that
+it reads, at that time on the monotonic clock. "connect A B" and "disconnect A B" join and part two ports. With a file,
+it records NAME:audio as raw float32.
 """
 
 import gc
@@ -21,9 +22,9 @@ rate, arrived, leaving, sound = client.samplerate, queue.SimpleQueue(), deque(),
 
 @client.set_process_callback
 def process(frames):
-    now = time.monotonic()
+    first, now = client.last_frame_time, time.monotonic() - client.frames_since_cycle_start / rate
     for offset, data in midi_in.incoming_midi_events():
-        arrived.put(f"{now + offset / rate} {bytes(data).hex()}")
+        arrived.put(f"{now + offset / rate} {bytes(data).hex()} {first + offset}")
     midi_out.clear_buffer()
     offset = 0
     while leaving and leaving[0][0] < now + (frames - 1) / rate:
@@ -39,7 +40,7 @@ def report():
         print(arrived.get(), flush=True)
 
 
-client.set_xrun_callback(lambda _: arrived.put("xrun"))
+client.set_xrun_callback(lambda _: arrived.put(f"xrun {client.last_frame_time}"))
 gc.disable()
 sys.setswitchinterval(0.0002)
 threading.Thread(target=report, daemon=True).start()
@@ -47,8 +48,8 @@ with client:
     arrived.put("ready")
     for line in sys.stdin:
         first, *rest = line.split()
-        if first == "connect":
-            client.connect(*rest)
+        if first in ("connect", "disconnect"):
+            getattr(client, first)(*rest)
         else:
             leaving.append((float(first), bytes.fromhex(rest[0])))
 if audio:

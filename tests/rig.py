@@ -22,6 +22,7 @@ from pythonosc.osc_message_builder import build_msg
 ROOT = Path(__file__).parent.parent
 DATA = ROOT.parent / "shared" / "data"
 LIVECOMP = [sys.executable, "-m", "livecomp"]
+PATIENCE = float(os.environ.get("LIVECOMP_TEST_PATIENCE", 30))  # seconds; an emulated machine needs more
 _SO_TIMESTAMPNS = 35
 
 
@@ -29,7 +30,7 @@ def score(title, folder="jeongganbo"):
     return next((DATA / folder).glob(f"{title}_*"))
 
 
-def wait_for(condition, seconds=30):
+def wait_for(condition, seconds=PATIENCE):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "it did not happen in time"
@@ -210,14 +211,14 @@ class Jack:
 
     RATE = 48_000
 
-    def __init__(self, period=256, real_time=False):
-        self.name, self.period, self._real_time = f"livecomp-test-{os.getpid()}", period, real_time
+    def __init__(self, period=256, real_time=False, waits=True):
+        self.name, self.period = f"livecomp-test-{os.getpid()}", period
+        self._mode = ["--realtime"] if real_time else ["--no-realtime", *(["--sync", "--timeout", "2000"] * waits)]
         self.start()
 
     def start(self):
-        mode = ["--realtime"] if self._real_time else ["--no-realtime", "--sync", "--timeout", "2000"]
         self.process = subprocess.Popen(
-            ["jackd", "--name", self.name, *mode, "-d", "dummy", "-r", str(self.RATE), "-p", str(self.period)],
+            ["jackd", "--name", self.name, *self._mode, "-d", "dummy", "-r", str(self.RATE), "-p", str(self.period)],
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             env={**os.environ, "JACK_NO_AUDIO_RESERVATION": "1"},
@@ -234,12 +235,13 @@ class Jack:
 
 
 class Peer:
-    """Another program on JACK, with the MIDI ports NAME:in and NAME:out. See jack_peer.py."""
+    """Another program on JACK or ALSA, with the MIDI ports NAME:in and NAME:out. See jack_peer.py."""
 
-    def __init__(self, name="synth", audio=None):
-        self.timed, self.xruns, self._ready = [], 0, False
+    def __init__(self, name="synth", audio=None, system="jack"):
+        self.system, self._ready = system, False
+        self.timed, self.frames, self.xruns = [], [], []  # on JACK, the frame of each message and of each xrun
         self.process = subprocess.Popen(
-            [sys.executable, str(Path(__file__).with_name("jack_peer.py")), name, *([str(audio)] if audio else [])],
+            [sys.executable, Path(__file__).with_name(f"{system}_peer.py"), name, *([audio] if audio else [])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -250,10 +252,12 @@ class Peer:
 
     def _listen(self):
         for line in self.process.stdout:
-            when, _, data = line.partition(" ")
-            if data:
-                self.timed.append((float(when), bytes.fromhex(data)))
-            self.xruns += line == "xrun\n"
+            match line.split():
+                case ["xrun", frame]:
+                    self.xruns.append(int(frame))
+                case [when, data, *frame]:
+                    self.frames += map(int, frame)
+                    self.timed.append((float(when), bytes.fromhex(data)))
             self._ready = True
 
     @property
@@ -267,8 +271,11 @@ class Peer:
     def send(self, data, when=0.0):
         print(when, bytes(data).hex(), file=self.process.stdin, flush=True)
 
-    def connect(self, source, target):
-        print("connect", source, target, file=self.process.stdin, flush=True)
+    def got(self, key):
+        return any(data[1] == key for data in note_ons(self.messages))
+
+    def connect(self, source, target, undo=False):
+        print("disconnect" if undo else "connect", source, target, file=self.process.stdin, flush=True)
 
     def close(self):
         with contextlib.suppress(OSError):

@@ -81,7 +81,7 @@ def preset_or_score(name: str | None, reading: Reading, apart: bool = False) -> 
 
     if name is not None and is_score(name):
         work = partial(analyze_score, Path(name), reading)
-        return run_apart(work) if apart else work()
+        return run_apart(work) if apart and os.path.isfile(name) else work()  # A pipe cannot be handed on.
     preset = find_preset(name or DEFAULT)
     if used := [f"--{option}" for option, value in reading._asdict().items() if value is not None]:
         raise LivecompError(f"{used[0]} applies to a score, and {preset.name} is a preset. Leave it out.")

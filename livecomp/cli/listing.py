@@ -6,9 +6,8 @@ import click
 
 from livecomp.cli.common import say
 from livecomp.errors import LivecompError, printable
-from livecomp.midi.messages import Open
-from livecomp.midi.start import first_status, start_midi
-from livecomp.system.support import check_live_play
+from livecomp.midi.messages import OWN_PORT, Open
+from livecomp.midi.start import meet_midi, start_midi
 
 
 @click.command()
@@ -33,17 +32,18 @@ def presets() -> None:
 
 
 @click.command()
-@click.option("--midi-api", metavar="alsa|jack|…", help="[default: the first that works]")
+@click.option("--midi-api", metavar="alsa|jack|…", help="List that MIDI system alone.  [default: all]")
 def ports(midi_api: str | None) -> None:
     """List the MIDI ports."""
-    check_live_play()
-    with contextlib.closing(start_midi(Open(api=midi_api))) as child:
-        status = first_status(child)
-    if status.api is None:
+    # Under a name of its own, so that a livecomp which starts meanwhile gets the usual one.
+    with contextlib.closing(start_midi(Open(api=midi_api, client=f"{OWN_PORT}-ports"))) as launch:
+        _, status = meet_midi(launch)
+    if not status.systems:
         if midi_api:
             raise LivecompError(status.problem)
         click.echo(f"{status.problem} OSC, the built-in voice and rendering work without it.")
-        return
-    for heading, names in (("--midi-out", status.outputs), ("--midi-in", status.inputs)):
-        click.echo(f"Ports for {heading} ({status.api}):")
-        click.echo("\n".join(f"  {printable(name)}" for name in names or ["none"]))
+    for system in status.systems:
+        for option, port in (("--midi-out", status.output), ("--midi-in", status.input)):
+            names = [device.name for device in port.devices if device.system == system]
+            click.echo(f"Ports for {option} ({system}):")
+            click.echo("\n".join(f"  {printable(name)}" for name in names or ["none"]))

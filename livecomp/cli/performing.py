@@ -15,9 +15,8 @@ from livecomp.control.parameters import Settings, Start
 from livecomp.control.table import Parameter
 from livecomp.control.values import Real, Switch
 from livecomp.errors import LivecompError
-from livecomp.midi.messages import OWN_PORT, Open
+from livecomp.midi.messages import OWN_PORT, Open, Wish
 from livecomp.midi.start import start_midi
-from livecomp.system.support import check_live_play
 
 
 def _flag(row: Parameter[Any]) -> Callable[[Any], Any]:
@@ -40,10 +39,11 @@ _rig_options = options(
     click.option("--stopped", is_flag=True, help="Wait for a play command."),
     click.option("--midi-out", metavar="NAME|none", help="[default: a virtual port named livecomp]"),
     click.option("--midi-in", metavar="NAME", help="For controllers and clock; livecomp makes a virtual port."),
-    click.option("--midi-api", metavar="alsa|jack|…", help="[default: the first that works]"),
+    click.option("--midi-api", metavar="alsa|jack|…", help="Use that MIDI system alone.  [default: any]"),
     click.option("--midi-map", type=FILE, help="The controller map to use and to save.  [default: your own]"),
     click.option("--osc-in", metavar="[HOST:]PORT|none", help="[default: 127.0.0.1:9000]"),
     click.option("--osc-out", metavar="[HOST:]PORT", multiple=True, help="May be given several times."),
+    click.option("--osc-ahead", metavar="MS", default="0", help="Send notes up to 500 ms early, with timetags."),
     click.option("--sync", type=click.Choice(["internal", "midi", "link"]), default="internal"),
     click.option("--clock-out", is_flag=True, help="Send MIDI clock, Start, Stop and Song Position."),
     click.option("--latency", metavar="MS", default="0", help="Shift the output later, or earlier if negative."),
@@ -54,7 +54,7 @@ _rig_options = options(
 
 
 def _port(name: str | None) -> str | None:
-    return None if name == "none" else name
+    return None if name in (None, "none") else str(name).encode(errors="replace").decode()
 
 
 @click.command()
@@ -66,28 +66,28 @@ def play(preset: str | None, **given: Any) -> None:
     PRESET is a name or a file; suyeonjang by default.
     """
     gc.disable()  # Imports make no garbage, and looking for it would delay the first note.
-    check_live_play()
     midi_out, osc_out, sync, sound = (given.pop(name) for name in ("midi_out", "osc_out", "sync", "sound"))
     screen = not given.pop("headless") and sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()
     midi = Open(
-        output=_port(midi_out or OWN_PORT),
-        input=_port(given.pop("midi_in")) or (OWN_PORT if sync == "midi" else None),
+        output=Wish(_port(midi_out or OWN_PORT)),
+        input=Wish(_port(given.pop("midi_in")) or (OWN_PORT if sync == "midi" else None)),
         api=given.pop("midi_api"),
         real_time=given.pop("realtime"),
     )
     # The MIDI process opens its ports while this one imports the engine.
-    child = start_midi(midi) if midi.output or midi.input or screen else None
-    with contextlib.closing(child) if child else contextlib.nullcontext():
+    launch = start_midi(midi) if midi.output.name or midi.input.name or screen else None
+    with contextlib.closing(launch) if launch else contextlib.nullcontext():
         from livecomp.engine.setup import start_engine
         from livecomp.live import session
 
         rig = session.Rig(
             screen=screen,
             midi=midi,
-            midi_child=child,
+            midi_launch=launch,
             midi_map=given.pop("midi_map"),
             osc_in=given.pop("osc_in"),
             osc_out=osc_out,
+            osc_ahead_seconds=Real(0, 500).check("--osc-ahead", given.pop("osc_ahead")) / 1000,
             sync=sync,
             latency_seconds=Real(-1000, 1000).check("--latency", given.pop("latency")) / 1000,
             record=given.pop("record"),

@@ -174,6 +174,14 @@ class AskState(Button, frozen=True, tag="state"):
     """Send every setting, under the address that sets it"""
 
 
+class AskPresets(Button, frozen=True, tag="presets"):
+    """Send the name of every preset"""
+
+
+class AskMatrix(Button, frozen=True, tag="matrix"):
+    """Send the matrix that is playing"""
+
+
 class Restore(Command, frozen=True, tag="restore"):
     """Put the engine as it was where a take began"""
 
@@ -206,7 +214,8 @@ FeedCommand = (
 MusicCommand = Play | Stop | Panic | Locate | ChoosePreset | FeedCommand | SetValue[Any]
 TakeCommand = Restore | Skip | End  # for the engine, but not from a performer
 SessionCommand = Record  # live only
-OscCommand = Subscribe | Unsubscribe | AskState  # for the OSC server, which knows who sent it
+Question = AskState | AskPresets | AskMatrix
+OscCommand = Subscribe | Unsubscribe | Question  # for the OSC server, which knows who sent it
 
 EngineCommand = MusicCommand | TakeCommand
 PerformerCommand = MusicCommand | SessionCommand

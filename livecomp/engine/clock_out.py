@@ -9,6 +9,18 @@ _PULSE = JEONGGAN // midi.PULSES
 _SIXTEENTH = JEONGGAN // 4
 
 
+def starting_messages(place: Ticks, meter: int) -> list[bytes]:
+    """What sets a follower going with the pulse at that place. Nothing, unless Song Position can name the place."""
+    sixteenths, rest = divmod(place, _SIXTEENTH)
+    if rest:
+        return []
+    if not sixteenths:
+        return [midi.START]
+    # A long performance outruns Song Position, which then begins again on a gak line.
+    most = midi.SONG_POSITIONS - midi.SONG_POSITIONS % (4 * meter)
+    return [midi.song_position(sixteenths % most), midi.CONTINUE if sixteenths > 0 else midi.START]
+
+
 class ClockOut:
     """Pulses on the transport's grid, and Start, Song Position, Continue and Stop around them.
 
@@ -29,15 +41,9 @@ class ClockOut:
         at, messages = self.due, []
         self.due += _PULSE
         if not self._followers_running:
-            sixteenths, rest = divmod(at - transport.origin, _SIXTEENTH)
-            if rest:
-                return []  # Song Position can only name a sixteenth.
+            if not (messages := starting_messages(at - transport.origin, transport.meter)):
+                return []
             self._followers_running = True
-            if sixteenths:
-                # A long performance outruns Song Position, which then begins again on a gak line.
-                most = midi.SONG_POSITIONS - midi.SONG_POSITIONS % (4 * transport.meter)
-                messages.append(midi.song_position(sixteenths % most))
-            messages.append(midi.CONTINUE if sixteenths > 0 else midi.START)
         return [Midi(at, data) for data in (*messages, midi.CLOCK)]
 
     def halt(self, at: Ticks) -> list[Event]:

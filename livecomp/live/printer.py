@@ -1,7 +1,6 @@
 """What `play --headless` prints."""
 
 import contextlib
-import os
 import queue
 import sys
 import threading
@@ -40,9 +39,10 @@ class Printer:
     def _write(self) -> None:
         encoding = sys.stdout.encoding if sys.stdout else "utf-8"
         while entry := self._lines.get():
-            # Straight to the descriptor: a thread stuck inside sys.stdout would keep its lock at exit.
-            with contextlib.suppress(OSError):
-                os.write(entry[0], f"{entry[1]}\n".encode(encoding, "replace"))
+            descriptor, line = entry
+            # Unbuffered, since a thread stuck inside sys.stdout would keep its lock at exit.
+            with contextlib.suppress(OSError), open(descriptor, "wb", buffering=0, closefd=False) as stream:
+                stream.write(f"{line}\n".encode(encoding, "replace"))
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
         for event in events:

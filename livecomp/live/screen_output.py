@@ -8,7 +8,7 @@ from livecomp.engine.view import View
 from livecomp.live.observer import Observer, piece_of
 from livecomp.live.screen_messages import Connections, FromScreen
 from livecomp.runtime.conductor import Conductor
-from livecomp.system.children import Child
+from livecomp.system.children import Child, Launch
 from livecomp.system.loop import unwatch, watch
 from livecomp.system.terminal import Terminal
 
@@ -46,7 +46,7 @@ class ScreenOutput:
 
     def _start(self) -> None:
         def start() -> None:
-            self._started.append(Child("livecomp.screen.process", FromScreen, on_terminal=True))
+            self._started.append(Launch("livecomp.screen.process", on_terminal=True).meet(FromScreen))
 
         self._started.clear()
         self._clock.in_background(start, self._adopt)

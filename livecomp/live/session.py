@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import socket
 import sys
 from pathlib import Path
 from typing import Literal, Protocol, assert_never
@@ -20,9 +21,10 @@ from livecomp.live.screen_output import ScreenOutput
 from livecomp.midi.controllers import Controllers
 from livecomp.midi.messages import OWN_PORT, Open
 from livecomp.midi.ports import MidiPorts
-from livecomp.midi.start import first_status
-from livecomp.osc.output import OscOutput, parse_address
-from livecomp.osc.server import OscServer, listen
+from livecomp.midi.start import meet_midi
+from livecomp.osc.output import OscOutput
+from livecomp.osc.server import OscServer
+from livecomp.osc.sockets import Address, Sender, listen, parse_address
 from livecomp.runtime.clock import RealClock
 from livecomp.runtime.conductor import Conductor, Leader
 from livecomp.sound.output import SoundOutput
@@ -30,7 +32,7 @@ from livecomp.storage.files import user_folder
 from livecomp.sync.link import LinkFollower
 from livecomp.sync.midi_clock import MidiClockFollower
 from livecomp.system import loop
-from livecomp.system.children import Child
+from livecomp.system.children import Launch
 from livecomp.takes.recorder import Recorder
 
 DEFAULT_OSC_IN = "127.0.0.1:9000"
@@ -41,10 +43,11 @@ class Rig(msgspec.Struct, frozen=True, kw_only=True):
 
     screen: bool
     midi: Open
-    midi_child: Child | None
+    midi_launch: Launch | None
     midi_map: Path | None
     osc_in: str | None  # None is the default port, which may be busy without harm
     osc_out: tuple[str, ...]
+    osc_ahead_seconds: float
     sync: Literal["internal", "midi", "link"]
     latency_seconds: float
     record: Path | None
@@ -68,7 +71,7 @@ class _Session:
         self._cleanup = contextlib.ExitStack()
         self._failure: BaseException | None = None
         self._notices: list[str] = []  # kept until there is someone to show them
-        self._osc = OscOutput([parse_address(text, "--osc-out") for text in rig.osc_out])
+        self._osc: OscOutput | None = None
         self._recorder = Recorder(self._conductor, rig.record or Path("take.mid"))
         self._midi: MidiPorts | None = None
         self._sound: SoundOutput | None = None
@@ -118,7 +121,6 @@ class _Session:
     def _connect(self) -> None:
         """Everything that can be refused comes first, while there is no music to stop and no screen."""
         rig, conductor = self._rig, self._conductor
-        conductor.add_output(self._osc)
         conductor.add_output(self._recorder)
         self._open_osc()
         self._open_midi()
@@ -131,56 +133,70 @@ class _Session:
             self._recorder.start(before_playing=True)
             self._notices.append(f"Recording to {self._recorder.recording}.")
         if rig.sound:
-            self._sound = SoundOutput(conductor)
+            self._sound = SoundOutput(conductor, announce=not rig.screen)
             conductor.add_output(self._sound)
         conductor.add_output(self._open_screen() if rig.screen else Printer())
 
     def _open_osc(self) -> None:
+        targets = [parse_address(text, "--osc-out") for text in self._rig.osc_out]
+        listening = self._listen_for_osc(targets)
+        sender = Sender(listening)
+        self._osc = OscOutput(sender, targets, ahead=self._rig.osc_ahead_seconds)
+        self._conductor.add_output(self._osc)
+        if listening:
+            self._server = OscServer(self._conductor, listening, sender, self._osc)
+            self._cleanup.callback(self._server.close)
+            if any(map(self._server.is_own, targets)):
+                raise LivecompError("--osc-in and --osc-out name the same port. Give them different ones.")
+
+    def _listen_for_osc(self, targets: list[Address]) -> socket.socket | None:
         wanted = self._rig.osc_in
         if wanted == "none":
-            return
+            return None
         address = parse_address(wanted or DEFAULT_OSC_IN, "--osc-in")
-        if address in self._osc.listeners and wanted is None:
+        if address in targets and wanted is None:
             self._notices.append("Not listening for OSC, as --osc-out has its usual port. Give --osc-in another.")
-            return
+            return None
         try:
-            connection = listen(address)
+            return listen(address)
         except LivecompError as error:
             if wanted:
                 raise
             self._notices.append(f"{error} Playing without it.")
-            return
-        self._server = OscServer(self._conductor, self._clock, connection, self._osc)
-        self._cleanup.callback(self._server.close)
-        if any(map(self._server.is_own, self._osc.listeners)):
-            raise LivecompError("--osc-in and --osc-out name the same port. Give them different ones.")
+            return None
 
     def _open_midi(self) -> None:
-        rig = self._rig
-        if rig.midi_child is None:
+        rig, orders = self._rig, self._rig.midi
+        if rig.midi_launch is None:
             return
-        wanted, status = rig.midi, first_status(rig.midi_child)
-        named = wanted.output not in (None, OWN_PORT) or wanted.input or "API named" in status.problem
-        if status.problem and named:
-            raise LivecompError(f"{status.problem} `livecomp ports` lists the ports.")
-        if status.problem and wanted.output:
-            self._notices.append(f"{status.problem} Playing without MIDI.")
-        elif status.output and not rig.screen:
-            self._notices.append(f"MIDI goes to '{status.output}' ({status.api}).")
-        self._midi = midi = MidiPorts(self._conductor, rig.midi_child, wanted, status)
+        child, status = meet_midi(rig.midi_launch)
+        output = status.output
+        # Only the default output may fail and be played without.
+        for is_needed, problem in (
+            ("API named" in status.problem, status.problem),
+            (orders.output.name not in (None, OWN_PORT), output.problem),
+            (orders.input.name is not None, status.input.problem),
+        ):
+            if is_needed and problem:
+                raise LivecompError(f"{problem} `livecomp ports` lists the ports.")
+        if orders.output.name and output.problem:
+            self._notices.append(f"{output.problem} Playing without MIDI.")
+        elif output.wish.found and not rig.screen:
+            self._notices.append(f"MIDI goes to '{output.opened}' ({output.wish.found.system}).")
+        self._midi = midi = MidiPorts(self._conductor, child, orders, status)
         self._conductor.add_output(midi)
         try:
             path = rig.midi_map or user_folder("") / "mapping.json"
             self._controllers = Controllers(self._conductor, path, is_recording=lambda: bool(self._recorder.recording))
             midi.add_listener(self._controllers.receive)
         except LivecompError as error:
-            if wanted.input or rig.midi_map:
+            if orders.input.name or rig.midi_map:
                 raise
             self._notices.append(str(error))
         if rig.sync == "midi":
-            self._sync = follower = MidiClockFollower(self._conductor, grain=lambda: midi.status.grain)
+            self._sync = follower = MidiClockFollower(self._conductor, grain=lambda: midi.status.input.grain)
             midi.add_listener(follower.receive)
-            self._notices.append(f"Waiting for MIDI Start on '{status.input}'.")
+            self._notices.append(f"Waiting for MIDI Start on '{printable(str(status.input.opened))}'.")
 
     # The screen
 
@@ -190,7 +206,7 @@ class _Session:
         )
 
     def _connections(self) -> Connections:
-        midi, server, listeners = self._midi, self._server, self._osc.listeners
+        midi, server, listeners = self._midi, self._server, self._osc.listeners if self._osc else []
         listening = f"← {server.address[1]}" if server else ""
         sending = " ".join(f"→ {port}" for _, port in listeners[:2]) + ("…" if len(listeners) > 2 else "")
         status = {"MIDI": midi.describe() if midi else "off", "OSC": f"{listening} {sending}".strip() or "off"}
@@ -199,8 +215,8 @@ class _Session:
             status=status,
             osc_count=server.received if server else 0,
             osc_address=server.last_address if server else "",
-            midi_outputs=midi.status.outputs if midi else (),
-            midi_inputs=midi.status.inputs if midi else (),
+            midi_outputs=tuple(device.name for device in midi.status.output.devices) if midi else (),
+            midi_inputs=tuple(device.name for device in midi.status.input.devices) if midi else (),
             recording=printable(self._recorder.recording),
             learning=self._controllers.learning if self._controllers else "",
         )
@@ -213,7 +229,7 @@ class _Session:
                 assert self._midi
                 self._midi.choose(is_output, name)
             case Learn(target):
-                if self._controllers and self._midi and (self._midi.status.input or not target):
+                if self._controllers and self._midi and (self._midi.status.input.opened or not target):
                     self._controllers.learn(target)
                 else:
                     self._conductor.complain("learn", "MIDI learn needs a MIDI input. Pick one with the i key.")
@@ -243,4 +259,4 @@ def play(engine: Engine, opening: list[Event], rig: Rig) -> View:
     async def perform() -> View:
         return await _Session(engine, rig).run(opening)
 
-    return loop.run_precisely(perform())
+    return loop.run(perform())

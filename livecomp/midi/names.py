@@ -1,33 +1,74 @@
-"""Finding a port by the name that a user gave."""
+"""Finding a port by the name that a user gave, and knowing it again when it returns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+
+from msgspec.structs import replace
 
 from livecomp.errors import LivecompError, printable, quoted
+from livecomp.midi.messages import Device
 from livecomp.storage.files import nfc
 
+_ALSA_ADDRESS = re.compile(r"\s+\d+:\d+$")
+# ALSA's number for a client shows in a nameless one's name, and where a2jmidid bridges it to JACK.
+_CLIENT_NUMBER = re.compile(r"(?<=Client-)\d+|(?<= \[)\d+(?=\] \()")
+# FluidSynth and others put their process id in brackets. A small number there is more likely the user's label.
+_IN_BRACKETS = re.compile(r"(?<=\()\d+(?=[:)])")
+_LEAST_PROCESS_ID = 100
 
-def without_number(name: str) -> str:
-    """ALSA and Windows end a port's name with numbers that change from one plugging-in to the next."""
-    return re.sub(r"\s+\d+(:\d+)?$", "", nfc(name))
+
+def _kind_of(name: str, process_id: int | None = None) -> str:
+    def unless_a_process_id(match: re.Match[str]) -> str:
+        return "" if int(match[0]) == process_id or int(match[0]) >= _LEAST_PROCESS_ID else match[0]
+
+    return _IN_BRACKETS.sub(unless_a_process_id, _CLIENT_NUMBER.sub("", _ALSA_ADDRESS.sub("", nfc(name))))
 
 
-def match_port(wanted: str, names: Sequence[str], kind: str, loosely: bool = True) -> str:
-    """Exactly, then without the number, then, if `loosely`, by a substring that only one port has."""
-    rounds = (
-        [name for name in names if nfc(name) == nfc(wanted)][:1],
-        [name for name in names if without_number(name) in (nfc(wanted), _unplugged(wanted))],
-        [name for name in names if loosely and nfc(wanted).casefold() in nfc(name).casefold()],
+def device_named(system: str, name: str, process_id: int | None = None) -> Device:
+    return Device(system, name, _kind_of(name, process_id))
+
+
+def match_port(wanted: str, devices: Sequence[Device], direction: str) -> Device:
+    """By its whole name; else without its numbers; else by a part of its name that no other on its system has."""
+    wanted = nfc(wanted)
+    # A part may not end in the middle of a number: Bus 1 is not Bus 12.
+    part = re.compile(re.escape(wanted.casefold()) + (r"(?!\d)" if wanted[-1:].isdigit() else ""))
+    rounds: tuple[Callable[[Device], object], ...] = (
+        lambda device: nfc(device.name) == wanted,
+        lambda device: re.sub(r"\s+\d+(:\d+)?$", "", nfc(device.name)) == wanted,
+        lambda device: part.search(nfc(device.name).casefold()),
+        lambda device: device.kind == _kind_of(wanted),
     )
-    found = next(filter(None, rounds), [])
-    if len(found) == 1:
-        return found[0]
-    listing = printable(", ".join(f"'{name}'" for name in found or names)) or "none"
-    if found:
-        raise LivecompError(f"{quoted(wanted)} fits several MIDI {kind}s: {listing}. Give more of the name.")
-    raise LivecompError(f"No MIDI {kind} is named {quoted(wanted)}. There are: {listing}.")
+    for fits in rounds:
+        if found := list(filter(fits, devices)):
+            # PipeWire shows ALSA's ports on JACK too, so the first system that has any decides.
+            found = [device for device in found if device.system == found[0].system]
+            if len(found) == 1:
+                return found[0]
+            raise LivecompError(
+                f"{quoted(wanted)} fits several MIDI {direction}s: {listing(found)}. Give more of the name."
+            )
+    raise LivecompError(f"No MIDI {direction} is named {quoted(wanted)}. There are: {listing(devices)}.")
 
 
-def _unplugged(wanted: str) -> str | None:
-    """The name less ALSA's numbers. A lone last number may tell two devices apart, so it counts."""
-    return without_number(wanted) if re.search(r"\s\d+:\d+$", wanted) else None
+def listing(devices: Sequence[Device]) -> str:
+    return printable(", ".join(f"'{device.name}'" for device in devices)) or "none"
+
+
+def _alike(device: Device, devices: Sequence[Device]) -> list[Device]:
+    return [other for other in devices if (other.system, other.kind) == (device.system, device.kind)]
+
+
+def with_twins(device: Device, devices: Sequence[Device]) -> Device:
+    """The device, with a note of the others of its kind that are there now."""
+    return replace(device, twins=tuple(other.name for other in _alike(device, devices) if other.name != device.name))
+
+
+def find_again(lost: Device, devices: Sequence[Device]) -> Device | None:
+    """The same device, even under new numbers. None if it is not there, or cannot be told from another of its kind."""
+    alike = _alike(lost, devices)
+    if len(alike) <= len(lost.twins):  # One is missing, and it may be ours.
+        return None
+    same_name = [device for device in alike if device.name == lost.name]
+    candidates = same_name or [device for device in alike if device.name not in lost.twins]
+    return candidates[0] if len(candidates) == 1 else None

@@ -1,27 +1,29 @@
 """Starting the MIDI process. It imports little, so that the process can start while the engine loads."""
 
-from livecomp.midi.messages import FromHost, Open, Status
-from livecomp.system.children import Child
+import contextlib
 
-_PATIENCE_SECONDS = 10
+from livecomp.midi.messages import FromHost, Open, PortStatus, Status
+from livecomp.system.children import Child, Launch
 
-
-def start_host() -> Child:
-    return Child("livecomp.midi.host", FromHost)
+_PATIENCE_SECONDS = 30
 
 
-def start_midi(wanted: Open) -> Child:
-    child = start_host()
-    child.channel.send(wanted)
-    return child
+def start_midi(orders: Open) -> Launch:
+    return Launch("livecomp.midi.host", orders)
 
 
-def first_status(child: Child) -> Status:
-    while child.channel.wait(_PATIENCE_SECONDS):
-        messages = child.channel.receive()
-        if messages is None:
-            break
-        for message in messages:
-            if isinstance(message, Status):
-                return message
-    return Status(problem="There is no MIDI: the MIDI system hung or crashed while it was being opened.")
+def meet_midi(launch: Launch) -> tuple[Child | None, Status]:
+    """Block until it has opened its ports, or has failed to."""
+    with contextlib.suppress(OSError):
+        child = launch.meet(FromHost)
+        while child.channel.wait(_PATIENCE_SECONDS) and (messages := child.channel.receive()) is not None:
+            if statuses := [message for message in messages if isinstance(message, Status)]:
+                return child, statuses[-1]
+    launch.close()
+    return None, failed("no MIDI system", "There is no MIDI: its system hung or crashed while it was being opened.")
+
+
+def failed(trouble: str, problem: str) -> Status:
+    """The status while there is no MIDI process."""
+    port = PortStatus(trouble=trouble, problem=problem)
+    return Status(output=port, input=port, problem=problem)

@@ -125,10 +125,14 @@ class Sounding:
             self._bends[channel] = data
         return True
 
+    def bends(self) -> list[bytes]:
+        """The messages that put a centred synth's wheels where they are."""
+        return [latest for centred, latest in zip(_CENTRED, self._bends, strict=True) if latest != centred]
+
     def endings(self) -> list[bytes]:
         """The messages that would leave all silent and centred."""
         offs = [note_off(channel, pitch) for channel, pitch in sorted(self._down)]
-        return offs + [centred for centred, latest in zip(_CENTRED, self._bends, strict=True) if latest != centred]
+        return offs + [_CENTRED[channel_of(data)] for data in self.bends()]
 
     def release(self) -> list[bytes]:
         """The endings, taken as sent."""

@@ -1,35 +1,23 @@
 """Sending notes, beats and feedback."""
 
-import contextlib
-import socket
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from livecomp.control.commands import Command, HoldCycle, SwitchCycle
+from livecomp.control.commands import Command, HoldCycle, Stop, SwitchCycle
 from livecomp.control.parsing import PREFIX
 from livecomp.engine.events import Beat, Changed, Event, Problem, Queued, Step, Stroke
 from livecomp.engine.view import View
-from livecomp.errors import LivecompError, printable, quoted
-from livecomp.osc.packets import build
+from livecomp.errors import LivecompError, printable
+from livecomp.osc.packets import build, timetagged
+from livecomp.osc.sockets import Address, Sender
 from livecomp.runtime.outputs import LEAD, Cue
-
-Address = tuple[str, int]
+from livecomp.system.time import WallClock
 
 MAX_SUBSCRIBERS = 16
 MAX_COLUMN_CYCLES = 190  # keeps /column under the 1,000 bytes that older Pd reads
 NAMES = ("note", "column", "beat", "stroke", "error", "matrix/queued")
 # /column goes out this long before its note, so that the note waits for no system call but its own.
-_AHEAD = 0.0015
-
-
-def parse_address(text: str, option: str) -> Address:
-    host, _, port = text.rpartition(":")
-    if not port.isascii() or not port.isdecimal() or not 0 < int(port[:9]) < 65536:
-        raise LivecompError(f"{option} takes a port from 1 to 65535, or HOST:PORT; not {quoted(text)}.")
-    try:
-        return "127.0.0.1" if host in ("", "localhost") else socket.gethostbyname(host), int(port)
-    except (OSError, UnicodeError, TypeError):
-        raise LivecompError(f"{option}: the host {quoted(host)} has no IPv4 address. Give its number.") from None
+_COLUMN_AHEAD = 0.0015
 
 
 def feedback(command: Command) -> Iterator[bytes]:
@@ -51,14 +39,14 @@ class OscOutput:
     """An output that codes packets ahead of time, and has each sent to every listener at its exact moment."""
 
     name = "The OSC output"
-    lead = LEAD
 
-    def __init__(self, targets: Sequence[Address]) -> None:
+    def __init__(self, sender: Sender, targets: Sequence[Address], ahead: float = 0.0) -> None:
+        """With `ahead`, the music leaves so many seconds early, in bundles whose timetag says when it is due."""
+        self._sender, self._ahead, self._wall_clock = sender, ahead, WallClock()
+        self.lead = ahead + LEAD
         self._fixed = len(targets)  # The listeners after so many are subscribers.
         self.listeners = list(targets)
-        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        self._socket.setblocking(False)
-        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+        self._last_music = self._last_news = 0.0  # when the latest of each is due
 
     def subscribe(self, address: Address) -> None:
         if address not in self.listeners:
@@ -73,37 +61,42 @@ class OscOutput:
     def send(self, events: Sequence[Event], when: float, view: View) -> list[Cue]:
         if not self.listeners:
             return []
-        early: list[bytes] = []
-        timed: list[bytes] = []
-        after: list[bytes] = []
+        columns: list[bytes] = []
+        music: list[bytes] = []
+        news: list[bytes] = []
         for event in events:
             if type(event) is Step:
                 cells = [event.cycles >> row & 1 for row in range(min(event.height, MAX_COLUMN_CYCLES))]
-                early.append(build("column", (event.column, *cells)))
+                columns.append(build("column", (event.column, *cells)))
                 if event.pitch is not None:
                     note = (event.pitch, event.velocity, event.milliseconds, event.column, event.node)
-                    timed.insert(0, build("note", note))
+                    music.insert(0, build("note", note))
             elif type(event) is Beat:
-                timed.append(build("beat", (event.gak, event.jeonggan)))
+                music.append(build("beat", (event.gak, event.jeonggan)))
             elif type(event) is Stroke:
-                timed.append(build("stroke", (event.name, event.velocity)))
+                music.append(build("stroke", (event.name, event.velocity)))
             elif type(event) is Changed:
-                after += feedback(event.command)
+                news += feedback(event.command)
+                if isinstance(event.command, Stop):  # Other news need not wait for a note that has begun.
+                    self._last_news = max(self._last_news, self._last_music)
             elif type(event) is Queued:
-                after.append(build("matrix/queued", (event.count,)))
+                news.append(build("matrix/queued", (event.count,)))
             elif type(event) is Problem:
-                after.append(error_packet(event))
-        batches = ((when - _AHEAD, early), (when, timed + after))
-        return [Cue(time, partial(self._broadcast, packets)) for time, packets in batches if packets]
+                news.append(error_packet(event))
+        batches = self._time_music(columns, music, when) if columns or music else []
+        if news:
+            self._last_news = max(self._last_news, when)
+            batches.append((self._last_news, news))
+        return [Cue(time, partial(self._sender.send, packets, self.listeners)) for time, packets in batches if packets]
 
-    def _broadcast(self, packets: list[bytes]) -> None:
-        for packet in packets:
-            for listener in self.listeners:
-                try:  # noqa: SIM105 (a context manager would stand between the deadline and the packet)
-                    self._socket.sendto(packet, listener)
-                except OSError:  # A network that is down for now loses the packet, and no more.
-                    pass
+    def _time_music(self, columns: list[bytes], music: list[bytes], when: float) -> list[tuple[float, list[bytes]]]:
+        """Packets, and when each batch of them is to leave."""
+        before, when = self._last_music, max(self._last_music, when)
+        self._last_music = when
+        if not self._ahead:
+            return [(max(when - _COLUMN_AHEAD, before), columns), (when, music)]
+        timetag = self._wall_clock.to_unix(when)
+        return [(when - self._ahead, [timetagged(packet, timetag) for packet in columns + music])]
 
     def close(self) -> None:
-        with contextlib.suppress(OSError):
-            self._socket.close()
+        self._sender.close()

@@ -76,6 +76,12 @@ def arguments_of(message: bytes) -> list[object]:
     return [value for value in parsed.params if value is not None]
 
 
+def timetagged(message: bytes, unix_seconds: float) -> bytes:
+    """A bundle of one message, for the receiver to act on at that time."""
+    tag = (round(unix_seconds * 2**32) + (_NTP_TO_UNIX << 32)) % 2**64  # The count begins again in 2036.
+    return _BUNDLE + tag.to_bytes(8) + len(message).to_bytes(4) + message
+
+
 def build(name: str, args: Sequence[Value]) -> bytes:
     """Only i, f and s, which every receiver knows. python-osc's builder would parse the message again, for nothing."""
     tags, body = ",", b""

@@ -1,6 +1,5 @@
 """Receiving commands. Whatever arrives, the work done between two looks at the clock is bounded."""
 
-import contextlib
 import heapq
 import itertools
 import socket
@@ -9,15 +8,26 @@ from collections.abc import Callable
 from functools import partial
 from typing import assert_never
 
-from livecomp.control.commands import AskState, Command, OscCommand, Subscribe, TakeCommand, Unsubscribe
+from livecomp.control.commands import (
+    AskMatrix,
+    AskPresets,
+    AskState,
+    Command,
+    OscCommand,
+    Subscribe,
+    TakeCommand,
+    Unsubscribe,
+)
 from livecomp.control.parsing import PREFIX, SYNTAX, parse
 from livecomp.engine.events import Problem
 from livecomp.errors import LivecompError
-from livecomp.osc import packets, patterns
-from livecomp.osc.output import NAMES, Address, OscOutput, error_packet, feedback
-from livecomp.runtime.clock import RealClock, Timer
+from livecomp.osc import answers, packets, patterns
+from livecomp.osc.output import NAMES, OscOutput, error_packet, feedback
+from livecomp.osc.sockets import Address, Sender
+from livecomp.runtime.clock import Timer
 from livecomp.runtime.conductor import Conductor
 from livecomp.system.loop import unwatch, watch
+from livecomp.system.time import WallClock
 
 HORIZON_SECONDS = 60
 MAX_SCHEDULED = 1024
@@ -30,29 +40,17 @@ _WORK_SECONDS, _REST_SECONDS = 0.002, 0.001
 _TURN_SECONDS = 0.001
 
 _ADDRESSES = tuple(f"{PREFIX}/{name}" for name, syntax in SYNTAX.items() if not issubclass(syntax.type, TakeCommand))
-_OUR_OWN = frozenset(f"{PREFIX}/{name}" for name in NAMES)
-
-
-def listen(address: Address) -> socket.socket:
-    connection = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-    try:
-        connection.bind(address)
-    except OSError as error:
-        connection.close()
-        raise LivecompError(
-            f"Cannot listen for OSC on {address[0]}:{address[1]}: {error.strerror}. "
-            "Choose another port with --osc-in, or --osc-in none."
-        ) from None
-    connection.setblocking(False)
-    connection.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
-    return connection
+_OUR_OWN = frozenset(f"{PREFIX}/{name}" for name in (*NAMES, *answers.NAMES))
+_MAX_DATAGRAM = 65_535  # Windows drops what does not fit, where a packet that is too long should get an error.
 
 
 class OscServer:
     """Turns packets into commands for the conductor. A bad one gets an error in reply, and changes nothing."""
 
-    def __init__(self, conductor: Conductor, clock: RealClock, connection: socket.socket, output: OscOutput) -> None:
-        self._conductor, self._clock, self._socket, self._output = conductor, clock, connection, output
+    def __init__(self, conductor: Conductor, connection: socket.socket, sender: Sender, output: OscOutput) -> None:
+        self._conductor, self._clock, self._wall_clock = conductor, conductor.clock, WallClock()
+        self._socket, self._sender, self._output = connection, sender, output
+        self._answers = answers.Answers(conductor.clock, sender)
         self.address: Address = connection.getsockname()
         self.received = 0
         self.last_address = ""
@@ -102,8 +100,8 @@ class OscServer:
 
     def _receive(self) -> None:
         try:
-            packet, sender = self._socket.recvfrom(packets.MAX_PACKET + 1)
-        except OSError:
+            packet, sender = self._socket.recvfrom(_MAX_DATAGRAM)
+        except OSError:  # Windows reports here that something we sent found no listener.
             return
         self.received += 1
         try:
@@ -129,7 +127,7 @@ class OscServer:
 
     def _due(self, timetag: float) -> float:
         """A command timed for a note is meant for that note, so it must act before the note is committed."""
-        return self._clock.from_wall_time(timetag) - self._conductor.lead - _MARGIN_SECONDS
+        return self._wall_clock.from_unix(timetag) - self._conductor.lead - _MARGIN_SECONDS
 
     def _release(self) -> None:
         while self._scheduled and self._due(self._scheduled[0][0]) <= self._clock.now():
@@ -177,11 +175,15 @@ class OscServer:
 
     def _serve(self, command: OscCommand, sender: Address) -> None:
         host = sender[0]
+        targets = list({sender, *(listener for listener in self._output.listeners if listener[0] == host)})
         match command:
             case AskState():
-                targets = {sender, *(listener for listener in self._output.listeners if listener[0] == host)}
                 settings = reversed(self._conductor.view().as_commands())
                 self._tasks.extendleft(partial(self._tell, setting, targets) for setting in settings)
+            case AskPresets():
+                self._answers.send_presets(targets)
+            case AskMatrix():
+                self._answers.send_matrix(self._conductor.view().feed.matrix, targets)
             case Subscribe(port):
                 if self.is_own((host, port)):
                     raise LivecompError("That is the port on which livecomp listens. Subscribe with your own.")
@@ -195,14 +197,8 @@ class OscServer:
         host, port = self.address
         return address[1] == port and (address[0] == host or (host == "0.0.0.0" and address[0].startswith("127.")))
 
-    def _tell(self, setting: Command, targets: set[Address]) -> None:
-        for packet in feedback(setting):
-            for target in targets:
-                self._reply(packet, target)
-
-    def _reply(self, packet: bytes, target: Address) -> None:
-        with contextlib.suppress(OSError):
-            self._socket.sendto(packet, target)
+    def _tell(self, setting: Command, targets: list[Address]) -> None:
+        self._sender.send(feedback(setting), targets)
 
     def _refuse(self, address: str, message: str, sender: Address) -> None:
         now = self._clock.now()
@@ -211,11 +207,11 @@ class OscServer:
         self._errors.append(now)
         self._conductor.complain(address, message)
         if sender not in self._output.listeners:
-            self._reply(error_packet(Problem(0, address, message)), sender)
+            self._sender.send([error_packet(Problem(0, address, message))], [sender])
 
     def close(self) -> None:
         self._closed = True
         self._tasks.clear()
         self._scheduled.clear()
+        self._answers.close()
         self._carry_on()
-        self._socket.close()

@@ -10,7 +10,8 @@ from typing import Protocol
 
 import msgspec
 
-from livecomp.system.process import ask_for_real_time
+from livecomp.system.priority import ask_for_fine_timers, ask_for_real_time
+from livecomp.system.time import now
 
 _SPIN_SECONDS = 0.0007
 _PRIORITY = 5
@@ -47,26 +48,23 @@ def _attempt(work: Callback) -> Exception | None:
 
 
 class RealClock:
-    """The system's monotonic clock, with the timers of an asyncio loop."""
+    """The clock that all processes share, with the timers of a loop from `system.loop`."""
 
     def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
         self._loop = loop
         self._real_time = False
+        ask_for_fine_timers()
 
     def ask_for_real_time(self) -> None:
         self._real_time = ask_for_real_time(_PRIORITY)
 
     def now(self) -> float:
-        return time.monotonic()
-
-    def from_wall_time(self, unix_seconds: float) -> float:
-        return unix_seconds - time.time() + time.monotonic()
+        return now()
 
     def call_at(self, when: float, callback: Callback) -> Timer:
         return self._loop.call_at(when, callback)
 
     def hold(self, when: float) -> None:
-        now = time.monotonic
         # An ordinary process that spins for long has used up its turn, and is put aside at the worst moment.
         if not self._real_time and (nap := when - now() - _SPIN_SECONDS) > 0:
             time.sleep(nap)

@@ -11,7 +11,7 @@ from livecomp.engine.view import View
 from livecomp.music.time import GRAIN, Ticks, to_jeonggan
 from livecomp.runtime.clock import Clock, Timer
 from livecomp.runtime.inbox import Inbox, Refuse, run_errands
-from livecomp.runtime.outputs import Output, Outputs
+from livecomp.runtime.outputs import LEAD, Output, Outputs
 from livecomp.runtime.timeline import Timeline
 
 # The next note is chosen this long before it is committed, and chosen again if a command comes between.
@@ -63,6 +63,11 @@ class Conductor:
         """From now on the conductor sees to closing it."""
         self._outputs.add(output)
 
+    def take_leads(self) -> None:
+        """An output's lead has changed."""
+        self._outputs.take_leads()
+        self._schedule()
+
     def set_leader(self, leader: Leader) -> None:
         self._leader = leader
 
@@ -95,7 +100,8 @@ class Conductor:
         """Where a command given now acts: after all that is committed, and before all that is not."""
         if not self._started:
             return 0
-        now = self.timeline.position_at(self.clock.now() - self._latency)
+        # Under a long lead that is further ahead, so that what the command brings forward can still be on time.
+        now = self.timeline.position_at(self.clock.now() - self._latency + self.lead - LEAD)
         at, due = max(now - now % GRAIN, self._earliest), self._engine.next_due()
         return at if due is None else min(at, due)
 

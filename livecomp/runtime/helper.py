@@ -4,18 +4,19 @@ from collections.abc import Callable
 from typing import Any
 
 from livecomp.runtime.clock import Clock
-from livecomp.runtime.helper_messages import HEARTBEAT, Perform
+from livecomp.runtime.helper_messages import HEARTBEAT, Heartbeat
 from livecomp.system.channel import Message
 from livecomp.system.children import Child
 from livecomp.system.loop import unwatch, watch
 
 AT_ONCE = 0.0  # a time that is always past
 _RESTART_SECONDS = 0.5
-_STUCK_BYTES = 1 << 16
+# Heartbeats that may go unanswered: by a process that has answered before, and by one that is still starting.
+_PATIENCE, _PATIENCE_AT_FIRST = round(5 / HEARTBEAT), round(60 / HEARTBEAT)
 
 
 class Helper:
-    """Keeps a process alive: it is sent heartbeats, and is started again if it dies or stops reading.
+    """Keeps a process alive: it is sent heartbeats, and is started again if it dies or stops answering.
 
     Nothing here waits for the process. What is sent while it is away is lost.
     """
@@ -30,20 +31,28 @@ class Helper:
         on_restart: Callable[[], None] = lambda: None,
         first: Child | None = None,
     ) -> None:
-        """`start` may block, and after the first time runs on another thread. `first` was started early."""
+        """`start` may block, as it runs on another thread. `first` was started early."""
         self._clock, self._start = clock, start
         self._on_message, self._on_loss, self._on_restart = on_message, on_loss, on_restart
         self._child: Child | None = None
         self._wanted = True
-        self._adopt(first or start())
+        self._patience = 0  # how many more heartbeats may go unanswered
+        if first:
+            self._adopt(first)
+        else:
+            self._restart()
         self._beat()
+
+    @property
+    def is_away(self) -> bool:
+        return self._child is None
 
     def send(self, message: Message) -> None:
         if self._child:
             self._child.channel.send(message)
 
     def _adopt(self, child: Child) -> None:
-        self._child = child
+        self._child, self._patience = child, _PATIENCE_AT_FIRST
         watch(child.channel.socket, self._read)
 
     def _read(self) -> None:
@@ -52,7 +61,10 @@ class Helper:
         if messages is None:
             self._lose()
         for message in messages or ():
-            self._on_message(message)
+            if isinstance(message, Heartbeat):
+                self._patience = _PATIENCE
+            else:
+                self._on_message(message)
 
     def _lose(self) -> None:
         assert self._child
@@ -68,6 +80,7 @@ class Helper:
         def adopt(_: Exception | None) -> None:
             if not started:
                 self._clock.call_at(self._clock.now() + 10 * _RESTART_SECONDS, self._restart)
+                self._on_loss()
             elif self._wanted:
                 self._adopt(started[0])
                 self._on_restart()
@@ -80,9 +93,10 @@ class Helper:
     def _beat(self) -> None:
         if not self._wanted:
             return
-        if self._child and self._child.channel.backlog > _STUCK_BYTES:
+        self._patience -= 1
+        if self._child and self._patience < 0:
             self._lose()
-        self.send(Perform(AT_ONCE, []))
+        self.send(Heartbeat())
         self._clock.call_at(self._clock.now() + HEARTBEAT, self._beat)
 
     def give_up(self) -> None:

@@ -7,8 +7,12 @@ HEARTBEAT = 0.25
 SILENCE_LIMIT = 0.8
 
 
+class Heartbeat(Message, frozen=True):
+    """The helper sends each one back, to show that it is not stuck."""
+
+
 class Perform(Message, frozen=True):
-    """MIDI messages for a time on the monotonic clock that all processes share. With none, it is a heartbeat."""
+    """MIDI messages for a time on the clock that all processes share. They never overtake earlier ones."""
 
     when: float
     messages: list[bytes]

@@ -26,12 +26,19 @@ class Cue(NamedTuple):
 
 class Output(Protocol):
     name: str  # as the subject of a sentence
-    lead: float  # how many seconds before they sound it needs the events; 0 if it only watches
+
+    @property
+    def lead(self) -> float:
+        """How many seconds before they sound it needs the events; 0 if it only watches.
+
+        An output whose lead changes tells the conductor, with `take_leads`.
+        """
 
     def send(self, events: Sequence[Event], when: float, view: View) -> Sequence[Cue] | None:
         """Take events that sound at `when`, with the engine's state just after them.
 
-        It must not block. What has to wait for its moment, it returns as cues, which are done in the order given.
+        It must not block. What has to wait for its moment, it returns as cues. Those for the same time are done in
+        the order given. A command's events are for now, and so may be earlier than notes that it has been sent.
         """
 
     def close(self) -> None: ...
@@ -49,14 +56,17 @@ class Outputs:
         self._outputs: list[Output] = []
         self._cues: list[tuple[float, int, Callable[[], object], Output]] = []  # a heap
         self._order = itertools.count()
-        self._last_cue: dict[Output, float] = {}
         self._timer: Timer | None = None
         self._failures: list[str] = []
         self.lead = LEAD  # the longest, by which the conductor must commit
 
     def add(self, output: Output) -> None:
-        self._outputs = sorted([*self._outputs, output], key=lambda each: -each.lead)
-        self.lead = max(self.lead, output.lead)
+        self._outputs = [*self._outputs, output]
+        self.take_leads()
+
+    def take_leads(self) -> None:
+        self._outputs = sorted(self._outputs, key=lambda each: -each.lead)
+        self.lead = max([LEAD, *(output.lead for output in self._outputs)])
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
         for output in self._outputs:
@@ -68,14 +78,9 @@ class Outputs:
                 self._drop(output, error)
             else:
                 for cue in cues or ():
-                    self._queue(cue, output)
+                    heapq.heappush(self._cues, (cue.when, next(self._order), cue.act, output))
         if self._cues or self._failures:
             self._go_on()
-
-    def _queue(self, cue: Cue, output: Output) -> None:
-        """Never before the same output's earlier cues, so that a stop cannot overtake a note that has begun."""
-        when = self._last_cue[output] = max(cue.when, self._last_cue.get(output, cue.when))
-        heapq.heappush(self._cues, (when, next(self._order), cue.act, output))
 
     def _do_near_cues(self) -> None:
         while self._cues and self._cues[0][0] <= self._clock.now() + _NEAR:

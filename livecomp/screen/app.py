@@ -4,7 +4,6 @@ import asyncio
 import itertools
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from time import monotonic
 from typing import Any, ClassVar, TypeVar
 
 from textual import events
@@ -36,6 +35,7 @@ from livecomp.screen.model import Model
 from livecomp.screen.notes_view import NotesView
 from livecomp.screen.overview import Overview
 from livecomp.storage.files import safe_name, write_atomically
+from livecomp.system import time
 
 _TAP_GAP_SECONDS = 3.0
 _NEWS_SECONDS = 15.0
@@ -214,7 +214,7 @@ class Stage(App[None]):
             self._ask(commands.DrawCell(row + 1, column, on=not self.model.is_on(row, column)))
 
     def action_tap(self) -> None:
-        now = monotonic()
+        now = time.now()
         self._taps = [*self._taps[-4:], now] if self._taps and now - self._taps[-1] < _TAP_GAP_SECONDS else [now]
         if len(self._taps) > 1:
             tempo = 60 * (len(self._taps) - 1) / max(now - self._taps[0], 1e-3)
@@ -279,8 +279,7 @@ class Stage(App[None]):
     def action_pick_port(self, is_output: bool) -> None:
         connections = self.model.state.connections
         names = connections.midi_outputs if is_output else connections.midi_inputs
-        own = (f"{OWN_PORT}:", f"{OWN_PORT}-in:")  # Its own notes would work the controller map.
-        choices: dict[str, FromScreen] = {name: PickPort(is_output, name) for name in names if not name.startswith(own)}
+        choices: dict[str, FromScreen] = {name: PickPort(is_output, name) for name in names}
         choices |= {f"{OWN_PORT} (a virtual port)": PickPort(is_output, OWN_PORT), "none": PickPort(is_output, None)}
         self._pick("MIDI output" if is_output else "MIDI input", choices)
 

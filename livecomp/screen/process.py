@@ -1,12 +1,12 @@
 """The screen's process."""
 
-import asyncio
 import gc
 import sys
 
 from livecomp.live.screen_messages import Piece, State, ToScreen
-from livecomp.system import loop, process
-from livecomp.system.channel import Channel, channel_to_parent
+from livecomp.system import loop, priority, process
+from livecomp.system.channel import Channel
+from livecomp.system.parent import channel_to_parent
 
 _LAST_WORDS_SECONDS = 3
 
@@ -54,6 +54,6 @@ async def _show(channel: Channel) -> int:
 
 
 def main() -> None:
-    process.lower_priority()
+    priority.lower_priority()
     process.ignore_interrupt()  # The engine gets it too, and then closes the channel.
-    sys.exit(asyncio.run(_show(channel_to_parent(ToScreen))))
+    sys.exit(loop.run(_show(channel_to_parent(ToScreen))))

@@ -3,6 +3,9 @@
 from livecomp.control.parameters import Voice
 from livecomp.system.channel import Message
 
+# The voice gets its notes this early, so that it has drawn them by the time that the audio device asks for them.
+VOICE_LEAD = 0.03
+
 
 class ChangeVoice(Message, frozen=True):
     when: float

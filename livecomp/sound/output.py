@@ -9,10 +9,14 @@ from livecomp.engine.view import View
 from livecomp.music import midi
 from livecomp.runtime.conductor import Conductor
 from livecomp.runtime.helper import AT_ONCE, Helper
-from livecomp.runtime.helper_messages import Perform
+from livecomp.runtime.helper_messages import Heartbeat, Perform
 from livecomp.runtime.outputs import LEAD
-from livecomp.sound.messages import ChangeVoice, Device
-from livecomp.system.children import Child
+from livecomp.sound.messages import VOICE_LEAD, ChangeVoice, Device
+from livecomp.system.children import Child, Launch
+
+
+def _start_speaker() -> Child:
+    return Launch("livecomp.sound.speaker").meet(Device | Heartbeat)
 
 
 class SoundOutput:
@@ -22,16 +26,18 @@ class SoundOutput:
     """
 
     name = "The built-in voice"
-    lead = LEAD
 
-    def __init__(self, conductor: Conductor) -> None:
-        self._conductor = conductor
+    def __init__(self, conductor: Conductor, announce: bool) -> None:
+        """`announce` asks for a notice when it begins to play. The screen shows that anyway."""
+        self._conductor, self._announce = conductor, announce
         self._state: Literal["starting", "playing", "lost", "no device"] = "starting"
         self._backend = ""
         self._sounding: dict[bytes, bytes] = {}  # the melody's note-ons, by the note-off that will end each
-        self._helper = Helper(
-            conductor.clock, lambda: Child("livecomp.sound.speaker", Device), on_message=self._hear, on_loss=self._lose
-        )
+        self._helper = Helper(conductor.clock, _start_speaker, on_message=self._hear, on_loss=self._lose)
+
+    @property
+    def lead(self) -> float:
+        return VOICE_LEAD if self._state == "playing" else LEAD
 
     def describe(self) -> str:
         return self._backend if self._state == "playing" else self._state
@@ -41,9 +47,12 @@ class SoundOutput:
             self._lose("There is no audio device, so the built-in voice is off.")
             return
         self._state, self._backend = "playing", device.backend
+        self._conductor.take_leads()
         self._helper.send(ChangeVoice(AT_ONCE, self._conductor.view().settings.voice))
         self._helper.send(Perform(AT_ONCE, list(self._sounding.values())))
-        self._conductor.notify(f"The built-in voice is playing through {device.backend}.")
+        if self._announce:
+            self._conductor.notify(f"The built-in voice is playing through {device.backend}.")
+        self._conductor.refresh()
 
     def _lose(self, if_it_never_played: str = "The built-in voice could not start.") -> None:
         if self._state == "starting":

@@ -5,19 +5,21 @@ import time
 from collections import deque
 from collections.abc import Generator
 
-import miniaudio
 import numpy as np
 
 from livecomp.music import midi
-from livecomp.runtime.helper_messages import SILENCE_LIMIT, Perform
-from livecomp.sound.messages import ChangeVoice, Device
+from livecomp.runtime.helper_messages import SILENCE_LIMIT, Heartbeat, Perform
+from livecomp.sound.device import start_playback
+from livecomp.sound.messages import VOICE_LEAD, ChangeVoice, Device
 from livecomp.sound.synth import RATE, Synth
 from livecomp.sound.timbres import drum_hit
-from livecomp.system.channel import Channel, channel_to_parent
-from livecomp.system.process import die_after
+from livecomp.system.channel import Channel
+from livecomp.system.parent import channel_to_parent
+from livecomp.system.process import die_after, leave_terminal
+from livecomp.system.time import now
 
-_PERIOD_MILLISECONDS = 20
-_MARGIN_SECONDS = 0.005
+_LEAST_FRAMES = 512  # drawn at a time, since each call of the synth has a cost of its own
+_MARGIN_SECONDS = 0.005  # for a note to get here from the engine
 _DEVICE_GONE_SECONDS = 2.0
 
 
@@ -27,41 +29,47 @@ class Speaker:
     def __init__(self) -> None:
         self._synth = Synth()
         self._sounding = midi.Sounding()
-        # For each of the latest callbacks: the time of frame 0 as it implies, and how many frames it took.
+        # For each of the latest callbacks: the time of frame 0 as it implies, and how many frames ahead it drew.
         self._callbacks: deque[tuple[float, int]] = deque(maxlen=128)
-        self._called = time.monotonic()
+        self._called = now()
 
     def stream(self) -> Generator[bytes, int, None]:
-        wanted = yield b""
+        wanted, drawn = (yield b""), np.zeros(0, np.float32)
         while True:
-            self._called = time.monotonic()
-            self._callbacks.append((self._called - self._synth.frame / RATE, wanted))
-            wanted = yield np.repeat(self._synth.render(wanted), 2).tobytes()
+            self._called = now()
+            zero = self._called - (self._synth.frame - len(drawn)) / RATE
+            if len(drawn) < wanted:
+                drawn = np.concatenate([drawn, self._synth.render(max(wanted - len(drawn), _LEAST_FRAMES))])
+            self._callbacks.append((zero, len(drawn)))
+            given, drawn = drawn[:wanted], drawn[wanted:]
+            wanted = yield given.repeat(2).tobytes()
 
     def _frame(self, when: float) -> int:
-        """Everything sounds one period late, so that it can fall on its own sample within a period."""
+        """The frame that the device takes at that time; or a later one, if it takes more at once than our lead."""
         callbacks = tuple(self._callbacks)
         if not callbacks:
             return 0
         # A callback can come late but never early, so the earliest of them is the true one.
-        zero, period = min(zero for zero, _ in callbacks), max(frames for _, frames in callbacks)
-        return round((when + _MARGIN_SECONDS - zero) * RATE) + period
+        zero, ahead = min(zero for zero, _ in callbacks), max(frames for _, frames in callbacks)
+        delay = max(ahead / RATE + _MARGIN_SECONDS - VOICE_LEAD, 0)
+        return round((when + delay - zero) * RATE)
 
     def _cue(self, message: Perform | ChangeVoice) -> None:
         if isinstance(message, ChangeVoice):
             self._synth.cue_voice(self._frame(message.when), message.voice)
-        elif message.messages:
+        else:
             frame = self._frame(message.when)
             for data in filter(self._sounding.note, message.messages):
                 self._synth.cue(frame, data)
 
     def _end_notes(self) -> None:
-        frame = self._frame(time.monotonic())
+        frame = self._frame(now())
         for data in self._sounding.release():
             self._synth.cue(frame, data)
 
     def serve(self, channel: Channel) -> None:
-        while time.monotonic() - self._called < _DEVICE_GONE_SECONDS:
+        self._called = now()
+        while now() - self._called < _DEVICE_GONE_SECONDS:
             if not channel.wait(SILENCE_LIMIT):
                 self._end_notes()
             elif (messages := channel.receive()) is None:
@@ -70,36 +78,25 @@ class Speaker:
                 return
             else:
                 for message in messages:
-                    self._cue(message)
+                    if isinstance(message, Heartbeat):
+                        channel.send(message)
+                    else:
+                        self._cue(message)
 
 
 def main() -> None:
-    channel, speaker = channel_to_parent(Perform | ChangeVoice), Speaker()
-    real = miniaudio.get_enabled_backends() - {miniaudio.Backend.NULL, miniaudio.Backend.CUSTOM}
-    for backend in sorted(real, key=lambda backend: backend.value):
-        try:
-            device = miniaudio.PlaybackDevice(
-                output_format=miniaudio.SampleFormat.FLOAT32,
-                nchannels=2,
-                sample_rate=RATE,
-                buffersize_msec=_PERIOD_MILLISECONDS,
-                backends=[backend],
-                app_name="livecomp-voice",
-            )
-            for key in (midi.LOW_HEAD, midi.HIGH_HEAD, midi.TAP):
-                drum_hit(key)
-            warm = Synth()
-            warm.cue(0, midi.note_on(0, 60, 1))
-            warm.render(64)
-            gc.freeze()
-            stream = speaker.stream()
-            next(stream)
-            device.start(stream)
-        except miniaudio.MiniaudioError:
-            continue
-        channel.send(Device(str(device.backend)))
+    leave_terminal()
+    channel, speaker = channel_to_parent(Perform | ChangeVoice | Heartbeat), Speaker()
+    # Whatever is slow the first time is done before the device waits for it.
+    for key in (midi.LOW_HEAD, midi.HIGH_HEAD, midi.TAP):
+        drum_hit(key)
+    warm = Synth()
+    warm.cue(0, midi.note_on(0, 60, 1))
+    warm.render(64)
+    gc.freeze()
+    device = start_playback(speaker.stream())
+    channel.send(Device(device and str(device.backend)))
+    if device:
         speaker.serve(channel)
         die_after(2)  # Closing a device whose server has died can hang.
         device.close()
-        return
-    channel.send(Device(None))

@@ -1,18 +1,40 @@
-"""Messages between the engine's process and a helper process, over a socket pair."""
+"""Messages between the engine's process and a helper process, over a connection on the loopback interface."""
 
 import contextlib
 import select
 import socket
-import sys
 from typing import Any
 
 import msgspec
 
 _MAX_UNSENT = 64 * 2**20
+# Small, so that a reader that has stopped soon shows as a backlog, and has little that is stale to read afterwards.
+_KERNEL_BUFFER = 1 << 16
 
 
 class Message(msgspec.Struct, tag=True, frozen=True):
     pass
+
+
+class Bell:
+    """Lets another thread, or a signal, wake a thread that is waiting on sockets."""
+
+    def __init__(self) -> None:
+        self.socket, self.rope = socket.socketpair()
+        self.socket.setblocking(False)
+        self.rope.setblocking(False)
+
+    def ring(self) -> None:
+        with contextlib.suppress(OSError):  # It is full, and so is ringing already.
+            self.rope.send(b"!")
+
+    def hush(self) -> None:
+        with contextlib.suppress(OSError):
+            self.socket.recv(4096)
+
+    def close(self) -> None:
+        self.socket.close()
+        self.rope.close()
 
 
 class Channel:
@@ -21,6 +43,8 @@ class Channel:
     def __init__(self, connection: socket.socket, incoming: Any) -> None:
         """`incoming` is the type, or the union of types, of the messages that the other end sends."""
         connection.setblocking(False)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _KERNEL_BUFFER)
         self.socket = connection
         self._unsent = bytearray()
         self._received = bytearray()
@@ -45,9 +69,12 @@ class Channel:
         except OSError:  # The other end has gone, which `receive` reports.
             self._unsent.clear()
 
-    def wait(self, seconds: float | None) -> bool:
-        """Block until there is something to receive, or for so long. False if nothing came."""
-        return bool(select.select([self.socket], [], [], seconds)[0])
+    def wait(self, seconds: float | None, bell: Bell | None = None) -> bool:
+        """Block until there is something to receive, or the bell rings, or for so long. False if nothing came."""
+        ready = select.select([self.socket, bell.socket] if bell else [self.socket], [], [], seconds)[0]
+        if bell and bell.socket in ready:
+            bell.hush()
+        return self.socket in ready
 
     def receive(self) -> list[Any] | None:
         """The whole messages that have come; None once the other end has closed."""
@@ -71,9 +98,5 @@ class Channel:
         with contextlib.suppress(OSError):
             self.socket.settimeout(0.2)
             self.socket.sendall(self._unsent)
+        with contextlib.suppress(OSError):
             self.socket.shutdown(socket.SHUT_WR)
-
-
-def channel_to_parent(incoming: Any) -> Channel:
-    """For a process that was started as a `Child`."""
-    return Channel(socket.socket(fileno=int(sys.argv[1])), incoming)

@@ -3,37 +3,28 @@
 import contextlib
 import os
 import signal
-import socket
 import subprocess
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from livecomp.system.channel import Channel
+import msgspec
+
+from livecomp.system.channel import Channel, Message
+from livecomp.system.door import Door
+from livecomp.system.parent import KEY, ORDERS
+from livecomp.system.time import now
 
 T = TypeVar("T")
 
+_START_SECONDS, _END_SECONDS = 60.0, 2.0
+
 
 class Child:
-    """A module of livecomp, whose `main` runs as a process. It ends by itself when its channel closes."""
+    """A running helper process. It ends by itself when its channel closes."""
 
-    def __init__(self, module: str, incoming: Any, on_terminal: bool = False) -> None:
-        ours, theirs = socket.socketpair()
-        quiet = None if on_terminal else subprocess.DEVNULL  # ALSA and JACK print their own noise.
-        package_parent = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
-        # Appended, and run isolated from the working folder, so that the child imports what we do.
-        code = f"import sys; sys.path.append({package_parent!r}); from {module} import main; main()"
-        with theirs:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", code, str(theirs.fileno())],
-                pass_fds=[theirs.fileno()],
-                stdin=quiet,
-                stdout=quiet,
-                stderr=quiet,
-                # Out of reach of Ctrl-C and Ctrl-Z, so that it is there to end the notes.
-                start_new_session=not on_terminal,
-            )
-        self.channel = Channel(ours, incoming)
+    def __init__(self, process: "subprocess.Popen[bytes]", channel: Channel) -> None:
+        self._process, self.channel = process, channel
 
     @property
     def failed(self) -> bool:
@@ -42,18 +33,63 @@ class Child:
 
     def resume(self) -> None:
         """Let it run, in case it has been suspended."""
-        with contextlib.suppress(OSError):
-            self._process.send_signal(signal.SIGCONT)
+        if go_on := getattr(signal, "SIGCONT", None):
+            with contextlib.suppress(OSError):
+                self._process.send_signal(go_on)
 
-    def close(self, patience_seconds: float = 2.0) -> None:
+    def close(self, patience_seconds: float = _END_SECONDS) -> None:
         """Ask it to end, and kill it if it has not in time. Closing twice is harmless."""
         self.channel.say_goodbye()
-        try:
-            self._process.wait(patience_seconds)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
+        _end(self._process, patience_seconds)
         self.channel.socket.close()
+
+
+class Launch:
+    """A module of livecomp, whose `main` has been started as a process. Nothing waits for it until `meet`."""
+
+    def __init__(self, module: str, orders: Message | None = None, on_terminal: bool = False) -> None:
+        """The process can read its `orders` at once. Raises OSError."""
+        self._door = Door()
+        self._child: Child | None = None
+        quiet = None if on_terminal else subprocess.DEVNULL  # ALSA and JACK print their own noise.
+        package_parent = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
+        # Appended, and run isolated from the working folder, so that the child imports what we do.
+        code = f"import sys; sys.path.append({package_parent!r}); from {module} import main; main()"
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", code],
+            env={**os.environ, KEY: self._door.key, ORDERS: msgspec.msgpack.encode(orders).hex()},
+            stdin=quiet,
+            stdout=quiet,
+            stderr=quiet,
+            # On Windows, a hidden console of its own. Elsewhere `process.leave_terminal` does that job.
+            creationflags=0 if on_terminal else getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+
+    def meet(self, incoming: Any) -> Child:
+        """Block until the process has called back. Raises OSError if it ends or hangs first."""
+        deadline = now() + _START_SECONDS
+        try:
+            connection = self._door.admit(keep_waiting=lambda: self._process.poll() is None and now() < deadline)
+        except OSError:
+            self.close()
+            raise
+        self._child = Child(self._process, Channel(connection, incoming))
+        return self._child
+
+    def close(self) -> None:
+        if self._child:
+            self._child.close()
+        else:
+            self._door.close()
+            _end(self._process, _END_SECONDS)
+
+
+def _end(process: "subprocess.Popen[bytes]", patience_seconds: float) -> None:
+    try:
+        process.wait(patience_seconds)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
 
 
 def run_apart(work: Callable[[], T]) -> T:
@@ -61,5 +97,5 @@ def run_apart(work: Callable[[], T]) -> T:
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(work).result()

@@ -1,18 +1,52 @@
-"""The parts of an asyncio event loop that differ between systems."""
+"""An asyncio event loop that behaves alike on every system."""
 
 import asyncio
 import selectors
 import signal
 import socket
 from collections.abc import Callable, Coroutine
-from typing import TypeVar
+from typing import Any, TypeVar
+
+from livecomp.system.channel import Bell
+from livecomp.system.process import termination_signals
+from livecomp.system.time import RESOLUTION, now
 
 T = TypeVar("T")
 
 
-def run_precisely(main: Coroutine[object, object, T]) -> T:
-    """Run on a loop with fine timers: select() takes microseconds, where epoll rounds up to a millisecond."""
-    with asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(selectors.SelectSelector())) as runner:
+class _Loop(asyncio.SelectorEventLoop):
+    """It runs on our clock, and waits with select().
+
+    That takes microseconds, where epoll rounds up to a millisecond; and Windows' usual loop cannot watch a socket.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(selectors.SelectSelector())
+        self._clock_resolution = RESOLUTION  # asyncio runs a timer this much early, which on Windows is 16 ms.
+        self._earlier_handlers: dict[int, Any] = {}
+        # Python handles a signal only once select() has returned, so the signal must make it return.
+        self._bell = Bell()
+        self.add_reader(self._bell.socket, self._bell.hush)
+        signal.set_wakeup_fd(self._bell.rope.fileno())
+
+    def time(self) -> float:
+        return now()
+
+    def on_signal(self, number: int, callback: Callable[[], object]) -> None:
+        earlier = signal.signal(number, lambda *_: self.call_soon_threadsafe(callback))
+        self._earlier_handlers.setdefault(number, earlier)
+
+    def close(self) -> None:
+        for number, handler in self._earlier_handlers.items():
+            signal.signal(number, handler)
+        signal.set_wakeup_fd(-1)
+        super().close()
+        self._bell.close()
+
+
+def run(main: Coroutine[object, object, T]) -> T:
+    """On the main thread."""
+    with asyncio.Runner(loop_factory=_Loop) as runner:
         return runner.run(main)
 
 
@@ -26,12 +60,15 @@ def unwatch(connection: socket.socket) -> None:
 
 def on_interrupt(callback: Callable[[], object]) -> None:
     """Call back on Ctrl-C."""
-    asyncio.get_running_loop().add_signal_handler(signal.SIGINT, callback)
+    _running().on_signal(signal.SIGINT, callback)
 
 
 def on_termination(callback: Callable[[], object]) -> None:
-    """Call back when the process is told to end, or when its terminal closes unless it runs under nohup."""
+    for number in termination_signals():
+        _running().on_signal(number, callback)
+
+
+def _running() -> _Loop:
     loop = asyncio.get_running_loop()
-    loop.add_signal_handler(signal.SIGTERM, callback)
-    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
-        loop.add_signal_handler(signal.SIGHUP, callback)
+    assert isinstance(loop, _Loop)
+    return loop

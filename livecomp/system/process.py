@@ -1,39 +1,39 @@
-"""This process: its priority, its signals and its end."""
+"""This process: its signals and its end."""
 
+import contextlib
+import faulthandler
 import os
 import signal
 import sys
 from typing import NoReturn
 
 
-def ask_for_real_time(priority: int) -> bool:
-    """For this thread alone. Linux grants it to users who may run JACK in real time; others do without."""
-    if sys.platform != "linux":
-        return False
-    try:
-        os.sched_setscheduler(0, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(priority))
-    except OSError:
-        return False
-    return True
-
-
-def lower_priority() -> None:
-    os.nice(10)
+def termination_signals() -> list[int]:
+    """Those that tell a process to end, or that its terminal has closed; but not one that nohup has turned off."""
+    numbers = (getattr(signal, name, None) for name in ("SIGTERM", "SIGHUP", "SIGBREAK"))
+    return [number for number in numbers if number and signal.getsignal(number) is not signal.SIG_IGN]
 
 
 def ignore_interrupt() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
+def leave_terminal() -> None:
+    """Get out of reach of Ctrl-C and Ctrl-Z, so as to be there to end the notes."""
+    if new_session := getattr(os, "setsid", None):
+        with contextlib.suppress(OSError):
+            new_session()
+
+
 def exit_on_signals() -> None:
     """Turn every request to end into SystemExit, so that `finally` blocks run."""
-    for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGINT):
+    for number in (signal.SIGINT, *termination_signals()):
         signal.signal(number, lambda *_: sys.exit())
 
 
-def die_after(seconds: int) -> None:
-    """End the process then, even if it is stuck inside a driver."""
-    signal.alarm(seconds)
+def die_after(seconds: float) -> None:
+    """End the process then, even if it is stuck inside a driver: this watchdog does not need the interpreter."""
+    faulthandler.dump_traceback_later(seconds, file=os.open(os.devnull, os.O_WRONLY), exit=True)
 
 
 def exit_at_once() -> NoReturn:

@@ -1,13 +1,22 @@
-"""What this system can do, and what it calls things."""
+"""What this system has for MIDI, and what it calls things."""
 
+import glob
 import os
 import sys
 
-from livecomp.errors import LivecompError
+# In the order in which they are tried.
+MIDI_SYSTEMS = {"win32": ("winmm", "jack"), "darwin": ("core", "jack")}.get(sys.platform, ("alsa", "jack"))
 
-JACK_LIBRARY = "libjack.0.dylib" if sys.platform == "darwin" else "libjack.so.0"
 
+def jack_libraries() -> list[str | None]:
+    """The libraries through which a JACK server may answer. None stands for the one that JACK-Client finds.
 
-def check_live_play() -> None:
-    if os.name != "posix":
-        raise LivecompError("Playing live needs Linux or macOS. On Windows, `livecomp render` writes a file.")
+    On Linux the name lets the loader choose, as `pw-jack` needs. Most distributions keep PipeWire's own library off
+    the loader's path, so that is tried next, unless the user has named a server.
+    """
+    if sys.platform == "linux":
+        folders = [] if "JACK_DEFAULT_SERVER" in os.environ else ["/usr/lib/*", "/usr/lib64", "/usr/lib"]
+        pipewire = [path for folder in folders for path in glob.glob(f"{folder}/pipewire-0.3/jack/libjack.so.0")]
+        return ["libjack.so.0", *pipewire]
+    else:  # noqa: RET505 (mypy reads the platform from the branch)
+        return [None]

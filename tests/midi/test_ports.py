@@ -7,14 +7,10 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
 import livecomp
-from livecomp import LivecompError
-from livecomp.midi.drivers import Port
-from livecomp.midi.names import match_port
 from tests import rig
 
 
@@ -179,12 +175,13 @@ def test_clock_goes_out_and_a_real_clock_is_followed(synth, play, udp):
     assert nearest_quarter == [0, 24, 48, 92, 104, 128]
 
 
-def test_rendering_and_osc_work_where_rtmidi_does_not_load(tmp_path, play, udp, monkeypatch):
-    (tmp_path / "rtmidi.py").write_text("raise ImportError('libasound.so.2: cannot open shared object file')")
+def test_rendering_and_osc_work_where_no_midi_library_loads(tmp_path, play, udp, monkeypatch):
+    for library in ("alsa_midi", "jack"):
+        (tmp_path / f"{library}.py").write_text("raise OSError('libasound.so.2: cannot open shared object file')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     player = play("--osc-out", udp.port)
     udp.wait("note")
-    rig.wait_for(lambda: "python-rtmidi does not load" in player.log)
+    rig.wait_for(lambda: "alsa (libasound.so.2: cannot open shared object file) and jack (its library" in player.log)
 
 
 @pytest.mark.slow
@@ -193,32 +190,3 @@ def test_a_reader_that_never_reads_stops_no_note(udp):
     with subprocess.Popen([*command, "--notes", "200"], stdout=subprocess.PIPE, pipesize=4096) as process:
         assert process.wait(60) == 0
     assert udp.got("column")[-1][0] == 200
-
-
-@pytest.mark.parametrize(
-    ("wanted", "found"),
-    [
-        ("Synth:port 24:0", "Synth:port 24:0"),
-        ("Synth:port 20:0", "Synth:port 24:0"),
-        ("Synth:port", "Synth:port 24:0"),
-        ("bus 2", "IAC Bus 2"),
-    ],
-)
-def test_port_names(wanted, found):
-    assert match_port(wanted, ["Synth:port 24:0", "Synth:port B 24:1", "IAC Bus 1", "IAC Bus 2"], "output") == found
-
-
-@pytest.mark.parametrize(("wanted", "cause"), [("IAC", "fits several"), ("IAC Bus 3", "No MIDI output")])
-def test_another_device_is_never_taken_silently(wanted, cause):
-    with pytest.raises(LivecompError, match=cause):
-        match_port(wanted, ["IAC Bus 1", "IAC Bus 2"], "output")
-
-
-def test_a_system_with_no_virtual_ports_points_to_a_loopback_driver():
-    def refuse(_):
-        raise NotImplementedError
-
-    port = Port(SimpleNamespace(get_ports=lambda: ["Wavetable 0"], open_virtual_port=refuse), "output", None)
-    port.want("livecomp")
-    port.check()
-    assert "loopback driver" in port.problem and "Wavetable 0" in port.problem

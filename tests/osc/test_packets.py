@@ -6,8 +6,9 @@ from livecomp.control.commands import HoldCycle
 from livecomp.control.parsing import parse
 from livecomp.engine.events import Problem
 from livecomp.osc import packets
-from livecomp.osc.output import error_packet, parse_address
+from livecomp.osc.output import error_packet
 from livecomp.osc.patterns import matches
+from livecomp.osc.sockets import parse_address
 from tests import rig
 
 

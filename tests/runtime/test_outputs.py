@@ -3,6 +3,8 @@ from itertools import permutations
 import pytest
 
 from livecomp.engine.events import Step
+from livecomp.osc.output import OscOutput
+from livecomp.osc.packets import address_of
 from livecomp.runtime.outputs import LEAD, Cue
 from tests.making import Performance
 
@@ -50,15 +52,38 @@ def test_a_long_lead_is_given_from_the_first_note_and_nobody_blocks_for_it():
     assert set(far.early) == {0.1} and set(exact.acted) == {0}
 
 
-def test_a_cue_never_overtakes_an_earlier_one_and_closing_waits_for_them():
-    class Sender(Probe):
-        def send(self, events, when, view):
-            return [Cue(when, lambda: self.acted.append(view.playing))]
+def test_a_stop_waits_for_the_note_that_has_begun_other_news_does_not_and_closing_waits_for_both():
+    class Wire(list):
+        def send(self, packets, targets):
+            self.extend(address_of(packet).removeprefix("/livecomp/") for packet in packets)
 
-    show = Performance(playing=False)
-    show.conductor.add_output(sender := Sender(show, 0.1))
-    show.do("play").wait(0.05).do("stop").conductor.close()
-    assert (sender.acted, sender.closed) == ([True, True, False], True)
+        def close(self):
+            self.append("closed")
+
+    show, wire = Performance(playing=False), Wire()
+    show.conductor.add_output(OscOutput(wire, [("127.0.0.1", 1)]))
+    show.conductor.add_output(Probe(show, 0.1))
+    show.do("play").wait(0.05).do("velocity", 50).do("stop").do("velocity", 60).conductor.close()
+    assert wire == ["play", "velocity", "column", "note", "beat", "stop", "velocity", "closed"]
+
+
+def test_a_lead_that_changes_holds_from_the_next_note():
+    show = Performance(generator="a").wait(0.1)
+    show.conductor.add_output(probe := Probe(show, LEAD))
+    for lead in (0.03, 0.01):
+        probe.lead, probe.early = lead, []
+        show.conductor.take_leads()
+        show.wait(6)
+        assert set(probe.early) == {lead}
+
+
+def test_under_a_long_lead_a_faster_tempo_makes_no_note_late():
+    show = Performance(playing=False, generator="a")
+    show.conductor.add_output(probe := Probe(show, 0.2))
+    show.do("play")
+    for count in range(200):
+        show.wait(0.037).do("tempo", (60, 600)[count % 2])
+    assert len(probe.early) > 20 and min(probe.early) > 0.2 - LEAD
 
 
 def test_a_view_stays_as_it_was_and_cannot_be_changed():

@@ -73,7 +73,7 @@ def test_settings_by_key():
 
 def test_tap_tempo(monkeypatch):
     times = iter((10.0, 50.0, 50.5, 51.0))
-    monkeypatch.setattr("livecomp.screen.app.monotonic", lambda: next(times))
+    monkeypatch.setattr("livecomp.system.time.now", lambda: next(times))
     bench = Bench()
     bench.drive("t", "t", "t", "t")
     assert bench.show.view.settings.tempo == 120

@@ -1,0 +1,1 @@
+"""A driver for each MIDI system. Only the MIDI process imports them."""

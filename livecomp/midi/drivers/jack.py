@@ -1,0 +1,179 @@
+"""JACK, and PipeWire's stand-in for it, through JACK-Client. Messages are placed and stamped by frame."""
+
+import contextlib
+import ctypes.util
+import importlib.util
+import time
+from collections import deque
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any
+
+from livecomp.midi.drivers.base import DRAIN_SECONDS, Mailbox, drain
+from livecomp.midi.drivers.frames import FrameClock
+from livecomp.midi.messages import OWN_PORT, Device
+from livecomp.midi.names import device_named
+from livecomp.system.support import jack_libraries
+from livecomp.system.time import now
+
+# A message must be here before its period begins. This is for the engine and this process to wake late.
+_MARGIN_SECONDS = 0.01
+_MAX_QUEUED = 16_384  # in case the server stops calling
+_LONGEST_DRAIN_SECONDS = 1.2
+
+
+@cache
+def _binding(library: str | None) -> Any:
+    """JACK-Client, bound to that library. It takes no path, but asks `find_library` for one as it is imported."""
+    spec = importlib.util.find_spec("jack")
+    if not spec or not spec.loader:
+        raise ImportError("JACK-Client is not installed")
+    module, find_library = importlib.util.module_from_spec(spec), ctypes.util.find_library
+    ctypes.util.find_library = lambda name: library or find_library(name)
+    try:
+        spec.loader.exec_module(module)
+    finally:
+        ctypes.util.find_library = find_library
+    return module
+
+
+def _join_server(name: str) -> Any:
+    cause = "its library is not installed"
+    for library in jack_libraries():
+        with contextlib.suppress(OSError):
+            jack = _binding(library)
+            try:
+                return jack.Client(name, no_start_server=True)
+            except jack.JackOpenError:
+                cause = "no server is running"
+    raise OSError(cause)
+
+
+class JackClient:
+    """A `Client`. It runs in JACK's cycles only while it has a port."""
+
+    system = "jack"
+    has_virtual_ports = True
+
+    def __init__(self, name: str, is_output: bool, mailbox: Mailbox) -> None:
+        self._client, self._is_output, self._mailbox = _join_server(name), is_output, mailbox
+        self.name: str = self._client.name
+        self.own_port: str | None = None
+        self.is_dead = False
+        self._port: Any = None
+        self._take_rate(self._client.samplerate)
+        self._queue: deque[tuple[float, bytes]] = deque()
+        self._interrupted: deque[str] = deque()
+        self._had_xrun = self._is_rewired = self._sender_places_by_frame = False
+        self._client.set_process_callback(self._play_cycle if is_output else self._hear_cycle)
+        self._client.set_samplerate_callback(self._take_rate)
+        self._client.set_xrun_callback(self._on_xrun)
+        self._client.set_port_connect_callback(self._on_connection)
+        self._client.set_shutdown_callback(self._on_shutdown)
+
+    @property
+    def _period(self) -> float:
+        return float(self._client.blocksize / self._rate)
+
+    @property
+    def lead(self) -> float:
+        return self._period + _MARGIN_SECONDS
+
+    @property
+    def grain(self) -> float:
+        """Many programs put every message at the start of a period, and are then no more exact than that."""
+        return 0.0 if self._sender_places_by_frame else self._period
+
+    def devices(self) -> list[Device]:
+        return _devices(self._client.get_ports(is_midi=True, is_input=self._is_output, is_output=not self._is_output))
+
+    def open(self, virtual: bool) -> None:
+        self._port = (self._client.midi_outports if self._is_output else self._client.midi_inports).register(OWN_PORT)
+        self.own_port = self._port.name
+        self._client.activate()
+
+    def connect(self, device: Device) -> None:
+        self._is_rewired = True
+        self._port.connect(device.name)
+
+    def peers(self) -> list[Device]:
+        if not self._is_rewired:
+            return _devices(self._client.get_all_connections(self._port))
+        self._is_rewired = False
+        return _devices(self._port.connections)  # This way of asking waits for the change to take effect.
+
+    def take_interrupted(self) -> set[str]:
+        return set(drain(self._interrupted))
+
+    def stuck(self) -> set[str]:
+        return set()
+
+    def send(self, when: float, data: bytes, to: Sequence[str]) -> None:
+        if len(self._queue) >= _MAX_QUEUED:
+            raise OSError("the JACK server takes no messages")
+        self._queue.append((when, data))
+
+    def close(self) -> None:
+        if self._is_output:
+            deadline = now() + _LONGEST_DRAIN_SECONDS
+            while self._queue and now() < deadline:
+                time.sleep(0.005)
+            time.sleep(min(3 * self._period + _MARGIN_SECONDS, 2 * DRAIN_SECONDS))
+        port, self.own_port = self._port, None
+        self._client.deactivate()
+        self._queue.clear()
+        port.unregister()
+
+    def leave(self) -> None:
+        self._client.close()  # or else the server would wait for it, and the audio would break
+
+    # On JACK's threads
+
+    def _begin_cycle(self) -> FrameClock:
+        # By the server's own count of how long ago the cycle began, it does not matter how late this thread woke.
+        frame, since_start = self._client.last_frame_time, self._client.frames_since_cycle_start
+        seen = now() - (since_start / self._rate if since_start < self._rate else 0)
+        had_xrun, self._had_xrun = self._had_xrun, False
+        self._clock.begin_cycle(frame, seen, had_xrun)
+        return self._clock
+
+    def _play_cycle(self, frames: int) -> None:
+        clock, offset = self._begin_cycle(), 0
+        self._port.clear_buffer()
+        while self._queue:
+            when, data = self._queue[0]
+            offset = max(offset, clock.offset_at(when))  # One that is late goes as early as it can.
+            if offset >= frames or len(data) > self._port.max_event_size:
+                return
+            self._port.write_midi_event(offset, data)
+            self._queue.popleft()
+
+    def _hear_cycle(self, frames: int) -> None:
+        clock = self._begin_cycle()
+        for offset, data in self._port.incoming_midi_events():
+            if offset and not self._sender_places_by_frame:
+                self._sender_places_by_frame = True
+                self._mailbox.report_change()
+            self._mailbox.put(clock.seconds_at(offset), bytes(data))
+
+    def _take_rate(self, rate: int) -> None:
+        self._rate, self._clock = rate, FrameClock(rate)
+
+    def _on_xrun(self, _microseconds: float) -> None:
+        self._had_xrun = True
+
+    def _on_connection(self, source: Any, target: Any, is_connected: bool) -> None:
+        ours, theirs = (source, target) if self._is_output else (target, source)
+        if ours.name == self.own_port:
+            if not is_connected:
+                self._interrupted.append(theirs.name)
+            self._is_rewired, self._sender_places_by_frame = True, False
+            self._mailbox.report_change()
+
+    def _on_shutdown(self, _status: object, _reason: str) -> None:
+        self.is_dead = True
+        self._mailbox.report_change()
+
+
+def _devices(ports: Iterable[Any]) -> list[Device]:
+    return [device_named("jack", port.name) for port in ports]

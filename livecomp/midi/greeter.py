@@ -1,0 +1,50 @@
+"""Bringing a listener up to date that has just connected, or that was cut off for a while."""
+
+from collections.abc import Sequence
+
+from livecomp.engine.clock_out import starting_messages
+from livecomp.engine.events import Midi
+from livecomp.engine.view import View
+from livecomp.music import midi
+
+
+class Greeter:
+    """Follows what the engine sends, so as to know what such a listener has missed."""
+
+    def __init__(self) -> None:
+        self._sounding = midi.Sounding()
+        self._note_offs: set[bytes] = set()  # for every key used so far
+        self._clock_is_running = False
+        self._unstarted: set[str] = set()  # listeners that have yet to be told where the clock is
+
+    @property
+    def has_played(self) -> bool:
+        return bool(self._note_offs)
+
+    def greet(self, listeners: Sequence[str], view: View, were_cut_off: bool) -> list[bytes]:
+        """What to send them at once."""
+        messages = []
+        if were_cut_off:  # Any note may be hanging in them, and a follower may be running in the wrong place.
+            messages += sorted(self._note_offs)
+            messages += (midi.bend(channel, 0) for channel in sorted(view.bent_channels))
+            messages += [midi.STOP] if self._clock_is_running else []
+        if self._clock_is_running:
+            self._unstarted.update(listeners)
+        return messages + view.synth_setup + self._sounding.bends()
+
+    def follow(self, events: Sequence[Midi], view: View) -> tuple[list[bytes], tuple[str, ...]]:
+        """Take note of messages that are about to go out. Returns any that must go before them, and to whom."""
+        before: list[bytes] = []
+        for event in events:
+            self._sounding.note(event.data)
+            if midi.is_note_on(event.data):
+                self._note_offs.add(midi.ending_of(event.data))
+            elif event.data in (midi.START, midi.CONTINUE, midi.STOP):
+                self._clock_is_running = event.data != midi.STOP
+                self._unstarted.clear()
+            elif event.data == midi.CLOCK and self._unstarted:
+                before = starting_messages(event.at - view.origin, view.preset.meter)
+        if not before:
+            return [], ()
+        listeners, self._unstarted = tuple(sorted(self._unstarted)), set()
+        return before, listeners

@@ -1,0 +1,77 @@
+"""Sending each message at its time, and knowing what is left sounding."""
+
+import math
+import time
+from collections import deque
+
+from livecomp.midi.connection import Connection
+from livecomp.midi.messages import Greet
+from livecomp.music import midi
+from livecomp.runtime.helper_messages import Perform
+from livecomp.system.time import now
+
+_AFTER_SECONDS = 0.0001  # Waking on the deadline itself would push aside the engine, which is spinning towards it.
+_SLEEP_SECONDS = 0.003  # The last of a wait is a sleep, which on Windows is finer than waiting on a socket.
+
+
+class Outlet:
+    """Holds messages, in the order given, until their time; or hands them at once to a driver that places them."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        self._waiting: deque[Perform | Greet] = deque()
+        self._sounding = midi.Sounding()
+        self._clock_is_running = False
+        self._ended: set[bytes] = set()  # note-offs sent early, which the engine will send again
+
+    @property
+    def wake_time(self) -> float:
+        return self._waiting[0].when - _SLEEP_SECONDS if self._waiting else math.inf
+
+    def put(self, message: Perform | Greet) -> None:
+        self._waiting.append(message)
+
+    def send_what_is_due(self) -> None:
+        """It sleeps for the first message at most, so that a dense passage does not keep the process from its input."""
+        driver_places = self.connection.lead > 0
+        if not driver_places and self.wake_time <= now():
+            time.sleep(max(self._waiting[0].when + _AFTER_SECONDS - now(), 0))
+        while self._waiting and (driver_places or self._waiting[0].when <= now()):
+            self._send(self._waiting.popleft())
+
+    def send_all(self) -> None:
+        self.send_what_is_due()
+        while self._waiting:
+            time.sleep(max(self.wake_time - now(), 0))
+            self.send_what_is_due()
+
+    def _send(self, message: Perform | Greet) -> None:
+        for data in message.messages:
+            if data == midi.CLOCK or data == midi.STOP:
+                self._clock_is_running = data == midi.CLOCK
+            if isinstance(message, Greet):
+                if not midi.is_note_off(data):  # For other listeners that note may go on.
+                    self._sounding.note(data)
+                self.connection.send(message.when, data, message.to)
+            elif data in self._ended:
+                self._ended.remove(data)
+            else:
+                if midi.is_note_on(data):
+                    self._ended.discard(midi.ending_of(data))
+                self._sounding.note(data)
+                self.connection.send(message.when, data)
+
+    def end_notes(self) -> None:
+        for data in self._sounding.release():
+            self.connection.send(now(), data)
+            if midi.is_note_off(data):
+                self._ended.add(data)
+
+    def change_to(self, connection: Connection) -> None:
+        """The old port's notes end, and so does its clock. What is not yet due goes to the new one."""
+        self.send_what_is_due()
+        self.end_notes()
+        if self._clock_is_running:
+            self.connection.send(now(), midi.STOP)
+        self.connection.close()
+        self.connection = connection

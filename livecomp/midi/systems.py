@@ -1,0 +1,101 @@
+"""The MIDI systems of this machine, all at once: the output may be on one, and the input on another."""
+
+import contextlib
+from typing import NamedTuple
+
+from livecomp.errors import LivecompError, quoted
+from livecomp.midi.drivers.base import Client, Mailbox
+from livecomp.midi.messages import Device
+from livecomp.system import support
+
+
+class _System(NamedTuple):
+    output: Client
+    input: Client
+
+    def client(self, is_output: bool) -> Client:
+        return self.output if is_output else self.input
+
+
+def _new_client(system: str, name: str, is_output: bool, mailbox: Mailbox) -> Client:
+    """Each driver is imported here, since its library may be missing."""
+    if system == "alsa":
+        from livecomp.midi.drivers.alsa import AlsaClient
+
+        return AlsaClient(name, is_output, mailbox)
+    if system == "jack":
+        from livecomp.midi.drivers.jack import JackClient
+
+        return JackClient(name, is_output, mailbox)
+    from livecomp.midi.drivers.rtmidi import RtMidiClient
+
+    return RtMidiClient(system, name, is_output, mailbox)
+
+
+class Systems:
+    """Holds a client for each direction on each system that has answered."""
+
+    def __init__(self, only: str | None, output_name: str, input_name: str, mailbox: Mailbox) -> None:
+        """`only` is the user's --midi-api. The names are what the clients would like to be called."""
+        self._only, self._names, self._mailbox = only, (output_name, input_name), mailbox
+        self._open: dict[str, _System] = {}
+        self._dead: list[_System] = []  # kept, so that nothing tries to close them
+        self._preferred = ""
+        self._failures: dict[str, str] = {}
+        self._listed: dict[Client, list[Device]] = {}
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """In the order in which they are tried."""
+        return tuple(name for name in support.MIDI_SYSTEMS if name in self._open)
+
+    def search(self) -> None:
+        """Try those that have not answered so far."""
+        for name in support.MIDI_SYSTEMS:
+            if name not in self._open and self._only in (None, name):
+                try:
+                    output = _new_client(name, self._names[0], True, self._mailbox)
+                    self._open[name] = _System(output, _new_client(name, self._names[1], False, self._mailbox))
+                except Exception as error:  # Each library has errors of its own.
+                    self._failures[name] = str(error)
+
+    def explain_absence(self) -> str:
+        """Why there is none."""
+        if self._only not in (None, *support.MIDI_SYSTEMS):
+            known = ", ".join(support.MIDI_SYSTEMS)
+            return f"There is no MIDI API named {quoted(self._only)} here. There are: {known}."
+        tried = " and ".join(f"{name} ({cause})" for name, cause in self._failures.items())
+        return f"There is no MIDI system: {tried} did not answer."
+
+    def forget_the_dead(self) -> None:
+        for name, system in list(self._open.items()):
+            if system.output.is_dead or system.input.is_dead:
+                self._dead.append(self._open.pop(name))
+
+    def prefer(self, system: str) -> None:
+        """A port has been opened on it, so it is likely where the performer's other programs are."""
+        self._preferred = system
+
+    def clients(self, is_output: bool) -> list[Client]:
+        """The preferred one first."""
+        if not self._open:
+            raise LivecompError(self.explain_absence())
+        names = sorted(self.names, key=lambda name: name != self._preferred)
+        return [self._open[name].client(is_output) for name in names]
+
+    def devices(self, is_output: bool) -> list[Device]:
+        """Every port but our own, whose notes would otherwise come back in."""
+        found: list[Device] = []
+        for system in (self._open[name] for name in self.names):
+            client, own = system.client(is_output), (system.output.own_port, system.input.own_port)
+            with contextlib.suppress(Exception):  # A port vanished while it was being listed. The last list will do.
+                self._listed[client] = client.devices()
+            found += (device for device in self._listed.get(client, ()) if device.name not in own)
+        return found
+
+    def close(self) -> None:
+        self.forget_the_dead()
+        for system in self._open.values():
+            for client in system:
+                with contextlib.suppress(Exception):
+                    client.leave()

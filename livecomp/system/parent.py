@@ -1,0 +1,26 @@
+"""For a process that was started as a child: what its parent gave it."""
+
+import os
+import sys
+from typing import Any, TypeVar
+
+import msgspec
+
+from livecomp.system.channel import Channel, Message
+from livecomp.system.door import knock
+
+# The names of environment variables.
+KEY, ORDERS = "LIVECOMP_PARENT", "LIVECOMP_ORDERS"
+
+M = TypeVar("M", bound=Message)
+
+
+def channel_to_parent(incoming: Any) -> Channel:
+    try:
+        return Channel(knock(os.environ[KEY]), incoming)
+    except OSError:
+        sys.exit()  # The parent has ended, so there is nothing left to do.
+
+
+def first_orders(kind: type[M]) -> M:
+    return msgspec.msgpack.decode(bytes.fromhex(os.environ[ORDERS]), type=kind)

@@ -1,0 +1,75 @@
+"""Asking the scheduler for punctuality. Each system has its own way, and livecomp plays on if it says no."""
+
+import contextlib
+import os
+import sys
+
+if sys.platform == "win32":
+    import ctypes
+
+    _THIS_PROCESS, _THIS_THREAD = ctypes.c_void_p(-1), ctypes.c_void_p(-2)  # Windows' pseudo handles
+    _THREAD_PRIORITY_TIME_CRITICAL, _BELOW_NORMAL_PRIORITY_CLASS = 15, 0x4000
+    _POWER_THROTTLING, _EXECUTION_SPEED, _IGNORE_TIMER_RESOLUTION = 4, 0x1, 0x4
+
+    def _real_time(priority: int) -> bool:
+        return bool(ctypes.windll.kernel32.SetThreadPriority(_THIS_THREAD, _THREAD_PRIORITY_TIME_CRITICAL))
+
+    def _lower() -> None:
+        ctypes.windll.kernel32.SetPriorityClass(_THIS_PROCESS, _BELOW_NORMAL_PRIORITY_CLASS)
+
+    def _fine_timers() -> None:
+        ctypes.windll.winmm.timeBeginPeriod(1)
+        # Windows 11 would go back on that for a process with no visible window. The fields: version, which, on.
+        state = (ctypes.c_ulong * 3)(1, _EXECUTION_SPEED | _IGNORE_TIMER_RESOLUTION, 0)
+        ctypes.windll.kernel32.SetProcessInformation(_THIS_PROCESS, _POWER_THROTTLING, state, ctypes.sizeof(state))
+
+else:
+    if sys.platform == "darwin":
+        import ctypes
+
+        _THREAD_TIME_CONSTRAINT_POLICY = 2
+        _WORK_NANOSECONDS, _DEADLINE_NANOSECONDS = 4_000_000, 5_000_000  # The engine spins for up to 3 ms.
+
+        def _real_time(priority: int) -> bool:
+            """Without this policy, macOS lets a thread's timers run several milliseconds late."""
+            mach, timebase = ctypes.CDLL("/usr/lib/libSystem.B.dylib"), (ctypes.c_uint32 * 2)()
+            mach.mach_timebase_info(timebase)
+            work, deadline = (time * timebase[1] // timebase[0] for time in (_WORK_NANOSECONDS, _DEADLINE_NANOSECONDS))
+            policy = (ctypes.c_uint32 * 4)(0, work, deadline, 1)  # no fixed period; may be preempted
+            return not mach.thread_policy_set(mach.mach_thread_self(), _THREAD_TIME_CONSTRAINT_POLICY, policy, 4)
+
+    else:
+
+        def _real_time(priority: int) -> bool:
+            """Linux grants it to users who may run JACK in real time."""
+            os.sched_setscheduler(0, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(priority))
+            return True
+
+    def _lower() -> None:
+        os.nice(10)
+
+    def _fine_timers() -> None:
+        """They are fine already."""
+
+
+# What a call raises if the system refuses it, or is of a version that lacks it.
+_REFUSALS = (OSError, AttributeError)
+
+
+def ask_for_real_time(priority: int) -> bool:
+    """For this thread alone. Only Linux has a use for the number."""
+    try:
+        return _real_time(priority)
+    except _REFUSALS:
+        return False
+
+
+def ask_for_fine_timers() -> None:
+    """So that a wait ends within a millisecond or so of its time. On Windows it would be 16."""
+    with contextlib.suppress(*_REFUSALS):
+        _fine_timers()
+
+
+def lower_priority() -> None:
+    with contextlib.suppress(*_REFUSALS):
+        _lower()

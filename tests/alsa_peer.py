@@ -1,0 +1,35 @@
+"""An ALSA client that stands for a synth or a DAW: alsa_peer.py NAME. It talks as jack_peer.py does."""
+
+import contextlib
+import sys
+import threading
+import time
+
+import alsa_midi
+
+client = alsa_midi.SequencerClient(sys.argv[1])
+client.create_port("in", alsa_midi.WRITE_PORT)
+midi_out = client.create_port("out", alsa_midi.READ_PORT)
+alsa_midi.alsa.snd_seq_set_client_pool_input(client.handle, 100)  # so that it soon overflows when it is frozen
+
+
+def report():
+    while True:
+        with contextlib.suppress(alsa_midi.ALSAError):
+            if isinstance(event := client.event_input(prefer_bytes=True), alsa_midi.MidiBytesEvent):
+                print(time.monotonic(), event.midi_bytes.hex(), flush=True)
+
+
+def port(name):
+    return next(found for found in client.list_ports() if f"{found.client_name}:{found.name}" == name)
+
+
+print("ready", flush=True)
+threading.Thread(target=report, daemon=True).start()
+for line in sys.stdin:
+    first, *rest = line.split()
+    if first in ("connect", "disconnect"):
+        (client.subscribe_port if first == "connect" else client.unsubscribe_port)(*map(port, rest))
+    else:
+        client.event_output(alsa_midi.MidiBytesEvent(bytes.fromhex(rest[0])), port=midi_out)
+        client.drain_output()
