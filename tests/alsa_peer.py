@@ -8,7 +8,7 @@ import time
 import alsa_midi
 
 client = alsa_midi.SequencerClient(sys.argv[1])
-client.create_port("in", alsa_midi.WRITE_PORT)
+midi_in = client.create_port("in", alsa_midi.WRITE_PORT)
 midi_out = client.create_port("out", alsa_midi.READ_PORT)
 alsa_midi.alsa.snd_seq_set_client_pool_input(client.handle, 100)  # so that it soon overflows when it is frozen
 

@@ -22,7 +22,8 @@ from pythonosc.osc_message_builder import build_msg
 ROOT = Path(__file__).parent.parent
 DATA = ROOT.parent / "shared" / "data"
 LIVECOMP = [sys.executable, "-m", "livecomp"]
-PATIENCE = float(os.environ.get("LIVECOMP_TEST_PATIENCE", 30))  # seconds; an emulated machine needs more
+IS_EMULATED = "TEST_IS_EMULATED" in os.environ  # and so some thirty times slower
+PATIENCE = 120 if IS_EMULATED else 30  # seconds
 _SO_TIMESTAMPNS = 35
 
 
@@ -34,8 +35,14 @@ def wait_for(condition, seconds=PATIENCE):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "it did not happen in time"
-        time.sleep(0.01)
+        time.sleep(0.2 if IS_EMULATED else 0.01)
     return result
+
+
+def as_elsewhere(monkeypatch, system, binding, carrier):
+    """Processes started from now on look like Windows' or macOS's. See tests/elsewhere."""
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(ROOT / "tests/elsewhere"), str(ROOT)]))
+    monkeypatch.setenv("TEST_ELSEWHERE", f"{system} {binding} {carrier}")
 
 
 def free_port():
@@ -95,6 +102,7 @@ class Udp:
         self.socket.bind(("127.0.0.1", 0))
         self.socket.settimeout(0.1)
         self.port, self.packets, self._parsed = self.socket.getsockname()[1], [], []
+        self.sources = set()
         self._wall = time.time_ns() - time.monotonic_ns()
         self._open, self._thread = True, threading.Thread(target=self._listen, daemon=True)
         self._thread.start()
@@ -102,12 +110,18 @@ class Udp:
     def _listen(self):
         while self._open:
             with contextlib.suppress(TimeoutError):
-                packet, extra, _, _ = self.socket.recvmsg(65536, 64)
+                packet, extra, _, source = self.socket.recvmsg(65536, 64)
+                self.sources.add(source)
                 seconds, nanoseconds = struct.unpack("ll", extra[0][2]) if extra else (0, time.time_ns())
                 self.packets.append(((seconds * 10**9 + nanoseconds - self._wall) / 1e9, packet))
 
     def timed(self, name):
-        self._parsed += [(when, OscMessage(packet)) for when, packet in self.packets[len(self._parsed) :]]
+        """A message in a bundle has its timetag's time."""
+        for when, packet in self.packets[len(self._parsed) :]:
+            if packet.startswith(b"#bundle"):
+                nanoseconds = (int.from_bytes(packet[8:16]) * 10**9 >> 32) - 2_208_988_800 * 10**9
+                when, packet = (nanoseconds - self._wall) / 1e9, packet[20:]
+            self._parsed.append((when, OscMessage(packet)))
         return [(when, message.params) for when, message in self._parsed if message.address == f"/livecomp/{name}"]
 
     def got(self, name):
@@ -207,13 +221,13 @@ def is_gone(process):
 
 
 class Jack:
-    """A server with the dummy driver. It waits for its clients, so a busy machine loses no MIDI."""
+    """A server with the dummy driver. It waits up to 2 s for its clients, so a busy machine loses no MIDI."""
 
     RATE = 48_000
 
     def __init__(self, period=256, real_time=False, waits=True):
         self.name, self.period = f"livecomp-test-{os.getpid()}", period
-        self._mode = ["--realtime"] if real_time else ["--no-realtime", *(["--sync", "--timeout", "2000"] * waits)]
+        self._mode = ["--realtime"] if real_time else ["--no-realtime", *(["--sync", "--timeout", "200"] * waits)]
         self.start()
 
     def start(self):
@@ -237,11 +251,11 @@ class Jack:
 class Peer:
     """Another program on JACK or ALSA, with the MIDI ports NAME:in and NAME:out. See jack_peer.py."""
 
-    def __init__(self, name="synth", audio=None, system="jack"):
+    def __init__(self, name="synth", audio=None, system="jack", before=()):
         self.system, self._ready = system, False
         self.timed, self.frames, self.xruns = [], [], []  # on JACK, the frame of each message and of each xrun
         self.process = subprocess.Popen(
-            [sys.executable, Path(__file__).with_name(f"{system}_peer.py"), name, *([audio] if audio else [])],
+            [*before, sys.executable, Path(__file__).with_name(f"{system}_peer.py"), name, *([audio] if audio else [])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

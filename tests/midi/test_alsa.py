@@ -16,7 +16,7 @@ def test_the_scenes_on_an_emulated_kernel_that_has_alsa(needs):
         pytest.skip(f"the emulator's script is not at {WITH_ALSA}")
     needs("qemu-system-x86_64", "cpio")
     shown = {"WITH_ALSA_SHARE": f"{rig.ROOT}:{sys.prefix}:{sys.base_prefix}", "WITH_ALSA_TIMEOUT": "1100"}
-    only_ours = {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "LIVECOMP_TEST_PATIENCE": "120"}
+    only_ours = {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "TEST_IS_EMULATED": "1"}
     command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "-p", "pytest_timeout", "-m", "alsa"]
     result = subprocess.run(
         [WITH_ALSA, *command, "--durations=0", rig.ROOT / "tests/midi/test_scenes.py"],

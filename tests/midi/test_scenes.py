@@ -263,6 +263,21 @@ def test_a_restarted_fluidsynth_is_taken_back_and_its_twin_is_not(system, needs,
 
 
 @on_alsa
+def test_the_binding_that_new_pythons_get_on_windows_and_macos(peer, keep, monkeypatch):
+    synth = peer()
+    rig.as_elsewhere(monkeypatch, "core", "supriya_midi", "alsa")
+    host = keep(Host(output=Wish("livecomp"), input=Wish("livecomp")))
+    assert (host.status.output.opened, host.status.systems) == ("livecomp", ("core",))
+    host.pick(True, "synth")
+    host.pick(False, "synth")
+    host.child.channel.send(Perform(0.0, [midi.note_on(0, 60, 64)]))
+    synth.send(midi.note_on(0, 61, 64))
+    rig.wait_for(lambda: synth.got(60) and host.read().keys == [61])
+    synth.close()
+    rig.wait_for(lambda: host.read().status.output.trouble == host.status.input.trouble == "lost")
+
+
+@on_alsa
 def test_both_systems_are_listed_and_ports_that_come_and_go_do_no_harm(system, peer, jack, keep):
     synth, keys = peer(), keep(rig.Peer("keys"))
     listing = rig.run("ports").stdout.split("Ports for ")

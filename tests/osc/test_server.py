@@ -9,8 +9,10 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
+from pythonosc.osc_bundle import OscBundle
 
 import livecomp
 from livecomp.osc.output import MAX_SUBSCRIBERS
@@ -37,6 +39,69 @@ def test_udp_gets_what_render_gives(play, udp):
     assert udp.got("beat")[:14] == [[beat // 12 + 1, beat % 12 + 1] for beat in range(14)]
     assert all(column < note for (column, _), (note, _) in zip(udp.timed("column"), udp.timed("note"), strict=True))
     assert {tag for _, packet in udp.packets for tag in packet.split(b",")[1].split(b"\0")[0].decode()} == {"i", "f"}
+
+
+def test_ahead_the_music_comes_early_in_bundles_that_are_on_the_grid(play, udp):
+    args = ("--osc-out", udp.port, "--midi-out", "none", "--tempo", 600, "--seed", 7, "--notes", 12, "--drum")
+    assert play(*args, "--osc-ahead", 400).process.wait(60) == 0
+    rig.wait_for(lambda: udp.got("stop"))
+    notes, tagged = livecomp.generate(seed=7, notes=12), udp.timed("note")
+    assert [args[0] for _, args in tagged] == [note.pitch for note in notes]
+    assert [when - tagged[0][0] for when, _ in tagged] == pytest.approx([n.onset / 10 for n in notes], abs=5e-5)
+    bundled = {OscBundle(p).content(0).address for _, p in udp.packets if OscBundle.dgram_is_bundle(p)}
+    assert bundled == {f"/livecomp/{name}" for name in ("note", "column", "beat", "stroke")}
+    arrivals = [when for when, packet in udp.packets if b"/note" in packet]
+    assert all(0 < tag - arrival < 0.401 for (tag, _), arrival in zip(tagged, arrivals, strict=True))
+    assert udp.timed("stop")[0][0] >= tagged[-1][0]
+    assert "--osc-ahead" in rig.refusal("play", "--osc-ahead", -1)
+
+
+def test_everything_comes_from_the_listening_port(live, udp):
+    for name in ("state", "presets", "matrix", "nonsense"):
+        udp.send(live.port, name)
+    rig.wait_for(lambda: udp.got("matrix/end") and udp.got("presets/name") and udp.got("error"))
+    assert udp.sources == {("127.0.0.1", live.port)}
+
+
+def test_listening_on_loopback_it_still_reaches_another_interface(needs):
+    needs("unshare", "ip")
+    code = (
+        "import socket; from livecomp.osc.sockets import Sender, listen\n"
+        "wire = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(0x800)); wire.bind(('far', 0x800))\n"
+        "Sender(listen(('127.0.0.1', 9000))).send([b'/note'], [('10.9.9.255', 9001)])\n"
+        "wire.settimeout(10); print(wire.recv(999))"
+    )
+    links = "ip link add near type veth peer name far; for x in lo near far; do ip link set $x up; done"
+    script = f'{links}; ip addr add 10.9.9.1/24 dev near; "$0" -c "$1"'
+    result = subprocess.run(["unshare", "-rn", "sh", "-ec", script, sys.executable, code], capture_output=True)
+    if b"not permitted" in result.stderr:
+        pytest.skip("this user may not make a network namespace")
+    assert b"/note" in result.stdout, result.stderr
+
+
+def test_the_presets_and_the_matrix_can_be_asked_for_and_their_echo_changes_nothing(live, udp, keep):
+    asker, study = keep(rig.Udp()), livecomp.load("study")
+    Path("home/presets").mkdir(parents=True)
+    livecomp.save(study, "home/presets/밑 [b].json")
+    udp.send(live.port, "matrix/cell", 2, 1, 1)
+    asker.send(live.port, "presets")
+    asker.send(live.port, "matrix", 1.0)
+    rig.wait_for(lambda: asker.got("matrix/end") and len(asker.got("presets/name")) == 5)
+    names = ("songkuyeo", "study", "suyeonjang", "taryong", "밑 [b]")
+    assert asker.got("presets/name") == [[number, 5, name] for number, name in enumerate(names, 1)]
+    wanted = livecomp.load().matrix.with_cell(1, 0, True).array()
+    (size,) = asker.got("matrix/size")
+    got = np.full(size, -1)
+    for cycle, column, *cells in asker.got("matrix/cells"):
+        got[cycle - 1, column - 1 : column - 1 + len(cells)] = cells
+    assert (got == wanted).all() and max(len(packet) for _, packet in asker.packets) < 1000
+    for _, packet in [*asker.packets, (0, rig.message("tempo", 77))]:
+        asker.socket.sendto(packet, ("127.0.0.1", live.port))
+    rig.wait_for(lambda: [77] in udp.got("tempo"))
+    assert udp.got("error") == [] and len(asker.got("matrix/end")) == 1
+    asker.socket.sendto(rig.bundle(None, *[rig.message("matrix")] * 9), ("127.0.0.1", live.port))
+    rig.wait_for(lambda: len(asker.got("matrix/end")) == 9)
+    assert "8 answers" in asker.got("error")[0][1]
 
 
 def test_it_listens_on_loopback_and_a_busy_port_is_named(live):
