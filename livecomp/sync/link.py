@@ -9,6 +9,7 @@ from livecomp.runtime.timeline import Timeline
 
 _POLL_SECONDS = 0.02
 _DISCOVERY_SECONDS = 0.6
+_COUNT_IN_SECONDS = 0.05
 _TEMPO_RANGE = (20, 999)
 
 
@@ -38,7 +39,8 @@ class LinkFollower:
         link, conductor = self._link, self._conductor
         link.start_stop_sync_enabled = True
         if not link.num_peers and self._play_at_once:
-            link.request_beat(-0.05 * link.tempo / 60)  # Alone, there is no gak line to wait for.
+            # Alone, there is no gak line to wait for.
+            link.request_beat(-(conductor.lead + _COUNT_IN_SECONDS) * link.tempo / 60)
         self._poll()
         if self._play_at_once:
             conductor.perform(Play())
