@@ -10,12 +10,12 @@ from benchmarks.common import keeping, report, use_jack
 from tests import rig
 from tests.link_scene import in_namespace
 
-PERIOD = 64
+PERIODS = (64, 256, 1024)
 
 
-def midi_clock():
+def midi_clock(period):
     with keeping() as keep:
-        use_jack(keep(rig.Jack(PERIOD, real_time=True)))
+        use_jack(keep(rig.Jack(period, real_time=True)))
         daw, udp, chance = keep(rig.Peer()), keep(rig.Udp()), random.Random(1)
         player = keep(rig.Player("--sync", "midi", "--midi-in", "synth", "--midi-out", "synth", "--osc-out", udp.port))
         rig.wait_for(lambda: "Waiting for MIDI Start" in player.log)
@@ -35,11 +35,16 @@ def midi_clock():
         errors = np.abs([when for when, _ in notes] - ideal) * 1000
         arrivals = np.array([when for when, data in daw.timed if data[0] == 0x90])
         at_port = np.abs(arrivals - ideal[:, None]).min(axis=1) * 1000
-        report("MIDI clock, steady: p95 from the true grid, over UDP", np.percentile(errors[steady], 95), "ms", 2)
         report(
-            "MIDI clock, steady: p95 from the true grid, at the JACK port", np.percentile(at_port[steady], 95), "ms", 2
+            f"MIDI clock at {period}, steady: p95 from the true grid, over UDP",
+            np.percentile(errors[steady], 95),
+            "ms",
+            2,
         )
-        report("MIDI clock, worst note during the ramp", errors[ramp].max(), "ms")
+        report(
+            f"MIDI clock at {period}, steady: the same at the JACK port", np.percentile(at_port[steady], 95), "ms", 2
+        )
+        report(f"MIDI clock at {period}, worst note during the ramp", errors[ramp].max(), "ms")
 
 
 def link():
@@ -54,5 +59,6 @@ def link():
 
 
 if __name__ == "__main__":
-    midi_clock()
+    for period in PERIODS:
+        midi_clock(period)
     link()

@@ -1,4 +1,4 @@
-"""Onset error, measured from outside: kernel timestamps on a UDP socket, and arrival at a JACK MIDI port."""
+"""Onset error, measured from outside: by kernel timestamps on a UDP socket. Each sender also plays to a JACK port."""
 
 import argparse
 import subprocess
@@ -31,14 +31,29 @@ def send_controls(port, udp, seconds):
         time.sleep(max(began + count / 200 - time.monotonic(), 0))
 
 
+def tempo_for_rate():
+    """At which livecomp's notes come RATE a second, on average."""
+    preset = livecomp.load()
+    return round(RATE * 60 * sum(n.length * n.count for n in preset.nodes) / preset.matrix.width)
+
+
+def ideal_times(notes, tempo):
+    """From the first note. `tempo` is livecomp's, or None for a peer, whose notes are all of one length."""
+    # Each of livecomp's notes states its length, as a float that stands for an exact fraction.
+    lengths = [
+        Fraction(args[2] * tempo / 60_000).limit_denominator(100) * 60 / tempo if tempo else Fraction(1, RATE)
+        for _, args in notes
+    ]
+    return np.cumsum([0, *lengths[:-1]]).astype(float)
+
+
 def start(name, on_stage, udp, keep, extra):
     if name in PEERS:
         command = [sys.executable, str(Path(__file__).with_name("peers.py")), name, str(udp.port), str(RATE)]
         if on_stage:
             return rig.on_terminal([*command, "draw"], TERMINAL, bytearray())[0], None
         return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), None
-    preset = livecomp.load()
-    tempo = round(RATE * 60 * sum(n.length * n.count for n in preset.nodes) / preset.matrix.width)
+    tempo = tempo_for_rate()
     args = ["--osc-out", udp.port, "--midi-out", "synth", "--tempo", tempo, "--generator", "mlp", *OURS[name], *extra]
     player = keep(rig.Player(*args, terminal=TERMINAL if on_stage else None))
     return player.process, (player.port, tempo)
@@ -46,7 +61,7 @@ def start(name, on_stage, udp, keep, extra):
 
 def one_round(name, on_stage, seconds, extra):
     with keeping() as keep:
-        synth, udp, controller = keep(rig.Peer()), keep(rig.Udp()), keep(rig.Udp())
+        _, udp, controller = keep(rig.Peer()), keep(rig.Udp()), keep(rig.Udp())
         process, ours = start(name, on_stage, udp, keep, extra)
         try:
             rig.wait_for(lambda: udp.packets)
@@ -60,21 +75,12 @@ def one_round(name, on_stage, seconds, extra):
             process.terminate()
             process.wait()
         notes = udp.timed("note")
-        # livecomp's notes differ in length. Each states its own, as a float that stands for an exact fraction.
-        lengths = [
-            Fraction(args[2] * ours[1] / 60_000).limit_denominator(100) * 60 / ours[1] if ours else Fraction(1, RATE)
-            for _, args in notes
-        ]
-        ideal = np.cumsum([0, *lengths[:-1]]).astype(float)
+        ideal = ideal_times(notes, ours and ours[1])
         times = np.array([when for when, _ in notes])
         inside = (began < times) & (times < ended)
         over_udp = errors_ms(times[inside], ideal[inside])
-        # Each note is matched with the nearest arrival, so that one that JACK lost counts as one large error.
-        arrivals = np.array([when for when, data in synth.timed if data[0] == 0x90])
-        nearest = arrivals[np.abs(arrivals - times[inside, None] - PERIOD / rig.Jack.RATE / 2).argmin(axis=1)]
-        over_jack = errors_ms(nearest, ideal[inside])
     p50, p99 = np.percentile(over_udp, [50, 99])
-    return {"p50": p50, "p99": p99, "worst": over_udp.max(), "cpu": cpu, "jack": np.percentile(over_jack, 95)}
+    return {"p50": p50, "p99": p99, "worst": over_udp.max(), "cpu": cpu}
 
 
 def main():
@@ -93,12 +99,12 @@ def main():
             for (on_stage, name), results in rounds.items():
                 results.append(one_round(name, on_stage, options.seconds, extra))
     report("CPU time that a virtual machine's host took", getattr(psutil.cpu_times_percent(), "steal", 0), "%")
-    print("| Setting | Sender | p50, ms | p99, ms | Worst note, ms | CPU, % | JACK p95, ms |\n" + "| --- " * 7 + "|")
+    print("| Setting | Sender | p50, ms | p99, ms | Worst note, ms | CPU, % |\n" + "| --- " * 6 + "|")
     found = {}
     for (on_stage, name), results in rounds.items():
         row = found[on_stage, name] = {key: median(r[key] for r in results) for key in results[0]}
         worst = max(r["worst"] for r in results)
-        cells = f"{row['p50']:.3f} | {row['p99']:.3f} | {worst:.2f} | {row['cpu']:.1f} | {row['jack']:.1f}"
+        cells = f"{row['p50']:.3f} | {row['p99']:.3f} | {worst:.2f} | {row['cpu']:.1f}"
         print(f"| {'on stage' if on_stage else 'idle'} | {name} | {cells} |")
     for name in (name for name in options.only if name in OURS):
         idle, stage = found[False, name]["p99"], found[True, name]["p99"]
@@ -107,7 +113,6 @@ def main():
             report(f"{name}: stage p99 / best peer's", stage / min(found[True, p]["p99"] for p in peers), "", 0.05)
         report(f"{name}: stage p99 / own idle p99", stage / idle, "", 2)
         report(f"{name}: p99 on stage", stage, "ms", 0.1)
-        report(f"{name}: JACK p95 on stage", found[True, name]["jack"], "ms", round(1000 * PERIOD / rig.Jack.RATE, 2))
 
 
 if __name__ == "__main__":

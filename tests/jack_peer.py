@@ -2,7 +2,7 @@
 
 It prints "SECONDS HEX FRAME" for each MIDI message that arrives, and "xrun FRAME". It sends each "SECONDS HEX" that
 it reads, at that time on the monotonic clock. "connect A B" and "disconnect A B" join and part two ports. With a file,
-it records NAME:audio as raw float32.
+it records NAME:audio as raw float32, and frames count from the file's start.
 """
 
 import gc
@@ -23,6 +23,7 @@ rate, arrived, leaving, sound = client.samplerate, queue.SimpleQueue(), deque(),
 @client.set_process_callback
 def process(frames):
     first, now = client.last_frame_time, time.monotonic() - client.frames_since_cycle_start / rate
+    first = len(sound) * frames if audio else first
     for offset, data in midi_in.incoming_midi_events():
         arrived.put(f"{now + offset / rate} {bytes(data).hex()} {first + offset}")
     midi_out.clear_buffer()
