@@ -120,16 +120,14 @@ def in_step(period, voice):
         report(f"{where} the voice's distance from the port", abs(median(lags)) / rig.Jack.RATE * 1000, "ms", 1)
 
 
-def cost():
+def cost(what, *args):
     with keeping() as keep:
         use_jack(keep(rig.Jack(256, waits=False)))
         synth = keep(rig.Peer())
-        player = keep(
-            rig.Player("--midi-out", "synth", "--midi-in", "synth", "--ornaments", 1, "--drum", "--clock-out")
-        )
+        player = keep(rig.Player("--midi-out", "synth", "--ornaments", 1, "--drum", *args))
         synth.wait(2)
-        (share,) = cpu_percent(player.helpers("midi.host"), lambda: time.sleep(20))
-        report("MIDI process at a period of 256: in, out, clock, ornaments", share, "% of core", 5)
+        (share,) = cpu_percent(player.helpers("midi.host"), lambda: time.sleep(30))
+        report(f"MIDI process at a period of 256: {what}", share, "% of core", 5)
 
 
 def main():
@@ -149,7 +147,8 @@ def main():
             in_step(period, voice=False)
             in_step(period, voice=True)
     if "cost" in options.parts:
-        cost()
+        cost("ornaments and drum")
+        cost("also clock and an input", "--clock-out", "--midi-in", "synth")
 
 
 if __name__ == "__main__":

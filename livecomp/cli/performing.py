@@ -17,6 +17,7 @@ from livecomp.control.values import Real, Switch
 from livecomp.errors import LivecompError
 from livecomp.midi.messages import OWN_PORT, Open, Wish
 from livecomp.midi.start import start_midi
+from livecomp.system.imports import import_asyncio_without_tls
 
 
 def _flag(row: Parameter[Any]) -> Callable[[Any], Any]:
@@ -77,6 +78,7 @@ def play(preset: str | None, **given: Any) -> None:
     # The MIDI process opens its ports while this one imports the engine.
     launch = start_midi(midi) if midi.output.name or midi.input.name or screen else None
     with contextlib.closing(launch) if launch else contextlib.nullcontext():
+        import_asyncio_without_tls()
         from livecomp.engine.setup import start_engine
         from livecomp.live import session
 

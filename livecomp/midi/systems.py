@@ -1,12 +1,16 @@
 """The MIDI systems of this machine, all at once: the output may be on one, and the input on another."""
 
 import contextlib
+import os
 from typing import NamedTuple
 
 from livecomp.errors import LivecompError, quoted
 from livecomp.midi.drivers.base import Client, Mailbox
 from livecomp.midi.messages import Device
 from livecomp.system import support
+from livecomp.system.imports import import_asyncio_without_tls
+
+_ALSA_SEQUENCER = "/dev/snd/seq"
 
 
 class _System(NamedTuple):
@@ -20,6 +24,9 @@ class _System(NamedTuple):
 def _new_client(system: str, name: str, is_output: bool, mailbox: Mailbox) -> Client:
     """Each driver is imported here, since its library may be missing."""
     if system == "alsa":
+        if not os.path.exists(_ALSA_SEQUENCER):  # Its library is slow to load, and would find out no more.
+            raise OSError(f"there is no {_ALSA_SEQUENCER}")
+        import_asyncio_without_tls()  # as that library does
         from livecomp.midi.drivers.alsa import AlsaClient
 
         return AlsaClient(name, is_output, mailbox)

@@ -30,7 +30,7 @@ class Speaker:
         self._synth = Synth()
         self._sounding = midi.Sounding()
         # For each of the latest callbacks: the time of frame 0 as it implies, and how many frames ahead it drew.
-        self._callbacks: deque[tuple[float, int]] = deque(maxlen=128)
+        self._callbacks: deque[tuple[float, int]] = deque(maxlen=32)
         self._called = now()
 
     def stream(self) -> Generator[bytes, int, None]:

@@ -181,7 +181,7 @@ def test_rendering_and_osc_work_where_no_midi_library_loads(tmp_path, play, udp,
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     player = play("--osc-out", udp.port)
     udp.wait("note")
-    rig.wait_for(lambda: "alsa (libasound.so.2: cannot open shared object file) and jack (its library" in player.log)
+    rig.wait_for(lambda: "jack (its library is not installed) did not answer" in player.log)
 
 
 @pytest.mark.slow

@@ -1,23 +1,25 @@
 """JACK, and PipeWire's stand-in for it, through JACK-Client. Messages are placed and stamped by frame."""
 
 import contextlib
-import ctypes.util
 import importlib.util
 import time
 from collections import deque
 from collections.abc import Iterable, Sequence
 from functools import cache
+from types import SimpleNamespace
 from typing import Any
 
 from livecomp.midi.drivers.base import DRAIN_SECONDS, Mailbox, drain
 from livecomp.midi.drivers.frames import FrameClock
 from livecomp.midi.messages import OWN_PORT, Device
 from livecomp.midi.names import device_named
+from livecomp.system.imports import standing_in
 from livecomp.system.support import jack_libraries
 from livecomp.system.time import now
 
 # A message must be here before its period begins. This is for the engine and this process to wake late.
 _MARGIN_SECONDS = 0.01
+_SIGHTING_FRAMES = 1024
 _MAX_QUEUED = 16_384  # in case the server stops calling
 _LONGEST_DRAIN_SECONDS = 1.2
 
@@ -25,15 +27,14 @@ _LONGEST_DRAIN_SECONDS = 1.2
 @cache
 def _binding(library: str | None) -> Any:
     """JACK-Client, bound to that library. It takes no path, but asks `find_library` for one as it is imported."""
+    if library is None:
+        return importlib.import_module("jack")
     spec = importlib.util.find_spec("jack")
     if not spec or not spec.loader:
         raise ImportError("JACK-Client is not installed")
-    module, find_library = importlib.util.module_from_spec(spec), ctypes.util.find_library
-    ctypes.util.find_library = lambda name: library or find_library(name)
-    try:
+    module = importlib.util.module_from_spec(spec)
+    with standing_in("ctypes.util", SimpleNamespace(find_library=lambda _: library)):
         spec.loader.exec_module(module)
-    finally:
-        ctypes.util.find_library = find_library
     return module
 
 
@@ -64,6 +65,8 @@ class JackClient:
         self._take_rate(self._client.samplerate)
         self._queue: deque[tuple[float, bytes]] = deque()
         self._interrupted: deque[str] = deque()
+        self._frames_unseen = 0
+        self._has_written = True  # so that the port's buffer needs clearing
         self._had_xrun = self._is_rewired = self._sender_places_by_frame = False
         self._client.set_process_callback(self._play_cycle if is_output else self._hear_cycle)
         self._client.set_samplerate_callback(self._take_rate)
@@ -90,6 +93,7 @@ class JackClient:
     def open(self, virtual: bool) -> None:
         self._port = (self._client.midi_outports if self._is_output else self._client.midi_inports).register(OWN_PORT)
         self.own_port = self._port.name
+        self._has_written = True
         self._client.activate()
 
     def connect(self, device: Device) -> None:
@@ -129,28 +133,41 @@ class JackClient:
 
     # On JACK's threads
 
+    def _needs_a_sighting(self, frames: int) -> bool:
+        """Most cycles have no message, and are passed over quickly; but the clock must be kept up now and then."""
+        self._frames_unseen += frames
+        return self._had_xrun or self._frames_unseen >= _SIGHTING_FRAMES
+
     def _begin_cycle(self) -> FrameClock:
         # By the server's own count of how long ago the cycle began, it does not matter how late this thread woke.
         frame, since_start = self._client.last_frame_time, self._client.frames_since_cycle_start
         seen = now() - (since_start / self._rate if since_start < self._rate else 0)
-        had_xrun, self._had_xrun = self._had_xrun, False
+        had_xrun, self._had_xrun, self._frames_unseen = self._had_xrun, False, 0
         self._clock.begin_cycle(frame, seen, had_xrun)
         return self._clock
 
     def _play_cycle(self, frames: int) -> None:
+        if not (self._needs_a_sighting(frames) or self._queue or self._has_written):
+            return
         clock, offset = self._begin_cycle(), 0
         self._port.clear_buffer()
+        self._has_written = False
         while self._queue:
             when, data = self._queue[0]
             offset = max(offset, clock.offset_at(when))  # One that is late goes as early as it can.
-            if offset >= frames or len(data) > self._port.max_event_size:
+            if offset >= frames:
                 return
-            self._port.write_midi_event(offset, data)
+            try:
+                self._port.write_midi_event(offset, data)
+            except Exception:  # The buffer is full, so the rest waits for the next cycle.
+                return
+            self._has_written = True
             self._queue.popleft()
 
     def _hear_cycle(self, frames: int) -> None:
-        clock = self._begin_cycle()
+        clock = self._begin_cycle() if self._needs_a_sighting(frames) else None
         for offset, data in self._port.incoming_midi_events():
+            clock = clock or self._begin_cycle()
             if offset and not self._sender_places_by_frame:
                 self._sender_places_by_frame = True
                 self._mailbox.report_change()
