@@ -107,7 +107,11 @@ class MidiPorts:
                 self._helper.send(Greet(AT_ONCE, greeting, listeners))
         if status.output.lead != before.output.lead:
             conductor.take_leads()
-        problems = []
+        self._report(before, status)
+
+    def _report(self, before: Status, status: Status) -> None:
+        """Tell the performer what has changed; a problem of both directions, once."""
+        conductor, problems = self._conductor, []
         for wish, now, then in (
             (self._orders.output, status.output, before.output),
             (self._orders.input, status.input, before.input),
@@ -116,7 +120,7 @@ class MidiPorts:
                 conductor.notify(f"The MIDI port '{printable(now.opened)}' is open.")
             if now.news:
                 conductor.notify(now.news)
-            is_new = now.trouble != then.trouble or (now.wish.name == wish.name != then.wish.name and before.systems)
+            is_new = (now.trouble, now.wish.name) != (then.trouble, then.wish.name)
             if wish.name and now.problem and is_new and now.problem not in problems:
                 problems.append(now.problem)
                 conductor.complain("midi", now.problem)
@@ -147,6 +151,5 @@ class MidiPorts:
         with contextlib.suppress(OSError), contextlib.closing(start_midi(orders)) as launch:
             child, _ = meet_midi(launch)
             if child:
-                child.channel.send(
-                    Greet(AT_ONCE, self._greeter.greet((), self._conductor.view(), were_cut_off=True), ())
-                )
+                endings = self._greeter.greet((), self._conductor.view(), were_cut_off=True)
+                child.channel.send(Greet(AT_ONCE, endings, to=()))

@@ -20,7 +20,7 @@ def meet_midi(launch: Launch) -> tuple[Child | None, Status]:
             if statuses := [message for message in messages if isinstance(message, Status)]:
                 return child, statuses[-1]
     launch.close()
-    return None, failed("no MIDI system", "There is no MIDI: its system hung or crashed while it was being opened.")
+    return None, failed("no MIDI system", "There is no MIDI: its process hung, crashed or could not reach 127.0.0.1.")
 
 
 def failed(trouble: str, problem: str) -> Status:

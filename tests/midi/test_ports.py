@@ -43,6 +43,14 @@ def test_the_virtual_port_is_named_livecomp_and_ports_are_listed(synth, play, ud
     )
 
 
+def test_a_name_that_is_not_text_hides_no_other_port(synth, keep):
+    import jack
+
+    client = keep(jack.Client("odd", no_start_server=True))
+    jack._lib.jack_port_register(client._ptr, b"\xed\x95", jack._MIDI, jack._lib.JackPortIsInput, 0)
+    assert "synth:in" in rig.run("ports").stdout
+
+
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
 def test_no_note_hangs_after_a_signal(synth, play, number):
     player = play("--midi-out", "synth", "--tempo", 10, "--tuning", "sambun", "--seed", 3)

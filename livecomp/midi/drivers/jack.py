@@ -88,7 +88,11 @@ class JackClient:
         return 0.0 if self._sender_places_by_frame else self._period
 
     def devices(self) -> list[Device]:
-        return _devices(self._client.get_ports(is_midi=True, is_input=self._is_output, is_output=not self._is_output))
+        wanted = {"is_midi": True, "is_input": self._is_output, "is_output": not self._is_output}
+        try:
+            return _devices(self._client.get_ports(**wanted))
+        except UnicodeDecodeError:  # One name is not UTF-8, which must not hide those in plain ASCII.
+            return _devices(self._client.get_ports("^[ -~]*$", **wanted))
 
     def open(self, virtual: bool) -> None:
         self._port = (self._client.midi_outports if self._is_output else self._client.midi_inports).register(OWN_PORT)
