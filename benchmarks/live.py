@@ -28,7 +28,9 @@ def main():
             ("headless", [], {}),
             ("with screen and voice", ["--sound", "on"], {"terminal": (200, 60)}),
         ):
-            report(f"First note after launch, {what}", median(first_note(*args, **options) for _ in range(9)), "s", 0.5)
+            report(
+                f"First note after launch, {what}", median(first_note(*args, **options) for _ in range(21)), "s", 0.5
+            )
 
         udp = keep(rig.Udp())
         args = ["--osc-out", udp.port, "--midi-out", "synth", "--sound", "on", "--ornaments", 1, "--drum"]

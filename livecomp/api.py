@@ -12,7 +12,8 @@ from livecomp.control.values import Index
 from livecomp.engine.events import Step
 from livecomp.errors import LivecompError, quoted
 from livecomp.export.formats import writer_for
-from livecomp.music.melody import MAX_METER, Melody, Note
+from livecomp.music.limits import MAX_METER
+from livecomp.music.melody import Melody, Note
 from livecomp.music.overlap import bits
 from livecomp.music.time import parse_fraction, to_jeonggan
 from livecomp.preset.file import write_preset

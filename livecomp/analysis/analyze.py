@@ -9,7 +9,8 @@ from livecomp.analysis.network import distances, network
 from livecomp.analysis.persistence import barcode
 from livecomp.errors import LivecompError
 from livecomp.music.jangdan import default_jangdan
-from livecomp.music.melody import MAX_LENGTH, Melody, check_count
+from livecomp.music.limits import MAX_LENGTH
+from livecomp.music.melody import Melody, check_count
 from livecomp.music.overlap import overlap
 from livecomp.music.pitch import commonest_tones
 from livecomp.music.time import JEONGGAN, is_exact, to_jeonggan, to_ticks

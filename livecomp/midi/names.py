@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from msgspec.structs import replace
 
@@ -24,6 +25,7 @@ def _kind_of(name: str, process_id: int | None = None) -> str:
     return _IN_BRACKETS.sub(unless_a_process_id, _CLIENT_NUMBER.sub("", _ALSA_ADDRESS.sub("", nfc(name))))
 
 
+@lru_cache(maxsize=1024)  # Every port is listed several times a second.
 def device_named(system: str, name: str, process_id: int | None = None) -> Device:
     return Device(system, name, _kind_of(name, process_id))
 

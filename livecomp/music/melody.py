@@ -5,11 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from livecomp.errors import LivecompError
+from livecomp.music.limits import MAX_NOTES
 from livecomp.music.pitch import HWANG
-
-MAX_NOTES = 250_000
-MAX_METER = 128
-MAX_LENGTH = 10_000
 
 
 @dataclass(frozen=True, slots=True)

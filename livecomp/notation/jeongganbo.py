@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from livecomp.errors import LivecompError, quoted
-from livecomp.music.melody import MAX_NOTES, Melody, Note, check_count, tidy
+from livecomp.music.limits import MAX_NOTES
+from livecomp.music.melody import Melody, Note, check_count, tidy
 from livecomp.music.pitch import HANGUL, HANJA, HWANG, LATIN, commonest_tones, step
 from livecomp.music.symbols import NOTE_SYMBOLS, RESTS
 from livecomp.notation.request import Request

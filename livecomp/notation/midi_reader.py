@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import TypeVar
 
 from livecomp.errors import LivecompError
-from livecomp.music.melody import MAX_METER, Melody, check_count, tidy
+from livecomp.music.limits import MAX_METER
+from livecomp.music.melody import Melody, check_count, tidy
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
 from livecomp.notation import smf
 from livecomp.notation.quantize import quantize, top_voice

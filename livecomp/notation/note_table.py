@@ -8,7 +8,8 @@ from fractions import Fraction
 from functools import lru_cache
 
 from livecomp.errors import LivecompError, quoted
-from livecomp.music.melody import MAX_NOTES, Melody, Note, check_count, tidy
+from livecomp.music.limits import MAX_NOTES
+from livecomp.music.melody import Melody, Note, check_count, tidy
 from livecomp.music.pitch import HWANG
 from livecomp.music.time import parse_fraction
 from livecomp.notation.jeongganbo import PITCHES, REST_NAMES

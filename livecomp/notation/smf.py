@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from livecomp.errors import LivecompError
-from livecomp.music.melody import MAX_NOTES
+from livecomp.music.limits import MAX_NOTES
 from livecomp.storage.files import nfc
 
 MAX_FILE_NOTES = 4 * MAX_NOTES  # over all parts

@@ -14,7 +14,8 @@ from fractions import Fraction
 from typing import Any
 
 from livecomp.errors import LivecompError, printable, quoted
-from livecomp.music.melody import MAX_METER, Melody, Note, check_count, tidy
+from livecomp.music.limits import MAX_METER
+from livecomp.music.melody import Melody, Note, check_count, tidy
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
 from livecomp.notation.request import Request
 

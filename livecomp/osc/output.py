@@ -16,8 +16,6 @@ from livecomp.system.time import WallClock
 MAX_SUBSCRIBERS = 16
 MAX_COLUMN_CYCLES = 190  # keeps /column under the 1,000 bytes that older Pd reads
 NAMES = ("note", "column", "beat", "stroke", "error", "matrix/queued")
-# /column goes out this long before its note, so that the note waits for no system call but its own.
-_COLUMN_AHEAD = 0.0015
 
 
 def feedback(command: Command) -> Iterator[bytes]:
@@ -83,20 +81,24 @@ class OscOutput:
                 news.append(build("matrix/queued", (event.count,)))
             elif type(event) is Problem:
                 news.append(error_packet(event))
-        batches = self._time_music(columns, music, when) if columns or music else []
+        cues = self._time_music(columns, music, when) if columns or music else []
         if news:
             self._last_news = max(self._last_news, when)
-            batches.append((self._last_news, news))
-        return [Cue(time, partial(self._sender.send, packets, self.listeners)) for time, packets in batches if packets]
+            cues += self._cue(self._last_news, news, is_exact=False)
+        return cues
 
-    def _time_music(self, columns: list[bytes], music: list[bytes], when: float) -> list[tuple[float, list[bytes]]]:
-        """Packets, and when each batch of them is to leave."""
+    def _time_music(self, columns: list[bytes], music: list[bytes], when: float) -> list[Cue]:
         before, when = self._last_music, max(self._last_music, when)
         self._last_music = when
-        if not self._ahead:
-            return [(max(when - _COLUMN_AHEAD, before), columns), (when, music)]
-        timetag = self._wall_clock.to_unix(when)
-        return [(when - self._ahead, [timetagged(packet, timetag) for packet in columns + music])]
+        if self._ahead:
+            timetag = self._wall_clock.to_unix(when)
+            bundles = [timetagged(packet, timetag) for packet in columns + music]
+            return self._cue(when - self._ahead, bundles, is_exact=False)
+        # /column goes out early, so that its note waits for no system call but its own.
+        return self._cue(max(when - LEAD, before), columns, is_exact=False) + self._cue(when, music, is_exact=True)
+
+    def _cue(self, when: float, packets: list[bytes], is_exact: bool) -> list[Cue]:
+        return [Cue(when, partial(self._sender.send, packets, self.listeners), is_exact)] if packets else []
 
     def close(self) -> None:
         self._sender.close()

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from livecomp.errors import LivecompError
 from livecomp.music.jangdan import parse_jangdan
-from livecomp.music.melody import MAX_LENGTH, MAX_METER, MAX_NOTES
+from livecomp.music.limits import MAX_LENGTH, MAX_METER, MAX_NOTES
 from livecomp.music.overlap import overlap
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO, is_exact
 from livecomp.preset.model import MAX_NODES, MAX_SCALE, Preset

@@ -13,15 +13,19 @@ from livecomp.runtime.clock import Clock, Timer
 # The least time by which an event is committed early: a note has "begun" from then on. It covers a late wake-up,
 # a last-moment command that has the note chosen again, and encoding it, all on cold caches.
 LEAD = 0.003
-# A cue this near is waited for on the spot, since a timer would wake too late.
-_NEAR = LEAD + 0.00001
+_ROUNDING = 0.00001
 
 
 class Cue(NamedTuple):
-    """Something quick, to be done at exactly that time."""
+    """Something quick, to be done at that time."""
 
     when: float
     act: Callable[[], object]
+    is_exact: bool = True  # A timer would wake too late for it, so the last stretch is waited out on the spot.
+
+    @property
+    def wake_time(self) -> float:
+        return self.when - LEAD if self.is_exact else self.when
 
 
 class Output(Protocol):
@@ -54,7 +58,7 @@ class Outputs:
     def __init__(self, clock: Clock, on_failure: Callable[[str], None]) -> None:
         self._clock, self._on_failure = clock, on_failure
         self._outputs: list[Output] = []
-        self._cues: list[tuple[float, int, Callable[[], object], Output]] = []  # a heap
+        self._cues: list[tuple[float, int, Cue, Output]] = []  # a heap
         self._order = itertools.count()
         self._timer: Timer | None = None
         self._failures: list[str] = []
@@ -78,17 +82,17 @@ class Outputs:
                 self._drop(output, error)
             else:
                 for cue in cues or ():
-                    heapq.heappush(self._cues, (cue.when, next(self._order), cue.act, output))
+                    heapq.heappush(self._cues, (cue.when, next(self._order), cue, output))
         if self._cues or self._failures:
             self._go_on()
 
     def _do_near_cues(self) -> None:
-        while self._cues and self._cues[0][0] <= self._clock.now() + _NEAR:
-            when, _, act, output = heapq.heappop(self._cues)
+        while self._cues and self._cues[0][2].wake_time <= self._clock.now() + _ROUNDING:
+            when, _, cue, output = heapq.heappop(self._cues)
             if output in self._outputs:
                 self._clock.hold(when)
                 try:
-                    act()
+                    cue.act()
                 except Exception as error:
                     self._drop(output, error)
 
@@ -96,7 +100,7 @@ class Outputs:
         self._do_near_cues()
         if self._timer:
             self._timer.cancel()
-        self._timer = self._clock.call_at(self._cues[0][0] - LEAD, self._go_on) if self._cues else None
+        self._timer = self._clock.call_at(self._cues[0][2].wake_time, self._go_on) if self._cues else None
         while self._failures:  # Told last, so that the news reaches nobody in the middle of other events.
             self._on_failure(self._failures.pop(0))
 
@@ -109,7 +113,7 @@ class Outputs:
     def close(self) -> None:
         """Wait for the last cues, and close every output, even if one of them raises."""
         while self._cues:
-            self._clock.hold(self._cues[0][0] - LEAD)
+            self._clock.hold(self._cues[0][2].wake_time)
             self._do_near_cues()
         outputs, self._outputs = self._outputs, []
         with contextlib.ExitStack() as stack:

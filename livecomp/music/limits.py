@@ -1,0 +1,5 @@
+"""How large a melody may be, and so a preset too."""
+
+MAX_NOTES = 250_000
+MAX_METER = 128
+MAX_LENGTH = 10_000  # of one note, in jeonggan
