@@ -10,7 +10,8 @@ import alsa_midi
 client = alsa_midi.SequencerClient(sys.argv[1])
 midi_in = client.create_port("in", alsa_midi.WRITE_PORT)
 midi_out = client.create_port("out", alsa_midi.READ_PORT)
-alsa_midi.alsa.snd_seq_set_client_pool_input(client.handle, 100)  # so that it soon overflows when it is frozen
+# One that is to be frozen soon overflows. The others never do, however slow the machine.
+alsa_midi.alsa.snd_seq_set_client_pool_input(client.handle, 60 if sys.argv[1] == "frozen" else 2000)
 
 
 def report():

@@ -124,7 +124,9 @@ class Host:
             problem="" if systems.names else systems.explain_absence(),
         )
         self._next_check = now() + _CHECK_SECONDS
-        if tell_anyway or status != self._status or status.output.returned:
+        if needs_greeting := bool(status.output.newcomers or status.output.returned):
+            self._outlet.wait_for_greeting()
+        if tell_anyway or needs_greeting or status != self._status:
             self._status = status
             self._channel.send(status)
 

@@ -40,7 +40,7 @@ class Pick(Message, frozen=True):
 
 
 class Greet(Message, frozen=True):
-    """MIDI messages for those listeners alone, where the system allows."""
+    """MIDI messages for those listeners alone, where the system allows. One for `AT_ONCE` goes before all else."""
 
     when: float
     messages: list[bytes]

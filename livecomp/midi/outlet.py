@@ -7,10 +7,11 @@ from collections import deque
 from livecomp.midi.connection import Connection
 from livecomp.midi.messages import Greet
 from livecomp.music import midi
-from livecomp.runtime.helper_messages import Perform
+from livecomp.runtime.helper_messages import AT_ONCE, Perform
 from livecomp.system.time import now
 
 _AFTER_SECONDS = 0.0001  # Waking on the deadline itself would push aside the engine, which is spinning towards it.
+_GREETING_SECONDS = 0.1  # The engine takes a millisecond or two, unless it has stalled.
 _SLEEP_SECONDS = 0.003  # The last of a wait is a sleep, which on Windows is finer than waiting on a socket.
 
 
@@ -22,17 +23,28 @@ class Outlet:
         self._waiting: deque[Perform | Greet] = deque()
         self._sounding = midi.Sounding()
         self._clock_is_running = False
+        self._held_until = 0.0
         self._ended: set[bytes] = set()  # note-offs sent early, which the engine will send again
 
     @property
     def wake_time(self) -> float:
-        return self._waiting[0].when - _SLEEP_SECONDS if self._waiting else math.inf
+        return max(self._waiting[0].when - _SLEEP_SECONDS, self._held_until) if self._waiting else math.inf
+
+    def wait_for_greeting(self) -> None:
+        """The engine is being told of a new listener. Its answer is to go before any more notes."""
+        self._held_until = now() + _GREETING_SECONDS
 
     def put(self, message: Perform | Greet) -> None:
-        self._waiting.append(message)
+        if isinstance(message, Greet) and message.when == AT_ONCE:
+            self._waiting.appendleft(message)
+            self._held_until = 0.0
+        else:
+            self._waiting.append(message)
 
     def send_what_is_due(self) -> None:
         """It sleeps for the first message at most, so that a dense passage does not keep the process from its input."""
+        if now() < self._held_until:
+            return
         driver_places = self.connection.lead > 0
         if not driver_places and self.wake_time <= now():
             time.sleep(max(self._waiting[0].when + _AFTER_SECONDS - now(), 0))
@@ -69,6 +81,7 @@ class Outlet:
 
     def change_to(self, connection: Connection) -> None:
         """The old port's notes end, and so does its clock. What is not yet due goes to the new one."""
+        self._held_until = 0.0
         self.send_what_is_due()
         self.end_notes()
         if self._clock_is_running:

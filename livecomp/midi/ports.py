@@ -12,8 +12,8 @@ from livecomp.midi.greeter import Greeter
 from livecomp.midi.messages import FromHost, Greet, Open, Pick, PortStatus, Received, Status, Wish
 from livecomp.midi.start import failed, meet_midi, start_midi
 from livecomp.runtime.conductor import Conductor
-from livecomp.runtime.helper import AT_ONCE, Helper
-from livecomp.runtime.helper_messages import Perform
+from livecomp.runtime.helper import Helper
+from livecomp.runtime.helper_messages import AT_ONCE, Perform
 from livecomp.runtime.outputs import LEAD
 from livecomp.system.children import Child
 
@@ -41,6 +41,7 @@ class MidiPorts:
             on_loss=self._lose,
             on_restart=self._catch_up,
         )
+        self._helper.send(Greet(AT_ONCE, [], to=()))  # Those who are there from the start have missed nothing.
 
     @property
     def lead(self) -> float:

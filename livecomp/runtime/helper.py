@@ -9,7 +9,6 @@ from livecomp.system.channel import Message
 from livecomp.system.children import Child
 from livecomp.system.loop import unwatch, watch
 
-AT_ONCE = 0.0  # a time that is always past
 _RESTART_SECONDS = 0.5
 # Heartbeats that may go unanswered: by a process that has answered before, and by one that is still starting.
 _PATIENCE, _PATIENCE_AT_FIRST = round(5 / HEARTBEAT), round(60 / HEARTBEAT)

@@ -6,6 +6,8 @@ from livecomp.system.channel import Message
 HEARTBEAT = 0.25
 SILENCE_LIMIT = 0.8
 
+AT_ONCE = 0.0  # a time that is always past
+
 
 class Heartbeat(Message, frozen=True):
     """The helper sends each one back, to show that it is not stuck."""

@@ -153,6 +153,17 @@ def test_ports_are_picked_and_a_control_is_learnt_and_saved_on_the_screen(synth,
 
 
 @pytest.mark.slow
+def test_a_synth_that_is_picked_is_set_up_before_its_first_note(synth, play):
+    player = play("--sound", "off", "--tempo", 2500, "--program", 5, terminal=(100, 30))
+    rig.wait_for(lambda: b"quit" in player.shown)
+    os.write(player.master, b"o")
+    rig.wait_for(lambda: b"synth:in" in player.shown)
+    os.write(player.master, b"\r")
+    synth.wait(5)
+    assert synth.messages[0] == b"\xc0\x05" and b"MidiOut" not in player.shown
+
+
+@pytest.mark.slow
 def test_clock_goes_out_and_a_real_clock_is_followed(synth, play, udp):
     leader = play("--midi-out", "synth", "--clock-out", "--tempo", 300, "--notes", 6, "--seed", 1)
     assert leader.process.wait(30) == 0

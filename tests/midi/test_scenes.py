@@ -42,7 +42,8 @@ def start(play):
     """livecomp, once its ports are open."""
 
     def started(*args, **options):
-        player = play("--sound", "off", *args, **options)
+        # With real-time priority it would starve the peers on an emulated machine.
+        player = play("--sound", "off", "--no-realtime", *args, **options)
         rig.wait_for(lambda: "Playing" in player.log)
         return player
 
@@ -221,7 +222,7 @@ def test_a_second_instance_knows_its_name_and_offers_the_firsts_port_and_not_its
 @on_alsa
 def test_a_frozen_listener_harms_nobody_and_its_note_ends_when_it_thaws(peer, start, udp):
     healthy, frozen = peer("healthy"), peer("frozen")
-    player = start("--stopped", "--clock-out", "--osc-out", udp.port, "--generator", "a", "--tempo", 90, "--program", 5)
+    player = start("--stopped", "--clock-out", "--osc-out", udp.port, "--generator", "a", "--tempo", 50, "--program", 5)
     for each in ("healthy", "frozen"):
         healthy.connect("livecomp:livecomp", f"{each}:in")
     rig.wait_for(lambda: healthy.messages and frozen.messages)
@@ -231,6 +232,7 @@ def test_a_frozen_listener_harms_nobody_and_its_note_ends_when_it_thaws(peer, st
     frozen.process.send_signal(signal.SIGSTOP)
     rig.wait_for(lambda: "is not reading" in player.log)
     healthy.wait(3)
+    assert "'healthy" not in player.log
     udp.send(player.port, "stop")
     rig.wait_for(lambda: udp.got("stop") and not rig.left_sounding(healthy.messages))
     frozen.process.send_signal(signal.SIGCONT)
