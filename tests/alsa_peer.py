@@ -1,4 +1,7 @@
-"""An ALSA client that stands for a synth or a DAW: alsa_peer.py NAME. It talks as jack_peer.py does."""
+"""An ALSA client that stands for a synth or a DAW: alsa_peer.py NAME. It talks as jack_peer.py does.
+
+"restart" makes its input port anew, and is reported as a System Reset.
+"""
 
 import contextlib
 import sys
@@ -18,7 +21,7 @@ def report():
     while True:
         with contextlib.suppress(alsa_midi.ALSAError):
             if isinstance(event := client.event_input(prefer_bytes=True), alsa_midi.MidiBytesEvent):
-                print(time.monotonic(), event.midi_bytes.hex(), flush=True)
+                print(f"{time.monotonic()} {event.midi_bytes.hex()}\n", end="", flush=True)
 
 
 def port(name):
@@ -31,6 +34,10 @@ for line in sys.stdin:
     first, *rest = line.split()
     if first in ("connect", "disconnect"):
         (client.subscribe_port if first == "connect" else client.unsubscribe_port)(*map(port, rest))
+    elif first == "restart":
+        midi_in.close()
+        midi_in = client.create_port("in", alsa_midi.WRITE_PORT)
+        print("0 ff\n", end="", flush=True)
     else:
         client.event_output(alsa_midi.MidiBytesEvent(bytes.fromhex(rest[0])), port=midi_out)
         client.drain_output()

@@ -141,9 +141,8 @@ class MidiPorts:
             self._helper.send(Perform(when, [event.data for event in messages]))
 
     def close(self) -> None:
-        was_away = self._helper.is_away
         self._helper.close()
-        if was_away and self._orders.output.peers:
+        if not self.status.systems and self._orders.output.peers:
             self._end_notes_with_a_new_process()
 
     def _end_notes_with_a_new_process(self) -> None:

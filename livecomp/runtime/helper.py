@@ -42,10 +42,6 @@ class Helper:
             self._restart()
         self._beat()
 
-    @property
-    def is_away(self) -> bool:
-        return self._child is None
-
     def send(self, message: Message) -> None:
         if self._child:
             self._child.channel.send(message)

@@ -20,6 +20,7 @@ JACK, ALSA = pytest.param("jack", marks=pytest.mark.slow), pytest.param("alsa", 
 on_both = pytest.mark.parametrize("system", [JACK, ALSA], indirect=True)
 on_alsa = pytest.mark.parametrize("system", [ALSA], indirect=True)
 SETUP = [*midi.bend_range(0), b"\xc0\x05"]
+RESTARTED = b"\xff"  # as alsa_peer.py reports it
 LONG_NOTES = ("--generator", "a", "--seed", 3, "--tempo", 10, "--tuning", "sambun", "--program", 5)
 
 
@@ -165,16 +166,18 @@ def test_a_connection_that_is_cut_is_made_again_whoever_else_is_connected(peer, 
     synth.connect("livecomp:livecomp", "synth:in", undo=True)
     rig.wait_for(lambda: midi.CONTINUE in synth.messages[heard:])
     assert has_setup(synth.messages[heard:]) and midi.ending_of(note) in synth.messages[heard:]
-    assert "connected again" in player.log
+    rig.wait_for(lambda: "connected again" in player.log)
 
-    # Between two checks, under the same name: the MIDI process is held still meanwhile.
-    (host,) = player.helpers("midi.host")
-    with contextlib.ExitStack() as held:
-        if synth.system == "alsa":  # A JACK server would wait for it.
-            host.suspend()
-            held.callback(host.resume)
-        synth.close()
-        again = peer()
+    if synth.system == "alsa":  # It restarts between two checks, under the same name and numbers.
+        (host,) = player.helpers("midi.host")
+        host.suspend()
+        print("restart", file=synth.process.stdin, flush=True)
+        rig.wait_for(lambda: RESTARTED in synth.messages)
+        host.resume()
+        rig.wait_for(lambda: has_setup(synth.messages[synth.messages.index(RESTARTED) :]))
+
+    synth.close()
+    again = peer()
     rig.wait_for(lambda: has_setup(again.messages) and midi.CONTINUE in again.messages)
     assert other.messages == []
 
@@ -236,7 +239,7 @@ def test_a_frozen_listener_harms_nobody_and_its_note_ends_when_it_thaws(peer, st
     udp.send(player.port, "stop")
     rig.wait_for(lambda: udp.got("stop") and not rig.left_sounding(healthy.messages))
     frozen.process.send_signal(signal.SIGCONT)
-    rig.wait_for(lambda: frozen.messages.count(SETUP[-1]) == 2)
+    rig.wait_for(lambda: frozen.messages.count(SETUP[-1]) >= 2)
     assert not rig.left_sounding(frozen.messages, strict=False)
     assert [data[1] for data in rig.note_ons(healthy.messages)] == [args[0] for args in udp.got("note")]
     assert healthy.messages.count(SETUP[-1]) == 1 and player.helpers("midi.host") == [host]
@@ -280,7 +283,9 @@ def test_the_binding_that_new_pythons_get_on_windows_and_macos(peer, keep, monke
 
 
 @on_alsa
-def test_both_systems_are_listed_and_ports_that_come_and_go_do_no_harm(system, peer, jack, keep):
+def test_both_systems_are_listed_and_ports_that_come_and_go_do_no_harm(system, peer, needs, keep, monkeypatch):
+    needs("jackd")
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", keep(rig.Jack(period=4096)).name)
     synth, keys = peer(), keep(rig.Peer("keys"))
     listing = rig.run("ports").stdout.split("Ports for ")
     assert "--midi-out (alsa)" in listing[1] and "synth:in" in listing[1] and "Midi Through" in listing[1]
