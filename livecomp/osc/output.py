@@ -1,5 +1,6 @@
 """Sending notes, beats and feedback."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -15,6 +16,7 @@ from livecomp.system.time import WallClock
 
 MAX_SUBSCRIBERS = 16
 MAX_COLUMN_CYCLES = 190  # keeps /column under the 1,000 bytes that older Pd reads
+_STALE_SECONDS = 0.25  # Music that a stall has held back for longer is not sent.
 NAMES = ("note", "column", "beat", "stroke", "error", "matrix/queued")
 
 
@@ -89,16 +91,17 @@ class OscOutput:
 
     def _time_music(self, columns: list[bytes], music: list[bytes], when: float) -> list[Cue]:
         before, when = self._last_music, max(self._last_music, when)
-        self._last_music = when
+        self._last_music, expires = when, when + _STALE_SECONDS
         if self._ahead:
             timetag = self._wall_clock.to_unix(when)
             bundles = [timetagged(packet, timetag) for packet in columns + music]
-            return self._cue(when - self._ahead, bundles, is_exact=False)
+            return self._cue(when - self._ahead, bundles, is_exact=False, expires=expires)
         # /column goes out early, so that its note waits for no system call but its own.
-        return self._cue(max(when - LEAD, before), columns, is_exact=False) + self._cue(when, music, is_exact=True)
+        early = self._cue(max(when - LEAD, before), columns, is_exact=False, expires=expires)
+        return early + self._cue(when, music, is_exact=True, expires=expires)
 
-    def _cue(self, when: float, packets: list[bytes], is_exact: bool) -> list[Cue]:
-        return [Cue(when, partial(self._sender.send, packets, self.listeners), is_exact)] if packets else []
+    def _cue(self, when: float, packets: list[bytes], is_exact: bool, expires: float = math.inf) -> list[Cue]:
+        return [Cue(when, partial(self._sender.send, packets, self.listeners), is_exact, expires)] if packets else []
 
     def close(self) -> None:
         self._sender.close()

@@ -3,6 +3,7 @@
 import contextlib
 import heapq
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
@@ -22,6 +23,7 @@ class Cue(NamedTuple):
     when: float
     act: Callable[[], object]
     is_exact: bool = True  # A timer would wake too late for it, so the last stretch is waited out on the spot.
+    expires: float = math.inf  # If a stall puts it off beyond this time, it is left undone.
 
     @property
     def wake_time(self) -> float:
@@ -89,7 +91,7 @@ class Outputs:
     def _do_near_cues(self) -> None:
         while self._cues and self._cues[0][2].wake_time <= self._clock.now() + _ROUNDING:
             when, _, cue, output = heapq.heappop(self._cues)
-            if output in self._outputs:
+            if output in self._outputs and self._clock.now() < cue.expires:
                 self._clock.hold(when)
                 try:
                     cue.act()

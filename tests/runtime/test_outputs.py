@@ -52,14 +52,25 @@ def test_a_long_lead_is_given_from_the_first_note_and_nobody_blocks_for_it():
     assert set(far.early) == {0.1} and set(exact.acted) == {0}
 
 
+class Wire(list):
+    def send(self, packets, targets):
+        self.extend(address_of(packet).removeprefix("/livecomp/") for packet in packets)
+
+    def close(self):
+        self.append("closed")
+
+
+def test_a_note_that_was_waiting_through_a_stall_is_not_sent_after_it():
+    show, wire = Performance(playing=False), Wire()
+    show.conductor.add_output(OscOutput(wire, [("127.0.0.1", 1)]))
+    show.conductor.add_output(Probe(show, 0.1))
+    show.do("play").wait(0.05)
+    show.clock.time += 3.3
+    show.wait(0)
+    assert len(show.of(Step)) == 1 and wire == ["play"]
+
+
 def test_a_stop_waits_for_the_note_that_has_begun_other_news_does_not_and_closing_waits_for_both():
-    class Wire(list):
-        def send(self, packets, targets):
-            self.extend(address_of(packet).removeprefix("/livecomp/") for packet in packets)
-
-        def close(self):
-            self.append("closed")
-
     show, wire = Performance(playing=False), Wire()
     show.conductor.add_output(OscOutput(wire, [("127.0.0.1", 1)]))
     show.conductor.add_output(Probe(show, 0.1))
