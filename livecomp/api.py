@@ -2,6 +2,7 @@
 
 import numbers
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 from livecomp.control.options import read_options
 from livecomp.control.parameters import Settings
 from livecomp.control.values import Index
-from livecomp.engine.events import Step
+from livecomp.engine.events import Event, Step
 from livecomp.errors import LivecompError, quoted
 from livecomp.export.formats import writer_for
 from livecomp.music.limits import MAX_METER
@@ -18,7 +19,7 @@ from livecomp.music.overlap import bits
 from livecomp.music.time import parse_fraction, to_jeonggan
 from livecomp.preset.file import write_preset
 from livecomp.preset.model import Preset
-from livecomp.preset.store import DEFAULT, find_preset, is_score, name_after_score
+from livecomp.preset.store import DEFAULT, find_preset, is_score, name_after_score, named_preset
 from livecomp.storage.files import write_atomically
 from livecomp.takes.replay import Replay
 
@@ -109,12 +110,20 @@ def save(preset: Preset, path: AnyPath, *, melody: bool = True) -> None:
     write_preset(preset if melody else replace(preset, melody=None), Path(path))
 
 
-def _preset(preset: Preset | AnyPath) -> Preset:
-    return preset if isinstance(preset, Preset) else load(preset)
+def _perform(preset: Preset | AnyPath | None, given: dict[str, object]) -> tuple[Iterator[Event], Preset]:
+    options = read_options(given)
+    if preset is None:
+        preset = named_preset(options.preset_name) if options.preset_name else DEFAULT
+    loaded = preset if isinstance(preset, Preset) else load(preset)
+    return Replay(options).events(loaded), loaded
 
 
-def generate(preset: Preset | AnyPath = DEFAULT, **options: object) -> list[PlayedNote]:
-    """The notes of one pass, or of as many as `passes` or `notes` ask for. docs/reference.md lists the options."""
+def generate(preset: Preset | AnyPath | None = None, **options: object) -> list[PlayedNote]:
+    """The notes of one pass, or of as many as `passes` or `notes` ask for. docs/reference.md lists the options.
+
+    With no preset it plays the scene's, or else the default one.
+    """
+    events, _ = _perform(preset, options)
     return [
         PlayedNote(
             onset=to_jeonggan(step.at),
@@ -125,12 +134,12 @@ def generate(preset: Preset | AnyPath = DEFAULT, **options: object) -> list[Play
             column=step.column,
             cycles=tuple(row + 1 for row in bits(step.cycles)),
         )
-        for step in Replay(read_options(options)).events(_preset(preset))
+        for step in events
         if isinstance(step, Step)
     ]
 
 
-def render(preset: Preset | AnyPath, path: AnyPath, **options: object) -> None:
+def render(preset: Preset | AnyPath | None, path: AnyPath, **options: object) -> None:
     """Write what `generate` would give to a file, whose ending picks the format."""
-    write, loaded = writer_for(Path(path)), _preset(preset)
-    write_atomically(Path(path), write(Replay(read_options(options)).events(loaded), loaded))
+    write = writer_for(Path(path))
+    write_atomically(Path(path), write(*_perform(preset, options)))

@@ -6,6 +6,8 @@ from livecomp.control.parameters import Settings
 from livecomp.control.values import OneOf, Switch
 from livecomp.matrices.sources import SOURCES
 
+SCENES = ("never saved", "one", "two", "three")
+
 
 def any_value(chance, kind):
     if isinstance(kind, OneOf):
@@ -24,6 +26,9 @@ def random_commands(chance, show):
         "stop": (),
         "panic": (),
         "matrix/commit": (),
+        "matrix/undo": (),
+        "cancel": (),
+        "scene": (pick(SCENES),),
         "tempo": (chance.uniform(40, 200),),
         "temperature": (pick((0, 0.3, 1, 4)),),
         "channel": (pick((1, 2, 10)),),
@@ -47,6 +52,8 @@ def random_commands(chance, show):
 def improvise(show, chance, count, pause=3.0, leave_out=(), stalls=True):
     for _ in range(count):
         name, args = chance.choice([item for item in random_commands(chance, show).items() if item[0] not in leave_out])
+        if chance.random() < 0.08:
+            show.save_scene(chance.choice(SCENES[1:]))
         show.do(name, *args).wait(chance.choice((0, 0.001, chance.uniform(0, pause))))
         if chance.random() < 0.3:
             show.do("play")

@@ -44,14 +44,21 @@ def main(seconds):
         second_heard.send(second.port, "tempo", 300)
         first_heard.wait("tempo")
         first_heard.wait("beat", 6)
+        rig.wait_for(lambda: first_heard.got("beat")[-1][1] in (2, 3))
         first_heard.send(first.port, "stop")
         rig.wait_for(lambda: second_heard.got("stop"))
         join(200)
         starts = len(first_heard.got("play"))
+        stopped = time.monotonic()
         second_heard.send(second.port, "play")
         first_heard.wait("beat", 8)
+        first_heard.send(first.port, "quantize", "beat")
+        first_heard.send(first.port, "preset", "taryong")
+        first_heard.wait("beat", 14)
+        second_heard.wait("beat")
         beats = [[(when, args[1]) for when, args in udp.timed("beat")] for udp in (first_heard, second_heard)]
-        print(json.dumps({"changed": changed, "beats": beats, "starts": starts, "tempos": first_heard.got("tempo")}))
+        times = {"changed": changed, "stopped": stopped, "preset": first_heard.timed("preset")[0][0]}
+        print(json.dumps(times | {"beats": beats, "starts": starts, "tempos": first_heard.got("tempo")}))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Made-up melodies and files, and a performance in simulated time."""
 
 from fractions import Fraction
+from functools import partial
 
 import mido
 from hypothesis import strategies as st
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 import livecomp
 from livecomp.control.options import read_options
 from livecomp.control.parsing import parse
+from livecomp.control.scene_file import write_scene
 from livecomp.engine.events import Changed, Midi, Problem, Step
 from livecomp.engine.setup import start_engine
 from livecomp.runtime.clock import SimulatedClock
@@ -83,6 +85,10 @@ class Performance:
 
     def do(self, address, *args):
         return self.submit(address, *args).wait(0)
+
+    def save_scene(self, name):
+        self.clock.in_background(partial(write_scene, name, self.view.as_scene()), lambda _: None)
+        return self.wait(0)
 
     def wait(self, seconds):
         self.clock.run_until(self.clock.now() + seconds)

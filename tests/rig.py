@@ -285,6 +285,9 @@ class Peer:
     def send(self, data, when=0.0):
         print(when, bytes(data).hex(), file=self.process.stdin, flush=True)
 
+    def echo(self):
+        print("echo", file=self.process.stdin, flush=True)
+
     def got(self, key):
         return any(data[1] == key for data in note_ons(self.messages))
 

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import livecomp
-from livecomp.matrices.file import matrix_csv, read_matrix
+from livecomp.matrices.file import read_matrix
+from livecomp.matrices.saving import matrix_csv
 from livecomp.matrices.variations import METHODS, new_matrix
 from livecomp.music.overlap import bits
 from tests import rig

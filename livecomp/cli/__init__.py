@@ -17,6 +17,7 @@ _COMMANDS = {
     "train": "learning",
     "evaluate": "learning",
     "presets": "listing",
+    "scenes": "listing",
     "ports": "listing",
 }
 

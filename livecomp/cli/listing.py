@@ -1,4 +1,4 @@
-"""`presets` and `ports`."""
+"""`presets`, `scenes` and `ports`."""
 
 import contextlib
 
@@ -32,12 +32,28 @@ def presets() -> None:
 
 
 @click.command()
+def scenes() -> None:
+    """List the scenes that have been saved."""
+    from livecomp.control.scene_file import known_scenes, named_scene
+    from livecomp.storage.files import user_folder
+
+    click.echo(f"{'name':<30}preset")
+    for name in known_scenes():
+        try:
+            click.echo(printable(f"{name:<29} {named_scene(name).preset or 'any'}"))
+        except LivecompError as error:
+            say(str(error))
+    say(f"They are kept in {user_folder('scenes')}.")
+
+
+@click.command()
 @click.option("--midi-api", metavar="alsa|jack|…", help="List that MIDI system alone.  [default: all]")
 def ports(midi_api: str | None) -> None:
     """List the MIDI ports."""
     # Under a name of its own, so that a livecomp which starts meanwhile gets the usual one.
-    with contextlib.closing(start_midi(Open(api=midi_api, client=f"{OWN_PORT}-ports"))) as launch:
-        _, status = meet_midi(launch)
+    orders = Open(api=midi_api, client=f"{OWN_PORT}-ports")
+    with contextlib.closing(start_midi(orders)) as launch:
+        _, status = meet_midi(launch, orders)
     if not status.systems:
         if midi_api:
             raise LivecompError(status.problem)

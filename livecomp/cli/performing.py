@@ -15,8 +15,9 @@ from livecomp.control.parameters import Settings, Start
 from livecomp.control.table import Parameter
 from livecomp.control.values import Real, Switch
 from livecomp.errors import LivecompError
-from livecomp.midi.messages import OWN_PORT, Open, Wish
+from livecomp.midi.messages import Open
 from livecomp.midi.start import start_midi
+from livecomp.midi.wiring import wire
 from livecomp.system.imports import import_asyncio_without_tls
 
 
@@ -37,16 +38,29 @@ _music_options = options(
 
 _rig_options = options(
     click.option("--headless", is_flag=True, help="Print the notes instead of showing the screen."),
+    click.option(
+        "--keys", metavar="azerty|azerty-mac|FILE", help="Remap the screen's keys.  [default: your keys.json]"
+    ),
     click.option("--stopped", is_flag=True, help="Wait for a play command."),
     click.option("--midi-out", metavar="NAME|none", help="[default: a virtual port named livecomp]"),
-    click.option("--midi-in", metavar="NAME", help="For controllers and clock; livecomp makes a virtual port."),
+    click.option(
+        "--midi-in",
+        metavar="NAME[@CHANNEL]",
+        multiple=True,
+        help="A controller; may be given several times. livecomp makes a virtual port.",
+    ),
+    click.option(
+        "--midi-feedback", metavar="NAME", multiple=True, help="Light a controller's LEDs; may be given several times."
+    ),
     click.option("--midi-api", metavar="alsa|jack|…", help="Use that MIDI system alone.  [default: any]"),
     click.option("--midi-map", type=FILE, help="The controller map to use and to save.  [default: your own]"),
     click.option("--osc-in", metavar="[HOST:]PORT|none", help="[default: 127.0.0.1:9000]"),
     click.option("--osc-out", metavar="[HOST:]PORT", multiple=True, help="May be given several times."),
     click.option("--osc-ahead", metavar="MS", default="0", help="Send notes up to 500 ms early, with timetags."),
-    click.option("--sync", type=click.Choice(["internal", "midi", "link"]), default="internal"),
+    click.option("--sync", type=click.Choice(["internal", "midi", "link"]), help="Whose clock.  [default: internal]"),
+    click.option("--clock-in", metavar="NAME", help="Follow that port's MIDI clock, and nothing else from it."),
     click.option("--clock-out", is_flag=True, help="Send MIDI clock, Start, Stop and Song Position."),
+    click.option("--clock-while-stopped", is_flag=True, help="As --clock-out, with pulses while stopped too."),
     click.option("--latency", metavar="MS", default="0", help="Shift the output later, or earlier if negative."),
     click.option("--record", type=FILE, help="Record a MIDI file, and a command list beside it."),
     click.option("--sound", type=click.Choice(["auto", "on", "off"]), default="auto", help="The built-in voice."),
@@ -54,8 +68,12 @@ _rig_options = options(
 )
 
 
-def _port(name: str | None) -> str | None:
-    return None if name in (None, "none") else str(name).encode(errors="replace").decode()
+def _sync(sync: Any, clock_in: str | None) -> Any:
+    if clock_in in (None, "none"):
+        return sync or "internal"
+    if sync not in (None, "midi"):
+        raise LivecompError(f"--clock-in follows MIDI clock, and so cannot go with --sync {sync}. Leave one out.")
+    return "midi"
 
 
 @click.command()
@@ -64,46 +82,54 @@ def _port(name: str | None) -> str | None:
 def play(preset: str | None, **given: Any) -> None:
     """Play a preset or a score live.
 
-    PRESET is a name or a file; suyeonjang by default.
+    PRESET is a name or a file; by default the scene's, or else suyeonjang.
     """
     gc.disable()  # Imports make no garbage, and looking for it would delay the first note.
-    midi_out, osc_out, sync, sound = (given.pop(name) for name in ("midi_out", "osc_out", "sync", "sound"))
+    midi_out, osc_out, clock_in, sound = (given.pop(name) for name in ("midi_out", "osc_out", "clock_in", "sound"))
     screen = not given.pop("headless") and sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()
-    midi = Open(
-        output=Wish(_port(midi_out or OWN_PORT)),
-        input=Wish(_port(given.pop("midi_in")) or (OWN_PORT if sync == "midi" else None)),
-        api=given.pop("midi_api"),
-        real_time=given.pop("realtime"),
-    )
+    sync, clock_while_stopped = _sync(given.pop("sync"), clock_in), given.pop("clock_while_stopped")
+    wiring = wire(midi_out, given.pop("midi_in"), clock_in, given.pop("midi_feedback"), follows_clock=sync == "midi")
+    midi = Open(wishes=wiring.wishes, api=given.pop("midi_api"), real_time=given.pop("realtime"), may_get_input=screen)
     # The MIDI process opens its ports while this one imports the engine.
-    launch = start_midi(midi) if midi.output.name or midi.input.name or screen else None
+    launch = start_midi(midi) if screen or any(wish.name for wish in wiring.wishes) else None
     with contextlib.closing(launch) if launch else contextlib.nullcontext():
         import_asyncio_without_tls()
         from livecomp.engine.setup import start_engine
         from livecomp.live import session
+        from livecomp.live.rig import Rig
+        from livecomp.screen.keymap import read_keys
 
-        rig = session.Rig(
+        keys = given.pop("keys")
+        rig = Rig(
             screen=screen,
+            keys=read_keys(keys) if screen or keys else {},
             midi=midi,
+            wiring=wiring,
             midi_launch=launch,
             midi_map=given.pop("midi_map"),
             osc_in=given.pop("osc_in"),
             osc_out=osc_out,
             osc_ahead_seconds=Real(0, 500).check("--osc-ahead", given.pop("osc_ahead")) / 1000,
             sync=sync,
+            clock_out=given.pop("clock_out") or clock_while_stopped,
+            clock_while_stopped=clock_while_stopped,
             latency_seconds=Real(-1000, 1000).check("--latency", given.pop("latency")) / 1000,
             record=given.pop("record"),
-            sound=sound == "on" or (sound == "auto" and not _port(midi_out) and not osc_out),
+            sound=sound == "on" or (sound == "auto" and midi_out in (None, "none") and not osc_out),
             stopped=given.pop("stopped"),
         )
-        clock_out, loaded = given.pop("clock_out"), preset_or_score(preset, take_score_options(given), apart=True)
-        engine, opening = start_engine(loaded, read_options(given), beats=True, clock_out=clock_out)
+        reading = take_score_options(given)
+        chosen = read_options(given)
+        loaded = preset_or_score(preset or chosen.preset_name, reading, apart=True)
+        engine, opening = start_engine(loaded, chosen, beats=True, clock_out=rig.clock_out)
         gc.freeze()
         gc.enable()
-        last = session.play(engine, opening, rig)
-        if screen:
-            with contextlib.suppress(OSError):
+        last, drawings = session.play(engine, opening, rig)
+        with contextlib.suppress(OSError):
+            if screen:
                 say(f"Played {last.preset.name} with {last.settings.generator}, seed {last.settings.seed}.")
+            for path in drawings:
+                say(f"Your drawing is kept. Play it with --matrix {path}")
 
 
 @click.command()

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Generic, TypeVar
 
 import msgspec
 
+from livecomp.control.scene import Scene, SceneName, SceneText
 from livecomp.control.table import Parameter
 from livecomp.control.values import Index, OneOf, Position, Rounded, Switch, Text, Value, as_value
 from livecomp.matrices.sources import MAX_COLUMNS, SOURCES, Source
@@ -21,6 +22,7 @@ _Column = Annotated[int, _COLUMN]
 _Switch = Annotated[bool, Switch()]
 _Cells = Annotated[tuple[bool, ...], Switch()]
 _Jeonggan = Annotated[Fraction, Position()]
+_SceneName = Annotated[str, SceneName()]
 _Port = Annotated[int, Index(1, 65535)]
 
 
@@ -38,6 +40,20 @@ class Command(msgspec.Struct, frozen=True):
         for field in msgspec.structs.astuple(self):
             values += field if isinstance(field, tuple) else [field]
         return tuple(as_value(value) for value in values if value is not None)
+
+    @property
+    def in_words(self) -> str:
+        """For a list of pending changes."""
+        match self:
+            case SwitchCycle(cycle, on):
+                return f"{'unmute' if on else 'mute'} {cycle}"
+            case HoldCycle(cycle, on):
+                return f"{'hold' if on else 'let go'} {cycle}"
+            case SetScene(name):
+                return f"scene {name}"
+            case Loop(None):
+                return "end the loop"
+        return " ".join((self.address, *map(str, self.args)))
 
 
 class Button(Command, frozen=True):
@@ -82,9 +98,25 @@ class Locate(Command, frozen=True, tag="locate"):
 
 
 class ChoosePreset(Command, frozen=True, tag="preset"):
-    """Change preset; clears the switches, the loop and a custom matrix"""
+    """Change preset; clears the switches and the loop. A custom matrix stays with its own preset"""
 
     name: Annotated[str, Text()]
+
+
+class RecallScene(Command, frozen=True, tag="scene"):
+    """Recall a saved scene"""
+
+    name: _SceneName
+
+
+class SaveScene(Command, frozen=True, tag="scene/save"):
+    """Save the present state as a scene, in place of any of that name"""
+
+    name: _SceneName
+
+
+class Cancel(Button, frozen=True, tag="cancel"):
+    """Call off the changes that wait for a beat or a gak line"""
 
 
 class Seek(Command, frozen=True, tag="seek"):
@@ -152,6 +184,10 @@ class DrawCell(Command, frozen=True, tag="matrix/cell"):
     on: _Switch
 
 
+class UndoCell(Button, frozen=True, tag="matrix/undo"):
+    """Take back the last cell that was drawn"""
+
+
 class Record(Command, frozen=True, tag="record"):
     """Begin or end a take"""
 
@@ -188,6 +224,17 @@ class Restore(Command, frozen=True, tag="restore"):
     snapshot: Annotated[str, Text()]
 
 
+class SetScene(Command, frozen=True, tag="scene/set"):
+    """Recall a scene that is written out, so that no file is needed"""
+
+    name: Annotated[str, Text()]
+    scene: Annotated[Scene, SceneText()]
+
+
+class CueGakLine(Command, frozen=True, tag="cue"):
+    """While stopped: let the next play begin on a gak line, as it does under someone else's clock"""
+
+
 class Skip(Command, frozen=True, tag="skip"):
     """Stay silent for so long, as after a stall"""
 
@@ -210,13 +257,16 @@ FeedCommand = (
     | UploadRow
     | CommitUpload
     | DrawCell
+    | UndoCell
 )
-MusicCommand = Play | Stop | Panic | Locate | ChoosePreset | FeedCommand | SetValue[Any]
-TakeCommand = Restore | Skip | End  # for the engine, but not from a performer
-SessionCommand = Record  # live only
+MusicCommand = Play | Stop | Panic | Locate | ChoosePreset | Cancel | FeedCommand | SetValue[Any]
+TakeCommand = Restore | SetScene | CueGakLine | Skip | End  # for the engine, but not from a performer
+SessionCommand = Record | SaveScene  # live only
+Quantized = SwitchCycle | HoldCycle | Seek | Loop | ChoosePreset | SetScene  # These wait, as `quantize` says.
 Question = AskState | AskPresets | AskMatrix
 OscCommand = Subscribe | Unsubscribe | Question  # for the OSC server, which knows who sent it
 
-EngineCommand = MusicCommand | TakeCommand
-PerformerCommand = MusicCommand | SessionCommand
+DirectCommand = MusicCommand | TakeCommand
+EngineCommand = DirectCommand | RecallScene  # A recall is first written out as a `SetScene`.
+PerformerCommand = MusicCommand | RecallScene | SessionCommand
 AnyCommand = EngineCommand | SessionCommand | OscCommand

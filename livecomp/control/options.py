@@ -4,12 +4,19 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from livecomp.control.parameters import Settings, Start
+from livecomp.control.scene import Scene
+from livecomp.control.scene_file import find_scene
 from livecomp.control.table import Table
 
 
 class Options(NamedTuple):
     start: Start
-    settings: Mapping[str, object]  # by name, only those that the user chose
+    settings: Mapping[str, object]  # by name, only those that the user chose, or that the scene holds
+    scene: Scene | None
+
+    @property
+    def preset_name(self) -> str | None:
+        return self.scene.preset if self.scene else None
 
 
 def _chosen(table: type[Table], given: Mapping[str, object]) -> dict[str, object]:
@@ -29,4 +36,10 @@ def read_options(given: Mapping[str, object]) -> Options:
     settings = _chosen(Settings, given)
     if Settings.drum_pattern.name in settings:
         settings[Settings.drum.name] = True
-    return Options(Start(**_chosen(Start, given)), settings)
+    start = Start(**_chosen(Start, given))
+    if start.scene is None:
+        return Options(start, settings, scene=None)
+    scene = find_scene(start.scene)
+    if start.model:  # A model brings its own generator.
+        scene = scene.without(Settings.generator.name)
+    return Options(start, {**scene.settings, **settings}, scene)

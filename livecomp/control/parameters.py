@@ -16,6 +16,7 @@ from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
 Underrun = Literal["repeat", "pool", "wait"]
 Tuning = Literal["equal", "sambun"]
 Voice = Literal["haegeum", "gayageum"]
+Quantize = Literal["now", "beat", "gak"]
 
 # Saved controller maps count on these four quarters of the knob, so a new generator does not join them.
 _GENERATOR_KNOB: tuple[GeneratorName, ...] = ("a", "b", "markov", "mlp")
@@ -31,7 +32,7 @@ class Settings(Table):
         knob=lambda turn: _GENERATOR_KNOB[turn // 32],
         cc=23,
     )
-    seed = Parameter(Rounded(0, 2**31 - 1), "The seed of every random choice", default=Open("a new one"))
+    seed = Parameter(Rounded(0, 2**31 - 1), "The seed of every random choice", default=Open("a new one"), knob=int)
     tempo = Parameter(
         Real(MIN_TEMPO, MAX_TEMPO),
         "Jeonggan a minute",
@@ -58,8 +59,12 @@ class Settings(Table):
     velocity = Parameter(
         Rounded(1, 127), "MIDI velocity", default=90, knob=lambda turn: max(turn, 1), cc=7, affects_choice=False
     )
-    channel = Parameter(Index(1, 16), "MIDI channel of the melody", default=1, affects_choice=False)
-    program = Parameter[int | None](Rounded(0, 127), "MIDI program change", default=None, affects_choice=False)
+    channel = Parameter(
+        Index(1, 16), "MIDI channel of the melody", default=1, knob=lambda turn: turn // 8 + 1, affects_choice=False
+    )
+    program = Parameter[int | None](
+        Rounded(0, 127), "MIDI program change", default=None, knob=int, affects_choice=False
+    )
     underrun = Parameter[Underrun](OneOf(get_args(Underrun)), "What a dry stream does", default="repeat")
     ornaments = Parameter(
         Real(0, 1),
@@ -82,12 +87,23 @@ class Settings(Table):
     voice = Parameter[Voice](
         OneOf(get_args(Voice)), "The built-in voice's instrument", default="haegeum", affects_choice=False
     )
+    quantize = Parameter[Quantize](
+        OneOf(get_args(Quantize)),
+        "When switches, seeks, loops, presets and scenes take effect: at once, or on the next beat or gak line",
+        default="now",
+        affects_choice=False,
+    )
 
 
 class Start(Table):
     """What is given only when a performance begins."""
 
-    matrix = Parameter[object](AnyMatrix(), "Where the columns come from", default="preset")
+    matrix = Parameter[object](AnyMatrix(), "Where the columns come from; else the preset's own matrix", default=None)
+    scene = Parameter[Path | None](
+        File("a name or a path", "NAME|FILE"),
+        "A saved scene to begin with. Other options replace its own",
+        default=None,
+    )
     model = Parameter[Path | None](File(), "A model file, instead of the one found by the preset's name", default=None)
     passes = Parameter[int | None](Index(1, 10**9), "Stop after so many passes through the matrix", default=None)
     notes = Parameter[int | None](Index(1, 10**9), "Stop after so many notes", default=None)

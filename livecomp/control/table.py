@@ -1,9 +1,9 @@
 """The makings of a table of parameters. The table itself is in `parameters`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Generic, NamedTuple, NoReturn, Self, TypeVar, overload
 
-from livecomp.control.values import Kind
+from livecomp.control.values import Kind, OneOf
 
 T = TypeVar("T")
 
@@ -32,7 +32,8 @@ class Parameter(Generic[T]):
         `affects_choice` is False if no generator can notice it, so that a note chosen ahead need not be chosen again.
         """
         self.kind, self.help, self.default = kind, help, default
-        self.knob, self.cc, self.affects_choice = knob, cc, affects_choice
+        self.knob = kind.at if knob is None and isinstance(kind, OneOf) else knob
+        self.cc, self.affects_choice = cc, affects_choice
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name  # as the Python API spells it
@@ -99,6 +100,9 @@ class Table:
         return dict(vars(self))
 
     def with_value(self, row: Parameter[T], value: T) -> Self:
+        return self.with_values({row.name: value})
+
+    def with_values(self, by_name: Mapping[str, object]) -> Self:
         changed = object.__new__(type(self))
-        vars(changed).update(vars(self) | {row.name: value})
+        vars(changed).update(vars(self), **by_name)
         return changed

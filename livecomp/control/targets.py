@@ -1,19 +1,120 @@
 """What a MIDI controller can work, by the names that a controller map uses."""
 
-from typing import Any
+import shlex
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
-from livecomp.control.commands import Panic, Play, Stop
+from livecomp.control.commands import (
+    HoldCycle,
+    OscCommand,
+    PerformerCommand,
+    Play,
+    Record,
+    SetValue,
+    Stop,
+    SwitchCycle,
+    TakeCommand,
+)
 from livecomp.control.parameters import Settings
+from livecomp.control.parsing import parse
 from livecomp.control.table import Parameter
-from livecomp.control.values import Switch
+from livecomp.control.values import Index, Switch
+from livecomp.errors import LivecompError
 
-KNOBS: dict[str, Parameter[Any]] = {row.address: row for row in Settings.rows() if row.knob}
-SWITCHES: dict[str, Parameter[bool]] = {row.address: row for row in Settings.rows() if isinstance(row.kind, Switch)}
-BUTTONS: dict[str, Play | Stop | Panic] = {button.address: button for button in (Play(), Stop(), Panic())}
-RECORD = "record"
 
-# Beside these there are "cycle/N" and "hold/N" for each cycle.
-TARGETS = (*KNOBS, *BUTTONS, *SWITCHES, RECORD)
+class Knob:
+    """A setting that a control's 0 to 127 sweeps through."""
+
+    def __init__(self, setting: Parameter[Any]) -> None:
+        assert setting.knob
+        self.setting = setting
+        self.values = [setting.check(setting.knob(turn)) for turn in range(128)]
+        self._steps = list(dict.fromkeys(self.values))
+        self._ranks = [self._rank(value) for value in self.values]
+        self._step_ranks = sorted(set(self._ranks))
+
+    def _rank(self, value: object) -> float:
+        """A number that grows as the knob is turned up. A value that is no number, and is off the knob, is below it."""
+        if isinstance(value, int | float):
+            return value
+        return self._steps.index(value) if value in self._steps else -1
+
+    def turns_of(self, value: object) -> range:
+        """The positions that give that value; or else the one nearest to it."""
+        first, end = bisect_left(self._ranks, self._rank(value)), bisect_right(self._ranks, self._rank(value))
+        return range(min(first, 127), max(end, min(first, 127) + 1))
+
+    def stepped(self, value: object, steps: int) -> Any:
+        """So many of its values up or down from that one. None at the end of its reach."""
+        if steps > 0:
+            beyond = self._steps[bisect_right(self._step_ranks, self._rank(value)) :]
+        else:
+            beyond = self._steps[: bisect_left(self._step_ranks, self._rank(value))][::-1]
+        return beyond[min(abs(steps), len(beyond)) - 1] if beyond and steps else None
+
+
+class OnOff(NamedTuple):
+    """Something that is on or off."""
+
+    command: Callable[[bool], PerformerCommand]
+
+
+class Press(NamedTuple):
+    """A whole command, given when a button is pressed."""
+
+    command: PerformerCommand
+
+
+class Numbered(NamedTuple):
+    """A command with a `$` in it, which stands for the control's value."""
+
+    text: str
+
+    def command(self, value: int) -> PerformerCommand:
+        return _command(self.text.replace("$", str(value)))
+
+
+Target = Knob | OnOff | Press | Numbered
+
+KNOBS = {row.address: row for row in Settings.rows() if row.knob}
+SWITCHES: dict[str, OnOff] = {
+    **{row.address: OnOff(partial(SetValue, row)) for row in Settings.rows() if isinstance(row.kind, Switch)},
+    "record": OnOff(Record),
+    "transport": OnOff(lambda on: Play() if on else Stop()),
+}
 
 DEFAULT_CONTROLS = {row.cc: row.address for row in Settings.rows() if row.cc is not None}
 DEFAULT_CONTROLS |= {25: "play", 26: "stop", 27: "panic"}
+
+
+@lru_cache(maxsize=1024)
+def target_named(name: str) -> Target:
+    """A setting's address; a switch, `cycle/N` or `hold/N`; or a command with its arguments. Raises LivecompError."""
+    kind, _, number = name.partition("/")
+    if name in KNOBS:
+        return Knob(KNOBS[name])
+    if name in SWITCHES:
+        return SWITCHES[name]
+    if kind in ("cycle", "hold") and number.isdecimal():
+        cycle = Index(1, 100_000).check("A cycle", number)
+        return OnOff(partial(SwitchCycle, cycle) if kind == "cycle" else partial(HoldCycle, cycle))
+    if "$" in name:
+        try:  # Some numbers may be out of its range, but it must take one of these.
+            Numbered(name).command(1)
+        except LivecompError:
+            Numbered(name).command(64)
+        return Numbered(name)
+    return Press(_command(name))
+
+
+def _command(text: str) -> PerformerCommand:
+    try:
+        address, *args = shlex.split(text)
+    except ValueError:
+        raise LivecompError("A target is an address and its arguments, quoted as in a shell.") from None
+    command = parse(address, args)
+    if command is None or isinstance(command, TakeCommand | OscCommand):
+        raise LivecompError(f"A controller cannot give the command {address}.")
+    return command

@@ -93,6 +93,10 @@ class OneOf(Generic[Word]):
         self.allowed = ", ".join(f"`{choice}`" for choice in choices)
         self.placeholder = "|".join(choices)
 
+    def at(self, turn: int) -> Word:
+        """The choice at that position of a knob, which they share equally."""
+        return self.choices[turn * len(self.choices) // 128]
+
     def check(self, name: str, value: object) -> Word:
         for choice in self.choices:
             if isinstance(value, str) and value.lower() == choice:
@@ -134,7 +138,8 @@ class Position:
 
 
 class File:
-    allowed, placeholder = "a path", "FILE"
+    def __init__(self, allowed: str = "a path", placeholder: str = "FILE") -> None:
+        self.allowed, self.placeholder = allowed, placeholder
 
     def check(self, name: str, value: object) -> Path:
         try:

@@ -3,24 +3,25 @@
 from typing import Any, assert_never
 
 from livecomp.control import commands
-from livecomp.control.commands import Command, EngineCommand, FeedCommand, SetValue
+from livecomp.control.commands import Command, DirectCommand, EngineCommand, FeedCommand, Quantized, SetValue
 from livecomp.control.parameters import Settings
-from livecomp.engine import errands, snapshot
+from livecomp.engine import errands, pieces, snapshot
 from livecomp.engine.agenda import event_of
 from livecomp.engine.clock_out import ClockOut
 from livecomp.engine.drum import Drum
 from livecomp.engine.errands import Errand
-from livecomp.engine.events import Applied, Changed, Event, Meter, Midi, Notice, Problem, Queued, Resumed
+from livecomp.engine.events import Applied, Changed, Event, Meter, Midi, Notice, Problem, Queued, Resumed, Waiting
 from livecomp.engine.keyboard import Keyboard
 from livecomp.engine.library import Library
 from livecomp.engine.line import Line
+from livecomp.engine.pending import Pending
+from livecomp.engine.pieces import PieceChange
 from livecomp.engine.player import Player, bend_ranges, program_change
 from livecomp.engine.transport import Transport
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError
 from livecomp.music import midi
-from livecomp.music.time import NEVER, Ticks, to_ticks
-from livecomp.storage.files import nfc
+from livecomp.music.time import JEONGGAN, NEVER, Ticks, to_ticks
 
 
 class Engine:
@@ -40,6 +41,8 @@ class Engine:
         self._drum = Drum()
         self._clock_out = ClockOut(clock_out)
         self._keyboard = Keyboard()
+        self._pending = Pending()
+        self._scene = ""  # the name of the last one that landed
 
     # What it tells
 
@@ -77,16 +80,21 @@ class Engine:
             playing=self._transport.playing,
             origin=self._transport.origin,
             feed=line.feed.view(),
+            pending=self._pending.changes,
+            scene=self._scene,
             last_streamed=tuple(line.behind) if line.feed.source == "stream" else (),
             bent_channels=self._player.bent_channels,
             given_model=self._library.given_model(line.preset),
         )
 
     def errands_before(self, command: Command) -> list[Errand]:
-        return errands.before(command, self._line, self._settings, self._library)
+        return errands.before(command, self._line, self._settings, self._library, self._pending.piece)
 
     def errands_for_later(self) -> list[Errand]:
-        return errands.for_later(self._line, self._settings, self._library)
+        return errands.for_later(self._line, self._settings, self._library, self._pending.piece)
+
+    def written_out(self, recall: commands.RecallScene) -> commands.SetScene:
+        return commands.SetScene(recall.name, self._library.scene(recall.name))
 
     # The passing of time
 
@@ -97,13 +105,15 @@ class Engine:
             return None
         onset = transport.origin + self._line.place
         beat = transport.next_beat if self._beats or self._settings.drum else NEVER
-        return min(onset, beat, self._player.agenda.due, self._drum.agenda.due, self._clock_out.due)
+        return min(onset, beat, self._player.agenda.due, self._drum.agenda.due, self._clock_out.due, self._pending.due)
 
     def advance(self, at: Ticks) -> list[Event]:
         """Commit all that happens at `at`, which must be `next_due()`."""
         transport, line = self._transport, self._line
         is_sounding = at == self._player.agenda.due or at == self._drum.agenda.due
         events = self._go_on_sounding(at) if is_sounding else []
+        if at == self._pending.due:
+            events += self._pending.cancel(at) if line.is_over else self._pending.land(at, self._carry_out)
         is_onset = at == transport.origin + line.place
         if is_onset and line.is_over:
             return events + self._finish(at)
@@ -174,9 +184,13 @@ class Engine:
 
         `at` must lie after the last position that was committed, and not after the next one due.
         """
+        if isinstance(command, commands.RecallScene):  # so that a take does not depend on the file
+            return self.apply(self.written_out(command), at)
+        if isinstance(command, Quantized) and self._settings.quantize != "now" and self.playing:
+            return [Applied(at, command), *self._put_off(command, at)]
         return [Applied(at, command), *self._carry_out(command, at)]
 
-    def _carry_out(self, command: EngineCommand, at: Ticks) -> list[Event]:
+    def _carry_out(self, command: DirectCommand, at: Ticks) -> list[Event]:
         if isinstance(command, FeedCommand):
             return self._steer(command, at)
         match command:
@@ -190,8 +204,12 @@ class Engine:
                 return self._stop(at) + [Midi(at, data) for data in midi.silence_everything()]
             case commands.Locate(jeonggan):
                 return self._locate(to_ticks(jeonggan), at)
-            case commands.ChoosePreset(name):
-                return self._change_preset(name, at)
+            case commands.ChoosePreset() | commands.SetScene():
+                return self._change_piece(command, at)
+            case commands.Cancel():
+                return self._pending.cancel(at)
+            case commands.CueGakLine():
+                return self._cue_gak_line(at)
             case commands.Skip(jeonggan):
                 return self._skip(at + to_ticks(jeonggan), at)
             case commands.Restore(text):
@@ -209,6 +227,8 @@ class Engine:
             self._settings = settings
             self._transport.pass_over_beats(until=at)  # in case the drum has just come in
             events.append(Changed(at, command))
+            if setting is Settings.quantize:
+                events += self._aim(at)
         if setting in (Settings.program, Settings.channel):
             events += (Midi(at, data) for data in program_change(self._settings))
         return events
@@ -230,20 +250,32 @@ class Engine:
                 events.append(Notice(at, message))
         return events
 
-    def _change_preset(self, name: str, at: Ticks) -> list[Event]:
-        if nfc(name) == self._line.preset.name:  # Controllers repeat themselves, which must not restart the piece.
+    def _change_piece(self, change: PieceChange, at: Ticks) -> list[Event]:
+        line, before = self._line, self.view()
+        if isinstance(change, commands.ChoosePreset) and pieces.is_playing(change.name, line.preset):
+            return []  # Controllers repeat themselves, which must not restart the piece.
+        preset, settings, scene, remark = pieces.work_out(change, line.preset, self._settings, self._library)
+        line.change_piece(preset, settings, scene)
+        self._settings, self._scene = settings, change.name if scene else ""
+        self._transport.pass_over_beats(until=at)  # in case the drum has just come in
+        events: list[Event] = [Changed(at, each) for each in self.view().changes_since(before)]
+        if program_change(settings) != program_change(before.settings):
+            events += (Midi(at, data) for data in program_change(settings))
+        notices = [remark]
+        if preset is not before.preset:
+            self._transport.change_meter(preset.meter)
+            events += [Meter(at, preset.meter), *self._come_in(at)]
+            notices.append(preset.advice)
+        return events + [Notice(at, text) for text in notices if text]
+
+    def _come_in(self, at: Ticks) -> list[Event]:
+        """Under `quantize`, a new preset begins a gak here, and the old one's note does not run on into it."""
+        if self._settings.quantize == "now":
             return []
-        preset, generator, remark = self._library.playable(name, self._settings.generator)
-        changes: list[Command] = [commands.ChoosePreset(name)]
-        if generator != self._settings.generator:
-            changes.insert(0, SetValue(Settings.generator, generator))
-        settings, before = self._settings.with_value(Settings.generator, generator), self._line.feed.view()
-        self._line.change_preset(preset, settings)
-        self._transport.change_meter(preset.meter)
-        self._settings = settings
-        changes += self._line.feed.view().changes_since(before)
-        notices = [Notice(at, text) for text in (remark, preset.advice) if text]
-        return [*(Changed(at, change) for change in changes), Meter(at, preset.meter), *notices]
+        if not self.playing:
+            return self._cue_gak_line(at)
+        self._transport.shift(at, self._line.move_to_gak_line(earliest=at - self._transport.origin))
+        return self._end_notes(at)
 
     def _play(self, at: Ticks) -> list[Event]:
         if self.playing or self.finished:
@@ -252,20 +284,23 @@ class Engine:
         self._clock_out.count_from(position, self._transport)
         return [Resumed(position), Changed(at, commands.Play())]
 
-    def _fall_silent(self, at: Ticks) -> list[Event]:
+    def _end_notes(self, at: Ticks) -> list[Event]:
         self._player.stop()
         self._drum.stop()
-        return self._keyboard.release(at) + self._clock_out.halt(at)
+        return self._keyboard.release(at)
+
+    def _fall_silent(self, at: Ticks) -> list[Event]:
+        return self._end_notes(at) + self._clock_out.halt(at)
 
     def _stop(self, at: Ticks) -> list[Event]:
         events = self._fall_silent(at)
         if self.playing:
             self._transport.stop()
             events.append(Changed(at, commands.Stop()))
-        return events
+        return events + self._pending.land(at, self._carry_out)  # No line is coming for them to wait for.
 
     def _finish(self, at: Ticks) -> list[Event]:
-        events = self._stop(at)
+        events = self._pending.cancel(at) + self._stop(at)
         self._transport.finish()
         return events
 
@@ -275,12 +310,41 @@ class Engine:
         self._transport.locate(at, place)
         return events + self._play(at) if was_playing else events
 
+    def _cue_gak_line(self, at: Ticks) -> list[Event]:
+        if not self.playing:
+            self._transport.locate(at, self._line.move_to_gak_line())
+        return []
+
     def _skip(self, until: Ticks, at: Ticks) -> list[Event]:
         if not self.playing:
             return []
         self._transport.skip(until, next_note=self._line.place)
         self._clock_out.count_from(until, self._transport)
-        return self._fall_silent(at)
+        return self._fall_silent(at) + self._aim(at)
+
+    # Changes that wait
+
+    def _put_off(self, change: Quantized, at: Ticks) -> list[Event]:
+        """What can be refused is refused now. Asking for what is so already calls a pending change of it off."""
+        line, pending = self._line, self._pending
+        if isinstance(change, commands.ChoosePreset):
+            is_so_already = pieces.is_playing(change.name, line.preset)
+        else:  # After another preset or a scene, neither that nor whether it fits can be told yet.
+            is_so_already = not pending.piece and line.feed.view().holds(change)
+        if is_so_already:
+            return pending.withdraw(change, at)
+        if isinstance(change, PieceChange):
+            pieces.work_out(change, line.preset, self._settings, self._library)
+        elif not pending.piece:
+            line.feed.check(change)
+        pending.add(change)
+        return self._aim(at) or [Waiting(at, pending.changes)]
+
+    def _aim(self, at: Ticks) -> list[Event]:
+        """Settle when the pending changes land. If that is now, they do."""
+        spacing = {"beat": JEONGGAN, "gak": self._transport.gak}.get(self._settings.quantize)
+        self._pending.aim_at(self._transport.next_line(at, spacing) if spacing else at)
+        return self._pending.land(at, self._carry_out) if self._pending.due == at else []
 
     # Saving and loading
 
@@ -294,8 +358,10 @@ class Engine:
             line=self._line.save(),
             player=self._player.save(start),
             drum=self._drum.save(start),
+            pending=self._pending.save(start),
         )
-        return [*self.view().setting_commands(), commands.Restore(snapshot.encode(parts))]
+        at_once = SetValue(Settings.quantize, "now")  # or else the preset might wait
+        return [at_once, *self.view().setting_commands(), commands.Restore(snapshot.encode(parts))]
 
     def _restore(self, text: str, at: Ticks) -> list[Event]:
         """New parts are made first, and replace the old ones only when all of them are whole."""
@@ -305,12 +371,15 @@ class Engine:
             transport = Transport.load(saved.transport, at, preset.meter)
             line = Line.load(saved.line, preset, self._library, self._settings)
             player, drum = Player.load(saved.player, at), Drum.load(saved.drum, at)
-            if transport.playing and min(transport.origin + line.place, player.agenda.due, drum.agenda.due) < at:
+            pending = Pending.load(saved.pending, at)
+            first = min(transport.origin + line.place, player.agenda.due, drum.agenda.due, pending.due)
+            if transport.playing and first < at:
                 raise ValueError("its next note lies in the past")
         except ValueError as error:
             raise LivecompError(f"The take's opening state cannot be restored: {error}.") from None
         events = self._fall_silent(at)
         self._transport, self._line, self._player, self._drum = transport, line, player, drum
+        self._pending = pending
         self._clock_out.count_from(max(at, transport.silent_until), transport)
         events += (Midi(at, data) for data in bend_ranges(player.bent_channels))
         events += (Changed(at, change) for change in line.feed.view().changes_since(before))

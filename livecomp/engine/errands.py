@@ -7,15 +7,17 @@ Live it would delay a note, so the conductor runs errands on another thread.
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from livecomp.control.commands import ChoosePreset, ChooseSource, Command, SetValue
+from livecomp.control.commands import ChoosePreset, ChooseSource, Command, RecallScene, SetScene, SetValue, UndoCell
 from livecomp.control.parameters import Settings
+from livecomp.engine import pieces
 from livecomp.engine.library import Library
 from livecomp.engine.line import Line
+from livecomp.engine.pieces import PieceChange
+from livecomp.errors import LivecompError, quoted
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
 from livecomp.matrices.variations import METHODS
 from livecomp.preset.model import Preset
-from livecomp.storage.files import nfc
 
 Errand = Callable[[], object]
 
@@ -23,28 +25,47 @@ Errand = Callable[[], object]
 SPARE_GENERATORS: tuple[GeneratorName, ...] = ("markov", "a")
 
 
-def before(command: Command, line: Line, settings: Settings, library: Library) -> list[Errand]:
-    """What must be done before the command can be carried out without delay."""
+def before(command: Command, line: Line, settings: Settings, library: Library, coming: Command | None) -> list[Errand]:
+    """What must be done before the command can be carried out without delay. `coming` is a pending preset or scene."""
     preset, feed = line.preset, line.feed
-    # Near the end of a pass the generator looks into the next, so a new matrix is needed along with its successor.
-    editions = (feed.edition, feed.edition + 1)
+    errands: list[Errand] = []
+    source = feed.source
     match command:
-        case ChoosePreset(name) if nfc(name) != preset.name:
-            return [partial(_open, library, name, settings, feed.source)]
+        case ChoosePreset(name) if not pieces.is_playing(name, preset):
+            return [partial(_open, library, command, preset, settings, source, feed.edition)]
+        case RecallScene(name):
+            return [partial(_open_scene, library, name, preset, settings, feed.edition)]
         case ChooseSource(source):
-            return _matrices(library, preset, source, settings.seed, editions)
+            pass
+        case UndoCell() if feed.drawing.edits:
+            source = feed.drawing.edits[-1].source
         case SetValue(Settings.seed, seed):
-            return _matrices(library, preset, feed.source, seed, editions)
+            settings = settings.with_value(Settings.seed, seed)
         case SetValue(Settings.generator, generator):
-            return _generator(library, preset, generator)
-    return []
+            settings = settings.with_value(Settings.generator, generator)
+            errands += _generator(library, preset, generator)
+        case _:
+            return []
+    if isinstance(coming, PieceChange):  # It will land on what this command leaves.
+        errands.append(partial(_open, library, coming, preset, settings, source, feed.edition))
+    return errands + _matrices(library, preset, source, settings.seed, _with_next(feed.edition))
 
 
-def for_later(line: Line, settings: Settings, library: Library) -> list[Errand]:
+def for_later(line: Line, settings: Settings, library: Library, coming: Command | None) -> list[Errand]:
     """What the music will need if no command comes: the next passes' matrices, and a spare generator."""
     preset, feed = line.preset, line.feed
-    matrices = _matrices(library, preset, feed.source, settings.seed, (feed.edition + 1, feed.edition + 2))
-    return matrices + _generator(library, preset, SPARE_GENERATORS[0])
+    editions = _with_next(feed.edition + 1)
+    errands = _matrices(library, preset, feed.source, settings.seed, editions)
+    if isinstance(coming, SetScene):
+        name, wanted = pieces.wanted(coming, preset, settings)
+        if pieces.is_playing(name, preset):
+            errands += _matrices(library, preset, coming.scene.source, wanted.seed, editions)
+    return errands + _generator(library, preset, SPARE_GENERATORS[0])
+
+
+def _with_next(edition: int) -> tuple[int, int]:
+    """Near the end of a pass the generator looks into the next, so a new matrix is needed along with its successor."""
+    return edition, edition + 1
 
 
 def _generator(library: Library, preset: Preset, name: GeneratorName) -> list[Errand]:
@@ -58,7 +79,22 @@ def _matrices(library: Library, preset: Preset, source: Source, seed: int, editi
     return [partial(library.matrix, *key) for key in keys if not library.has_matrix(*key)]
 
 
-def _open(library: Library, name: str, settings: Settings, source: Source) -> None:
+def _open(
+    library: Library, change: PieceChange, playing: Preset, settings: Settings, source: Source, edition: int
+) -> None:
+    name, settings = pieces.wanted(change, playing, settings)
     preset = library.open(name, settings.generator).preset
-    for errand in _matrices(library, preset, source, settings.seed, editions=(0, 1)):
+    if isinstance(change, SetScene):
+        source = change.scene.source
+        if change.scene.matrix:
+            library.drawn(change.scene.matrix)
+    for errand in _matrices(library, preset, source, settings.seed, _with_next(edition if preset is playing else 0)):
         errand()
+
+
+def _open_scene(library: Library, name: str, playing: Preset, settings: Settings, edition: int) -> None:
+    scene = library.open_scene(name)
+    try:
+        _open(library, SetScene(name, scene), playing, settings, scene.source, edition)
+    except LivecompError as error:
+        raise LivecompError(f"The scene {quoted(name)} cannot be played. {error}") from None

@@ -65,6 +65,12 @@ class Changed(Event, frozen=True):
     command: Command
 
 
+class Waiting(Event, frozen=True):
+    """These are now the changes that wait for a beat or a gak line. None are left when they have landed."""
+
+    changes: tuple[Command, ...]
+
+
 class Queued(Event, frozen=True):
     """The number of streamed columns that are waiting has changed."""
 

@@ -7,21 +7,20 @@ from typing import Self, assert_never
 
 from livecomp.control import commands
 from livecomp.control.parameters import Settings
+from livecomp.control.scene import Scene
+from livecomp.engine.drawing import Drawing, Edit, SavedMatrix, save_matrix
 from livecomp.engine.library import Library
 from livecomp.engine.saved import Count, Saved, SavedColumn, load_column, save_column
 from livecomp.engine.upload import SavedUpload, Upload
 from livecomp.engine.view import FeedView
 from livecomp.errors import LivecompError
-from livecomp.matrices.sources import MAX_COLUMNS, Source
+from livecomp.matrices.sources import Source
 from livecomp.matrices.variations import METHODS
-from livecomp.music.overlap import Column, Matrix, mask_of
+from livecomp.music.overlap import Column, Matrix, mask_of, with_row
 from livecomp.preset.model import Preset
 
 MAX_QUEUED = 4096
 _QUEUE_IN_VIEW = 64
-
-# Its width, and each row's blocks.
-SavedMatrix = tuple[Count, tuple[tuple[tuple[Count, Count], ...], ...]]
 
 
 class SavedFeed(Saved, frozen=True, kw_only=True):
@@ -36,6 +35,7 @@ class SavedFeed(Saved, frozen=True, kw_only=True):
     last_streamed: SavedColumn
     canvas: dict[Count, SavedColumn]  # only where it differs from the preset's matrix
     custom: SavedMatrix | None
+    edits: tuple[Edit, ...] = ()
     upload: SavedUpload | None
 
 
@@ -56,7 +56,7 @@ class Feed:
         self.queue: deque[Column] = deque()
         self._since_pass = 0  # notes
         self._loop: tuple[int, int] | None = None
-        self._custom = custom
+        self.drawing = Drawing(custom)
         self._upload: Upload | None = None
         self._last_streamed: Column = 0
         # The preset's matrix with the stream written over it, which is what Algorithm B sees.
@@ -136,7 +136,7 @@ class Feed:
     def _matrix_for(self, edition: int) -> Matrix:
         if self.source in METHODS:
             return self._library.matrix(self._preset, self.source, self._settings.seed, edition)
-        return self._custom if self.source == "custom" and self._custom else self._preset.matrix
+        return self.drawing.matrix if self.source == "custom" and self.drawing.matrix else self._preset.matrix
 
     def use(self, settings: Settings) -> None:
         """A new seed gives a new matrix at once."""
@@ -147,7 +147,7 @@ class Feed:
         self.column = column
 
     def select(self, source: Source) -> None:
-        if source == "custom" and self._custom is None:
+        if source == "custom" and self.drawing.matrix is None:
             raise LivecompError("There is no custom matrix yet. Draw one, upload one, or give --matrix FILE.")
         if source != "stream":
             self.queue.clear()
@@ -158,12 +158,31 @@ class Feed:
         if self._loop and self._loop[1] >= self.matrix.width:
             self._loop = None
 
+    def arrange(self, scene: Scene, settings: Settings) -> None:
+        """Take the switches, loop, source and matrix of a scene that fits the preset. The column stays, if it can."""
+        if scene.matrix and (drawn := self._library.drawn(scene.matrix)) != self.drawing.matrix:
+            self.drawing = Drawing(drawn)
+        self.muted, self.held = (mask_of(cycle - 1 for cycle in cycles) for cycles in (scene.muted, scene.held))
+        self._settings = settings
+        self.select(scene.source)
+        self._set_loop(*(scene.loop or (None, None)))
+
+    def check(self, command: commands.Command) -> None:
+        """Raise now what a switch, a seek or a loop would raise if it were applied."""
+        match command:
+            case commands.SwitchCycle(cycle) | commands.HoldCycle(cycle):
+                self._row(cycle)
+            case commands.Seek(column):
+                self._column(column)
+            case commands.Loop(first, last):
+                self._span(first, last)
+
     def apply(self, command: commands.FeedCommand) -> None:
         match command:
             case commands.SwitchCycle(cycle, on):
-                self.muted = _with_row(self.muted, self._row(cycle), not on)
+                self.muted = with_row(self.muted, self._row(cycle), not on)
             case commands.HoldCycle(cycle, on):
-                self.held = _with_row(self.held, self._row(cycle), on)
+                self.held = with_row(self.held, self._row(cycle), on)
             case commands.Seek(column):
                 self.go_to(self._column(column))
             case commands.Loop(first, last):
@@ -177,11 +196,15 @@ class Feed:
             case commands.UploadRow(cycle, column, cells):
                 self._begun_upload().write(self._row(cycle), column - 1, cells)
             case commands.CommitUpload():
-                self._custom, self._upload, self.column = self._begun_upload().matrix(), None, 0
+                self.drawing, self._upload, self.column = Drawing(self._begun_upload().matrix()), None, 0
                 self.select("custom")
             case commands.DrawCell(cycle, column, on):
-                self._custom = self.matrix.with_cell(self._row(cycle), self._column(column), on)
+                drawn = self.matrix.with_cell(self._row(cycle), self._column(column), on)
+                self.drawing = self.drawing.redrawn(drawn, self.source)
                 self.select("custom")
+            case commands.UndoCell():
+                self.drawing, source = self.drawing.undone()
+                self.select(source)
             case _:
                 assert_never(command)
 
@@ -195,16 +218,18 @@ class Feed:
             raise LivecompError(f"There is no column {number}: the matrix has {self.matrix.width}.")
         return number - 1
 
-    def _set_loop(self, first_number: int | None, last_number: int | None) -> None:
+    def _span(self, first_number: int | None, last_number: int | None) -> tuple[int, int] | None:
         if first_number is None or last_number is None:
-            self._loop = None
-            return
+            return None
         first, last = self._column(first_number), self._column(last_number)
         if first > last:
             raise LivecompError(f"A loop cannot run from column {first_number} back to {last_number}.")
-        self._loop = (first, last)
-        if not first <= self.column <= last:
-            self.column = first
+        return first, last
+
+    def _set_loop(self, first_number: int | None, last_number: int | None) -> None:
+        self._loop = self._span(first_number, last_number)
+        if self._loop and not self._loop[0] <= self.column <= self._loop[1]:
+            self.column = self._loop[0]
 
     def _enqueue(self, cells: Sequence[bool]) -> None:
         if len(cells) != (count := len(self._preset.cycles)):
@@ -227,7 +252,7 @@ class Feed:
             loop=self._loop,
             muted=self.muted,
             held=self.held,
-            has_custom=self._custom is not None,
+            custom=self.drawing.matrix,
             queued=len(self.queue),
             next_streamed=tuple(islice(self.queue, _QUEUE_IN_VIEW)),
         )
@@ -245,14 +270,16 @@ class Feed:
             queue=[save_column(column) for column in self.queue],
             last_streamed=save_column(self._last_streamed),
             canvas={at: save_column(column) for at, column in enumerate(self._canvas) if column != own[at]},
-            custom=(self._custom.width, self._custom.blocks) if self._custom else None,
+            custom=save_matrix(self.drawing.matrix) if self.drawing.matrix else None,
+            edits=self.drawing.edits,
             upload=self._upload.save() if self._upload else None,
         )
 
     @classmethod
     def load(cls, saved: SavedFeed, preset: Preset, library: Library, settings: Settings) -> Self:
         height = len(preset.cycles)
-        self = cls(preset, library, settings, _load_matrix(saved.custom, height) if saved.custom else None)
+        self = cls(preset, library, settings)
+        self.drawing = Drawing.load(saved.custom, saved.edits, height)
         self.column, self.edition, self._since_pass = saved.column, saved.edition, saved.since_pass
         self._loop = saved.loop
         self.muted, self.held = load_column(saved.muted, height), load_column(saved.held, height)
@@ -265,15 +292,3 @@ class Feed:
             self._canvas[at] = load_column(digits, height)
         self.select(saved.source)
         return self
-
-
-def _with_row(rows: Column, row: int, included: bool) -> Column:
-    return rows | 1 << row if included else rows & ~(1 << row)
-
-
-def _load_matrix(saved: SavedMatrix, height: int) -> Matrix:
-    width, rows = saved
-    blocks_fit = all(first < end <= width for blocks in rows for first, end in blocks)
-    if len(rows) != height or not 0 < width <= MAX_COLUMNS or not blocks_fit:
-        raise ValueError("its matrix does not fit")
-    return Matrix(width, rows)

@@ -1,9 +1,11 @@
-"""The things that are slow to get: presets, generators and new matrices."""
+"""The things that are slow to get: presets, scenes, generators and matrices."""
 
 from collections.abc import Callable, Hashable
 from threading import Lock
 from typing import Generic, NamedTuple, TypeVar
 
+from livecomp.control.scene import Drawn, Scene
+from livecomp.control.scene_file import named_scene
 from livecomp.errors import LivecompError
 from livecomp.generators import registry
 from livecomp.generators.base import Generator
@@ -60,9 +62,10 @@ class Library:
         """`model` is for the first preset, in place of the one that its name would find."""
         self._first, self._model = first, model
         self._presets: _Shelf[Preset] = _Shelf(8)
-        self._playables: _Shelf[Playable] = _Shelf(1)
+        self._playables: _Shelf[Playable] = _Shelf(4)
+        self._scenes: _Shelf[Scene] = _Shelf(4)
         self._generators: _Shelf[Generator] = _Shelf(12)
-        self._matrices: _Shelf[Matrix] = _Shelf(8)
+        self._matrices: _Shelf[Matrix] = _Shelf(12)
 
     def given_model(self, preset: Preset) -> GeneratorName | None:
         if preset is not self._first or self._model is None:
@@ -83,6 +86,21 @@ class Library:
         key = (preset, method, seed, edition)
         return self._matrices.get(key, lambda: new_matrix(*key).with_columns_ready())
 
+    def drawn(self, drawn: Drawn) -> Matrix:
+        def make() -> Matrix:
+            rows = tuple(tuple((first - 1, last) for first, last in row) for row in drawn.rows)
+            return Matrix(drawn.columns, rows).with_columns_ready()
+
+        return self._matrices.get(drawn, make)
+
+    def scene(self, name: str) -> Scene:
+        """What `open_scene` last found."""
+        return self._scenes.get(name, lambda: named_scene(name))
+
+    def open_scene(self, name: str) -> Scene:
+        """From its file, which may have changed."""
+        return self._scenes.put(name, named_scene(name))
+
     def playable(self, name: str, wanted: GeneratorName) -> Playable:
         """What `open` last found, if it was asked the same."""
         return self._playables.get((name, wanted), lambda: self.open(name, wanted))
@@ -90,7 +108,8 @@ class Library:
     def open(self, name: str, wanted: GeneratorName) -> Playable:
         """A preset by its name. It looks for models anew, since one may have been trained in the meantime."""
         # The first preset keeps its name, even if it came from a file.
-        preset = self._first if nfc(name) == self._first.name else self._presets.get(name, lambda: named_preset(name))
+        key = nfc(name)
+        preset = self._first if key == self._first.name else self._presets.get(key, lambda: named_preset(name))
         preset.matrix.with_columns_ready()
         return self._playables.put((name, wanted), self.with_a_generator(preset, wanted))
 

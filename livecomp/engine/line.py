@@ -8,6 +8,8 @@ import msgspec
 
 from livecomp.control.commands import FeedCommand, UploadRow
 from livecomp.control.parameters import Settings
+from livecomp.control.scene import Scene
+from livecomp.engine.drawing import SavedMatrix, load_matrix, save_matrix
 from livecomp.engine.events import Step
 from livecomp.engine.feed import Feed, SavedFeed
 from livecomp.engine.library import Library
@@ -35,6 +37,7 @@ class SavedLine(Saved, frozen=True, kw_only=True):
     behind: list[SavedColumn]
     tally: list[tuple[Count, Fraction, Count]]
     feed: SavedFeed
+    drawings: dict[str, SavedMatrix] = {}  # noqa: RUF012 (msgspec copies it)
 
 
 class Line:
@@ -64,6 +67,7 @@ class Line:
         self._passes_left, self._notes_left = passes, notes
         self._history: deque[int] = deque(maxlen=MEMORY)
         self._tally: dict[tuple[int, Ticks], int] = {}
+        self._drawings: dict[str, Matrix] = {}  # the custom matrices of the presets that have been left, by name
 
     @property
     def is_over(self) -> bool:
@@ -73,7 +77,7 @@ class Line:
         """The next note. If the generator raises, nothing has changed."""
         if self.choice:
             return self.choice
-        feed, settings, generator, gak = self.feed, self._settings, self.generator, self.preset.meter * JEONGGAN
+        feed, settings, generator, gak = self.feed, self._settings, self.generator, self.preset.gak
         is_last = self._notes_left == 1 or (self._passes_left == 1 and feed.ends_pass)
         situation = Situation(
             seed=settings.seed,
@@ -101,7 +105,7 @@ class Line:
 
     def begin_note(self, at: Ticks) -> Step:
         """Settle the next note, which falls at that position, and move on past it."""
-        choice, settings = self.choice or self.choose(), self._settings
+        choice, settings = self.choose(), self._settings
         written = self.preset.nodes[choice.node].pitch
         step = Step(
             at=at,
@@ -154,16 +158,39 @@ class Line:
         if not isinstance(command, UploadRow):  # These come by the hundred, and nothing is heard of them yet.
             self.choice = None
 
-    def change_preset(self, preset: Preset, settings: Settings) -> None:
-        """Go on from the same place with another preset, at its first column and with no memory of this one."""
+    def change_piece(self, preset: Preset, settings: Settings, scene: Scene | None) -> None:
+        """Take a preset, and with it a scene that fits it. If this raises, nothing has changed."""
         self.generator = self._library.generator(preset, settings.generator)
         source = "preset" if self.feed.source == "custom" else self.feed.source
-        self.preset, self._settings, self.choice = preset, settings, None
-        self.feed = Feed(preset, self._library, settings)
-        self.feed.select(source)
+        if preset is not self.preset:
+            self._begin_afresh(preset, settings)
+        self._settings, self.choice = settings, None
+        if scene:
+            self.feed.arrange(scene, settings)
+        else:
+            self.feed.select(source)
+
+    def _begin_afresh(self, preset: Preset, settings: Settings) -> None:
+        """From the same place, at the preset's first column, and with no memory of the last one's notes."""
+        if self.feed.drawing.matrix:
+            self._drawings[self.preset.name] = self.feed.drawing.matrix
+        custom = self._drawings.pop(preset.name, None)
+        if custom and custom.height != len(preset.cycles):  # The preset has been made anew meanwhile.
+            custom = None
+        self.preset, self.feed = preset, Feed(preset, self._library, settings, custom)
         self._history.clear()
         self.behind.clear()
         self._tally.clear()
+
+    def move_to_gak_line(self, earliest: Ticks | None = None) -> Ticks:
+        """Move the next note to the first gak line from that place on, or from its own. Returns that line.
+
+        At the first column the note keeps the place in its gak that it has in the source, which may be an upbeat.
+        """
+        offset = to_ticks(self.preset.start) if self.feed.column == 0 else 0
+        gak_line = round_up(self.place - offset if earliest is None else earliest, self.preset.gak)
+        self.place, self.choice = gak_line + offset, None
+        return gak_line
 
     def locate(self, place: Ticks) -> None:
         """Just before the next note, the phrase goes on. Elsewhere, the column is the same share of the piece."""
@@ -187,6 +214,7 @@ class Line:
             behind=[save_column(column) for column in self.behind],
             tally=[(node, to_jeonggan(place), count) for (node, place), count in self._tally.items()],
             feed=self.feed.save(),
+            drawings={name: save_matrix(matrix) for name, matrix in self._drawings.items()},
         )
 
     @classmethod
@@ -196,6 +224,7 @@ class Line:
         self = cls(preset, library, settings, passes=saved.passes_left, notes=saved.notes_left)
         self.feed = Feed.load(saved.feed, preset, library, settings)
         self.place, self._index = to_ticks(saved.place), saved.index
+        self._drawings = {name: load_matrix(matrix, len(matrix[1])) for name, matrix in saved.drawings.items()}
         self._history.extend(saved.history)
         self.behind.extend(load_column(digits, len(preset.cycles)) for digits in saved.behind)
         self._tally = {(node, to_ticks(place)): count for node, place, count in saved.tally}

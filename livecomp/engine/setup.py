@@ -1,16 +1,21 @@
 """From a user's options to an engine that is ready to play."""
 
+from pathlib import Path
 from typing import Any
 
-from livecomp.control.commands import ChooseSource
+from msgspec.structs import replace
+
+from livecomp.control.commands import ChooseSource, SetScene
 from livecomp.control.options import Options
 from livecomp.control.parameters import Settings
+from livecomp.control.scene import Scene
+from livecomp.engine import pieces
 from livecomp.engine.engine import Engine
 from livecomp.engine.events import Changed, Event, Meter, Midi, Notice
 from livecomp.engine.library import Library
 from livecomp.engine.line import Line
 from livecomp.engine.view import View
-from livecomp.errors import LivecompError, quoted
+from livecomp.errors import LivecompError, printable, quoted
 from livecomp.generators.model_file import read_model
 from livecomp.generators.registry import TRAINED
 from livecomp.matrices.sources import SOURCES, Source
@@ -29,9 +34,19 @@ def start_engine(
     source, custom = _matrix(start.matrix, preset)
     line = Line(preset, library, settings, custom=custom, passes=start.passes, notes=start.notes)
     engine = Engine(line, library, settings, beats=beats, clock_out=clock_out)
+    remarks = [remark]
+    if scene := options.scene:
+        if scene.preset and not pieces.is_playing(scene.preset, preset):
+            remarks.append(f"The scene is for {printable(scene.preset)}, so {preset.name} takes only its settings.")
+            scene = Scene()
+        if custom:
+            scene = replace(scene, source="preset", matrix=None)
+        source = scene.source if start.matrix is None else source
+        # Its settings are among the options already.
+        engine.apply(SetScene(Path(str(start.scene)).stem, replace(scene, preset=None, settings={})), 0)
     chosen = engine.apply(ChooseSource(source), 0)
     view = engine.view()
-    notices = [Notice(0, text) for text in (remark, _advice(view)) if text]
+    notices = [Notice(0, text) for text in (*remarks, _advice(view)) if text]
     return engine, [*opening_events(view, 0), *chosen, *notices]
 
 
@@ -57,6 +72,7 @@ def _settle(preset: Preset, options: Options) -> tuple[Library, Settings, str]:
 
 def _matrix(given: Any, preset: Preset) -> tuple[Source, Matrix | None]:
     """The source that the `matrix` option stands for, and the matrix if it is the user's own."""
+    given = "" if given is None else given
     for source in SOURCES:
         if isinstance(given, str) and source == (given or "preset"):
             return source, None

@@ -7,6 +7,7 @@ import msgspec
 
 from livecomp.engine.drum import SavedDrum
 from livecomp.engine.line import SavedLine
+from livecomp.engine.pending import SavedPending
 from livecomp.engine.player import SavedPlayer
 from livecomp.engine.saved import Saved, save_column
 from livecomp.engine.transport import SavedTransport
@@ -21,6 +22,7 @@ class Snapshot(Saved, frozen=True, kw_only=True):
     line: SavedLine
     player: SavedPlayer
     drum: SavedDrum
+    pending: SavedPending | None = None
 
 
 def encode(snapshot: Snapshot) -> str:

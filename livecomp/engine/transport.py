@@ -23,7 +23,8 @@ class Transport:
 
     A *position* is a time on that clock, which runs on during a pause. A *place* is a time in the music, counted
     from its first gak line, whose position is `origin`. A pause, a jump or a stall moves `origin` by whole gak, so
-    a take with any of them in it still lies on the grid.
+    a take with any of them in it still lies on the grid. Only a preset that comes in on its own first beat moves it by
+    less, and then by whole beats.
     """
 
     def __init__(self, meter: int) -> None:
@@ -32,7 +33,7 @@ class Transport:
         self.finished = False
         self.origin: Ticks = 0
         self.next_beat: Ticks = 0  # a position
-        self.silent_until: Ticks = 0  # a position; what falls before it was lost in a stall
+        self.silent_until: Ticks = 0  # a position; before it play has not resumed, or all was lost in a stall
         self._cue: Ticks | None = None  # the place that `locate` chose to play from
 
     def change_meter(self, meter: int) -> None:
@@ -43,8 +44,8 @@ class Transport:
         place = next_note - next_note % JEONGGAN if self._cue is None else self._cue
         self._put_off(place, until=at)
         self._count_from(self.origin + place)
-        self.playing, self._cue, self.silent_until = True, None, 0
-        return self.origin + place
+        self.playing, self._cue, self.silent_until = True, None, self.origin + place
+        return self.silent_until
 
     def stop(self) -> None:
         self.playing = False
@@ -57,6 +58,14 @@ class Transport:
         """While stopped: cue that place, less than a gak after `at`."""
         self.origin += round_up(at - self.origin - place, self.gak)
         self._cue = place
+
+    def next_line(self, at: Ticks, spacing: Ticks) -> Ticks:
+        """The first beat or gak line, by its spacing, that will be heard from that position on."""
+        return self.origin + round_up(max(at, self.silent_until) - self.origin, spacing)
+
+    def shift(self, at: Ticks, place: Ticks) -> None:
+        """While playing: from now on that position is that place. Both lie on beats."""
+        self.origin = at - place
 
     def skip(self, until: Ticks, next_note: Ticks) -> None:
         """After a stall. The notes of its last gak or two pass in silence; earlier gak are left out."""

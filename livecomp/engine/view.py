@@ -8,11 +8,12 @@ import msgspec
 from livecomp.control import commands
 from livecomp.control.commands import Command
 from livecomp.control.parameters import Settings
+from livecomp.control.scene import SCENE_SETTINGS, Drawn, Scene
 from livecomp.engine.player import bend_ranges, program_change
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
-from livecomp.music.overlap import Column, Matrix, bits, has_row
-from livecomp.music.time import JEONGGAN, Ticks
+from livecomp.music.overlap import Column, Matrix, bits, has_row, mask_of, with_row
+from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
 
 
@@ -25,7 +26,7 @@ class FeedView(msgspec.Struct, frozen=True, kw_only=True):
     loop: tuple[int, int] | None
     muted: Column
     held: Column
-    has_custom: bool
+    custom: Matrix | None
     queued: int
     next_streamed: tuple[Column, ...]  # the head of the queue
 
@@ -37,6 +38,15 @@ class FeedView(msgspec.Struct, frozen=True, kw_only=True):
 
     def loop_command(self) -> Command:
         return commands.Loop(self.loop[0] + 1, self.loop[1] + 1) if self.loop else commands.Loop()
+
+    def holds(self, change: Command) -> bool:
+        """Whether it is a switch or a loop that would change nothing."""
+        match change:
+            case commands.SwitchCycle(cycle) if cycle <= self.matrix.height:
+                return change == self.cycle_command(cycle - 1)
+            case commands.HoldCycle(cycle) if cycle <= self.matrix.height:
+                return change == self.hold_command(cycle - 1)
+        return change == self.loop_command() and (not self.loop or self.loop[0] <= self.column <= self.loop[1])
 
     def changes_since(self, before: Self) -> Iterator[Command]:
         """Of the source, the switches and the loop."""
@@ -54,18 +64,61 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     playing: bool
     origin: Ticks  # the position of the first gak line
     feed: FeedView
+    pending: tuple[Command, ...]  # the changes that wait for a beat or a gak line
+    scene: str  # the name of the last one that was recalled
     last_streamed: tuple[Column, ...]  # on a stream, the columns of the latest notes
     bent_channels: frozenset[int]  # those on which pitch bend has been used
     given_model: GeneratorName | None  # the generator, if any, whose model for this preset came from --model
 
     @property
     def gak(self) -> Ticks:
-        return self.preset.meter * JEONGGAN
+        return self.preset.gak
 
     @property
     def synth_setup(self) -> list[bytes]:
         """The MIDI messages sent so far that a synth must remember."""
         return bend_ranges(self.bent_channels) + program_change(self.settings)
+
+    def changes_since(self, before: Self) -> list[Command]:
+        """What a change of preset or a scene has done. The scene is named last, unless nothing is new."""
+        earlier = before.setting_commands()
+        changes = [command for command in self.setting_commands()[1:] if command not in earlier]
+        if self.preset is not before.preset:
+            changes.append(commands.ChoosePreset(self.preset.name))
+        changes += self.feed.changes_since(before.feed)
+        if self.scene and (changes or self.scene != before.scene or self.feed.custom is not before.feed.custom):
+            changes.append(commands.RecallScene(self.scene))
+        return changes
+
+    def coming_switches(self) -> tuple[Column, Column]:
+        """The muted rows and the held ones, as they will be when the pending changes have landed."""
+        muted, held = self.feed.muted, self.feed.held
+        for change in self.pending:
+            match change:
+                case commands.SwitchCycle(cycle, on):
+                    muted = with_row(muted, cycle - 1, not on)
+                case commands.HoldCycle(cycle, on):
+                    held = with_row(held, cycle - 1, on)
+                case commands.ChoosePreset():
+                    muted = held = 0
+                case commands.SetScene(scene=scene):
+                    muted, held = (mask_of(cycle - 1 for cycle in cycles) for cycles in (scene.muted, scene.held))
+        return muted, held
+
+    def as_scene(self) -> Scene:
+        feed, values, drawn = self.feed, self.settings.by_name(), None
+        if feed.custom:
+            rows = tuple(tuple((first + 1, end) for first, end in blocks) for blocks in feed.custom.blocks)
+            drawn = Drawn(feed.custom.width, rows)
+        return Scene(
+            preset=self.preset.name,
+            settings={name: values[name] for name in SCENE_SETTINGS if values[name] is not None},
+            muted=tuple(row + 1 for row in bits(feed.muted)),
+            held=tuple(row + 1 for row in bits(feed.held)),
+            loop=feed.loop and (feed.loop[0] + 1, feed.loop[1] + 1),
+            source=feed.source,
+            matrix=drawn,
+        )
 
     def setting_commands(self) -> list[Command]:
         """The preset and every setting that has a value, as the commands that set them."""

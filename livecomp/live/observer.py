@@ -3,14 +3,15 @@
 from collections import deque
 from collections.abc import Sequence
 
-from livecomp.control.commands import ChoosePreset, Locate, Seek
-from livecomp.engine.events import Applied, Beat, Changed, Event, Midi, Notice, Problem, Queued, Step
+from livecomp.control.commands import ChoosePreset, DrawCell, Locate, Seek, SetScene, UndoCell
+from livecomp.engine.events import Applied, Beat, Changed, Event, Midi, Notice, Problem, Queued, Step, Waiting
 from livecomp.engine.view import View
 from livecomp.live.screen_messages import Connections, Heard, Piece, State
 from livecomp.music.overlap import bits
 from livecomp.music.time import JEONGGAN
 
 _HEARD = 96
+_PENDING = 32
 
 
 def piece_of(view: View) -> Piece:
@@ -53,9 +54,11 @@ class Observer:
                     self._message, self._told = "", self._told + 1
                 case Notice():
                     self._message, self._told = event.message, self._told + 1
-                case Applied(command=Seek() | Locate() | ChoosePreset()):
+                case Applied(command=Seek() | Locate() | ChoosePreset() | SetScene()) if not view.pending:
                     self._column = view.feed.column + 1
-                case Changed() | Queued():
+                case Waiting(changes=()):
+                    self._column = self._column if view.playing else view.feed.column + 1
+                case Changed() | Queued() | Waiting() | Applied(command=DrawCell() | UndoCell()):
                     pass
                 case _:
                     continue
@@ -71,17 +74,23 @@ class Observer:
     def state(self, view: View, connections: Connections) -> State:
         feed = view.feed
         near = enumerate((*view.last_streamed, *feed.next_streamed), feed.column - len(view.last_streamed))
+        coming_muted, coming_held = view.coming_switches()
         return State(
             settings=view.settings.by_name(),
             playing=view.playing,
             source=feed.source,
-            has_custom=feed.has_custom,
+            has_custom=feed.custom is not None,
             column=min(self._column, feed.matrix.width),
             gak=self._gak,
             jeonggan=self._jeonggan,
             muted=list(bits(feed.muted)),
             held=list(bits(feed.held)),
             loop=feed.loop and (feed.loop[0] + 1, feed.loop[1] + 1),
+            scene=view.scene,
+            pending=[change.in_words for change in view.pending[:_PENDING]],
+            coming_muted=list(bits(coming_muted)),
+            coming_held=list(bits(coming_held)),
+            coming_column=next((change.column for change in view.pending if isinstance(change, Seek)), None),
             queued=feed.queued,
             streamed={at % feed.matrix.width + 1: list(bits(column)) for at, column in near if column},
             heard=list(self._heard),

@@ -6,9 +6,9 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from livecomp.control.commands import ChoosePreset, SetValue
+from livecomp.control.commands import ChoosePreset, RecallScene, SetValue
 from livecomp.control.parameters import Settings
-from livecomp.engine.events import Changed, Event, Notice, Problem, Step
+from livecomp.engine.events import Changed, Event, Notice, Problem, Step, Waiting
 from livecomp.engine.view import View
 from livecomp.errors import printable
 from livecomp.music.overlap import bits
@@ -52,8 +52,12 @@ class Printer:
                         self._headed = True
                         self._say(_NOTES, _HEADING)
                     self._say(_NOTES, _line(event, view))
-                case Changed(command=ChoosePreset() | SetValue(Settings.generator | Settings.seed) as command):
+                case Changed(
+                    command=ChoosePreset() | RecallScene() | SetValue(Settings.generator | Settings.seed) as command
+                ):
                     self._say(_NEWS, printable(f"The {command.address} is now {command.args[0]}."))
+                case Waiting(changes=changes) if changes:
+                    self._say(_NEWS, printable(f"Pending: {', '.join(change.in_words for change in changes)}."))
                 case Problem() | Notice():
                     self._say(_NEWS, printable(event.message))
 

@@ -9,6 +9,12 @@ from livecomp.music.overlap import Block
 from livecomp.system.channel import Message
 
 
+class Keys(Message, frozen=True):
+    """The orders that the screen is started with."""
+
+    remapped: dict[str, str]
+
+
 class Piece(Message, frozen=True, kw_only=True):
     """Sent when the preset or its matrix changes."""
 
@@ -57,6 +63,12 @@ class State(Message, frozen=True, kw_only=True):
     muted: list[int]
     held: list[int]
     loop: tuple[int, int] | None
+    scene: str
+    pending: list[str]  # the changes that wait, in words
+    # As they will be once those have landed.
+    coming_muted: list[int]
+    coming_held: list[int]
+    coming_column: int | None
     queued: int
     streamed: dict[int, list[int]]  # on a stream, the rows of the columns near the playhead
     heard: list[Heard]
@@ -79,7 +91,7 @@ class PickPort(Message, frozen=True):
 
 
 class Learn(Message, frozen=True):
-    target: str
+    lesson: str  # as `midi.learning` takes it
 
 
 class Quit(Message, frozen=True):

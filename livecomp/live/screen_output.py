@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from livecomp.engine.events import Event
 from livecomp.engine.view import View
 from livecomp.live.observer import Observer, piece_of
-from livecomp.live.screen_messages import Connections, FromScreen
+from livecomp.live.screen_messages import Connections, FromScreen, Keys
 from livecomp.runtime.conductor import Conductor
 from livecomp.system.children import Child, Launch
 from livecomp.system.loop import unwatch, watch
@@ -30,11 +30,12 @@ class ScreenOutput:
         self,
         conductor: Conductor,
         *,
+        keys: dict[str, str],
         connections: Callable[[], Connections],
         on_message: Callable[[FromScreen], None],
         on_giving_up: Callable[[], None],
     ) -> None:
-        self._conductor, self._clock = conductor, conductor.clock
+        self._conductor, self._clock, self._keys = conductor, conductor.clock, Keys(keys)
         self._connections, self._on_message, self._on_giving_up = connections, on_message, on_giving_up
         self._terminal, self._observer, self._view = Terminal(), Observer(), conductor.view()
         self._child: Child | None = None
@@ -46,7 +47,7 @@ class ScreenOutput:
 
     def _start(self) -> None:
         def start() -> None:
-            self._started.append(Launch("livecomp.screen.process", on_terminal=True).meet(FromScreen))
+            self._started.append(Launch("livecomp.screen.process", self._keys, on_terminal=True).meet(FromScreen))
 
         self._started.clear()
         self._clock.in_background(start, self._adopt)

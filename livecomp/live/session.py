@@ -3,56 +3,43 @@
 import asyncio
 import contextlib
 import socket
-import sys
+from functools import partial
 from pathlib import Path
-from typing import Literal, Protocol, assert_never
+from typing import NamedTuple, Protocol, assert_never
 
-import msgspec
-
-from livecomp.control.commands import End, OscCommand, Play, TakeCommand
+from livecomp.control.commands import End, OscCommand, Play, SaveScene, TakeCommand
 from livecomp.control.parsing import parse
+from livecomp.control.scene_file import write_scene
 from livecomp.engine.engine import Engine
-from livecomp.engine.events import Event, Midi, Notice
+from livecomp.engine.errands import Errand
+from livecomp.engine.events import Changed, Event, Midi, Notice
 from livecomp.engine.view import View
-from livecomp.errors import LivecompError, printable
+from livecomp.errors import LivecompError, printable, quoted
+from livecomp.live.drawings import Drawings
+from livecomp.live.midi_desk import MidiDesk
 from livecomp.live.printer import Printer
+from livecomp.live.rig import Rig
 from livecomp.live.screen_messages import Ask, Connections, FromScreen, Learn, PickPort, Quit
 from livecomp.live.screen_output import ScreenOutput
-from livecomp.midi.controllers import Controllers
-from livecomp.midi.messages import OWN_PORT, Open
-from livecomp.midi.ports import MidiPorts
-from livecomp.midi.start import meet_midi
+from livecomp.osc.echoes import Echoes
 from livecomp.osc.output import OscOutput
 from livecomp.osc.server import OscServer
 from livecomp.osc.sockets import Address, Sender, listen, parse_address
 from livecomp.runtime.clock import RealClock
 from livecomp.runtime.conductor import Conductor, Leader
 from livecomp.sound.output import SoundOutput
-from livecomp.storage.files import user_folder
+from livecomp.storage.files import load_codecs, user_folder
 from livecomp.sync.link import LinkFollower
-from livecomp.sync.midi_clock import MidiClockFollower
-from livecomp.system import loop
+from livecomp.system import loop, priority
 from livecomp.system.children import Launch
 from livecomp.takes.recorder import Recorder
 
 DEFAULT_OSC_IN = "127.0.0.1:9000"
 
 
-class Rig(msgspec.Struct, frozen=True, kw_only=True):
-    """What a performance is to be connected to."""
-
-    screen: bool
-    midi: Open
-    midi_launch: Launch | None
-    midi_map: Path | None
-    osc_in: str | None  # None is the default port, which may be busy without harm
-    osc_out: tuple[str, ...]
-    osc_ahead_seconds: float
-    sync: Literal["internal", "midi", "link"]
-    latency_seconds: float
-    record: Path | None
-    sound: bool
-    stopped: bool
+class Ending(NamedTuple):
+    view: View  # the engine's last
+    drawings: list[Path]  # where each preset's last drawing is kept
 
 
 class _Sync(Leader, Protocol):
@@ -73,13 +60,13 @@ class _Session:
         self._notices: list[str] = []  # kept until there is someone to show them
         self._osc: OscOutput | None = None
         self._recorder = Recorder(self._conductor, rig.record or Path("take.mid"))
-        self._midi: MidiPorts | None = None
+        self._drawings = Drawings(self._conductor, user_folder("drawings"))
+        self._midi: MidiDesk | None = None
         self._sound: SoundOutput | None = None
         self._server: OscServer | None = None
         self._sync: _Sync | None = None
-        self._controllers: Controllers | None = None
 
-    async def run(self, opening: list[Event]) -> View:
+    async def run(self, opening: list[Event]) -> Ending:
         loop.on_interrupt(self._finished.set)
         loop.on_termination(self._finished.set)
         asyncio.get_running_loop().set_exception_handler(self._on_exception)
@@ -92,7 +79,7 @@ class _Session:
             await self._finished.wait()
         if self._failure:
             raise self._failure
-        return self._conductor.view()
+        return Ending(self._conductor.view(), self._drawings.paths)
 
     def _begin(self, opening: list[Event]) -> None:
         rig, conductor = self._rig, self._conductor
@@ -103,7 +90,8 @@ class _Session:
         conductor.emit([event for event in opening if isinstance(event, Midi | Notice)])
         for notice in self._notices:
             conductor.notify(notice)
-        sys.setswitchinterval(0.0002)  # A thread that is loading something gives the interpreter back this quickly.
+        priority.switch_threads_quickly()
+        load_codecs()
         if rig.midi.real_time:
             self._clock.ask_for_real_time()
         if not rig.stopped and not self._sync:
@@ -122,8 +110,11 @@ class _Session:
         """Everything that can be refused comes first, while there is no music to stop and no screen."""
         rig, conductor = self._rig, self._conductor
         conductor.add_output(self._recorder)
+        conductor.add_output(self._drawings)
+        conductor.delegate(SaveScene, self._tell_saved, errand=self._writing_of)
         self._open_osc()
-        self._open_midi()
+        if rig.midi_launch:
+            self._open_midi(rig.midi_launch)
         if rig.sync == "link":
             self._sync = LinkFollower(conductor, play_at_once=not rig.stopped)
         if self._sync:
@@ -141,7 +132,7 @@ class _Session:
         targets = [parse_address(text, "--osc-out") for text in self._rig.osc_out]
         listening = self._listen_for_osc(targets)
         sender = Sender(listening)
-        self._osc = OscOutput(sender, targets, ahead=self._rig.osc_ahead_seconds)
+        self._osc = OscOutput(sender, Echoes(self._clock), targets, ahead=self._rig.osc_ahead_seconds)
         self._conductor.add_output(self._osc)
         if listening:
             self._server = OscServer(self._conductor, listening, sender, self._osc)
@@ -165,48 +156,39 @@ class _Session:
             self._notices.append(f"{error} Playing without it.")
             return None
 
-    def _open_midi(self) -> None:
-        rig, orders = self._rig, self._rig.midi
-        if rig.midi_launch is None:
-            return
-        child, status = meet_midi(rig.midi_launch)
-        output = status.output
-        # Only the default output may fail and be played without.
-        for is_needed, problem in (
-            ("API named" in status.problem, status.problem),
-            (orders.output.name not in (None, OWN_PORT), output.problem),
-            (orders.input.name is not None, status.input.problem),
-        ):
-            if is_needed and problem:
-                raise LivecompError(f"{problem} `livecomp ports` lists the ports.")
-        if orders.output.name and output.problem:
-            self._notices.append(f"{output.problem} Playing without MIDI.")
-        elif output.wish.found and not rig.screen:
-            self._notices.append(f"MIDI goes to '{output.opened}' ({output.wish.found.system}).")
-        self._midi = midi = MidiPorts(self._conductor, child, orders, status)
-        self._conductor.add_output(midi)
-        try:
-            path = rig.midi_map or user_folder("") / "mapping.json"
-            self._controllers = Controllers(self._conductor, path, is_recording=lambda: bool(self._recorder.recording))
-            midi.add_listener(self._controllers.receive)
-        except LivecompError as error:
-            if orders.input.name or rig.midi_map:
-                raise
-            self._notices.append(str(error))
-        if rig.sync == "midi":
-            self._sync = follower = MidiClockFollower(self._conductor, grain=lambda: midi.status.input.grain)
-            midi.add_listener(follower.receive)
-            self._notices.append(f"Waiting for MIDI Start on '{printable(str(status.input.opened))}'.")
+    def _open_midi(self, launch: Launch) -> None:
+        self._midi = MidiDesk(self._conductor, self._rig, launch, is_recording=lambda: bool(self._recorder.recording))
+        self._cleanup.callback(self._midi.close)
+        self._notices += self._midi.notices
+        self._sync = self._midi.follower
+
+    # Scenes
+
+    def _writing_of(self, command: SaveScene) -> Errand:
+        """Later commands wait for it, so that one which recalls the scene finds it."""
+        return partial(write_scene, command.name, self._conductor.view().as_scene())
+
+    def _tell_saved(self, command: SaveScene) -> None:
+        self._conductor.emit([Changed(self._conductor.position(), command)])
+        self._conductor.notify(f"Saved the scene {quoted(command.name)}.")
 
     # The screen
 
     def _open_screen(self) -> ScreenOutput:
         return ScreenOutput(
-            self._conductor, connections=self._connections, on_message=self._hear, on_giving_up=self._lose_screen
+            self._conductor,
+            keys=self._rig.keys,
+            connections=self._connections,
+            on_message=self._hear,
+            on_giving_up=self._lose_screen,
         )
 
     def _connections(self) -> Connections:
-        midi, server, listeners = self._midi, self._server, self._osc.listeners if self._osc else []
+        midi, server, listeners = (
+            self._midi and self._midi.ports,
+            self._server,
+            self._osc.listeners if self._osc else [],
+        )
         listening = f"← {server.address[1]}" if server else ""
         sending = " ".join(f"→ {port}" for _, port in listeners[:2]) + ("…" if len(listeners) > 2 else "")
         status = {"MIDI": midi.describe() if midi else "off", "OSC": f"{listening} {sending}".strip() or "off"}
@@ -218,7 +200,7 @@ class _Session:
             midi_outputs=tuple(device.name for device in midi.status.output.devices) if midi else (),
             midi_inputs=tuple(device.name for device in midi.status.input.devices) if midi else (),
             recording=printable(self._recorder.recording),
-            learning=self._controllers.learning if self._controllers else "",
+            learning=self._midi.learning if self._midi else "",
         )
 
     def _hear(self, message: FromScreen) -> None:
@@ -227,12 +209,10 @@ class _Session:
                 self._ask(message)
             case PickPort(is_output, name):
                 assert self._midi
-                self._midi.choose(is_output, name)
-            case Learn(target):
-                if self._controllers and self._midi and (self._midi.status.input.opened or not target):
-                    self._controllers.learn(target)
-                else:
-                    self._conductor.complain("learn", "MIDI learn needs a MIDI input. Pick one with the i key.")
+                self._midi.ports.choose(is_output, name)
+            case Learn(lesson):
+                assert self._midi
+                self._midi.learn(lesson)
             case Quit():
                 self._conductor.perform(End())
             case _:
@@ -253,10 +233,10 @@ class _Session:
         self._conductor.complain("screen", "The screen keeps failing. Playing on without it; Ctrl-C stops.")
 
 
-def play(engine: Engine, opening: list[Event], rig: Rig) -> View:
-    """Until the music or the performer ends it. Returns the engine's last view."""
+def play(engine: Engine, opening: list[Event], rig: Rig) -> Ending:
+    """Until the music or the performer ends it."""
 
-    async def perform() -> View:
+    async def perform() -> Ending:
         return await _Session(engine, rig).run(opening)
 
     return loop.run(perform())

@@ -7,13 +7,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from livecomp.errors import LivecompError, quoted
+from livecomp.matrices.saving import VERSION
 from livecomp.matrices.sources import MAX_COLUMNS, SOURCES
 from livecomp.music.overlap import Matrix
 from livecomp.storage import tables
 from livecomp.storage.files import read_text
-
-VERSION = 1
-_MARK = f"# livecomp-matrix {VERSION}"
 
 _ON = ("1", "x", "true", "yes", "y", "on", "o", "*", "#", "■", "●", "✓", "✔", "참", "wahr", "vrai")
 _OFF = ("0", "", "false", "no", "n", "off", ".", "-", "·", "□", "거짓", "falsch", "faux")
@@ -49,12 +47,6 @@ def read_matrix(path: Path, cycles: int) -> Matrix:
         return _matrix_from(_json_rows(text) if is_json else _table_rows(text, cycles), cycles)
     except LivecompError as error:
         raise LivecompError(f"Cannot use {path} as a matrix: {error}") from None
-
-
-def matrix_csv(matrix: Matrix) -> bytes:
-    header = "cycle," + ",".join(map(str, range(1, matrix.width + 1)))
-    rows = (f"C{number}," + ",".join(row) for number, row in enumerate(matrix.strings(), 1))
-    return ("\n".join([_MARK, header, *rows]) + "\n").encode()
 
 
 def _matrix_from(rows: list[list[int]], cycles: int) -> Matrix:

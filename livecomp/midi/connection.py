@@ -1,4 +1,4 @@
-"""Keeping one direction connected to what the performer wants."""
+"""Keeping one slot connected to what the performer wants."""
 
 import contextlib
 from collections.abc import Sequence
@@ -30,9 +30,9 @@ class Connection:
     No error of a driver's gets out of here: it becomes the status, and the next check tries again.
     """
 
-    def __init__(self, systems: Systems, is_output: bool, wish: Wish) -> None:
-        self._systems, self._is_output, self._wish = systems, is_output, wish
-        self._direction = "output" if is_output else "input"
+    def __init__(self, systems: Systems, slot: int, wish: Wish) -> None:
+        self._systems, self._slot, self._wish = systems, slot, wish
+        self._direction = "output" if wish.is_output else "input"
         self.client: Client | None = None  # while its port exists
         self._in_touch: set[str] = set()  # the peers that have missed nothing since they were greeted
         self._kinds_met = {peer.kind for peer in wish.peers}
@@ -50,6 +50,10 @@ class Connection:
     @property
     def lead(self) -> float:
         return self.client.lead if self.client and not self.client.is_dead else 0.0
+
+    @property
+    def grain(self) -> float:
+        return self.client.grain if self.client and not self.client.is_dead else 0.0
 
     def is_open_to(self, wish: Wish) -> bool:
         found = self._wish.found
@@ -75,7 +79,7 @@ class Connection:
                 client.close()
 
     def check(self) -> PortStatus:
-        devices = self._systems.devices(self._is_output)
+        devices = self._systems.devices(self._slot)
         try:
             status = self._keep_open(devices) if self._wish.name else PortStatus()
         except _TroubleError as error:
@@ -95,7 +99,7 @@ class Connection:
         peers = client.peers()
         if not self.is_virtual:
             peers = self._stay_connected(client, self._wish.found, peers or [], devices)
-        elif peers == [] and self._wish.peers and self._is_output and not self._news:
+        elif peers == [] and self._wish.peers and self._wish.is_output and not self._news:
             self._news = f"Nothing is listening to the MIDI port {quoted(client.name)} any more."
         status = self._take_stock(client, [_UNSEEN] if peers is None else peers, devices)
         return replace(status, grain=client.grain, sees_peers=peers is not None)
@@ -103,9 +107,12 @@ class Connection:
     # Opening
 
     def _open(self, devices: Sequence[Device]) -> Client:
-        wish, clients = self._wish, self._systems.clients(self._is_output)
+        wish, clients = self._wish, self._systems.clients(self._slot)
         found = wish.found
         if not found and not self.is_virtual:
+            if self._systems.is_own(str(wish.name)):
+                problem = f"{quoted(wish.name)} is livecomp's own port, so its notes would work its controls."
+                raise _TroubleError("its own port", problem)
             found = match_port(str(wish.name), devices, self._direction)
         if found:
             if not (client := next((each for each in clients if each.system == found.system), None)):

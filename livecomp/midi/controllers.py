@@ -1,81 +1,171 @@
-"""MIDI controllers: notes and CCs as commands, by a map that the performer can teach."""
+"""MIDI controllers: their notes, CCs, programs and bends as commands, by a map that the performer can teach."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any, assert_never
 
 from livecomp.control.commands import HoldCycle, PerformerCommand, Record, SetValue, SwitchCycle
-from livecomp.control.targets import BUTTONS, KNOBS, RECORD, SWITCHES
+from livecomp.control.targets import Knob, Numbered, OnOff, Press, target_named
 from livecomp.errors import LivecompError
 from livecomp.generators.registry import NoModelError
-from livecomp.midi.mapping import Mapping, read_mapping, write_mapping
-from livecomp.midi.messages import ControlChange, KeyDown, Received
+from livecomp.midi.learning import Learner
+from livecomp.midi.mapping import Binding, Mapping, read_mapping, write_mapping
+from livecomp.midi.messages import Control
 from livecomp.music.overlap import has_row
 from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.saver import Saver
 
-_HALF_WAY = 64
+# From this value up, a control counts as pressed. The bend rests at 64.
+_PRESSED = {"note": 1, "cc": 64, "program": 0, "bend": 96}
+
+
+def _steps(binding: Binding, value: int) -> int:
+    """Makers count an encoder's steps in three ways: from 64; or up from 1, with down from either 127 or 65."""
+    if binding.mode == "relative-64":
+        return value - 64
+    return value if value < 64 else 64 - value if value < 96 else value - 128
+
+
+class _Pickup:
+    """Lets a knob work once it has reached the setting's value, and until another hand changes that."""
+
+    def __init__(self, knob: Knob, has_it: bool) -> None:
+        self._knob, self._has_it = knob, has_it
+        self._own: tuple[object, ...] | None = None  # the value that it last saw, and the one that it asked for
+
+    def turn(self, turn: int, before: int | None, value: object) -> int:
+        """0 if it works; or else the way in which it must be turned, 1 or -1."""
+        if self._own is not None and value not in self._own:
+            self._has_it = False
+        there = self._knob.turns_of(value)
+        low, high = (turn - 1, turn + 1) if before is None else sorted((before, turn))
+        self._has_it = self._has_it or (low <= there[-1] and high >= there[0])
+        self._own = (value, self._knob.values[turn])
+        return 0 if self._has_it else 1 if turn < there[0] else -1
 
 
 class Controllers:
-    """Submits a command for each note or CC that is mapped. A note toggles a switch; a CC sets it, on from 64 up."""
+    """Submits a command for each control that is mapped."""
 
     def __init__(self, conductor: Conductor, path: Path, is_recording: Callable[[], bool]) -> None:
         self._conductor, self._path, self._is_recording = conductor, path, is_recording
-        self._mapping = read_mapping(path)
-        self.learning = ""  # the target that the next note or CC will be bound to
+        self._learner = Learner(read_mapping(path), on_change=self._save)
+        self._saver = Saver(conductor.clock)
+        self._last: dict[tuple[Binding, int], int] = {}  # each control's latest value, by its port's slot
+        self._pickups: dict[tuple[Binding, int], _Pickup] = {}
+        self._advice = ""  # the latest on where to turn a knob, which is not given twice
 
-    def learn(self, target: str) -> None:
-        """An empty target calls it off."""
-        self.learning = target
+    @property
+    def mapping(self) -> Mapping:
+        return self._learner.mapping
 
-    def receive(self, message: Received) -> None:
-        notes, controls = self._mapping.notes, self._mapping.controls
-        match message:
-            case KeyDown(note=note) if self.learning:
-                self._bind(f"Note {note}", Mapping(notes | {note: self.learning}, controls))
-            case ControlChange(control=control) if self.learning:
-                self._bind(f"CC {control}", Mapping(notes, controls | {control: self.learning}))
-            case KeyDown(note=note, velocity=velocity) if note in notes:
-                self._work(notes[note], velocity, is_note=True)
-            case ControlChange(control=control, value=value) if control in controls:
-                self._work(controls[control], value, is_note=False)
+    @property
+    def learning(self) -> str:
+        return self._learner.lesson
 
-    def _work(self, target: str, value: int, is_note: bool) -> None:
+    def learn(self, lesson: str) -> None:
+        self._learner.expect(lesson)
+
+    def receive(self, message: Control, port: str = "", names_port: bool = False) -> None:
+        """`names_port` ties what is learnt from it to its port, as is needed among several."""
+        try:
+            if not self._learner.take(message, port, names_port) and (bound := self.mapping.matching(message, port)):
+                self._work(bound[0], message)
+        except LivecompError as error:
+            self._conductor.complain("controller", str(error))
+
+    def _work(self, binding: Binding, message: Control) -> None:
+        target, value, threshold = target_named(binding.target), message.value, _PRESSED[message.source]
+        before, self._last[binding, message.slot] = self._last.get((binding, message.slot)), value
+        is_down = value >= threshold
+        if message.source == "note" and not is_down and binding.mode != "momentary":
+            return
+        # A pedal sends many values on its way down. A button that sends no release sends the same one again.
+        was_down = message.source in ("cc", "bend") and before is not None and threshold <= before != value
+        is_press = is_down and not was_down
+        match target:
+            case Knob() if binding.mode in ("relative", "relative-64"):
+                self._step(target, _steps(binding, value))
+            case Knob():
+                if binding.mode == "plain" or self._picks_up(binding, target, message, before):
+                    self._submit(SetValue(target.setting, target.values[value]))
+            case OnOff() if binding.mode == "momentary" or (
+                binding.mode == "plain" and message.source in ("cc", "bend")
+            ):
+                self._switch(target, is_down)
+            case OnOff():
+                if is_press:
+                    self._switch(target, not self._is_on(target))
+            case Press():
+                if is_press or (is_down and binding.mode == "plain" and message.source == "cc"):
+                    self._submit(target.command)
+            case Numbered():
+                self._submit(target.command(value))
+            case _:
+                assert_never(target)
+
+    def _submit(self, command: PerformerCommand, if_no_model: Callable[[], None] = lambda: None) -> None:
         def refuse(error: LivecompError) -> None:
-            if not isinstance(error, NoModelError):  # A knob passes such generators on its way to others.
-                self._conductor.complain(target, str(error))
+            if isinstance(error, NoModelError):  # A knob passes such generators on its way to others.
+                if_no_model()
+            else:
+                self._conductor.complain(command.address, str(error))
 
-        if command := self._command(target, value, is_note):
-            self._conductor.submit(command, refuse)
+        self._conductor.submit(command, refuse)
 
-    def _command(self, target: str, value: int, is_note: bool) -> PerformerCommand | None:
-        def switched(is_on: bool) -> bool:
-            return not is_on if is_note else value >= _HALF_WAY
+    # Knobs
 
-        if (setting := KNOBS.get(target)) and setting.knob:
-            return SetValue(setting, setting.check(setting.knob(value)))
-        if target in BUTTONS:
-            return BUTTONS[target] if is_note or value >= _HALF_WAY else None
-        if target == RECORD:
-            return Record(switched(self._is_recording()))
-        view = self._conductor.view()
-        if target in SWITCHES:
-            return SetValue(SWITCHES[target], switched(view.settings.value_of(SWITCHES[target])))
-        kind, _, number = target.partition("/")
-        cycle = int(number)
-        if cycle > len(view.preset.cycles):
-            return None
-        if kind == "hold":
-            return HoldCycle(cycle, switched(has_row(view.feed.held, cycle - 1)))
-        return SwitchCycle(cycle, switched(not has_row(view.feed.muted, cycle - 1)))
+    def _value_of(self, knob: Knob) -> Any:
+        return self._conductor.view().settings.value_of(knob.setting)
 
-    def _bind(self, source: str, mapping: Mapping) -> None:
-        news = f"{source} now works {self.learning}."
-        self._mapping, self.learning = mapping, ""
+    def _step(self, knob: Knob, steps: int, start: object = None) -> None:
+        value = knob.stepped(self._value_of(knob) if start is None else start, steps)
+        if value is not None:
+            self._submit(SetValue(knob.setting, value), partial(self._step, knob, 1 if steps > 0 else -1, value))
 
+    def _picks_up(self, binding: Binding, knob: Knob, message: Control, before: int | None) -> bool:
+        is_just_learnt = binding == self._learner.latest
+        pickup = self._pickups.setdefault((binding, message.slot), _Pickup(knob, has_it=is_just_learnt))
+        value = self._value_of(knob)
+        way = pickup.turn(message.value, before, value)
+        advice = f"Turn {binding.control} {'up' if way > 0 else 'down'} to pick up {binding.target}." if way else ""
+        if advice and advice != self._advice:
+            self._conductor.notify(advice)
+        self._advice = advice
+        return not way
+
+    # Switches
+
+    def _is_on(self, target: OnOff) -> bool:
+        """As it will be, so that a second press calls off a change that is pending."""
+        view, on = self._conductor.view(), target.command(True)
+        muted, held = view.coming_switches()
+        match on:
+            case SwitchCycle(cycle):
+                return not has_row(muted, cycle - 1)
+            case HoldCycle(cycle):
+                return has_row(held, cycle - 1)
+            case Record():
+                return self._is_recording()
+        return on in view.as_commands()
+
+    def _switch(self, target: OnOff, on: bool) -> None:
+        """A map has pads for more cycles than most presets have, and those do nothing."""
+        command, cycles = target.command(on), len(self._conductor.view().preset.cycles)
+        if not isinstance(command, SwitchCycle | HoldCycle) or command.cycle <= cycles:
+            self._submit(command)
+
+    # The file
+
+    def _save(self, news: str) -> None:
         def done(error: Exception | None) -> None:
             if error:
                 self._conductor.complain("learn", f"{news} {error}")
             else:
                 self._conductor.notify(f"{news} Saved in {self._path}.")
 
-        self._conductor.clock.in_background(lambda: write_mapping(mapping, self._path), done)
+        self._saver.save(self._path, partial(write_mapping, self.mapping, self._path), done)
+
+    def close(self) -> None:
+        self._saver.close()

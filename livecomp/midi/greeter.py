@@ -14,7 +14,7 @@ class Greeter:
     def __init__(self) -> None:
         self._sounding = midi.Sounding()
         self._note_offs: set[bytes] = set()  # for every key used so far
-        self._clock_is_running = False
+        self.clock_is_running = False
         self._unstarted: set[str] = set()  # listeners that have yet to be told where the clock is
 
     @property
@@ -27,8 +27,8 @@ class Greeter:
         if were_cut_off:  # Any note may be hanging in them, and a follower may be running in the wrong place.
             messages += sorted(self._note_offs)
             messages += (midi.bend(channel, 0) for channel in sorted(view.bent_channels))
-            messages += [midi.STOP] if self._clock_is_running else []
-        if self._clock_is_running:
+            messages += [midi.STOP] if self.clock_is_running else []
+        if self.clock_is_running:
             self._unstarted.update(listeners)
         return messages + view.synth_setup + self._sounding.bends()
 
@@ -40,7 +40,7 @@ class Greeter:
             if midi.is_note_on(event.data):
                 self._note_offs.add(midi.ending_of(event.data))
             elif event.data in (midi.START, midi.CONTINUE, midi.STOP):
-                self._clock_is_running = event.data != midi.STOP
+                self.clock_is_running = event.data != midi.STOP
                 self._unstarted.clear()
             elif event.data == midi.CLOCK and self._unstarted:
                 before = starting_messages(event.at - view.origin, view.preset.meter)

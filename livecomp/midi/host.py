@@ -6,57 +6,71 @@ is left to end its notes.
 """
 
 import gc
-import sys
 from collections.abc import Callable
 from functools import cache
 from typing import assert_never
 
 from livecomp.midi.connection import Connection
 from livecomp.midi.drivers.base import Mailbox
-from livecomp.midi.messages import OWN_PORT, Greet, Open, Pick, Received, Status, ToHost, Wish
+from livecomp.midi.echoes import LIGHT_SECONDS, Echoes
+from livecomp.midi.messages import OUTPUT, OWN_PORT, Greet, Light, Open, Pick, Received, Status, ToHost, Wish
 from livecomp.midi.outlet import Outlet
-from livecomp.midi.systems import Systems
+from livecomp.midi.systems import Slot, Systems
+from livecomp.music import midi
 from livecomp.runtime.helper_messages import SILENCE_LIMIT, Heartbeat, Perform
 from livecomp.system import priority, process
-from livecomp.system.channel import Channel
+from livecomp.system.channel import Bell, Channel
 from livecomp.system.parent import channel_to_parent, first_orders
 from livecomp.system.time import now
 
 _PRIORITY = 4  # just below the engine's
 _CHECK_SECONDS = 0.25
 _SEARCH_SECONDS = 1.0
-_SWITCH_SECONDS = 0.0002  # how soon a driver's thread gets the interpreter, which at a short JACK period is urgent
 
 
 @cache
-def _decoder() -> Callable[[float, bytes], Received | None]:
+def _decoder() -> Callable[[float, int, bytes], Received | None]:
     from livecomp.midi.decoding import decode  # Without an input, importing mido would only delay the first note.
 
     return decode
 
 
-def _name_for(wish: Wish, usual: str) -> str:
-    """A virtual port keeps the name that it had in an earlier process."""
-    return wish.found.name if wish.found and wish.name == OWN_PORT else usual
+def _client_names(orders: Open) -> list[str]:
+    """The usual ones go to the music's output, and to a virtual input or else the first. Others are numbered."""
+    wishes, names = orders.wishes, {OUTPUT: orders.client}
+    inputs = [slot for slot, wish in enumerate(wishes) if not wish.is_output]
+    names[min(inputs, key=lambda slot: wishes[slot].name != OWN_PORT)] = f"{orders.client}-in"
+    for slot, wish in enumerate(wishes):
+        names.setdefault(slot, f"{orders.client}-{'out' if wish.is_output else 'in'}{slot}")
+        if wish.found and wish.name == OWN_PORT:  # It keeps the name that it had in an earlier process.
+            names[slot] = wish.found.name
+    return [names[slot] for slot in range(len(wishes))]
 
 
 class Host:
     """Keeps the wanted ports open, sends each message at its time, and reports input and every change of status."""
 
     def __init__(self, channel: Channel, orders: Open) -> None:
-        self._channel, self._mailbox = channel, Mailbox()
-        names = _name_for(orders.output, orders.client), _name_for(orders.input, f"{orders.client}-in")
-        self._systems = Systems(orders.api, *names, self._mailbox)
-        self._outlet = Outlet(Connection(self._systems, True, orders.output))
-        self._input = Connection(self._systems, False, orders.input)
-        self._status = Status()
+        self._channel, self._bell, self._echoes = channel, Bell(), Echoes()
+        names = _client_names(orders)
+        self._slots = [
+            Slot(name, wish.is_output, Mailbox(self._bell)) for name, wish in zip(names, orders.wishes, strict=True)
+        ]
+        self._systems = Systems(orders.api, self._slots)
+        self._connections = [Connection(self._systems, slot, wish) for slot, wish in enumerate(orders.wishes)]
+        self._outlet = Outlet(self._connections[OUTPUT], self._echoes)
+        self._lit: set[tuple[int, bytes]] = set()  # each light that has been on: its slot, and what puts it out
+        self._status: Status | None = None
         self._next_check = self._next_search = 0.0
         self._heard = now()  # from the engine
-        if orders.input.name:
+        for slot, wish in enumerate(orders.wishes):
+            if not wish.is_output and wish.name:
+                self._echoes.watch(slot)
+        if orders.may_get_input or any(wish.name and not wish.is_output for wish in orders.wishes):
             _decoder()
 
     def run(self, real_time: bool) -> None:
-        self._check(tell_anyway=True)
+        self._check()
         gc.freeze()
         gc.enable()
         if real_time:
@@ -64,16 +78,22 @@ class Host:
         while self._read_the_engine():
             self._leave_if_a_server_died()
             self._outlet.send_what_is_due()
-            for when, data in self._mailbox.take_arrivals():
-                if message := _decoder()(when, data):
-                    self._channel.send(message)
-            if self._mailbox.take_change() or now() >= self._next_check:
+            self._pass_on_input()
+            changes = [slot.mailbox.take_change() for slot in self._slots]
+            if any(changes) or now() >= self._next_check:
                 self._check()
+
+    def _pass_on_input(self) -> None:
+        for number, slot in enumerate(self._slots):
+            for when, data in slot.mailbox.take_arrivals():
+                is_echo = self._echoes.is_echo(number, data, when, self._outlet.connection.grain)
+                if not is_echo and (message := _decoder()(when, number, data)):
+                    self._channel.send(message)
 
     def _read_the_engine(self) -> bool:
         """Wait until there is something to do. False once the engine has gone."""
         wait = max(min(self._next_check, self._outlet.wake_time) - now(), 0)
-        if not self._channel.wait(wait, self._mailbox.bell):
+        if not self._channel.wait(wait, self._bell):
             if now() - self._heard > SILENCE_LIMIT:
                 self._outlet.end_notes()
             return True
@@ -88,59 +108,73 @@ class Host:
         match message:
             case Perform() | Greet():
                 self._outlet.put(message)
+            case Light(slot, messages):
+                self._light(slot, messages)
             case Heartbeat():
                 self._channel.send(message)
-            case Pick(is_output, wish):
-                self._pick(is_output, wish)
+            case Pick(slot, wish):
+                self._pick(slot, wish)
             case _:
                 assert_never(message)
 
-    def _pick(self, is_output: bool, wish: Wish) -> None:
-        current = self._outlet.connection if is_output else self._input
+    def _light(self, slot: int, messages: list[bytes]) -> None:
+        connection = self._connections[slot]
+        for data in messages:
+            connection.send(now(), data)
+            self._echoes.sent(data, now(), LIGHT_SECONDS + 2 * connection.grain)
+            if midi.is_note_on(data) and data[2]:
+                self._lit.add((slot, data[:2] + b"\0"))
+
+    def _pick(self, slot: int, wish: Wish) -> None:
+        self._leave_if_a_server_died()
+        current = self._connections[slot]
         if current.is_open_to(wish):  # Opening it anew would cut off those who have connected to it.
             current.greet_again(wish.name)
-        elif is_output:
-            self._outlet.change_to(Connection(self._systems, True, wish))
         else:
-            current.close()
-            self._input = Connection(self._systems, False, wish)
-        self._next_search = 0.0
-        self._check(tell_anyway=True)
+            self._connections[slot] = Connection(self._systems, slot, wish)
+            if slot == OUTPUT:
+                self._outlet.change_to(self._connections[slot])
+            else:
+                current.close()
+                self._echoes.watch(slot)
+        self._next_search, self._status = 0.0, None  # The engine gets an answer even if nothing has changed.
+        self._check()
 
-    def _check(self, tell_anyway: bool = False) -> None:
-        self._leave_if_a_server_died()
-        systems, output = self._systems, self._outlet.connection
+    def _check(self) -> None:
+        systems, connections = self._systems, self._connections
         systems.forget_the_dead()
         # A search may take long enough to delay a note, so it needs a reason.
-        if (not output.client or self._input.is_waiting_for_a_system) and now() >= self._next_search:
+        needs_a_system = not connections[OUTPUT].client or any(each.is_waiting_for_a_system for each in connections)
+        if needs_a_system and now() >= self._next_search:
             systems.search()
             self._next_search = now() + _SEARCH_SECONDS
-        # A named port first, since a virtual one is made on the same system.
-        checked = {each: each.check() for each in sorted((output, self._input), key=lambda each: each.is_virtual)}
+        # Named ports first, since a virtual one is made on the same system.
+        checked = {each: each.check() for each in sorted(connections, key=lambda each: each.is_virtual)}
         status = Status(
-            output=checked[output],
-            input=checked[self._input],
+            ports=tuple(checked[each] for each in connections),
             systems=systems.names,
             problem="" if systems.names else systems.explain_absence(),
         )
         self._next_check = now() + _CHECK_SECONDS
-        if needs_greeting := bool(status.output.newcomers or status.output.returned):
+        if status.output.newcomers or status.output.returned:
             self._outlet.wait_for_greeting()
-        if tell_anyway or needs_greeting or status != self._status:
+        if status != self._status or any(port.newcomers or port.returned for port in status.ports):
             self._status = status
             self._channel.send(status)
 
     def _leave_if_a_server_died(self) -> None:
         """A port on it can be neither used nor closed safely. The engine starts a new process."""
-        if any(each.client and each.client.is_dead for each in (self._outlet.connection, self._input)):
+        if any(each.client and each.client.is_dead for each in self._connections):
             self._outlet.end_notes()
             process.exit_at_once()
 
     def close(self) -> None:
         self._outlet.send_all()
         self._outlet.end_notes()
-        self._outlet.connection.close()
-        self._input.close()
+        for slot, data in sorted(self._lit):
+            self._connections[slot].send(now(), data)
+        for connection in self._connections:
+            connection.close()
         self._systems.close()
 
 
@@ -149,7 +183,7 @@ def main() -> None:
     process.leave_terminal()
     process.exit_on_signals()
     priority.ask_for_fine_timers()
-    sys.setswitchinterval(_SWITCH_SECONDS)
+    priority.switch_threads_quickly()
     orders = first_orders(Open)
     host = Host(channel_to_parent(ToHost), orders)
     try:

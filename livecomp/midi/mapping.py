@@ -1,43 +1,118 @@
 """The controller map, and its file."""
 
 from pathlib import Path
+from typing import Annotated, Literal, Self
 
 import msgspec
 
-from livecomp.control.targets import DEFAULT_CONTROLS, TARGETS
+from livecomp.control.targets import DEFAULT_CONTROLS, Knob, OnOff, target_named
 from livecomp.errors import LivecompError, quoted
+from livecomp.midi.messages import Control, Source
 from livecomp.storage import documents
 from livecomp.storage.files import read_text, write_atomically
 
-VERSION = 1
+VERSION = 2
+
+Mode = Literal["plain", "toggle", "momentary", "pickup", "relative", "relative-64"]
+# What each is called on the screen, and the kind of target that it needs.
+MODES: dict[Mode, tuple[str, type]] = {
+    "plain": ("a plain control", object),
+    "toggle": ("a push button that toggles", OnOff),
+    "momentary": ("a button that is on while it is held", OnOff),
+    "pickup": ("a knob that picks up", Knob),
+    "relative": ("an encoder that sends 1 for up", Knob),
+    "relative-64": ("an encoder that sends 65 for up", Knob),
+}
+
+_Number = Annotated[int, msgspec.Meta(ge=0, le=127)]
 
 
-class Mapping(msgspec.Struct, frozen=True):
-    """From a note or CC number, on any channel, to one of `TARGETS`, "cycle/N" or "hold/N"."""
+class Binding(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
+    """One control, and what it works. A channel or an input that is left out may be any."""
 
-    notes: dict[int, str]
-    controls: dict[int, str]
+    source: Source
+    number: _Number | None = None  # None for the bend, and for all programs taken as one knob
+    channel: Annotated[int, msgspec.Meta(ge=1, le=16)] | None = None
+    input: str | None = None  # a part of the port's name
+    target: str
+    mode: Mode = "plain"
+
+    @property
+    def control(self) -> str:
+        """In words. No two bindings of a map have the same."""
+        words = [{"cc": "CC", "bend": "Pitch bend"}.get(self.source, self.source.capitalize())]
+        words += [] if self.number is None else [str(self.number)]
+        words += [f"on channel {self.channel}"] if self.channel else []
+        return " ".join(words + ([f"of {quoted(self.input)}"] if self.input else []))
+
+    def is_for_port(self, port: str) -> bool:
+        return self.input is None or self.input.casefold() in port.casefold()
+
+    def check(self) -> None:
+        words, needed = MODES[self.mode]
+        if not isinstance(target_named(self.target), needed):
+            raise LivecompError(f"That target cannot be worked by {words}.")
+        if self.source != "program" and (self.number is None) != (self.source == "bend"):
+            raise LivecompError("A note or a CC needs a number, and the bend has none.")
+
+
+class Mapping:
+    """It never changes: learning makes another."""
+
+    def __init__(self, bindings: list[Binding]) -> None:
+        self.bindings = bindings
+        self._by_number: dict[tuple[Source, int | None], list[Binding]] = {}
+        for binding in sorted(bindings, key=lambda each: (each.input is None, each.channel is None)):
+            self._by_number.setdefault((binding.source, binding.number), []).append(binding)
+
+    def matching(self, message: Control, port: str) -> list[Binding]:
+        """Those that fit a message from that port. The first is the most exact, and is the one that counts."""
+        numbers = dict.fromkeys((message.number, None))
+        candidates = (binding for number in numbers for binding in self._by_number.get((message.source, number), ()))
+        return [each for each in candidates if each.channel in (None, message.channel) and each.is_for_port(port)]
+
+    def with_binding(self, binding: Binding) -> Self:
+        return type(self)([*(other for other in self.bindings if other.control != binding.control), binding])
+
+    def without(self, bindings: list[Binding]) -> Self:
+        return type(self)([binding for binding in self.bindings if binding not in bindings])
+
+
+class _File(msgspec.Struct, omit_defaults=True):
+    bindings: list[Binding] | None = None
+    # Version 1 had only these: from a number, on any channel, to a target.
+    notes: dict[_Number, str] | None = None
+    controls: dict[_Number, str] | None = None
+
+
+def _plain(notes: dict[int, str], controls: dict[int, str]) -> list[Binding]:
+    bindings = [Binding(source="note", number=number, target=target) for number, target in notes.items()]
+    return bindings + [Binding(source="cc", number=number, target=target) for number, target in controls.items()]
 
 
 def default_mapping() -> Mapping:
     notes = {36 + n: f"cycle/{n + 1}" for n in range(24)} | {60 + n: f"hold/{n + 1}" for n in range(24)}
-    return Mapping(notes, dict(sorted(DEFAULT_CONTROLS.items())))
+    return Mapping(_plain(notes, dict(sorted(DEFAULT_CONTROLS.items()))))
 
 
 def read_mapping(path: Path) -> Mapping:
     if not path.exists():
         return default_mapping()
-    mapping = documents.parse(read_text(path), "mapping", VERSION, Mapping, path)
-    for number, target in (*mapping.notes.items(), *mapping.controls.items()):
-        kind, _, cycle = target.partition("/")
-        is_for_a_cycle = kind in ("cycle", "hold") and cycle.isdecimal() and 0 < int(cycle[:6]) < 100_000
-        if not 0 <= number <= 127 or not (is_for_a_cycle or target in TARGETS):
-            raise LivecompError(
-                f"{path} maps {number} to {quoted(target)}. Map numbers from 0 to 127 to cycle/N, hold/N, "
-                f"{', '.join(TARGETS)}."
-            )
-    return mapping
+    file = documents.parse(read_text(path), "mapping", VERSION, _File, path)
+    if file.bindings is None and (file.notes is None or file.controls is None):
+        raise LivecompError(f'{path} is not a valid mapping: it has no "bindings". Restore it, or make it again.')
+    bindings = _plain(file.notes or {}, file.controls or {}) + (file.bindings or [])
+    controls: set[str] = set()
+    for binding in bindings:
+        try:
+            binding.check()
+            if binding.control in controls:
+                raise LivecompError("That control is mapped twice. Keep one.")
+        except LivecompError as error:
+            raise LivecompError(f"{path} maps {binding.control} to {quoted(binding.target)}. {error}") from None
+        controls.add(binding.control)
+    return Mapping(bindings)
 
 
 def write_mapping(mapping: Mapping, path: Path) -> None:
-    write_atomically(path, documents.dump("mapping", VERSION, mapping), make_folder=True)
+    write_atomically(path, documents.dump("mapping", VERSION, _File(mapping.bindings)), make_folder=True)

@@ -1,9 +1,17 @@
 """What the engine's process and the MIDI process say to each other, besides the messages to play."""
 
+from typing import Literal
+
 from livecomp.runtime.helper_messages import Heartbeat, Perform
 from livecomp.system.channel import Message
 
 OWN_PORT = "livecomp"
+# Each port has a slot. These two always exist, and can be picked on the screen: the music's, and the first input's.
+OUTPUT, INPUT = 0, 1
+# Much gear needs a millisecond after Song Position, and after Start or Continue. This leaves room for jitter.
+CUE_SECONDS = 0.0015
+
+Source = Literal["note", "cc", "program", "bend"]
 
 
 class Device(Message, frozen=True):
@@ -16,9 +24,10 @@ class Device(Message, frozen=True):
 
 
 class Wish(Message, frozen=True):
-    """What one direction is to be connected to. It stays wanted if it goes away."""
+    """What one slot is to be connected to. It stays wanted if it goes away."""
 
-    name: str | None = None  # as the user gave it: part of a port's name, or `OWN_PORT` for a virtual one
+    name: str | None  # as the user gave it: part of a port's name, or `OWN_PORT` for a virtual one
+    is_output: bool
     found: Device | None = None  # what that turned out to be. After that, no other will do.
     # All that has been connected to the port by an earlier MIDI process, or by anyone while that ran.
     peers: tuple[Device, ...] = ()
@@ -27,16 +36,23 @@ class Wish(Message, frozen=True):
 class Open(Message, frozen=True, kw_only=True):
     """The orders that a MIDI process is started with."""
 
-    output: Wish = Wish()
-    input: Wish = Wish()
+    wishes: tuple[Wish, ...] = (Wish(None, True), Wish(None, False))  # by slot
     api: str | None = None
     real_time: bool = False
+    may_get_input: bool = False  # though none is wished for yet
     client: str = OWN_PORT  # the name that it goes by
 
 
 class Pick(Message, frozen=True):
-    is_output: bool
+    slot: int
     wish: Wish
+
+
+class Light(Message, frozen=True):
+    """MIDI messages for a controller's LEDs, to be sent at once."""
+
+    slot: int
+    messages: list[bytes]
 
 
 class Greet(Message, frozen=True):
@@ -48,15 +64,15 @@ class Greet(Message, frozen=True):
 
 
 class PortStatus(Message, frozen=True, kw_only=True):
-    """Of one direction."""
+    """Of one slot."""
 
-    wish: Wish = Wish()  # what a new MIDI process should be asked for, to carry on
+    wish: Wish | None = None  # what a new MIDI process should be asked for, to carry on
     opened: str | None = None
     trouble: str = ""  # in a word or two
     problem: str = ""  # in full
     devices: tuple[Device, ...] = ()  # all that there are
     lead: float = 0.0  # how many seconds early the driver needs a message
-    grain: float = 0.0  # seconds between the batches in which input arrives
+    grain: float = 0.0  # seconds between the batches in which messages pass
     sees_peers: bool = True
     # These are told once.
     newcomers: tuple[str, ...] = ()
@@ -65,26 +81,35 @@ class PortStatus(Message, frozen=True, kw_only=True):
 
 
 class Status(Message, frozen=True, kw_only=True):
-    output: PortStatus = PortStatus()
-    input: PortStatus = PortStatus()
+    ports: tuple[PortStatus, ...]  # by slot
     systems: tuple[str, ...] = ()  # those that have answered
     problem: str = ""  # why none has
 
+    @property
+    def output(self) -> PortStatus:
+        return self.ports[OUTPUT]
+
+    @property
+    def input(self) -> PortStatus:
+        return self.ports[INPUT]
+
 
 class Received(Message, frozen=True):
-    """A message from the input port, with its time on the clock that all processes share."""
+    """A message from an input, with its time on the clock that all processes share."""
 
     when: float
+    slot: int
 
 
-class KeyDown(Received, frozen=True):
-    note: int
-    velocity: int
+class Control(Received, frozen=True):
+    """A key, knob, button or wheel has moved."""
 
-
-class ControlChange(Received, frozen=True):
-    control: int
-    value: int
+    source: Source
+    channel: int  # from 1
+    number: int | None  # of the note, CC or program
+    value: (
+        int  # 0 to 127: the velocity, which is 0 for a release; the CC's value; the program; the bend, with 64 at rest
+    )
 
 
 class Pulse(Received, frozen=True):
@@ -107,5 +132,5 @@ class SongPosition(Received, frozen=True):
     sixteenths: int
 
 
-ToHost = Pick | Perform | Greet | Heartbeat
-FromHost = Heartbeat | Status | KeyDown | ControlChange | Pulse | SongStart | SongContinue | SongStop | SongPosition
+ToHost = Pick | Light | Perform | Greet | Heartbeat
+FromHost = Heartbeat | Status | Control | Pulse | SongStart | SongContinue | SongStop | SongPosition

@@ -4,8 +4,11 @@ import math
 import time
 from collections import deque
 
+from msgspec.structs import replace
+
 from livecomp.midi.connection import Connection
-from livecomp.midi.messages import Greet
+from livecomp.midi.echoes import MUSIC_SECONDS, Echoes
+from livecomp.midi.messages import CUE_SECONDS, Greet
 from livecomp.music import midi
 from livecomp.runtime.helper_messages import AT_ONCE, Perform
 from livecomp.system.time import now
@@ -18,8 +21,9 @@ _SLEEP_SECONDS = 0.003  # The last of a wait is a sleep, which on Windows is fin
 class Outlet:
     """Holds messages, in the order given, until their time; or hands them at once to a driver that places them."""
 
-    def __init__(self, connection: Connection) -> None:
-        self.connection = connection
+    def __init__(self, connection: Connection, echoes: Echoes) -> None:
+        self.connection, self._echoes = connection, echoes
+        self._cued_until = 0.0  # when a follower will have taken in the last Song Position, Start or Continue
         self._waiting: deque[Perform | Greet] = deque()
         self._sounding = midi.Sounding()
         self._clock_is_running = False
@@ -28,7 +32,11 @@ class Outlet:
 
     @property
     def wake_time(self) -> float:
-        return max(self._waiting[0].when - _SLEEP_SECONDS, self._held_until) if self._waiting else math.inf
+        return max(self._first_due - _SLEEP_SECONDS, self._held_until) if self._waiting else math.inf
+
+    @property
+    def _first_due(self) -> float:
+        return max(self._waiting[0].when, self._cued_until)
 
     def wait_for_greeting(self) -> None:
         """The engine is being told of a new listener. Its answer is to go before any more notes."""
@@ -38,6 +46,11 @@ class Outlet:
         if isinstance(message, Greet) and message.when == AT_ONCE:
             self._waiting.appendleft(message)
             self._held_until = 0.0
+        elif cues := [data for data in message.messages if midi.is_cue(data)]:
+            # They go early, each by itself, so that the pulse and its note keep their time.
+            for number, data in enumerate(cues, -len(cues)):
+                self._waiting.append(replace(message, when=message.when + number * CUE_SECONDS, messages=[data]))
+            self._waiting.append(replace(message, messages=[data for data in message.messages if data not in cues]))
         else:
             self._waiting.append(message)
 
@@ -47,8 +60,8 @@ class Outlet:
             return
         driver_places = self.connection.lead > 0
         if not driver_places and self.wake_time <= now():
-            time.sleep(max(self._waiting[0].when + _AFTER_SECONDS - now(), 0))
-        while self._waiting and (driver_places or self._waiting[0].when <= now()):
+            time.sleep(max(self._first_due + _AFTER_SECONDS - now(), 0))
+        while self._waiting and (driver_places or self._first_due <= now()):
             self._send(self._waiting.popleft())
 
     def send_all(self) -> None:
@@ -64,18 +77,28 @@ class Outlet:
             if isinstance(message, Greet):
                 if not midi.is_note_off(data):  # For other listeners that note may go on.
                     self._sounding.note(data)
-                self.connection.send(message.when, data, message.to)
+                self._transmit(message.when, data, message.to)
             elif data in self._ended:
                 self._ended.remove(data)
             else:
                 if midi.is_note_on(data):
                     self._ended.discard(midi.ending_of(data))
                 self._sounding.note(data)
-                self.connection.send(message.when, data)
+                self._transmit(message.when, data)
+
+    def _transmit(self, when: float, data: bytes, to: tuple[str, ...] = ()) -> None:
+        when = max(when, self._cued_until)
+        if midi.is_cue(data):
+            # What is late for a driver's batch would land on the first frame of the next, with all that follows it.
+            when = max(when, now() + self.connection.grain)
+        self.connection.send(when, data, to)
+        if midi.is_cue(data):
+            self._cued_until = max(when, now()) + CUE_SECONDS
+        self._echoes.sent(data, max(when, now()), MUSIC_SECONDS)
 
     def end_notes(self) -> None:
         for data in self._sounding.release():
-            self.connection.send(now(), data)
+            self._transmit(now(), data)
             if midi.is_note_off(data):
                 self._ended.add(data)
 
@@ -85,6 +108,6 @@ class Outlet:
         self.send_what_is_due()
         self.end_notes()
         if self._clock_is_running:
-            self.connection.send(now(), midi.STOP)
+            self._transmit(now(), midi.STOP)
         self.connection.close()
         self.connection = connection

@@ -7,10 +7,26 @@ from msgspec.structs import replace
 
 from livecomp.engine.events import Event, Midi, Resumed
 from livecomp.engine.view import View
-from livecomp.errors import printable
+from livecomp.errors import printable, quoted
 from livecomp.midi.greeter import Greeter
-from livecomp.midi.messages import FromHost, Greet, Open, Pick, PortStatus, Received, Status, Wish
+from livecomp.midi.messages import (
+    CUE_SECONDS,
+    INPUT,
+    OUTPUT,
+    Control,
+    FromHost,
+    Greet,
+    Light,
+    Open,
+    Pick,
+    PortStatus,
+    Received,
+    Status,
+    Wish,
+)
 from livecomp.midi.start import failed, meet_midi, start_midi
+from livecomp.midi.wiring import ALL_CHANNELS, Wiring
+from livecomp.music import midi
 from livecomp.runtime.conductor import Conductor
 from livecomp.runtime.helper import Helper
 from livecomp.runtime.helper_messages import AT_ONCE, Perform
@@ -19,19 +35,31 @@ from livecomp.system.children import Child
 
 
 class MidiPorts:
-    """An output that passes MIDI to the MIDI process, and hands what comes in to its listeners.
+    """An output that passes MIDI to the MIDI process, and hands what comes in to whoever that input is for.
 
     It keeps what a new MIDI process needs in order to carry on, and greets each synth that connects or returns.
     """
 
     name = "The MIDI output"
 
-    def __init__(self, conductor: Conductor, child: Child | None, orders: Open, status: Status) -> None:
+    def __init__(
+        self,
+        conductor: Conductor,
+        child: Child | None,
+        orders: Open,
+        status: Status,
+        *,
+        wiring: Wiring,
+        clock_out: bool,
+    ) -> None:
         """`child` was started with `orders`, and has answered with `status`."""
-        self._conductor, self._orders, self.status = conductor, orders, status
+        self._conductor, self._orders, self.status, self.wiring = conductor, orders, status, wiring
+        self._cue_lead = 2 * CUE_SECONDS if clock_out else 0.0  # for Song Position and Continue
         self._remember(status)
         self._started_with = orders
-        self._listeners: list[Callable[[Received], None]] = []
+        self._on_control: list[Callable[[Control], None]] = []
+        self._on_clock: list[Callable[[Received], None]] = []
+        self._on_feedback_port: list[Callable[[int], None]] = []
         self._greeter = Greeter()
         self._helper = Helper(
             conductor.clock,
@@ -45,28 +73,55 @@ class MidiPorts:
 
     @property
     def lead(self) -> float:
-        return max(self.status.output.lead, LEAD)
+        return max(self.status.output.lead, LEAD) + self._cue_lead
 
-    def add_listener(self, listener: Callable[[Received], None]) -> None:
-        self._listeners.append(listener)
+    def on_control(self, listener: Callable[[Control], None]) -> None:
+        self._on_control.append(listener)
+
+    def on_clock(self, listener: Callable[[Received], None]) -> None:
+        self._on_clock.append(listener)
+
+    def on_feedback_port(self, listener: Callable[[int], None]) -> None:
+        """It is told the slot, whenever a device is connected there."""
+        self._on_feedback_port.append(listener)
+
+    @property
+    def controllers(self) -> list[int]:
+        """The slots of the open inputs that work the controller map."""
+        return [slot for slot, channels in self.wiring.channels.items() if channels and self.status.ports[slot].opened]
+
+    def name_of(self, slot: int) -> str:
+        """Without the numbers that change when a device is plugged in again, unless only those tell it from a twin."""
+        found = self._orders.wishes[slot].found
+        return "" if found is None else found.name if found.twins or not found.kind else found.kind
 
     def choose(self, is_output: bool, name: str | None) -> None:
-        """`name` is a whole one from the status, or `OWN_PORT`."""
-        devices = (self.status.output if is_output else self.status.input).devices
-        wish = Wish(name, found=next((device for device in devices if device.name == name), None))
-        self._orders = replace(self._orders, output=wish) if is_output else replace(self._orders, input=wish)
-        self._helper.send(Pick(is_output, wish))
+        """For the music's output, or the first input. `name` is a whole one from the status, or `OWN_PORT`."""
+        slot = OUTPUT if is_output else INPUT
+        found = next((device for device in self.status.ports[slot].devices if device.name == name), None)
+        if any(found and self.status.ports[other].opened == name for other in self.controllers if other != slot):
+            self._conductor.notify(f"The MIDI port {quoted(name)} is open already.")
+            return
+        wishes = list(self._orders.wishes)
+        wishes[slot] = Wish(name, is_output, found)
+        self._orders = replace(self._orders, wishes=tuple(wishes))
+        if not is_output:
+            self.wiring = replace(self.wiring, channels=self.wiring.channels | {INPUT: ALL_CHANNELS})
+        self._helper.send(Pick(slot, wishes[slot]))
 
     def describe(self) -> str:
         """For the screen."""
         parts = []
-        for arrow, wish, port in (
-            ("→", self._orders.output, self.status.output),
-            ("←", self._orders.input, self.status.input),
-        ):
+        for wish, port in zip(self._orders.wishes, self.status.ports, strict=True):
             if wish.name:
-                name = printable(wish.found.name if wish.found else wish.name, 60)
+                arrow, name = (
+                    "→" if wish.is_output else "←",
+                    printable(wish.found.name if wish.found else wish.name, 60),
+                )
                 parts.append(f"{arrow} {name} ({port.trouble})" if port.trouble else f"{arrow} {name}")
+        if len(parts) > 2:  # There is no room for all, so those in trouble come first.
+            parts.sort(key=lambda part: not part.endswith("(lost)"))
+            parts[2:] = [f"+{len(parts) - 2}"]
         return " ".join(parts) or "off"
 
     # The MIDI process
@@ -77,28 +132,30 @@ class MidiPorts:
 
     def _catch_up(self) -> None:
         """With what the performer picked while the process was starting."""
-        now, then = self._orders, self._started_with
-        for is_output, wish, earlier in ((True, now.output, then.output), (False, now.input, then.input)):
+        for slot, (wish, earlier) in enumerate(zip(self._orders.wishes, self._started_with.wishes, strict=True)):
             if wish != earlier:
-                self._helper.send(Pick(is_output, wish))
+                self._helper.send(Pick(slot, wish))
 
     def _hear(self, message: Status | Received) -> None:
         if isinstance(message, Status):
             self._remember(message)
             self._take_status(message)
-        else:
-            for listener in self._listeners:
-                listener(message)
+        elif isinstance(message, Control):
+            if message.channel in self.wiring.channels[message.slot]:
+                for on_control in self._on_control:
+                    on_control(message)
+        elif message.slot == self.wiring.clock:
+            for on_clock in self._on_clock:
+                on_clock(message)
 
     def _lose(self) -> None:
-        self._take_status(failed("lost", "The MIDI system is lost. Waiting for it to return."))
+        self._take_status(failed(self._orders, "lost", "The MIDI system is lost. Waiting for it to return."))
 
     def _remember(self, status: Status) -> None:
         def latest(ours: Wish, port: PortStatus) -> Wish:
-            return port.wish if port.wish.name == ours.name else ours  # A status may be from before a pick.
+            return port.wish if port.wish and port.wish.name == ours.name else ours  # It may be from before a pick.
 
-        output, input_ = latest(self._orders.output, status.output), latest(self._orders.input, status.input)
-        self._orders = replace(self._orders, output=output, input=input_)
+        self._orders = replace(self._orders, wishes=tuple(map(latest, self._orders.wishes, status.ports)))
 
     def _take_status(self, status: Status) -> None:
         before, self.status, conductor = self.status, status, self._conductor
@@ -106,22 +163,23 @@ class MidiPorts:
             if listeners:
                 greeting = self._greeter.greet(listeners, conductor.view(), were_cut_off)
                 self._helper.send(Greet(AT_ONCE, greeting, listeners))
+        for slot in self.wiring.feedback:
+            if status.ports[slot].newcomers or status.ports[slot].returned:
+                for on_feedback_port in self._on_feedback_port:
+                    on_feedback_port(slot)
         if status.output.lead != before.output.lead:
             conductor.take_leads()
         self._report(before, status)
 
     def _report(self, before: Status, status: Status) -> None:
-        """Tell the performer what has changed; a problem of both directions, once."""
+        """Tell the performer what has changed; a problem of several ports, once."""
         conductor, problems = self._conductor, []
-        for wish, now, then in (
-            (self._orders.output, status.output, before.output),
-            (self._orders.input, status.input, before.input),
-        ):
+        for wish, now, then in zip(self._orders.wishes, status.ports, before.ports, strict=True):
             if now.opened and now.opened != then.opened:
                 conductor.notify(f"The MIDI port '{printable(now.opened)}' is open.")
             if now.news:
                 conductor.notify(now.news)
-            is_new = (now.trouble, now.wish.name) != (then.trouble, then.wish.name)
+            is_new = (now.trouble, now.wish and now.wish.name) != (then.trouble, then.wish and then.wish.name)
             if wish.name and now.problem and is_new and now.problem not in problems:
                 problems.append(now.problem)
                 conductor.complain("midi", now.problem)
@@ -137,19 +195,30 @@ class MidiPorts:
         first, listeners = self._greeter.follow(messages, view)
         if first:
             self._helper.send(Greet(when, first, listeners))
-        if self._orders.output.name:
-            self._helper.send(Perform(when, [event.data for event in messages]))
+        self._perform(when, [event.data for event in messages])
+
+    def _perform(self, when: float, messages: list[bytes]) -> None:
+        if self._orders.wishes[OUTPUT].name:
+            self._helper.send(Perform(when, messages))
+
+    def offer_pulse(self, when: float) -> None:
+        """It is sent unless the engine's clock is running."""
+        if not self._greeter.clock_is_running:
+            self._perform(when, [midi.CLOCK])
+
+    def light(self, slot: int, messages: list[bytes]) -> None:
+        self._helper.send(Light(slot, messages))
 
     def close(self) -> None:
         self._helper.close()
-        if not self.status.systems and self._orders.output.peers:
+        if not self.status.systems and self._orders.wishes[OUTPUT].peers:
             self._end_notes_with_a_new_process()
 
     def _end_notes_with_a_new_process(self) -> None:
         """The last one died just before the end, and may have left a note sounding."""
-        orders = replace(self._orders, input=Wish())
+        orders = replace(self._orders, wishes=(self._orders.wishes[OUTPUT], Wish(None, False)), may_get_input=False)
         with contextlib.suppress(OSError), contextlib.closing(start_midi(orders)) as launch:
-            child, _ = meet_midi(launch)
+            child, _ = meet_midi(launch, orders)
             if child:
                 endings = self._greeter.greet((), self._conductor.view(), were_cut_off=True)
                 child.channel.send(Greet(AT_ONCE, endings, to=()))

@@ -12,7 +12,7 @@ def start_midi(orders: Open) -> Launch:
     return Launch("livecomp.midi.host", orders)
 
 
-def meet_midi(launch: Launch) -> tuple[Child | None, Status]:
+def meet_midi(launch: Launch, orders: Open) -> tuple[Child | None, Status]:
     """Block until it has opened its ports, or has failed to."""
     with contextlib.suppress(OSError):
         child = launch.meet(FromHost)
@@ -20,10 +20,12 @@ def meet_midi(launch: Launch) -> tuple[Child | None, Status]:
             if statuses := [message for message in messages if isinstance(message, Status)]:
                 return child, statuses[-1]
     launch.close()
-    return None, failed("no MIDI system", "There is no MIDI: its process hung, crashed or could not reach 127.0.0.1.")
+    return None, failed(
+        orders, "no MIDI system", "There is no MIDI: its process hung, crashed or could not reach 127.0.0.1."
+    )
 
 
-def failed(trouble: str, problem: str) -> Status:
+def failed(orders: Open, trouble: str, problem: str) -> Status:
     """The status while there is no MIDI process."""
     port = PortStatus(trouble=trouble, problem=problem)
-    return Status(output=port, input=port, problem=problem)
+    return Status(ports=(port,) * len(orders.wishes), problem=problem)

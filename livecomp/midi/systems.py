@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from livecomp.errors import LivecompError, quoted
@@ -10,22 +11,20 @@ from livecomp.midi.messages import Device
 from livecomp.system import support
 from livecomp.system.imports import import_asyncio_without_tls
 
-_ALSA_SEQUENCER = "/dev/snd/seq"
 
+class Slot(NamedTuple):
+    """What a client is made from."""
 
-class _System(NamedTuple):
-    output: Client
-    input: Client
-
-    def client(self, is_output: bool) -> Client:
-        return self.output if is_output else self.input
+    name: str  # that it would like to be called
+    is_output: bool
+    mailbox: Mailbox
 
 
 def _new_client(system: str, name: str, is_output: bool, mailbox: Mailbox) -> Client:
     """Each driver is imported here, since its library may be missing."""
     if system == "alsa":
-        if not os.path.exists(_ALSA_SEQUENCER):  # Its library is slow to load, and would find out no more.
-            raise OSError(f"there is no {_ALSA_SEQUENCER}")
+        if not os.path.exists(support.ALSA_SEQUENCER):  # Its library is slow to load, and would find out no more.
+            raise OSError(f"there is no {support.ALSA_SEQUENCER}")
         import_asyncio_without_tls()  # as that library does
         from livecomp.midi.drivers.alsa import AlsaClient
 
@@ -40,13 +39,13 @@ def _new_client(system: str, name: str, is_output: bool, mailbox: Mailbox) -> Cl
 
 
 class Systems:
-    """Holds a client for each direction on each system that has answered."""
+    """Holds a client for each slot on each system that has answered."""
 
-    def __init__(self, only: str | None, output_name: str, input_name: str, mailbox: Mailbox) -> None:
-        """`only` is the user's --midi-api. The names are what the clients would like to be called."""
-        self._only, self._names, self._mailbox = only, (output_name, input_name), mailbox
-        self._open: dict[str, _System] = {}
-        self._dead: list[_System] = []  # kept, so that nothing tries to close them
+    def __init__(self, only: str | None, slots: Sequence[Slot]) -> None:
+        """`only` is the user's --midi-api."""
+        self._only, self._slots = only, slots
+        self._open: dict[str, list[Client]] = {}
+        self._dead: list[list[Client]] = []  # kept, so that nothing tries to close them
         self._preferred = ""
         self._failures: dict[str, str] = {}
         self._listed: dict[Client, list[Device]] = {}
@@ -61,8 +60,7 @@ class Systems:
         for name in support.MIDI_SYSTEMS:
             if name not in self._open and self._only in (None, name):
                 try:
-                    output = _new_client(name, self._names[0], True, self._mailbox)
-                    self._open[name] = _System(output, _new_client(name, self._names[1], False, self._mailbox))
+                    self._open[name] = [_new_client(name, *slot) for slot in self._slots]
                 except Exception as error:  # Each library has errors of its own.
                     self._failures[name] = str(error)
 
@@ -76,29 +74,33 @@ class Systems:
 
     def forget_the_dead(self) -> None:
         for name, system in list(self._open.items()):
-            if system.output.is_dead or system.input.is_dead:
+            if any(client.is_dead for client in system):
                 self._dead.append(self._open.pop(name))
 
     def prefer(self, system: str) -> None:
         """A port has been opened on it, so it is likely where the performer's other programs are."""
         self._preferred = system
 
-    def clients(self, is_output: bool) -> list[Client]:
+    def clients(self, slot: int) -> list[Client]:
         """The preferred one first."""
         if not self._open:
             raise LivecompError(self.explain_absence())
         names = sorted(self.names, key=lambda name: name != self._preferred)
-        return [self._open[name].client(is_output) for name in names]
+        return [self._open[name][slot] for name in names]
 
-    def devices(self, is_output: bool) -> list[Device]:
+    def devices(self, slot: int) -> list[Device]:
         """Every port but our own, whose notes would otherwise come back in."""
         found: list[Device] = []
         for system in (self._open[name] for name in self.names):
-            client, own = system.client(is_output), (system.output.own_port, system.input.own_port)
+            client, own = system[slot], [each.own_port for each in system]
             with contextlib.suppress(Exception):  # A port vanished while it was being listed. The last list will do.
                 self._listed[client] = client.devices()
             found += (device for device in self._listed.get(client, ()) if device.name not in own)
         return found
+
+    def is_own(self, name: str) -> bool:
+        """Whether a port's name begins with that of one of our clients."""
+        return any(name.startswith(f"{client.name}:") for system in self._open.values() for client in system)
 
     def close(self) -> None:
         self.forget_the_dead()

@@ -84,6 +84,18 @@ def channel_of(data: bytes) -> int:
     return data[0] & _CHANNEL
 
 
+def on_any_channel(data: bytes) -> bytes:
+    """What a channel message says, apart from its channel. Both ways to end a note say the same."""
+    if len(data) == 3 and (is_note_off(data) or (is_note_on(data) and not data[2])):
+        return bytes((_NOTE_OFF, data[1]))
+    return bytes((data[0] & _KIND,)) + data[1:]
+
+
+def is_cue(data: bytes) -> bool:
+    """Whether it is Start, Continue or Song Position, which prepare a follower for the next pulse."""
+    return data in (START, CONTINUE) or data[0] == _SONG_POSITION
+
+
 def ending_of(started: bytes) -> bytes:
     """The note-off for a note-on."""
     return note_off(channel_of(started), started[1])

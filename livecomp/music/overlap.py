@@ -25,6 +25,10 @@ def has_row(mask: int, row: int) -> bool:
     return mask >> row & 1 == 1
 
 
+def with_row(mask: int, row: int, included: bool) -> int:
+    return mask | 1 << row if included else mask & ~(1 << row)
+
+
 def mask_of(rows: Iterable[int]) -> int:
     return sum(1 << row for row in set(rows))
 

@@ -4,20 +4,22 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from livecomp.control.commands import Command, HoldCycle, Stop, SwitchCycle
+from livecomp.control.commands import Command, HoldCycle, SaveScene, Stop, SwitchCycle
 from livecomp.control.parsing import PREFIX
-from livecomp.engine.events import Beat, Changed, Event, Problem, Queued, Step, Stroke
+from livecomp.engine.events import Beat, Changed, Event, Problem, Queued, Step, Stroke, Waiting
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable
+from livecomp.osc.echoes import Echoes
 from livecomp.osc.packets import build, timetagged
 from livecomp.osc.sockets import Address, Sender
+from livecomp.runtime.conductor import STALE
 from livecomp.runtime.outputs import LEAD, Cue
 from livecomp.system.time import WallClock
 
 MAX_SUBSCRIBERS = 16
 MAX_COLUMN_CYCLES = 190  # keeps /column under the 1,000 bytes that older Pd reads
-_STALE_SECONDS = 0.25  # Music that a stall has held back for longer is not sent.
-NAMES = ("note", "column", "beat", "stroke", "error", "matrix/queued")
+_STALE_SECONDS = 2.5 * STALE  # Music that a stall has held back for longer is not sent.
+NAMES = ("note", "column", "beat", "stroke", "error", "matrix/queued", "pending", "scene/saved")
 
 
 def feedback(command: Command) -> Iterator[bytes]:
@@ -25,6 +27,10 @@ def feedback(command: Command) -> Iterator[bytes]:
     yield build(command.address, command.args)
     if isinstance(command, SwitchCycle | HoldCycle):
         yield build(f"{command.address}/{command.cycle}", command.args[1:])
+
+
+def pending_packet(changes: Sequence[Command]) -> bytes:
+    return build("pending", (len(changes), ", ".join(change.in_words for change in changes)))
 
 
 def error_packet(problem: Problem) -> bytes:
@@ -40,10 +46,10 @@ class OscOutput:
 
     name = "The OSC output"
 
-    def __init__(self, sender: Sender, targets: Sequence[Address], ahead: float = 0.0) -> None:
+    def __init__(self, sender: Sender, echoes: Echoes, targets: Sequence[Address], ahead: float = 0.0) -> None:
         """With `ahead`, the music leaves so many seconds early, in bundles whose timetag says when it is due."""
         self._sender, self._ahead, self._wall_clock = sender, ahead, WallClock()
-        self.lead = ahead + LEAD
+        self.echoes, self.lead = echoes, ahead + LEAD
         self._fixed = len(targets)  # The listeners after so many are subscribers.
         self.listeners = list(targets)
         self._last_music = self._last_news = 0.0  # when the latest of each is due
@@ -64,6 +70,7 @@ class OscOutput:
         columns: list[bytes] = []
         music: list[bytes] = []
         news: list[bytes] = []
+        has_landed = Waiting in map(type, events)
         for event in events:
             if type(event) is Step:
                 cells = [event.cycles >> row & 1 for row in range(min(event.height, MAX_COLUMN_CYCLES))]
@@ -76,9 +83,11 @@ class OscOutput:
             elif type(event) is Stroke:
                 music.append(build("stroke", (event.name, event.velocity)))
             elif type(event) is Changed:
-                news += feedback(event.command)
+                news += self._feedback(event.command, when, was_pending=has_landed)
                 if isinstance(event.command, Stop):  # Other news need not wait for a note that has begun.
                     self._last_news = max(self._last_news, self._last_music)
+            elif type(event) is Waiting:
+                news.append(pending_packet(event.changes))
             elif type(event) is Queued:
                 news.append(build("matrix/queued", (event.count,)))
             elif type(event) is Problem:
@@ -88,6 +97,19 @@ class OscOutput:
             self._last_news = max(self._last_news, when)
             cues += self._cue(self._last_news, news, is_exact=False)
         return cues
+
+    def _feedback(self, command: Command, when: float, was_pending: bool) -> list[bytes]:
+        if isinstance(command, SaveScene):  # Under its own address, an echo would save again.
+            return [build("scene/saved", command.args)]
+        if self.echoes.holds_back(command, partial(self.tell, command, self.listeners)):
+            return []
+        self.echoes.record(command, when, was_pending)
+        return list(feedback(command))
+
+    def tell(self, command: Command, targets: Sequence[Address]) -> None:
+        """Send feedback now."""
+        self.echoes.record(command)
+        self._sender.send(feedback(command), targets)
 
     def _time_music(self, columns: list[bytes], music: list[bytes], when: float) -> list[Cue]:
         before, when = self._last_music, max(self._last_music, when)

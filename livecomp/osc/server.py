@@ -12,7 +12,6 @@ from livecomp.control.commands import (
     AskMatrix,
     AskPresets,
     AskState,
-    Command,
     OscCommand,
     Subscribe,
     TakeCommand,
@@ -22,7 +21,7 @@ from livecomp.control.parsing import PREFIX, SYNTAX, parse
 from livecomp.engine.events import Problem
 from livecomp.errors import LivecompError
 from livecomp.osc import answers, packets, patterns
-from livecomp.osc.output import NAMES, OscOutput, error_packet, feedback
+from livecomp.osc.output import NAMES, OscOutput, error_packet
 from livecomp.osc.sockets import Address, Sender
 from livecomp.runtime.clock import Timer
 from livecomp.runtime.conductor import Conductor
@@ -169,7 +168,9 @@ class OscServer:
                 self._serve(command, sender)
                 self._conductor.refresh()
             else:
-                self._conductor.submit(command, lambda error: self._refuse(address, str(error), sender))
+                obey = partial(self._conductor.submit, command, lambda error: self._refuse(address, str(error), sender))
+                # Each form of a switch's address has an echo of its own.
+                self._output.echoes.receive((sender, address.count("/")), command, obey)
         except LivecompError as error:
             self._refuse(address, str(error), sender)
 
@@ -179,7 +180,7 @@ class OscServer:
         match command:
             case AskState():
                 settings = reversed(self._conductor.view().as_commands())
-                self._tasks.extendleft(partial(self._tell, setting, targets) for setting in settings)
+                self._tasks.extendleft(partial(self._output.tell, setting, targets) for setting in settings)
             case AskPresets():
                 self._answers.send_presets(targets)
             case AskMatrix():
@@ -196,9 +197,6 @@ class OscServer:
     def is_own(self, address: Address) -> bool:
         host, port = self.address
         return address[1] == port and (address[0] == host or (host == "0.0.0.0" and address[0].startswith("127.")))
-
-    def _tell(self, setting: Command, targets: list[Address]) -> None:
-        self._sender.send(feedback(setting), targets)
 
     def _refuse(self, address: str, message: str, sender: Address) -> None:
         now = self._clock.now()

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from livecomp.music.overlap import Column, Matrix, mask_of
-from livecomp.music.time import Ticks, to_ticks
+from livecomp.music.time import JEONGGAN, Ticks, to_ticks
 
 MAX_NODES = 400
 MAX_SCALE = 64
@@ -52,6 +52,10 @@ class Preset:
     # How often each non-empty column of the integer matrix occurs, by (its cycles, its node).
     column_kinds: dict[tuple[Column, int], int]
     melody: tuple[int, ...] | None
+
+    @cached_property
+    def gak(self) -> Ticks:
+        return self.meter * JEONGGAN
 
     @cached_property
     def pool(self) -> tuple[int, ...]:

@@ -3,9 +3,20 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeVar
 
-from livecomp.control.commands import Command, EngineCommand, PerformerCommand, SessionCommand, SetValue, Skip
+from msgspec.structs import replace
+
+from livecomp.control.commands import (
+    Command,
+    EngineCommand,
+    PerformerCommand,
+    RecallScene,
+    SessionCommand,
+    SetValue,
+    Skip,
+)
 from livecomp.control.parameters import Settings
 from livecomp.engine.engine import Engine
+from livecomp.engine.errands import Errand
 from livecomp.engine.events import Event, Notice, Problem, Resumed, new_value
 from livecomp.engine.view import View
 from livecomp.music.time import GRAIN, Ticks, to_jeonggan
@@ -29,7 +40,7 @@ class Leader(Protocol):
     def leading(self) -> bool: ...
 
     def overrule(self, command: Command) -> None:
-        """Sees each of the performer's commands first, and may raise to refuse it."""
+        """Sees each of the performer's commands first, and may raise to refuse it, or carry it out in its own way."""
 
 
 class Conductor:
@@ -47,10 +58,11 @@ class Conductor:
         self.timeline = Timeline(engine.view().settings.tempo, position=0, seconds=clock.now())
         self._outputs = Outputs(clock, on_failure=lambda message: self.complain("output", message))
         self._inbox = Inbox(
-            clock, errands_before=engine.errands_before, carry_out=self._carry_out, keep_time=self._keep_time
+            clock, errands_before=self._errands_before, carry_out=self._carry_out, keep_time=self._keep_time
         )
         self._leader: Leader | None = None
         self._delegates: dict[type[Command], Callable[[Any], None]] = {}
+        self._delegated_errands: dict[type[Command], Callable[[Any], Errand]] = {}
         self._earliest: Ticks = 0  # where the next command may act
         self._started = False  # Until the first play, the clock stands at position 0.
         self._timer: Timer | None = None
@@ -71,9 +83,13 @@ class Conductor:
     def set_leader(self, leader: Leader) -> None:
         self._leader = leader
 
-    def delegate(self, kind: type[C], handler: Callable[[C], None]) -> None:
-        """Say who carries out a command that is not the engine's."""
+    def delegate(
+        self, kind: type[C], handler: Callable[[C], None], errand: Callable[[C], Errand] | None = None
+    ) -> None:
+        """Say who carries out a command that is not the engine's. `errand` gives slow work that must come first."""
         self._delegates[kind] = handler
+        if errand:
+            self._delegated_errands[kind] = errand
 
     def close(self) -> None:
         self._outputs.close()
@@ -111,13 +127,25 @@ class Conductor:
         """A performer's command. It never raises: a refusal goes to `refuse`, or else to every output."""
         self._inbox.submit(command, refuse or (lambda error: self.complain(command.address, str(error))))
 
+    def _errands_before(self, command: Command) -> list[Errand]:
+        if errand := self._delegated_errands.get(type(command)):
+            return [errand(command)]
+        return self._engine.errands_before(command)
+
     def _carry_out(self, command: PerformerCommand) -> None:
         if self._leader:
             self._leader.overrule(command)
         if isinstance(command, SessionCommand):
             self._delegates[type(command)](command)
+        elif isinstance(command, RecallScene) and self._is_led:  # The tempo is the leader's.
+            written = self._engine.written_out(command)
+            self.perform(replace(written, scene=written.scene.without(Settings.tempo.name)))
         else:
             self.perform(command)
+
+    @property
+    def _is_led(self) -> bool:
+        return self._leader is not None and self._leader.leading
 
     def perform(self, command: EngineCommand) -> None:
         """Carry a command out now, ahead of any that wait and unseen by the leader."""
@@ -125,7 +153,7 @@ class Conductor:
         events = self._engine.apply(command, at)
         self._earliest = max(self._earliest, at)
         now = self.clock.now()
-        if not (self._leader and self._leader.leading):
+        if not self._is_led:
             self._retime(events, now)
         self.emit(events, now)
         self._schedule()
@@ -205,6 +233,8 @@ class Conductor:
         self._earliest = _next_grain(due)
         if events := self._engine.advance(due):
             self.emit(events, when)
+            if not self._is_led:
+                self._retime(events, when)  # A scene may have landed, with a tempo of its own.
         self._look_ahead()
 
     def _skip_to_the_grid(self, due: Ticks, now: float) -> None:

@@ -1,7 +1,6 @@
 """The screen: its layout, and keys and clicks as messages to the engine."""
 
 import asyncio
-import itertools
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
@@ -14,31 +13,32 @@ from livecomp.control import commands
 from livecomp.control.commands import PerformerCommand, SetValue
 from livecomp.control.parameters import Settings
 from livecomp.control.table import Parameter
-from livecomp.control.targets import TARGETS
 from livecomp.control.values import OneOf, Real, Rounded
 from livecomp.errors import LivecompError
 from livecomp.generators.model_file import find_model
 from livecomp.generators.names import GENERATORS
 from livecomp.generators.registry import UNTRAINED
-from livecomp.live.screen_messages import Ask, FromScreen, Learn, PickPort, Quit, ToScreen
-from livecomp.matrices.file import matrix_csv
+from livecomp.live.screen_messages import FromScreen, Learn, Quit, ToScreen
+from livecomp.matrices.saving import matrix_csv, unused_path
 from livecomp.matrices.sources import Source
-from livecomp.midi.messages import OWN_PORT
 from livecomp.music.chance import fresh_seed
-from livecomp.preset.store import known_presets
+from livecomp.screen import menus
 from livecomp.screen.bars import Footer, Header
 from livecomp.screen.canvas import GOLD, GROUND, PANEL, SOFT, Canvas
 from livecomp.screen.dialogs import Help, Picker
-from livecomp.screen.keys import KEYS
+from livecomp.screen.keymap import keys_meant
+from livecomp.screen.keys import ACTIONS, ALWAYS
 from livecomp.screen.matrix_view import MatrixView
 from livecomp.screen.model import Model
 from livecomp.screen.notes_view import NotesView
 from livecomp.screen.overview import Overview
-from livecomp.storage.files import safe_name, write_atomically
+from livecomp.storage.files import write_atomically
 from livecomp.system import time
 
 _TAP_GAP_SECONDS = 3.0
 _NEWS_SECONDS = 15.0
+_QUIT_SECONDS = 4.0
+_QUIT_AGAIN = "The music is playing. Press q again to quit."
 _NOT_A_MATRIX = "A stream cannot be drawn in or saved. Press m for a matrix, or r to record."
 _SETTINGS = {row.name: row for row in Settings.rows()}
 
@@ -48,10 +48,6 @@ T = TypeVar("T")
 def _after(value: T, values: Sequence[T]) -> T:
     """The next one round; or the first, for a value that is not among them."""
     return values[(values.index(value) + 1) % len(values)] if value in values else values[0]
-
-
-def _asking(command: PerformerCommand) -> Ask:
-    return Ask(command.address, command.args)
 
 
 class Stage(App[None]):
@@ -69,17 +65,14 @@ class Stage(App[None]):
         border: round {GOLD}; background: {PANEL}; color: {SOFT};
     }}
     """
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("ctrl+c", "quit", priority=True),
-        # Stop and panic must work whatever is open.
-        *(Binding(k, action, priority=k in ("space", "x")) for *_, keys in KEYS for k, action in keys.items()),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
 
     def __init__(self, model: Model, send: Callable[[FromScreen], None]) -> None:
         super().__init__()
         self.model, self._send = model, send
         self._ageing: asyncio.TimerHandle | None = None
         self._taps: list[float] = []
+        self._quit_timer: asyncio.TimerHandle | None = None  # runs while a second q would quit
         self._canvases: list[Canvas] = [kind(model) for kind in (Header, Overview, MatrixView, NotesView, Footer)]
 
     def compose(self) -> ComposeResult:
@@ -87,6 +80,23 @@ class Stage(App[None]):
 
     def on_mount(self) -> None:
         self._age_news()
+
+    async def on_event(self, event: events.Event) -> None:
+        """Keys go by our own table and not by Textual's bindings, so that they work in any input mode."""
+        if not isinstance(event, events.Key) or event.is_forwarded or event.key == "ctrl+c":
+            await super().on_event(event)
+            return
+        for key in keys_meant(event.key, event.character, self.model.remapped):
+            if key != "q":
+                self._stop_quitting()
+            dialog = self.screen if len(self.screen_stack) > 1 else None
+            if dialog is None or key in ALWAYS:
+                if key in ACTIONS:
+                    await self.run_action(ACTIONS[key])
+            elif key in ("escape", "q") or (isinstance(dialog, Help) and key in ("?", "enter")):
+                dialog.dismiss()
+            else:
+                await super().on_event(events.Key(key, None))
 
     def _age_news(self) -> None:
         if self._ageing:
@@ -129,7 +139,7 @@ class Stage(App[None]):
         self._redraw()
 
     def _ask(self, command: PerformerCommand) -> None:
-        self._send(_asking(command))
+        self._send(menus.asking(command))
 
     def _set(self, setting: Parameter[T], value: T) -> None:
         self.model.expect(settings=self.model.settings.with_value(setting, value).by_name())
@@ -144,18 +154,18 @@ class Stage(App[None]):
         self._ask(commands.Panic())
 
     def action_mute(self, row: int | None = None) -> None:
-        row, muted = self.model.selected if row is None else row, self.model.state.muted
-        self._show_switch(row, muted=sorted({*muted} ^ {row}))
+        row, muted = self.model.selected if row is None else row, self.model.state.coming_muted
+        self._show_switch(row, "muted", sorted({*muted} ^ {row}))
         self._ask(commands.SwitchCycle(row + 1, on=row in muted))
 
     def action_hold(self, row: int | None = None) -> None:
-        row, held = self.model.selected if row is None else row, self.model.state.held
-        self._show_switch(row, held=sorted({*held} ^ {row}))
+        row, held = self.model.selected if row is None else row, self.model.state.coming_held
+        self._show_switch(row, "held", sorted({*held} ^ {row}))
         self._ask(commands.HoldCycle(row + 1, on=row not in held))
 
-    def _show_switch(self, row: int, **expected: list[int]) -> None:
+    def _show_switch(self, row: int, kind: str, rows: list[int]) -> None:
         if row < len(self.model.piece.cycles):
-            self.model.expect(**expected)
+            self.model.expect(**{f"coming_{kind}": rows}, **({} if self.model.changes_wait else {kind: rows}))
             self.model.selected = row
             self._redraw()
 
@@ -189,9 +199,10 @@ class Stage(App[None]):
         model = self.model
         if model.cursor is None and model.state.playing:
             columns *= 4  # One column on is where the music was going anyway.
-        column = min(max((model.cursor or model.state.column) + columns, 1), model.piece.width) if columns else 1
+        here = model.cursor or model.state.coming_column or model.state.column
+        column = min(max(here + columns, 1), model.piece.width) if columns else 1
         if model.cursor is None:
-            model.expect(column=column)
+            model.expect(**{"coming_column" if model.changes_wait else "column": column})
             self._ask(commands.Seek(column))
         else:
             model.cursor = column
@@ -243,7 +254,14 @@ class Stage(App[None]):
         self.model.cursor = self.model.state.column if self.model.cursor is None else None
         self._redraw()
 
+    def action_undo(self) -> None:
+        self._ask(commands.UndoCell())
+
     def action_cancel(self) -> None:
+        """Leaving the drawing or MIDI learn does not call off the pending changes as well."""
+        model = self.model
+        if model.changes_wait and not (model.cursor or model.loop_from or model.state.connections.learning):
+            self._ask(commands.Cancel())
         self.model.cursor = self.model.loop_from = None
         self.model.is_news, self.model.dismissed = False, self.model.state.error
         if self.model.state.connections.learning:
@@ -254,42 +272,60 @@ class Stage(App[None]):
         if self.model.state.source == "stream":
             self._tell(_NOT_A_MATRIX)
             return
-        names = (Path(f"{safe_name(self.model.piece.name)}-matrix-{number}.csv") for number in itertools.count(1))
         try:
-            path = next(name for name in names if not name.exists())
+            path = unused_path(Path(), self.model.piece.name)
             write_atomically(path, matrix_csv(self.model.matrix))
         except (LivecompError, OSError) as error:
             self._tell(str(error))
         else:
             self._tell(f"Saved. Play it with --matrix {path}")
 
-    def _pick(self, heading: str, choices: dict[str, FromScreen], current: str | None = None) -> None:
+    def _pick(self, menu: menus.Menu) -> None:
         def picked(index: Any) -> None:
             if index is not None:
-                self._send(list(choices.values())[index])
+                self._send(list(menu.choices.values())[index])
 
+        entries = list(menu.choices)
         self.push_screen(
-            Picker(heading, list(choices), list(choices).index(current) if current in choices else 0), picked
+            Picker(menu.heading, entries, entries.index(menu.current) if menu.current in entries else 0), picked
         )
 
     def action_pick_preset(self) -> None:
-        choices: dict[str, FromScreen] = {name: _asking(commands.ChoosePreset(name)) for name in known_presets()}
-        self._pick("Preset", choices, current=self.model.piece.name)
+        self._pick(menus.presets(self.model))
+
+    def action_recall_scene(self) -> None:
+        if (menu := menus.scenes_to_recall(self.model)).choices:
+            self._pick(menu)
+        else:
+            self._tell("There is no scene yet. Press w to save one.")
+
+    def action_save_scene(self) -> None:
+        self._pick(menus.scenes_to_save(self.model))
 
     def action_pick_port(self, is_output: bool) -> None:
-        connections = self.model.state.connections
-        names = connections.midi_outputs if is_output else connections.midi_inputs
-        choices: dict[str, FromScreen] = {name: PickPort(is_output, name) for name in names}
-        choices |= {f"{OWN_PORT} (a virtual port)": PickPort(is_output, OWN_PORT), "none": PickPort(is_output, None)}
-        self._pick("MIDI output" if is_output else "MIDI input", choices)
+        self._pick(menus.ports(self.model, is_output))
 
     def action_learn(self) -> None:
-        cycle = self.model.selected + 1
-        targets = (f"cycle/{cycle}", f"hold/{cycle}", *TARGETS)
-        self._pick("What should the controller work?", {target: Learn(target) for target in targets})
+        self._pick(menus.targets(self.model))
+
+    def action_relearn(self) -> None:
+        self._pick(menus.changes_to_a_control())
 
     def action_help(self) -> None:
-        self.push_screen(Help((self.model.state.message, self.model.state.error)))
+        self.push_screen(Help((self.model.state.message, self.model.state.error), self.model.remapped))
+
+    async def action_ask_to_quit(self) -> None:
+        if self._quit_timer or not self.model.state.playing:
+            await self.action_quit()
+        else:
+            self._quit_timer = asyncio.get_running_loop().call_later(_QUIT_SECONDS, self._stop_quitting)
+            self._tell(_QUIT_AGAIN)
+
+    def _stop_quitting(self) -> None:
+        if self._quit_timer:
+            self._quit_timer.cancel()
+            self._quit_timer = None
+            self._tell("")
 
     async def action_quit(self) -> None:
         self._send(Quit())

@@ -1,7 +1,10 @@
 """The lines of text above and below the music."""
 
 from livecomp.errors import printable
+from livecomp.midi.learning import UNLEARN
+from livecomp.midi.mapping import MODES
 from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GREEN, PANEL, RED, SOFT, Canvas, Line, fit, ink, spread, width_of
+from livecomp.screen.keymap import label
 from livecomp.screen.keys import HINTS
 
 _SELF_EVIDENT = ("generator", "voice", "matrix", "transpose")
@@ -12,8 +15,8 @@ def _pairs(pairs: list[tuple[str, str]], width: int) -> Line:
     for step in range(len(_SELF_EVIDENT) + 2):
         spared, gap = _SELF_EVIDENT[:step], " " if step <= len(_SELF_EVIDENT) else ""
         line: Line = []
-        for label, value in pairs:
-            line.append((f" {label} " if label and label not in spared else " ", ink(DIM, PANEL)))
+        for name, value in pairs:
+            line.append((f" {name} " if name and name not in spared else " ", ink(DIM, PANEL)))
             line.append((printable(value) + gap, ink(SOFT, PANEL)))
         if width_of(line) <= width:
             return line
@@ -35,6 +38,7 @@ class Header(Canvas):
             s.queued,
             s.connections.recording,
             s.loop,
+            s.scene,
         )
 
     def draw(self, width: int, height: int) -> list[Line]:
@@ -50,10 +54,12 @@ class Header(Canvas):
         left: Line = [(" ▶ " if state.playing else " ■ stopped ", ink(GREEN if state.playing else RED, PANEL, True))]
         room = width - width_of(left) - width_of(right) - 1
         left.append((fit(piece.name, room).rstrip(), ink(BRIGHT, PANEL, True)))
-        left.append((fit(f"  {piece.title}", width - width_of(left) - width_of(right) - 1), ink(SOFT, PANEL)))
+        about = f"scene {state.scene}" if state.scene else piece.title
+        left.append((fit(f"  {about}", width - width_of(left) - width_of(right) - 1), ink(SOFT, PANEL)))
         source = f"stream, {state.queued} queued" if state.source == "stream" else state.source
         pairs = [("generator", settings.generator), ("seed", str(settings.seed)), ("matrix", source)]
         pairs += [("loop", "{}-{}".format(*state.loop))] if state.loop else []
+        pairs += [("on the", settings.quantize)] if settings.quantize != "now" else []
         pairs += [("temp", f"{settings.temperature:g}")]
         pairs += [("transpose", f"{settings.transpose:+}")] if settings.transpose else []
         pairs += [("orn", f"{settings.ornaments:g}")] if settings.ornaments else []
@@ -67,7 +73,7 @@ class Footer(Canvas):
     def inputs(self) -> object:
         model, s = self.model, self.model.state
         news = s.message, s.error, model.note, model.is_news, model.dismissed
-        return s.connections, news, model.cursor is None
+        return s.connections, news, s.pending, model.settings.quantize, model.cursor is None
 
     def draw(self, width: int, height: int) -> list[Line]:
         model, state, connections = self.model, self.model.state, self.model.state.connections
@@ -77,8 +83,12 @@ class Footer(Canvas):
         traffic = f"{connections.osc_count} in {connections.osc_address.removeprefix('/livecomp')}"
         line.append((fit(f" {traffic}", width - width_of(line)), ink(GREEN if connections.osc_count else DIM)))
         news = model.note or (state.message if model.is_news else "")
-        if connections.learning:
-            news = f"Learning {connections.learning}: play a note or move a control. Escape cancels."
+        if state.pending and not model.note:
+            news = f"Next {model.settings.quantize} (esc calls off): {', '.join(state.pending)}"
+        if lesson := connections.learning:
+            news = f"Learning {lesson}: press a button, or turn a knob up. Escape cancels."
+            if lesson == UNLEARN or lesson in MODES:
+                news = f"Move the control to {'unlearn' if lesson == UNLEARN else 'change'}. Escape cancels."
         # The last error stays, beside newer news if there is room; but it may no longer hold.
         told: Line = [(fit(f" {news}", width).rstrip(), ink(GOLD))] if news else []
         if state.error not in ("", model.dismissed) and width - width_of(told) > 30:
@@ -86,6 +96,7 @@ class Footer(Canvas):
             told.append((fit(f" {mark} {state.error}", width - width_of(told)), ink(colour)))
         hints: Line = []
         for key, action in HINTS["play" if model.cursor is None else "draw"]:
-            more = [(f" {key} ", ink(GOLD, PANEL)), (action + " ", ink(SOFT, PANEL))]
-            hints += more if width_of(hints + more) <= width else []
+            pressed = printable(label(key, model.remapped))
+            more = [(f" {pressed} ", ink(GOLD, PANEL)), (action + " ", ink(SOFT, PANEL))]
+            hints += more if pressed and width_of(hints + more) <= width else []
         return [line, told, spread(hints, [], width, PANEL)]

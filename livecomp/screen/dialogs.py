@@ -1,11 +1,9 @@
 """The help, and a list to pick from."""
 
-from collections.abc import Sequence
-from typing import ClassVar
+from collections.abc import Mapping, Sequence
 
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.binding import BindingType
 from textual.containers import VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import OptionList, Static
@@ -16,12 +14,10 @@ from livecomp.screen.keys import KEYS
 
 
 class Help(ModalScreen[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [("escape,q,question_mark,enter", "dismiss")]
-
-    def __init__(self, news: Sequence[str]) -> None:
+    def __init__(self, news: Sequence[str], remapped: Mapping[str, str]) -> None:
         """`news` is what the footer may have had to cut short."""
         super().__init__()
-        self._news = news
+        self._news, self._remapped = news, remapped
 
     def compose(self) -> ComposeResult:
         half, text = (len(KEYS) + 1) // 2, Text()
@@ -29,9 +25,12 @@ class Help(ModalScreen[None]):
             text.append(printable_lines(told) + "\n\n")
         for at in range(half):
             for shown, meaning, _ in KEYS[at::half]:
-                text.append(f"{shown:>7} ", GOLD).append(f"{meaning:<24}")
+                text.append(f"{shown:>7} ", GOLD).append(f"{meaning:<25}")
             text.append("\n")
-        text.append("\n Click a row to mute it, right-click to hold it.\n Click the overview to seek.")
+        text.append("\n Click a row to mute, right-click to hold, the overview to seek.")
+        if self._remapped:
+            pairs = (f"{pressed} is {meant or 'off'}" for pressed, meant in self._remapped.items())
+            text.append("\n\n" + printable(f" On your keyboard: {'; '.join(pairs)}"))
         box = VerticalScroll(Static(text))
         box.border_title = "Keys"
         yield box
@@ -39,8 +38,6 @@ class Help(ModalScreen[None]):
 
 class Picker(ModalScreen[int | None]):
     """Answers with the index of the choice."""
-
-    BINDINGS: ClassVar[list[BindingType]] = [("escape,q", "dismiss")]
 
     def __init__(self, heading: str, choices: Sequence[str], current: int) -> None:
         super().__init__()

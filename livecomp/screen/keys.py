@@ -1,6 +1,6 @@
-"""The keys. The bindings and the help both come from this table."""
+"""The keys. What they do and the help both come from this table."""
 
-# As shown; what it does; and for each of Textual's key names, the action.
+# As shown; what it does; and for each key, the action. A key is its character, or else Textual's name for it.
 KEYS: tuple[tuple[str, str, dict[str, str]], ...] = (
     ("space", "play or stop", {"space": "transport"}),
     ("x", "panic", {"x": "panic"}),
@@ -13,7 +13,7 @@ KEYS: tuple[tuple[str, str, dict[str, str]], ...] = (
     ),
     ("enter", "mute it, or draw", {"enter": "enter"}),
     ("h", "hold it", {"h": "hold"}),
-    ("- +", "tempo", {"minus": "nudge('tempo', -2)", "plus": "nudge('tempo', 2)", "equals_sign": "nudge('tempo', 2)"}),
+    ("- +", "tempo", {"-": "nudge('tempo', -2)", "+": "nudge('tempo', 2)", "=": "nudge('tempo', 2)"}),
     ("t", "tap tempo", {"t": "tap"}),
     (
         "← →",
@@ -22,35 +22,43 @@ KEYS: tuple[tuple[str, str, dict[str, str]], ...] = (
     ),
     ("home", "seek to the start", {"home": "move(0)"}),
     ("l", "loop: from, to, off", {"l": "loop"}),
+    ("y", "changes: now, beat, gak", {"y": "next('quantize')"}),
     ("g", "next generator", {"g": "next_generator"}),
     ("p", "pick a preset", {"p": "pick_preset"}),
+    ("c", "recall a scene", {"c": "recall_scene"}),
+    ("w", "save a scene", {"w": "save_scene"}),
     ("n", "new seed", {"n": "seed"}),
     ("m", "next matrix source", {"m": "next_source"}),
-    (", .", "temperature", {"comma": "nudge('temperature', -0.1)", "full_stop": "nudge('temperature', 0.1)"}),
-    (
-        "[ ]",
-        "transpose",
-        {"left_square_bracket": "nudge('transpose', -1)", "right_square_bracket": "nudge('transpose', 1)"},
-    ),
+    (", .", "temperature", {",": "nudge('temperature', -0.1)", ".": "nudge('temperature', 0.1)"}),
+    ("[ ]", "transpose", {"[": "nudge('transpose', -1)", "]": "nudge('transpose', 1)"}),
     ("a", "ornaments: 0, ½, 1", {"a": "next('ornaments', (0.0, 0.5, 1.0))"}),
     ("d", "drum", {"d": "next('drum')"}),
     ("u", "tuning", {"u": "next('tuning')"}),
     ("v", "built-in voice", {"v": "next('voice')"}),
     ("e", "draw in the matrix", {"e": "draw"}),
+    ("z", "undo a drawn cell", {"z": "undo"}),
     ("s", "save the matrix", {"s": "save"}),
     ("r", "record a take", {"r": "record"}),
     ("o i", "MIDI output, input", {"o": "pick_port(True)", "i": "pick_port(False)"}),
     ("k", "MIDI learn", {"k": "learn"}),
-    ("esc", "cancel", {"escape": "cancel"}),
-    ("?", "help", {"question_mark": "help", "f1": "help"}),
-    ("q", "quit", {"q": "quit"}),
+    ("j", "MIDI unlearn, or mode", {"j": "relearn"}),
+    ("esc", "cancel; call changes off", {"escape": "cancel"}),
+    ("?", "help", {"?": "help", "f1": "help"}),
+    ("q", "quit; twice if playing", {"q": "ask_to_quit"}),
 )
+ACTIONS = {key: action for *_, keys in KEYS for key, action in keys.items()}
+ALWAYS = ("space", "x")  # Stop and panic work whatever is open.
 
+# For the hint bar, which shows as many as fit.
 HINTS = {
     "play": (
-        *(("?", "help"), ("q", "quit"), ("space", "play"), ("1-9", "mute"), ("h", "hold"), ("-+", "tempo")),
-        *(("g", "generator"), ("p", "preset"), ("←→", "seek"), ("l", "loop"), ("n", "new seed"), ("m", "matrix")),
-        *(("a", "ornaments"), ("d", "drum"), ("e", "draw"), ("r", "record"), ("x", "panic")),
+        *(("?", "help"), ("q", "quit"), ("space", "play"), ("x", "panic"), ("1-9", "mute"), ("h", "hold")),
+        *(("-+", "tempo"), ("c", "scene"), ("g", "generator"), ("p", "preset"), ("←→", "seek"), ("l", "loop")),
+        *(("y", "quantize"), ("n", "new seed"), ("m", "matrix"), ("a", "ornaments"), ("d", "drum"), ("e", "draw")),
+        ("r", "record"),
     ),
-    "draw": (("←↑↓→", "move"), ("enter or click", "flip a cell"), ("s", "save"), ("e", "done"), ("?", "help")),
+    "draw": (
+        *(("←↑↓→", "move"), ("enter", "flip a cell"), ("z", "undo"), ("s", "save"), ("e", "done"), ("x", "panic")),
+        ("?", "help"),
+    ),
 }

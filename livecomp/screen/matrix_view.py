@@ -39,7 +39,8 @@ class MatrixView(Canvas):
     def inputs(self) -> object:
         model, state = self.model, self.model.state
         cursor = (model.edition, model.selected, model.cursor, model.sounding, model.settings.transpose)
-        return (*cursor, state.column, tuple(state.muted), tuple(state.held), state.loop, state.source, state.streamed)
+        switches = (state.muted, state.held, state.coming_muted, state.coming_held)
+        return (*cursor, state.column, switches, state.loop, state.source, state.streamed)
 
     def _plan(self) -> _Layout:
         model, (width, height) = self.model, self.size
@@ -91,7 +92,12 @@ class MatrixView(Canvas):
     def _label(self, row: int) -> Line:
         model = self.model
         colour, sounding = cycle_colour(row), row in model.sounding
-        if row in model.state.held:
+        state = model.state
+        if (row in state.held) != (row in state.coming_held):
+            mark, style = "… let go" if row in state.held else "… hold", ink(GOLD)
+        elif (row in state.muted) != (row in state.coming_muted):
+            mark, style = "… unmute" if row in state.muted else "… mute", ink(GOLD)
+        elif row in model.state.held:
             mark, style = "◆ held", ink(colour, bold=True)
         elif row in model.state.muted:
             mark, style = "× muted", ink(DIM)

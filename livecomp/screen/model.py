@@ -15,6 +15,7 @@ class Model:
 
     piece: Piece
     state: State
+    remapped: dict[str, str] = field(default_factory=dict)  # keys, as `keymap` takes them
     selected: int = 0  # row
     cursor: int | None = None  # column, while drawing
     loop_from: int | None = None
@@ -43,6 +44,10 @@ class Model:
         """Show what the engine has been asked for until it answers, so that a second press counts from the first."""
         self.state = replace(self.state, **changes)
         self.settings = Settings(**self.state.settings)
+
+    @property
+    def changes_wait(self) -> bool:
+        return self.state.playing and self.settings.quantize != "now"
 
     @property
     def matrix(self) -> Matrix:

@@ -1,12 +1,13 @@
 """The screen's process."""
 
 import gc
+import os
 import sys
 
-from livecomp.live.screen_messages import Piece, State, ToScreen
+from livecomp.live.screen_messages import Keys, Piece, State, ToScreen
 from livecomp.system import loop, priority, process
 from livecomp.system.channel import Channel
-from livecomp.system.parent import channel_to_parent
+from livecomp.system.parent import channel_to_parent, first_orders
 
 _LAST_WORDS_SECONDS = 3
 
@@ -27,7 +28,7 @@ async def _show(channel: Channel) -> int:
 
     piece, state, *later = _first_messages(channel)
     assert isinstance(piece, Piece) and isinstance(state, State)
-    app = Stage(Model(piece, state), channel.send)
+    app = Stage(Model(piece, state, first_orders(Keys).remapped), channel.send)
     for message in later:
         app.model.take(message)
 
@@ -55,5 +56,7 @@ async def _show(channel: Channel) -> int:
 
 def main() -> None:
     priority.lower_priority()
+    # Milliseconds that Textual waits for the rest of an escape sequence. A key just after Escape is that much late.
+    os.environ.setdefault("ESCDELAY", "30")
     process.ignore_interrupt()  # The engine gets it too, and then closes the channel.
     sys.exit(loop.run(_show(channel_to_parent(ToScreen))))

@@ -28,7 +28,9 @@ def parse(text: str, kind: str, version: int, schema: type[T], label: object) ->
                 f"{label} has {kind} format {header.version}, newer than the {version} that this livecomp "
                 "reads. Upgrade livecomp."
             )
-        return msgspec.json.decode(text, type=schema, strict=False)
+        fields = msgspec.json.decode(text, type=dict[str, msgspec.Raw])
+        body = {name: value for name, value in fields.items() if name not in _Header.__struct_fields__}
+        return msgspec.json.decode(msgspec.json.encode(body), type=schema, strict=False)
     except msgspec.ValidationError as error:
         problem = f"is not a valid {kind}: {printable(str(error), 200)}"
     except (msgspec.DecodeError, RecursionError) as error:

@@ -24,7 +24,7 @@ def nfc(text: str) -> str:
 
 
 def user_folder(kind: str) -> Path:
-    """Where the user's own "presets" or "models" are kept; "" for the folder above them."""
+    """Where the user's own "presets", "models", "scenes" or "drawings" are kept; "" for the folder above them."""
     if home := os.environ.get("LIVECOMP_HOME"):
         return Path(home) / kind
     import platformdirs
@@ -56,6 +56,12 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     if max(size, len(data)) > limit:
         raise LivecompError(f"{path} is larger than the limit of {limit >> 20} MB. Use a smaller file.")
     return data
+
+
+def load_codecs() -> None:
+    """Python imports each when it is first used, which for a scene or a preset may be in the middle of the music."""
+    for name in ("utf-16-be", "utf-16-le", "cp949", "cp1252", *(name for _, name in _MARKS)):
+        codecs.lookup(name)
 
 
 def decode(data: bytes) -> str:

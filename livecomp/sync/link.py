@@ -1,9 +1,9 @@
 """Ableton Link: a shared tempo, gak phase, start and stop."""
 
-from livecomp.control.commands import Command, Play, SetValue, Stop
+from livecomp.control.commands import Command, CueGakLine, Play, SetValue, Stop
 from livecomp.control.parameters import Settings
 from livecomp.errors import LivecompError
-from livecomp.music.time import JEONGGAN, round_up
+from livecomp.music.time import JEONGGAN, Ticks, round_up
 from livecomp.runtime.conductor import Conductor
 from livecomp.runtime.timeline import Timeline
 
@@ -30,20 +30,31 @@ class LinkFollower:
         # Link tells a newcomer only of later starts and stops. Set before they are shared, this starts no peer.
         self._link.playing = self._session_playing = play_at_once
         self._link.enabled = True
+        self._grid = view.origin, view.gak  # as they were at the last look
+        # How far our gak lines lie from Link's. Only a preset that came in on its own first beat moves them.
+        self._offset: Ticks = 0
         self._timer = conductor.clock.call_at(conductor.clock.now() + _DISCOVERY_SECONDS, self._join)
 
     def describe(self) -> str:
         return f"Link, {self._link.num_peers} peers"
 
     def _join(self) -> None:
-        link, conductor = self._link, self._conductor
-        link.start_stop_sync_enabled = True
-        if not link.num_peers and self._play_at_once:
-            # Alone, there is no gak line to wait for.
-            link.request_beat(-(conductor.lead + _COUNT_IN_SECONDS) * link.tempo / 60)
+        self._link.start_stop_sync_enabled = True
         self._poll()
         if self._play_at_once:
-            conductor.perform(Play())
+            self._start()
+
+    def _start(self) -> None:
+        """On the session's next gak line, as Link asks. Alone, there is none to wait for."""
+        link, conductor = self._link, self._conductor
+        if conductor.view().playing:
+            return
+        if not link.num_peers:
+            link.request_beat(-(conductor.lead + _COUNT_IN_SECONDS) * link.tempo / 60)
+        self._offset = 0
+        self._follow()
+        conductor.perform(CueGakLine())
+        conductor.perform(Play())
 
     def overrule(self, command: Command) -> None:
         match command:
@@ -53,22 +64,36 @@ class LinkFollower:
                 self._link.tempo = tempo
             case Play() | Stop():
                 self._link.playing = self._session_playing = self._play_at_once = isinstance(command, Play)
+                if isinstance(command, Play) and self._link.start_stop_sync_enabled:
+                    self._start()
 
     def _poll(self) -> None:
+        link, conductor = self._link, self._conductor
+        self._timer = conductor.clock.call_at(conductor.clock.now() + _POLL_SECONDS, self._poll)
+        self._follow()
+        if link.playing != self._session_playing:
+            self._session_playing = link.playing
+            if self._session_playing:
+                self._start()
+            else:
+                conductor.perform(Stop())
+
+    def _follow(self) -> None:
         link, conductor, view = self._link, self._conductor, self._conductor.view()
         if link.quantum != view.preset.meter:
             link.quantum = view.preset.meter
         before, beat, after = conductor.clock.now(), link.beat, conductor.clock.now()
-        self._timer = conductor.clock.call_at(after + _POLL_SECONDS, self._poll)
-        if after - before < 2e-4:  # Otherwise we were interrupted, and do not know when that beat was.
-            now = (before + after) / 2
-            position = view.origin + int(beat * JEONGGAN)
-            # Link's beat may jump. Ours takes its phase, by the smallest step that does not go back.
-            position += round_up(conductor.timeline.position_at(now) - JEONGGAN // 4 - position, view.gak)
-            conductor.follow(Timeline(link.tempo, position, now))
-        if link.playing != self._session_playing:
-            self._session_playing = link.playing
-            conductor.perform(Play() if self._session_playing else Stop())
+        if after - before > 2e-4:  # We were interrupted, and do not know when that beat was.
+            return
+        now = (before + after) / 2
+        ours, theirs = conductor.timeline.position_at(now), view.origin + int(beat * JEONGGAN)
+        if view.playing and view.settings.quantize != "now" and (view.origin, view.gak) != self._grid:
+            self._offset = round_up(ours - theirs - JEONGGAN // 2, JEONGGAN)
+        self._grid = view.origin, view.gak
+        # Link's beat may jump. Ours takes its phase, by the smallest step that does not go back.
+        position = theirs + self._offset
+        position += round_up(ours - JEONGGAN // 4 - position, view.gak)
+        conductor.follow(Timeline(link.tempo, position, now))
 
     def close(self) -> None:
         self._timer.cancel()

@@ -3,39 +3,45 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from livecomp.control.commands import Command, Locate, Play, SetValue, Stop
+from livecomp.control.commands import Command, CueGakLine, Locate, Panic, Play, SetValue, Stop
 from livecomp.control.parameters import Settings
 from livecomp.errors import LivecompError
 from livecomp.midi.messages import Pulse, Received, SongContinue, SongPosition, SongStart, SongStop
 from livecomp.music import midi
 from livecomp.music.time import JEONGGAN, Ticks
-from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.conductor import PREPARATION, Conductor
 from livecomp.runtime.timeline import Timeline
 from livecomp.sync.pulse_fit import OUTLIER_SECONDS, PulseFit
 
 _PULSE = JEONGGAN // midi.PULSES
 _VANISHED_SECONDS = 0.4
+_LONGEST_STALL_SECONDS = 2.0  # After a longer break no missing pulse is expected, and the tempo may be any.
 
 
 class MidiClockFollower:
     """A leader that counts pulses from Start, and sets the timeline so that each pulse has its own position.
 
-    If the pulses cease, it stops leading, and the music goes on at their last tempo.
+    If the pulses cease, it stops leading, and the music goes on at their last tempo. The count goes on while the
+    performer has stopped the music, so that it can come in again in phase.
     """
 
     def __init__(self, conductor: Conductor, grain: Callable[[], float]) -> None:
         """`grain` gives the seconds between the batches in which MIDI arrives."""
         self._conductor, self._grain = conductor, grain
         self._fit = PulseFit(60 / midi.PULSES / conductor.view().settings.tempo)
-        self._song = 0  # the next pulse's number, from the start of the song
-        self._zero: Ticks | None = None  # the position of the song's start, while pulses are being counted
-        self._armed = False  # Start or Continue has come; play begins on the next pulse
-        self._last = float("-inf")
+        self._is_running = False  # the other's transport
+        # Of the next pulse:
+        self._song = 0  # its number in the other's song, which stands still while that is stopped
+        self._count = 0  # the same, but going on after Stop. Before any Start, it counts from the first pulse.
+        self._position: Ticks | None = None  # its position, while the music is laid on the pulses
+        self._starts = False  # whether the music starts on it
+        self._has_jumped = False  # whether the song has jumped to it
+        self._last = self._smoothed = float("-inf")  # when the latest pulse came, and when it should have
         self._present = False
 
     @property
     def leading(self) -> bool:
-        return self._present and self._zero is not None
+        return self._present and self._position is not None
 
     def describe(self) -> str:
         return "MIDI clock" if self._present else "MIDI clock (none)"
@@ -44,24 +50,56 @@ class MidiClockFollower:
         match command:
             case SetValue(Settings.tempo) if self._present:
                 raise LivecompError("The tempo follows the MIDI clock. Change it at the clock's source.")
-            case Play() if not self.leading:
-                self._zero = None
+            case Stop() | Panic():
+                self._starts = False
+            case Play() if not self._conductor.view().playing:
+                self._come_in()
+
+    def _come_in(self) -> None:
+        """On the other's next gak line if its song is running, and else on its next beat."""
+        conductor = self._conductor
+        if not self._present:
+            self._position = None
+        elif self._is_running and self.leading:
+            conductor.perform(CueGakLine())
+        else:
+            at, period = conductor.position(), self._fit.period
+            conductor.perform(CueGakLine())
+            view = conductor.view()
+            wait = -self._count % midi.PULSES
+            if self._smoothed + (wait + 1) * period < conductor.clock.now() + conductor.lead + PREPARATION:
+                wait += midi.PULSES
+            self._position = at + (view.origin - at) % view.gak - wait * _PULSE
+            conductor.perform(Play())
+            self._lead()
 
     def receive(self, message: Received) -> None:
         match message:
             case Pulse(when):
                 self._pulse(when)
             case SongStart():
-                self._song, self._armed = 0, True
+                self._song = 0
+                self._is_running = self._has_jumped = self._starts = True
             case SongContinue():
-                self._armed = True
+                if not (self._is_running and self.leading and self._conductor.view().playing):
+                    self._is_running = self._has_jumped = self._starts = True
             case SongStop():
-                self._armed, self._zero = False, None
+                self._is_running = self._has_jumped = self._starts = False
+                self._position = None
                 self._conductor.perform(Stop())
             case SongPosition(sixteenths=sixteenths):
-                self._song = sixteenths * midi.PULSES // 4
-                if self._zero is not None:  # A jump while running needs no Continue.
-                    self._armed = True
+                self._take_position(sixteenths * midi.PULSES // 4)
+
+    def _take_position(self, song: int) -> None:
+        """A jump while running needs no Continue, and starts nothing that was stopped.
+
+        It is made at once, since what was due on the next pulse would be committed before that arrives.
+        """
+        before, self._song = self._song, song
+        if self.leading and song != before and not self._starts:
+            self._has_jumped = True
+            self._jump(plays=self._conductor.view().playing)
+            self._lead()
 
     def _patience(self) -> float:
         return max(_VANISHED_SECONDS, 8 * self._fit.period) if self._fit.is_settled else 1.0
@@ -73,31 +111,47 @@ class MidiClockFollower:
             self._present = True
             conductor.notify("Following the MIDI clock.")
             self._watch()
-        if gap > self._patience():
+        if gap > self._patience() and (gap > _LONGEST_STALL_SECONDS or not self._fit.counts_the_missing(grain)):
             self._fit.restart()
-            self._zero = None
-        if self._armed:
-            if abs(gap - self._fit.period) > OUTLIER_SECONDS + grain:  # Many sources restart their pulses.
-                self._fit.restart()
-            self._start()
-        elif self._zero is None and (view := conductor.view()).playing:
-            # Pulses with no Start, as when a clock returns: fall in with the nearest one.
-            self._zero = view.origin
-            self._song = round((conductor.timeline.position_at(time) - self._zero) / _PULSE)
-        smoothed, lost = self._fit.add(time, grain)
-        if self._zero is not None:
-            self._song += lost
-            position = self._zero + self._song * _PULSE
-            self._song += 1
-            conductor.follow(Timeline(tempo=60 / midi.PULSES / self._fit.period, position=position, seconds=smoothed))
+            self._position = None
+        if self._has_jumped:
+            if abs(gap - self._fit.period) > OUTLIER_SECONDS + grain or self._fit.is_stalled:
+                self._fit.restart()  # Many sources restart their pulses.
+            if self._starts or not (self.leading and self._count == self._song):
+                self._jump(plays=self._starts or conductor.view().playing)
+            self._has_jumped = self._starts = False
+        elif self._position is None and conductor.view().playing:
+            self._fall_in(time)
+        self._smoothed, lost = self._fit.add(time, grain)
+        self._count += lost + 1
+        self._song += (lost + 1) * self._is_running
+        if self._position is not None:
+            self._position += (lost + 1) * _PULSE
+            self._lead()
 
-    def _start(self) -> None:
+    def _lead(self) -> None:
+        assert self._position is not None
+        tempo = 60 / midi.PULSES / self._fit.period
+        self._conductor.follow(Timeline(tempo=tempo, position=self._position - _PULSE, seconds=self._smoothed))
+
+    def _jump(self, plays: bool) -> None:
+        """Lay the next pulse at `_song`."""
         conductor = self._conductor
         # Leading from here on, so that the conductor leaves the timeline to us when it plays.
-        self._armed, self._zero = False, conductor.view().origin
-        for command in (Stop(), Locate(Fraction(self._song, midi.PULSES)), Play()):
-            conductor.perform(command)
-        self._zero = conductor.view().origin
+        self._position = conductor.position()
+        conductor.perform(Stop())
+        conductor.perform(Locate(Fraction(self._song, midi.PULSES)))
+        if plays:
+            conductor.perform(Play())
+        self._count, self._position = self._song, conductor.view().origin + self._song * _PULSE
+
+    def _fall_in(self, time: float) -> None:
+        """With the nearest pulse, when a clock appears under music that is playing."""
+        origin = self._conductor.view().origin
+        self._count = round((self._conductor.timeline.position_at(time) - origin) / _PULSE)
+        self._position = origin + self._count * _PULSE
+        if self._is_running:
+            self._song = self._count
 
     def _watch(self) -> None:
         clock = self._conductor.clock
@@ -109,4 +163,4 @@ class MidiClockFollower:
             self._conductor.complain("sync", "The MIDI clock has vanished. Playing on at its last tempo.")
 
     def close(self) -> None:
-        self._zero = None
+        self._position = None

@@ -5,12 +5,14 @@ from numpy.typing import NDArray
 
 from livecomp.music.midi import PULSES
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
+from livecomp.sync.stall import Stall
 
 OUTLIER_SECONDS = 0.004
 _WINDOW = 96  # pulses that a steady tempo is averaged over
 _RECENT = 7
 _FEWEST = 10
 _EVEN, _MOST_DOUBTFUL = 5, 48  # pulses: so many even ones end a doubt, and so many of any kind
+_STALL = 2.6  # periods without a pulse
 _CHANGE_SECONDS = 0.002  # The recent pulses lying this far off the line is a change of tempo, not jitter.
 
 
@@ -30,26 +32,40 @@ class PulseFit:
         self._pulses: list[tuple[int, float]] = []  # number and time
         self._doubtful: list[tuple[int, float]] = []  # from one that is far off, until it is clear why
         self._number, self._smoothed = 0, 0.0
+        self._stall: Stall | None = None
 
     @property
     def is_settled(self) -> bool:
         return len(self._pulses) > 3
 
+    @property
+    def is_stalled(self) -> bool:
+        return self._stall is not None
+
+    def counts_the_missing(self, grain: float) -> bool:
+        """In coarse batches a lost pulse looks like any other, so each is taken as it comes."""
+        return self.is_settled and grain < 0.3 * self.period
+
     def restart(self) -> None:
-        self._pulses, self._doubtful = [], []
+        self._pulses, self._doubtful, self._stall = [], [], None
 
     def add(self, time: float, grain: float) -> tuple[float, int]:
         """When this pulse would have come without jitter, and how many before it turn out to have been lost.
 
-        The count is negative if pulses came twice, as they can when a JACK cycle overruns. Pulses come in
+        The count is negative if lost pulses turn up after all, or if pulses came twice, as when a JACK cycle overruns.
+        Pulses come in
         batches `grain` seconds apart, as JACK hands them over once a period.
         """
+        is_break = time - self._smoothed > _STALL * self.period and not self._doubtful
+        if not self._stall and is_break and self.counts_the_missing(grain):
+            self._stall = Stall(self.period, last=self._smoothed)
+        if self._stall:
+            return self._coast(self._stall, time)
         self._number += 1
         self._smoothed += self.period
         lost = 0
         is_off = abs(time - self._smoothed) >= max(0.6 * self.period, OUTLIER_SECONDS)
-        # In coarse batches a lost pulse looks like any other, so each is taken as it comes.
-        if self._doubtful or (is_off and self.is_settled and grain < 0.3 * self.period):
+        if self._doubtful or (is_off and self.counts_the_missing(grain)):
             self._doubtful.append((self._number, time))
             if (period := self._settled_period()) is None:
                 return self._smoothed, 0
@@ -57,6 +73,16 @@ class PulseFit:
         else:
             self._pulses = [*self._pulses[1 - _WINDOW :], (self._number, time)]
         self._smoothed = time + self._fit(grain)
+        return self._smoothed, lost
+
+    def _coast(self, stall: Stall, time: float) -> tuple[float, int]:
+        lost = stall.add(time)
+        self._number += lost + 1
+        self._smoothed = time if stall.has_slowed else stall.smoothed
+        if stall.has_slowed:
+            self._pulses = [(self._number, time)]
+        if stall.is_over:
+            self._stall = None
         return self._smoothed, lost
 
     def _settled_period(self) -> float | None:
@@ -73,8 +99,8 @@ class PulseFit:
 
     def _resolve(self, period: float) -> int:
         """Time that the pulses' number does not account for is lost pulses. A new tempo leaves none."""
-        before, after = (
-            np.median([time - number * period for number, time in pulses])
+        before, after = (  # medians; numpy's would import numpy.ma in the middle of the music
+            sorted(time - number * period for number, time in pulses)[len(pulses) // 2]
             for pulses in (self._pulses[-3:], self._doubtful[-_EVEN:])
         )
         lost = round((after - before) / period) if 0.8 < period / self.period < 1.25 else 0

@@ -73,3 +73,8 @@ def ask_for_fine_timers() -> None:
 def lower_priority() -> None:
     with contextlib.suppress(*_REFUSALS):
         _lower()
+
+
+def switch_threads_quickly() -> None:
+    """So that a thread which is loading or listing something soon hands the interpreter to one that keeps time."""
+    sys.setswitchinterval(0.0002)

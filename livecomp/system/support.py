@@ -6,6 +6,7 @@ import sys
 
 # In the order in which they are tried.
 MIDI_SYSTEMS = {"win32": ("winmm", "jack"), "darwin": ("core", "jack")}.get(sys.platform, ("alsa", "jack"))
+ALSA_SEQUENCER = "/dev/snd/seq"
 
 
 def jack_libraries() -> list[str | None]:

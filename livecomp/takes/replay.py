@@ -29,16 +29,16 @@ class Replay:
 
     @property
     def preset_name(self) -> str | None:
-        """The preset that a take opens with."""
+        """The preset that a take opens with, or else the scene's."""
         names = [timed.command.name for timed in self._opening if isinstance(timed.command, ChoosePreset)]
-        return names[-1] if names else None
+        return names[-1] if names else self._options.preset_name
 
     def events(self, preset: Preset) -> Iterator[Event]:
         """Of one pass, unless the options or the list give another end."""
-        start, settings = self._options
+        start = self._options.start
         if not (start.passes or start.notes or any(isinstance(timed.command, End) for timed in self._commands)):
             start = start.with_value(Start.passes, 1)
-        engine, opening = start_engine(preset, Options(start, settings))
+        engine, opening = start_engine(preset, self._options._replace(start=start))
         commands = [timed for timed in self._opening if not self._is_overridden(timed)]
         commands += self._commands[len(self._opening) :]
         return chain(opening, chain.from_iterable(run_offline(engine, commands)))

@@ -1,6 +1,7 @@
 """Whatever the performer does: every note ends, nothing drifts, and the take replays."""
 
 import random
+import shutil
 from fractions import Fraction
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from tests import rig
 from tests.improvising import improvise, random_commands
 from tests.making import Performance
 
+QUANTIZE = ("now", "beat", "gak")
+
 
 def test_the_improviser_knows_every_command():
     others = OscCommand | SessionCommand | TakeCommand
@@ -25,7 +28,7 @@ def test_the_improviser_knows_every_command():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_every_note_on_gets_exactly_one_note_off(seed):
-    show, chance = Performance(seed=seed, clock_out=seed % 2 == 1), random.Random(seed)
+    show, chance = Performance(seed=seed, clock_out=seed % 2 == 1, quantize=QUANTIZE[seed % 3]), random.Random(seed)
     for _ in range(10):
         improvise(show, chance, 40)
         assert not rig.left_sounding(show.do("stop").midi)
@@ -38,7 +41,7 @@ def test_twelve_hours_end_with_no_drift_and_no_hanging_note():
     show, chance = Performance(tempo=86), random.Random(12)
     tempo, position, seconds = Fraction(86), Fraction(0), Fraction(show.conductor.timeline.seconds_at(0))
     while show.clock.now() < 123_456 + 12 * 3600:
-        improvise(show, chance, 20, pause=120, leave_out=("stop", "panic", "locate"), stalls=False)
+        improvise(show, chance, 20, pause=120, leave_out=("stop", "panic", "locate", "scene"), stalls=False)
     # The same times again, in exact arithmetic, from the tempo changes alone.
     for when, event in show.timed:
         if isinstance(event, Applied) and event.command.address == "tempo":
@@ -50,16 +53,17 @@ def test_twelve_hours_end_with_no_drift_and_no_hanging_note():
     assert not rig.left_sounding(show.do("stop").midi)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(18))
 def test_a_take_begun_at_any_moment_replays_as_the_same_notes(seed, monkeypatch):
     monkeypatch.setattr("livecomp.takes.recorder._MAX_BACKLOG", 10**6)  # Simulated time outruns any disk.
-    show, chance = Performance(seed=seed, clock_out=seed % 2 == 1), random.Random(seed)
+    show, chance = Performance(seed=seed, clock_out=seed % 2 == 1, quantize=QUANTIZE[seed // 6]), random.Random(seed)
     recorder = Recorder(show.conductor, Path("take.mid"))
     show.conductor.add_output(recorder)
     improvise(show, chance, 60 * (seed % 3))
     known = len(show.of(Step))
     improvise(show.do("record", 1), chance, 200)
     recorder.close()
+    shutil.rmtree("home/scenes")
     played, replayed = show.of(Step)[known:], livecomp.generate(commands="take.commands")
     assert len(played) > 10
     assert [(Fraction(s.at - played[0].at, JEONGGAN), s.node, s.pitch, s.velocity) for s in played] == [

@@ -11,6 +11,7 @@ from livecomp.midi.connection import Connection
 from livecomp.midi.drivers.base import Mailbox
 from livecomp.midi.messages import Wish
 from livecomp.system import support
+from livecomp.system.channel import Bell
 
 
 class WinMm:
@@ -41,20 +42,20 @@ class WinMm:
 
 
 @pytest.fixture
-def machine(monkeypatch):
+def machine(monkeypatch, keep):
     machine = SimpleNamespace(ports=["Wavetable", "해금 1", "해금 2"], heard=[], failures=0, chance=random.Random(1))
     binding = SimpleNamespace(
         get_compiled_api_by_name=str, MidiOut=lambda *_: WinMm(machine), MidiIn=lambda *_: WinMm(machine)
     )
     monkeypatch.setitem(sys.modules, "rtmidi", binding)
     monkeypatch.setattr(support, "MIDI_SYSTEMS", ("winmm",))
-    machine.systems = systems.Systems(None, "livecomp", "livecomp-in", Mailbox())
+    machine.systems = systems.Systems(None, [systems.Slot("livecomp", True, Mailbox(keep(Bell())))])
     machine.systems.search()
     return machine
 
 
 def test_notes_go_to_the_one_device_whatever_fails_and_however_the_others_move(machine):
-    connection = Connection(machine.systems, True, Wish("해금 1"))
+    connection = Connection(machine.systems, 0, Wish("해금 1", True))
     assert connection.check().opened == "해금 1"
     for _ in range(300):
         machine.failures = 0.2
@@ -72,5 +73,5 @@ def test_notes_go_to_the_one_device_whatever_fails_and_however_the_others_move(m
 
 
 def test_a_system_with_no_virtual_ports_points_to_a_loopback_driver(machine):
-    status = Connection(machine.systems, True, Wish("livecomp")).check()
+    status = Connection(machine.systems, 0, Wish("livecomp", True)).check()
     assert status.trouble == "needs loopMIDI" and "loopback driver" in status.problem and "Wavetable" in status.problem

@@ -7,7 +7,7 @@ import pytest
 
 import livecomp
 from livecomp.midi.drivers.frames import FrameClock
-from livecomp.midi.messages import KeyDown, Open, Wish
+from livecomp.midi.messages import Control, Open, Wish
 from livecomp.midi.start import meet_midi, start_midi
 from livecomp.runtime.helper_messages import Perform
 from livecomp.system.time import now
@@ -61,14 +61,17 @@ def test_on_a_real_server_notes_fall_inside_the_period(long_period, keep, play):
 
 
 def test_on_a_real_server_input_has_the_time_of_its_frame(long_period, keep):
-    sender, _ = meet_midi(keep(start_midi(Open(output=Wish("livecomp")))))
-    receiver, _ = meet_midi(keep(start_midi(Open(input=Wish("livecomp:livecomp")))))
+    def start(output, input):
+        orders = Open(wishes=(Wish(output, True), Wish(input, False)))
+        return meet_midi(keep(start_midi(orders)), orders)[0]
+
+    sender, receiver = start("livecomp", None), start(None, "livecomp:livecomp")
     times, keys = now() + 0.5 + 0.013 * np.arange(20), []
     for when in times:
         sender.channel.send(Perform(float(when), [b"\x90\x3c\x40"]))
 
     def all_have_come():
-        keys.extend(message for message in receiver.channel.receive() if isinstance(message, KeyDown))
+        keys.extend(message for message in receiver.channel.receive() if isinstance(message, Control))
         return len(keys) == len(times)
 
     rig.wait_for(all_have_come)

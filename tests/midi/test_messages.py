@@ -40,17 +40,18 @@ def test_each_message_is_the_one_that_mido_makes(channel, first, second, wheel):
 @pytest.mark.parametrize(
     ("data", "meaning"),
     [
-        ("93 3c 40", messages.KeyDown(1, note=60, velocity=64)),
-        ("b0 07 00", messages.ControlChange(1, control=7, value=0)),
-        ("f2 01 02", messages.SongPosition(1, sixteenths=257)),
-        *(
-            (data, None)
-            for data in ("90 3c 00", "80 3c 40", "fe", "f0 01 f7", "", "90 3c", "90 3c ff", "f2", "e0", "40")
-        ),
+        ("93 3c 40", messages.Control(1, 2, "note", channel=4, number=60, value=64)),
+        *((data, messages.Control(1, 2, "note", channel=1, number=60, value=0)) for data in ("90 3c 00", "80 3c 40")),
+        ("cf 05", messages.Control(1, 2, "program", channel=16, number=5, value=5)),
+        ("e0 00 40", messages.Control(1, 2, "bend", channel=1, number=None, value=64)),
+        ("e0 7f 7f", messages.Control(1, 2, "bend", channel=1, number=None, value=127)),
+        ("b0 07 00", messages.Control(1, 2, "cc", channel=1, number=7, value=0)),
+        ("f2 01 02", messages.SongPosition(1, 2, sixteenths=257)),
+        *((data, None) for data in ("fe", "f0 01 f7", "", "90 3c", "90 3c ff", "f2", "e0", "40")),
     ],
 )
 def test_input_is_decoded_or_passed_over(data, meaning):
-    assert decode(1, bytes.fromhex(data)) == meaning
+    assert decode(1, 2, bytes.fromhex(data)) == meaning
 
 
 def test_a_file_that_grew_has_what_mido_writes(tmp_path):

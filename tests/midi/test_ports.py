@@ -147,7 +147,7 @@ def test_ports_are_picked_and_a_control_is_learnt_and_saved_on_the_screen(synth,
     synth.send(b"\xb0\x50\x7f")
     path = Path("home/mapping.json")
     rig.wait_for(path.exists)
-    assert json.loads(path.read_text())["controls"]["80"] == "hold/1"
+    assert {"source": "cc", "number": 80, "channel": 1, "target": "hold/1"} in json.loads(path.read_text())["bindings"]
     synth.send(b"\xb0\x50\x7f")
     assert rig.wait_for(lambda: udp.got("hold")) == [[1, 1]]
 

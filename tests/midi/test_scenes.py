@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import pytest
 
-from livecomp.midi.messages import KeyDown, Open, Pick, Status, Wish
+from livecomp.midi.messages import INPUT, OUTPUT, Control, Open, Pick, Status, Wish
 from livecomp.midi.start import meet_midi, start_midi
 from livecomp.music import midi
 from livecomp.runtime.helper_messages import Perform
@@ -70,21 +70,22 @@ def clock_from_continue(messages):
 class Host:
     """The MIDI process alone, with the test as its engine."""
 
-    def __init__(self, **orders):
-        self._launch = start_midi(Open(**orders))
-        self.child, self.status = meet_midi(self._launch)
+    def __init__(self, output=None, input=None):
+        orders = Open(wishes=(Wish(output, True), Wish(input, False)))
+        self._launch = start_midi(orders)
+        self.child, self.status = meet_midi(self._launch, orders)
         self.keys = []
 
     def read(self):
         for message in self.child.channel.receive():
             if isinstance(message, Status):
                 self.status = message
-            elif isinstance(message, KeyDown):
-                self.keys.append(message.note)
+            elif isinstance(message, Control) and message.value:
+                self.keys.append(message.number)
         return self
 
     def pick(self, is_output, name):
-        self.child.channel.send(Pick(is_output, Wish(name)))
+        self.child.channel.send(Pick(OUTPUT if is_output else INPUT, Wish(name, is_output)))
 
         def port():
             return self.read().status.output if is_output else self.read().status.input
@@ -120,7 +121,7 @@ def test_every_change_between_ports_works(peer, keep):
             rig.wait_for(lambda: host.read().status.output.wish.peers and host.status.input.wish.peers)
         host.child.channel.send(Perform(0.0, [midi.note_on(0, key, 64)]))
         if name:
-            peers[name].send(midi.note_on(0, key, 64))
+            peers[name].send(midi.note_on(0, key, 65))
             rig.wait_for(lambda key=key, name=name: key in host.read().keys and peers[name].got(key))
     host.close()
     for name, each in peers.items():
@@ -207,8 +208,8 @@ def test_a_synth_that_connects_later_is_set_up_and_falls_in_with_the_clock(peer,
 
 @on_both
 def test_a_second_instance_knows_its_name_and_offers_the_firsts_port_and_not_its_own(system, keep):
-    first = keep(Host(output=Wish("livecomp"), input=Wish("livecomp")))
-    second = keep(Host(output=Wish("livecomp"), input=Wish("livecomp")))
+    first = keep(Host(output="livecomp", input="livecomp"))
+    second = keep(Host(output="livecomp", input="livecomp"))
     assert (second.status.output.opened, second.status.input.opened) == ("livecomp-01", "livecomp-in-01")
 
     def ours(port):
@@ -271,7 +272,7 @@ def test_a_restarted_fluidsynth_is_taken_back_and_its_twin_is_not(system, needs,
 def test_the_binding_that_new_pythons_get_on_windows_and_macos(peer, keep, monkeypatch):
     synth = peer()
     rig.as_elsewhere(monkeypatch, "core", "supriya_midi", "alsa")
-    host = keep(Host(output=Wish("livecomp"), input=Wish("livecomp")))
+    host = keep(Host(output="livecomp", input="livecomp"))
     assert (host.status.output.opened, host.status.systems) == ("livecomp", ("core",))
     host.pick(True, "synth")
     host.pick(False, "synth")
@@ -291,7 +292,7 @@ def test_both_systems_are_listed_and_ports_that_come_and_go_do_no_harm(system, p
     assert "--midi-out (alsa)" in listing[1] and "synth:in" in listing[1] and "Midi Through" in listing[1]
     assert "--midi-in (jack)" in listing[4] and "keys:out" in listing[4]
 
-    host = keep(Host(output=Wish("synth"), input=Wish("keys")))
+    host = keep(Host(output="synth", input="keys"))
     import alsa_midi
 
     with contextlib.closing(alsa_midi.SequencerClient("finder")) as client:
@@ -305,3 +306,13 @@ def test_both_systems_are_listed_and_ports_that_come_and_go_do_no_harm(system, p
     keys.send(b"\x90\x3c\x40")
     rig.wait_for(lambda: host.read().keys == [60] and len(synth.messages) == 150)
     assert host.status.output.opened.startswith("synth:in")
+
+
+@on_alsa
+def test_midi_through_both_ways_works_no_control_and_a_second_input_does(peer, start, udp):
+    pads = peer("pads")
+    both_ways = ("--midi-out", "Midi Through", "--midi-in", "Midi Through")
+    start(*both_ways, "--midi-in", "pads@2", "--osc-out", udp.port, "--seed", 1, "--generator", "a", "--tempo", 60)
+    rig.wait_for(lambda: sum(60 <= pitch < 68 for pitch, *_ in udp.got("note")) >= 3)
+    pads.send(b"\x91\x24\x40")
+    assert rig.wait_for(lambda: udp.got("cycle")) == [[1, 0]] and udp.got("hold") == []

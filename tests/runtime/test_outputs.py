@@ -3,6 +3,7 @@ from itertools import permutations
 import pytest
 
 from livecomp.engine.events import Step
+from livecomp.osc.echoes import Echoes
 from livecomp.osc.output import OscOutput
 from livecomp.osc.packets import address_of
 from livecomp.runtime.outputs import LEAD, Cue
@@ -62,7 +63,7 @@ class Wire(list):
 
 def test_a_note_that_was_waiting_through_a_stall_is_not_sent_after_it():
     show, wire = Performance(playing=False), Wire()
-    show.conductor.add_output(OscOutput(wire, [("127.0.0.1", 1)]))
+    show.conductor.add_output(OscOutput(wire, Echoes(show.clock), [("127.0.0.1", 1)]))
     show.conductor.add_output(Probe(show, 0.1))
     show.do("play").wait(0.05)
     show.clock.time += 3.3
@@ -72,7 +73,7 @@ def test_a_note_that_was_waiting_through_a_stall_is_not_sent_after_it():
 
 def test_a_stop_waits_for_the_note_that_has_begun_other_news_does_not_and_closing_waits_for_both():
     show, wire = Performance(playing=False), Wire()
-    show.conductor.add_output(OscOutput(wire, [("127.0.0.1", 1)]))
+    show.conductor.add_output(OscOutput(wire, Echoes(show.clock), [("127.0.0.1", 1)]))
     show.conductor.add_output(Probe(show, 0.1))
     show.do("play").wait(0.05).do("velocity", 50).do("stop").do("velocity", 60).conductor.close()
     assert wire == ["play", "velocity", "column", "note", "beat", "stop", "velocity", "closed"]

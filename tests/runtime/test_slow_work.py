@@ -12,7 +12,7 @@ from livecomp.generators import registry
 from livecomp.generators.steering import Steering
 from livecomp.live.observer import piece_of
 from livecomp.midi.controllers import Controllers
-from livecomp.midi.messages import ControlChange
+from livecomp.midi.messages import Control
 from tests import rig
 from tests.improvising import improvise
 from tests.making import Performance
@@ -84,7 +84,7 @@ def test_the_generator_knob_passes_a_missing_model_in_silence_and_finds_a_new_on
 
     def turn(*positions):
         for position in positions:
-            controllers.receive(ControlChange(0, control=23, value=position))
+            controllers.receive(Control(0, 1, "cc", channel=1, number=23, value=position))
         return show.wait(0.1).view.settings.generator
 
     assert (turn(*range(64)), turn(*range(64, 128))) == ("a", "markov")

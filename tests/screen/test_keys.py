@@ -8,6 +8,8 @@ import msgspec
 import pytest
 
 import livecomp
+from livecomp.control.commands import SaveScene
+from livecomp.control.scene_file import write_scene
 from livecomp.live.observer import Observer, piece_of
 from livecomp.live.screen_messages import Ask, Connections, Quit, ToScreen
 from livecomp.matrices.file import read_matrix
@@ -64,7 +66,7 @@ def test_cycles_by_key_and_click_are_told_in_words():
 
 def test_settings_by_key():
     bench = Bench()
-    text = bench.drive("plus", "plus", "minus", "g", "a", "d", "u", "v", "m", "]", "comma", "n", "space")
+    text = bench.drive("+", "+", "-", "g", "a", "d", "u", "v", "m", "]", ",", "n", "space")
     settings = bench.show.view.settings
     assert (settings.tempo, settings.generator, settings.ornaments, settings.drum) == (62, "markov", 0.5, 1)
     assert (settings.tuning, settings.voice, settings.transpose, settings.temperature) == ("sambun", "gayageum", 1, 0.9)
@@ -118,6 +120,36 @@ def test_drawing_in_the_matrix_and_saving_it():
     drawn = read_matrix(Path("suyeonjang-matrix-2.csv"), 8)
     assert drawn.columns == (1, 2, 4, *livecomp.load().matrix.columns[3:])
     assert [step.cycles for step in bench.show.next_steps(3)] == [1, 2, 4]
+
+
+def test_undo_takes_back_a_drawn_cell():
+    bench = Bench()
+    bench.drive("home", "e", "enter", "right", "enter", "z")
+    assert bench.show.view.feed.matrix.columns[:2] == (1, 0)
+
+
+def test_quitting_while_playing_takes_a_second_press_in_a_row():
+    for keys, quits in ((["q"], False), (["q", "d", "q"], False), (["?", "q", "q"], False), (["q", "Q"], True)):
+        bench = Bench()
+        text = bench.drive(*keys)
+        assert (Quit() in bench.sent) == quits
+        assert quits or "Press q again" in text
+
+
+def test_a_change_shows_as_pending_and_is_called_off():
+    text = Bench().drive("y", "y", "3", "@", "4", "4", "right", "right")
+    assert "… mute" in text and "… hold" in text and "on the gak" in text
+    assert "Next gak (esc calls off): mute 3, hold 2, seek " in text
+    bench = Bench()
+    assert "… mute" not in bench.drive("y", "y", "3", "escape") and bench.show.view.pending == ()
+
+
+def test_a_scene_is_saved_and_recalled():
+    bench = Bench()
+    bench.show.conductor.delegate(SaveScene, lambda command: write_scene(command.name, bench.show.view.as_scene()))
+    assert "no scene yet" in Bench().drive("c")
+    assert "scene suyeonjang-1" in bench.drive("3", "w", "enter", "3", "4", "c", "enter")
+    assert bench.show.view.feed.muted == 0b100
 
 
 def test_a_stream_is_neither_drawn_in_nor_saved():

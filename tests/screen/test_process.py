@@ -4,11 +4,13 @@ import os
 import signal
 import subprocess
 import termios
+from pathlib import Path
 
 import psutil
 import pytest
 
 import livecomp
+from livecomp.matrices.file import read_matrix
 from tests import rig
 
 
@@ -31,6 +33,21 @@ def test_a_key_shows_in_osc_and_osc_shows_on_the_screen(stage, udp):
     rig.wait_for(lambda: b"424242" in stage.shown and b"REC" in stage.shown and os.path.exists("take.mid"))
 
 
+def test_panic_works_in_every_input_mode_and_one_q_ends_nothing(stage, udp):
+    kitty_with_caps_lock = "\x1b[120;65;88u"
+    for count, keys in enumerate(("X", "ㅌ", "\x1bx", "\x1bX", "?ㅌ\x1b", kitty_with_caps_lock, "qx"), 1):
+        os.write(stage.master, keys.encode())
+        rig.wait_for(lambda count=count: len(udp.got("stop")) == count)
+        stage.shown.clear()
+        udp.send(stage.port, "play")
+        rig.wait_for(lambda: "▶".encode() in stage.shown)
+    os.write(stage.master, b"e\rqq")
+    assert stage.process.wait(30) == 0
+    rig.wait_for(lambda: b"suyeonjang-matrix-1.csv" in stage.shown)
+    drawn, own = read_matrix(Path("home/drawings/suyeonjang-matrix-1.csv"), 8), livecomp.load().matrix
+    assert (drawn.array() != own.array()).sum() == 1
+
+
 @pytest.mark.slow
 def test_freezing_or_killing_the_screen_loses_no_note(stage, udp):
     (screen,) = stage.helpers("screen")
@@ -46,7 +63,7 @@ def test_freezing_or_killing_the_screen_loses_no_note(stage, udp):
     rig.wait_for(lambda: is_restored(stage))
 
 
-@pytest.mark.parametrize("ending", [b"q", b"\x03", signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
+@pytest.mark.parametrize("ending", [b"qq", b"\x03", signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
 def test_every_ending_leaves_no_process_and_a_sound_terminal(stage, ending):
     helpers = stage.helpers()
     assert not is_restored(stage)

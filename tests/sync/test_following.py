@@ -21,7 +21,7 @@ class Daw:
         self.time, self.grid, self._chance, self._jitter = self.show.clock.now() + 1, [], random.Random(1), jitter
 
     def send(self, *data):
-        self.follower.receive(decode(self.show.clock.now(), data))
+        self.follower.receive(decode(self.show.clock.now(), 1, data))
         return self
 
     def pulses(self, count, tempo, to=None, heard=True):
@@ -110,3 +110,75 @@ def test_a_vanished_clock_is_reported_played_through_and_rejoined():
     assert [pulse for pulse, *_ in beats] == list(range(0, 24 * 20, 24))
     assert abs(beats[-1][1]) < 1e-4
     assert "follows the MIDI clock" in daw.show.do("tempo", 50).problems[1]
+
+
+def test_only_start_continue_or_the_performer_starts_the_music():
+    for stopping in ("panic", "stop"):
+        daw = Daw().send(0xFA).pulses(60, 120)
+        notes = len(daw.show.do(stopping).of(Step))
+        daw.pulses(36, 120).send(0xF2, 0, 0).pulses(96, 120).send(0xF2, 8, 0).pulses(30, 120)
+        assert (daw.show.view.playing, len(daw.show.of(Step))) == (False, notes)
+        assert daw.send(0xFB).pulses(30, 120).show.view.playing
+    daw = Daw().pulses(9, 120).send(0xFA)
+    assert not daw.show.do("panic").view.playing and not daw.pulses(50, 120).show.of(Step)
+
+
+def test_a_daw_that_loops_with_a_bare_song_position_takes_the_music_along():
+    beats = Daw().send(0xFA).pulses(96, 120).send(0xF2, 0, 0).pulses(50, 120).beats()
+    assert [(pulse, beat) for pulse, _, beat in beats[3:]] == [(72, (1, 4)), (96, (1, 1)), (120, (1, 2)), (144, (1, 3))]
+
+
+@pytest.mark.parametrize("needless", [(0xFB,), (0xF2, 5, 0)])
+def test_a_continue_while_running_or_the_present_position_changes_nothing(needless):
+    told, untold = Daw().send(0xFA).pulses(30, 120).send(*needless), Daw().send(0xFA).pulses(30, 120)
+    assert told.pulses(200, 120).show.timed == untold.pulses(200, 120).show.timed
+
+
+@pytest.mark.parametrize("seconds", [0.06, 0.3, 0.9])
+@pytest.mark.parametrize("pace", [0, 0.3, 0.6, 0.85, 0.95])
+@pytest.mark.parametrize("steady", [0, 12])
+def test_pulses_that_trickle_in_after_a_stall_are_taken_back(seconds, pace, steady):
+    """`steady` of them first come at the usual pace, as if the others were lost."""
+    daw, period = Daw().send(0xFA).pulses(100, 125), 0.02
+    arrival = daw.time + seconds
+    for count in range(1200):
+        daw.show.clock.run_until(max(arrival, daw.time))
+        daw.send(0xF8).grid.append(daw.time)
+        arrival += period * (1 if count < steady else pace)
+        daw.time += period
+    beats = daw.beats()
+    assert [pulse for pulse, *_ in beats] == list(range(0, 1300, 24))
+    assert max(abs(error) for _, error, _ in beats[1:]) < 0.002
+    assert daw.show.view.settings.tempo == pytest.approx(125, abs=0.3)
+
+
+@pytest.mark.parametrize("pulses", [3, 12, 23, 40, 131])
+def test_play_under_a_running_clock_comes_in_on_its_next_gak_line(pulses):
+    daw = Daw(jitter=0.001).send(0xFA).pulses(60, 120)
+    daw.show.do("stop")
+    column, known = daw.pulses(pulses, 120).show.view.feed.column, len(daw.beats())
+    steps = len(daw.show.do("play").of(Step))
+    (pulse, error, beat), *_ = daw.pulses(300, 120).beats()[known:]
+    assert (pulse, beat[1]) == (-(-(60 + pulses) // 144) * 144, 1) and abs(error) < 0.002
+    assert (daw.show.of(Step)[steps].column, daw.show.of(Step)[steps].place % daw.show.view.gak) == (column + 1, 0)
+
+
+@pytest.mark.parametrize("has_run", [False, True])
+@pytest.mark.parametrize("pulses", [24, 25, 36, 47])
+def test_play_under_pulses_alone_comes_in_on_their_next_beat(has_run, pulses):
+    daw = Daw()
+    if has_run:
+        daw.send(0xFA).pulses(48, 120).send(0xFC)
+    known = len(daw.pulses(pulses, 120).beats())
+    daw.show.do("play")
+    beats = daw.pulses(100, 120).beats()[known:]
+    first = 48 * has_run + -(-pulses // 24) * 24
+    assert [pulse for pulse, *_ in beats[:3]] == [first, first + 24, first + 48]
+    assert max(abs(error) for _, error, _ in beats) < 1e-4
+
+
+def test_a_scene_leaves_the_tempo_to_the_clock():
+    Performance(tempo=50, transpose=2).save_scene("slow")
+    daw = Daw().send(0xFA).pulses(50, 120)
+    settings = daw.show.do("scene", "slow").view.settings
+    assert (settings.tempo, settings.transpose, daw.show.problems) == (120, 2, [])

@@ -20,5 +20,10 @@ def test_two_processes_share_tempo_phase_start_and_stop(needs):
     before = [(when, beat) for when, beat in first if when < scene["changed"]]
     assert all(round((when - first[0][0]) * 4) % 6 + 1 == beat for when, beat in before)
     assert abs(median((when - first[0][0] + 0.125) % 0.25 - 0.125 for when, _ in before[-8:])) < 0.03
+    # Stopped in the middle of a gak, both come in again on a gak line.
+    assert [next(beat for when, beat in each if when > scene["stopped"]) for each in (first, second)] == [1, 1]
+    # A preset in another meter comes in on its own first beat, and Link does not pull it away from there.
+    assert [beat for when, beat in first if when > scene["preset"] - 0.05][:13] == [*range(1, 13), 1]
+    second = [(when, beat) for when, beat in second if when < scene["preset"] - 0.1]
     together = [(beat, min(first, key=lambda other: abs(other[0] - when)), when) for when, beat in second]
     assert sum(beat == other[1] and abs(other[0] - when) < 0.05 for beat, other, when in together) > 0.7 * len(second)

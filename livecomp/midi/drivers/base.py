@@ -17,7 +17,7 @@ _LONGEST_MESSAGE = 3  # Anything longer is System Exclusive, which livecomp has 
 
 
 class Client(Protocol):
-    """One direction on one MIDI system. It lists other programs' ports, and has at most one port of its own.
+    """One slot on one MIDI system. It lists other programs' ports, and has at most one port of its own.
 
     Any method may raise whatever its library does.
     """
@@ -34,7 +34,7 @@ class Client(Protocol):
 
     @property
     def grain(self) -> float:
-        """The seconds between the batches in which input arrives; 0 if each message has a time of its own."""
+        """The seconds between the batches in which messages pass; 0 if each message has a time of its own."""
 
     def devices(self) -> list[Device]:
         """What its port could be connected to."""
@@ -64,22 +64,22 @@ class Client(Protocol):
 
 
 class Mailbox:
-    """Drivers' threads leave things here, and ring."""
+    """The threads of one slot's drivers leave things here, and ring."""
 
-    def __init__(self) -> None:
-        self.bell = Bell()
+    def __init__(self, bell: Bell) -> None:
+        self._bell = bell
         self._arrivals: deque[tuple[float, bytes]] = deque(maxlen=_MAX_ARRIVALS)
         self._changes: deque[object] = deque(maxlen=1)
 
     def put(self, when: float, data: bytes) -> None:
         if 0 < len(data) <= _LONGEST_MESSAGE:
             self._arrivals.append((when, data))
-            self.bell.ring()
+            self._bell.ring()
 
     def report_change(self) -> None:
         """A connection has been made or broken."""
         self._changes.append(True)
-        self.bell.ring()
+        self._bell.ring()
 
     def take_arrivals(self) -> list[tuple[float, bytes]]:
         return list(drain(self._arrivals))

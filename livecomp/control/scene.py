@@ -1,0 +1,106 @@
+"""A scene: a whole state of the instrument, which a performer saves under a name and recalls."""
+
+from typing import Annotated
+
+import msgspec
+from msgspec.structs import replace
+
+from livecomp.control.parameters import Settings
+from livecomp.control.values import Text, Value
+from livecomp.errors import LivecompError, printable, quoted
+from livecomp.matrices.sources import MAX_COLUMNS, Source
+from livecomp.storage.files import nfc
+
+# `quantize` says when a scene lands, so it is not in one: a recall would otherwise change how the next is timed.
+SCENE_SETTINGS = {row.name: row for row in Settings.rows() if row is not Settings.quantize}
+
+_Cycle = Annotated[int, msgspec.Meta(ge=1)]
+_Column = Annotated[int, msgspec.Meta(ge=1, le=MAX_COLUMNS)]
+_Span = tuple[_Column, _Column]  # the first column and the last
+
+
+class Drawn(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """A custom matrix."""
+
+    columns: _Column
+    rows: tuple[tuple[_Span, ...], ...]  # for each cycle, its blocks of ones
+
+    def __post_init__(self) -> None:
+        for row in self.rows:
+            end = 0
+            for first, last in row:
+                if not end < first <= last <= self.columns:
+                    raise ValueError(f"the block [{first}, {last}] is out of order, or beyond the columns")
+                end = last
+
+
+class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """Cycles and columns count from 1. A preset, setting or matrix that it leaves out stays as it is."""
+
+    preset: str | None = None
+    settings: dict[str, bool | Value] = {}
+    muted: tuple[_Cycle, ...] = ()
+    held: tuple[_Cycle, ...] = ()
+    loop: _Span | None = None
+    source: Source = "preset"
+    matrix: Drawn | None = None
+
+    def __post_init__(self) -> None:
+        """msgspec reports a ValueError from here as a fault in the file."""
+        for name, value in self.settings.items():
+            if name not in SCENE_SETTINGS:
+                raise ValueError(f"{quoted(name)} is not a setting that a scene holds")
+            try:
+                self.settings[name] = SCENE_SETTINGS[name].check(value)
+            except LivecompError as error:
+                raise ValueError(str(error).removesuffix(".")) from None
+        if self.loop and self.loop[0] > self.loop[1]:
+            raise ValueError("its loop runs backwards")
+        if self.source == "custom" and self.matrix is None:
+            raise ValueError("its source is custom, but it has no matrix")
+
+    def __str__(self) -> str:
+        """As a take holds it."""
+        return msgspec.json.encode(self).decode()
+
+    def without(self, setting: str) -> "Scene":
+        return replace(self, settings={name: value for name, value in self.settings.items() if name != setting})
+
+    def misfit(self, cycles: int, columns: int) -> str:
+        """Why it does not fit a preset of that size; empty if it does."""
+        if (highest := max((*self.muted, *self.held), default=0)) > cycles:
+            return f"it switches cycle {highest}, and the preset has {cycles}"
+        if self.matrix and len(self.matrix.rows) != cycles:
+            return f"its matrix has {len(self.matrix.rows)} rows, and the preset has {cycles} cycles"
+        width = self.matrix.columns if self.matrix and self.source == "custom" else columns
+        if self.loop and self.loop[1] > width:
+            return f"its loop reaches column {self.loop[1]}, and the matrix has {width}"
+        return ""
+
+
+class SceneName(Text):
+    """It becomes a file's name and may come from the network, so it can never be a path. A number will do."""
+
+    allowed, placeholder = "a name, or a whole number", "NAME"
+    _DEVICES = ("con", "prn", "aux", "nul", *(f"{kind}{digit}" for kind in ("com", "lpt") for digit in range(10)))
+
+    def check(self, name: str, value: object) -> str:
+        if isinstance(value, int | float) and float(value).is_integer():
+            value = str(int(value))
+        text = " ".join(nfc(super().check(name, value)).split())
+        is_plain = all(c.isalnum() or c in " -_" for c in text)
+        if not 0 < len(text) <= 50 or not is_plain or text.lower() in self._DEVICES:  # Windows keeps those.
+            raise LivecompError(
+                f"{quoted(value)} cannot be a scene's name. Use up to 50 letters, digits, spaces, - and _."
+            )
+        return text
+
+
+class SceneText(Text):
+    allowed = "JSON, as in a scene's file"
+
+    def check(self, name: str, value: object) -> Scene:  # type: ignore[override]
+        try:
+            return msgspec.json.decode(super().check(name, value), type=Scene)
+        except (msgspec.MsgspecError, RecursionError) as error:
+            raise LivecompError(f"That is not a valid scene: {printable(str(error), 200)}.") from None

@@ -1,0 +1,42 @@
+"""Scenes on disk, by name."""
+
+import os
+from pathlib import Path
+
+from livecomp.control.scene import Scene
+from livecomp.errors import LivecompError, printable, quoted
+from livecomp.storage import documents
+from livecomp.storage.files import nfc, read_text, user_folder, write_atomically
+
+VERSION = 1
+
+
+def known_scenes() -> dict[str, Path]:
+    return {nfc(path.stem): path for path in sorted(user_folder("scenes").glob("*.json"))}
+
+
+def named_scene(name: str) -> Scene:
+    """Only looks names up, so it is safe with a name from the network."""
+    known = known_scenes()
+    if nfc(name) not in known:
+        listing = printable(", ".join(known), 300) or "none yet"
+        raise LivecompError(f"No scene is named {quoted(name)}. There are: {listing}.")
+    return _read(known[nfc(name)])
+
+
+def find_scene(name_or_path: Path) -> Scene:
+    """For the command line and the API, where a file will do too."""
+    is_a_path = name_or_path.suffix or len(name_or_path.parts) > 1
+    if str(name_or_path) not in known_scenes() and (is_a_path or os.path.isfile(name_or_path)):
+        return _read(name_or_path)
+    return named_scene(str(name_or_path))
+
+
+def _read(path: Path) -> Scene:
+    return documents.parse(read_text(path), "scene", VERSION, Scene, path)
+
+
+def write_scene(name: str, scene: Scene) -> None:
+    """`name` has passed `SceneName`."""
+    path = known_scenes().get(name, user_folder("scenes") / f"{name}.json")
+    write_atomically(path, documents.dump("scene", VERSION, scene), make_folder=True)

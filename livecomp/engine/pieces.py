@@ -1,0 +1,43 @@
+"""What a change of preset or a scene comes to, worked out in full before any of it is carried out."""
+
+from typing import NamedTuple
+
+from livecomp.control.commands import ChoosePreset, SetScene
+from livecomp.control.parameters import Settings
+from livecomp.control.scene import Scene
+from livecomp.engine.library import Library
+from livecomp.errors import LivecompError, quoted
+from livecomp.preset.model import Preset
+from livecomp.storage.files import nfc
+
+PieceChange = ChoosePreset | SetScene
+
+
+class Piece(NamedTuple):
+    preset: Preset
+    settings: Settings
+    scene: Scene | None
+    remark: str  # for the user, if a generator was passed over
+
+
+def is_playing(name: str, preset: Preset) -> bool:
+    return nfc(name) == preset.name
+
+
+def wanted(change: PieceChange, preset: Preset, settings: Settings) -> tuple[str, Settings]:
+    """The name of the preset and the settings that it asks for, where these are the present ones."""
+    if isinstance(change, ChoosePreset):
+        return change.name, settings
+    return change.scene.preset or preset.name, settings.with_values(change.scene.settings)
+
+
+def work_out(change: PieceChange, preset: Preset, settings: Settings, library: Library) -> Piece:
+    """Raises LivecompError if it cannot be carried out whole."""
+    name, settings = wanted(change, preset, settings)
+    preset, generator, remark = library.playable(name, settings.generator)
+    scene = None
+    if isinstance(change, SetScene):
+        scene = change.scene
+        if misfit := scene.misfit(cycles=len(preset.cycles), columns=preset.matrix.width):
+            raise LivecompError(f"The scene {quoted(change.name)} does not fit {preset.name}: {misfit}.")
+    return Piece(preset, settings.with_value(Settings.generator, generator), scene, remark)

@@ -1,0 +1,75 @@
+"""Keeping every drawing on disk, so that neither a change of preset, quitting nor a crash loses one."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from livecomp.control.commands import DrawCell, UndoCell
+from livecomp.engine.events import Applied, Event
+from livecomp.engine.view import View
+from livecomp.matrices.saving import matrix_csv, unused_path
+from livecomp.music.overlap import Matrix
+from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.saver import Saver
+from livecomp.storage.files import write_atomically
+
+_PAUSE_SECONDS = 0.5  # between two writes, however fast the cells come
+
+
+class _File:
+    """Gets its name when it is first written, as that takes a look at the disk."""
+
+    def __init__(self, folder: Path, preset_name: str) -> None:
+        self._folder, self._preset_name = folder, preset_name
+        self.path: Path | None = None
+
+    def write(self, matrix: Matrix) -> None:
+        path = self.path or unused_path(self._folder, self._preset_name)
+        write_atomically(path, matrix_csv(matrix), make_folder=True)
+        self.path = path
+
+
+class Drawings:
+    """An output that writes the matrix soon after each cell is drawn. Drawing on in the same one rewrites its file."""
+
+    name = "The saving of drawings"
+    lead = 0.0
+
+    def __init__(self, conductor: Conductor, folder: Path) -> None:
+        self._conductor, self._folder, self._saver = conductor, folder, Saver(conductor.clock)
+        self._playing = conductor.view().feed.matrix
+        self._latest: dict[str, tuple[_File, Matrix]] = {}  # for each preset, its last drawing
+        self._unsaved: dict[_File, Matrix] = {}
+        self._told: set[_File] = set()
+
+    @property
+    def paths(self) -> list[Path]:
+        return [file.path for file, _ in self._latest.values() if file.path]
+
+    def send(self, events: Sequence[Event], when: float, view: View) -> None:
+        before, self._playing = self._playing, view.feed.matrix
+        if self._playing is before or view.feed.source != "custom":
+            return
+        if any(type(event) is Applied and isinstance(event.command, DrawCell | UndoCell) for event in events):
+            file, matrix = self._latest.get(view.preset.name, (None, None))
+            if file is None or matrix is not before:
+                file = _File(self._folder, view.preset.name)
+            if not self._unsaved:
+                self._conductor.clock.call_at(when + _PAUSE_SECONDS, self._save)
+            self._latest[view.preset.name], self._unsaved[file] = (file, self._playing), self._playing
+
+    def _save(self) -> None:
+        unsaved, self._unsaved = self._unsaved, {}
+        for file, matrix in unsaved.items():
+            self._saver.save(file, partial(file.write, matrix), partial(self._tell, file))
+
+    def _tell(self, file: _File, error: Exception | None) -> None:
+        if error:
+            self._conductor.complain("drawing", f"The drawing is not saved. {error}")
+        elif file not in self._told:
+            self._told.add(file)
+            self._conductor.notify(f"The drawing is kept in {file.path}.")
+
+    def close(self) -> None:
+        self._save()
+        self._saver.close()

@@ -1,0 +1,29 @@
+"""What a performance is to be connected to."""
+
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+
+from livecomp.midi.messages import Open
+from livecomp.midi.wiring import Wiring
+from livecomp.system.children import Launch
+
+
+class Rig(msgspec.Struct, frozen=True, kw_only=True):
+    screen: bool
+    keys: dict[str, str]  # each key that the performer has remapped, and the key that it stands for
+    midi: Open
+    wiring: Wiring
+    midi_launch: Launch | None
+    midi_map: Path | None
+    osc_in: str | None  # None is the default port, which may be busy without harm
+    osc_out: tuple[str, ...]
+    osc_ahead_seconds: float
+    sync: Literal["internal", "midi", "link"]
+    clock_out: bool
+    clock_while_stopped: bool
+    latency_seconds: float
+    record: Path | None
+    sound: bool
+    stopped: bool

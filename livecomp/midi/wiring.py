@@ -1,0 +1,69 @@
+"""Which MIDI ports a performance has, and what each is for. It imports little, as it comes before the first note."""
+
+import re
+from collections.abc import Sequence
+
+import msgspec
+
+from livecomp.errors import LivecompError, quoted
+from livecomp.midi.messages import INPUT, OWN_PORT, Wish
+
+ALL_CHANNELS = frozenset(range(1, 17))
+MAX_PORTS = 16
+
+
+class Wiring(msgspec.Struct, frozen=True, kw_only=True):
+    """A port is known by its slot, which is its index in `wishes`."""
+
+    wishes: tuple[Wish, ...]
+    channels: dict[int, frozenset[int]]  # for each input, those on which it works the controller map
+    clock: int | None  # the input whose clock is followed
+    feedback: dict[int, tuple[int, ...]]  # for each output to a controller, the inputs whose controls it lights
+
+
+def _port(name: str | None) -> str | None:
+    return None if name in (None, "none") else str(name).encode(errors="replace").decode()
+
+
+def _name_and_channels(text: str) -> tuple[str | None, frozenset[int]]:
+    if not (match := re.fullmatch(r"(.+)@(-?\d*)", text, re.DOTALL | re.ASCII)):
+        return _port(text), ALL_CHANNELS
+    if not match[2] or int(match[2][:9]) not in ALL_CHANNELS:
+        raise LivecompError(f"In --midi-in {quoted(text)}, the channel after the @ must be from 1 to 16.")
+    return _port(match[1]), frozenset([int(match[2])])
+
+
+def wire(
+    output: str | None, controllers: Sequence[str], clock: str | None, feedback: Sequence[str], follows_clock: bool
+) -> Wiring:
+    """From --midi-out, --midi-in, --clock-in, --midi-feedback and --sync midi. A port named twice is opened once."""
+    inputs: dict[str | None, frozenset[int]] = {}
+    for name, channels in map(_name_and_channels, controllers):
+        if name:
+            inputs[name] = inputs.get(name, frozenset()) | channels
+    clock = _port(clock)
+    if follows_clock and not clock:
+        clock = next(iter(inputs), OWN_PORT)
+    elif not inputs:
+        inputs[None] = frozenset()  # The first input's slot is kept for one that is picked on the screen.
+    if clock:
+        inputs.setdefault(clock, frozenset())
+    slots = {name: slot for slot, name in enumerate(inputs, INPUT)}
+    lit = list(dict.fromkeys(filter(None, map(_port, feedback))))
+    if len(inputs) + len(lit) > MAX_PORTS:
+        raise LivecompError(f"There may be {MAX_PORTS} MIDI ports for controllers and clock. Give fewer.")
+    if _port(output or OWN_PORT) in lit:
+        raise LivecompError("--midi-feedback names the port that the music goes to. Give it the controller's own.")
+    return Wiring(
+        wishes=(
+            Wish(_port(output or OWN_PORT), True),
+            *(Wish(name, False) for name in inputs),
+            *(Wish(name, True) for name in lit),
+        ),
+        channels={slots[name]: channels for name, channels in inputs.items()},
+        clock=slots[clock] if clock else None,
+        feedback={
+            slot: (slots[name],) if name in slots else tuple(slots.values())
+            for slot, name in enumerate(lit, INPUT + len(inputs))
+        },
+    )

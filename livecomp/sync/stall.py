@@ -1,0 +1,42 @@
+"""A break in a MIDI clock, after which the missing pulses may or may not turn up."""
+
+from collections import deque
+
+_PATIENCE = 36  # pulses in which none of the missing has turned up, after which they are lost for good
+_CAUGHT_UP = 0.25  # of a period
+_SLOWER = 1.15  # Pulses this much further apart than before show that the tempo has dropped.
+
+
+class Stall:
+    """Coasts along the line that the pulses had before the break, and counts how many are missing from it.
+
+    Pulses that were held up come faster than the tempo for a while, and must not be taken for a new one.
+    """
+
+    def __init__(self, period: float, last: float) -> None:
+        """`last` is the true time of the last pulse before the break."""
+        self._period, self._start = period, last
+        self._times: deque[float] = deque(maxlen=5)
+        self._break = 0.0  # seconds
+        self._count = self._since_one_turned_up = 0
+        self.missing = 0
+        self.is_over = self.has_slowed = False
+
+    @property
+    def smoothed(self) -> float:
+        """The time on the line of the latest pulse."""
+        return self._start + (self._count + self.missing) * self._period
+
+    def add(self, time: float) -> int:
+        """By how many the number of missing pulses has grown. It is negative when some have turned up."""
+        self._count += 1
+        self._break = self._break or time - self._start
+        self._times.append(time)
+        late = (time - self._start) / self._period - self._count
+        before, self.missing = self.missing, max(round(late), 0)
+        gaps = [later - earlier for earlier, later in zip(self._times, list(self._times)[1:], strict=False)]
+        if len(gaps) == 4 and min(gaps) > _SLOWER * self._period:
+            self.has_slowed, self.missing = True, max(round(self._break / min(gaps)) - 1, 0)
+        self._since_one_turned_up = 0 if self.missing < before else self._since_one_turned_up + 1
+        self.is_over = self.has_slowed or late < _CAUGHT_UP or self._since_one_turned_up > _PATIENCE
+        return self.missing - before
