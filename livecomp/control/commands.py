@@ -9,7 +9,7 @@ from typing import Annotated, Any, Generic, TypeVar
 
 import msgspec
 
-from livecomp.control.scene import Scene, SceneName, SceneText
+from livecomp.control.scene import NewSceneName, Scene, SceneName, SceneText
 from livecomp.control.table import Parameter
 from livecomp.control.values import Index, OneOf, Position, Rounded, Switch, Text, Value, as_value
 from livecomp.matrices.sources import MAX_COLUMNS, SOURCES, Source
@@ -22,7 +22,6 @@ _Column = Annotated[int, _COLUMN]
 _Switch = Annotated[bool, Switch()]
 _Cells = Annotated[tuple[bool, ...], Switch()]
 _Jeonggan = Annotated[Fraction, Position()]
-_SceneName = Annotated[str, SceneName()]
 _Port = Annotated[int, Index(1, 65535)]
 
 
@@ -106,13 +105,13 @@ class ChoosePreset(Command, frozen=True, tag="preset"):
 class RecallScene(Command, frozen=True, tag="scene"):
     """Recall a saved scene"""
 
-    name: _SceneName
+    name: Annotated[str, SceneName()]
 
 
 class SaveScene(Command, frozen=True, tag="scene/save"):
     """Save the present state as a scene, in place of any of that name"""
 
-    name: _SceneName
+    name: Annotated[str, NewSceneName()]
 
 
 class Cancel(Button, frozen=True, tag="cancel"):

@@ -37,7 +37,7 @@ class Drawn(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """Cycles and columns count from 1. A preset, setting or matrix that it leaves out stays as it is."""
 
-    preset: str | None = None
+    preset: Annotated[str, msgspec.Meta(min_length=1)] | None = None
     settings: dict[str, bool | Value] = {}
     muted: tuple[_Cycle, ...] = ()
     held: tuple[_Cycle, ...] = ()
@@ -79,20 +79,26 @@ class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
 
 
 class SceneName(Text):
-    """It becomes a file's name and may come from the network, so it can never be a path. A number will do."""
+    """A whole number will do, which is how Pd sends a name like 3."""
 
     allowed, placeholder = "a name, or a whole number", "NAME"
+
+    def check(self, name: str, value: object) -> str:
+        is_whole = isinstance(value, int | float) and float(value).is_integer()
+        return nfc(super().check(name, f"{value:.0f}" if is_whole else value))
+
+
+class NewSceneName(SceneName):
+    """It becomes a file's name and may come from the network, so it can never be a path."""
+
+    allowed = "up to 50 letters, digits, spaces, `-` and `_`"
     _DEVICES = ("con", "prn", "aux", "nul", *(f"{kind}{digit}" for kind in ("com", "lpt") for digit in range(10)))
 
     def check(self, name: str, value: object) -> str:
-        if isinstance(value, int | float) and float(value).is_integer():
-            value = str(int(value))
-        text = " ".join(nfc(super().check(name, value)).split())
-        is_plain = all(c.isalnum() or c in " -_" for c in text)
+        text = super().check(name, value)
+        is_plain = all(c.isalnum() or c in " -_" for c in text) and text == text.strip()
         if not 0 < len(text) <= 50 or not is_plain or text.lower() in self._DEVICES:  # Windows keeps those.
-            raise LivecompError(
-                f"{quoted(value)} cannot be a scene's name. Use up to 50 letters, digits, spaces, - and _."
-            )
+            raise LivecompError(f"{quoted(value)} cannot be a scene's name. Use {self.allowed.replace('`', '')}.")
         return text
 
 

@@ -37,6 +37,6 @@ def _read(path: Path) -> Scene:
 
 
 def write_scene(name: str, scene: Scene) -> None:
-    """`name` has passed `SceneName`."""
+    """`name` has passed `NewSceneName`."""
     path = known_scenes().get(name, user_folder("scenes") / f"{name}.json")
     write_atomically(path, documents.dump("scene", VERSION, scene), make_folder=True)

@@ -19,7 +19,7 @@ class IdleClock:
         conductor, period = self._conductor, 60 / midi.PULSES / self._conductor.view().settings.tempo
         if self._next < conductor.clock.now() - period:  # After a stall there is no burst.
             self._next = conductor.clock.now() + conductor.lead
-        self._offer(self._next)
+        self._offer(self._next + max(conductor.latency, 0))  # or else it would queue up behind the engine's last
         self._next += period
         self._timer = conductor.clock.call_at(self._next - conductor.lead, self._pulse)
 

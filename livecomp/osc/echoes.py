@@ -20,6 +20,7 @@ from livecomp.control.commands import Command, HoldCycle, Play, Stop, SwitchCycl
 from livecomp.runtime.clock import Clock, Timer
 
 WINDOW_SECONDS = 0.5  # the longest that an echo may take
+_LANDING_SECONDS = 0.15  # the same, for a change that has landed, since people do ask for one again soon
 _JITTER_SECONDS = 0.04  # by which one echo may take longer than the one before
 _LONGEST_TRUST_SECONDS = 60.0
 _MAX_TOLD, _MAX_SENDERS = 256, 32  # for each subject
@@ -31,6 +32,7 @@ class _Told(NamedTuple):
     number: int
     when: float
     command: Command
+    was_pending: bool
 
 
 class _Sender:
@@ -133,9 +135,13 @@ class _Subject:
         self._asked = clock.now() if is_asked_for else -math.inf  # when a command for it last came over OSC
 
     def record(self, command: Command, when: float, was_pending: bool) -> None:
-        self._told.append(_Told(next(self._numbers), max(when, self._clock.now()), command))
-        if was_pending:  # Whoever asked for it did so a while ago.
-            self._asked = -math.inf
+        self._told.append(_Told(next(self._numbers), max(when, self._clock.now()), command, was_pending))
+
+    def _may_be_meant(self, told: _Told) -> bool:
+        """Whether a sender that does not echo would be likely to repeat that feedback now."""
+        if told.was_pending and self._asked < told.when:  # Else the echo of a seek would land again, on every line.
+            return self._clock.now() - told.when > _LANDING_SECONDS
+        return self._asked > told.when - WINDOW_SECONDS
 
     def holds_back(self, command: Command, send: Action) -> bool:
         if any(sender.holds_back(command, send) for sender in self._senders.values()):
@@ -158,7 +164,7 @@ class _Subject:
         if sender.is_trusted() and told:
             sender.let_pass(told)
             told = None
-        may_be_meant = told is None or (not sender.has_echoed and self._asked > told.when - WINDOW_SECONDS)
+        may_be_meant = told is None or (not sender.has_echoed and self._may_be_meant(told))
         if may_be_meant:
             self._asked = now
         if told is None:

@@ -54,7 +54,7 @@ class Conductor:
         self, engine: Engine, clock: Clock, *, latency: float = 0.0, on_finish: Callable[[], object] = lambda: None
     ) -> None:
         """`latency` is the seconds by which all output is put off."""
-        self._engine, self.clock, self._latency, self._on_finish = engine, clock, latency, on_finish
+        self._engine, self.clock, self.latency, self._on_finish = engine, clock, latency, on_finish
         self.timeline = Timeline(engine.view().settings.tempo, position=0, seconds=clock.now())
         self._outputs = Outputs(clock, on_failure=lambda message: self.complain("output", message))
         self._inbox = Inbox(
@@ -117,7 +117,7 @@ class Conductor:
         if not self._started:
             return 0
         # Under a long lead that is further ahead, so that what the command brings forward can still be on time.
-        now = self.timeline.position_at(self.clock.now() - self._latency + self.lead - LEAD)
+        now = self.timeline.position_at(self.clock.now() - self.latency + self.lead - LEAD)
         at, due = max(now - now % GRAIN, self._earliest), self._engine.next_due()
         return at if due is None else min(at, due)
 
@@ -163,7 +163,7 @@ class Conductor:
         for event in events:
             if isinstance(event, Resumed):
                 # As soon as the first note can be on time, even if the output is to be early.
-                seconds = now + max(-self._latency, 0) + self.lead + PREPARATION
+                seconds = now + max(-self.latency, 0) + self.lead + PREPARATION
                 self.timeline = Timeline(self.view().settings.tempo, position=event.at, seconds=seconds)
                 self._started = True
             elif (tempo := new_value(event, Settings.tempo)) is not None:
@@ -194,7 +194,7 @@ class Conductor:
     # Keeping time
 
     def _sounds_at(self, position: Ticks) -> float:
-        return self.timeline.seconds_at(position) + self._latency
+        return self.timeline.seconds_at(position) + self.latency
 
     def _schedule(self) -> None:
         engine, wake = self._engine, None
@@ -239,7 +239,7 @@ class Conductor:
 
     def _skip_to_the_grid(self, due: Ticks, now: float) -> None:
         late = now - self._sounds_at(due)
-        until = self.timeline.position_at(now - self._latency + self.lead + PREPARATION)
+        until = self.timeline.position_at(now - self.latency + self.lead + PREPARATION)
         self.perform(Skip(to_jeonggan(_next_grain(until) - due)))
         self.notify(f"Stalled for {late:.2f} s; back on the grid.")
 

@@ -104,7 +104,7 @@ def read_keys(given: str | None) -> dict[str, str]:
         return LAYOUTS[given or "qwerty"]
     if not path.suffix and not path.exists():
         raise LivecompError(f"--keys takes {', '.join(LAYOUTS)} or a file, not {quoted(given)}.")
-    file = documents.parse(read_text(path), "keys", VERSION, _File, path)
+    file = documents.parse(read_text(path), "keymap", VERSION, _File, path)
     if file.layout not in LAYOUTS:
         raise LivecompError(f"{path} has the layout {quoted(file.layout)}. There are: {', '.join(LAYOUTS)}.")
     for pressed, meant in file.keys.items():

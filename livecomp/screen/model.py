@@ -38,6 +38,8 @@ class Model:
             if message.told != self.state.told:
                 self.note, self.is_news = "", True
                 self.dismissed = self.dismissed if message.message else ""
+            if message.pending and message.pending != self.state.pending:
+                self.note = ""
             self.state, self.settings = message, Settings(**message.settings)
 
     def expect(self, **changes: object) -> None:

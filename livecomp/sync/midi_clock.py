@@ -78,6 +78,8 @@ class MidiClockFollower:
             case Pulse(when):
                 self._pulse(when)
             case SongStart():
+                if self.leading:  # What was due on the next pulse would be committed before that arrives.
+                    self._conductor.perform(Stop())
                 self._song = 0
                 self._is_running = self._has_jumped = self._starts = True
             case SongContinue():

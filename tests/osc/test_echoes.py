@@ -105,6 +105,9 @@ def test_the_echo_of_another_hand_or_of_a_landing_does_nothing():
     surface.show.wait(1).do("stop").do("play").wait(1)
     assert surface.say("seek", 99).show.wait(6) and surface.settles()
     assert [event.command.address for event in surface.show.of(Applied)] == ["play", "stop", "play", "seek"]
+    surface = Surface(quantize="beat", tempo=60)
+    surface.show.wait(0.3)
+    assert surface.move("seek", [9] * 4, 1).show.of(Applied)[-4].command == parse("seek", [9])
 
 
 def test_a_real_socket_that_returns_everything(play, udp):

@@ -35,7 +35,7 @@ def test_azerty_and_a_file_of_ones_own():
 
 
 def write(path, **fields):
-    Path(path).write_text(json.dumps({"format": "livecomp-keys", "version": 1} | fields))
+    Path(path).write_text(json.dumps({"format": "livecomp-keymap", "version": 1} | fields))
 
 
 @pytest.mark.parametrize(

@@ -123,8 +123,9 @@ def test_only_start_continue_or_the_performer_starts_the_music():
     assert not daw.show.do("panic").view.playing and not daw.pulses(50, 120).show.of(Step)
 
 
-def test_a_daw_that_loops_with_a_bare_song_position_takes_the_music_along():
-    beats = Daw().send(0xFA).pulses(96, 120).send(0xF2, 0, 0).pulses(50, 120).beats()
+@pytest.mark.parametrize("again", [(0xF2, 0, 0), (0xFA,)])
+def test_a_daw_that_loops_without_stopping_takes_the_music_along_with_no_stray_beat(again):
+    beats = Daw().send(0xFA).pulses(96, 120).send(*again).pulses(50, 120).beats()
     assert [(pulse, beat) for pulse, _, beat in beats[3:]] == [(72, (1, 4)), (96, (1, 1)), (120, (1, 2)), (144, (1, 3))]
 
 
