@@ -1,5 +1,6 @@
 """A scene: a whole state of the instrument, which a performer saves under a name and recalls."""
 
+import unicodedata
 from typing import Annotated
 
 import msgspec
@@ -96,7 +97,7 @@ class NewSceneName(SceneName):
 
     def check(self, name: str, value: object) -> str:
         text = super().check(name, value)
-        is_plain = all(c.isalnum() or c in " -_" for c in text) and text == text.strip()
+        is_plain = all(unicodedata.category(c)[0] in "LMN" or c in " -_" for c in text) and text == text.strip()
         if not 0 < len(text) <= 50 or not is_plain or text.lower() in self._DEVICES:  # Windows keeps those.
             raise LivecompError(f"{quoted(value)} cannot be a scene's name. Use {self.allowed.replace('`', '')}.")
         return text

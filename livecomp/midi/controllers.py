@@ -18,6 +18,7 @@ from livecomp.runtime.saver import Saver
 
 # From this value up, a control counts as pressed. The bend rests at 64.
 _PRESSED = {"note": 1, "cc": 64, "program": 0, "bend": 96}
+_LONGEST_TURN = 100  # between two messages. A longer one is an encoder that was taken for a knob, turning back.
 
 
 def _steps(binding: Binding, value: int) -> int:
@@ -30,8 +31,8 @@ def _steps(binding: Binding, value: int) -> int:
 class _Pickup:
     """Lets a knob work once it has reached the setting's value, and until another hand changes that."""
 
-    def __init__(self, knob: Knob, has_it: bool) -> None:
-        self._knob, self._has_it = knob, has_it
+    def __init__(self, knob: Knob) -> None:
+        self._knob, self._has_it = knob, False
         self._own: tuple[object, ...] | None = None  # the value that it last saw, and the one that it asked for
 
     def turn(self, turn: int, before: int | None, value: object) -> int:
@@ -39,7 +40,9 @@ class _Pickup:
         if self._own is not None and value not in self._own:
             self._has_it = False
         there = self._knob.turns_of(value)
-        low, high = (turn - 1, turn + 1) if before is None else sorted((before, turn))
+        low, high = turn - 1, turn + 1
+        if before is not None and abs(turn - before) < _LONGEST_TURN:
+            low, high = sorted((before, turn))
         self._has_it = self._has_it or (low <= there[-1] and high >= there[0])
         self._own = (value, self._knob.values[turn])
         return 0 if self._has_it else 1 if turn < there[0] else -1
@@ -125,8 +128,7 @@ class Controllers:
             self._submit(SetValue(knob.setting, value), partial(self._step, knob, 1 if steps > 0 else -1, value))
 
     def _picks_up(self, binding: Binding, knob: Knob, message: Control, before: int | None) -> bool:
-        is_just_learnt = binding == self._learner.latest
-        pickup = self._pickups.setdefault((binding, message.slot), _Pickup(knob, has_it=is_just_learnt))
+        pickup = self._pickups.setdefault((binding, message.slot), _Pickup(knob))
         value = self._value_of(knob)
         way = pickup.turn(message.value, before, value)
         advice = f"Turn {binding.control} {'up' if way > 0 else 'down'} to pick up {binding.target}." if way else ""

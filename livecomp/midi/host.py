@@ -12,7 +12,7 @@ from typing import assert_never
 
 from livecomp.midi.connection import Connection
 from livecomp.midi.drivers.base import Mailbox
-from livecomp.midi.echoes import LIGHT_SECONDS, Echoes
+from livecomp.midi.echoes import Echoes
 from livecomp.midi.messages import OUTPUT, OWN_PORT, Greet, Light, Open, Pick, Received, Status, ToHost, Wish
 from livecomp.midi.outlet import Outlet
 from livecomp.midi.systems import Slot, Systems
@@ -51,7 +51,8 @@ class Host:
     """Keeps the wanted ports open, sends each message at its time, and reports input and every change of status."""
 
     def __init__(self, channel: Channel, orders: Open) -> None:
-        self._channel, self._bell, self._echoes = channel, Bell(), Echoes()
+        self._inputs = [slot for slot, wish in enumerate(orders.wishes) if not wish.is_output]
+        self._channel, self._bell, self._echoes = channel, Bell(), Echoes(self._inputs)
         names = _client_names(orders)
         self._slots = [
             Slot(name, wish.is_output, Mailbox(self._bell)) for name, wish in zip(names, orders.wishes, strict=True)
@@ -63,9 +64,6 @@ class Host:
         self._status: Status | None = None
         self._next_check = self._next_search = 0.0
         self._heard = now()  # from the engine
-        for slot, wish in enumerate(orders.wishes):
-            if not wish.is_output and wish.name:
-                self._echoes.watch(slot)
         if orders.may_get_input or any(wish.name and not wish.is_output for wish in orders.wishes):
             _decoder()
 
@@ -84,10 +82,10 @@ class Host:
                 self._check()
 
     def _pass_on_input(self) -> None:
-        for number, slot in enumerate(self._slots):
-            for when, data in slot.mailbox.take_arrivals():
-                is_echo = self._echoes.is_echo(number, data, when, self._outlet.connection.grain)
-                if not is_echo and (message := _decoder()(when, number, data)):
+        for slot in self._inputs:
+            for when, data in self._slots[slot].mailbox.take_arrivals():
+                message = _decoder()(when, slot, data)
+                if message and not self._echoes.is_echo(slot, data, when, self._outlet.connection.grain):
                     self._channel.send(message)
 
     def _read_the_engine(self) -> bool:
@@ -121,7 +119,7 @@ class Host:
         connection = self._connections[slot]
         for data in messages:
             connection.send(now(), data)
-            self._echoes.sent(data, now(), LIGHT_SECONDS + 2 * connection.grain)
+            self._echoes.lit(data, now())
             if midi.is_note_on(data) and data[2]:
                 self._lit.add((slot, data[:2] + b"\0"))
 
@@ -136,7 +134,6 @@ class Host:
                 self._outlet.change_to(self._connections[slot])
             else:
                 current.close()
-                self._echoes.watch(slot)
         self._next_search, self._status = 0.0, None  # The engine gets an answer even if nothing has changed.
         self._check()
 
@@ -158,7 +155,10 @@ class Host:
         self._next_check = now() + _CHECK_SECONDS
         if status.output.newcomers or status.output.returned:
             self._outlet.wait_for_greeting()
-        if status != self._status or any(port.newcomers or port.returned for port in status.ports):
+        joined = {slot for slot, port in enumerate(status.ports) if port.newcomers or port.returned}
+        if joined - {OUTPUT}:
+            self._echoes.doubt_lights(now())
+        if joined or status != self._status:
             self._status = status
             self._channel.send(status)
 

@@ -16,8 +16,15 @@ _FIRST_CHANNEL_MODE = 120  # From here up a CC is no control, but All Notes Off 
 _BANK_SELECT = (0, 32)
 _BANK_SECONDS = 0.05  # A Program Change this soon after one of those is what the button was for.
 _PUSH_SECONDS = 1.5  # A button that goes back to 0 this soon does not latch.
-_TURNING_SECONDS = 0.4
-_VALUES_TO_JUDGE = 4
+_PAUSE_SECONDS = 1.0  # that ends the turning of a knob, or of a wheel
+_VALUES_TO_JUDGE = 8
+_FINE = 32  # A knob of 14 bits sends its fine half on the CC that is so much higher.
+_BEND_AT_REST = 64
+# What encoders send for a few steps either way.
+_STEPS: dict[Mode, set[int]] = {
+    "relative-64": {*range(54, 64), *range(65, 75)},
+    "relative": {*range(1, 11), *range(65, 75), *range(118, 128)},
+}
 
 
 class Learner:
@@ -30,10 +37,10 @@ class Learner:
         """`on_change` is told in words what has changed."""
         self.mapping, self._on_change = mapping, on_change
         self.lesson = ""
-        self.latest: Binding | None = None  # the one that was last taught
+        self._latest: Binding | None = None  # the one that was last taught
         self._before = mapping  # the map without it
         self._movement: list[Control] = []  # its messages, while more are expected
-        self._is_mode_open = False
+        self._is_mode_open = self._has_fine_half = False
 
     def expect(self, lesson: str) -> None:
         """An empty one calls it off."""
@@ -59,42 +66,65 @@ class Learner:
             self._on_change(f"{bound[0].control} no longer works {bound[0].target}.")
             return
         self._bind(replace(bound[0], mode=mode) if mode else _binding(message, port if names_port else None, lesson))
-        self._movement, self._is_mode_open = [message], mode is None
+        self._movement, self._is_mode_open, self._has_fine_half = [message], mode is None, False
 
     def _bind(self, binding: Binding) -> None:
         binding.check()
-        self.mapping, self.latest = self._before.with_binding(binding), binding
+        self.mapping, self._latest = self._before.with_binding(binding), binding
         how = "" if binding.mode == "plain" else f", as {MODES[binding.mode][0]}"
         self._on_change(f"{binding.control} now works {binding.target}{how}.")
 
     def _follow(self, message: Control, port: str) -> bool:
-        assert self.latest
-        binding, first, last = self.latest, self._movement[0], self._movement[-1]
+        assert self._latest
+        binding, first, last = self._latest, self._movement[0], self._movement[-1]
         was_bank_select = self._is_mode_open and first.source == "cc" and first.number in _BANK_SELECT
         if was_bank_select and message.source == "program" and message.when - first.when < _BANK_SECONDS:
             self._movement = []
             self._bind(_binding(message, binding.input, binding.target))
             return True
         if binding not in self.mapping.matching(message, port):
+            self._has_fine_half |= message.source == "cc" and message.number == (first.number or 0) + _FINE
             return False
         target = target_named(binding.target)
-        if isinstance(target, Knob) and message.source == "cc" and message.when - last.when < _TURNING_SECONDS:
-            self._movement.append(message)
-            if len(self._movement) == _VALUES_TO_JUDGE:
-                self._settle(_mode_of_knob([each.value for each in self._movement]))
-            return True
-        if message.value or message.source in ("program", "bend") or isinstance(target, Knob):
+        is_knob = isinstance(target, Knob | Numbered)
+        if not _continues(last, message, is_knob):
             self._movement = []
             return False
-        is_push_button = message.source == "cc" and message.when - first.when < _PUSH_SECONDS
-        self._settle("toggle" if is_push_button and isinstance(target, OnOff) else binding.mode)
+        self._movement.append(message)
+        values = [each.value for each in self._movement]
+        if message.source == "cc" and isinstance(target, Knob):
+            self._guess("pickup" if self._has_fine_half else _mode_of_knob(values))
+        elif message.source == "cc" and isinstance(target, OnOff) and not message.value:
+            self._guess("toggle" if max(values) >= 64 and message.when - first.when < _PUSH_SECONDS else "plain")
+        if _is_over(message, len(values), is_knob):
+            self._movement = []
         return True
 
-    def _settle(self, mode: Mode) -> None:
-        assert self.latest
-        self._movement = []
-        if self._is_mode_open and mode != self.latest.mode:
-            self._bind(replace(self.latest, mode=mode))
+    def _guess(self, mode: Mode) -> None:
+        assert self._latest
+        if self._is_mode_open and mode != self._latest.mode:
+            self._bind(replace(self._latest, mode=mode))
+
+
+def _continues(last: Control, message: Control, is_knob: bool) -> bool:
+    """Whether it belongs to the same movement. A button or a pedal may be held for long before it is let go."""
+    is_soon = message.when - last.when < _PAUSE_SECONDS
+    match message.source:
+        case "program":
+            return False
+        case "note":
+            return not message.value
+        case "cc" if not is_knob:
+            return message.value < last.value or (is_soon and message.value > last.value)
+        case "bend":
+            return is_soon or abs(message.value - _BEND_AT_REST) < abs(last.value - _BEND_AT_REST)
+    return is_soon
+
+
+def _is_over(message: Control, count: int, is_knob: bool) -> bool:
+    if message.source == "bend":
+        return message.value == _BEND_AT_REST and count > 2
+    return count >= _VALUES_TO_JUDGE if message.source == "cc" and is_knob else not message.value
 
 
 def _binding(message: Control, port: str | None, target: str) -> Binding:
@@ -112,6 +142,5 @@ def _binding(message: Control, port: str | None, target: str) -> Binding:
 
 def _mode_of_knob(values: list[int]) -> Mode:
     """A knob with ends sends a value only when it changes. An encoder sends the same step again and again."""
-    if all(a != b for a, b in pairwise(values)):
-        return "pickup"
-    return "relative-64" if all(abs(value - 64) < 16 for value in values) else "relative"
+    repeats = any(a == b for a, b in pairwise(values))
+    return next((mode for mode, steps in _STEPS.items() if repeats and steps.issuperset(values)), "pickup")

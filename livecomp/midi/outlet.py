@@ -7,7 +7,7 @@ from collections import deque
 from msgspec.structs import replace
 
 from livecomp.midi.connection import Connection
-from livecomp.midi.echoes import MUSIC_SECONDS, Echoes
+from livecomp.midi.echoes import Echoes
 from livecomp.midi.messages import CUE_SECONDS, Greet
 from livecomp.music import midi
 from livecomp.runtime.helper_messages import AT_ONCE, Perform
@@ -94,7 +94,7 @@ class Outlet:
         self.connection.send(when, data, to)
         if midi.is_cue(data):
             self._cued_until = max(when, now()) + CUE_SECONDS
-        self._echoes.sent(data, max(when, now()), MUSIC_SECONDS)
+        self._echoes.sent(data, max(when, now()))
 
     def end_notes(self) -> None:
         for data in self._sounding.release():

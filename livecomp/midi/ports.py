@@ -163,8 +163,9 @@ class MidiPorts:
             if listeners:
                 greeting = self._greeter.greet(listeners, conductor.view(), were_cut_off)
                 self._helper.send(Greet(AT_ONCE, greeting, listeners))
-        for slot in self.wiring.feedback:
-            if status.ports[slot].newcomers or status.ports[slot].returned:
+        for slot, inputs in self.wiring.feedback.items():
+            # An input that joins may echo them too, which shows best when all are sent.
+            if any(status.ports[each].newcomers or status.ports[each].returned for each in (slot, *inputs)):
                 for on_feedback_port in self._on_feedback_port:
                     on_feedback_port(slot)
         if status.output.lead != before.output.lead:

@@ -84,9 +84,14 @@ def channel_of(data: bytes) -> int:
     return data[0] & _CHANNEL
 
 
+def is_release(data: bytes) -> bool:
+    """Other gear also ends a note by a note-on with velocity 0."""
+    return is_note_off(data) or (is_note_on(data) and not data[2])
+
+
 def on_any_channel(data: bytes) -> bytes:
     """What a channel message says, apart from its channel. Both ways to end a note say the same."""
-    if len(data) == 3 and (is_note_off(data) or (is_note_on(data) and not data[2])):
+    if is_release(data):
         return bytes((_NOTE_OFF, data[1]))
     return bytes((data[0] & _KIND,)) + data[1:]
 

@@ -22,7 +22,7 @@ from livecomp.runtime.clock import Clock, Timer
 WINDOW_SECONDS = 0.5  # the longest that an echo may take
 _LANDING_SECONDS = 0.15  # the same, for a change that has landed, since people do ask for one again soon
 _JITTER_SECONDS = 0.04  # by which one echo may take longer than the one before
-_LONGEST_TRUST_SECONDS = 60.0
+_FIRST_TRUST_SECONDS, _LONGEST_TRUST_SECONDS = 1.0, 60.0
 _MAX_TOLD, _MAX_SENDERS = 256, 32  # for each subject
 
 Action = Callable[[], object]
@@ -35,6 +35,13 @@ class _Told(NamedTuple):
     was_pending: bool
 
 
+class _Step(NamedTuple):
+    """Something that is held back, and the command that it carries out or tells of."""
+
+    command: Command
+    do: Action
+
+
 class _Sender:
     """What is known of one sender, on one subject."""
 
@@ -43,85 +50,109 @@ class _Sender:
         self.returned = -1  # the number of the last feedback that it seems to have sent back
         self.has_echoed = False
         self._verdict: Timer | None = None  # runs while it is under suspicion
-        self._commands: list[Action] = []  # held back
-        self._feedback: list[Action] = []  # held back
+        self._commands: list[_Step] = []  # held back
+        self._feedback: list[_Step] = []  # held back
         self._obeyed: Command | None = None  # a suspect whose feedback is yet to come
-        self._last_held: Command | None = None  # what the last of `_feedback` tells
-        self._mistakes = 0  # suspicions in a row that came to nothing
+        self._dropped: list[_Step] = []  # the commands that its last message seemed to prove echoes
+        self._was_acquitted = False
         self._heard = self._trusted_until = -math.inf
+        self._trust_seconds = _FIRST_TRUST_SECONDS
 
+    @property
+    def holds_feedback(self) -> bool:
+        return bool(self._feedback)
+
+    @property
     def is_trusted(self) -> bool:
-        """Asked for each of its messages. One that goes to and fro by itself is let be for a while, if it goes on."""
-        now = self._clock.now()
-        if now - self._heard > WINDOW_SECONDS:
-            self._mistakes, self._trusted_until = 0, -math.inf
-        self._heard = now
-        return now < self._trusted_until
+        """One that goes to and fro by itself is let be for a while, if it goes on."""
+        return self._clock.now() < self._trusted_until
 
-    def take_expiry(self, number: int) -> None:
-        """That feedback can come back no more. A sender that has let it go by does not echo."""
-        self.has_echoed = self.has_echoed and self.returned >= number
+    def _trust(self) -> None:
+        """An echoing sender can earn it by mishap, so it is short at first."""
+        self._trusted_until = self._clock.now() + self._trust_seconds
+        self._trust_seconds = min(4 * self._trust_seconds, _LONGEST_TRUST_SECONDS)
+
+    def hear(self, command: Command) -> None:
+        """For each of its messages, first of all."""
+        pause, self._heard = self._clock.now() - self._heard, self._clock.now()
+        dropped, self._dropped = self._dropped, []
+        if pause > WINDOW_SECONDS:
+            self._was_acquitted, self._trusted_until, self._trust_seconds = False, -math.inf, _FIRST_TRUST_SECONDS
+        elif dropped and dropped[0].command == command and pause < 2 * _JITTER_SECONDS:
+            self._trust()  # An echo would have fallen silent. This one goes round again, with nothing to echo.
+            _do(dropped)
+
+    def take_stock(self, expired: _Told | None, echoing_since: float) -> None:
+        """A sender that echoes other things is taken to echo this too, until it lets some feedback go by."""
+        if expired and expired.number > self.returned:
+            self.has_echoed = expired.when < echoing_since < math.inf
+        else:
+            self.has_echoed = self.has_echoed or echoing_since < math.inf
 
     def let_pass(self, told: _Told) -> None:
-        self.returned = told.number
+        self.returned, self.has_echoed = told.number, False
 
     def suspect(self, told: _Told, latest: _Told, obey: Action, at_once: bool) -> None:
         """It has repeated `told`. If that is an echo, the one of `latest` will take as long."""
         self.returned = told.number
         if self._verdict:
             self._verdict.cancel()
-        self._verdict = self._clock.call_at(
-            self._clock.now() + latest.when - told.when + _JITTER_SECONDS, partial(self._acquit, latest)
-        )
+        deadline = self._clock.now() + latest.when - told.when + _JITTER_SECONDS
+        self._verdict = self._clock.call_at(deadline, partial(self._acquit, latest))
         if at_once:
             self._obeyed = told.command
             obey()
         else:
-            self._commands.append(obey)
+            self._commands.append(_Step(told.command, obey))
 
-    def convict(self, latest: _Told, obey: Action) -> None:
+    def convict(self, latest: _Told, obey: Action, at_once: bool) -> None:
         """It has repeated the latest feedback, so any suspects before it were echoes.
 
         A sender that goes to and fro in a steady rhythm looks the same, and is owed its feedback. So that is still
         sent. If it comes back too, the commands are held back, and all is quiet.
         """
-        feedback, self._commands, self._feedback = self._feedback, [], []
-        self.returned, self._obeyed = latest.number, None
+        commands, feedback = self._commands, self._feedback
+        self.supersede()
+        self.returned = latest.number
         if self._verdict:
             self._verdict.cancel()
-            self._verdict, self.has_echoed, self._mistakes = None, True, 0
-        for send in feedback:
-            send()
-        obey()
+            self._verdict, self.has_echoed, self._was_acquitted = None, True, False
+        _do(feedback)
+        if at_once:
+            obey()
+        elif commands:
+            self._dropped = [*commands, _Step(latest.command, obey)]
 
     def _acquit(self, awaited: _Told) -> None:
-        """An echoing sender can be acquitted by mishap, so the trust that it earns is short at first."""
-        self.returned = awaited.number
-        self._verdict, self.has_echoed, self._obeyed = None, False, None
-        self._mistakes += 1
-        if self._mistakes >= 2:
-            self._trusted_until = self._clock.now() + min(2 ** (self._mistakes - 2), _LONGEST_TRUST_SECONDS)
-        held, self._commands, self._feedback = self._feedback + self._commands, [], []
-        for action in held:
-            action()
+        if self._was_acquitted:
+            self._trust()
+        self.returned, self._verdict, self.has_echoed, self._was_acquitted = awaited.number, None, False, True
+        held = self._feedback + self._commands
+        self.supersede()
+        _do(held)
 
     def holds_back(self, command: Command, send: Action) -> bool:
         if command != self._obeyed:
             return False
-        self._obeyed, self._last_held = None, command
-        self._feedback.append(send)
+        self._obeyed = None
+        self._feedback.append(_Step(command, send))
         return True
 
     def give_way_to(self, command: Command) -> None:
         """That one is surely meant. If a suspect has carried it out already, it will cause no feedback of its own."""
-        feedback = self._feedback if command == self._last_held else []
+        feedback = self._feedback
         self.supersede()
-        for send in feedback:
-            send()
+        if feedback and feedback[-1].command == command:
+            _do(feedback)
 
     def supersede(self) -> None:
         """There is a newer value, which nothing held back may replace."""
         self._commands, self._feedback, self._obeyed = [], [], None
+
+
+def _do(steps: list[_Step]) -> None:
+    for step in steps:
+        step.do()
 
 
 class _Subject:
@@ -130,7 +161,7 @@ class _Subject:
     def __init__(self, clock: Clock, is_asked_for: bool) -> None:
         self._clock, self._numbers = clock, itertools.count()
         self._told: deque[_Told] = deque(maxlen=_MAX_TOLD)
-        self._expired = -1  # the number of the last feedback that is too old to come back
+        self._expired: _Told | None = None  # the last feedback that is too old to come back
         self._senders: dict[Hashable, _Sender] = {}
         self._asked = clock.now() if is_asked_for else -math.inf  # when a command for it last came over OSC
 
@@ -150,21 +181,28 @@ class _Subject:
             sender.supersede()
         return False
 
-    def receive(self, who: Hashable, command: Command, obey: Action) -> None:
+    def forget_who_asked(self) -> None:
+        self._asked = -math.inf
+
+    def receive(self, who: Hashable, command: Command, obey: Action, echoing_since: float) -> bool:
+        """True if it shows that its sender echoes: it repeated feedback that nobody had asked for over OSC."""
         now = self._clock.now()
         while self._told and now - self._told[0].when > WINDOW_SECONDS:
-            self._expired = self._told.popleft().number
+            self._expired = self._told.popleft()
         sender = self._senders.pop(who) if who in self._senders else _Sender(self._clock)
         self._senders[who] = sender
-        sender.take_expiry(self._expired)
+        sender.hear(command)
+        sender.take_stock(self._expired, echoing_since)
         if len(self._senders) > _MAX_SENDERS:
             del self._senders[next(iter(self._senders))]
         repeated = (told for told in self._told if told.number > sender.returned and told.command == command)
         told = next(repeated, None)
-        if sender.is_trusted() and told:
+        if sender.is_trusted and told:
             sender.let_pass(told)
             told = None
-        may_be_meant = told is None or (not sender.has_echoed and self._may_be_meant(told))
+        # Once a suspect has been obeyed, only obeying what comes behind it puts the value back.
+        has_strayed = any(each.holds_feedback for each in self._senders.values())
+        may_be_meant = told is None or has_strayed or (not sender.has_echoed and self._may_be_meant(told))
         if may_be_meant:
             self._asked = now
         if told is None:
@@ -174,7 +212,9 @@ class _Subject:
         elif told is not self._told[-1]:
             sender.suspect(told, self._told[-1], obey, at_once=may_be_meant)
         else:
-            sender.convict(told, obey if may_be_meant else lambda: None)
+            sender.convict(told, obey, at_once=may_be_meant)
+            return not self._may_be_meant(told)
+        return False
 
 
 class Echoes:
@@ -183,6 +223,7 @@ class Echoes:
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._subjects: dict[Hashable, _Subject] = {}  # Only feedback makes one, so no flood can fill the memory.
+        self._echoing: dict[Hashable, float] = {}  # senders that have echoed anything, and since when
         self._latest: Command | None = None  # that was received
 
     def _subject(self, command: Command) -> _Subject:
@@ -193,13 +234,24 @@ class Echoes:
             )
         return self._subjects[key]
 
-    def receive(self, who: Hashable, command: Command, obey: Action) -> None:
+    def receive(self, sender: Hashable, address: str, command: Command, obey: Action) -> None:
         """Has `obey` called now, later or never."""
-        self._latest = command
-        if subject := self._subjects.get(_key(command)):
-            subject.receive(who, command, obey)
-        else:
+        self._latest, subject = command, self._subjects.get(_key(command))
+        who = sender, address.count("/")  # Each form of a switch's address has an echo of its own.
+        if subject is None:
             obey()
+        elif subject.receive(who, command, obey, self._echoing.get(sender, math.inf)):
+            self.notice_echo(sender)
+
+    def notice_echo(self, sender: Hashable) -> None:
+        """It has sent back something that it had no reason to send."""
+        self._echoing.setdefault(sender, self._clock.now())
+        if len(self._echoing) > _MAX_SENDERS:
+            del self._echoing[next(iter(self._echoing))]
+
+    def notice_panic(self) -> None:
+        """The echo of an earlier play must not undo it, even for a moment."""
+        self._subject(Play()).forget_who_asked()
 
     def holds_back(self, command: Command, send: Action) -> bool:
         """Asked before feedback is sent. If so, `send` is called later or never."""

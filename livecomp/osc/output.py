@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from livecomp.control.commands import Command, HoldCycle, SaveScene, Stop, SwitchCycle
+from livecomp.control.commands import Command, HoldCycle, Panic, SaveScene, Stop, SwitchCycle
 from livecomp.control.parsing import PREFIX
-from livecomp.engine.events import Beat, Changed, Event, Problem, Queued, Step, Stroke, Waiting
+from livecomp.engine.events import Applied, Beat, Changed, Event, Problem, Queued, Step, Stroke, Waiting
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable
 from livecomp.osc.echoes import Echoes
@@ -86,6 +86,8 @@ class OscOutput:
                 news += self._feedback(event.command, when, was_pending=has_landed)
                 if isinstance(event.command, Stop):  # Other news need not wait for a note that has begun.
                     self._last_news = max(self._last_news, self._last_music)
+            elif type(event) is Applied and isinstance(event.command, Panic):
+                self.echoes.notice_panic()
             elif type(event) is Waiting:
                 news.append(pending_packet(event.changes))
             elif type(event) is Queued:

@@ -137,6 +137,7 @@ class OscServer:
     def _dispatch(self, message: bytes, sender: Address) -> None:
         address = packets.address_of(message)
         if address in _OUR_OWN:  # A patch that echoes what it hears must not start an exchange of errors.
+            self._output.echoes.notice_echo(sender)
             return
         self.last_address = address
         try:
@@ -169,8 +170,7 @@ class OscServer:
                 self._conductor.refresh()
             else:
                 obey = partial(self._conductor.submit, command, lambda error: self._refuse(address, str(error), sender))
-                # Each form of a switch's address has an echo of its own.
-                self._output.echoes.receive((sender, address.count("/")), command, obey)
+                self._output.echoes.receive(sender, address, command, obey)
         except LivecompError as error:
             self._refuse(address, str(error), sender)
 

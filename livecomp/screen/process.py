@@ -2,6 +2,7 @@
 
 import gc
 import os
+import string
 import sys
 
 from livecomp.live.screen_messages import Keys, Piece, State, ToScreen
@@ -22,10 +23,20 @@ def _first_messages(channel: Channel) -> list[ToScreen]:
     return messages
 
 
+def _read_escape_and_a_key_as_alt() -> None:
+    """Textual takes Escape and then a digit for what Option types on a Mac, such as ¡, and has no setting for that."""
+    from textual._ansi_sequences import ANSI_SEQUENCES_KEYS
+
+    assert isinstance(ANSI_SEQUENCES_KEYS, dict)
+    for character in string.ascii_letters + string.digits + "-=":
+        ANSI_SEQUENCES_KEYS.pop(f"\x1b{character}", None)
+
+
 async def _show(channel: Channel) -> int:
     from livecomp.screen.app import Stage
     from livecomp.screen.model import Model
 
+    _read_escape_and_a_key_as_alt()
     piece, state, *later = _first_messages(channel)
     assert isinstance(piece, Piece) and isinstance(state, State)
     app = Stage(Model(piece, state, first_orders(Keys).remapped), channel.send)

@@ -89,6 +89,11 @@ def test_a_name_is_never_a_path(name):
         Performance().do("scene/save", name)
 
 
+def test_a_file_of_any_name_is_recalled(verse):
+    FILE.rename(FILE.with_name("Jo's v1.2.json"))
+    assert Performance().do("scene", "Jo's v1.2").view.preset.name == "study"
+
+
 def test_a_generator_without_its_model_is_replaced_and_what_is_left_out_stays(verse):
     FILE.write_text('{"format": "livecomp-scene", "version": 1, "settings": {"generator": "b"}, "muted": [8]}')
     show = Performance(generator="a", transpose=3).do("scene", "verse")

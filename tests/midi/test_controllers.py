@@ -130,13 +130,40 @@ def test_a_push_button_is_learnt_as_a_toggle_on_its_own_channel_and_port():
     assert desk.send("b4 50 7f", "b4 50 00", port="pedal").got("drum") == [1]
 
 
+@pytest.mark.parametrize("gap", [0.02, 0.5])
 @pytest.mark.parametrize(
-    ("values", "mode"), [((1, 1, 2, 1), "relative"), ((65, 65, 65, 66), "relative-64"), ((3, 4, 5, 6), "pickup")]
+    ("values", "mode"),
+    [
+        ((1, 1, 2, 1), "relative"),
+        ((1, 2, 3, 4, 4), "relative"),
+        ((65, 65, 66), "relative-64"),
+        ((3, 4, 5, 6), "pickup"),
+        ((40, 41, 41, 42), "pickup"),
+    ],
 )
-def test_a_knob_is_told_from_an_encoder_and_the_lesson_moves_nothing(values, mode):
-    desk = Desk().learn("velocity").turn(*values)
+def test_a_knob_is_told_from_an_encoder_and_the_lesson_moves_nothing(values, mode, gap):
+    desk = Desk().learn("velocity").turn(*values, gap=gap)
     assert (read_mapping(MAP).bindings[-1].mode, desk.got("velocity")) == (mode, [])
-    assert desk.turn(values[0]).got("velocity") == [3 if mode == "pickup" else 91]
+    assert desk.learn("").turn(values[0]).got("velocity") == ([] if mode == "pickup" else [91])
+
+
+def test_a_wrong_guess_never_makes_a_setting_leap():
+    assert Desk().learn("tempo").turn(1).learn("").turn(1, 2, 127, 1).got("tempo") == []
+    Desk().learn("tempo").send("b0 10 41", "b0 30 00", "b0 10 41", "b0 30 20", "b0 10 41")
+    assert read_mapping(MAP).bindings[-1].mode == "pickup"
+
+
+@pytest.mark.parametrize("target", ["record", "panic", "cycle/1"])
+def test_the_whole_travel_of_a_pedal_belongs_to_its_lesson(target):
+    desk = Desk()
+    desk.learn(target).turn(20, 60, 100, 127).show.wait(3)
+    assert (desk.turn(90, 30, 0).show.feedback, desk.takes) == ([("play", 1)], [False])
+    assert (desk.turn(127, 0).show.feedback, desk.takes) != ([("play", 1)], [False])
+
+
+def test_so_does_that_of_a_wheel():
+    desk = Desk().learn("transpose").send("e0 00 42", "e0 00 60", "e0 7f 7f", "e0 00 50", "e0 00 40")
+    assert desk.send("e0 7f 7f").got("transpose") == [12]
 
 
 def test_learning_passes_over_all_notes_off_releases_and_bank_select():

@@ -36,7 +36,7 @@ class Surface:
 
     def say(self, name, *args):
         command = parse(name, args)
-        self._output.echoes.receive(name.count("/"), command, partial(self.show.conductor.submit, command))
+        self._output.echoes.receive(self, name, command, partial(self.show.conductor.submit, command))
         return self
 
     def move(self, name, values, gap):
@@ -86,9 +86,9 @@ def test_whatever_the_rhythm_an_ordinary_sender_is_obeyed_and_an_echo_settles(se
             assert delay == 0.1 or surface.heard[-1][1] == value
 
 
-@pytest.mark.parametrize("gap", [0.05, 0.1, 0.2])
+@pytest.mark.parametrize("gap", [0, 0.005, 0.03, 0.05, 0.2])
 def test_a_sender_that_goes_to_and_fro_gets_all_its_feedback(gap):
-    values = [0, 1] * 20
+    values = [0, 1] * 40
     surface = Surface().move("cycle/3", values, gap)
     assert surface.settles() and [value for name, *_, value in surface.heard if name == "cycle/3"] == values
 
@@ -108,6 +108,19 @@ def test_the_echo_of_another_hand_or_of_a_landing_does_nothing():
     surface = Surface(quantize="beat", tempo=60)
     surface.show.wait(0.3)
     assert surface.move("seek", [9] * 4, 1).show.of(Applied)[-4].command == parse("seek", [9])
+
+
+@pytest.mark.parametrize("delay", [0.03, 0.2])
+def test_an_echo_undoes_no_later_command(delay):
+    Performance(tempo=100, transpose=2).save_scene("b")
+    surface = Surface(delay)
+    surface.say("scene", "b").show.wait(0.005)
+    assert surface.say("cycle", 1, 0).say("tempo", 600).say("seek", 40).settles()
+    assert (surface.show.view.feed.muted, surface.show.view.settings.tempo) == (1, 600)
+    assert [name for name, *_ in surface.heard if name in ("scene", "seek")] == ["scene", "seek"]
+    surface = Surface(delay, playing=False)
+    surface.say("play").show.wait(0.02)
+    assert surface.say("panic").settles() and surface.heard == [("play", 1), ("stop", 1)]
 
 
 def test_a_real_socket_that_returns_everything(play, udp):

@@ -41,6 +41,8 @@ def test_panic_works_in_every_input_mode_and_one_q_ends_nothing(stage, udp):
         stage.shown.clear()
         udp.send(stage.port, "play")
         rig.wait_for(lambda: "▶".encode() in stage.shown)
+    os.write(stage.master, b"\x1b3")
+    assert rig.wait_for(lambda: udp.got("cycle")) == [[3, 0]]
     os.write(stage.master, b"e\rqq")
     assert stage.process.wait(30) == 0
     rig.wait_for(lambda: b"suyeonjang-matrix-1.csv" in stage.shown)
