@@ -22,7 +22,8 @@ from livecomp.runtime.clock import Clock, Timer
 WINDOW_SECONDS = 0.5  # the longest that an echo may take
 _LANDING_SECONDS = 0.15  # the same, for a change that has landed, since people do ask for one again soon
 _JITTER_SECONDS = 0.04  # by which one echo may take longer than the one before
-_FIRST_TRUST_SECONDS, _LONGEST_TRUST_SECONDS = 1.0, 60.0
+_SILENCE_SECONDS = 2 * _JITTER_SECONDS
+_TRUST_SECONDS = 15.0
 _MAX_TOLD, _MAX_SENDERS = 256, 32  # for each subject
 
 Action = Callable[[], object]
@@ -54,9 +55,10 @@ class _Sender:
         self._feedback: list[_Step] = []  # held back
         self._obeyed: Command | None = None  # a suspect whose feedback is yet to come
         self._dropped: list[_Step] = []  # the commands that its last message seemed to prove echoes
-        self._was_acquitted = False
+        self._trial_ends: float | None = None
+        self._needs_a_long_trial = False
+        self._acquittals = 0  # in a row
         self._heard = self._trusted_until = -math.inf
-        self._trust_seconds = _FIRST_TRUST_SECONDS
 
     @property
     def holds_feedback(self) -> bool:
@@ -67,20 +69,47 @@ class _Sender:
         """One that goes to and fro by itself is let be for a while, if it goes on."""
         return self._clock.now() < self._trusted_until
 
-    def _trust(self) -> None:
-        """An echoing sender can earn it by mishap, so it is short at first."""
-        self._trusted_until = self._clock.now() + self._trust_seconds
-        self._trust_seconds = min(4 * self._trust_seconds, _LONGEST_TRUST_SECONDS)
+    def is_on_trial(self, command: Command, obey: Action) -> bool:
+        """Asked first for each of its messages. If so, the command has been obeyed.
 
-    def hear(self, command: Command) -> None:
-        """For each of its messages, first of all."""
-        pause, self._heard = self._clock.now() - self._heard, self._clock.now()
-        dropped, self._dropped = self._dropped, []
+        After its echoes were dropped, a sender should fall silent. One that goes round again is tried: it is obeyed,
+        but gets no feedback. If it still goes on, it cannot be echoing. A sender that has never looked like an echo
+        before gets a short trial first, and only later one that outlasts any echo.
+        """
+        now = self._clock.now()
+        pause, self._heard, dropped, self._dropped = now - self._heard, now, self._dropped, []
         if pause > WINDOW_SECONDS:
-            self._was_acquitted, self._trusted_until, self._trust_seconds = False, -math.inf, _FIRST_TRUST_SECONDS
-        elif dropped and dropped[0].command == command and pause < 2 * _JITTER_SECONDS:
-            self._trust()  # An echo would have fallen silent. This one goes round again, with nothing to echo.
-            _do(dropped)
+            self._acquittals, self._trusted_until = 0, -math.inf
+        if dropped and dropped[0].command == command and pause < _SILENCE_SECONDS:
+            self._trial_ends = now + (WINDOW_SECONDS if self._needs_a_long_trial else _JITTER_SECONDS)
+        elif self._trial_ends is None:
+            return False
+        for step in (*dropped, _Step(command, obey)):
+            self._obeyed = step.command
+            step.do()
+        if now < self._trial_ends:
+            self._wait_for_verdict(now + _SILENCE_SECONDS, lambda: self._end_trial(self._feedback[-1:]))
+        else:
+            self._trusted_until = math.inf if self._needs_a_long_trial else now + _TRUST_SECONDS
+            self._needs_a_long_trial = True
+            self._end_trial(self._feedback)
+        return True
+
+    def _end_trial(self, feedback: list[_Step]) -> None:
+        self._close_case()
+        self._trial_ends = None
+        _do(feedback)
+
+    def _wait_for_verdict(self, deadline: float, verdict: Action) -> None:
+        if self._verdict:
+            self._verdict.cancel()
+        self._verdict = self._clock.call_at(deadline, verdict)
+
+    def _close_case(self) -> None:
+        if self._verdict:
+            self._verdict.cancel()
+        self._verdict = None
+        self.supersede()
 
     def take_stock(self, expired: _Told | None, echoing_since: float) -> None:
         """A sender that echoes other things is taken to echo this too, until it lets some feedback go by."""
@@ -95,10 +124,8 @@ class _Sender:
     def suspect(self, told: _Told, latest: _Told, obey: Action, at_once: bool) -> None:
         """It has repeated `told`. If that is an echo, the one of `latest` will take as long."""
         self.returned = told.number
-        if self._verdict:
-            self._verdict.cancel()
         deadline = self._clock.now() + latest.when - told.when + _JITTER_SECONDS
-        self._verdict = self._clock.call_at(deadline, partial(self._acquit, latest))
+        self._wait_for_verdict(deadline, partial(self._acquit, latest))
         if at_once:
             self._obeyed = told.command
             obey()
@@ -112,11 +139,12 @@ class _Sender:
         sent. If it comes back too, the commands are held back, and all is quiet.
         """
         commands, feedback = self._commands, self._feedback
-        self.supersede()
-        self.returned = latest.number
         if self._verdict:
-            self._verdict.cancel()
-            self._verdict, self.has_echoed, self._was_acquitted = None, True, False
+            self.has_echoed, self._acquittals = True, 0
+        else:  # It has sent back a lone change.
+            self._needs_a_long_trial = True
+        self.returned = latest.number
+        self._close_case()
         _do(feedback)
         if at_once:
             obey()
@@ -124,11 +152,13 @@ class _Sender:
             self._dropped = [*commands, _Step(latest.command, obey)]
 
     def _acquit(self, awaited: _Told) -> None:
-        if self._was_acquitted:
-            self._trust()
-        self.returned, self._verdict, self.has_echoed, self._was_acquitted = awaited.number, None, False, True
+        """An echoing sender can be acquitted by mishap, so the trust that it earns is short at first."""
+        self.returned, self.has_echoed = awaited.number, False
+        self._acquittals += 1
+        if self._acquittals > 1:
+            self._trusted_until = self._clock.now() + min(2 ** (self._acquittals - 2), _TRUST_SECONDS)
         held = self._feedback + self._commands
-        self.supersede()
+        self._close_case()
         _do(held)
 
     def holds_back(self, command: Command, send: Action) -> bool:
@@ -191,7 +221,8 @@ class _Subject:
             self._expired = self._told.popleft()
         sender = self._senders.pop(who) if who in self._senders else _Sender(self._clock)
         self._senders[who] = sender
-        sender.hear(command)
+        if sender.is_on_trial(command, obey):
+            return False
         sender.take_stock(self._expired, echoing_since)
         if len(self._senders) > _MAX_SENDERS:
             del self._senders[next(iter(self._senders))]

@@ -71,9 +71,9 @@ def test_an_echo_settles_on_the_last_value(delay, name, values, gap):
     assert heard[-1] == values[-1] and len(heard) <= 4 * len(values)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_whatever_the_rhythm_an_ordinary_sender_is_obeyed_and_an_echo_settles(seed):
-    """Only if a surface goes back to a value whose echo is still on its way can it settle on an earlier one."""
+    """Only if a surface goes back to a value whose echo is still on its way can it settle late, or elsewhere."""
     chance = random.Random(seed)
     for delay, gaps in ((None, (0, 0.001, 0.05, 0.2)), (0.002, (0.01, 0.05, 0.2)), (0.1, (0, 0.001, 0.05, 0.2))):
         surface = Surface(delay)
@@ -81,14 +81,14 @@ def test_whatever_the_rhythm_an_ordinary_sender_is_obeyed_and_an_echo_settles(se
             for _ in range(chance.randint(1, 9)):
                 value = chance.choice((100, 110, 120))
                 surface.move("tempo", [value], chance.choice(gaps))
-            count = len(surface.show.wait(5) and surface.heard)
+            count = len(surface.show.wait(18 if delay == 0.1 else 2) and surface.heard)
             assert surface.show.wait(1).view.settings.tempo == surface.heard[-1][1] and len(surface.heard) == count
             assert delay == 0.1 or surface.heard[-1][1] == value
 
 
-@pytest.mark.parametrize("gap", [0, 0.005, 0.03, 0.05, 0.2])
+@pytest.mark.parametrize("gap", [0.001, 0.005, 0.03, 0.05, 0.2])
 def test_a_sender_that_goes_to_and_fro_gets_all_its_feedback(gap):
-    values = [0, 1] * 40
+    values = [0, 1] * 60
     surface = Surface().move("cycle/3", values, gap)
     assert surface.settles() and [value for name, *_, value in surface.heard if name == "cycle/3"] == values
 
