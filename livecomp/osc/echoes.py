@@ -12,177 +12,14 @@ Until then something is held back, and is let go if no such proof comes:
 import itertools
 import math
 from collections import deque
-from collections.abc import Callable, Hashable
-from functools import partial
-from typing import NamedTuple
+from collections.abc import Hashable
 
 from livecomp.control.commands import Command, HoldCycle, Play, Stop, SwitchCycle
-from livecomp.runtime.clock import Clock, Timer
+from livecomp.osc.suspect import WINDOW_SECONDS, Action, Suspect, Told
+from livecomp.runtime.clock import Clock
 
-WINDOW_SECONDS = 0.5  # the longest that an echo may take
-_LANDING_SECONDS = 0.15  # the same, for a change that has landed, since people do ask for one again soon
-_JITTER_SECONDS = 0.04  # by which one echo may take longer than the one before
-_SILENCE_SECONDS = 2 * _JITTER_SECONDS
-_TRUST_SECONDS = 15.0
+_LANDING_SECONDS = 0.15  # the window for a change that has landed, since people do ask for one again soon
 _MAX_TOLD, _MAX_SENDERS = 256, 32  # for each subject
-
-Action = Callable[[], object]
-
-
-class _Told(NamedTuple):
-    number: int
-    when: float
-    command: Command
-    was_pending: bool
-
-
-class _Step(NamedTuple):
-    """Something that is held back, and the command that it carries out or tells of."""
-
-    command: Command
-    do: Action
-
-
-class _Sender:
-    """What is known of one sender, on one subject."""
-
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-        self.returned = -1  # the number of the last feedback that it seems to have sent back
-        self.has_echoed = False
-        self._verdict: Timer | None = None  # runs while it is under suspicion
-        self._commands: list[_Step] = []  # held back
-        self._feedback: list[_Step] = []  # held back
-        self._obeyed: Command | None = None  # a suspect whose feedback is yet to come
-        self._dropped: list[_Step] = []  # the commands that its last message seemed to prove echoes
-        self._trial_ends: float | None = None
-        self._needs_a_long_trial = False
-        self._acquittals = 0  # in a row
-        self._heard = self._trusted_until = -math.inf
-
-    @property
-    def holds_feedback(self) -> bool:
-        return bool(self._feedback)
-
-    @property
-    def is_trusted(self) -> bool:
-        """One that goes to and fro by itself is let be for a while, if it goes on."""
-        return self._clock.now() < self._trusted_until
-
-    def is_on_trial(self, command: Command, obey: Action) -> bool:
-        """Asked first for each of its messages. If so, the command has been obeyed.
-
-        After its echoes were dropped, a sender should fall silent. One that goes round again is tried: it is obeyed,
-        but gets no feedback. If it still goes on, it cannot be echoing. A sender that has never looked like an echo
-        before gets a short trial first, and only later one that outlasts any echo.
-        """
-        now = self._clock.now()
-        pause, self._heard, dropped, self._dropped = now - self._heard, now, self._dropped, []
-        if pause > WINDOW_SECONDS:
-            self._acquittals, self._trusted_until = 0, -math.inf
-        if dropped and dropped[0].command == command and pause < _SILENCE_SECONDS:
-            self._trial_ends = now + (WINDOW_SECONDS if self._needs_a_long_trial else _JITTER_SECONDS)
-        elif self._trial_ends is None:
-            return False
-        for step in (*dropped, _Step(command, obey)):
-            self._obeyed = step.command
-            step.do()
-        if now < self._trial_ends:
-            self._wait_for_verdict(now + _SILENCE_SECONDS, lambda: self._end_trial(self._feedback[-1:]))
-        else:
-            self._trusted_until = math.inf if self._needs_a_long_trial else now + _TRUST_SECONDS
-            self._needs_a_long_trial = True
-            self._end_trial(self._feedback)
-        return True
-
-    def _end_trial(self, feedback: list[_Step]) -> None:
-        self._close_case()
-        self._trial_ends = None
-        _do(feedback)
-
-    def _wait_for_verdict(self, deadline: float, verdict: Action) -> None:
-        if self._verdict:
-            self._verdict.cancel()
-        self._verdict = self._clock.call_at(deadline, verdict)
-
-    def _close_case(self) -> None:
-        if self._verdict:
-            self._verdict.cancel()
-        self._verdict = None
-        self.supersede()
-
-    def take_stock(self, expired: _Told | None, echoing_since: float) -> None:
-        """A sender that echoes other things is taken to echo this too, until it lets some feedback go by."""
-        if expired and expired.number > self.returned:
-            self.has_echoed = expired.when < echoing_since < math.inf
-        else:
-            self.has_echoed = self.has_echoed or echoing_since < math.inf
-
-    def let_pass(self, told: _Told) -> None:
-        self.returned, self.has_echoed = told.number, False
-
-    def suspect(self, told: _Told, latest: _Told, obey: Action, at_once: bool) -> None:
-        """It has repeated `told`. If that is an echo, the one of `latest` will take as long."""
-        self.returned = told.number
-        deadline = self._clock.now() + latest.when - told.when + _JITTER_SECONDS
-        self._wait_for_verdict(deadline, partial(self._acquit, latest))
-        if at_once:
-            self._obeyed = told.command
-            obey()
-        else:
-            self._commands.append(_Step(told.command, obey))
-
-    def convict(self, latest: _Told, obey: Action, at_once: bool) -> None:
-        """It has repeated the latest feedback, so any suspects before it were echoes.
-
-        A sender that goes to and fro in a steady rhythm looks the same, and is owed its feedback. So that is still
-        sent. If it comes back too, the commands are held back, and all is quiet.
-        """
-        commands, feedback = self._commands, self._feedback
-        if self._verdict:
-            self.has_echoed, self._acquittals = True, 0
-        else:  # It has sent back a lone change.
-            self._needs_a_long_trial = True
-        self.returned = latest.number
-        self._close_case()
-        _do(feedback)
-        if at_once:
-            obey()
-        elif commands:
-            self._dropped = [*commands, _Step(latest.command, obey)]
-
-    def _acquit(self, awaited: _Told) -> None:
-        """An echoing sender can be acquitted by mishap, so the trust that it earns is short at first."""
-        self.returned, self.has_echoed = awaited.number, False
-        self._acquittals += 1
-        if self._acquittals > 1:
-            self._trusted_until = self._clock.now() + min(2 ** (self._acquittals - 2), _TRUST_SECONDS)
-        held = self._feedback + self._commands
-        self._close_case()
-        _do(held)
-
-    def holds_back(self, command: Command, send: Action) -> bool:
-        if command != self._obeyed:
-            return False
-        self._obeyed = None
-        self._feedback.append(_Step(command, send))
-        return True
-
-    def give_way_to(self, command: Command) -> None:
-        """That one is surely meant. If a suspect has carried it out already, it will cause no feedback of its own."""
-        feedback = self._feedback
-        self.supersede()
-        if feedback and feedback[-1].command == command:
-            _do(feedback)
-
-    def supersede(self) -> None:
-        """There is a newer value, which nothing held back may replace."""
-        self._commands, self._feedback, self._obeyed = [], [], None
-
-
-def _do(steps: list[_Step]) -> None:
-    for step in steps:
-        step.do()
 
 
 class _Subject:
@@ -190,15 +27,15 @@ class _Subject:
 
     def __init__(self, clock: Clock, is_asked_for: bool) -> None:
         self._clock, self._numbers = clock, itertools.count()
-        self._told: deque[_Told] = deque(maxlen=_MAX_TOLD)
-        self._expired: _Told | None = None  # the last feedback that is too old to come back
-        self._senders: dict[Hashable, _Sender] = {}
+        self._told: deque[Told] = deque(maxlen=_MAX_TOLD)
+        self._expired: Told | None = None  # the last feedback that is too old to come back
+        self._senders: dict[Hashable, Suspect] = {}
         self._asked = clock.now() if is_asked_for else -math.inf  # when a command for it last came over OSC
 
     def record(self, command: Command, when: float, was_pending: bool) -> None:
-        self._told.append(_Told(next(self._numbers), max(when, self._clock.now()), command, was_pending))
+        self._told.append(Told(next(self._numbers), max(when, self._clock.now()), command, was_pending))
 
-    def _may_be_meant(self, told: _Told) -> bool:
+    def _may_be_meant(self, told: Told) -> bool:
         """Whether a sender that does not echo would be likely to repeat that feedback now."""
         if told.was_pending and self._asked < told.when:  # Else the echo of a seek would land again, on every line.
             return self._clock.now() - told.when > _LANDING_SECONDS
@@ -219,7 +56,7 @@ class _Subject:
         now = self._clock.now()
         while self._told and now - self._told[0].when > WINDOW_SECONDS:
             self._expired = self._told.popleft()
-        sender = self._senders.pop(who) if who in self._senders else _Sender(self._clock)
+        sender = self._senders.pop(who) if who in self._senders else Suspect(self._clock)
         self._senders[who] = sender
         if sender.is_on_trial(command, obey):
             return False
@@ -241,7 +78,7 @@ class _Subject:
                 each.give_way_to(command)
             obey()
         elif told is not self._told[-1]:
-            sender.suspect(told, self._told[-1], obey, at_once=may_be_meant)
+            sender.accuse(told, self._told[-1], obey, at_once=may_be_meant)
         else:
             sender.convict(told, obey, at_once=may_be_meant)
             return not self._may_be_meant(told)
