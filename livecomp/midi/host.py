@@ -8,6 +8,7 @@ is left to end its notes.
 import gc
 from collections.abc import Callable
 from functools import cache
+from types import SimpleNamespace
 from typing import assert_never
 
 from livecomp.midi.connection import Connection
@@ -20,6 +21,7 @@ from livecomp.music import midi
 from livecomp.runtime.helper_messages import SILENCE_LIMIT, Heartbeat, Perform
 from livecomp.system import priority, process
 from livecomp.system.channel import Bell, Channel
+from livecomp.system.imports import standing_in
 from livecomp.system.parent import channel_to_parent, first_orders
 from livecomp.system.time import now
 
@@ -30,7 +32,9 @@ _SEARCH_SECONDS = 1.0
 
 @cache
 def _decoder() -> Callable[[float, int, bytes], Received | None]:
-    from livecomp.midi.decoding import decode  # Without an input, importing mido would only delay the first note.
+    """Importing mido delays the first note. Most of that is its look-up of its own version, which is left out."""
+    with standing_in("mido.version", SimpleNamespace(version_info=None)):
+        from livecomp.midi.decoding import decode
 
     return decode
 
