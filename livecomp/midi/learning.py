@@ -65,7 +65,12 @@ class Learner:
             self.mapping, self._movement = self.mapping.without(bound), []
             self._on_change(f"{bound[0].control} no longer works {bound[0].target}.")
             return
-        self._bind(replace(bound[0], mode=mode) if mode else _binding(message, port if names_port else None, lesson))
+        if mode:
+            self._bind(replace(bound[0], mode=mode))
+        else:
+            # One that names the port would be more exact than the new one, and so would go on working.
+            self._before = self.mapping.without([binding for binding in bound if binding.input and not names_port])
+            self._bind(_binding(message, port if names_port else None, lesson))
         self._movement, self._is_mode_open, self._has_fine_half = [message], mode is None, False
 
     def _bind(self, binding: Binding) -> None:

@@ -175,6 +175,11 @@ def test_learning_passes_over_all_notes_off_releases_and_bank_select():
     assert desk.send("c0 07").got("preset") == ["study"]
 
 
+def test_a_control_that_was_learnt_among_several_can_be_taught_anew_alone():
+    desk = Desk(cc("hold/1", input="pads", channel=1)).learn("hold/2").turn(127, 0, 127)
+    assert desk.got("hold") == [(2, 1)]
+
+
 def test_unlearning_and_changing_a_mode():
     desk = Desk().learn("unlearn").send("90 24 40", "90 24 00", "90 24 40")
     desk.learn("momentary").send("90 3c 40", "90 3c 00", "90 3c 40", "90 3c 00")
