@@ -53,10 +53,13 @@ def test_twelve_hours_end_with_no_drift_and_no_hanging_note():
     assert not rig.left_sounding(show.do("stop").midi)
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 36))])
 def test_a_take_begun_at_any_moment_replays_as_the_same_notes(seed, monkeypatch):
     monkeypatch.setattr("livecomp.takes.recorder._MAX_BACKLOG", 10**6)  # Simulated time outruns any disk.
-    show, chance = Performance(seed=seed, clock_out=seed % 2 == 1, quantize=QUANTIZE[seed // 6]), random.Random(seed)
+    show, chance = (
+        Performance(seed=seed, clock_out=seed % 2 == 1, quantize=QUANTIZE[seed // 2 % 3]),
+        random.Random(seed),
+    )
     recorder = Recorder(show.conductor, Path("take.mid"))
     show.conductor.add_output(recorder)
     improvise(show, chance, 60 * (seed % 3))

@@ -37,7 +37,7 @@ def test_each_drawing_has_a_file_whatever_replaces_it():
             show.do("matrix/cell", 2, column, 1).wait(0.2)
         wanted.append(show.do("matrix/undo").view.feed.matrix)
         show.do(*replacing)
-    drawings.close()
+    show.wait(1)
     names = ("suyeonjang-matrix-1", "suyeonjang-matrix-2", "taryong-matrix-1", "study-matrix-1")
     assert [read_matrix(Path(f"kept/{name}.csv"), m.height) for name, m in zip(names, wanted, strict=True)] == wanted
     assert len(list(Path("kept").iterdir())) == 4

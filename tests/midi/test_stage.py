@@ -98,6 +98,7 @@ def test_a_leader_that_echoes_our_clock_is_still_followed(peer, start, udp):
     assert [beat for _, beat in udp.got("beat")] == [1, 2, 3, 4, 5, 6, 1]
 
 
+@pytest.mark.slow
 def test_clock_out_leaves_a_millisecond_after_each_cue_and_can_run_while_stopped(peer, start, udp):
     synth = peer("synth")
     player = start("--midi-out", "synth", "--clock-while-stopped", "--stopped", "--tempo", 240)

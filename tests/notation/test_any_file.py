@@ -10,8 +10,10 @@ import pytest
 
 import livecomp
 from livecomp import LivecompError
+from livecomp.control.scene_file import find_scene
 from livecomp.matrices.file import read_matrix
 from livecomp.midi.mapping import read_mapping
+from livecomp.screen.keymap import read_keys
 from livecomp.takes import command_list
 from tests import rig
 
@@ -77,6 +79,9 @@ def test_fuzzed_scores(ending, survivors):
 
 UMULSAI = json.dumps({"melody": "황{니} | 태 - 중", "controls": {"hwangPitch": "63", "tempoBpm": 60}})
 MAPPING = '{"format": "livecomp-mapping", "version": 1, "notes": {"36": "hold/1"}, "controls": {}}'
+BINDINGS = '{"format": "livecomp-mapping", "version": 2, "bindings": [{"source": "program", "target": "scene $"}]}'
+SCENE = '{"format": "livecomp-scene", "version": 1, "settings": {"tempo": 90}, "loop": [1, 4], "muted": [2]}'
+KEYS = '{"format": "livecomp-keymap", "version": 1, "layout": "azerty", "keys": {"f2": "x"}}'
 
 
 @pytest.mark.parametrize(
@@ -89,7 +94,10 @@ MAPPING = '{"format": "livecomp-mapping", "version": 1, "notes": {"36": "hold/1"
         ("a.csv", "cycle,1,2,3\nC1,1,0,x\nC2,0,,1\n", lambda path: read_matrix(path, 2), 150),
         ("a.json", '{"version": 1, "overlap": ["011", [1, 0, true]]}', lambda path: read_matrix(path, 2), 30),
         ("a.commands", "0 /tempo 90\n25/2 /cycle/3 0 # off\n", command_list.read_commands, 50),
-        ("a.map", MAPPING, read_mapping, 4),
+        ("a.map", MAPPING, lambda path: read_mapping(path).bindings, 4),
+        ("a.map", BINDINGS, lambda path: read_mapping(path).bindings, 4),
+        ("a.scene", SCENE, find_scene, 4),
+        ("a.keys", KEYS, lambda path: read_keys(str(path)), 4),
     ],
 )
 def test_fuzzed_text(name, sample, reader, survivors):

@@ -123,6 +123,7 @@ def test_an_echo_undoes_no_later_command(delay):
     assert surface.say("panic").settles() and surface.heard == [("play", 1), ("stop", 1)]
 
 
+@pytest.mark.slow
 def test_a_real_socket_that_returns_everything(play, udp):
     player = play("--osc-out", udp.port, "--midi-out", "none")
     udp.wait("note")

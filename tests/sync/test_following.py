@@ -135,7 +135,7 @@ def test_a_continue_while_running_or_the_present_position_changes_nothing(needle
     assert told.pulses(200, 120).show.timed == untold.pulses(200, 120).show.timed
 
 
-@pytest.mark.parametrize("seconds", [0.06, 0.3, 0.9])
+@pytest.mark.parametrize("seconds", [0.3, *(pytest.param(each, marks=pytest.mark.slow) for each in (0.06, 0.9))])
 @pytest.mark.parametrize("pace", [0, 0.3, 0.6, 0.85, 0.95])
 @pytest.mark.parametrize("steady", [0, 12])
 def test_pulses_that_trickle_in_after_a_stall_are_taken_back(seconds, pace, steady):
