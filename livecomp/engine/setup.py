@@ -43,7 +43,9 @@ def start_engine(
             scene = replace(scene, source="preset", matrix=None)
         source = scene.source if start.matrix is None else source
         # Its settings are among the options already.
-        engine.apply(SetScene(Path(str(start.scene)).stem, replace(scene, preset=None, settings={})), 0)
+        engine.apply(
+            SetScene(Path(str(start.scene)).name.removesuffix(".json"), replace(scene, preset=None, settings={})), 0
+        )
     chosen = engine.apply(ChooseSource(source), 0)
     view = engine.view()
     notices = [Notice(0, text) for text in (*remarks, _advice(view)) if text]

@@ -64,7 +64,7 @@ class MidiDesk:
         ports.on_control(work)
         self._cleanup.callback(controllers.close)
         if rig.wiring.feedback:
-            lights = Lights(self._conductor, ports, lambda: controllers.mapping)
+            lights = Lights(self._conductor, ports, lambda: controllers.mapping, is_recording)
             self._conductor.add_output(lights)
             ports.on_control(lights.receive)
             ports.on_feedback_port(lights.show_afresh)

@@ -87,30 +87,29 @@ class Controllers:
         # A pedal sends many values on its way down. A button that sends no release sends the same one again.
         was_down = message.source in ("cc", "bend") and before is not None and threshold <= before != value
         is_press = is_down and not was_down
+        follows_position = binding.mode == "momentary" or (binding.mode == "plain" and message.source in ("cc", "bend"))
         match target:
             case Knob() if binding.mode in ("relative", "relative-64"):
                 self._step(target, _steps(binding, value))
             case Knob():
                 if binding.mode == "plain" or self._picks_up(binding, target, message, before):
-                    self._submit(SetValue(target.setting, target.values[value]))
-            case OnOff() if binding.mode == "momentary" or (
-                binding.mode == "plain" and message.source in ("cc", "bend")
-            ):
+                    self._submit(SetValue(target.setting, target.values[value]), if_no_model=lambda: None)
+            case OnOff() if follows_position:
                 self._switch(target, is_down)
             case OnOff():
                 if is_press:
                     self._switch(target, not self._is_on(target))
             case Press():
-                if is_press or (is_down and binding.mode == "plain" and message.source == "cc"):
+                if is_press or (is_down and message.source == "cc"):
                     self._submit(target.command)
             case Numbered():
                 self._submit(target.command(value))
             case _:
                 assert_never(target)
 
-    def _submit(self, command: PerformerCommand, if_no_model: Callable[[], None] = lambda: None) -> None:
+    def _submit(self, command: PerformerCommand, if_no_model: Callable[[], None] | None = None) -> None:
         def refuse(error: LivecompError) -> None:
-            if isinstance(error, NoModelError):  # A knob passes such generators on its way to others.
+            if if_no_model and isinstance(error, NoModelError):  # A knob passes such generators on its way to others.
                 if_no_model()
             else:
                 self._conductor.complain(command.address, str(error))

@@ -12,7 +12,7 @@ from livecomp.midi.ports import MidiPorts
 from livecomp.music import midi
 from livecomp.runtime.conductor import Conductor
 
-_DELAY_SECONDS = 0.01  # Changes are gathered for so long, and then told together, away from any note's moment.
+_DELAY_SECONDS = 0.01  # Changes are gathered for so long, and then told together.
 _TOUCH_SECONDS = 0.3  # A fader that was moved this recently is in someone's hand, and must not be pushed.
 
 _Lamp = tuple[str, int, int]  # a source, a channel and a number
@@ -36,19 +36,18 @@ class Lights:
     name = "The controllers' feedback"
     lead = 0.0
 
-    def __init__(self, conductor: Conductor, ports: MidiPorts, mapping: Callable[[], Mapping]) -> None:
-        self._conductor, self._ports, self._mapping = conductor, ports, mapping
+    def __init__(
+        self, conductor: Conductor, ports: MidiPorts, mapping: Callable[[], Mapping], is_recording: Callable[[], bool]
+    ) -> None:
+        self._conductor, self._ports, self._mapping, self._is_recording = conductor, ports, mapping, is_recording
         self._shown: dict[int, dict[_Lamp, int]] = {slot: {} for slot in ports.wiring.feedback}
         self._touched: dict[_Lamp, float] = {}
-        self._is_recording = self._is_due = False
+        self._is_due = False
         self._update_soon()
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
-        for event in events:
-            if type(event) is Changed and isinstance(event.command, Record):
-                self._is_recording = event.command.on
-            if type(event) is Changed or type(event) is Notice:  # A notice may tell of a change to the map.
-                self._update_soon()
+        if any(isinstance(event, Changed | Notice) for event in events):  # A notice may tell of a change to the map.
+            self._update_soon()
 
     def show_afresh(self, slot: int) -> None:
         """The device there has just been connected."""
@@ -71,7 +70,7 @@ class Lights:
 
     def _update(self) -> None:
         self._is_due, view = False, self._conductor.view()
-        state = {*view.as_commands(), RecallScene(view.scene), Record(self._is_recording)}
+        state = {*view.as_commands(), RecallScene(view.scene), Record(self._is_recording())}
         for slot, before in self._shown.items():
             levels, messages = dict.fromkeys(before, 0), []  # A control that has been unlearnt goes dark.
             in_hand = set()

@@ -114,10 +114,8 @@ class MidiPorts:
         parts = []
         for wish, port in zip(self._orders.wishes, self.status.ports, strict=True):
             if wish.name:
-                arrow, name = (
-                    "→" if wish.is_output else "←",
-                    printable(wish.found.name if wish.found else wish.name, 60),
-                )
+                arrow = "→" if wish.is_output else "←"
+                name = printable(wish.found.name if wish.found else wish.name, 60)
                 parts.append(f"{arrow} {name} ({port.trouble})" if port.trouble else f"{arrow} {name}")
         if len(parts) > 2:  # There is no room for all, so those in trouble come first.
             parts.sort(key=lambda part: not part.endswith("(lost)"))

@@ -110,6 +110,10 @@ def test_programs_and_the_bend_are_sources_and_any_command_is_a_target():
     assert len(desk.show.problems) == 1 and "No scene is named 'song 4'" in desk.show.problems[0]
 
 
+def test_a_button_for_a_generator_with_no_model_says_so():
+    assert "no b model" in Desk(cc("generator b")).turn(127).show.problems[0]
+
+
 def test_the_most_exact_binding_counts():
     desk = Desk(cc("hold/1"), cc("hold/2", channel=2), cc("hold/3", input="KEYS"))
     desk.send("b0 10 7f", "b1 10 7f").send("b1 10 7f", port="my keys:out")
