@@ -62,7 +62,7 @@ def main():
             time.sleep(8)
             beats = np.diff([when for when, _ in udp.timed("beat") if when > began - 1])
             report(f"Worst beat with the screen {what}", np.abs(beats - 60 / 86).max() * 1000, "ms")
-        os.write(player.master, b"q")
+        os.write(player.master, b"qq")
 
 
 if __name__ == "__main__":

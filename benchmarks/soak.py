@@ -45,7 +45,7 @@ def under_flood(minutes):
             packets, udp.packets = udp.packets, []
             beats += [when for when, packet in packets if packet.startswith(b"/livecomp/beat")]
             memory.append([process.memory_info().rss / 1e6 for process in (engine_of(player), *player.helpers())])
-        os.write(player.master, b"q")
+        os.write(player.master, b"qq")
         player.process.wait(10)
         time.sleep(0.5)
         offsets = (np.array(beats) - np.arange(len(beats)) / 4) * 1000

@@ -34,7 +34,7 @@ def test_on_windows_the_first_command_sounds_and_says_how_to_reach_a_daw(elsewhe
     os.write(player.master, b"\r")
     synth.wait(2)
     helpers = player.helpers()
-    os.write(player.master, b"q")
+    os.write(player.master, b"qq")
     assert player.process.wait(30) == 0
     rig.wait_for(lambda: all(map(rig.is_gone, helpers)) and not rig.left_sounding(synth.messages, strict=False))
     assert len(helpers) == 3 and udp.got("note") and b"Traceback" not in player.shown
