@@ -4,6 +4,7 @@ A command's tag is its OSC address, and its docstring is its line in the manual.
 with the kind of value that `parsing` checks it against. Cycles and columns count from 1, as users see them.
 """
 
+from collections.abc import Hashable
 from fractions import Fraction
 from typing import Annotated, Any, Generic, TypeVar
 
@@ -39,6 +40,13 @@ class Command(msgspec.Struct, frozen=True):
         for field in msgspec.structs.astuple(self):
             values += field if isinstance(field, tuple) else [field]
         return tuple(as_value(value) for value in values if value is not None)
+
+    @property
+    def subject(self) -> Hashable:
+        """What it sets. Of two commands with the same subject, the later one undoes the earlier."""
+        if isinstance(self, SwitchCycle | HoldCycle):
+            return self.address, self.cycle
+        return "transport" if isinstance(self, Play | Stop) else self.address
 
     @property
     def in_words(self) -> str:

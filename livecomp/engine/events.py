@@ -70,6 +70,10 @@ class Waiting(Event, frozen=True):
 
     changes: tuple[Command, ...]
 
+    @property
+    def in_words(self) -> str:
+        return ", ".join(change.in_words for change in self.changes)
+
 
 class Queued(Event, frozen=True):
     """The number of streamed columns that are waiting has changed."""

@@ -12,7 +12,7 @@ from livecomp.engine.drawing import Drawing, Edit, SavedMatrix, save_matrix
 from livecomp.engine.library import Library
 from livecomp.engine.saved import Count, Saved, SavedColumn, load_column, save_column
 from livecomp.engine.upload import SavedUpload, Upload
-from livecomp.engine.view import FeedView
+from livecomp.engine.view import FeedView, switches_of
 from livecomp.errors import LivecompError
 from livecomp.matrices.sources import Source
 from livecomp.matrices.variations import METHODS
@@ -162,7 +162,7 @@ class Feed:
         """Take the switches, loop, source and matrix of a scene that fits the preset. The column stays, if it can."""
         if scene.matrix and (drawn := self._library.drawn(scene.matrix)) != self.drawing.matrix:
             self.drawing = Drawing(drawn)
-        self.muted, self.held = (mask_of(cycle - 1 for cycle in cycles) for cycles in (scene.muted, scene.held))
+        self.muted, self.held = switches_of(scene)
         self._settings = settings
         self.select(scene.source)
         self._set_loop(*(scene.loop or (None, None)))

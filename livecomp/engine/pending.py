@@ -4,10 +4,11 @@ from collections.abc import Callable, Hashable
 from fractions import Fraction
 from typing import Self
 
-from livecomp.control.commands import ChoosePreset, HoldCycle, Quantized, SetScene, SwitchCycle
+from livecomp.control.commands import Quantized
 from livecomp.control.parsing import parse
 from livecomp.control.values import Value
 from livecomp.engine.events import Event, Problem, Waiting
+from livecomp.engine.pieces import PieceChange
 from livecomp.engine.saved import Saved
 from livecomp.errors import LivecompError
 from livecomp.music.time import NEVER, Ticks, to_jeonggan, to_ticks
@@ -21,10 +22,8 @@ class SavedPending(Saved, frozen=True, kw_only=True):
 
 
 def _subject(change: Quantized) -> Hashable:
-    """What it changes. A second change of the same thing replaces the first."""
-    if isinstance(change, SwitchCycle | HoldCycle):
-        return change.address, change.cycle
-    return "piece" if isinstance(change, ChoosePreset | SetScene) else change.address
+    """A second change of the same subject replaces the first. Presets and scenes count as one."""
+    return "piece" if isinstance(change, PieceChange) else change.subject
 
 
 class Pending:

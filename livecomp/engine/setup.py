@@ -42,10 +42,8 @@ def start_engine(
         if custom:
             scene = replace(scene, source="preset", matrix=None)
         source = scene.source if start.matrix is None else source
-        # Its settings are among the options already.
-        engine.apply(
-            SetScene(Path(str(start.scene)).name.removesuffix(".json"), replace(scene, preset=None, settings={})), 0
-        )
+        name = Path(str(start.scene)).name.removesuffix(".json")
+        engine.apply(SetScene(name, replace(scene, preset=None, settings={})), 0)  # Its settings are among the options.
     chosen = engine.apply(ChooseSource(source), 0)
     view = engine.view()
     notices = [Notice(0, text) for text in (*remarks, _advice(view)) if text]

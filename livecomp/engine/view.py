@@ -17,6 +17,11 @@ from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
 
 
+def switches_of(scene: Scene) -> tuple[Column, Column]:
+    """Its muted rows and its held ones."""
+    return mask_of(cycle - 1 for cycle in scene.muted), mask_of(cycle - 1 for cycle in scene.held)
+
+
 class FeedView(msgspec.Struct, frozen=True, kw_only=True):
     """Rows and columns count from 0."""
 
@@ -36,8 +41,13 @@ class FeedView(msgspec.Struct, frozen=True, kw_only=True):
     def hold_command(self, row: int) -> Command:
         return commands.HoldCycle(row + 1, on=has_row(self.held, row))
 
+    @property
+    def loop_columns(self) -> tuple[int, int] | None:
+        """Counted from 1, as users see them."""
+        return self.loop and (self.loop[0] + 1, self.loop[1] + 1)
+
     def loop_command(self) -> Command:
-        return commands.Loop(self.loop[0] + 1, self.loop[1] + 1) if self.loop else commands.Loop()
+        return commands.Loop(*(self.loop_columns or ()))
 
     def holds(self, change: Command) -> bool:
         """Whether it is a switch or a loop that would change nothing."""
@@ -102,7 +112,7 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
                 case commands.ChoosePreset():
                     muted = held = 0
                 case commands.SetScene(scene=scene):
-                    muted, held = (mask_of(cycle - 1 for cycle in cycles) for cycles in (scene.muted, scene.held))
+                    muted, held = switches_of(scene)
         return muted, held
 
     def as_scene(self) -> Scene:
@@ -115,7 +125,7 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
             settings={name: values[name] for name in SCENE_SETTINGS if values[name] is not None},
             muted=tuple(row + 1 for row in bits(feed.muted)),
             held=tuple(row + 1 for row in bits(feed.held)),
-            loop=feed.loop and (feed.loop[0] + 1, feed.loop[1] + 1),
+            loop=feed.loop_columns,
             source=feed.source,
             matrix=drawn,
         )

@@ -85,7 +85,7 @@ class Observer:
             jeonggan=self._jeonggan,
             muted=list(bits(feed.muted)),
             held=list(bits(feed.held)),
-            loop=feed.loop and (feed.loop[0] + 1, feed.loop[1] + 1),
+            loop=feed.loop_columns,
             scene=view.scene,
             pending=[change.in_words for change in view.pending[:_PENDING]],
             coming_muted=list(bits(coming_muted)),

@@ -56,8 +56,8 @@ class Printer:
                     command=ChoosePreset() | RecallScene() | SetValue(Settings.generator | Settings.seed) as command
                 ):
                     self._say(_NEWS, printable(f"The {command.address} is now {command.args[0]}."))
-                case Waiting(changes=changes) if changes:
-                    self._say(_NEWS, printable(f"Pending: {', '.join(change.in_words for change in changes)}."))
+                case Waiting() if event.changes:
+                    self._say(_NEWS, printable(f"Pending: {event.in_words}."))
                 case Problem() | Notice():
                     self._say(_NEWS, printable(event.message))
 

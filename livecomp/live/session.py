@@ -184,11 +184,8 @@ class _Session:
         )
 
     def _connections(self) -> Connections:
-        midi, server, listeners = (
-            self._midi and self._midi.ports,
-            self._server,
-            self._osc.listeners if self._osc else [],
-        )
+        midi = self._midi.ports if self._midi else None
+        server, listeners = self._server, self._osc.listeners if self._osc else []
         listening = f"← {server.address[1]}" if server else ""
         sending = " ".join(f"→ {port}" for _, port in listeners[:2]) + ("…" if len(listeners) > 2 else "")
         status = {"MIDI": midi.describe() if midi else "off", "OSC": f"{listening} {sending}".strip() or "off"}

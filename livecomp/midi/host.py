@@ -124,7 +124,7 @@ class Host:
         for data in messages:
             connection.send(now(), data)
             self._echoes.lit(data, now())
-            if midi.is_note_on(data) and data[2]:
+            if midi.is_note_on(data) and not midi.is_release(data):
                 self._lit.add((slot, data[:2] + b"\0"))
 
     def _pick(self, slot: int, wish: Wish) -> None:

@@ -89,7 +89,7 @@ class Lights:
     def _lamps(self, slot: int) -> Iterator[tuple[_Lamp, Binding]]:
         """The most exact binding of a control comes last."""
         wiring = self._ports.wiring
-        bindings = sorted(self._mapping().bindings, key=lambda each: (bool(each.input), bool(each.channel)))
+        bindings = sorted(self._mapping().bindings, key=lambda each: each.exactness)
         for source in wiring.feedback[slot]:
             port, channels = self._ports.name_of(source), wiring.channels[source]
             for binding in bindings:

@@ -45,6 +45,11 @@ class Binding(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, for
         words += [f"on channel {self.channel}"] if self.channel else []
         return " ".join(words + ([f"of {quoted(self.input)}"] if self.input else []))
 
+    @property
+    def exactness(self) -> tuple[bool, bool]:
+        """Of several bindings that fit a control, the one for which this is greatest counts."""
+        return self.input is not None, self.channel is not None
+
     def is_for_port(self, port: str) -> bool:
         return self.input is None or self.input.casefold() in port.casefold()
 
@@ -62,7 +67,7 @@ class Mapping:
     def __init__(self, bindings: list[Binding]) -> None:
         self.bindings = bindings
         self._by_number: dict[tuple[Source, int | None], list[Binding]] = {}
-        for binding in sorted(bindings, key=lambda each: (each.input is None, each.channel is None)):
+        for binding in sorted(bindings, key=lambda each: each.exactness, reverse=True):
             self._by_number.setdefault((binding.source, binding.number), []).append(binding)
 
     def matching(self, message: Control, port: str) -> list[Binding]:

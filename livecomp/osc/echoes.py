@@ -14,7 +14,7 @@ import math
 from collections import deque
 from collections.abc import Hashable
 
-from livecomp.control.commands import Command, HoldCycle, Play, Stop, SwitchCycle
+from livecomp.control.commands import Command, Play
 from livecomp.osc.suspect import WINDOW_SECONDS, Action, Suspect, Told
 from livecomp.runtime.clock import Clock
 
@@ -95,16 +95,16 @@ class Echoes:
         self._latest: Command | None = None  # that was received
 
     def _subject(self, command: Command) -> _Subject:
-        key = _key(command)
+        key = command.subject
         if key not in self._subjects:
             self._subjects[key] = _Subject(
-                self._clock, is_asked_for=self._latest is not None and _key(self._latest) == key
+                self._clock, is_asked_for=self._latest is not None and self._latest.subject == key
             )
         return self._subjects[key]
 
     def receive(self, sender: Hashable, address: str, command: Command, obey: Action) -> None:
         """Has `obey` called now, later or never."""
-        self._latest, subject = command, self._subjects.get(_key(command))
+        self._latest, subject = command, self._subjects.get(command.subject)
         who = sender, address.count("/")  # Each form of a switch's address has an echo of its own.
         if subject is None:
             obey()
@@ -128,9 +128,3 @@ class Echoes:
     def record(self, command: Command, when: float = -math.inf, was_pending: bool = False) -> None:
         """That feedback is being sent, at that time or else now."""
         self._subject(command).record(command, when, was_pending)
-
-
-def _key(command: Command) -> Hashable:
-    if isinstance(command, SwitchCycle | HoldCycle):
-        return command.address, command.cycle
-    return Play if isinstance(command, Play | Stop) else command.address

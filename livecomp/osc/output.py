@@ -29,10 +29,6 @@ def feedback(command: Command) -> Iterator[bytes]:
         yield build(f"{command.address}/{command.cycle}", command.args[1:])
 
 
-def pending_packet(changes: Sequence[Command]) -> bytes:
-    return build("pending", (len(changes), ", ".join(change.in_words for change in changes)))
-
-
 def error_packet(problem: Problem) -> bytes:
     address = problem.name if problem.name.startswith("/") else f"{PREFIX}/{problem.name}"
     return build(
@@ -89,7 +85,7 @@ class OscOutput:
             elif type(event) is Applied and isinstance(event.command, Panic):
                 self.echoes.notice_panic()
             elif type(event) is Waiting:
-                news.append(pending_packet(event.changes))
+                news.append(build("pending", (len(event.changes), event.in_words)))
             elif type(event) is Queued:
                 news.append(build("matrix/queued", (event.count,)))
             elif type(event) is Problem:

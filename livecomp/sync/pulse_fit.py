@@ -53,8 +53,7 @@ class PulseFit:
         """When this pulse would have come without jitter, and how many before it turn out to have been lost.
 
         The count is negative if lost pulses turn up after all, or if pulses came twice, as when a JACK cycle overruns.
-        Pulses come in
-        batches `grain` seconds apart, as JACK hands them over once a period.
+        Pulses come in batches `grain` seconds apart, as JACK hands them over once a period.
         """
         is_break = time - self._smoothed > _STALL * self.period and not self._doubtful
         if not self._stall and is_break and self.counts_the_missing(grain):
