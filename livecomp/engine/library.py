@@ -87,11 +87,7 @@ class Library:
         return self._matrices.get(key, lambda: new_matrix(*key).with_columns_ready())
 
     def drawn(self, drawn: Drawn) -> Matrix:
-        def make() -> Matrix:
-            rows = tuple(tuple((first - 1, last) for first, last in row) for row in drawn.rows)
-            return Matrix(drawn.columns, rows).with_columns_ready()
-
-        return self._matrices.get(drawn, make)
+        return self._matrices.get(drawn, lambda: Matrix.from_spans(drawn.rows, drawn.columns).with_columns_ready())
 
     def scene(self, name: str) -> Scene:
         """What `open_scene` last found."""

@@ -116,10 +116,7 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
         return muted, held
 
     def as_scene(self) -> Scene:
-        feed, values, drawn = self.feed, self.settings.by_name(), None
-        if feed.custom:
-            rows = tuple(tuple((first + 1, end) for first, end in blocks) for blocks in feed.custom.blocks)
-            drawn = Drawn(feed.custom.width, rows)
+        feed, values = self.feed, self.settings.by_name()
         return Scene(
             preset=self.preset.name,
             settings={name: values[name] for name in SCENE_SETTINGS if values[name] is not None},
@@ -127,7 +124,7 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
             held=tuple(row + 1 for row in bits(feed.held)),
             loop=feed.loop_columns,
             source=feed.source,
-            matrix=drawn,
+            matrix=Drawn(feed.custom.width, feed.custom.spans) if feed.custom else None,
         )
 
     def setting_commands(self) -> list[Command]:

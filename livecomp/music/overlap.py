@@ -73,6 +73,15 @@ class Matrix:
                 before = column
         return cls(len(columns), tuple(map(tuple, rows)))
 
+    @classmethod
+    def from_spans(cls, rows: Iterable[Iterable[tuple[int, int]]], width: int) -> "Matrix":
+        return cls(width, tuple(tuple((first - 1, last) for first, last in row) for row in rows))
+
+    @property
+    def spans(self) -> tuple[tuple[tuple[int, int], ...], ...]:
+        """The blocks as users' files hold them: each one's first column and its last, counted from 1."""
+        return tuple(tuple((first + 1, end) for first, end in blocks) for blocks in self.blocks)
+
     @property
     def height(self) -> int:
         return len(self.blocks)

@@ -73,7 +73,7 @@ def write_preset(preset: Preset, path: Path, make_folder: bool = False) -> None:
         ],
         cycles=[_Cycle(c.nodes, str(c.birth), str(c.death), c.edges) for c in preset.cycles],
         merges=[str(merge) for merge in preset.merges],
-        overlap=[[(first + 1, end) for first, end in blocks] for blocks in preset.matrix.blocks],
+        overlap=[list(row) for row in preset.matrix.spans],
         column_kinds=[
             _Kind([row + 1 for row in bits(column)], node, count)
             for (column, node), count in preset.column_kinds.items()
@@ -125,6 +125,6 @@ def _preset(body: _File) -> Preset:
         ),
         cycles=tuple(Cycle(c.nodes, _fraction(c.birth), _fraction(c.death), c.edges) for c in body.cycles),
         merges=tuple(map(_fraction, body.merges)),
-        matrix=Matrix(body.notes, tuple(tuple((a - 1, b) for a, b in row) for row in body.overlap)),
+        matrix=Matrix.from_spans(body.overlap, body.notes),
         column_kinds={(mask_of(c - 1 for c in k.cycles), k.node): k.count for k in body.column_kinds},
     )
