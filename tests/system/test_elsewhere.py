@@ -33,6 +33,7 @@ def test_on_windows_the_first_command_sounds_and_says_how_to_reach_a_daw(elsewhe
     rig.wait_for(lambda: b"synth:in" in player.shown)
     os.write(player.master, b"\r")
     synth.wait(2)
+    rig.wait_for(lambda: udp.got("note"))  # Those two may have been the drum's, under one long note of the melody.
     helpers = player.helpers()
     os.write(player.master, b"qq")
     assert player.process.wait(30) == 0
