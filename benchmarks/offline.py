@@ -102,9 +102,9 @@ def write_humdrum(melody):
 
 
 def scaling():
-    from livecomp.notation.musicxml_writer import write_musicxml
-    from livecomp.notation.note_table import write_note_table
-    from livecomp.notation.typed import write_typed
+    from livecomp.notation.jeongganbo.typed import write_typed
+    from livecomp.notation.staff.musicxml_writer import write_musicxml
+    from livecomp.notation.tables.note_table import write_note_table
 
     for ending, write, most in (
         ("mid", None, 200_000),

@@ -8,9 +8,9 @@ from livecomp.engine.events import Event, Step, new_value
 from livecomp.errors import LivecompError
 from livecomp.music.melody import Melody, Note, tidy
 from livecomp.music.time import to_jeonggan
-from livecomp.notation.musicxml_writer import write_musicxml
-from livecomp.notation.note_table import write_note_table
-from livecomp.notation.typed import write_typed
+from livecomp.notation.jeongganbo.typed import write_typed
+from livecomp.notation.staff.musicxml_writer import write_musicxml
+from livecomp.notation.tables.note_table import write_note_table
 from livecomp.preset.model import Preset
 
 

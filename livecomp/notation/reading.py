@@ -8,20 +8,20 @@ from pathlib import Path
 
 from livecomp.errors import LivecompError, printable
 from livecomp.music.melody import Melody
-from livecomp.notation.jeongganbo import plain
-from livecomp.notation.position_coded import is_position_coded, read_position_coded
+from livecomp.notation.jeongganbo.position_coded import is_position_coded, read_position_coded
+from livecomp.notation.jeongganbo.sheet import plain
+from livecomp.notation.jeongganbo.typed import read_typed
 from livecomp.notation.request import Request
-from livecomp.notation.typed import read_typed
 from livecomp.storage.files import decode, read_bytes
 
 # File endings; the reader; whether it takes text rather than bytes; the options that it heeds.
 _READERS = (
-    ((".mid", ".midi", ".kar", ".rmi", ".smf"), "midi_reader:read_midi", False, ("beat", "grid")),
-    ((".musicxml", ".xml", ".mxl"), "musicxml_reader:read_musicxml", False, ("beat",)),
-    ((".abc",), "abc_reader:read_abc", True, ("beat",)),
-    ((".krn", ".kern"), "humdrum_reader:read_humdrum", True, ("beat",)),
-    ((".csv", ".tsv"), "note_table:read_note_table", True, ()),
-    ((".json",), "typed:read_umulsai", True, ()),
+    ((".mid", ".midi", ".kar", ".rmi", ".smf"), "midi.reader:read_midi", False, ("beat", "grid")),
+    ((".musicxml", ".xml", ".mxl"), "staff.musicxml_reader:read_musicxml", False, ("beat",)),
+    ((".abc",), "staff.abc_reader:read_abc", True, ("beat",)),
+    ((".krn", ".kern"), "staff.humdrum_reader:read_humdrum", True, ("beat",)),
+    ((".csv", ".tsv"), "tables.note_table:read_note_table", True, ()),
+    ((".json",), "jeongganbo.typed:read_umulsai", True, ()),
     ((".txt", ".jgb", ""), "reading:read_jeongganbo", True, ()),
 )
 

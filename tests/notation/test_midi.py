@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import livecomp
-from livecomp.notation.quantize import quantize, top_voice
+from livecomp.notation.midi.quantize import quantize, top_voice
 from tests import rig
 from tests.making import plain, write_midi
 

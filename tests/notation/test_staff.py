@@ -9,7 +9,7 @@ import pytest
 
 import livecomp
 from livecomp.music.melody import tidy
-from livecomp.notation.musicxml_writer import write_musicxml
+from livecomp.notation.staff.musicxml_writer import write_musicxml
 from tests import rig
 from tests.making import plain
 

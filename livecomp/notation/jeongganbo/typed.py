@@ -13,7 +13,7 @@ from livecomp.music.melody import Melody
 from livecomp.music.pitch import HWANG, korean_name
 from livecomp.music.symbols import NOTE_SYMBOLS, ORNAMENTS, TYPED_NAMES
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
-from livecomp.notation.jeongganbo import MAX_CELL, PITCHES, REST_NAMES, Sheet, numbered_lines, plain
+from livecomp.notation.jeongganbo.sheet import MAX_CELL, PITCHES, REST_NAMES, Sheet, numbered_lines, plain
 from livecomp.notation.layout import by_jeonggan
 from livecomp.notation.request import Request
 

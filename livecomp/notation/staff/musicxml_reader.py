@@ -13,7 +13,7 @@ from xml.parsers import expat
 from livecomp.errors import LivecompError
 from livecomp.music.melody import Melody, check_count
 from livecomp.notation.request import Request
-from livecomp.notation.staff import SECTION_BARS, Staff, check_signatures, quiet_music21
+from livecomp.notation.staff.staff import SECTION_BARS, Staff, check_signatures, quiet_music21
 from livecomp.storage.files import MAX_BYTES, decode
 
 _MAX_ELEMENTS = 4_000_000

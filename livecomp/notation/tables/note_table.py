@@ -12,7 +12,7 @@ from livecomp.music.limits import MAX_NOTES
 from livecomp.music.melody import Melody, Note, check_count, tidy
 from livecomp.music.pitch import HWANG
 from livecomp.music.time import parse_fraction
-from livecomp.notation.jeongganbo import PITCHES, REST_NAMES
+from livecomp.notation.jeongganbo.sheet import PITCHES, REST_NAMES
 from livecomp.notation.request import Request
 from livecomp.storage import tables
 

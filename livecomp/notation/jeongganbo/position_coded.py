@@ -8,7 +8,7 @@ from functools import cache
 from livecomp.errors import LivecompError
 from livecomp.music.melody import Melody
 from livecomp.music.symbols import NOTE_SYMBOLS, ORNAMENTS
-from livecomp.notation.jeongganbo import MAX_JEONGGAN, PITCHES, REST_NAMES, Sheet, numbered_lines
+from livecomp.notation.jeongganbo.sheet import MAX_JEONGGAN, PITCHES, REST_NAMES, Sheet, numbered_lines
 from livecomp.notation.request import Request
 
 # A row's start and length, and the positions of its left, middle and right.

@@ -8,8 +8,8 @@ from livecomp.errors import LivecompError
 from livecomp.music.limits import MAX_METER
 from livecomp.music.melody import Melody, check_count, tidy
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
-from livecomp.notation import smf
-from livecomp.notation.quantize import quantize, top_voice
+from livecomp.notation.midi import smf
+from livecomp.notation.midi.quantize import quantize, top_voice
 from livecomp.notation.request import Request
 
 T = TypeVar("T")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from livecomp.music.melody import Note
-from livecomp.notation.smf import Played
+from livecomp.notation.midi.smf import Played
 
 Floats = NDArray[np.float64]
 

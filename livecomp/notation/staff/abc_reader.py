@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from livecomp.errors import LivecompError
 from livecomp.music.melody import Melody, Note
-from livecomp.notation.abc_spelling import Speller
 from livecomp.notation.request import Request
-from livecomp.notation.staff import SECTION_BARS, Staff, check_signatures, quiet_music21
+from livecomp.notation.staff.abc_spelling import Speller
+from livecomp.notation.staff.staff import SECTION_BARS, Staff, check_signatures, quiet_music21
 
 _FIELD = re.compile(r"[A-Za-z+]:(?!\|)")
 _INLINE_FIELD = re.compile(r"\[([A-Za-z]:[^\[\]]*)\]")

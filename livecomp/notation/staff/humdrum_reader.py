@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from livecomp.errors import LivecompError
 from livecomp.music.melody import Melody, check_count
 from livecomp.notation.request import Request
-from livecomp.notation.staff import SECTION_BARS, Staff, check_signatures, quiet_music21
+from livecomp.notation.staff.staff import SECTION_BARS, Staff, check_signatures, quiet_music21
 
 
 def _sections(lines: list[str]) -> Iterator[list[str]]:

@@ -12,7 +12,7 @@ from fractions import Fraction
 from livecomp.errors import LivecompError, quoted
 from livecomp.music.melody import check_count
 from livecomp.notation.request import Request
-from livecomp.notation.staff import Omissions
+from livecomp.notation.staff.staff import Omissions
 
 _LONGEST_BAR = 24  # characters; fewer, on a line with no bar line, are taken for a bar that goes on
 _LENGTH = r"\d{0,4}(?:/\d{1,4}|/{0,6})"

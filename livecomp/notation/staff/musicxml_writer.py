@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from livecomp.errors import LivecompError, printable
 from livecomp.music.melody import Melody
 from livecomp.notation.layout import Piece, by_jeonggan
-from livecomp.notation.spelling import Speller, best_key
+from livecomp.notation.staff.spelling import Speller, best_key
 
 _TYPES = ("whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th", "512th", "1024th")
 # Written values in quarter notes, longest first: their type, and whether they are dotted.

@@ -1,0 +1,1 @@
+"""Jeongganbo, the Korean notation with a square for each beat."""

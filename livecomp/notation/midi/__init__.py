@@ -1,0 +1,1 @@
+"""MIDI files, and the transcription of played notes."""

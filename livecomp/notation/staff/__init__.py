@@ -1,0 +1,1 @@
+"""Staff notation: MusicXML, ABC and Humdrum."""
