@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
+from typing import TypeVar, get_args
 
 from livecomp.control.options import read_options
 from livecomp.control.parameters import Settings
@@ -27,6 +28,7 @@ __all__ = ["LivecompError", "Melody", "Note", "PlayedNote", "Preset"]
 __all__ += ["analyze", "generate", "load", "read", "render", "save"]
 
 AnyPath = str | os.PathLike[str]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -51,18 +53,39 @@ def _fraction(name: str, value: Fraction | float | str | None) -> Fraction | Non
     return number.limit_denominator(100)
 
 
+def _one_of(name: str, value: str | None, choices: tuple[T, ...]) -> T | None:
+    chosen = next((choice for choice in choices if choice == value), None)
+    if chosen is None and value is not None:
+        raise LivecompError(f"The option {name} must be {' or '.join(map(str, choices))}, not {quoted(value)}.")
+    return chosen
+
+
 def read(
     path: AnyPath,
     *,
     part: str | int | None = None,
     beat: Fraction | float | str | None = None,
     grid: Fraction | float | str | None = None,
+    repeats: str | None = None,
+    staccato: str | None = None,
 ) -> Melody:
-    """Read one part of a score. `beat` is quarter notes to a jeonggan; `grid` is in jeonggan."""
-    from livecomp.notation.reading import read_score
+    """Read one part of a score. `beat` is quarter notes to a jeonggan; `grid` is in jeonggan.
 
-    label = None if part is None else str(part)
-    return read_score(Path(path), label, _fraction("beat", beat), _fraction("grid", grid))
+    `repeats` is "played", the default, or "written". `staccato` is "notes" or "rests": whether a MIDI note that is
+    held short lasts until the next, or has a rest after it. By default each is judged by the notes around it.
+    """
+    from livecomp.notation.reading import read_score
+    from livecomp.notation.request import Repeats, Request, Staccato
+
+    request = Request(
+        Path(path),
+        part=None if part is None else str(part),
+        beat=_fraction("beat", beat),
+        grid=_fraction("grid", grid),
+        repeats=_one_of("repeats", repeats, get_args(Repeats)),
+        staccato=_one_of("staccato", staccato, get_args(Staccato)),
+    )
+    return read_score(request)
 
 
 def _jeonggan(value: object) -> Fraction:

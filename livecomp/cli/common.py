@@ -33,6 +33,14 @@ score_options = options(
     click.option("--part", metavar="NAME|N", help="The part of a score to read."),
     click.option("--beat", metavar="QUARTERS", help="Quarter notes to a jeonggan, such as 3/2."),
     click.option("--grid", metavar="JEONGGAN", help="The grid that a MIDI file is snapped to, such as 1/6."),
+    click.option(
+        "--repeats", metavar="played|written", help="Whether a score's repeats are followed.  [default: played]"
+    ),
+    click.option(
+        "--staccato",
+        metavar="notes|rests",
+        help="Whether a MIDI note held short lasts until the next, or a rest follows.",
+    ),
     click.option("--scale", type=int, help="The shortest run that counts in the overlap matrix.  [default: 4]"),
 )
 
@@ -47,6 +55,8 @@ class Reading(NamedTuple):
     part: str | None = None
     beat: str | None = None
     grid: str | None = None
+    repeats: str | None = None
+    staccato: str | None = None
     scale: int | None = None
 
 
@@ -66,7 +76,14 @@ def analyze_score(score: Path, reading: Reading) -> "Preset":
             say(f"{stage}…")
 
     progress(f"Reading {score.name}")
-    melody = api.read(score, part=reading.part, beat=reading.beat, grid=reading.grid)
+    melody = api.read(
+        score,
+        part=reading.part,
+        beat=reading.beat,
+        grid=reading.grid,
+        repeats=reading.repeats,
+        staccato=reading.staccato,
+    )
     for remark in melody.remarks:
         say(remark)
     from livecomp.analysis.analyze import analyze

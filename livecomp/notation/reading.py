@@ -3,8 +3,6 @@
 import pkgutil
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
-from pathlib import Path
 
 from livecomp.errors import LivecompError, printable
 from livecomp.music.melody import Melody
@@ -16,10 +14,10 @@ from livecomp.storage.files import decode, read_bytes
 
 # File endings; the reader; whether it takes text rather than bytes; the options that it heeds.
 _READERS = (
-    ((".mid", ".midi", ".kar", ".rmi", ".smf"), "midi.reader:read_midi", False, ("beat", "grid")),
-    ((".musicxml", ".xml", ".mxl"), "staff.musicxml_reader:read_musicxml", False, ("beat",)),
-    ((".abc",), "staff.abc_reader:read_abc", True, ("beat",)),
-    ((".krn", ".kern"), "staff.humdrum_reader:read_humdrum", True, ("beat",)),
+    ((".mid", ".midi", ".kar", ".rmi", ".smf"), "midi.reader:read_midi", False, ("beat", "grid", "staccato")),
+    ((".musicxml", ".xml", ".mxl"), "staff.musicxml_reader:read_musicxml", False, ("beat", "repeats")),
+    ((".abc",), "staff.abc_reader:read_abc", True, ("beat", "repeats")),
+    ((".krn", ".kern"), "staff.humdrum_reader:read_humdrum", True, ("beat", "repeats")),
     ((".csv", ".tsv"), "tables.note_table:read_note_table", True, ()),
     ((".json",), "jeongganbo.typed:read_umulsai", True, ()),
     ((".txt", ".jgb", ""), "reading:read_jeongganbo", True, ()),
@@ -39,7 +37,7 @@ def _read(data: bytes, request: Request) -> Melody:
     ending = ".mid" if data.startswith(b"MThd") else request.path.suffix.lower()
     for endings, where, takes_text, options in _READERS:
         if ending in endings:
-            for option in ("beat", "grid"):
+            for option in ("beat", "grid", "repeats", "staccato"):
                 if getattr(request, option) is not None and option not in options:
                     request.remark(f"--{option} does not apply to this format, and changed nothing.")
             reader: Callable[[str | bytes, Request], Melody] = pkgutil.resolve_name(f"{__package__}.{where}")
@@ -48,9 +46,9 @@ def _read(data: bytes, request: Request) -> Melody:
     raise LivecompError(f"livecomp does not read {ending} files. It reads {known}.")
 
 
-def read_score(path: Path, part: str | None, beat: Fraction | None, grid: Fraction | None) -> Melody:
+def read_score(request: Request) -> Melody:
+    path = request.path
     data = read_bytes(path)
-    request = Request(path, part, beat, grid)
     try:
         melody = _read(data, request)
         if not melody.notes:

@@ -4,9 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
+from typing import Literal
 
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.storage.files import nfc
+
+Repeats = Literal["played", "written"]
+Staccato = Literal["notes", "rests"]
 
 _MAX_WARNINGS = 200
 
@@ -17,6 +21,8 @@ class Request:
     part: str | None = None
     beat: Fraction | None = None  # quarter notes to a jeonggan
     grid: Fraction | None = None  # in jeonggan
+    repeats: Repeats | None = None  # None is "played"
+    staccato: Staccato | None = None  # None leaves it to the reader
     remarks: list[str] = field(default_factory=list)
     _warnings: int = 0
 

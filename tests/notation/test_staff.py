@@ -122,7 +122,7 @@ def test_a_long_score_keeps_its_ties_key_and_meter_across_sections(ending):
         ("C x D2|Z2|E4|", "60 r 62:2 r:8 64:4", None),
         ("[C^F]2-[CF]2|[C-E-]2[CE]2|", "66:4 64:4", "Thinned"),
         ("c d e f & C D E F|g4|", "72 74 76 77 79:4", "Thinned"),
-        ("|:C4|1 D4:|2 E4|]\nw: a b\n+: c d", "60:4 62:4 64:4", "Repeat"),
+        ("|:C4|1 D4:|2 E4|]\nw: a b\n+: c d", "60:4 62:4 60:4 64:4", "Followed"),
         ("C4|D4|]\n\nA faded cabbage", "60:4 62:4", "Line 7 is not music"),
         ("C4|\nlearned from a piper\n\nD4|]", "60:4 62:4", "Line 6 is not music"),
         ("C4|\nD2 ? E2|]", "60:4 62:2 64:2", "Line 6: '?'"),

@@ -1,34 +1,63 @@
-"""ABC: one voice of one tune, cut into sections for music21."""
+"""ABC: finding one voice of one tune among a file's tunes, voices and text."""
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from livecomp.errors import LivecompError
-from livecomp.music.melody import Melody, Note
+from livecomp.music.limits import MAX_NOTES
+from livecomp.music.melody import Melody
 from livecomp.notation.request import Request
-from livecomp.notation.staff.abc_spelling import Speller
-from livecomp.notation.staff.staff import SECTION_BARS, Staff, check_signatures, quiet_music21
+from livecomp.notation.staff.abc_fields import order_of_parts
+from livecomp.notation.staff.abc_music import Voice
+from livecomp.notation.staff.staff import Staff
 
-_FIELD = re.compile(r"[A-Za-z+]:(?!\|)")
+_FIELD = re.compile(r"[A-Za-z+]:(?![|:])")
 _INLINE_FIELD = re.compile(r"\[([A-Za-z]:[^\[\]]*)\]")
 _PROSE = re.compile(r"[h-tw][a-z]*[h-tw]")
+# Text, PostScript or the like. One that is never ended runs to the next tune.
+_BLOCK_START = re.compile(r"(?mi)^(?:%%|I:)[ \t]*begin(text|ps|svg|ml|js)\b")
+_MAX_LINES = 4 * MAX_NOTES
 
-_Line = tuple[int, str]
+_Line = tuple[int, str]  # and its number in the file
 
 
 @dataclass
-class _Voice:
+class _VoiceText:
     lines: list[_Line] = field(default_factory=list)
-    properties: str = ""  # all that its V: lines say
+    name: str = ""
+    has_music: bool = False
+    part: _Line | None = None  # the last P: line among its lines
 
 
-def _lines(text: str, first: int, request: Request) -> Iterator[_Line]:
+def _without_blocks(text: str, request: Request) -> str:
+    """Their lines stay, as comments, so that the others keep their numbers."""
+    kept, at = [], 0
+    while start := _BLOCK_START.search(text, at):
+        end = re.compile(rf"(?mi)^(?:%%|I:)[ \t]*end{start[1]}|(?P<tune>^(?=X: *\d+ *\n[A-Z]:)|\Z)").search(
+            text, start.end()
+        )
+        assert end
+        if end["tune"] is not None:
+            request.warn(f"A block of text has no %%end{start[1]}, so the rest of its tune was passed over.")
+        kept += [text[at : start.start()], "%\n" * text.count("\n", start.start(), end.start())]
+        at = end.start()
+    return "".join([*kept, text[at:]])
+
+
+def _lines(text: str, first: int) -> Iterator[_Line]:
+    """Less their comments. A line that held only a comment is left out, and a blank one is not."""
+    for number, match in enumerate(re.finditer(r"(?m)^.*$", text), first):
+        line = match[0].replace("\\%", "").partition("%")[0].strip()
+        if line or "%" not in match[0]:
+            yield number, line
+
+
+def _body(lines: Iterable[_Line], request: Request) -> Iterator[_Line]:
     """Fields and music, each inline field as a line of its own. Text that stands among them is reported."""
     ended = False
-    for number, match in enumerate(re.finditer(r"(?m)^.*$", text), first):
-        ended = ended or not match[0].strip()
-        line = match[0].partition("%")[0].strip()
+    for number, line in lines:
+        ended = ended or not line
         if _FIELD.match(line):
             yield number, line
         elif "|" in line or not (ended or _PROSE.search(re.sub(r'"[^"]*"|![^!]*!|\[[^\[\]]*\]', "", line))):
@@ -37,93 +66,71 @@ def _lines(text: str, first: int, request: Request) -> Iterator[_Line]:
             request.warn(f"Line {number} is not music, and was passed over: {line[:60]}")
 
 
-def _voices(header: Iterable[str], lines: Iterable[_Line]) -> dict[str, _Voice]:
-    """Each voice that has music, wherever in the tune its lines stand."""
-    voices = {"": _Voice()}
-    voice = voices[""]
+def _voices(header: list[_Line], body: Iterable[_Line]) -> tuple[list[_Line], list[_VoiceText]]:
+    """The fields that hold for all voices; and each voice that has music, wherever in the tune its lines stand."""
+    shared = [(number, line) for number, line in header if line[0] in "KLMQ"]
+    voices: dict[str, _VoiceText] = {}
 
-    def named(line: str) -> _Voice:
-        found = voices.setdefault("".join(line[2:].split()[:1]), _Voice())
-        found.properties += line[:200] + " " if len(found.properties) < 1000 else ""
+    def named(number: int, line: str) -> _VoiceText:
+        label = "".join(line[2:].split()[:1])
+        found = voices.setdefault(label, _VoiceText(name=label))
+        found.lines.append((number, line.replace(label, "", 1)))
+        if name := re.search(r'\b(?:name|nm)="([^"]+)', line):
+            found.name = name[1]
         return found
 
-    for line in header:
-        named(line)
-    for number, line in lines:
-        if line.startswith("V:"):
-            voice = named(line)
-        elif line[0] in "KLMQ" or not _FIELD.match(line):
+    declared = [named(number, line) for number, line in header if line[0] == "V"]
+    voice = part = None
+    for count, (number, line) in enumerate(body):
+        if count > _MAX_LINES:
+            raise LivecompError(f"it has more than {_MAX_LINES:,} lines and fields, which is the limit.")
+        if not _FIELD.match(line):
+            voice = voice or (declared[0] if len(declared) == 1 else named(number, "V:"))
+            if part and part != voice.part:  # A part begins in every voice, though it is named once.
+                voice.lines.append(part)
             voice.lines.append((number, line))
-    return {name: voice for name, voice in voices.items() if not all(_FIELD.match(line) for _, line in voice.lines)}
+            voice.has_music, voice.part = True, part
+        elif line[0] == "V":
+            voice = named(number, line)
+        elif line[0] == "P":
+            part = (number, line)
+        elif line[0] in "KLMQ":
+            (voice.lines if voice else shared).append((number, line))
+    return shared, [voice for voice in voices.values() if voice.has_music]
 
 
-def _transposition(properties: str) -> int:
-    """Semitones from written to sounding pitch."""
-    shifts = {
-        12: re.findall(r"octave=([-+]?\d)", properties),
-        1: re.findall(r"transpose=([-+]?\d\d?)", properties),
-    }
-    clef = re.findall(r"(?:treble|bass|alto|tenor)\d?([-+])8", properties)
-    return sum(size * int(found[-1]) for size, found in shifts.items() if found) + (int(clef[-1] + "12") if clef else 0)
-
-
-def _sections(header: list[str], lines: list[_Line], speller: Speller) -> Iterator[tuple[str, bool]]:
-    """Each with whether a bar line ends it. The first note's bar ends a section, which tells where the bars lie."""
-    fields = {line[0]: line for line in header}  # those in force
-    for line in fields.values():
-        speller.field(line)
-    section, bars, begun = list(fields.values()), 0, False
-    for number, line in lines:
-        if _FIELD.match(line):
-            fields[line[0]] = line
-            section += [speller.flush(), line]
-            speller.field(line)
-            continue
-        for bar, barred in speller.bars(number, line):
-            section.append(bar)
-            is_first = not begun and bool(re.search("[A-Ga-g]", bar))
-            if is_first or (bars := bars + 1) >= SECTION_BARS:
-                yield "\n".join(filter(None, section)), barred
-                section, bars, begun = list(fields.values()), 0, begun or is_first
-    section.append(speller.flush())
-    if not all(_FIELD.match(line) for line in section if line):
-        yield "\n".join(filter(None, section)), False
+def _title(tune: str) -> str:
+    """Tune books index "The Mason" as "Mason, The"."""
+    match = re.search(r"(?m)^T:([^%\n]{0,1000})", tune)
+    return re.sub(r"(.*), (The|An?)$", r"\2 \1", match[1].strip()) if match else ""
 
 
 def read_abc(text: str, request: Request) -> Melody:
-    head, *tunes = re.split(r"(?m)^(?=X:)", re.sub(r"(?m)^[ \t]+", "", text))
-    index, label = 0, ""
-    if len(tunes) > 1:
-        titles = [match[1].strip() if (match := re.search(r"(?m)^T:(.*)", tune)) else "" for tune in tunes]
-        index, label = request.choose(titles)
+    if text.count("\n") > _MAX_LINES:
+        raise LivecompError(f"it has more than {_MAX_LINES:,} lines, which is the limit.")
+    head, *tunes = re.split(r"(?m)^(?=X:)", _without_blocks(re.sub(r"(?m)^[ \t]+", "", text), request))
+    index, label = request.choose([_title(tune) for tune in tunes]) if len(tunes) > 1 else (0, "")
     head, tune = (head, tunes[index]) if tunes else ("", head)
     key = re.search(r"(?m)^K:.*\n*", tune)
     if not key:
         raise LivecompError("it is not ABC: it has no K: line to give the key.")
-    opening = tune[: key.end()]
-    header = re.findall(r"(?m)^[LM]:[^%\n]*", head) + re.findall(r"(?m)^[XLMQK]:[^%\n]*", opening)
-    header = re.findall(r"(?m)^T:[^%\n]*", opening)[:1] + header
-    if not any(line[0] in "LM" for line in header):
-        header.insert(0, "L:1/8")
-    first = 1 + sum(before.count("\n") for before in (head, *tunes[:index], opening))
-    voices = _voices(re.findall(r"(?m)^V:.*", opening), _lines(tune[key.end() :], first, request))
+    opening, first = tune[: key.end()], 1 + sum(before.count("\n") for before in (head, *tunes[:index]))
+    header = [line for line in _lines(head, 1) if line[1].startswith(("L:", "M:"))]
+    header += [line for line in _lines(opening, first) if _FIELD.match(line[1])]
+    shared, voices = _voices(header, _body(_lines(tune[key.end() :], first + opening.count("\n")), request))
     index = 0
     if not label or not voices:
-        names = [re.search(r'\b(?:name|nm)="([^"]+)', voice.properties) for voice in voices.values()]
-        index, label = request.choose([name[1] if name else id_ for name, id_ in zip(names, voices, strict=True)])
+        index, label = request.choose([voice.name for voice in voices])
     elif len(voices) > 1:
         request.remark(f"The tune has {len(voices)} voices; took the first.")
-    voice = list(voices.values())[index]
-    check_signatures(line[2:] for line in (*header, *(line for _, line in voice.lines)) if line.startswith("M:"))
+    staff = Staff(request, title=_title(opening))
+    # A header's P: gives the order of the parts, unless it only names the first.
+    order = [line[2:1000] for _, line in header if line[0] == "P" and len(line[2:].strip()) > 1]
+    if order and request.repeats != "written":
+        staff.sections = order_of_parts(order[-1])
     reach = re.findall(r"propagate-accidentals\s+(not|octave|pitch)", head + tune) or ["pitch"]
-    staff = Staff(request)
-    sections = list(_sections(header, voice.lines, Speller(request, staff.omissions, reach[-1])))
-    with quiet_music21() as music21:
-        for section, barred in sections:
-            score = music21.converter.parseData(section + "\n", format="abc")
-            staff.add(score, score.parts[0])
-            if barred:
-                staff.add_bar_line()
-    melody, shift = staff.melody(label), _transposition(key[0] + voice.properties)
-    notes = (Note(None if note.pitch is None else note.pitch + shift, note.length) for note in melody.notes)
-    return replace(melody, notes=tuple(notes))
+    voice = Voice(staff, reach[-1])
+    for number, line in (*shared, *voices[index].lines):
+        (voice.field if _FIELD.match(line) else voice.music)(number, line)
+    voice.finish()
+    return staff.melody(label)

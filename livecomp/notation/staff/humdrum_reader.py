@@ -1,4 +1,4 @@
-"""Humdrum's **kern, cut into sections for music21."""
+"""Humdrum's **kern, cut into excerpts for music21."""
 
 import re
 from collections.abc import Iterator
@@ -6,27 +6,68 @@ from collections.abc import Iterator
 from livecomp.errors import LivecompError
 from livecomp.music.melody import Melody, check_count
 from livecomp.notation.request import Request
-from livecomp.notation.staff.staff import SECTION_BARS, Staff, check_signatures, quiet_music21
+from livecomp.notation.staff.music21_bridge import EXCERPT_BARS, add_excerpt, check_signatures, exact, quiet_music21
+from livecomp.notation.staff.signs import Mark, Sign, ending, mark_in_words
+from livecomp.notation.staff.staff import Staff
+
+# music21 keeps an interpretation that it does not know, with its time. So one is written in for each mark.
+_STAND_IN = "*@"
 
 
-def _sections(lines: list[str]) -> Iterator[list[str]]:
-    """Cut at bar lines where no spine is split. Only the first piece of a file is read."""
+def _excerpts(lines: list[str]) -> Iterator[list[str]]:
+    """Cut at bar lines where no spine is split."""
     spines = next(line for line in lines if line.startswith("**"))
     tabs = spines.count("\t")
     meter: list[str] = []
-    section: list[str] = []
+    excerpt: list[str] = []
     bars = 0
     for line in lines:
         whole = line.count("\t") == tabs
-        if line.startswith("=") and (bars := bars + 1) > SECTION_BARS and whole:
-            yield [*section, "\t".join(["*-"] * (tabs + 1))]
-            section, bars = [spines, *meter], 0
+        if line.startswith("=") and (bars := bars + 1) > EXCERPT_BARS and whole:
+            yield [*excerpt, "\t".join(["*-"] * (tabs + 1))]
+            excerpt, bars = [spines, *meter], 0
         elif whole and re.match(r"\*M\d", line):
             meter = [line]
-        section.append(line)
-        if set(line.split()) == {"*-"}:
-            break
-    yield section
+        excerpt.append(line)
+    yield excerpt
+
+
+def _first_piece(text: str) -> list[str]:
+    lines = [line.strip() for line in text.split("\n") if line.strip()]
+    first = next(at for at, line in enumerate(lines) if line.startswith("**"))
+    last = next((at for at in range(first, len(lines)) if set(lines[at].split()) == {"*-"}), len(lines))
+    return [*(line for line in lines[:first] if line.startswith("!!!")), *lines[first : last + 1]]
+
+
+def _bar_marks(bar_line: str) -> Iterator[Mark]:
+    if re.search(r":[|!]", bar_line):
+        yield Mark(Sign.CLOSE)
+    if re.search(r"[|!]:", bar_line):
+        yield Mark(Sign.OPEN)
+
+
+def _label_mark(label: str) -> Mark:
+    return ending(label) if re.fullmatch(r"\d+\w* ?ending", label, re.I) else Mark(Sign.SECTION, name=label)
+
+
+def _with_stand_ins(lines: list[str], marks: list[Mark], listed: bool) -> Iterator[str]:
+    """Adds to `marks`, whose indices the stand-ins give. A score that lists its sections needs no other marks."""
+    waiting: list[Mark] = []
+    for line in lines:
+        found: list[Mark] = []
+        if label := re.search(r"(?:^|\t)\*>([^\[\t]+)(?:\t|$)", line):
+            found = [Mark(Sign.SECTION, name=label[1]) if listed else _label_mark(label[1])]
+        elif not listed and (words := re.match(r"!.*?(?:LO:TX.*?:t=|!)([^:\t!]+)(?:[:\t]|$)", line[:300])):
+            waiting += filter(None, [mark_in_words(words[1])])
+        elif not listed and line.startswith(("=", "*-")):
+            found, waiting = [*waiting, *_bar_marks(line.split("\t")[0])], []
+        elif not line.startswith(("!", "*")):  # A segno or a coda is where the next note is; the others end a bar.
+            found = [mark for mark in waiting if mark.sign in (Sign.SEGNO, Sign.CODA)]
+            waiting = [mark for mark in waiting if mark not in found]
+        for mark in found:
+            yield "\t".join([f"{_STAND_IN}{len(marks)}"] * (line.count("\t") + 1))
+            marks.append(mark)
+        yield line
 
 
 def read_humdrum(text: str, request: Request) -> Melody:
@@ -35,15 +76,22 @@ def read_humdrum(text: str, request: Request) -> Melody:
     check_count(text.count("\n") // 4)
     check_count(len(re.findall(r"(?m)^[^!*=.\n]", text)))
     check_signatures(re.findall(r"\*M(\d[^\s]*/\S*)", text))
-    lines = [line.strip() for line in text.split("\n") if line.strip()]
-    first = next(at for at, line in enumerate(lines) if line.startswith("**"))
-    lines = [*(line for line in lines[:first] if line.startswith("!!!")), *lines[first:]]
     staff, index, label = Staff(request), None, ""
+    lines = _first_piece(text)
+    if listing := next(filter(None, (re.search(r"\*>\[([^\]]*)\]", line) for line in lines)), None):
+        staff.sections = [name.strip() for name in listing[1].split(",") if name.strip()]
+    marks: list[Mark] = []
+    lines = list(_with_stand_ins(lines, marks, listed=bool(staff.sections)))
+    stand_ins = {f"{_STAND_IN}{at}": mark for at, mark in enumerate(marks)}
     with quiet_music21() as music21:
-        for section in _sections(lines):
-            score = music21.converter.parseData("\n".join(section) + "\n", format="humdrum")
+        for excerpt in _excerpts(lines):
+            score = music21.converter.parseData("\n".join(excerpt) + "\n", format="humdrum")
             parts = list(score.recurse().getElementsByClass("Part"))
             if index is None:
                 index, label = request.choose([part.partName or "" for part in parts])
-            staff.add(score, parts[index])
+            flat = parts[index].flatten()
+            for element in flat.getElementsByClass("MiscTandem"):
+                if mark := stand_ins.pop(element.tandem, None):
+                    staff.add_mark(mark, staff.end + exact(flat.elementOffset(element)))
+            add_excerpt(staff, score, parts[index])
     return staff.melody(label)

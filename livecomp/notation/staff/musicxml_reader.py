@@ -1,49 +1,35 @@
-"""MusicXML: opened within bounds, cut down to one part, and given to music21 in sections."""
+"""MusicXML: cut down to one part, and given to music21 in excerpts."""
 
 import contextlib
-import io
 import re
-import zipfile
-import zlib
 from collections import Counter
 from collections.abc import Iterator
 from xml.etree import ElementTree
-from xml.parsers import expat
 
 from livecomp.errors import LivecompError
 from livecomp.music.melody import Melody, check_count
 from livecomp.notation.request import Request
-from livecomp.notation.staff.staff import SECTION_BARS, Staff, check_signatures, quiet_music21
-from livecomp.storage.files import MAX_BYTES, decode
+from livecomp.notation.staff.music21_bridge import EXCERPT_BARS, add_excerpt, check_signatures, quiet_music21
+from livecomp.notation.staff.musicxml_mending import mend
+from livecomp.notation.staff.musicxml_signs import marks_of
+from livecomp.notation.staff.staff import Staff
+from livecomp.storage.archives import is_archive, open_archive
+from livecomp.storage.files import decode
+from livecomp.storage.markup import Scanner
 
-_MAX_ELEMENTS = 4_000_000
 _LASTING = ("divisions", "time", "staves", "transpose")
 
 
 def _unpack(data: bytes) -> bytes:
-    def member(archive: zipfile.ZipFile, name: str) -> bytes:
-        info = archive.getinfo(name)
-        if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise LivecompError("it is packed by a method that .mxl does not allow. Export it again.")
-        with archive.open(info) as file:
-            content = file.read(MAX_BYTES + 1) if info.file_size <= MAX_BYTES else None
-        if content is None or len(content) > MAX_BYTES:
-            raise LivecompError(f"it unpacks to more than the limit of {MAX_BYTES >> 20} MB.")
-        return content
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            names = archive.namelist()
-            scores = [n for n in names if n.endswith((".xml", ".musicxml")) and not n.startswith("META-INF")]
-            if "META-INF/container.xml" in names:
-                listed = re.search(rb"full-path=[\"']([^\"']+)", member(archive, "META-INF/container.xml"))
-                if listed and (name := listed[1].decode(errors="replace")) in names:
-                    scores = [name]
-            if not scores:
-                raise LivecompError("it is an archive with no MusicXML in it.")
-            return member(archive, scores[0])
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
-        raise LivecompError(f"it is a damaged archive ({error}). Export it again.") from None
+    with open_archive(data) as archive:
+        scores = [n for n in archive.names if n.endswith((".xml", ".musicxml")) and not n.startswith("META-INF")]
+        if "META-INF/container.xml" in archive.names:
+            listed = re.search(rb"full-path=[\"']([^\"']+)", archive.read("META-INF/container.xml"))
+            if listed and (name := listed[1].decode(errors="replace")) in archive.names:
+                scores = [name]
+        if not scores:
+            raise LivecompError("it is an archive with no MusicXML in it.")
+        return archive.read(scores[0])
 
 
 def _text(data: bytes) -> str:
@@ -55,83 +41,89 @@ def _text(data: bytes) -> str:
     return re.sub(r"\A\s*<\?xml[^>]*\?>", "", text or decode(data), count=1)
 
 
-def _survey(text: str) -> dict[str, int]:
-    """The pitched notes of each part that has any, counted without building a tree."""
-    counts: Counter[str] = Counter()
-    part, elements = "", 0
+class _Survey(Scanner):
+    """Counts each part's pitched notes."""
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal part, elements
-        if not elements and tag != "score-partwise":
-            raise LivecompError("it is not partwise MusicXML. Export it again from a notation program.")
-        elements += 1
+    def __init__(self) -> None:
+        super().__init__()
+        self.notes: Counter[str] = Counter()
+        self._part = ""
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if self.elements == 1 and tag != "score-partwise":
+            raise LivecompError("it is not partwise MusicXML. Export it from a notation program as MusicXML.")
         if tag == "part":
-            part = attributes.get("id", "")
+            self._part = attributes.get("id", "")
         elif tag == "pitch":
-            counts[part] += 1
-            check_count(counts[part])
-        elif elements > _MAX_ELEMENTS:
-            raise LivecompError(f"it has more than {_MAX_ELEMENTS:,} XML elements, which is the limit.")
-
-    def refuse_entity(*_: object) -> None:
-        raise LivecompError("it declares XML entities, which a score has no use for.")
-
-    parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EntityDeclHandler = start, refuse_entity
-    parser.Parse(text, True)
-    return counts
+            self.notes[self._part] += 1
+            check_count(self.notes[self._part])
 
 
-def _one_part(data: bytes, request: Request) -> tuple[ElementTree.Element, str]:
-    text = _text(_unpack(data) if data.startswith(b"PK") else data)
+def _choose_part(data: bytes, request: Request) -> tuple[ElementTree.Element, ElementTree.Element, str]:
+    """The score, the part and its label."""
+    text, survey = _text(_unpack(data) if is_archive(data) else data), _Survey()
+    survey.scan(text)
     try:
-        counts = _survey(text)
         root = ElementTree.fromstring(text)
-    except (expat.ExpatError, ElementTree.ParseError, ValueError) as error:
-        raise LivecompError(f"it is cut off or is not XML ({error}).") from None
+    except ElementTree.ParseError as error:
+        raise LivecompError(f"it is not XML ({error}).") from None
     names = {p.get("id"): " ".join(p.findtext("part-name", "").split()) for p in root.iter("score-part")}
     parts = root.findall("part")
-    pitched = [index for index, part in enumerate(parts) if part.get("id", "") in counts]
+    pitched = [index for index, part in enumerate(parts) if part.get("id", "") in survey.notes]
     if not pitched:
         raise LivecompError("it has no pitched notes.")
     index, label = request.choose([names.get(part.get("id"), "") for part in parts], pitched[0])
-    chosen = parts[index]
-    marks = [d for d in parts[0].iter("direction") if d.find(".//metronome") is not None]
-    if marks and chosen is not parts[0] and (bar := chosen.find("measure")) is not None:
+    return root, parts[index], label
+
+
+def _keep_only(part: ElementTree.Element, root: ElementTree.Element) -> None:
+    top = root.findall("part")[0]
+    marks = [d for d in top.iter("direction") if d.find(".//metronome") is not None]
+    if marks and part is not top and (bar := part.find("measure")) is not None:
         bar.insert(0, marks[0])  # A score gives its tempo in the top part alone.
-    root[:] = [child for child in root if child.tag != "part" or child is chosen]
+    root[:] = [child for child in root if child.tag != "part" or child is part]
     for listing in root.iter("part-list"):
-        listing[:] = [child for child in listing if child.get("id") == chosen.get("id")]
-    return root, label
+        listing[:] = [child for child in listing if child.get("id") == part.get("id")]
 
 
-def _sections(bars: list[ElementTree.Element]) -> Iterator[list[ElementTree.Element]]:
+def _excerpts(bars: list[ElementTree.Element]) -> Iterator[list[ElementTree.Element]]:
     """Each opens with the attributes that are in force."""
     lasting: dict[str, ElementTree.Element] = {}
-    for at in range(0, len(bars), SECTION_BARS):
-        section = bars[at : at + SECTION_BARS]
+    for at in range(0, len(bars), EXCERPT_BARS):
+        excerpt = bars[at : at + EXCERPT_BARS]
         opening = ElementTree.Element("attributes")
-        opening.extend(child for tag, child in lasting.items() if section[0].find(f"attributes/{tag}") is None)
-        for bar in section:
+        opening.extend(child for tag, child in lasting.items() if excerpt[0].find(f"attributes/{tag}") is None)
+        for bar in excerpt:
             lasting |= {child.tag: child for child in bar.iterfind("attributes/*") if child.tag in _LASTING}
         if at:
-            section[0].insert(0, opening)
-        yield section
+            excerpt[0].insert(0, opening)
+        yield excerpt
 
 
 def read_musicxml(data: bytes, request: Request) -> Melody:
-    root, label = _one_part(data, request)
-    part, staff, staves = root.findall("part")[0], Staff(request), 1
+    root, part, label = _choose_part(data, request)
+    # Endings and jumps are often printed over the top part alone. Each is listed with its bar line, counting from 0.
+    marks = [
+        (mark, index + at_end)
+        for source in (part, *root.iterfind("part"))
+        for index, bar in enumerate(source.iterfind("measure"))
+        for mark, at_end in marks_of(bar)
+    ]
+    _keep_only(part, root)
     check_signatures(beats.text or "" for beats in part.iter("beats"))
-    for note in part.iterfind("measure/note[cue]"):  # Another player's notes, which this one rests through.
-        note[:] = [ElementTree.Element("rest") if child.tag == "pitch" else child for child in note]
+    mend(part)
+    staff, staves = Staff(request), 1
+    bar_lines = [staff.end]
     with quiet_music21() as music21:
-        for section in _sections(part.findall("measure")):
-            part[:] = section
+        for excerpt in _excerpts(part.findall("measure")):
+            part[:] = excerpt
             importer = music21.musicxml.xmlToM21.MusicXMLImporter()
             importer.xmlRootToScore(root, importer.stream)
-            staff.add(importer.stream, importer.stream.parts[0])
+            bar_lines[-1:] = add_excerpt(staff, importer.stream, importer.stream.parts[0])
             staves = max(staves, len(importer.stream.parts))
+    for mark, bar_line in marks:
+        if bar_line < len(bar_lines):
+            staff.add_mark(mark, bar_lines[bar_line])
     if staves > 1:
         request.remark(f"The part has {staves} staves; took the top one.")
     return staff.melody(label)

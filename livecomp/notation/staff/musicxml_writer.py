@@ -9,13 +9,12 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from livecomp.errors import LivecompError, printable
 from livecomp.music.melody import Melody
 from livecomp.notation.layout import Piece, by_jeonggan
-from livecomp.notation.staff.spelling import Speller, best_key
+from livecomp.notation.staff.spelling import TYPE_QUARTERS, Speller, best_key
 
-_TYPES = ("whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th", "512th", "1024th")
 # Written values in quarter notes, longest first: their type, and whether they are dotted.
 _VALUES = {
-    Fraction(4, 2**power) * (Fraction(3, 2) if dotted else 1): (name, dotted)
-    for power, name in enumerate(_TYPES)
+    quarters * (Fraction(3, 2) if dotted else 1): (name, dotted)
+    for name, quarters in TYPE_QUARTERS.items()
     for dotted in (True, False)
 }
 _PROLOGUE = (
@@ -109,6 +108,18 @@ def _add_note(measure: Element, glyph: _Glyph, divisions: int, speller: Speller)
             _add(notations, "tuplet", type=glyph.bracket)
 
 
+def _add_part_entry(part_list: Element) -> None:
+    """Notation programs want an instrument. A violin is the nearest of theirs to the haegeum, a fiddle."""
+    entry = _add(part_list, "score-part", id="P1")
+    _add(entry, "part-name", "livecomp")
+    instrument = _add(entry, "score-instrument", id="P1-I1")
+    _add(instrument, "instrument-name", "Violin")
+    _add(instrument, "instrument-sound", "strings.violin")
+    playback = _add(entry, "midi-instrument", id="P1-I1")
+    _add(playback, "midi-channel", 1)
+    _add(playback, "midi-program", 41)
+
+
 def _add_opening(measure: Element, melody: Melody, beat: Fraction, divisions: int, fifths: int) -> None:
     attributes = _add(measure, "attributes")
     _add(attributes, "divisions", divisions)
@@ -144,7 +155,7 @@ def write_musicxml(melody: Melody) -> bytes:
     score = Element("score-partwise", version="4.0")
     _add(_add(score, "work"), "work-title", printable(melody.title))
     _add(_add(_add(score, "identification"), "encoding"), "software", "livecomp")
-    _add(_add(_add(score, "part-list"), "score-part", id="P1"), "part-name", "livecomp")
+    _add_part_entry(_add(score, "part-list"))
     part = _add(score, "part", id="P1")
     for number, bar in enumerate(bars, 1):
         measure = _add(part, "measure", number=str(number))

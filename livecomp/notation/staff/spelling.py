@@ -1,10 +1,38 @@
-"""Spelling pitches on a staff. Notes are counted along the line of fifths, where C is 0, G is 1 and F is -1."""
+"""Spelling pitches and lengths. Pitches are counted along the line of fifths, where C is 0, G is 1 and F is -1."""
 
 from collections import Counter
 from collections.abc import Iterable
+from fractions import Fraction
 
-_LETTERS = "FCGDAEB"
+LETTERS = "FCGDAEB"
 _SIGNS = {-1: "flat", 0: "natural", 1: "sharp"}
+_TYPES = (
+    "long",
+    "breve",
+    "whole",
+    "half",
+    "quarter",
+    "eighth",
+    "16th",
+    "32nd",
+    "64th",
+    "128th",
+    "256th",
+    "512th",
+    "1024th",
+)
+# MusicXML's names for the written values, longest first.
+TYPE_QUARTERS = {name: Fraction(16, 2**power) for power, name in enumerate(_TYPES)}
+
+
+def natural_semitones(letter: str) -> int:
+    """Above C."""
+    return 7 * (LETTERS.index(letter) - 1) % 12
+
+
+def alteration_in_key(letter: str, sharps: int) -> int:
+    """What a key signature does to the letter. Flats count as negative sharps."""
+    return (sharps + 6 - LETTERS.index(letter)) // 7
 
 
 def best_key(pitches: Iterable[int]) -> int:
@@ -27,11 +55,10 @@ class Speller:
         if fifths > 12:
             fifths -= 12
         alter, letter = divmod(fifths + 1, 7)
-        return _LETTERS[letter], alter, (pitch - alter) // 12 - 1
+        return LETTERS[letter], alter, (pitch - alter) // 12 - 1
 
     def accidental(self, pitch: int) -> str | None:
         letter, alter, octave = self.spell(pitch)
-        in_signature = (self._key + 6 - _LETTERS.index(letter)) // 7
-        before = self._altered.get((letter, octave), in_signature)
+        before = self._altered.get((letter, octave), alteration_in_key(letter, self._key))
         self._altered[letter, octave] = alter
         return None if alter == before else _SIGNS[alter]

@@ -1,156 +1,138 @@
-"""From music21's streams to a melody, for MusicXML, ABC and Humdrum.
+"""One part as it is written, and the melody that playing it gives. Times are in quarter notes."""
 
-music21 takes time that grows with the square of a score's length, so readers give it a section at a time.
-"""
-
-import contextlib
-import io
-import re
-import warnings
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from operator import attrgetter
 
-from livecomp.errors import LivecompError, printable, quoted
-from livecomp.music.limits import MAX_METER
+from livecomp.errors import LivecompError
+from livecomp.music.limits import MAX_NOTES
 from livecomp.music.melody import Melody, Note, check_count, tidy
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
+from livecomp.notation.meter import TimeSignature
 from livecomp.notation.request import Request
-
-SECTION_BARS = 100
-
-
-@contextlib.contextmanager
-def quiet_music21() -> Iterator[Any]:
-    """It raises all manner of exceptions on bad input; they become one kind."""
-    try:
-        import music21
-    except ImportError:
-        raise LivecompError("this format needs music21. In livecomp's folder, run: pip install '.[scores]'") from None
-    try:
-        with warnings.catch_warnings(), contextlib.redirect_stderr(io.StringIO()):
-            warnings.simplefilter("ignore")
-            yield music21
-    except LivecompError:
-        raise
-    except Exception as error:
-        reason = printable(str(error), 200) or type(error).__name__
-        raise LivecompError(f"music21 could not make sense of it ({reason}). Export it again.") from None
+from livecomp.notation.staff.repeats import TOO_LONG, playing_order
+from livecomp.notation.staff.signs import JUMPS, Mark, Sign
+from livecomp.notation.staff.strains import Span
 
 
-def check_signatures(signatures: Iterable[str]) -> None:
-    """music21 never returns from a bar of a million beats."""
-    for signature in signatures:
-        if int(re.sub(r"\D", "", re.split(r"[/+]", signature)[0])[:9] or 0) > MAX_METER:
-            raise LivecompError(f"its time signature {quoted(signature)} has over {MAX_METER} beats, the limit.")
-
-
-def _exact(quarters: float | Fraction) -> Fraction:
-    return Fraction(quarters).limit_denominator(65535)
+@dataclass(slots=True)
+class Written:
+    onset: Fraction
+    end: Fraction
+    pitch: int
+    tied_on: bool = False  # to the next note
+    tied_back: bool = False  # to the one written before it; some files mark only this end of a tie
 
 
 @dataclass
-class Omissions:
-    """What a score has and its melody has not."""
+class Staff:
+    """A reader fills it in, from the first bar to the last."""
 
-    thinned: int = 0
+    request: Request
+    title: str = ""
+    quarters_a_minute: float | None = None
+    end: Fraction = Fraction(0)
+    bar_lines: list[Fraction] = field(default_factory=list)
+    signatures: Counter[TimeSignature] = field(default_factory=Counter)  # and how long each holds
+    sections: list[str] = field(default_factory=list)  # as they are to be played, if the score lists them
+    thinned: int = 0  # notes left out, from under the top voice
     graces: int = 0
-    repeats: bool = False
+    _notes: list[Written] = field(default_factory=list)
+    _marks: dict[tuple[Fraction, Sign], Mark] = field(default_factory=dict)
 
-    def report(self, request: Request) -> None:
+    def add_note(self, note: Written) -> None:
+        """In order of onset, the highest first. Only the top voice is kept."""
+        last = self._notes[-1] if self._notes else None
+        if last and note.onset < last.end and (note.onset == last.onset or note.pitch <= last.pitch):
+            self.thinned += 1
+        else:
+            self._notes.append(note)
+
+    def add_mark(self, mark: Mark, at: Fraction) -> None:
+        """Several parts or spines may give the same one."""
+        self._marks.setdefault((at, mark.sign), mark._replace(at=at))
+        if len(self._marks) > MAX_NOTES:
+            raise LivecompError(f"it has more than {MAX_NOTES:,} repeat signs and the like, which is the limit.")
+
+    def has_mark(self, *signs: Sign) -> bool:
+        return any(sign in signs for _, sign in self._marks)
+
+    def melody(self, label: str) -> Melody:
+        request = self.request
+        as_written = [Span(Fraction(0), self.end)]
+        line = self._play(as_written)
+        check_count(len(line))
         if self.thinned:
             request.remark(f"Thinned chords and voices to their top note, leaving out {self.thinned} notes.")
         if self.graces:
             request.remark(f"Dropped {self.graces} grace notes.")
-        if self.repeats:
-            request.remark("Repeat signs are not followed: each bar is read once.")
-
-
-class Staff:
-    """Collects one part, section by section. Times are in quarter notes."""
-
-    def __init__(self, request: Request) -> None:
-        self._request = request
-        self._line: list[tuple[Fraction, Fraction, int]] = []  # onset, end and pitch of the top voice
-        self._open_tie = False
-        self.omissions = Omissions()
-        self._end = Fraction(0)
-        self._bar_line: Fraction | None = None  # the first one after the first note
-        self._signatures: Counter[tuple[Fraction, Fraction]] = Counter()  # how long each beat and bar holds
-        self._quarters_a_minute: float | None = None
-        self._title = ""
-
-    def add(self, score: Any, part: Any) -> None:
-        if part.atSoundingPitch is False:
-            part.toSoundingPitch(inPlace=True)
-        flat = part.flatten()
-        self._add_notes(flat)
-        signatures = list(flat.getElementsByClass("TimeSignature"))
-        for signature, end in zip(signatures, [*(s.offset for s in signatures[1:]), flat.highestTime], strict=False):
-            compound = signature.numerator % 3 == 0 and (signature.numerator > 3 or signature.denominator >= 8)
-            beat = Fraction(12 if compound else 4, signature.denominator)
-            self._signatures[beat, _exact(signature.barDuration.quarterLength)] += end - signature.offset
-        if self._line and self._bar_line is None:
-            lines = (self._end + _exact(measure.offset) for measure in part.getElementsByClass("Measure"))
-            self._bar_line = next((line for line in lines if line > self._line[0][0]), None)
-        if not self._end:
-            marks = (mark.getQuarterBPM() for mark in score.recurse().getElementsByClass("MetronomeMark"))
-            self._quarters_a_minute = next(filter(None, marks), None)
-            self._title = str((score.metadata and (score.metadata.title or score.metadata.movementName)) or "")
-        self.omissions.repeats |= bool(flat.getElementsByClass("Repeat"))
-        self._end += _exact(flat.highestTime)
-        check_count(len(self._line))
-
-    def add_bar_line(self) -> None:
-        """For sections that hold no bars of their own."""
-        if self._line and self._bar_line is None:
-            self._bar_line = self._end
-
-    def _add_notes(self, flat: Any) -> None:
-        found, line = [], self._line
-        for element in flat.getElementsByClass(("Note", "Chord")):
-            if "Harmony" in element.classes or not element.pitches:
-                continue
-            if element.duration.isGrace or not element.quarterLength:
-                self.omissions.graces += 1
-                continue
-            top = max(element.notes, key=lambda note: note.pitch.ps) if element.isChord else element
-            self.omissions.thinned += len(element.pitches) - 1
-            onset, tie = self._end + _exact(flat.elementOffset(element)), top.tie.type if top.tie else ""
-            found.append((onset, -round(top.pitch.ps), onset + _exact(element.quarterLength), tie))
-        for onset, negated, end, tie in sorted(found):
-            if line and onset < line[-1][1] and (onset == line[-1][0] or -negated <= line[-1][2]):
-                self.omissions.thinned += 1
-                continue
-            if line and (self._open_tie or tie in ("stop", "continue")) and line[-1][1:] == (onset, -negated):
-                line[-1] = (line[-1][0], end, -negated)
-            else:
-                line.append((onset, end, -negated))
-            self._open_tie = tie in ("start", "continue")
-
-    def melody(self, label: str) -> Melody:
-        request, line = self._request, self._line
+        spans = self._playing_order() or as_written
+        if spans != as_written:
+            written, line = len(line), self._play(spans)
+            request.remark(
+                f"Followed its repeats, which make {len(line):,} notes of {written:,}. "
+                "With --repeats written, each bar is read once."
+            )
         if not line:
             raise LivecompError("that part has no pitched notes." if label else "it has no notes.")
-        self.omissions.report(request)
-        beat, bar = self._signatures.most_common(1)[0][0] if self._signatures else (Fraction(1), Fraction(4))
-        beat = request.beat or beat
+        signature = self.signatures.most_common(1)[0][0] if self.signatures else TimeSignature()
+        beat = request.beat or signature.beat_quarters
         notes = []
-        for (onset, end, pitch), following in zip(line, [*(n[0] for n in line[1:]), line[-1][1]], strict=True):
-            notes.append(Note(pitch, (min(end, following) - onset) / beat))
-            if following > end:
-                notes.append(Note(None, (following - end) / beat))
-        tempo = round((self._quarters_a_minute or 0) / float(beat), 2)
-        meter = min(max(round(bar / beat), 1), MAX_METER)
-        first, bar_line = line[0][0], self._bar_line or 0
+        for note, following in zip(line, [*(later.onset for later in line[1:]), line[-1].end], strict=True):
+            notes.append(Note(note.pitch, (min(note.end, following) - note.onset) / beat))
+            if following > note.end:
+                notes.append(Note(None, (following - note.end) / beat))
+        tempo = round((self.quarters_a_minute or 0) / float(beat), 2)
+        meter = signature.meter(beat)
         return Melody(
             notes=tidy(notes)[0],
             meter=meter,
-            # Counted back from the next bar line, so that a short first bar is a pickup.
-            start=(first - (bar_line if bar_line - first <= bar else 0)) % bar / beat % meter,
+            start=self._place_in_bar(spans, signature.bar_quarters) / beat % meter,
             tempo=tempo if MIN_TEMPO <= tempo <= MAX_TEMPO else None,
-            title="" if self._title == "Music21 Fragment" else self._title,
+            title=self.title,
             part=label,
         )
+
+    def _playing_order(self) -> list[Span]:
+        """Empty if the score is read as written."""
+        if not (self.sections or self.has_mark(Sign.OPEN, Sign.CLOSE, Sign.ENDING, *JUMPS)):
+            return []
+        if self.request.repeats == "written":
+            self.request.remark("Its repeats are not followed: each bar is read once.")
+            return []
+        return playing_order(self._marks.values(), self.sections, self.end, self._complain)
+
+    def _complain(self, at: Fraction, what: str) -> None:
+        bar = 1 + bisect_right(self.bar_lines, at, hi=bisect_left(self.bar_lines, self.end))
+        self.request.warn(f"Near bar {bar} {what}, so the repeats there are read as written.")
+
+    def _notes_in(self, span: Span) -> list[Written]:
+        first, last = (bisect_left(self._notes, at, key=attrgetter("onset")) for at in span)
+        return self._notes[first:last]
+
+    def _play(self, spans: list[Span]) -> list[Written]:
+        """The spans' notes end to end, with ties joined."""
+        line: list[Written] = []
+        elapsed, met = Fraction(0), 0
+        for span in spans:
+            shift = elapsed - span.start
+            for note in self._notes_in(span):
+                onset, end = note.onset + shift, min(note.end, span.end) + shift
+                tied_back = note.tied_back and note.onset > span.start
+                if line and (line[-1].tied_on or tied_back) and (line[-1].end, line[-1].pitch) == (onset, note.pitch):
+                    line[-1].end, line[-1].tied_on = end, note.tied_on
+                else:
+                    line.append(replace(note, onset=onset, end=end))
+                met += 1
+            elapsed += span.end - span.start
+            if len(spans) > 1 and (len(line) > MAX_NOTES or met > 4 * MAX_NOTES):
+                raise LivecompError(TOO_LONG)
+        return line
+
+    def _place_in_bar(self, spans: list[Span], bar: Fraction) -> Fraction:
+        """Of the first note played. It is counted back from the next bar line, so that a short bar is a pickup."""
+        first = next(notes[0].onset for notes in map(self._notes_in, spans) if notes)
+        bar_line = next((line for line in self.bar_lines if line > first), first + 2 * bar)
+        return (first - (bar_line if bar_line - first <= bar else 0)) % bar

@@ -1,0 +1,40 @@
+"""Zip archives, such as .mxl scores and workbooks, unpacked within bounds."""
+
+import contextlib
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+
+from livecomp.errors import LivecompError
+from livecomp.storage.files import MAX_BYTES
+
+
+def is_archive(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
+class Archive:
+    def __init__(self, packed: zipfile.ZipFile) -> None:
+        self._packed = packed
+        self._room = MAX_BYTES  # for all that is read from it
+        self.names = packed.namelist()
+
+    def read(self, name: str) -> bytes:
+        info = self._packed.getinfo(name)
+        if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise LivecompError("it is packed by a method that its format does not allow. Export it again.")
+        self._room -= info.file_size
+        if self._room < 0:
+            raise LivecompError(f"it unpacks to more than the limit of {MAX_BYTES >> 20} MB.")
+        with self._packed.open(info) as file:
+            return file.read(info.file_size)  # No more than it states, whatever it holds.
+
+
+@contextlib.contextmanager
+def open_archive(data: bytes) -> Iterator[Archive]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as packed:
+            yield Archive(packed)
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        raise LivecompError(f"it is a damaged archive ({error}). Export it again.") from None
