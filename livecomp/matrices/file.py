@@ -11,7 +11,7 @@ from livecomp.matrices.saving import VERSION
 from livecomp.matrices.sources import MAX_COLUMNS, SOURCES
 from livecomp.music.overlap import Matrix
 from livecomp.storage import tables
-from livecomp.storage.files import read_text
+from livecomp.storage.files import ZIP_MARK, decode, read_bytes
 
 _ON = ("1", "x", "true", "yes", "y", "on", "o", "*", "#", "■", "●", "✓", "✔", "참", "wahr", "vrai")
 _OFF = ("0", "", "false", "no", "n", "off", ".", "-", "·", "□", "거짓", "falsch", "faux")
@@ -41,12 +41,36 @@ def _bit(cell: object) -> int:
 
 
 def read_matrix(path: Path, cycles: int) -> Matrix:
-    text = read_text(path)
+    data = read_bytes(path)
     try:
+        if data.startswith(ZIP_MARK):
+            return _from_workbook(data, cycles)
+        text = decode(data)
         is_json = path.suffix.lower() == ".json" or text.lstrip()[:1] in ("[", "{")
         return _matrix_from(_json_rows(text) if is_json else _table_rows(text, cycles), cycles)
     except LivecompError as error:
         raise LivecompError(f"Cannot use {path} as a matrix: {error}") from None
+
+
+def _from_workbook(data: bytes, cycles: int) -> Matrix:
+    """From its first sheet, unless that holds no marks, as a page of notes does."""
+    from livecomp.storage.workbooks import read_sheets
+
+    sheets = read_sheets(data)
+    name, text = next((sheet for sheet in sheets if _has_marks(sheet[1])), sheets[0])
+    try:
+        rows = _table_rows(text, cycles)
+        if not any(map(any, rows)) and not _has_marks(text):
+            raise LivecompError("it has no marks. Type 1 or x where a cycle sounds; the colour of a cell is not read.")
+        return _matrix_from(rows, cycles)
+    except LivecompError as error:
+        raise LivecompError(f"in sheet {quoted(name)}, {error}" if len(sheets) > 1 else str(error)) from None
+
+
+def _has_marks(text: str) -> bool:
+    """Whether a row has marks and, beside a label, nothing else."""
+    filled = ([cell for cell in cells if cell] for _, cells in tables.rows(text))
+    return any(len(cells) > 1 and all(_value(cell) is not None for cell in cells[1:]) for cells in filled)
 
 
 def _matrix_from(rows: list[list[int]], cycles: int) -> Matrix:

@@ -1,6 +1,7 @@
 """Finding presets by name."""
 
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -36,7 +37,7 @@ def name_after_score(preset: Preset, score: Path, part: str = "") -> Preset:
 def is_score(name: str | os.PathLike[str]) -> bool:
     path = Path(name)
     if path.suffix.lower() in ("", ".json"):
-        return path.name.lower().endswith(".jgb.json")
+        return re.search(r"\.jgb( ?\(\d+\))?\.json$", path.name.lower()) is not None  # A browser numbers its downloads.
     if os.path.isfile(path) and os.access(path, os.R_OK):
         with path.open("rb") as file:
             return b'"livecomp-preset"' not in file.read(100)

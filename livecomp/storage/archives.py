@@ -10,10 +10,6 @@ from livecomp.errors import LivecompError
 from livecomp.storage.files import MAX_BYTES
 
 
-def is_archive(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
-
-
 class Archive:
     def __init__(self, packed: zipfile.ZipFile) -> None:
         self._packed = packed

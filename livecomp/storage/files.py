@@ -9,6 +9,7 @@ from pathlib import Path
 from livecomp.errors import LivecompError
 
 MAX_BYTES = 64 * 2**20
+ZIP_MARK = b"PK\x03\x04"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -66,8 +67,8 @@ def load_codecs() -> None:
 
 def decode(data: bytes) -> str:
     """Text in NFC with Unix line ends."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise LivecompError("it is a workbook or another packed document. Save it as CSV or plain text.")
+    if data.startswith((ZIP_MARK, b"\xd0\xcf\x11\xe0")):
+        raise LivecompError("it is a workbook or another packed document, and not text. Save it as CSV or plain text.")
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings:
         even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)

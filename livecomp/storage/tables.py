@@ -11,12 +11,13 @@ from decimal import Decimal
 from livecomp.errors import LivecompError
 
 _DECIMAL_COMMA = re.compile(r"\d+,\d+(?:[eE][-+]?\d+)?")
+_BEFORE_A_FRACTION = re.compile(r"(?<=\d)(?=[¼-¾⅐-⅞])")  # Without a space there, 1½ would be spelled out as 11/2.
 _SCIENTIFIC = re.compile(r"\d(?:\.\d{1,20})?[eE][-+]?\d\d?")
 
 
 def rows(text: str) -> Iterator[tuple[int, list[str]]]:
     """Line number and trimmed cells of each row. Comments and lines with no cell at all are left out."""
-    text = unicodedata.normalize("NFKC", text).replace("\u200b", "")
+    text = unicodedata.normalize("NFKC", _BEFORE_A_FRACTION.sub(" ", text)).replace("\u200b", "")
     declared = re.match(r'"?sep=(.)"?\n', text)
     delimiter = declared[1] if declared else _delimiter(text)
     if delimiter == " ":

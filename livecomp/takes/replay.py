@@ -6,7 +6,7 @@ from itertools import chain, takewhile
 from livecomp.control.commands import ChoosePreset, End, Restore, SetValue
 from livecomp.control.options import Options
 from livecomp.control.parameters import Start
-from livecomp.engine.events import Event
+from livecomp.engine.events import Event, Notice
 from livecomp.engine.setup import start_engine
 from livecomp.preset.model import Preset
 from livecomp.runtime.offline import Timed, run_offline
@@ -41,6 +41,13 @@ class Replay:
         engine, opening = start_engine(preset, self._options._replace(start=start))
         commands = [timed for timed in self._opening if not self._is_overridden(timed)]
         commands += self._commands[len(self._opening) :]
+        if start.commands and not self._commands:
+            opening = [
+                *opening,
+                Notice(
+                    0, f"{start.commands} has no commands, and changed nothing. Write them like this: 12 /cycle 3 0"
+                ),
+            ]
         return chain(opening, chain.from_iterable(run_offline(engine, commands)))
 
     def _is_overridden(self, timed: Timed) -> bool:

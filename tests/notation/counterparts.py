@@ -80,3 +80,23 @@ def musescore(conversions):
     env = {**os.environ, "QT_QPA_PLATFORM": "offscreen", "HOME": home, "XDG_RUNTIME_DIR": home}
     done = subprocess.run(["musescore3", "-j", "job.json"], env=env, capture_output=True, text=True, check=True)
     return done.stdout + done.stderr
+
+
+def export_from_musescore(scores, gates):
+    """Exports each score as MIDI and as MusicXML, and returns the pairs of paths.
+
+    A score that is begun in MuseScore has its instrument's articulation, and an imported one has none. So this
+    puts that in: `gates` has, for each score, the percentage of its length that a plain note sounds for.
+    """
+    own = [Path(score).with_suffix(".mscx") for score in scores]
+    musescore(zip(scores, own, strict=True))
+    for path, gate in zip(own, gates, strict=True):
+        named = {"staccatissimo": 33, "staccato": 50, "portato": 67, "tenuto": 100, "marcato": 67}
+        articulations = f"<Articulation><gateTime>{gate}</gateTime></Articulation>" + "".join(
+            f'<Articulation name="{name}"><gateTime>{percent}</gateTime></Articulation>'
+            for name, percent in named.items()
+        )
+        path.write_text(path.read_text().replace("<Instrument>", "<Instrument>" + articulations))
+    exports = [(path.with_suffix(".out.mid"), path.with_suffix(".out.musicxml")) for path in own]
+    musescore((path, *pair) for path, pair in zip(own, exports, strict=True))
+    return exports

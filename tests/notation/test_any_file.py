@@ -16,6 +16,7 @@ from livecomp.midi.mapping import read_mapping
 from livecomp.screen.keymap import read_keys
 from livecomp.takes import command_list
 from tests import rig
+from tests.notation.workbooks import WRITERS, ods_of_rows
 
 PIECES = [b"|", b"\n", b"{", b"}", b":", b":99", b"-", b"0", b"/0", b",", b'"', b"\0", b"\xff", b"9" * 30, b"<", b"e9"]
 
@@ -115,6 +116,60 @@ def test_fuzzed_archives():
     fuzz("a.mxl", map(packed, (zipfile.ZIP_DEFLATED, zipfile.ZIP_STORED)), livecomp.read, count=300, survivors=2)
 
 
+@pytest.mark.parametrize("write", WRITERS)
+def test_fuzzed_workbooks(write):
+    """Damage to the archive is caught by its check sums, so this damages the sheet inside."""
+    path = write({"Tune": [["pitch", "length"], [60, 1], ["F4", 0.5]]})
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    sheet = next(name for name in members if name.endswith(("sheet1.xml", "content.xml")))
+
+    def read_with(damaged):
+        with zipfile.ZipFile(path, "w") as archive:
+            for name, content in {**members, sheet: damaged.read_bytes()}.items():
+                archive.writestr(name, content)
+        return livecomp.read(Path(path).rename(f"{damaged}{Path(path).suffix}")).notes
+
+    fuzz("sheet", [members[sheet]], read_with, count=200, survivors=10)
+
+
+def test_the_files_that_release_1_misread(data):
+    expected = json.loads((data / "faults/expected.json").read_text())
+    assert len(expected) == 21
+    for name, right in expected.items():
+        melody = livecomp.read(data / "faults" / name)
+        assert [[note.pitch, str(note.length)] for note in melody.notes] == right["notes"], name
+        assert melody.meter == right.get("meter", melody.meter)
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        *(("a.mscz", "File > Export"), ("a.SIB", "as MusicXML"), ("a.wav", "audio-to-MIDI"), ("a.pdf", "Audiveris")),
+        *(("a.xls", "as .xlsx or CSV"), ("a.hwp", "plain text"), ("a.als", "as a MIDI file"), ("a.abcd", "It reads")),
+    ],
+)
+def test_other_files_get_advice(name, advice):
+    Path(name).write_bytes(b"PK\x03\x04" + bytes(50))
+    with pytest.raises(LivecompError, match=advice):
+        livecomp.load(name)
+
+
+def test_advice_comes_before_the_limit_on_size_and_for_a_folder():
+    huge(Path("take.wav"))
+    Path("song.logicx").mkdir()
+    for name, advice in (("take.wav", "audio-to-MIDI"), ("song.logicx", "as a MIDI file")):
+        with pytest.raises(LivecompError, match=advice):
+            livecomp.load(name)
+
+
+@pytest.mark.parametrize("text", ["", "# livecomp-commands 2\n\n# 0 /tempo 90\n"])
+def test_an_empty_command_list_is_remarked_on(text):
+    Path("a.commands").write_text(text)
+    done = rig.run("render", "study", "--commands", "a.commands", "--notes", "3", "-o", "a.mid", check=True)
+    assert "a.commands has no commands" in done.stderr
+
+
 @pytest.mark.slow
 def test_every_other_shared_file_is_analysed_and_rendered(data):
     paths = [
@@ -131,13 +186,19 @@ def test_every_other_shared_file_is_analysed_and_rendered(data):
             livecomp.render(preset, "out.musicxml")
 
 
-def bomb(path):
+def bomb(path, member="a.xml"):
     with (
         zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-        archive.open("a.xml", "w") as file,
+        archive.open(member, "w") as file,
     ):
         for _ in range(1100):
             file.write(b" " * 2**20)
+
+
+REPEATED_NOTE = (
+    '<table:table-row table:number-rows-repeated="1000000">'
+    '<table:table-cell office:value="60" table:number-columns-repeated="2"/></table:table-row>'
+)
 
 
 def huge(path):
@@ -150,6 +211,9 @@ def huge(path):
     ("name", "make", "cause"),
     [
         ("a.mxl", bomb, "unpacks to more than the limit of 64 MB"),
+        ("a.xlsx", lambda path: bomb(path, "xl/workbook.xml"), "unpacks to more than the limit of 64 MB"),
+        ("a.ods", lambda path: bomb(path, "content.xml"), "unpacks to more than the limit of 64 MB"),
+        ("a.ods", lambda path: ods_of_rows(REPEATED_NOTE, path), "more than 250,000 notes"),
         ("a.mid", huge, "larger than the limit of 64 MB"),
         ("a.txt", lambda path: path.write_text("황태중임 | 남황태중\n" * 2_000_000), "more than 250,000 notes"),
         ("a.txt", lambda path: path.write_text("황" + "|" * 60_000_000), "jeonggan, which is the limit"),

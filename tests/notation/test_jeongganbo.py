@@ -107,3 +107,52 @@ def test_a_table_that_a_spreadsheet_spoiled_is_refused(text, cause):
 )
 def test_a_likely_mistake_is_remarked_on(name, text, remark):
     assert [remark in told for told in read(text, name).remarks] == [True]
+
+
+@pytest.mark.parametrize("brackets", ["{}", "()", "[]", "（）"])
+@pytest.mark.parametrize("moved", ["", "@120,-9,0.5", "@80, 0, 0"])
+def test_symbols_in_any_brackets_and_wherever_they_were_moved(brackets, moved):
+    usual = "황{니} | 태{니레}{퇴성} -{노} {느나} | {쉼} 중{흘림표}< | 임"
+    text = usual.replace("{", brackets[0]).replace("}", moved + brackets[1])
+    melody = read(
+        json.dumps({"melody": text, "jangdan": f"{brackets[0]}덩{moved}{brackets[1]} | | 다 |"}), "a.jgb.json"
+    )
+    assert (melody.notes, melody.remarks, melody.jangdan) == (read(usual).notes, (), "덩 | | 다 |")
+    assert len(melody.notes) == 9 and read(text).notes == melody.notes
+
+
+def test_umulsais_parts():
+    parts = [
+        {"name": "", "instrument": "all", "melody": " | \n | "},
+        {"name": "", "instrument": "대금", "melody": "황 | 태\n중 | "},
+        {"name": "Second", "instrument": "대금", "melody": "임 | 남||황 | \n | \n | \n"},
+    ]
+    text = json.dumps({"v": 2, "parts": parts, "controls": {"hwangPitch": "60"}})
+    melody = read(text, "a.jgb.json")
+    assert plain(melody) == [(60, 1), (62, 1), (65, 2)]
+    assert melody.remarks == ("Parts: 1, 2 대금, 3 Second. Took 2 대금; choose another with --part.",)
+    melody = read(text, "a.jgb (1).json", part="second")
+    assert (plain(melody), melody.meter) == ([(67, 1), (69, 1), (60, 2)], 2)
+    assert melody.remarks == ("Left out the 2 blank gak at the end.",)
+    assert livecomp.load("a.jgb (1).json").meter == 2
+
+
+@pytest.mark.parametrize("document", [[], {"v": 2, "parts": []}, {"parts": [{"melody": 3}]}, {"parts": "황"}])
+def test_json_that_is_no_score(document):
+    with pytest.raises(livecomp.LivecompError, match="no Umulsai score"):
+        read(json.dumps(document), "a.jgb.json")
+
+
+@pytest.mark.parametrize("header", ["", "pitch,length\n", "Let it go\n"])
+@pytest.mark.parametrize("first", ["Eb4,1 1/2", "황,1½", "hwang,1 ½"])
+def test_a_first_row_with_no_plain_number_is_a_note(header, first):
+    text = f"{header}{first}\nF4,1/2\n"
+    assert plain(read(text, "a.csv")) == [(63, F(3, 2)), (65, F(1, 2))]
+
+
+@pytest.mark.parametrize(
+    "text", ["Eb4,2-Jan\nF4,1\n", "pitch,length\nEb4,\nF4,1\n", "H4,1 1/2\nF4,1\n", "황,one\n태,1"]
+)
+def test_a_first_row_that_is_half_a_note_is_refused_as_any_other_is(text):
+    with pytest.raises(livecomp.LivecompError, match=r"line [12]: .* is no (pitch|length)"):
+        read(text, "a.csv")

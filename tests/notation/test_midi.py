@@ -5,12 +5,17 @@ from fractions import Fraction as F
 from pathlib import Path
 
 import mido
+import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import livecomp
-from livecomp.notation.midi.quantize import quantize, top_voice
+from livecomp.notation.midi.keys import Played
+from livecomp.notation.midi.timing import Clock
+from livecomp.notation.midi.transcription import transcribe
+from livecomp.notation.midi.voice import top_voice
+from livecomp.notation.request import Request
 from tests import rig
 from tests.making import plain, write_midi
 
@@ -120,17 +125,29 @@ def test_a_tapped_part_keeps_its_rhythm(error):
     write_midi("a.mid", tune, gate=lambda _: 0.2, error=lambda: chance.uniform(-error, error))
     melody = livecomp.read("a.mid")
     assert plain(melody) == plain(tune)
-    assert "played short" in melody.remarks[0]
+    assert "played short" in melody.remarks[-1]
 
 
 def test_an_accompaniment_stays_out_of_a_held_note():
-    eighths = [(tick, tick + 225, 48) for tick in range(0, 1920, 240)]
-    tune = [(0, 912, 69), (960, 1872, 67)]
+    eighths = [Played(tick, tick + 225, 48) for tick in range(0, 1920, 240)]
+    tune = [Played(0, 912, 69), Played(960, 1872, 67)]
     assert top_voice(tune + eighths, 24) == tune
 
 
-@given(st.lists(st.tuples(st.integers(0, 3000), st.integers(0, 1500), st.integers(50, 70)), min_size=1, max_size=12))
-def test_any_playing_is_quantized_to_notes_that_have_a_length(played):
-    voice = top_voice([(onset, onset + held, pitch) for onset, held, pitch in played], 20)
-    _, *notes = quantize(voice, 480, 86, None, lambda _: None)
-    assert notes and all(note.length > 0 for note in notes)
+@settings(max_examples=300)
+@given(
+    played=st.lists(st.tuples(st.integers(0, 60), st.integers(0, 1500), st.integers(50, 70)), min_size=1, max_size=12),
+    pedal=st.lists(st.integers(0, 5000), max_size=4),
+    unit=st.sampled_from([1, 7, 47, 80, 120]),
+    resolution=st.sampled_from([24, 96, 480]),
+    staccato=st.sampled_from([None, "notes", "rests"]),
+    grid=st.sampled_from([None, None, None, F(1, 4), F(3, 2)]),
+)
+def test_any_playing_is_transcribed_to_notes_that_have_a_length(played, pedal, unit, resolution, staccato, grid):
+    notes = [Played(unit * onset, unit * onset + held, pitch) for onset, held, pitch in played]
+    moves = [(tick, index % 2 == 0) for index, tick in enumerate(sorted(pedal))]
+    with np.errstate(divide="raise", invalid="raise"):
+        found = transcribe(notes, moves, Clock(resolution, 86), Request(Path(), grid=grid, staccato=staccato))
+    assert found.notes and all(type(note.length) is F and note.length > 0 for note in found.notes)
+    assert {note.pitch for note in found.notes} <= {None, *(pitch for *_, pitch in played)}
+    assert found.silence >= 0 and found.tempo > 0

@@ -1,6 +1,5 @@
 """Typed Jeongganbo, as people write it (`태 | 황 - 임 | | 중{니레}`) and as Umulsai saves it."""
 
-import json
 import math
 import re
 from dataclasses import replace
@@ -13,14 +12,15 @@ from livecomp.music.melody import Melody
 from livecomp.music.pitch import HWANG, korean_name
 from livecomp.music.symbols import NOTE_SYMBOLS, ORNAMENTS, TYPED_NAMES
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
-from livecomp.notation.jeongganbo.sheet import MAX_CELL, PITCHES, REST_NAMES, Sheet, numbered_lines, plain
+from livecomp.notation.jeongganbo.sheet import MAX_CELL, PITCHES, REST_NAMES, Sheet, numbered_lines
 from livecomp.notation.layout import by_jeonggan
 from livecomp.notation.request import Request
 
 _NAMES = frozenset((*PITCHES, *REST_NAMES, "-"))
 _LONGEST = max(map(len, _NAMES))
-_ROW = re.compile(r"(?:\{[^{}]*\}|\S)+")
-_PIECE = re.compile(r"\{([^{}]*)\}|([^{]+|\{)")
+SYMBOL = r"\{[^{}]*\}|\([^()]*\)|\[[^\[\]]*\]"
+_ROW = re.compile(rf"(?:{SYMBOL}|\S)+")
+_PIECE = re.compile(rf"({SYMBOL})|([^{{(\[]+|.)")
 _SETTING = re.compile(r"#\s*(title|tempo|hwang|jangdan)\s*:(.*)", re.IGNORECASE)
 
 # What a row is made of: ("note", name), ("hold", "-"), ("ornament", name), ("word", an unknown word, which
@@ -45,6 +45,11 @@ def _names(word: str) -> list[str] | None:
     return names
 
 
+def symbol_name(symbol: str) -> str:
+    """Less its brackets, and less the @size,x,y that Umulsai adds to one that was moved."""
+    return symbol[1:-1].partition("@")[0].strip()
+
+
 @lru_cache(maxsize=4096)
 def _items(row: str) -> tuple[_Item, ...]:
     items: list[_Item] = []
@@ -53,11 +58,11 @@ def _items(row: str) -> tuple[_Item, ...]:
             names = _names(word.lower())
             items += [("hold" if n == "-" else "note", n) for n in names] if names else [("word", word)]
             continue
-        name = TYPED_NAMES.get(symbol.strip(), symbol.strip())
+        name = TYPED_NAMES.get(symbol_name(symbol), symbol_name(symbol))
         if name in NOTE_SYMBOLS or name in REST_NAMES:
             items.append(("note", name))
         else:
-            items.append(("ornament", name) if name in ORNAMENTS else ("symbol", f"{{{symbol}}}"))
+            items.append(("ornament", name) if name in ORNAMENTS else ("symbol", symbol))
     return tuple(items)
 
 
@@ -87,7 +92,7 @@ def _is_music(line: str, barred: bool) -> bool:
     kinds = [kind for items in _rows(line[: MAX_CELL + 1]) for kind, _ in items]
     if "word" in kinds:
         return not barred and kinds.count("note") > kinds.count("word")
-    return "note" in kinds or not barred
+    return "note" in kinds or not (barred or "symbol" in kinds)
 
 
 def _number(name: str, value: object, low: float, high: float) -> float:
@@ -99,11 +104,10 @@ def _number(name: str, value: object, low: float, high: float) -> float:
     raise LivecompError(f"its {name} is {quoted(value)}, and must be a number from {low:g} to {high:g}.")
 
 
-def _read(text: str, request: Request, settings: dict[str, object]) -> Melody:
+def read_lines(text: str, request: Request, settings: dict[str, object], part: str = "") -> Melody:
+    """`settings` may give a title, a tempo, hwang and a jangdan, which the text's own lines override."""
     sheet = Sheet(request)
     barred = "|" in text
-    if barred and not re.search(r"(?m)^[^#|\n]*\|.*[^|\s][^\S\n]*$", text):
-        request.remark("Every line ends with |, which adds an empty jeonggan. If it only closes the gak, leave it out.")
     for number, line in numbered_lines(text):
         if setting := _SETTING.match(line):
             settings[setting[1].lower()] = setting[2].strip()
@@ -123,30 +127,14 @@ def _read(text: str, request: Request, settings: dict[str, object]) -> Melody:
     except LivecompError as error:
         request.remark(f"The score's drum pattern is left out. {error}")
         jangdan = ""
-    return replace(sheet.melody(), tempo=tempo, title=str(settings.get("title") or ""), jangdan=jangdan)
+    return replace(sheet.melody(), tempo=tempo, title=str(settings.get("title") or ""), jangdan=jangdan, part=part)
 
 
 def read_typed(text: str, request: Request) -> Melody:
     request.choose([""])
-    return _read(text, request, {})
-
-
-def read_umulsai(text: str, request: Request) -> Melody:
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise LivecompError(f"it is cut off or is not JSON ({error}).") from None
-    if not isinstance(document, dict) or not isinstance(document.get("melody"), str):
-        raise LivecompError('it is no Umulsai score, as it has no "melody" text. A preset needs no analysis.')
-    controls = document["controls"] if isinstance(document.get("controls"), dict) else {}
-    settings = {
-        "title": controls.get("title"),
-        "hwang": controls.get("hwangPitch"),
-        "tempo": controls.get("tempoBpm"),
-        "jangdan": str(document.get("jangdan") or "").split("\n")[0].replace("{", "").replace("}", ""),
-    }
-    request.choose([""])
-    return _read(plain(document["melody"]), request, settings)
+    if "|" in text and not re.search(r"(?m)^[^#|\n]*\|.*[^|\s][^\S\n]*$", text):
+        request.remark("Every line ends with |, which adds an empty jeonggan. If it only closes the gak, leave it out.")
+    return read_lines(text, request, {})
 
 
 def write_typed(melody: Melody) -> bytes:

@@ -1,20 +1,25 @@
-"""A melody from a MIDI file."""
+"""A melody from a MIDI file: its part, its beat and its bars."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from fractions import Fraction
+from itertools import accumulate
 from typing import TypeVar
 
+import numpy as np
+
 from livecomp.errors import LivecompError
-from livecomp.music.limits import MAX_METER
-from livecomp.music.melody import Melody, check_count, tidy
-from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
+from livecomp.music.melody import Melody
+from livecomp.music.time import FILE_RESOLUTION, MAX_TEMPO, MIN_TEMPO
+from livecomp.notation.meter import TimeSignature
 from livecomp.notation.midi import smf
-from livecomp.notation.midi.quantize import quantize, top_voice
+from livecomp.notation.midi.grids import misses
+from livecomp.notation.midi.parts import Part, parts_of
+from livecomp.notation.midi.timing import Clock
+from livecomp.notation.midi.transcription import Transcript, transcribe
 from livecomp.notation.request import Request
 
 T = TypeVar("T")
-_DRUMS = 9
-_CHORD_SECONDS = 0.03
+_SLOWEST_COMPOUND = 95  # quarter notes a minute
 
 
 def _prevailing(changes: list[tuple[int, T]], default: T, end: int) -> tuple[int, T]:
@@ -30,34 +35,58 @@ def _prevailing(changes: list[tuple[int, T]], default: T, end: int) -> tuple[int
     return since[value], value
 
 
+def _beat(signature: TimeSignature, quarters_a_minute: float, song: smf.Song, part: Part) -> Fraction:
+    """The signature's beat, as on a staff; except that six jeonggan to a gak are written 6/4, which is not compound.
+
+    Such a file has no key signature, which notation programs always write. It has livecomp's own resolution; or, if
+    a DAW has saved it again, quarters that divide in three or that are too slow to be felt in threes.
+    """
+    if signature.lower == 4 and signature.is_compound and not song.has_key_signature:
+        quarters = np.array([note.onset for note in part.notes]) / song.ticks_per_quarter
+        in_thirds = np.mean((misses(quarters, 3) < 0.04) & (misses(quarters, 1) > 0.04)) >= 0.05
+        if song.ticks_per_quarter == FILE_RESOLUTION or in_thirds or quarters_a_minute < _SLOWEST_COMPOUND:
+            return Fraction(1)
+    return signature.beat_quarters
+
+
+def _find_bars(transcript: Transcript, beat: Fraction, meters: list[int]) -> tuple[int, Fraction]:
+    """The meter and the first note's place that put most length on first beats. Another must be clearly better
+    than the first meter, and than a start on the beat that the first note is in."""
+    onsets = list(accumulate((note.length for note in transcript.notes), initial=transcript.silence))
+
+    def best_for(meter: int) -> tuple[float, int, Fraction]:
+        stress: dict[Fraction, float] = defaultdict(float)
+        for note, onset in zip(transcript.notes, onsets, strict=False):
+            if note.pitch is not None and onset % beat == 0:
+                stress[onset % meter] += min(float(note.length), 2) * (1.15 if onset % meter == 0 else 1)
+        bar_line, weight = max(stress.items(), key=lambda item: item[1], default=(Fraction(0), 0))
+        return weight * meter * (1.15 if meter == meters[0] else 1), meter, (transcript.silence - bar_line) % meter
+
+    return max(map(best_for, meters))[1:]
+
+
 def read_midi(data: bytes, request: Request) -> Melody:
     song = smf.parse(data, request.warn)
-    parts = []
-    for track in song.tracks:
-        channels = sorted(channel for channel in track.channels if channel != _DRUMS)
-        for channel in channels:
-            name = f"{track.name} channel {channel + 1}".strip() if len(channels) > 1 else track.name
-            parts.append((name, track.channels[channel]))
+    parts = parts_of(song, request.warn)
     if song.notes and not parts:
         raise LivecompError("it has only drums (channel 10), and no melody.")
-    index, label = request.choose([name for name, _ in parts])
-    played = parts[index][1]
-    end = max(note[1] for note in played)
-    bar_line, (count, unit) = _prevailing([(t, (n, d)) for t, n, d in song.signatures], (4, 4), end)
-    compound = unit >= 8 and count % 3 == 0
-    beat = request.beat or (Fraction(12, unit) if compound else Fraction(1))
-    if request.beat is None and count * 4 / beat % unit:
-        beat = Fraction(4, unit)
+    index, label = request.choose([part.name for part in parts])
+    part = parts[index]
+    end = max(note.end for note in part.notes)
+    bar_line, signature = _prevailing(song.signatures, TimeSignature(), end)
+    quarters_a_minute = 60e6 / _prevailing(song.tempos, 500_000, end)[1]
+    own_beat = _beat(signature, quarters_a_minute, song, part)
+    beat = request.beat or own_beat
     if request.beat is None and beat != 1:
-        request.remark(f"In {count}/{unit}, took {beat} of a quarter note as the jeonggan; see --beat.")
-    _, microseconds = _prevailing(song.tempos, 500_000, end)
-    tempo = min(max(round(60e6 / microseconds / beat, 2), MIN_TEMPO), MAX_TEMPO)
+        request.remark(f"In {signature}, a jeonggan is {beat} quarter notes; see --beat.")
+    tempo = min(max(round(quarters_a_minute / beat, 2), MIN_TEMPO), MAX_TEMPO)
     jeonggan = song.ticks_per_quarter * beat
-    voice = top_voice(played, _CHORD_SECONDS * tempo / 60 * jeonggan)
-    check_count(len(voice))
-    if len(voice) < len(played):
-        request.remark(f"Thinned chords to their top note, leaving out {len(played) - len(voice)} notes.")
-    notes, silence = tidy(quantize(voice, float(jeonggan), tempo, request.grid, request.remark))
-    meter = min(max(round(Fraction(4 * count, unit) / beat), 1), MAX_METER)
-    start = (silence - (bar_line / jeonggan).limit_denominator(48)) % meter
-    return Melody(notes=notes, meter=meter, start=start, tempo=tempo, part=label)
+    transcript = transcribe(part.notes, part.pedal, Clock(float(jeonggan), tempo, beat / own_beat), request)
+    meter = signature.meter(beat)
+    if transcript.free_beat:
+        # A DAW's 4/4 is only its default.
+        meter, start = _find_bars(transcript, transcript.free_beat, [meter, 3] if meter == 4 else [meter])
+    else:
+        start = (transcript.silence - (bar_line / jeonggan).limit_denominator(48)) % meter
+    tempo = min(max(transcript.tempo, MIN_TEMPO), MAX_TEMPO)
+    return Melody(notes=transcript.notes, meter=meter, start=start, tempo=tempo, part=label)

@@ -5,25 +5,40 @@ length), and mido loses the delta time of an unknown meta event. So this reader 
 """
 
 import struct
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from livecomp.errors import LivecompError
 from livecomp.music.limits import MAX_NOTES
+from livecomp.notation.meter import TimeSignature
 from livecomp.storage.files import nfc
 
 MAX_FILE_NOTES = 4 * MAX_NOTES  # over all parts
 _END_OF_TRACK = b"\xff\x2f\x00"
+_DATA_ENTRY, _PEDAL, _PARAMETER_LOW, _PARAMETER_HIGH = 6, 64, 100, 101
+_MPE_PARAMETER = {_PARAMETER_HIGH: 0, _PARAMETER_LOW: 6}
 
-# Onset and end in ticks, and pitch.
-Played = tuple[int, int, int]
+# A key or a pedal moves: the tick, and whether it goes down.
+Move = tuple[int, bool]
+
+
+@dataclass
+class Channel:
+    """What one track sends on one channel."""
+
+    keys: dict[int, list[Move]] = field(default_factory=lambda: defaultdict(list))  # by pitch
+    pedal: list[Move] = field(default_factory=list)  # down and up by turns
+    program: int | None = None
+    mpe_members: int = 0  # how many channels beside it, it declares to be one instrument with it
+    parameter: dict[int, int] = field(default_factory=dict)  # the registered one that data entry would set
 
 
 @dataclass
 class Track:
     name: str = ""
-    channels: dict[int, list[Played]] = field(default_factory=lambda: defaultdict(list))
+    channels: dict[int, Channel] = field(default_factory=lambda: defaultdict(Channel))
+    end: int = 0
 
 
 @dataclass
@@ -31,8 +46,10 @@ class Song:
     ticks_per_quarter: int
     tracks: list[Track] = field(default_factory=list)
     tempos: list[tuple[int, int]] = field(default_factory=list)  # tick, microseconds a quarter note
-    signatures: list[tuple[int, int, int]] = field(default_factory=list)  # tick, numerator, denominator
+    signatures: list[tuple[int, TimeSignature]] = field(default_factory=list)
+    has_key_signature: bool = False
     notes: int = 0
+    moves: int = 0  # of keys and pedals
 
 
 def parse(data: bytes, warn: Callable[[str], None]) -> Song:
@@ -87,13 +104,33 @@ def _read_meta(kind: int, body: bytes, tick: int, track: Track, song: Song) -> N
     elif kind == 0x51 and int.from_bytes(body[:3]) and len(song.tempos) < MAX_NOTES:
         song.tempos.append((tick, int.from_bytes(body[:3])))
     elif kind == 0x58 and len(body) >= 2 and body[0] and body[1] <= 6 and len(song.signatures) < MAX_NOTES:
-        song.signatures.append((tick, body[0], 2 ** body[1]))
+        song.signatures.append((tick, TimeSignature(body[0], 2 ** body[1])))
+    elif kind == 0x59:
+        song.has_key_signature = True
+
+
+def _read_message(kind: int, first: int, second: int, tick: int, channel: Channel, song: Song) -> None:
+    if kind in (0x8, 0x9):
+        is_down = kind == 0x9 and second > 0
+        channel.keys[first].append((tick, is_down))
+        song.notes += is_down
+        song.moves += 1
+    elif kind == 0xC:
+        channel.program = first
+    elif kind == 0xB and first == _PEDAL and (second >= 64) != len(channel.pedal) % 2:
+        channel.pedal.append((tick, second >= 64))
+        song.moves += 1
+    elif kind == 0xB and first in _MPE_PARAMETER:
+        channel.parameter[first] = second
+    elif kind == 0xB and first == _DATA_ENTRY and channel.parameter == _MPE_PARAMETER:
+        channel.mpe_members, channel.parameter = min(second, 15), {}
+    if song.notes > MAX_FILE_NOTES or song.moves > 3 * MAX_FILE_NOTES:
+        raise LivecompError(f"it has more than {MAX_FILE_NOTES:,} notes in all, the limit.")
 
 
 def _read_track(data: bytes, song: Song, warn: Callable[[str], None]) -> None:
     track = Track()
     song.tracks.append(track)
-    down: dict[tuple[int, int], deque[int]] = defaultdict(deque)
     at = tick = status = clipped = 0
     try:
         while at < len(data):
@@ -119,19 +156,9 @@ def _read_track(data: bytes, song: Song, warn: Callable[[str], None]) -> None:
             at += 1 if kind in (0xC, 0xD) else 2
             if first > 127 or second > 127:
                 clipped += 1
-            key = (channel, min(first, 127))
-            if kind == 9 and second:
-                down[key].append(tick)
-                song.notes += 1
-                if song.notes > MAX_FILE_NOTES:
-                    raise LivecompError(f"it has more than {MAX_FILE_NOTES:,} notes in all, the limit.")
-            elif kind in (8, 9) and down[key]:
-                track.channels[channel].append((down[key].popleft(), tick, key[1]))
+            _read_message(kind, min(first, 127), second, tick, track.channels[channel], song)
     except IndexError:
         warn(f"Track {len(song.tracks)} is cut off or damaged; read it as far as tick {tick}.")
     if clipped:
         warn(f"Track {len(song.tracks)} has {clipped} data bytes over 127; read them as 127.")
-    if hanging := [(key, onset) for key, onsets in down.items() for onset in onsets]:
-        warn(f"Track {len(song.tracks)} has {len(hanging)} notes that never end; ended them with the track.")
-        for (channel, pitch), onset in hanging:
-            track.channels[channel].append((onset, tick, pitch))
+    track.end = tick

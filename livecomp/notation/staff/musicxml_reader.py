@@ -13,8 +13,8 @@ from livecomp.notation.staff.music21_bridge import EXCERPT_BARS, add_excerpt, ch
 from livecomp.notation.staff.musicxml_mending import mend
 from livecomp.notation.staff.musicxml_signs import marks_of
 from livecomp.notation.staff.staff import Staff
-from livecomp.storage.archives import is_archive, open_archive
-from livecomp.storage.files import decode
+from livecomp.storage.archives import open_archive
+from livecomp.storage.files import ZIP_MARK, decode
 from livecomp.storage.markup import Scanner
 
 _LASTING = ("divisions", "time", "staves", "transpose")
@@ -61,7 +61,7 @@ class _Survey(Scanner):
 
 def _choose_part(data: bytes, request: Request) -> tuple[ElementTree.Element, ElementTree.Element, str]:
     """The score, the part and its label."""
-    text, survey = _text(_unpack(data) if is_archive(data) else data), _Survey()
+    text, survey = _text(_unpack(data) if data.startswith(ZIP_MARK) else data), _Survey()
     survey.scan(text)
     try:
         root = ElementTree.fromstring(text)

@@ -1,7 +1,7 @@
 """One part as it is written, and the melody that playing it gives. Times are in quarter notes."""
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from operator import attrgetter
@@ -35,7 +35,7 @@ class Staff:
     quarters_a_minute: float | None = None
     end: Fraction = Fraction(0)
     bar_lines: list[Fraction] = field(default_factory=list)
-    signatures: Counter[TimeSignature] = field(default_factory=Counter)  # and how long each holds
+    signatures: dict[TimeSignature, float] = field(default_factory=lambda: defaultdict(float))  # how long each holds
     sections: list[str] = field(default_factory=list)  # as they are to be played, if the score lists them
     thinned: int = 0  # notes left out, from under the top voice
     graces: int = 0
@@ -77,7 +77,7 @@ class Staff:
             )
         if not line:
             raise LivecompError("that part has no pitched notes." if label else "it has no notes.")
-        signature = self.signatures.most_common(1)[0][0] if self.signatures else TimeSignature()
+        signature = max(self.signatures, key=self.signatures.__getitem__, default=TimeSignature())
         beat = request.beat or signature.beat_quarters
         notes = []
         for note, following in zip(line, [*(later.onset for later in line[1:]), line[-1].end], strict=True):

@@ -3,9 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import lru_cache
+from itertools import islice
 
 from livecomp.errors import LivecompError, quoted
 from livecomp.music.limits import MAX_NOTES
@@ -66,6 +67,36 @@ def _column(cells: list[str], heads: tuple[str, ...]) -> int | None:
     return next((at for head in heads for at, cell in enumerate(words) if head in cell), None)
 
 
+def _reads_as(read: Callable[[str], object], cell: str) -> bool:
+    try:
+        read(cell)
+    except LivecompError:
+        return False
+    return True
+
+
+def _is_music(cells: list[str], columns: tuple[int, int] | None) -> bool:
+    """Whether a row that comes before any note is meant for one, readable or not, rather than a title or a header."""
+    if any(map(parse_fraction, cells)):
+        return True
+    filled = [cell for cell in cells if cell]
+    if len(filled) == 1 and not columns:
+        return False
+    # A longer row without a figure is a title, though a word of it, such as "go", may be a pitch.
+    has_figure = any(character.isdigit() for cell in filled for character in cell)
+    is_read = (_reads_as(_pitch, cell) or _reads_as(_length, cell) for cell in filled)
+    return (columns is not None or len(filled) == 2 or has_figure) and any(is_read)
+
+
+def has_notes(text: str) -> bool:
+    """Whether one of its first rows is a pitch and a length, beside whatever else."""
+    for _, cells in islice(tables.rows(text), 100):
+        filled = [cell for cell in cells if cell]
+        if len(filled) > 1 and any(_reads_as(_pitch, c) for c in filled) and any(_reads_as(_length, c) for c in filled):
+            return True
+    return False
+
+
 def _notes(text: str, request: Request) -> Iterator[Note]:
     columns: tuple[int, int] | None = None
     rounded = count = 0
@@ -74,7 +105,7 @@ def _notes(text: str, request: Request) -> Iterator[Note]:
         filled = [at for at, cell in enumerate(cells) if cell]
         if not filled:
             continue
-        if not count and not any(map(parse_fraction, cells)):
+        if not count and not _is_music(cells, columns):
             pitch_at, length_at = _column(cells, _PITCH_HEADS), _column(cells, _LENGTH_HEADS)
             if pitch_at is not None and length_at is not None and pitch_at != length_at:
                 columns = (pitch_at, length_at)
@@ -106,6 +137,10 @@ def _notes(text: str, request: Request) -> Iterator[Note]:
 
 def read_note_table(text: str, request: Request) -> Melody:
     request.choose([""])
+    return melody_of_table(text, request)
+
+
+def melody_of_table(text: str, request: Request) -> Melody:
     notes, silence = tidy(_notes(text, request))
     if notes and all(note.length >= _SUSPICIOUS_LENGTH for note in notes):
         request.remark(f"Every note lasts {_SUSPICIOUS_LENGTH} beats or more. Check the columns' order and units.")

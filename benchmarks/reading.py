@@ -1,0 +1,125 @@
+"""How well scores are read: against abc2midi, against MuseScore, and from simulated playing."""
+
+import os
+import re
+import sys
+import tempfile
+from itertools import chain, pairwise
+from pathlib import Path
+
+import music21
+import numpy as np
+
+import livecomp
+from benchmarks.common import report
+from tests.making import plain
+from tests.notation import counterparts as peers
+from tests.notation.players import play_by_hand, right_lengths
+
+
+def repeats(count=1000):
+    """abc2midi follows no da capo, and loses its way at endings whose repeat has no opening sign."""
+    tunes = [(name, text) for name, text in peers.folk_tunes() if re.search(r":\||::", text)][:count]
+    results = []
+    for name, text in tunes:
+        Path("tune.abc").write_text(text, encoding="utf-8")
+        same = peers.agree(peers.onsets(livecomp.read("tune.abc", beat=1)), peers.abc2midi(text))
+        signs = "".join(re.findall(r"\|:|::|:\||[|\[]1|\|\||\|\]", text.partition("\nK:")[2].replace(":|:", "::")))
+        unopened = re.search(r"1:\|(\|\||\|\])+(:\||[|\[]1)", signs)
+        results.append((same, not unopened and "!D.C.!" not in text))
+        if not same:
+            print("Differs:", name, "" if results[-1][1] else "(a da capo, or no opening sign after endings)")
+    for what, chosen in (
+        ("tunes with repeats agree with abc2midi, the first", results[:200]),
+        ("tunes with repeats agree with abc2midi", results),
+        ("of them with neither of those two things", [result for result in results if result[1]]),
+    ):
+        report(f"{len(chosen)} {what}", 100 * sum(same for same, _ in chosen) / len(chosen), "%", at_least=98)
+
+
+def _is_well_formed(score, text):
+    """music21 makes overfull bars of some tunes, ties notes of two pitches, and adds no opening repeat sign.
+
+    MuseScore then plays neither what is written nor what is meant.
+    """
+    notes = list(score.flatten().notes)
+    bars = score.parts[0].getElementsByClass("Measure")
+    return (
+        len(score.recurse().getElementsByClass("TimeSignature")) == 1
+        and all(bar.quarterLength <= bar.barDuration.quarterLength for bar in bars)
+        and all(a.pitches == b.pitches for a, b in pairwise(notes) if a.tie and a.tie.type != "stop")
+        and text.count(":|") <= text.count("|:") + 1
+        and "::" not in text
+    )
+
+
+def _well_formed_scores(texts):
+    for text in texts:
+        score = music21.converter.parseData(re.sub(r'\{[^}]*\}|"[^"]*"', "", text), format="abc")
+        for note in score.recurse().notes:
+            note.articulations, note.expressions = [], []
+        if _is_well_formed(score, text):
+            yield score
+
+
+def _scores_for_musescore(count):
+    """Songs in each of Essen's common meters, fiddle tunes with their slurs and repeats, and our own scores."""
+    by_meter = {}
+    for _, text in peers.folk_tunes(["essenFolksong"]):
+        by_meter.setdefault(re.search(r"(?m)^M: *(.*)", text)[1].strip(), []).append(text)
+    songs = _well_formed_scores(chain.from_iterable(zip(*(t for t in by_meter.values() if len(t) >= 40), strict=False)))
+    reels = _well_formed_scores(text for _, text in peers.folk_tunes(["ryansMammoth"]))
+    for number in range(count):
+        path = Path(f"given-{number}.musicxml")
+        if number % 10 == 9:
+            livecomp.render(("suyeonjang", "songkuyeo", "taryong", "study")[number // 10 % 4], path, seed=number)
+        else:
+            next(songs if number % 3 else reels).write("musicxml", path)
+        yield path
+
+
+def musescore(count=120):
+    """Three in four have the 95% gate of most of its instruments."""
+    scores = list(_scores_for_musescore(count))
+    same = 0
+    for exports in peers.export_from_musescore(scores, [95 if number % 4 else 100 for number in range(count)]):
+        from_midi, from_xml = (livecomp.read(path) for path in exports)
+        if plain(from_midi) == plain(from_xml):
+            same += 1
+        else:
+            print("Differs:", exports[0], from_midi.remarks, from_xml.remarks)
+    report(
+        f"{count} MuseScore exports give the same notes from MIDI as from MusicXML",
+        100 * same / count,
+        "%",
+        at_least=95,
+    )
+
+
+def played(first=400, count=200):
+    """The first 400 tunes are those that the beat finder's figures were set on."""
+    pairs = zip(peers.folk_tunes(), peers.folk_tunes(["essenFolksong"]), strict=False)
+    tunes = []
+    for _, text in [tune for pair in pairs for tune in pair][first : first + count]:
+        Path("tune.abc").write_text(text, encoding="utf-8")
+        tunes.append(livecomp.read("tune.abc"))
+    for what, options in (
+        ("with no click", {}),
+        ("with no click, and gates from 70% to 100%", {"gates": (0.7, 1.0)}),
+        ("to a click", {"click": True}),
+    ):
+        scores = []
+        for seed, tune in enumerate(tunes, first):
+            found = livecomp.read(play_by_hand("played.mid", tune, seed, **options))
+            scores.append(right_lengths(found, tune, any_factor="click" not in options))
+        right, notes = np.array(scores).T
+        report(f"{count} tunes {what}: notes of the written length", 100 * right.sum() / notes.sum(), "%", at_least=95)
+        report("  tunes with 95% of them", 100 * np.mean(right >= 0.95 * notes), "%")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        parts = {"repeats": repeats, "musescore": musescore, "played": played}
+        for part in sys.argv[1:] or parts:
+            parts[part]()

@@ -1,0 +1,57 @@
+"""Scores saved by the Umulsai editor: JSON around typed Jeongganbo. Version 1 has one melody, and version 2 parts."""
+
+import json
+import re
+from typing import Any
+
+from livecomp.errors import LivecompError, quoted
+from livecomp.music.melody import Melody
+from livecomp.notation.jeongganbo.sheet import plain
+from livecomp.notation.jeongganbo.typed import SYMBOL, read_lines, symbol_name
+from livecomp.notation.request import Request
+
+_NEWEST_VERSION = 2
+_BLANK = "| \t\n"
+
+
+def _parts(document: object) -> list[dict[str, Any]]:
+    parts = document.get("parts") or [document] if isinstance(document, dict) else None
+    if isinstance(parts, list) and all(isinstance(p, dict) and isinstance(p.get("melody"), str) for p in parts):
+        return parts
+    raise LivecompError('it is no Umulsai score, as it has no "melody" text. A preset needs no analysis.')
+
+
+def _name(part: dict[str, Any]) -> str:
+    instrument = part.get("instrument")
+    return str(part.get("name") or (instrument != "all" and instrument) or "").strip()
+
+
+def _gak_lines(melody: str, request: Request) -> str:
+    text = re.sub(r"\|\|\n?", "\n", plain(melody))  # The editor's older way to end a gak.
+    # It fills its page with blank gak. One may be a last note that is held, but more are paper.
+    last_line_end = text.find("\n", len(text.rstrip(_BLANK)))
+    if last_line_end > 0 and (blank := text[last_line_end:].strip().count("\n") + 1) > 1:
+        request.remark(f"Left out the {blank} blank gak at the end.")
+        return text[:last_line_end]
+    return text
+
+
+def read_umulsai(text: str, request: Request) -> Melody:
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise LivecompError(f"it is cut off or is not JSON ({error}).") from None
+    parts = _parts(document)
+    if isinstance(version := document.get("v"), int) and version > _NEWEST_VERSION:
+        request.remark(f"It has Umulsai's format {quoted(version)}, and was read as format {_NEWEST_VERSION}.")
+    filled = next((index for index, part in enumerate(parts) if part["melody"].strip(_BLANK)), 0)
+    index, label = request.choose([_name(part) for part in parts], filled)
+    controls = document["controls"] if isinstance(document.get("controls"), dict) else {}
+    jangdan = str(document.get("jangdan") or "").split("\n")[0]
+    settings = {
+        "title": controls.get("title"),
+        "hwang": controls.get("hwangPitch"),
+        "tempo": controls.get("tempoBpm"),
+        "jangdan": re.sub(SYMBOL, lambda symbol: symbol_name(symbol[0]), jangdan),
+    }
+    return read_lines(_gak_lines(parts[index]["melody"], request), request, settings, label)

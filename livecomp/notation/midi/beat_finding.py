@@ -1,0 +1,160 @@
+"""Finding the beat in played onsets, and following its drift. Times are in seconds.
+
+Each guess at the tempo and the style is followed through the notes. It keeps a few hypotheses of where in the beat the
+last note fell, and for each a Kalman filter of that note's true time and the beat's length. A hypothesis scores by how
+usual its rhythm is and how well it foretold the onsets. The best guesses are then followed again, expecting the
+rhythms that they found. The well-kept beat trackers take audio, and give beats but not written lengths.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from livecomp.notation.midi.grids import Floats, Ints
+from livecomp.notation.midi.rhythm_odds import PULSES, STYLES, capped, tunes_own_odds, usual_odds
+
+_BEAT_SECONDS = np.geomspace(0.2, 1.25, 12)  # the first guesses
+_GUESS_ERROR = 0.07  # of a beat's length: half the distance between two of them
+_CLICK_LEVELS = (Fraction(1), Fraction(1, 2), Fraction(1, 3))  # A player may feel the click, or a part of it.
+_FIRST_PULSES = (0, 12, 16, 18)  # where in its beat the first note may fall. There is a hypothesis for each.
+_ROUNDS = ((128, 6), (256, 2), (None, 1))  # how many notes each round reads, and how many guesses it keeps
+
+# Standard deviations. The last two are for one second, and grow with the root of the time.
+_ONSET_ERROR = 0.021
+_SLIP = 0.005  # of the beat's time
+_DRIFT = 0.025  # of its length, as a share
+# An upset, such as a breath or a fermata, moves the beat by much more.
+_UPSET_COST = 6.0
+_UPSET_DRIFT = 0.04
+
+
+@dataclass(frozen=True)
+class Guess:
+    style: str
+    beat_seconds: float  # at the start
+    odds: Floats
+    click_level: Fraction | None = None  # the beat's length in clicks, if it keeps to the click
+
+
+class Reading(NamedTuple):
+    guess: Guess
+    score: float  # a logarithm of its likelihood
+    pulses: Ints  # of each onset, counted from a beat; with a click, from time 0
+
+
+def find_beat(onsets: Floats, click_seconds: float) -> Reading:
+    """The onsets rise, and may or may not keep to a click that began at time 0."""
+    guesses = [Guess(style, seconds, usual_odds(style)) for style in STYLES for seconds in _BEAT_SECONDS]
+    guesses += [
+        Guess(style, click_seconds * level, usual_odds(style), level)
+        for style in STYLES
+        for level in _CLICK_LEVELS
+        if level == 1 or click_seconds * level >= _BEAT_SECONDS[0]
+    ]
+    for notes, keep in _ROUNDS:
+        readings = _best_unlike(_follow(onsets[:notes], guesses), keep)
+        guesses = [_informed(reading, onsets) for reading in readings]
+    return readings[0]
+
+
+def _best_unlike(readings: list[Reading], count: int) -> list[Reading]:
+    """Neighbouring guesses often come to the same reading. One that keeps to the click stays, if there is room."""
+    unlike: dict[object, Reading] = {}
+    for reading in sorted(readings, key=lambda reading: -reading.score):
+        extent = round(25 * math.log1p(reading.pulses[-1] - reading.pulses[0]))
+        unlike.setdefault((reading.guess.style, reading.guess.click_level, extent), reading)
+    return list(unlike.values())[:count]
+
+
+def _informed(reading: Reading, onsets: Floats) -> Guess:
+    guess, _, pulses = reading
+    if not guess.click_level and (last := min(len(pulses) - 1, 24)):
+        seconds = (onsets[last] - onsets[0]) * PULSES / (pulses[last] - pulses[0])
+        guess = replace(guess, beat_seconds=float(np.clip(seconds, _BEAT_SECONDS[0] / 2, _BEAT_SECONDS[-1] * 2)))
+    return replace(guess, odds=tunes_own_odds(pulses, guess.style))
+
+
+def _follow(onsets: Floats, guesses: list[Guess]) -> list[Reading]:
+    hypotheses = _Hypotheses(onsets[0], guesses)
+    first_pulses = hypotheses.pulse
+    parents = np.zeros((len(onsets) - 1, *first_pulses.shape), np.int8)
+    lengths = np.zeros(parents.shape, np.int64)
+    for index, (before, onset) in enumerate(zip(onsets.tolist(), onsets[1:].tolist(), strict=False)):
+        parents[index], lengths[index] = hypotheses.hear(onset, onset - before)
+    readings = []
+    for lane, guess in enumerate(guesses):
+        chosen, backwards = int(hypotheses.score[lane].argmax()), []
+        for its_parents, its_lengths in zip(parents[::-1, lane].tolist(), lengths[::-1, lane].tolist(), strict=True):
+            backwards.append(its_lengths[chosen])
+            chosen = its_parents[chosen]
+        pulses = np.cumsum([first_pulses[lane, chosen], *reversed(backwards)])
+        readings.append(Reading(guess, float(hypotheses.score[lane].max()), pulses))
+    return readings
+
+
+class _Hypotheses:
+    """Every array has a row for each guess, and a column for each of its hypotheses."""
+
+    def __init__(self, onset: float, guesses: list[Guess]) -> None:
+        self._log_odds = np.log([guess.odds for guess in guesses])
+        self._rows = np.arange(len(guesses))[:, None]
+        self._is_free = np.array([[not guess.click_level] for guess in guesses])
+        self._beat = np.array([[guess.beat_seconds] * len(_FIRST_PULSES) for guess in guesses])
+        # With a click, the first note is on the nearest beat, half, third or quarter of one.
+        steps = PULSES // np.arange(1, len(_FIRST_PULSES) + 1)
+        on_the_click = steps * np.rint(onset / self._beat * PULSES / steps).astype(np.int64)
+        self.pulse = np.where(self._is_free, _FIRST_PULSES, on_the_click)
+        self._time = np.where(self._is_free, onset, self.pulse * self._beat / PULSES)
+        self.score = np.where(self.pulse % PULSES, -1.5, 0.0) - 0.5 * ((onset - self._time) / (2 * _ONSET_ERROR)) ** 2
+        # A free beat could have begun at any time, so it earns less for foretelling the first note.
+        self.score -= np.where(self._is_free, 2.0, 0.0)
+        # The filter's variances, and the covariance.
+        self._of_time = np.full(self._beat.shape, _ONSET_ERROR**2)
+        self._of_beat = self._is_free * (_GUESS_ERROR * self._beat) ** 2
+        self._of_both = np.zeros(self._beat.shape)
+
+    def hear(self, onset: float, elapsed: float) -> tuple[Ints, Ints]:
+        """Goes on to the next note. Returns each new hypothesis's parent, and the length that it gives the last."""
+        # A third axis has each pulse that the note could fall on, in whichever beat is nearest.
+        pulse, beat, ahead = (x[:, :, None] for x in (self.pulse % PULSES, self._beat, onset - self._time))
+        within = (np.arange(PULSES) - pulse) % PULSES
+        whole_beats = np.maximum(np.rint(ahead / beat - within / PULSES), within == 0).astype(np.int64)
+        length = within + PULSES * whole_beats
+        beats = length / PULSES
+        error = ahead - beats * beat
+        of_time = (self._of_time + self._is_free * _SLIP**2 * elapsed)[:, :, None] + beats * (
+            2 * self._of_both[:, :, None] + beats * self._of_beat[:, :, None]
+        )
+        of_upset = (0.25 * elapsed + 0.04) ** 2
+        steady = _log_likelihood(error, of_time + _ONSET_ERROR**2)
+        upset = _log_likelihood(error, of_time + _ONSET_ERROR**2 + of_upset) - _UPSET_COST
+        score = self.score[:, :, None] + np.maximum(steady, upset)
+        score += self._log_odds[self._rows[:, :, None], pulse, capped(length)]
+
+        # The best way to each pulse; and of those, the best few.
+        kept = len(_FIRST_PULSES)
+        self.pulse = np.argpartition(-score.max(axis=1), kept, axis=1)[:, :kept]
+        parent = score.argmax(axis=1)[self._rows, self.pulse]
+        chosen = (self._rows, parent, self.pulse)
+        self.score = score[chosen]
+
+        # The Kalman filter's step. An upset moves a free beat; against a click, it is only a note out of time.
+        is_upset, error = upset[chosen] > steady[chosen], error[chosen]
+        beat, of_beat = self._beat[self._rows, parent], self._of_beat[self._rows, parent]
+        of_both = self._of_both[self._rows, parent] + beats[chosen] * of_beat
+        of_time = of_time[chosen] + self._is_free * is_upset * of_upset
+        of_beat += self._is_free * beat**2 * (_DRIFT**2 * elapsed + _UPSET_DRIFT**2 * is_upset)
+        of_error = of_time + _ONSET_ERROR**2 + ~self._is_free * is_upset * of_upset
+        self._time = onset - error + of_time / of_error * error
+        self._beat = beat + np.clip(of_both / of_error * error, -0.2 * beat, 0.25 * beat)
+        self._of_time = of_time - of_time**2 / of_error
+        self._of_both = of_both - of_time * of_both / of_error
+        self._of_beat = of_beat - of_both**2 / of_error
+        return parent, length[chosen]
+
+
+def _log_likelihood(error: Floats, variance: Floats) -> Floats:
+    return -0.5 * (error * error / variance + np.log(variance))

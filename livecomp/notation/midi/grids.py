@@ -1,0 +1,31 @@
+"""Fitting times to equal divisions of the jeonggan. Times are in jeonggan."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+HAND_GRIDS = (1, 2, 3, 4, 6, 8, 12)  # divisions of a jeonggan that a hand can keep apart, coarsest first
+
+
+def misses(times: Floats, divisions: int) -> Floats:
+    """How far each is from the grid."""
+    return np.abs(times - np.round(times * divisions) / divisions)
+
+
+def snapped(times: Floats, step: Fraction) -> list[Fraction]:
+    return [count * step for count in np.round(times / float(step)).astype(int).tolist()]
+
+
+def simplest(time: float, slack: float, grids: Iterable[int]) -> Fraction | None:
+    """The time on the first of these grids that it is within `slack` of."""
+    for divisions in grids:
+        count = round(time * divisions)
+        if abs(count / divisions - time) <= slack:
+            return Fraction(count, divisions)
+    return None

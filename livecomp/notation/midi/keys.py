@@ -1,0 +1,70 @@
+"""From the moves of keys to notes, in files that lose a note-off or write one too early."""
+
+from bisect import bisect_right
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+from livecomp.notation.midi.smf import Channel, Move
+
+
+class Played(NamedTuple):
+    """A note, in ticks."""
+
+    onset: int
+    end: int
+    pitch: int
+
+
+def notes_of(channel: Channel, track_end: int, warn: Callable[[str], None]) -> list[Played]:
+    notes: list[Played] = []
+    hanging: list[tuple[int, int]] = []
+    for pitch, moves in channel.keys.items():
+        spans, unended = _oldest_first(moves)
+        if unended:
+            spans, unended = _newest_first(_with_early_offs_mended(moves))
+        notes += (Played(onset, end, pitch) for onset, end in spans)
+        hanging += ((onset, pitch) for onset in unended)
+    if hanging:
+        warn(f"has {len(hanging)} notes that never end; ended each with the next note, or with the track.")
+        onsets = sorted([*(note.onset for note in notes), *(onset for onset, _ in hanging), track_end])
+        notes += (Played(at, onsets[min(bisect_right(onsets, at), len(onsets) - 1)], pitch) for at, pitch in hanging)
+    return notes
+
+
+def _oldest_first(moves: list[Move]) -> tuple[list[tuple[int, int]], list[int]]:
+    """One key's notes, and the onsets left over. In legato a key may be struck again before it is let go."""
+    spans, down = [], deque[int]()
+    for tick, is_down in moves:
+        if is_down:
+            down.append(tick)
+        elif down:
+            spans.append((down.popleft(), tick))
+    return spans, list(down)
+
+
+def _newest_first(moves: list[Move]) -> tuple[list[tuple[int, int]], list[int]]:
+    """The same where a note-off is lost. Taken oldest first, each later note would get the end of the next."""
+    spans, down = [], list[int]()
+    for tick, is_down in moves:
+        if is_down:
+            down.append(tick)
+        elif down:
+            spans.append((down.pop(), tick))
+    return spans, down
+
+
+def _with_early_offs_mended(moves: list[Move]) -> list[Move]:
+    """A program that sorts note-offs first puts the end of a note of no length before its start."""
+    mended: list[Move] = []
+    held, spare_off = 0, None
+    for tick, is_down in moves:
+        if is_down and spare_off == tick:
+            mended += [(tick, True), (tick, False)]
+            spare_off = None
+        elif is_down or held:
+            mended.append((tick, is_down))
+            held += 1 if is_down else -1
+        else:
+            spare_off = tick
+    return mended

@@ -1,0 +1,69 @@
+"""How long each note is written: whether a gap after it is a rest, articulation or held by the pedal.
+
+Times are in jeonggan. A note's span is the time from its onset to the next.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+from livecomp.notation.midi.gates import find_gates, lengths_by_gates
+from livecomp.notation.midi.grids import Floats
+from livecomp.notation.midi.timing import Length, Timing
+from livecomp.notation.midi.touch import lengths_by_touch
+from livecomp.notation.request import Request
+
+_PEDAL_CHANGE = 0.4  # A foot is less exact than a finger, so a gap that is shorter than this is no rest.
+
+
+def written_lengths(timing: Timing, pedalled: dict[int, float], request: Request) -> list[Fraction]:
+    """`pedalled` has the ends of the notes that the pedal holds, by their index."""
+    spans, held = np.diff(timing.onsets), timing.held[:-1]
+    judged = spans > 0  # the notes that show the part's articulation
+    judged[[index for index in pedalled if index < len(spans)]] = False
+    may_be_short = request.staccato != "rests"
+    if may_be_short and _is_tapped(spans[judged], held[judged]):
+        request.remark(
+            "Its notes are all played short, so each was held until the next, and the last for a jeonggan. "
+            "If they are not staccato, use --staccato rests."
+        )
+        return [*timing.spans, Fraction(1)]
+    gates = find_gates(spans[judged], held[judged], timing.tick, may_be_short) if timing.is_exact else None
+    lengths = lengths_by_gates(timing, gates) if gates else lengths_by_touch(timing, judged, may_be_short)
+    for index, end in pedalled.items():
+        if index < len(spans) and timing.onsets[index + 1] - end < _PEDAL_CHANGE:
+            lengths[index] = Length(timing.spans[index])
+        else:
+            lengths[index] = Length(max(timing.length_to(end, index, _PEDAL_CHANGE / 2), lengths[index].plain))
+    return _with_staccato_decided(lengths, request)
+
+
+def _is_tapped(spans: Floats, held: Floats) -> bool:
+    """Whether short and long notes alike are let go early, as on a pad or a step sequencer."""
+    if len(spans) < 2:
+        return False
+    long = spans > 1.4 * np.quantile(spans, 0.1)
+    if not long.any():
+        return False
+    short_gate = np.median(held[~long])
+    return bool(short_gate < 0.65 * np.median(spans[~long]) and np.median(held[long]) < 1.35 * short_gate)
+
+
+def _with_staccato_decided(lengths: list[Length], request: Request) -> list[Fraction]:
+    decided, staccato, rests = [], 0, 0
+    for length in lengths:
+        is_staccato = request.staccato == "notes" if request.staccato else length.seems_staccato
+        if length.if_staccato and is_staccato:
+            decided.append(length.if_staccato)
+            staccato += 1
+        else:
+            decided.append(length.plain)
+            rests += length.if_staccato is not None
+    if staccato and not request.staccato:
+        request.remark(
+            f"Took {staccato} short notes for staccato, and gave them their full length. "
+            "With --staccato rests, each has a rest after it."
+        )
+    if rests and not request.staccato:
+        request.remark(f"Read {rests} short notes with a rest after each. If they are staccato, use --staccato notes.")
+    return decided

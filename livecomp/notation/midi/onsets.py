@@ -1,0 +1,134 @@
+"""Placing each onset in the music's own time, however it was made: by a program, to a click, or freely."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from livecomp.notation.midi.beat_finding import find_beat
+from livecomp.notation.midi.grids import HAND_GRIDS, Floats, misses, snapped
+from livecomp.notation.midi.rhythm_odds import PULSES
+from livecomp.notation.midi.sequenced import exact_onsets
+from livecomp.notation.midi.timing import Clock, Timing
+
+_SLACK_SECONDS = (0.02, 0.035, 0.06)  # how far a hand may be from the grid: steady, fair and loose
+_TUPLET_SLACK_SECONDS = 0.012
+_GRACE_SECONDS = 0.1  # at most
+_BY_CHANCE = math.log(0.01)  # A fit is believed if onsets at random would have a smaller chance of it.
+_COMFORTABLE_TEMPO = (50, 170)
+_SAME_TEMPO = 0.05
+
+
+def place_onsets(
+    onset_ticks: Floats, end_ticks: Floats, clock: Clock, grid: Fraction | None, remark: Callable[[str], None]
+) -> Timing:
+    onsets, ends = onset_ticks / clock.jeonggan_ticks, end_ticks / clock.jeonggan_ticks
+    timing = Timing([], onsets, ends, clock.tempo, tick=1 / clock.jeonggan_ticks, step=grid or Fraction(1))
+    if grid:
+        return _snap(replace(timing, is_given=True), snapped(onsets, grid), remark)
+    if exact := exact_onsets(onsets, timing.tick, remark):
+        return _as_sequenced(timing, exact)
+    if places := _on_one_grid(onsets, timing.second) or _on_a_grid_for_each_beat(onsets, timing.second):
+        return _snap(timing, places, remark)
+    reading = find_beat(onsets / timing.second, 1 / timing.second)
+    beats = [Fraction(pulse, PULSES) for pulse in reading.pulses.tolist()]
+    if level := reading.guess.click_level:
+        return _snap(timing, [level * beat for beat in beats], remark)
+    return _freely(timing, beats, reading.guess.style, clock, remark)
+
+
+def _common_step(places: list[Fraction]) -> Fraction:
+    """Of the coarsest grid that nearly all are on."""
+    counts = Counter(place.denominator for place in places)
+    on_grid = ((d, sum(n for denominator, n in counts.items() if d % denominator == 0)) for d in HAND_GRIDS)
+    return Fraction(1, next((d for d, count in on_grid if count >= 0.97 * len(places)), HAND_GRIDS[-1]))
+
+
+def _as_sequenced(timing: Timing, exact: list[Fraction | None]) -> Timing:
+    """A note that is on no grid, just after one that is, had its start taken by a grace note."""
+    places: list[Fraction] = []
+    onsets = timing.onsets.copy()
+    for index, place in enumerate(exact):
+        if place is None and index and onsets[index] - onsets[index - 1] <= _GRACE_SECONDS * timing.second:
+            place, onsets[index] = places[-1], onsets[index - 1]
+        place = Fraction(round(onsets[index] * 12), 12) if place is None else place
+        places.append(max(place, places[-1]) if places else place)
+    written = np.array(places, float)
+    shift = written - onsets  # A note that was moved keeps its length, or if it reached the next, still does.
+    reaches = np.append(timing.ends[:-1] >= onsets[1:] - 1.01 * timing.tick, False)
+    ends = timing.ends + np.where(reaches, np.append(shift[1:], 0), shift)
+    return replace(timing, places=places, onsets=written, ends=ends, step=_common_step(places), is_exact=True)
+
+
+def _on_one_grid(onsets: Floats, second: float) -> list[Fraction] | None:
+    """The coarsest that they are all near, with no two on one point."""
+    for seconds in _SLACK_SECONDS:
+        for divisions in HAND_GRIDS:
+            slack = min(seconds * second, 0.35 / divisions)
+            fits = misses(onsets, divisions).max() <= slack and np.diff(np.round(onsets * divisions)).all()
+            if fits and len(onsets) * math.log(2 * slack * divisions) < _BY_CHANCE:
+                return snapped(onsets, Fraction(1, divisions))
+    return None
+
+
+def _on_a_grid_for_each_beat(onsets: Floats, second: float) -> list[Fraction] | None:
+    """For very steady playing with tuplets, such as thirds and fifths, that no one grid has."""
+    places, chance = [], 0.0
+    slack = min(_TUPLET_SLACK_SECONDS * second, 0.025)
+    for beat in np.split(onsets, np.flatnonzero(np.diff(np.floor(onsets + slack))) + 1):
+        fitting = (
+            d for d in (*range(1, 11), 12) if misses(beat, d).max() <= slack and np.diff(np.round(beat * d)).all()
+        )
+        if not (divisions := next(fitting, None)):
+            return None
+        places += snapped(beat, Fraction(1, divisions))
+        chance += math.log(divisions) + len(beat) * math.log(2 * slack * divisions)
+    return places if chance < min(_BY_CHANCE, -len(onsets)) else None
+
+
+def _snap(timing: Timing, places: list[Fraction], remark: Callable[[str], None]) -> Timing:
+    step = timing.step if timing.is_given else _common_step(places)
+    finest = step if timing.is_given else Fraction(1, math.lcm(*{place.denominator for place in places}))
+    moved = round(np.abs(timing.onsets - np.array(places, float)).max() / timing.second * 1000)
+    remark(f"Snapped to a grid of {finest} jeonggan" + (f", moving notes by up to {moved} ms." if moved else "."))
+    return replace(timing, places=places, step=step)
+
+
+def _freely(timing: Timing, beats: list[Fraction], style: str, clock: Clock, remark: Callable[[str], None]) -> Timing:
+    played = timing.onsets
+    found_tempo = float(beats[-1] - beats[0]) / (played[-1] - played[0]) * timing.tempo if len(beats) > 1 else 0
+    beat = _level(found_tempo or timing.tempo, float(clock.tempo * clock.jeonggan_beats), style) / clock.jeonggan_beats
+    places = [place * beat for place in beats]
+    written = np.array(places, float)
+    # Tempo is taken over several notes, as one alone is too uneven.
+    reach = max(min(16, len(written) // 2), 1)
+    tempi = (written[reach:] - written[:-reach]) / (played[reach:] - played[:-reach]) * timing.tempo
+    tempo = float(found_tempo * beat) or timing.tempo
+    tempi = tempi if len(tempi) else np.array([tempo])
+    remark(
+        f"It does not keep to the file's tempo of {timing.tempo:g}. Found a beat of about {tempo:.0f} a minute, "
+        f"from {tempi.min():.0f} to {tempi.max():.0f}, and followed it. "
+        "To count it in longer or shorter beats, use --beat."
+    )
+
+    def measure(times: Floats) -> Floats:
+        after_the_last = np.maximum(times - played[-1], 0) * tempi[-1] / timing.tempo
+        return np.asarray(np.interp(times, played, written) + after_the_last)
+
+    step = _common_step(places)
+    ends = measure(timing.ends)
+    return Timing(places, written, ends, round(tempo, 1), timing.tick, step, free_beat=beat, measure=measure)
+
+
+def _level(found_tempo: float, files_tempo: float, style: str) -> Fraction:
+    """How many beats to count in the one that was found: the file's, if the player was near that; or else as many
+    as make a comfortable tempo."""
+    parts = Fraction(3 if style == "in three" else 2)
+    for beat in (Fraction(1), parts, Fraction(1, 2), Fraction(1, 3)):
+        if abs(found_tempo * beat / files_tempo - 1) <= _SAME_TEMPO:
+            return beat
+    slowest, fastest = _COMFORTABLE_TEMPO
+    return Fraction(1, 2) if found_tempo > fastest else parts if found_tempo < slowest and parts == 2 else Fraction(1)

@@ -1,0 +1,85 @@
+"""The parts of a MIDI file: a track, a channel of one, or the channels that one MPE instrument plays on."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from livecomp.notation.midi.keys import Played, notes_of
+from livecomp.notation.midi.smf import Move, Song, Track
+
+_DRUMS = 9
+
+
+@dataclass
+class Part:
+    name: str
+    notes: list[Played]
+    pedal: list[Move]
+
+
+@dataclass
+class _Source:
+    """The notes of one channel of one track."""
+
+    track: Track
+    channel: int
+    notes: list[Played]
+
+
+def parts_of(song: Song, warn: Callable[[str], None]) -> list[Part]:
+    """Drums are left out."""
+    by_track = [list(_sources(track, number, warn)) for number, track in enumerate(song.tracks, 1)]
+    # Some programs give each channel a track of its own, and declare MPE or move the pedal in a track with no notes.
+    silent = [track for track, sources in zip(song.tracks, by_track, strict=True) if not sources]
+    shared_zones = [zone for track in silent for zone in _zones(track)][:2]
+    shared_pedals = {at: channel.pedal for track in silent for at, channel in track.channels.items() if channel.pedal}
+    if shared_zones and all(len(sources) <= 1 for sources in by_track):
+        by_track = [[source for sources in by_track for source in sources]]
+    parts = []
+    for sources in filter(None, by_track):
+        groups = _instruments(sources, list(_zones(sources[0].track)) or shared_zones)
+        for channels, group in groups:
+            track = group[0].track
+            name = f"{track.name} channel {channels[0] + 1}".strip() if len(groups) > 1 else track.name
+            pedals = (track.channels[at].pedal if at in track.channels else [] for at in channels)
+            pedal = next(filter(None, pedals), shared_pedals.get(channels[0], []))
+            parts.append(Part(name, [note for source in group for note in source.notes], pedal))
+    return parts
+
+
+def _sources(track: Track, number: int, warn: Callable[[str], None]) -> Iterator[_Source]:
+    for at, channel in sorted(track.channels.items()):
+        if notes := notes_of(channel, track.end, lambda text: warn(f"Track {number} {text}")):
+            yield _Source(track, at, notes)
+
+
+def _zones(track: Track) -> Iterator[range]:
+    """MPE gives each note a channel of its own, out of a zone. A zone's first channel is for the whole of it."""
+    for master, step in ((0, 1), (15, -1)):
+        if master in track.channels and (members := track.channels[master].mpe_members):
+            yield range(master, master + step * (members + 1), step)
+
+
+def _instruments(sources: list[_Source], zones: list[range]) -> list[tuple[range, list[_Source]]]:
+    """Each one's channels, and its notes."""
+    if not zones and _takes_turns(sources):
+        zones = [range(16)]
+    found = []
+    for zone in zones:
+        found.append((zone, [source for source in sources if source.channel in zone]))
+        sources = [source for source in sources if source.channel not in zone]
+    found += [(range(source.channel, source.channel + 1), [source]) for source in sources if source.channel != _DRUMS]
+    return [(channels, group) for channels, group in found if group]
+
+
+def _takes_turns(sources: list[_Source]) -> bool:
+    """Whether one line goes round the channels. A DAW's export of MPE often lacks the declaration."""
+    programs = {source.track.channels[source.channel].program for source in sources} - {None}
+    if len(sources) < 4 or len(programs) > 1:
+        return False
+    notes = sorted((note, source.channel) for source in sources for note in source.notes)
+    handed_on = sum(
+        channel != next_channel and 2 * (following.onset - note.onset) > note.end - note.onset
+        for (note, channel), (following, next_channel) in pairwise(notes)
+    )
+    return handed_on >= 0.9 * (len(notes) - 1)

@@ -1,0 +1,104 @@
+"""How likely each written length is, given where in the beat its note begins. Lengths are in pulses."""
+
+from functools import cache
+
+import numpy as np
+
+from livecomp.notation.midi.grids import Floats, Ints
+
+PULSES = 24  # to a beat
+LONGEST = 8 * PULSES  # A longer note is as likely as one of about this length.
+
+# For each style: ways to fill a beat, and roughly how often in a thousand beats of folk tunes. An x begins a note.
+STYLES = {
+    "in two": {
+        "x": 290,
+        "xx": 260,
+        "xxxx": 120,
+        ".": 80,
+        "x..x": 55,
+        ".x": 45,
+        "x.xx": 40,
+        "xxx.": 15,
+        "x..xx..x": 15,
+        "xxx": 10,
+        "..xx": 7,
+        "xx..": 6,
+        "x...x..x": 6,
+        "xxxxxx": 5,
+        "xx.x": 4,
+        ".xxx": 3,
+        ".x.x": 3,
+        "x.x": 2,
+        "x..xxx": 3,
+        "xxxx..": 2,
+        "...x": 2,
+        "x.x.x.x..x..": 2,
+        "x..x..x.x.x.": 2,
+        "x.....xx": 1,
+        "xxxxxxxx": 1,
+    },
+    "in three": {
+        "xxx": 420,
+        "x.x": 280,
+        "x": 80,
+        "x..xx.": 55,
+        "..x": 35,
+        "x...xx": 25,
+        ".": 25,
+        "xx.": 12,
+        ".xx": 12,
+        "xxx.x.": 10,
+        "....xx": 8,
+        "xx..x.": 8,
+        "x..xxx": 8,
+        "x.x.xx": 8,
+        "x.xxx.": 6,
+        "xxxxxx": 6,
+        "xx": 3,
+    },
+    "dotted": {"x..x": 500, "x": 170, "xxx": 130, "xx..": 60, "xx": 50, ".": 50, "xxxx": 20, "...x": 15, "x.xx": 5},
+}
+_UNHEARD_OF = 1e-4  # the chance of a length that those leave out
+_TRUST = 5  # The usual odds weigh as much as so many of a tune's own notes.
+
+
+@cache
+def usual_odds(style: str) -> Floats:
+    """By the note's pulse in its beat, and by its length. Each row comes to about 1."""
+    first, held = np.zeros(PULSES), 0.0  # where a beat's first note begins; how often none does
+    following = np.zeros((PULSES, PULSES + 1))  # the next note's pulse, or the last column if the beat has no more
+    fillings = STYLES[style]
+    for filling, count in fillings.items():
+        share = count / sum(fillings.values())
+        pulses = [at * PULSES // len(filling) for at, sign in enumerate(filling) if sign == "x"]
+        if pulses:
+            first[pulses[0]] += share
+            following[pulses, [*pulses[1:], PULSES]] += share
+        else:
+            held += share
+    following[:, PULSES] += 1e-6  # for the pulses that no filling has
+    following /= following.sum(axis=1, keepdims=True)
+    ever_used = following[:, :PULSES].sum(axis=0) > 0
+    odds = np.zeros((PULSES, LONGEST + 1))
+    for pulse in range(PULSES):
+        beats, target = np.divmod(pulse + np.arange(LONGEST + 1), PULSES)
+        # A beat with no note is likelier after another than in general.
+        in_a_later_beat = following[pulse, PULSES] * (2 * held) ** np.maximum(beats - 1, 0) * first[target]
+        odds[pulse] = np.where(beats == 0, following[pulse, target], in_a_later_beat)
+        odds[pulse] += _UNHEARD_OF * (first[target] + 0.1 * ever_used[target] + 0.001)
+    return odds
+
+
+def capped(lengths: Ints) -> Ints:
+    """Long ones less some whole beats, to index the odds."""
+    return np.where(lengths > LONGEST, LONGEST - -lengths % PULSES, lengths)
+
+
+def tunes_own_odds(pulses: Ints, style: str) -> Floats:
+    """The usual odds, moved towards the rhythms that a first reading found more than once."""
+    counts = np.zeros((PULSES, LONGEST + 1))
+    np.add.at(counts, (pulses[:-1] % PULSES, capped(np.diff(pulses))), 1)
+    counts = np.maximum(counts - 1, 0)
+    odds: Floats = (counts + _TRUST * usual_odds(style)) / (counts.sum(axis=1, keepdims=True) + _TRUST)
+    return odds

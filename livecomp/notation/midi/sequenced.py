@@ -1,0 +1,78 @@
+"""Onsets that a program placed: each is on a fraction of the jeonggan, to within a tick. Times are in jeonggan."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate
+
+import numpy as np
+
+from livecomp.notation.midi.grids import Floats, misses, simplest, snapped
+
+_GRIDS = (*range(1, 25), 27, 28, 30, 32, 36, 40, 42, 45, 48, 54, 60, 72, 84, 90, 108, 120, 144, 180)
+_USUAL_GRIDS = (1, 2, 3, 4, 5, 6, 8)
+_FINEST_PLAIN = 12  # A length on a finer grid may be a plain one that was cut short.
+_MOST_CUT = 1 / 23  # of a jeonggan; and at most an eighth of the note
+
+
+def _slack(divisions: int, tick: float) -> float:
+    """A coarse resolution puts every tick near some fine grid, so a fine grid must be hit dead on, or not at all."""
+    if divisions <= _FINEST_PLAIN:
+        return 1.01 * tick
+    if divisions * tick > (0.26 if divisions <= 24 else 0.13):
+        return -1.0
+    return 0.51 * tick if divisions * tick <= 0.05 else 1e-9
+
+
+@lru_cache(maxsize=4096)
+def _exactly(time: float, tick: float) -> Fraction | None:
+    return next((found for d in _GRIDS if (found := simplest(time, _slack(d, tick), [d])) is not None), None)
+
+
+def exact_onsets(onsets: Floats, tick: float, remark: Callable[[str], None]) -> list[Fraction | None] | None:
+    """None if they were played by hand. An onset is None if it alone is on no grid, as after a grace note."""
+    places: list[Fraction | None]
+    divisions = next((d for d in _GRIDS if misses(onsets, d).max() <= _slack(d, tick)), None)
+    if divisions:
+        places = [*snapped(onsets, Fraction(1, divisions))]
+        if divisions <= _FINEST_PLAIN:
+            return places
+    elif _has_exact_lengths(np.diff(onsets), tick):
+        beats, within = np.divmod(onsets, 1)
+        found = (_exactly(round(time, 12), tick) for time in within.tolist())
+        places = [None if part is None else int(beat) + part for beat, part in zip(beats, found, strict=True)]
+    else:
+        return None
+    # Some converters write a few notes short, and so move all that follow off the beat.
+    mended = [*_by_lengths(onsets, tick)]
+    if _intricacy(mended) < 0.7 * _intricacy(places):
+        remark("Its notes are off the beat, though their lengths are plain or nearly so. Went by the lengths.")
+        return mended
+    return places
+
+
+def _has_exact_lengths(lengths: Floats, tick: float) -> bool:
+    on_a_grid = np.zeros(len(lengths), bool)
+    for divisions in (*_USUAL_GRIDS, 7, 9, 12):
+        whole_ticks = abs(1 / tick / divisions - round(1 / tick / divisions)) < 1e-6
+        on_a_grid |= misses(lengths, divisions) < (0.01 if whole_ticks else 1) * tick
+    return len(lengths) >= 4 and on_a_grid.mean() >= 0.6
+
+
+def _by_lengths(onsets: Floats, tick: float) -> list[Fraction | None]:
+    first = simplest(onsets[0], _MOST_CUT, (*_USUAL_GRIDS, 12)) or Fraction(0)
+    return [*accumulate((_plain(round(length, 12), tick) for length in np.diff(onsets).tolist()), initial=first)]
+
+
+@lru_cache(maxsize=4096)
+def _plain(length: float, tick: float) -> Fraction:
+    exact = _exactly(length, tick)
+    if exact and exact.denominator <= _FINEST_PLAIN:
+        return exact
+    return simplest(length, min(_MOST_CUT, length / 8), _USUAL_GRIDS) or exact or Fraction(round(length * 24), 24)
+
+
+def _intricacy(places: list[Fraction | None]) -> float:
+    """Low if most are on coarse grids."""
+    return sum(math.log(max(_GRIDS) if place is None else place.denominator) for place in places)

@@ -1,0 +1,63 @@
+"""Notes whose onsets have been placed, and what may be said of their lengths. Times are in jeonggan."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from livecomp.notation.midi.grids import HAND_GRIDS, Floats, simplest
+
+
+class Clock(NamedTuple):
+    """The file's own, which a player may or may not have heard."""
+
+    jeonggan_ticks: float
+    tempo: float
+    jeonggan_beats: Fraction = Fraction(1)  # of the time signature's; more or less only if the user says so
+
+
+class Length(NamedTuple):
+    """A note that is held short may be a short note and a rest, or a longer one played staccato."""
+
+    plain: Fraction
+    if_staccato: Fraction | None = None
+    seems_staccato: bool = False
+
+
+@dataclass(frozen=True)
+class Timing:
+    places: list[Fraction]  # where each note is written. A note that is left out shares the next one's.
+    onsets: Floats  # and where it was played, and let go
+    ends: Floats
+    tempo: float
+    tick: float
+    step: Fraction  # of the grid that nearly all are on
+    is_exact: bool = False  # whether a program placed them
+    is_given: bool = False  # whether the user chose the grid
+    free_beat: Fraction | None = None  # the beat that was found, if the file's was not kept to
+    measure: Callable[[Floats], Floats] = lambda times: times  # from the file's jeonggan to these
+
+    @property
+    def second(self) -> float:
+        return self.tempo / 60
+
+    @cached_property
+    def held(self) -> Floats:
+        return self.ends - self.onsets
+
+    @cached_property
+    def spans(self) -> list[Fraction]:
+        """From each note but the last to the next."""
+        return [after - before for before, after in pairwise(self.places)]
+
+    def length_to(self, end: float, index: int, slack: float) -> Fraction:
+        """Of a note that is let go roughly there: to the coarsest grid within `slack`, and no further than the next."""
+        place, divisions = self.places[index], self.step.denominator
+        grids = [] if self.is_given else [d for d in HAND_GRIDS if not (d % divisions and divisions % d)]
+        near = (simplest(end, min(slack, 0.35 / grid), [grid]) for grid in grids if grid <= max(2 * divisions, 4))
+        on_step = max(round(end / self.step), math.floor(place / self.step) + 1) * self.step
+        length = next((time for time in near if time is not None and time > place), on_step) - place
+        return min(length, self.spans[index]) if index < len(self.spans) else length

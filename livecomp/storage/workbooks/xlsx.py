@@ -1,0 +1,79 @@
+"""Excel's workbooks, through openpyxl."""
+
+import datetime
+import io
+import warnings
+
+import openpyxl
+
+from livecomp.errors import LivecompError, printable
+from livecomp.storage.archives import Archive
+from livecomp.storage.markup import Scanner
+from livecomp.storage.workbooks.cells import MAX_CELLS, Cells, too_many_cells
+
+
+class _Survey(Scanner):
+    """Refuses a formula that was saved without its value, which would read as an empty cell."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._cell = ""
+        self._may_be_empty = self._lacks_value = self._in_value = False
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._in_value = tag == "v"
+        if tag == "c":
+            self._cell, self._may_be_empty = attributes.get("r", ""), attributes.get("t") in ("str", "inlineStr")
+        elif tag == "f" and self._cell:
+            self._lacks_value = not self._may_be_empty
+
+    def text(self, text: str) -> None:
+        self._lacks_value &= not self._in_value
+
+    def end(self, tag: str) -> None:
+        self._in_value = False
+        if tag == "c" and self._lacks_value:
+            raise LivecompError(
+                f"cell {printable(self._cell, 12)} has a formula with no value. Open it in a spreadsheet, and save it."
+            )
+        if tag == "c":
+            self._cell = ""
+
+
+def _text(value: object) -> str:
+    if isinstance(value, datetime.datetime):
+        return value.date().isoformat()
+    return "" if value is None else str(value).strip()
+
+
+def read_xlsx(data: bytes, archive: Archive, cells: Cells) -> None:
+    survey = _Survey()
+    for name in archive.names:  # openpyxl has no limits of its own.
+        content = archive.read(name)
+        if name.endswith((".xml", ".rels")):
+            survey.scan(content)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            _read(data, cells)
+    except (LivecompError, MemoryError):
+        raise
+    except Exception as error:  # It raises all manner of them.
+        reason = printable(str(error), 200) or type(error).__name__
+        raise LivecompError(f"it is a damaged workbook ({reason}). Save it again.") from None
+
+
+def _read(data: bytes, cells: Cells) -> None:
+    passed = 0  # empty cells too, of which formatting makes many
+    for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets:
+        if sheet.sheet_state != "visible":
+            continue
+        cells.begin_sheet(sheet.title)
+        sheet.reset_dimensions()  # Some programs state them wrongly.
+        for number, values in enumerate(sheet.iter_rows(values_only=True)):
+            if (passed := passed + 1 + len(values)) > 4 * MAX_CELLS:
+                raise too_many_cells()
+            texts = [_text(value) for value in values]
+            while texts and not texts[-1]:
+                texts.pop()
+            cells.add(texts, number)
