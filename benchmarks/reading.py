@@ -18,21 +18,18 @@ from tests.notation.players import play_by_hand, right_lengths
 
 
 def repeats(count=1000):
-    """abc2midi follows no da capo, and loses its way at endings whose repeat has no opening sign."""
     tunes = [(name, text) for name, text in peers.folk_tunes() if re.search(r":\||::", text)][:count]
     results = []
     for name, text in tunes:
         Path("tune.abc").write_text(text, encoding="utf-8")
         same = peers.agree(peers.onsets(livecomp.read("tune.abc", beat=1)), peers.abc2midi(text))
-        signs = "".join(re.findall(r"\|:|::|:\||[|\[]1|\|\||\|\]", text.partition("\nK:")[2].replace(":|:", "::")))
-        unopened = re.search(r"1:\|(\|\||\|\])+(:\||[|\[]1)", signs)
-        results.append((same, not unopened and "!D.C.!" not in text))
+        results.append((same, peers.abc2midi_can_follow(text)))
         if not same:
             print("Differs:", name, "" if results[-1][1] else "(a da capo, or no opening sign after endings)")
     for what, chosen in (
         ("tunes with repeats agree with abc2midi, the first", results[:200]),
         ("tunes with repeats agree with abc2midi", results),
-        ("of them with neither of those two things", [result for result in results if result[1]]),
+        ("of them that abc2midi can follow", [result for result in results if result[1]]),
     ):
         report(f"{len(chosen)} {what}", 100 * sum(same for same, _ in chosen) / len(chosen), "%", at_least=98)
 

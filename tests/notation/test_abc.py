@@ -60,9 +60,9 @@ def test_abc2midi_gives_the_same_pitches_and_lengths(needs):
         assert peers.agree(peers.onsets(read("a.abc", text, beat=1)), peers.abc2midi(text)), text
 
 
-@pytest.mark.parametrize(("key", "music", "theirs"), [("C clef=bass", "C|D|", 36), ("D Phr ^f", "F|D|", 65)])
+@pytest.mark.parametrize(("key", "music", "theirs"), [("C clef=bass", "CDEG|", 36), ("D Phr ^f", "F4|D4|E4|", 65)])
 def test_the_reader_is_our_own_because_music21_misreads_these(key, music, theirs):
-    assert music21.converter.parseData(tune(music, key), format="abc").pitches[0].midi == theirs
+    assert music21.converter.parseData(tune(music, key), format="abc").recurse().notes[0].pitch.midi == theirs
     assert read("a.abc", tune(music, key)).notes[0].pitch != theirs
 
 

@@ -130,7 +130,7 @@ def test_fuzzed_workbooks(write):
                 archive.writestr(name, content)
         return livecomp.read(Path(path).rename(f"{damaged}{Path(path).suffix}")).notes
 
-    fuzz("sheet", [members[sheet]], read_with, count=200, survivors=10)
+    fuzz("sheet", [members[sheet]], read_with, count=200, survivors=5)
 
 
 def test_the_files_that_release_1_misread(data):

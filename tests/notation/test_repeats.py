@@ -1,5 +1,6 @@
 import re
 from fractions import Fraction as F
+from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -161,14 +162,11 @@ def test_the_option_on_the_command_line():
 
 
 def test_folk_tunes_are_played_as_abc2midi_plays_them(needs):
-    """Those that open each repeat, which is how it needs them."""
     needs("abc2midi")
-    tunes = [
-        text for _, text in peers.folk_tunes(["airdsAirs", "oneills1850"]) if re.search(r"\|:.*\|\[?1", text, re.S)
-    ]
-    opened = [text for text in tunes if text.count(":|") <= text.count("|:") + 1 and "D.C" not in text][:50]
+    with_endings = (text for _, text in peers.folk_tunes() if re.search(r":\| ?\[?2", text))
+    opened = list(islice(filter(peers.abc2midi_can_follow, with_endings), 60))
     same = [peers.agree(peers.onsets(read("a.abc", text, beat=F(1))), peers.abc2midi(text)) for text in opened]
-    assert len(same) == 50 and sum(same) >= 49
+    assert len(same) == 60 and sum(same) >= 57
 
 
 @pytest.mark.slow

@@ -2,7 +2,7 @@
 
 import random
 from fractions import Fraction as F
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import mido
@@ -94,7 +94,7 @@ def test_notes_that_a_converter_cut_short_do_not_move_the_rest(cut):
 def test_thirds_and_fifths_that_a_sequencer_has_loosened():
     chance, lengths = random.Random(1), [F(1), *[F(1, 3)] * 3, *[F(1, 5)] * 5, F(1, 2), F(1, 2)] * 4
     ticks = [int(480 * at) + chance.randint(0, 8) for at in accumulate(lengths, initial=0)]
-    notes = [(a, b, 60 + at % 5) for at, (a, b) in enumerate(zip(ticks, ticks[1:], strict=False))]
+    notes = [(a, b, 60 + at % 5) for at, (a, b) in enumerate(pairwise(ticks))]
     assert [note.length for note in livecomp.read(write_events("a.mid", keys(*notes))).notes] == lengths
 
 

@@ -2,7 +2,6 @@ import datetime
 import subprocess
 import zipfile
 from pathlib import Path
-from xml.sax.saxutils import escape
 
 import openpyxl
 import pytest
@@ -68,7 +67,7 @@ def test_a_small_file_cannot_name_a_billion_cells():
     assert len(rows_of(ods_of_rows(f"<table:table-row>{one}</table:table-row>{blank}"), 1)[0]) == 16000
     with pytest.raises(LivecompError, match="5,000,000 cells"):
         rows_of(ods_of_rows(f'<table:table-row table:number-rows-repeated="1048000">{one}</table:table-row>'))
-    long = f'<table:table-cell table:number-columns-repeated="9000"><text:p>{escape("x" * 9000)}</text:p></table:table-cell>'
+    long = f'<table:table-cell table:number-columns-repeated="9000"><text:p>{"x" * 9000}</text:p></table:table-cell>'
     with pytest.raises(LivecompError, match="characters"):
         rows_of(ods_of_rows(f"<table:table-row>{long}</table:table-row>"))
     book = openpyxl.Workbook()

@@ -47,7 +47,7 @@ def read_umulsai(text: str, request: Request) -> Melody:
     filled = next((index for index, part in enumerate(parts) if part["melody"].strip(_BLANK)), 0)
     index, label = request.choose([_name(part) for part in parts], filled)
     controls = document["controls"] if isinstance(document.get("controls"), dict) else {}
-    jangdan = str(document.get("jangdan") or "").split("\n")[0]
+    jangdan = plain(str(document.get("jangdan") or "")).split("\n")[0]
     settings = {
         "title": controls.get("title"),
         "hwang": controls.get("hwangPitch"),

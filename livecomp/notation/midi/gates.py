@@ -7,7 +7,7 @@ import math
 from collections import Counter
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,24 +15,31 @@ from livecomp.notation.midi.grids import Flags, Floats, misses, simplest
 from livecomp.notation.midi.timing import Length, Timing
 
 SHORT_GATE = 0.7  # Less than this is staccato.
-_SLACK_TICKS = 2.6  # Programs round down, and some end each note a tick early besides.
+# Programs round, and some end each note a tick early besides. So an end is early by so much, give or take the slack.
+_EARLY_TICKS, _SLACK_TICKS = 0.75, 1.9
 _STACCATO_SHARES = (0.5, 0.33, 0.67)  # staccato, staccatissimo and portato, as MuseScore plays them
 _USUAL_GRIDS = (1, 2, 4, 3, 6, 8)
 _GRIDS = (*_USUAL_GRIDS, 12, 9, 16, 5, 18, 24, 7, 10, 15, 20, 32, 36, 27, 30, 45, 48, 54, 60, 72)  # likeliest first
+
+
+_Times = TypeVar("_Times", float, Floats)
 
 
 class Gate(NamedTuple):
     share: float = 1.0
     extra: float = 0.0  # added to every note, whatever its length
 
+    def sounds(self, length: _Times, tick: float) -> _Times:
+        return length * self.share + (self.extra - _EARLY_TICKS * tick)
+
     def explains(self, spans: Floats, held: Floats, tick: float) -> Flags:
-        return np.abs(spans * self.share + self.extra - held) <= _SLACK_TICKS * tick
+        return np.abs(self.sounds(spans, tick) - held) <= _SLACK_TICKS * tick
 
     def written(self, held: float, tick: float, grids: tuple[int, ...] = _GRIDS) -> Fraction | None:
         """The length that it would sound for so long."""
         slack = _SLACK_TICKS * tick / self.share
         distinct = (divisions for divisions in grids if divisions <= 4 or slack * divisions < 0.2)
-        length = simplest((held - self.extra) / self.share, slack, distinct)
+        length = simplest((held - self.sounds(0.0, tick)) / self.share, slack, distinct)
         return length if length and length > 0 else None
 
 
@@ -62,7 +69,7 @@ def find_gates(spans: Floats, held: Floats, tick: float, may_be_short: bool) -> 
     explained = gate.explains(spans, held, tick)
     # Beside notes of full length, notes and rests could pass for a gate, unless their lengths would be odd ones.
     is_odd = np.minimum(misses(held, 144), misses(held + tick, 144)) > 0.01 * tick
-    is_mystery = is_odd & ~explained & (misses((held - gate.extra) / gate.share, 12) > _SLACK_TICKS * tick)
+    is_mystery = is_odd & ~explained & (misses((held - gate.sounds(0.0, tick)) / gate.share, 12) > _SLACK_TICKS * tick)
     if is_mystery.sum() > 0.3 * judged.sum():
         return None
     is_gate = explained.sum() > is_full.sum() or (explained & is_odd).sum() >= max(2, 0.03 * judged.sum())
@@ -72,9 +79,10 @@ def find_gates(spans: Floats, held: Floats, tick: float, may_be_short: bool) -> 
 def _likeliest(spans: Floats, held: Floats, tick: float) -> Gate:
     """The gate that explains most of the notes. Short notes cannot tell near ones apart, so a round one wins a tie."""
     commonest = Counter(np.round(100 * (held + tick) / spans).tolist()).most_common(3)
-    percents = sorted({max(percent + near, 1) for percent, _ in commonest for near in (-1, 0, 1)}, key=lambda p: p % 5)
+    percents = {max(percent + near, 1) for percent, _ in commonest for near in (-1, 0, 1)}
     extra = Counter(np.round((held - spans) / tick).tolist()).most_common(1)[0][0] * tick
-    gates = [*(Gate(percent / 100) for percent in percents), Gate(float(np.median(held / spans)) or 1), Gate(1, extra)]
+    gates = [Gate(percent / 100) for percent in sorted(percents) if percent % 5 == 0]
+    gates += [Gate(float(np.median(held / spans)) or 1), Gate(1, extra), *(Gate(p / 100) for p in sorted(percents))]
     return max(gates, key=lambda gate: gate.explains(spans, held, tick).sum())
 
 
@@ -96,11 +104,11 @@ def _length(held: float, span: Fraction | None, gates: Gates) -> Length | None:
     """With a gate of 95%, an eighth sounds for 47.5% of a quarter, and a staccato quarter for 50%."""
     gate, tick, _ = gates
     slack = _SLACK_TICKS * tick
+    usual = gate.written(held, tick, _USUAL_GRIDS)
     fitting = filter(None, (gate.written(held, tick), _FULL.written(held, tick)))
-    plain = min(fitting, key=lambda length: _GRIDS.index(length.denominator), default=None)
+    plain = usual or min(fitting, key=lambda length: _GRIDS.index(length.denominator), default=None)
     if span is not None:
-        full = float(span)
-        gated = full * gate.share + gate.extra
+        full, gated = _FULL.sounds(float(span), tick), gate.sounds(float(span), tick)
         if abs(held - gated) <= slack and gate.share < SHORT_GATE:
             return Length(min(_FULL.written(held, tick) or span, span), span, seems_staccato=True)
         if abs(held - gated) <= slack or abs(held - full) <= slack or held > max(gated, full):
@@ -109,13 +117,14 @@ def _length(held: float, span: Fraction | None, gates: Gates) -> Length | None:
             return Length(min((_FULL if gated < full else gate).written(held, tick, _USUAL_GRIDS) or span, span))
     if plain is None:
         return None
-    is_plain = gate.written(held, tick, _USUAL_GRIDS) is not None
     if span is not None:
         plain = min(plain, span)
         shares = (share * times for share in _STACCATO_SHARES for times in (1, gate.share))
-        if any(abs(held - span * share) <= slack + 0.004 * span for share in shares) and (span <= 1 or not is_plain):
-            return Length(plain, span, seems_staccato=gate != _FULL and not is_plain)
-    if gate != _FULL and not is_plain and (doubled := Gate(_STACCATO_SHARES[0]).written(held, tick, _USUAL_GRIDS)):
+        if any(abs(held - Gate(share).sounds(float(span), tick)) <= slack + 0.004 * span for share in shares) and (
+            span <= 1 or not usual
+        ):
+            return Length(plain, span, seems_staccato=gate != _FULL and not usual)
+    if gate != _FULL and not usual and (doubled := Gate(_STACCATO_SHARES[0]).written(held, tick, _USUAL_GRIDS)):
         return Length(plain, doubled, seems_staccato=True) if span is None or doubled < span else Length(plain)
     return Length(plain)
 

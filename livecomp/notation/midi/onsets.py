@@ -18,7 +18,7 @@ _SLACK_SECONDS = (0.02, 0.035, 0.06)  # how far a hand may be from the grid: ste
 _TUPLET_SLACK_SECONDS = 0.012
 _GRACE_SECONDS = 0.1  # at most
 _BY_CHANCE = math.log(0.01)  # A fit is believed if onsets at random would have a smaller chance of it.
-_COMFORTABLE_TEMPO = (50, 170)
+_COMFORTABLE_TEMPO = (75, 170)
 _SAME_TEMPO = 0.05
 
 

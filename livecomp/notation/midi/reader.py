@@ -57,7 +57,7 @@ def _find_bars(transcript: Transcript, beat: Fraction, meters: list[int]) -> tup
     def best_for(meter: int) -> tuple[float, int, Fraction]:
         stress: dict[Fraction, float] = defaultdict(float)
         for note, onset in zip(transcript.notes, onsets, strict=False):
-            if note.pitch is not None and onset % beat == 0:
+            if note.pitch is not None and onset % min(beat, Fraction(1)) == 0:
                 stress[onset % meter] += min(float(note.length), 2) * (1.15 if onset % meter == 0 else 1)
         bar_line, weight = max(stress.items(), key=lambda item: item[1], default=(Fraction(0), 0))
         return weight * meter * (1.15 if meter == meters[0] else 1), meter, (transcript.silence - bar_line) % meter

@@ -12,13 +12,13 @@ from livecomp.notation.midi.grids import Floats, misses, simplest, snapped
 
 _GRIDS = (*range(1, 25), 27, 28, 30, 32, 36, 40, 42, 45, 48, 54, 60, 72, 84, 90, 108, 120, 144, 180)
 _USUAL_GRIDS = (1, 2, 3, 4, 5, 6, 8)
-_FINEST_PLAIN = 12  # A length on a finer grid may be a plain one that was cut short.
+_PLAIN_GRIDS = (*_USUAL_GRIDS, 7, 9, 12)  # A length on any other may be one of those that was cut short.
 _MOST_CUT = 1 / 23  # of a jeonggan; and at most an eighth of the note
 
 
 def _slack(divisions: int, tick: float) -> float:
     """A coarse resolution puts every tick near some fine grid, so a fine grid must be hit dead on, or not at all."""
-    if divisions <= _FINEST_PLAIN:
+    if divisions <= max(_PLAIN_GRIDS):
         return 1.01 * tick
     if divisions * tick > (0.26 if divisions <= 24 else 0.13):
         return -1.0
@@ -36,7 +36,7 @@ def exact_onsets(onsets: Floats, tick: float, remark: Callable[[str], None]) -> 
     divisions = next((d for d in _GRIDS if misses(onsets, d).max() <= _slack(d, tick)), None)
     if divisions:
         places = [*snapped(onsets, Fraction(1, divisions))]
-        if divisions <= _FINEST_PLAIN:
+        if divisions <= max(_PLAIN_GRIDS):
             return places
     elif _has_exact_lengths(np.diff(onsets), tick):
         beats, within = np.divmod(onsets, 1)
@@ -54,7 +54,7 @@ def exact_onsets(onsets: Floats, tick: float, remark: Callable[[str], None]) -> 
 
 def _has_exact_lengths(lengths: Floats, tick: float) -> bool:
     on_a_grid = np.zeros(len(lengths), bool)
-    for divisions in (*_USUAL_GRIDS, 7, 9, 12):
+    for divisions in _PLAIN_GRIDS:
         whole_ticks = abs(1 / tick / divisions - round(1 / tick / divisions)) < 1e-6
         on_a_grid |= misses(lengths, divisions) < (0.01 if whole_ticks else 1) * tick
     return len(lengths) >= 4 and on_a_grid.mean() >= 0.6
@@ -68,9 +68,10 @@ def _by_lengths(onsets: Floats, tick: float) -> list[Fraction | None]:
 @lru_cache(maxsize=4096)
 def _plain(length: float, tick: float) -> Fraction:
     exact = _exactly(length, tick)
-    if exact and exact.denominator <= _FINEST_PLAIN:
+    if exact and exact.denominator in _PLAIN_GRIDS:
         return exact
-    return simplest(length, min(_MOST_CUT, length / 8), _USUAL_GRIDS) or exact or Fraction(round(length * 24), 24)
+    half_cut = min(_MOST_CUT, length / 8) / 2
+    return simplest(length + half_cut, half_cut + tick, _USUAL_GRIDS) or exact or Fraction(round(length * 24), 24)
 
 
 def _intricacy(places: list[Fraction | None]) -> float:

@@ -9,6 +9,7 @@ from livecomp.notation.midi.grids import Flags, Floats, misses
 from livecomp.notation.midi.timing import Length, Timing
 
 _HAND_SECONDS = 0.035  # how far from the beat a hand lets go, as a rule
+_FREE_ENDING = 0.15  # and how far on the last note, as a share of it, where there is no click
 
 
 def lengths_by_touch(timing: Timing, judged: Flags, may_be_short: bool) -> list[Length]:
@@ -20,7 +21,8 @@ def lengths_by_touch(timing: Timing, judged: Flags, may_be_short: bool) -> list[
         if span is not None and timing.onsets[index + 1] - onset - undone[index] <= leeway[index]:
             lengths.append(Length(span))
             continue
-        length = timing.length_to(onset + undone[index], index, max(2.2 * slack, leeway[index] / 2))
+        let_ring = _FREE_ENDING * undone[index] if span is None and timing.free_beat else 0
+        length = timing.length_to(onset + undone[index], index, max(2.2 * slack, leeway[index] / 2, let_ring))
         if span is not None and span <= 1 and length <= SHORT_GATE * span:
             # A player's rests lie on the tune's own grid, and staccato need not.
             is_off_the_grid = (length / min(timing.step, Fraction(1, 2))).denominator > 1

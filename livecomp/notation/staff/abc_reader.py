@@ -17,6 +17,8 @@ _INLINE_FIELD = re.compile(r"\[([A-Za-z]:[^\[\]]*)\]")
 _PROSE = re.compile(r"[h-tw][a-z]*[h-tw]")
 # Text, PostScript or the like. One that is never ended runs to the next tune.
 _BLOCK_START = re.compile(r"(?mi)^(?:%%|I:)[ \t]*begin(text|ps|svg|ml|js)\b")
+_BLOCK_END = re.compile(r"(?mi)^(?:%%|I:)[ \t]*(begin|end)(?:text|ps|svg|ml|js)\b")
+_TUNE_START = re.compile(r"(?m)^(?=X:)")
 _MAX_LINES = 4 * MAX_NOTES
 
 _Line = tuple[int, str]  # and its number in the file
@@ -34,14 +36,15 @@ def _without_blocks(text: str, request: Request) -> str:
     """Their lines stay, as comments, so that the others keep their numbers."""
     kept, at = [], 0
     while start := _BLOCK_START.search(text, at):
-        end = re.compile(rf"(?mi)^(?:%%|I:)[ \t]*end{start[1]}|(?P<tune>^(?=X: *\d+ *\n[A-Z]:)|\Z)").search(
-            text, start.end()
-        )
-        assert end
-        if end["tune"] is not None:
+        end = _BLOCK_END.search(text, start.end())
+        if end and end[1].lower() == "end":
+            stop = end.start()
+        else:
             request.warn(f"A block of text has no %%end{start[1]}, so the rest of its tune was passed over.")
-        kept += [text[at : start.start()], "%\n" * text.count("\n", start.start(), end.start())]
-        at = end.start()
+            stop = end.start() if end else len(text)
+            stop = tune.start() if (tune := _TUNE_START.search(text, start.end(), stop)) else stop
+        kept += [text[at : start.start()], "%\n" * text.count("\n", start.start(), stop)]
+        at = stop
     return "".join([*kept, text[at:]])
 
 
@@ -108,7 +111,7 @@ def _title(tune: str) -> str:
 def read_abc(text: str, request: Request) -> Melody:
     if text.count("\n") > _MAX_LINES:
         raise LivecompError(f"it has more than {_MAX_LINES:,} lines, which is the limit.")
-    head, *tunes = re.split(r"(?m)^(?=X:)", _without_blocks(re.sub(r"(?m)^[ \t]+", "", text), request))
+    head, *tunes = _TUNE_START.split(_without_blocks(re.sub(r"(?m)^[ \t]+", "", text), request))
     index, label = request.choose([_title(tune) for tune in tunes]) if len(tunes) > 1 else (0, "")
     head, tune = (head, tunes[index]) if tunes else ("", head)
     key = re.search(r"(?m)^K:.*\n*", tune)

@@ -1,7 +1,7 @@
 """Humdrum's **kern, cut into excerpts for music21."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from livecomp.errors import LivecompError
 from livecomp.music.melody import Melody, check_count
@@ -39,11 +39,24 @@ def _first_piece(text: str) -> list[str]:
     return [*(line for line in lines[:first] if line.startswith("!!!")), *lines[first : last + 1]]
 
 
+def _with_numbered_bars(lines: Iterable[str]) -> Iterator[str]:
+    """In a bar with no number, music21 puts every interpretation at the bar's start. A pickup is such a bar."""
+    number = 0
+    for line in lines:
+        if line.startswith("=") or not (number or line.startswith(("!", "*"))):
+            number += 1
+            yield "\t".join([f"={number}"] * (line.count("\t") + 1))
+        if not line.startswith("="):
+            yield line
+
+
 def _bar_marks(bar_line: str) -> Iterator[Mark]:
     if re.search(r":[|!]", bar_line):
         yield Mark(Sign.CLOSE)
     if re.search(r"[|!]:", bar_line):
         yield Mark(Sign.OPEN)
+    if ":" not in bar_line and re.search(r"\|[|!]|==", bar_line):
+        yield Mark(Sign.DOUBLE_BAR)
 
 
 def _label_mark(label: str) -> Mark:
@@ -81,7 +94,7 @@ def read_humdrum(text: str, request: Request) -> Melody:
     if listing := next(filter(None, (re.search(r"\*>\[([^\]]*)\]", line) for line in lines)), None):
         staff.sections = [name.strip() for name in listing[1].split(",") if name.strip()]
     marks: list[Mark] = []
-    lines = list(_with_stand_ins(lines, marks, listed=bool(staff.sections)))
+    lines = list(_with_numbered_bars(_with_stand_ins(lines, marks, listed=bool(staff.sections))))
     stand_ins = {f"{_STAND_IN}{at}": mark for at, mark in enumerate(marks)}
     with quiet_music21() as music21:
         for excerpt in _excerpts(lines):
