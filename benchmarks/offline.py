@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command line sets it
@@ -23,6 +24,8 @@ from livecomp.music import midi
 from livecomp.runtime.outputs import LEAD
 from tests import rig
 from tests.making import write_midi
+from tests.notation.players import play_by_hand
+from tests.notation.workbooks import write_ods, write_xlsx
 
 
 def best(work, times=5):
@@ -93,7 +96,9 @@ def bars(melody, names):
 
 
 def write_abc(melody):
-    return ("X:1\nM:4/4\nL:1/4\nK:C\n" + "".join("".join(bar) + "|\n" for bar in bars(melody, "CDEFGABcde"))).encode()
+    """Each bar is repeated."""
+    body = "".join(f"|:{''.join(bar)}:|\n" for bar in bars(melody, "CDEFGABcde"))
+    return f"X:1\nM:4/4\nL:1/4\nK:C\n{body}".encode()
 
 
 def write_humdrum(melody):
@@ -106,23 +111,29 @@ def scaling():
     from livecomp.notation.staff.musicxml_writer import write_musicxml
     from livecomp.notation.tables.note_table import write_note_table
 
+    def as_bytes(write):
+        return lambda path, melody: path.write_bytes(write(melody))
+
+    def as_sheet(write):
+        return lambda path, melody: write({"Tune": [[note.pitch, float(note.length)] for note in melody.notes]}, path)
+
     for ending, write, most in (
-        ("mid", None, 200_000),
-        ("txt", write_typed, 200_000),
-        ("csv", write_note_table, 200_000),
-        ("musicxml", write_musicxml, 20_000),
-        ("abc", write_abc, 20_000),
-        ("krn", write_humdrum, 20_000),
+        ("mid", write_midi, 200_000),
+        ("no-click.mid", partial(play_by_hand, seed=1, tempo=100), 50_000),
+        ("txt", as_bytes(write_typed), 200_000),
+        ("csv", as_bytes(write_note_table), 200_000),
+        ("xlsx", as_sheet(write_xlsx), 200_000),
+        ("ods", as_sheet(write_ods), 200_000),
+        ("abc", as_bytes(write_abc), 100_000),
+        ("musicxml", as_bytes(write_musicxml), 20_000),
+        ("krn", as_bytes(write_humdrum), 20_000),
     ):
         seconds = []
         for notes in (most // 10, most):
-            path, melody = Path(f"{notes}.{ending}"), made_up(notes, 60)
-            path.write_bytes(write(melody)) if write else write_midi(path, melody)
-            del melody
+            write(path := Path(f"{notes}.{ending}"), made_up(notes, 60))
             seconds.append(best(lambda path=path: livecomp.analyze(livecomp.read(path)), 2))
-        report(
-            f"{most:,} notes of .{ending} in {seconds[1]:.1f} s, over a tenth of them", seconds[1] / seconds[0], "×", 12
-        )
+        what = f"{most:,} notes of .{ending} in {seconds[1]:.1f} s, over a tenth of them"
+        report(what, seconds[1] / seconds[0], "×", 12)
     cap = (2**30, 2**30)
     for notes in (5000, 200_000):
         write_midi("wide.mid", made_up(notes, 300))

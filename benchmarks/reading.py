@@ -22,16 +22,15 @@ def repeats(count=1000):
     results = []
     for name, text in tunes:
         Path("tune.abc").write_text(text, encoding="utf-8")
-        same = peers.agree(peers.onsets(livecomp.read("tune.abc", beat=1)), peers.abc2midi(text))
-        results.append((same, peers.abc2midi_can_follow(text)))
-        if not same:
-            print("Differs:", name, "" if results[-1][1] else "(a da capo, or no opening sign after endings)")
-    for what, chosen in (
-        ("tunes with repeats agree with abc2midi, the first", results[:200]),
-        ("tunes with repeats agree with abc2midi", results),
-        ("of them that abc2midi can follow", [result for result in results if result[1]]),
-    ):
-        report(f"{len(chosen)} {what}", 100 * sum(same for same, _ in chosen) / len(chosen), "%", at_least=98)
+        ours = peers.onsets(livecomp.read("tune.abc", beat=1))
+        as_it_is, opened = (peers.agree(ours, peers.abc2midi(t)) for t in (text, peers.with_every_repeat_opened(text)))
+        results.append((as_it_is, opened, bool(re.search(r"D\.?[CS]", text)) and not opened))
+        if not opened:
+            print("Differs:", name)
+    as_it_is, opened, jumps = np.array(results).T
+    report(f"{count} tunes with repeats agree with abc2midi", 100 * as_it_is.mean(), "%", at_least=98)
+    report("  given the opening signs that they leave out after endings", 100 * opened.mean(), "%", at_least=98)
+    report("  those that differ and have a da capo, which it ignores", jumps.sum(), "tunes")
 
 
 def _is_well_formed(score, text):
@@ -45,7 +44,7 @@ def _is_well_formed(score, text):
         len(score.recurse().getElementsByClass("TimeSignature")) == 1
         and all(bar.quarterLength <= bar.barDuration.quarterLength for bar in bars)
         and all(a.pitches == b.pitches for a, b in pairwise(notes) if a.tie and a.tie.type != "stop")
-        and text.count(":|") <= text.count("|:") + 1
+        and text.partition(":|")[2].count(":|") <= text.partition(":|")[2].count("|:")
         and "::" not in text
     )
 

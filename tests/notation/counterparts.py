@@ -64,12 +64,11 @@ def abc2midi(text):
     return [(pitch, Fraction(tick - min(top), file.ticks_per_beat)) for tick, pitch in top.items()]
 
 
-def abc2midi_can_follow(text):
-    """It follows no da capo. And after a pair of endings, it loses its way unless the next repeat has a sign to open it."""
-    signs = "".join(
-        re.findall(r"\|:|::|:\||[|\[]?1|\|\||\|\]", re.sub(r'"[^"]*"|\|(?=\|:)', "", text.partition("\nK:")[2]))
-    )
-    return not re.search(r"1:\|(\|\||\|\])+(:\||[|\[]1)", signs) and "!D.C.!" not in text
+def with_every_repeat_opened(text):
+    """After a pair of endings, abc2midi loses its way unless the next repeat has a sign to open it."""
+    other_bars = r"(?:(?!\|:|::|:\||\|\||\|\]).)*"
+    second_ending = rf"(:\|[\s\\]*\[?2{other_bars})(?:\|\||\|\])"
+    return re.sub(rf"(?s){second_ending}(?=(?:(?!\|:|::|:\|).)*:\|)(?!:)", r"\1|:", text)
 
 
 def agree(ours, theirs):

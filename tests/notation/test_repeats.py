@@ -164,9 +164,9 @@ def test_the_option_on_the_command_line():
 def test_folk_tunes_are_played_as_abc2midi_plays_them(needs):
     needs("abc2midi")
     with_endings = (text for _, text in peers.folk_tunes() if re.search(r":\| ?\[?2", text))
-    opened = list(islice(filter(peers.abc2midi_can_follow, with_endings), 60))
-    same = [peers.agree(peers.onsets(read("a.abc", text, beat=F(1))), peers.abc2midi(text)) for text in opened]
-    assert len(same) == 60 and sum(same) >= 57
+    theirs = {text: peers.abc2midi(peers.with_every_repeat_opened(text)) for text in islice(with_endings, 60)}
+    same = [peers.agree(peers.onsets(read("a.abc", text, beat=F(1))), notes) for text, notes in theirs.items()]
+    assert len(same) == 60 and sum(same) >= 54
 
 
 @pytest.mark.slow

@@ -27,7 +27,7 @@ def written_lengths(timing: Timing, pedalled: dict[int, float], request: Request
             "Its notes are all played short, so each was held until the next, and the last for a jeonggan. "
             "If they are not staccato, use --staccato rests."
         )
-        return [*timing.spans, Fraction(1)]
+        return [*timing.spans, 1 / timing.unit]
     gates = find_gates(spans[judged], held[judged], timing.tick, may_be_short) if timing.is_exact else None
     lengths = lengths_by_gates(timing, gates) if gates else lengths_by_touch(timing, judged, may_be_short)
     for index, end in pedalled.items():

@@ -20,6 +20,7 @@ _GRACE_SECONDS = 0.1  # at most
 _BY_CHANCE = math.log(0.01)  # A fit is believed if onsets at random would have a smaller chance of it.
 _COMFORTABLE_TEMPO = (75, 170)
 _SAME_TEMPO = 0.05
+_TEMPO_NOTES = 16  # A passing tempo is taken over so many, as one alone is too uneven.
 
 
 def place_onsets(
@@ -29,10 +30,14 @@ def place_onsets(
     timing = Timing([], onsets, ends, clock.tempo, tick=1 / clock.jeonggan_ticks, step=grid or Fraction(1))
     if grid:
         return _snap(replace(timing, is_given=True), snapped(onsets, grid), remark)
-    if exact := exact_onsets(onsets, timing.tick, remark):
-        return _as_sequenced(timing, exact)
+    # A program's tuplets and gates go by the quarter note, even where a jeonggan is several.
+    parts = int(clock.jeonggan_quarters) if clock.jeonggan_quarters.denominator == 1 else 1
+    if exact := exact_onsets(parts * onsets, parts * timing.tick, remark):
+        return _as_sequenced(timing.divided(parts), exact)
     if places := _on_one_grid(onsets, timing.second) or _on_a_grid_for_each_beat(onsets, timing.second):
         return _snap(timing, places, remark)
+    if len(onsets) < 3:  # Any two notes keep to some beat.
+        return _snap(timing, snapped(onsets, Fraction(1, 4)), remark)
     reading = find_beat(onsets / timing.second, 1 / timing.second)
     beats = [Fraction(pulse, PULSES) for pulse in reading.pulses.tolist()]
     if level := reading.guess.click_level:
@@ -98,29 +103,36 @@ def _snap(timing: Timing, places: list[Fraction], remark: Callable[[str], None])
 
 
 def _freely(timing: Timing, beats: list[Fraction], style: str, clock: Clock, remark: Callable[[str], None]) -> Timing:
+    """It counts in the beats that were found, which the user may have asked to be more or less than a jeonggan."""
     played = timing.onsets
-    found_tempo = float(beats[-1] - beats[0]) / (played[-1] - played[0]) * timing.tempo if len(beats) > 1 else 0
-    beat = _level(found_tempo or timing.tempo, float(clock.tempo * clock.jeonggan_beats), style) / clock.jeonggan_beats
-    places = [place * beat for place in beats]
-    written = np.array(places, float)
-    # Tempo is taken over several notes, as one alone is too uneven.
-    reach = max(min(16, len(written) // 2), 1)
-    tempi = (written[reach:] - written[:-reach]) / (played[reach:] - played[:-reach]) * timing.tempo
-    tempo = float(found_tempo * beat) or timing.tempo
-    tempi = tempi if len(tempi) else np.array([tempo])
+    found_tempo = float(beats[-1] - beats[0]) / (played[-1] - played[0]) * clock.tempo
+    files_tempo = clock.tempo * float(clock.jeonggan_beats)
+    level = _level(found_tempo, files_tempo, style)
+    places = [place * level for place in beats]
+    written, tempo = np.array(places, float), float(found_tempo * level)
+    reach = min(_TEMPO_NOTES, len(written) // 2)
+    tempi = (written[reach:] - written[:-reach]) / (played[reach:] - played[:-reach]) * clock.tempo
     remark(
-        f"It does not keep to the file's tempo of {timing.tempo:g}. Found a beat of about {tempo:.0f} a minute, "
-        f"from {tempi.min():.0f} to {tempi.max():.0f}, and followed it. "
+        f"It does not keep to the file's tempo of {files_tempo:g}. "
+        f"Found a beat of about {tempo:.0f} a minute, from {tempi.min():.0f} to {tempi.max():.0f}, and followed it. "
         "To count it in longer or shorter beats, use --beat."
     )
 
     def measure(times: Floats) -> Floats:
-        after_the_last = np.maximum(times - played[-1], 0) * tempi[-1] / timing.tempo
+        after_the_last = np.maximum(times - played[-1], 0) * tempi[-1] / clock.tempo
         return np.asarray(np.interp(times, played, written) + after_the_last)
 
-    step = _common_step(places)
-    ends = measure(timing.ends)
-    return Timing(places, written, ends, round(tempo, 1), timing.tick, step, free_beat=beat, measure=measure)
+    return replace(
+        timing,
+        places=places,
+        onsets=written,
+        ends=measure(timing.ends),
+        tempo=round(tempo, 1),
+        step=_common_step(places),
+        unit=1 / clock.jeonggan_beats,
+        is_free=True,
+        measure=measure,
+    )
 
 
 def _level(found_tempo: float, files_tempo: float, style: str) -> Fraction:

@@ -19,6 +19,7 @@ from livecomp.notation.midi.transcription import Transcript, transcribe
 from livecomp.notation.request import Request
 
 T = TypeVar("T")
+_CLEARLY_BETTER = 1.15  # than the file's meter, and than a gak line on the first beat
 _SLOWEST_COMPOUND = 95  # quarter notes a minute
 
 
@@ -49,18 +50,19 @@ def _beat(signature: TimeSignature, quarters_a_minute: float, song: smf.Song, pa
     return signature.beat_quarters
 
 
-def _find_bars(transcript: Transcript, beat: Fraction, meters: list[int]) -> tuple[int, Fraction]:
-    """The meter and the first note's place that put most length on first beats. Another must be clearly better
-    than the first meter, and than a start on the beat that the first note is in."""
+def _find_bars(transcript: Transcript, meters: list[int]) -> tuple[int, Fraction]:
+    """The meter, and the first note's place in its gak, that begin gak with the longest notes."""
     onsets = list(accumulate((note.length for note in transcript.notes), initial=transcript.silence))
 
     def best_for(meter: int) -> tuple[float, int, Fraction]:
-        stress: dict[Fraction, float] = defaultdict(float)
+        weights: dict[Fraction, float] = defaultdict(float)
         for note, onset in zip(transcript.notes, onsets, strict=False):
-            if note.pitch is not None and onset % min(beat, Fraction(1)) == 0:
-                stress[onset % meter] += min(float(note.length), 2) * (1.15 if onset % meter == 0 else 1)
-        bar_line, weight = max(stress.items(), key=lambda item: item[1], default=(Fraction(0), 0))
-        return weight * meter * (1.15 if meter == meters[0] else 1), meter, (transcript.silence - bar_line) % meter
+            if note.pitch is not None and onset.denominator <= 2:  # A jeonggan may be two of the beats found.
+                weights[onset % meter] += min(float(note.length), 2)
+        weights[Fraction(0)] *= _CLEARLY_BETTER
+        bar_line = max(weights, key=weights.__getitem__)
+        merit = weights[bar_line] * meter * (_CLEARLY_BETTER if meter == meters[0] else 1)
+        return merit, meter, (transcript.silence - bar_line) % meter
 
     return max(map(best_for, meters))[1:]
 
@@ -81,11 +83,11 @@ def read_midi(data: bytes, request: Request) -> Melody:
         request.remark(f"In {signature}, a jeonggan is {beat} quarter notes; see --beat.")
     tempo = min(max(round(quarters_a_minute / beat, 2), MIN_TEMPO), MAX_TEMPO)
     jeonggan = song.ticks_per_quarter * beat
-    transcript = transcribe(part.notes, part.pedal, Clock(float(jeonggan), tempo, beat / own_beat), request)
+    transcript = transcribe(part.notes, part.pedal, Clock(float(jeonggan), tempo, beat, beat / own_beat), request)
     meter = signature.meter(beat)
-    if transcript.free_beat:
+    if transcript.is_free:
         # A DAW's 4/4 is only its default.
-        meter, start = _find_bars(transcript, transcript.free_beat, [meter, 3] if meter == 4 else [meter])
+        meter, start = _find_bars(transcript, [meter, 3] if meter == 4 else [meter])
     else:
         start = (transcript.silence - (bar_line / jeonggan).limit_denominator(48)) % meter
     tempo = min(max(transcript.tempo, MIN_TEMPO), MAX_TEMPO)

@@ -46,7 +46,7 @@ def exact_onsets(onsets: Floats, tick: float, remark: Callable[[str], None]) -> 
         return None
     # Some converters write a few notes short, and so move all that follow off the beat.
     mended = [*_by_lengths(onsets, tick)]
-    if _intricacy(mended) < 0.7 * _intricacy(places):
+    if mended[-1] != places[-1] and _intricacy(mended) < 0.7 * _intricacy(places):
         remark("Its notes are off the beat, though their lengths are plain or nearly so. Went by the lengths.")
         return mended
     return places

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -16,6 +16,7 @@ class Clock(NamedTuple):
 
     jeonggan_ticks: float
     tempo: float
+    jeonggan_quarters: Fraction = Fraction(1)
     jeonggan_beats: Fraction = Fraction(1)  # of the time signature's; more or less only if the user says so
 
 
@@ -35,9 +36,10 @@ class Timing:
     tempo: float
     tick: float
     step: Fraction  # of the grid that nearly all are on
+    unit: Fraction = Fraction(1)  # the jeonggan that a time of 1 stands for, here and in all that is made from it
     is_exact: bool = False  # whether a program placed them
     is_given: bool = False  # whether the user chose the grid
-    free_beat: Fraction | None = None  # the beat that was found, if the file's was not kept to
+    is_free: bool = False  # whether the beat had to be found, as the clock was not kept to
     measure: Callable[[Floats], Floats] = lambda times: times  # from the file's jeonggan to these
 
     @property
@@ -52,6 +54,18 @@ class Timing:
     def spans(self) -> list[Fraction]:
         """From each note but the last to the next."""
         return [after - before for before, after in pairwise(self.places)]
+
+    def divided(self, parts: int) -> "Timing":
+        """The same, counted in so many parts of a jeonggan. It is for before the notes are placed."""
+        return replace(
+            self,
+            onsets=parts * self.onsets,
+            ends=parts * self.ends,
+            tempo=parts * self.tempo,
+            tick=parts * self.tick,
+            unit=Fraction(1, parts),
+            measure=lambda times: parts * times,
+        )
 
     def length_to(self, end: float, index: int, slack: float) -> Fraction:
         """Of a note that is let go roughly there: to the coarsest grid within `slack`, and no further than the next."""

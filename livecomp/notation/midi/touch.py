@@ -21,7 +21,7 @@ def lengths_by_touch(timing: Timing, judged: Flags, may_be_short: bool) -> list[
         if span is not None and timing.onsets[index + 1] - onset - undone[index] <= leeway[index]:
             lengths.append(Length(span))
             continue
-        let_ring = _FREE_ENDING * undone[index] if span is None and timing.free_beat else 0
+        let_ring = _FREE_ENDING * undone[index] if span is None and timing.is_free else 0
         length = timing.length_to(onset + undone[index], index, max(2.2 * slack, leeway[index] / 2, let_ring))
         if span is not None and span <= 1 and length <= SHORT_GATE * span:
             # A player's rests lie on the tune's own grid, and staccato need not.

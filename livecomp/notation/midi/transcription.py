@@ -22,7 +22,7 @@ class Transcript(NamedTuple):
     notes: tuple[Note, ...]
     silence: Fraction  # before the first note, in jeonggan
     tempo: float
-    free_beat: Fraction | None  # the beat that was found, in jeonggan, if the clock was not kept to
+    is_free: bool  # whether the beat had to be found, so that the clock says nothing of the bars
 
 
 def transcribe(played: list[Played], pedal: list[Move], clock: Clock, request: Request) -> Transcript:
@@ -45,15 +45,21 @@ def transcribe(played: list[Played], pedal: list[Move], clock: Clock, request: R
     if lost := lengths.count(Fraction(0)):
         advice = "grace notes." if timing.is_exact else "notes shorter than the grid. A finer --grid keeps them."
         request.remark(f"Dropped {lost} {advice}")
-    notes, silence = tidy(_notes(voice, timing.places, lengths))
-    return Transcript(notes, silence, timing.tempo, timing.free_beat)
+    notes, silence = tidy(
+        Note(pitch, length * timing.unit) for pitch, length in _with_rests(voice, timing.places, lengths)
+    )
+    return Transcript(
+        notes, silence, float(timing.tempo * timing.unit) if timing.is_free else clock.tempo, timing.is_free
+    )
 
 
-def _notes(voice: list[Played], places: list[Fraction], lengths: list[Fraction]) -> Iterator[Note]:
+def _with_rests(
+    voice: list[Played], places: list[Fraction], lengths: list[Fraction]
+) -> Iterator[tuple[int | None, Fraction]]:
     end = Fraction(0)
     for note, place, length in zip(voice, places, lengths, strict=True):
         if place > end:
-            yield Note(None, place - end)
+            yield None, place - end
         if length:
-            yield Note(note.pitch, length)
+            yield note.pitch, length
         end = place + length
