@@ -46,6 +46,7 @@ def abc2midi(text):
     bare = [
         line if re.match(r"[A-Za-z]:|%", line) else re.sub(unwanted, r"\1", line) for line in lines if line[:2] != "R:"
     ]
+    bare = [line for line in bare if line.strip()]  # A blank line would end the tune.
     key = next(at for at, line in enumerate(bare) if line.startswith("K:"))
     bare.insert(key + 1, "%%MIDI ratio 3 1\n%%MIDI chordattack 0")
     Path("peer.abc").write_text("\n".join(bare) + "\n", encoding="utf-8")

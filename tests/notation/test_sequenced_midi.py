@@ -64,8 +64,16 @@ def test_thirds_and_fifths_at_any_resolution(resolution):
     assert in_short(export(short, "full", resolution)) == short
 
 
-def test_slurred_notes_beside_plain_ones():
-    short = "60:1/2_ 62:1/2_ 64:1/2_ 65:1/2_ 67_ 69 71:1/2_ 72:3 r:1/2 74:1/2_ 76:1/2_ 77:1/2_ 79:1/2 81:4"
+@pytest.mark.parametrize(
+    "short",
+    [
+        "60:1/2_ 62:1/2_ 64:1/2_ 65:1/2_ 67_ 69 71:1/2_ 72:3 r:1/2 74:1/2_ 76:1/2_ 77:1/2_ 79:1/2 81:4",
+        "60_ 62:1/2_ 64:1/2 r 65_ 67_ 69:2",
+        "60:1/4_ 62:1/4_ " * 40 + "64:1/4 65:3/4_",
+    ],
+    ids=["mixed", "plain only before rests", "one plain note"],
+)
+def test_slurred_notes_beside_plain_ones(short):
     assert in_short(export(short)) == unmarked(short)
 
 

@@ -44,6 +44,7 @@ class Gate(NamedTuple):
 
 
 _FULL = Gate()
+_MUSESCORES = Gate(0.95)
 
 
 class Gates(NamedTuple):
@@ -87,6 +88,8 @@ def _likeliest(spans: Floats, held: Floats, tick: float) -> Gate:
 
 
 def lengths_by_gates(timing: Timing, gates: Gates) -> list[Length]:
+    if gates.plain == _FULL and gates.ends_early and _shows_musescores_gate(timing):
+        gates = gates._replace(plain=_MUSESCORES)
     lengths = []
     for index, (held, span) in enumerate(zip(timing.held.round(9).tolist(), [*timing.spans, None], strict=True)):
         end = timing.onsets[index] + held / gates.plain.share
@@ -97,6 +100,15 @@ def lengths_by_gates(timing: Timing, gates: Gates) -> list[Length]:
     spans = enumerate(timing.spans)
     has_staccato = any(lengths[index].seems_staccato and lengths[index].if_staccato == span for index, span in spans)
     return lengths if has_staccato else [Length(length.plain, length.if_staccato) for length in lengths]
+
+
+def _shows_musescores_gate(timing: Timing) -> bool:
+    """In a part that is nearly all slurred, the only plain notes may be those before rests."""
+    is_short = np.append(~_FULL.explains(np.diff(timing.onsets), timing.held[:-1], timing.tick), True)
+    return any(
+        _MUSESCORES.written(held, timing.tick, _USUAL_GRIDS) and not _FULL.written(held, timing.tick, _USUAL_GRIDS)
+        for held in set(timing.held[is_short].round(9).tolist())
+    )
 
 
 @lru_cache(maxsize=4096)
