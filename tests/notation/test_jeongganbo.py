@@ -143,7 +143,7 @@ def test_json_that_is_no_score(document):
         read(json.dumps(document), "a.jgb.json")
 
 
-@pytest.mark.parametrize("header", ["", "pitch,length\n", "Let it go\n"])
+@pytest.mark.parametrize("header", ["", "pitch,length\n", "Let it go\n", "0,1\n"])
 @pytest.mark.parametrize("first", ["Eb4,1 1/2", "황,1½", "hwang,1 ½"])
 def test_a_first_row_with_no_plain_number_is_a_note(header, first):
     text = f"{header}{first}\nF4,1/2\n"

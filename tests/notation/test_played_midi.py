@@ -62,6 +62,19 @@ def test_chords_under_a_tune_are_no_arpeggio():
     assert in_short(played(keys(*tune, *chords))) == "72:2 74:2"
 
 
+@pytest.mark.parametrize("late", [-45, 45])
+def test_two_hands_that_are_not_quite_together(late):
+    tune = [(480 * n + 3 * (n % 3), 480 * n + 460, 60 + n) for n in range(1, 9)]
+    bass = [(480 * n + late, 480 * n + 900, 40 + n) for n in range(1, 9, 2)]
+    assert plain(played(keys(*tune, *bass))) == [(60 + n, 1) for n in range(1, 9)]
+
+
+def test_a_rolled_chord_and_a_brushed_key():
+    tune = [(480 * n, 480 * n + 470, 60 + n) for n in range(6)]
+    rolled = [(2880 + 45 * n, 3840, pitch) for n, pitch in enumerate((43, 55, 62))]
+    assert in_short(played(keys(*tune, (950, 975, 63), *rolled))) == "60 61 62 63 64 65 62:2"
+
+
 def declare_mpe(master, members):
     return [control(0, 101, 0, master), control(0, 100, 6, master), control(0, 6, members, master)]
 
@@ -72,8 +85,8 @@ def round_the_channels(channels):
 
 @pytest.mark.parametrize(
     ("declaration", "channels"),
-    [(declare_mpe(0, 15), range(1, 16)), (declare_mpe(15, 2), (14, 13)), ([], range(1, 12))],
-    ids=["lower zone, with channel 10", "upper zone", "undeclared"],
+    [(declare_mpe(0, 15), range(1, 16)), (declare_mpe(15, 2), (14, 13)), ([], range(1, 12)), ([], (1, 2, 3))],
+    ids=["lower zone, with channel 10", "upper zone", "undeclared", "three"],
 )
 def test_mpe_is_one_part(declaration, channels):
     melody = played(declaration + [event for note in round_the_channels(channels) for event in note])

@@ -39,6 +39,7 @@ LOOSE_FORMS = {
     "C :| D :|": "CCDD",
     "C 1 D :| 2 E || F 1 G :| 2 A ||": "CDCEFGFA",
     "|: C 1 D :| E": "CDCE",
+    "|: C 1 D :| 2 E F 1 G :| 2 A ||": "CDCEFGFA",
     "C D D.C.": "CDCD",
     "C segno D coda E D.S. coda F": "CDEDF",
     "|: C 1 D fine :| 2 E || F D.C.alfine": "CDCEFCD",
@@ -87,6 +88,7 @@ def test_signs_that_make_no_sense_are_read_as_written(notation, form, played, fa
         ("", "|::C::|D|]", "CCCD"),
         ("", "|:C|\\\n1 D:|2 E||\n:F[|]:|", "CDCEFF"),
         ("", 'C"Fine"D||E"^D.C. al Fine"F|]', "CDEFCD"),
+        ("", 'C|D|]"^Fine"\nE|F"Trio D.C."|]', "CDEFCD"),
         ("", "C|SD|OE|F!D.S.!||OG|]", "CDEFDG"),
         ("P:B(AB)2\n", "G|\nP:A\nC:|\nP:B\nD|", "GDCCDCCD"),
         ("P:A.B.A\n", "[P:A]C!fine!|[P:B]D!D.C.!|", "CDC"),
@@ -115,6 +117,17 @@ def test_humdrums_list_of_sections_stands_in_for_its_signs():
     text = "".join(f"{line}\t{line}\n" for line in lines)
     assert letters(read("a.krn", text)) == "CDEFCDEGA"
     assert letters(read("a.krn", text, repeats="written")) == "CDEFGA"
+
+
+def test_humdrums_endings_by_their_labels():
+    assert letters(read("a.krn", "**kern\n*>A\n4c\n=\n*>A1\n4d\n=:|!\n*>A2\n4e\n==\n*-\n")) == "CDCE"
+
+
+def test_a_bar_that_says_the_same_again():
+    sign = '<attributes><measure-style><measure-repeat type="{}">2</measure-repeat></measure-style></attributes>'
+    c, d, rest, e = bars_of_form("C D z E")
+    bars = [c, d, sign.format("start") + rest, rest, rest, sign.format("stop") + rest, e]
+    assert letters(read("a.xml", xml_score(bars, time=(1, 4)))) == "CDCDCzE"
 
 
 def test_musicxml_counts_its_repeats_and_prints_signs_over_the_top_part_alone():

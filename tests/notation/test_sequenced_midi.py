@@ -58,6 +58,30 @@ def test_a_gate_is_undone_exactly(short, gate):
     assert in_short(export(short, gate)) == short
 
 
+@pytest.mark.parametrize("gate", ["95%", "10 ticks early"])
+@pytest.mark.parametrize(
+    "short", ["60 r 62 r 64 r 65:2", "60:2 r 62:2 r 64:2 r 65:3", "60 r 64 r 67:1/2 69:1/2 67 r:2 72:2"]
+)
+def test_a_short_tune_with_a_rest_after_nearly_every_note(short, gate):
+    assert in_short(export(short, gate)) == short
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_quantised_onsets_with_the_releases_as_they_were_played(seed):
+    chance, lengths = random.Random(seed), [F(1, 4)] * 4 + [F(1, 2)] * 2 + [F(1), F(1), F(2)]
+    onsets = [int(480 * at) for at in accumulate(lengths, initial=0)]
+    notes = [(a, a + round((b - a) * chance.uniform(0.8, 1.02)), 72 - n) for n, (a, b) in enumerate(pairwise(onsets))]
+    assert [note.length for note in livecomp.read(write_events("a.mid", keys(*notes))).notes][:-1] == lengths[:-1]
+
+
+@pytest.mark.parametrize("tempo", [101, 132, 143])
+def test_even_timing_at_another_tempo_than_the_files(tempo):
+    lengths = [F(1), F(1, 2), F(1, 2), F(1), F(1, 4), F(3, 4), F(2), F(1), F(1)]
+    ticks = [round(at * 480 * 120 / tempo) for at in accumulate(lengths, initial=0)]
+    melody = livecomp.read(write_events("a.mid", keys(*((a, b, 60 + n) for n, (a, b) in enumerate(pairwise(ticks))))))
+    assert ([note.length for note in melody.notes], round(melody.tempo)) == (lengths, tempo)
+
+
 @pytest.mark.parametrize("resolution", [96, 120, 256, 384, 1024])
 def test_thirds_and_fifths_at_any_resolution(resolution):
     short = "60 62:1/3 64:1/3 65:1/3 67:1/5 69:1/5 71:1/5 69:1/5 67:1/5 65:1/4 64:3/4 62:2"

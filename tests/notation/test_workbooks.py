@@ -56,6 +56,21 @@ def test_what_cannot_be_read_is_named(write, rows, reader, cause):
         reader(write({"Sheet": rows}))
 
 
+def test_a_mark_fills_its_merged_cells_and_a_hidden_sheet_is_passed_over():
+    assert rows_of(merged_and_hidden(), 2) == [[1, 1, 1, 0], [0, 0, 0, 1]]
+
+
+def merged_and_hidden():
+    book = openpyxl.load_workbook(
+        write_xlsx({"Old": [[0, 1], [1, 0]], "New": [["Title"], ["C1", "x"], ["C2", 0, 0, 0, "x"]]})
+    )
+    book["Old"].sheet_state, book.active = "hidden", 1
+    book["New"].merge_cells("A1:E1")
+    book["New"].merge_cells("B2:D2")
+    book.save("merged.xlsx")
+    return "merged.xlsx"
+
+
 def test_a_formula_that_was_never_worked_out_is_refused():
     with pytest.raises(LivecompError, match="cell A2 has a formula with no value"):
         livecomp.read(write_xlsx({"Sheet": [[60, 1], ["=A1+2", 1]]}))
@@ -105,6 +120,7 @@ def test_as_libreoffice_saves_them(needs, ending, tmp_path):
         "tune.xlsx",
         "drawing.xlsx",
     ]
-    subprocess.run(convert, check=True, capture_output=True)
+    subprocess.run([*convert, merged_and_hidden()], check=True, capture_output=True)
     assert in_short(livecomp.read(f"saved/tune.{ending}")) == "63:3/2 r:1/3 65:5/3 67:2/3"
     assert rows_of(f"saved/drawing.{ending}") == ROWS
+    assert rows_of(f"saved/merged.{ending}", 2) == rows_of("merged.xlsx", 2)

@@ -46,7 +46,7 @@ class Reading(NamedTuple):
 
 
 def find_beat(onsets: Floats, click_seconds: float) -> Reading:
-    """The onsets rise, and may or may not keep to a click that began at time 0."""
+    """There are three onsets or more. They rise, and may or may not keep to a click that began at time 0."""
     guesses = [Guess(style, seconds, usual_odds(style)) for style in STYLES for seconds in _BEAT_SECONDS]
     guesses += [
         Guess(style, click_seconds * level, usual_odds(style), level)
@@ -54,19 +54,31 @@ def find_beat(onsets: Floats, click_seconds: float) -> Reading:
         for level in _CLICK_LEVELS
         if level == 1 or click_seconds * level >= _BEAT_SECONDS[0]
     ]
+    onset_error = _ONSET_ERROR
     for notes, keep in _ROUNDS:
-        readings = _best_unlike(_follow(onsets[:notes], guesses), keep)
+        readings = _best_unlike(_follow(onsets[:notes], guesses, onset_error), keep)
+        onset_error = _unevenness(onsets[:notes], readings[0].pulses)
         guesses = [_informed(reading, onsets) for reading in readings]
     return readings[0]
 
 
 def _best_unlike(readings: list[Reading], count: int) -> list[Reading]:
-    """Neighbouring guesses often come to the same reading. One that keeps to the click stays, if there is room."""
+    """Neighbouring guesses often come to the same reading."""
     unlike: dict[object, Reading] = {}
     for reading in sorted(readings, key=lambda reading: -reading.score):
         extent = round(25 * math.log1p(reading.pulses[-1] - reading.pulses[0]))
         unlike.setdefault((reading.guess.style, reading.guess.click_level, extent), reading)
     return list(unlike.values())[:count]
+
+
+def _unevenness(onsets: Floats, pulses: Ints) -> float:
+    """The player's own error, from how far each onset is from where its two neighbours would put it."""
+    share = (pulses[1:-1] - pulses[:-2]) / (pulses[2:] - pulses[:-2])
+    misses = onsets[1:-1] - (1 - share) * onsets[:-2] - share * onsets[2:]
+    # For a normal error the factor would be 1.5, but a reading is chosen to make these small.
+    deviation = 1.9 * np.median(np.abs(misses) / np.sqrt(1 + share**2 + (1 - share) ** 2))
+    # A few notes say little, so the usual error counts too.
+    return max(math.sqrt((len(misses) * deviation**2 + 2 * _ONSET_ERROR**2) / (len(misses) + 2)), _ONSET_ERROR / 3)
 
 
 def _informed(reading: Reading, onsets: Floats) -> Guess:
@@ -77,8 +89,8 @@ def _informed(reading: Reading, onsets: Floats) -> Guess:
     return replace(guess, odds=tunes_own_odds(pulses, guess.style))
 
 
-def _follow(onsets: Floats, guesses: list[Guess]) -> list[Reading]:
-    hypotheses = _Hypotheses(onsets[0], guesses)
+def _follow(onsets: Floats, guesses: list[Guess], onset_error: float) -> list[Reading]:
+    hypotheses = _Hypotheses(onsets[0], guesses, onset_error)
     first_pulses = hypotheses.pulse
     parents = np.zeros((len(onsets) - 1, *first_pulses.shape), np.int8)
     lengths = np.zeros(parents.shape, np.int64)
@@ -98,7 +110,8 @@ def _follow(onsets: Floats, guesses: list[Guess]) -> list[Reading]:
 class _Hypotheses:
     """Every array has a row for each guess, and a column for each of its hypotheses."""
 
-    def __init__(self, onset: float, guesses: list[Guess]) -> None:
+    def __init__(self, onset: float, guesses: list[Guess], onset_error: float) -> None:
+        self._of_onset = onset_error**2
         self._log_odds = np.log([guess.odds for guess in guesses])
         self._rows = np.arange(len(guesses))[:, None]
         self._is_free = np.array([[not guess.click_level] for guess in guesses])
@@ -129,8 +142,8 @@ class _Hypotheses:
             2 * self._of_both[:, :, None] + beats * self._of_beat[:, :, None]
         )
         of_upset = (0.25 * elapsed + 0.04) ** 2
-        steady = _log_likelihood(error, of_time + _ONSET_ERROR**2)
-        upset = _log_likelihood(error, of_time + _ONSET_ERROR**2 + of_upset) - _UPSET_COST
+        steady = _log_likelihood(error, of_time + self._of_onset)
+        upset = _log_likelihood(error, of_time + self._of_onset + of_upset) - _UPSET_COST
         score = self.score[:, :, None] + np.maximum(steady, upset)
         score += self._log_odds[self._rows[:, :, None], pulse, capped(length)]
 
@@ -147,7 +160,7 @@ class _Hypotheses:
         of_both = self._of_both[self._rows, parent] + beats[chosen] * of_beat
         of_time = of_time[chosen] + self._is_free * is_upset * of_upset
         of_beat += self._is_free * beat**2 * (_DRIFT**2 * elapsed + _UPSET_DRIFT**2 * is_upset)
-        of_error = of_time + _ONSET_ERROR**2 + ~self._is_free * is_upset * of_upset
+        of_error = of_time + self._of_onset + ~self._is_free * is_upset * of_upset
         self._time = onset - error + of_time / of_error * error
         self._beat = beat + np.clip(of_both / of_error * error, -0.2 * beat, 0.25 * beat)
         self._of_time = of_time - of_time**2 / of_error

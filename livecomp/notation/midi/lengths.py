@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from livecomp.notation.midi.gates import find_gates, lengths_by_gates
+from livecomp.notation.midi.gates import find_articulation, lengths_by_gates
 from livecomp.notation.midi.grids import Floats
 from livecomp.notation.midi.timing import Length, Timing
 from livecomp.notation.midi.touch import lengths_by_touch
@@ -19,17 +19,17 @@ _PEDAL_CHANGE = 0.4  # A foot is less exact than a finger, so a gap that is shor
 def written_lengths(timing: Timing, pedalled: dict[int, float], request: Request) -> list[Fraction]:
     """`pedalled` has the ends of the notes that the pedal holds, by their index."""
     spans, held = np.diff(timing.onsets), timing.held[:-1]
-    judged = spans > 0  # the notes that show the part's articulation
-    judged[[index for index in pedalled if index < len(spans)]] = False
+    judged = np.append(spans > 0, True)  # the notes that show the part's articulation
+    judged[list(pedalled)] = False
     may_be_short = request.staccato != "rests"
-    if may_be_short and _is_tapped(spans[judged], held[judged]):
+    if may_be_short and _is_tapped(spans[judged[:-1]], held[judged[:-1]]):
         request.remark(
             "Its notes are all played short, so each was held until the next, and the last for a jeonggan. "
             "If they are not staccato, use --staccato rests."
         )
         return [*timing.spans, 1 / timing.unit]
-    gates = find_gates(spans[judged], held[judged], timing.tick, may_be_short) if timing.is_exact else None
-    lengths = lengths_by_gates(timing, gates) if gates else lengths_by_touch(timing, judged, may_be_short)
+    gates = find_articulation(timing, judged.tolist(), may_be_short) if timing.is_exact else None
+    lengths = lengths_by_gates(timing, gates) if gates else lengths_by_touch(timing, judged[:-1], may_be_short)
     for index, end in pedalled.items():
         if index < len(spans) and timing.onsets[index + 1] - end < _PEDAL_CHANGE:
             lengths[index] = Length(timing.spans[index])

@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from livecomp.notation.midi.beat_finding import find_beat
-from livecomp.notation.midi.grids import HAND_GRIDS, Floats, misses, snapped
+from livecomp.notation.midi.grids import HAND_GRIDS, Floats, misses, simplest, snapped
 from livecomp.notation.midi.rhythm_odds import PULSES
 from livecomp.notation.midi.sequenced import exact_onsets
 from livecomp.notation.midi.timing import Clock, Timing
@@ -59,7 +59,10 @@ def _as_sequenced(timing: Timing, exact: list[Fraction | None]) -> Timing:
     for index, place in enumerate(exact):
         if place is None and index and onsets[index] - onsets[index - 1] <= _GRACE_SECONDS * timing.second:
             place, onsets[index] = places[-1], onsets[index - 1]
-        place = Fraction(round(onsets[index] * 12), 12) if place is None else place
+        if place is None:  # such as the top of a rolled chord
+            place = simplest(onsets[index], _GRACE_SECONDS * timing.second, HAND_GRIDS) or Fraction(
+                round(onsets[index] * 12), 12
+            )
         places.append(max(place, places[-1]) if places else place)
     written = np.array(places, float)
     shift = written - onsets  # A note that was moved keeps its length, or if it reached the next, still does.

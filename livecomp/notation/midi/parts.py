@@ -1,5 +1,6 @@
 """The parts of a MIDI file: a track, a channel of one, or the channels that one MPE instrument plays on."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -73,13 +74,18 @@ def _instruments(sources: list[_Source], zones: list[range]) -> list[tuple[range
 
 
 def _takes_turns(sources: list[_Source]) -> bool:
-    """Whether one line goes round the channels. A DAW's export of MPE often lacks the declaration."""
+    """Whether notes go round the channels, in order or as one line. Exports of MPE often lack the declaration."""
     programs = {source.track.channels[source.channel].program for source in sources} - {None}
-    if len(sources) < 4 or len(programs) > 1:
+    if len(sources) < 3 or len(programs) > 1:
         return False
-    notes = sorted((note, source.channel) for source in sources for note in source.notes)
-    handed_on = sum(
-        channel != next_channel and 2 * (following.onset - note.onset) > note.end - note.onset
-        for (note, channel), (following, next_channel) in pairwise(notes)
-    )
-    return handed_on >= 0.9 * (len(notes) - 1)
+    notes = sorted((note.onset, turn, note) for turn, source in enumerate(sources) for note in source.notes)
+    if 2 * len(notes) > len(sources) * len({onset for onset, *_ in notes}):
+        return False  # Most channels sound at once, as an ensemble's do.
+    steps: Counter[int] = Counter()
+    handed_on = 0
+    for (_, turn, note), (_, next_turn, following) in pairwise(notes):
+        if (turn, note.pitch) != (next_turn, following.pitch):  # A pitch that is repeated may keep its channel.
+            steps[(next_turn - turn) % len(sources)] += 1
+            handed_on += turn != next_turn and 2 * (following.onset - note.onset) > note.end - note.onset
+    in_order = max(steps[1], steps[len(sources) - 1])
+    return in_order >= 0.7 * steps.total() or handed_on >= 0.9 * steps.total()

@@ -34,30 +34,32 @@ def exact_onsets(onsets: Floats, tick: float, remark: Callable[[str], None]) -> 
     """None if they were played by hand. An onset is None if it alone is on no grid, as after a grace note."""
     places: list[Fraction | None]
     divisions = next((d for d in _GRIDS if misses(onsets, d).max() <= _slack(d, tick)), None)
+    if divisions and divisions in _PLAIN_GRIDS:
+        return [*snapped(onsets, Fraction(1, divisions))]
+    # Even timing at another tempo than the file's is on some fine grid too, but its lengths are not plain ones.
+    if not (_has_plain_lengths(np.diff(onsets), tick) if len(onsets) > 4 else divisions):
+        return None
     if divisions:
         places = [*snapped(onsets, Fraction(1, divisions))]
-        if divisions <= max(_PLAIN_GRIDS):
-            return places
-    elif _has_exact_lengths(np.diff(onsets), tick):
+    else:
         beats, within = np.divmod(onsets, 1)
         found = (_exactly(round(time, 12), tick) for time in within.tolist())
         places = [None if part is None else int(beat) + part for beat, part in zip(beats, found, strict=True)]
-    else:
-        return None
     # Some converters write a few notes short, and so move all that follow off the beat.
     mended = [*_by_lengths(onsets, tick)]
-    if mended[-1] != places[-1] and _intricacy(mended) < 0.7 * _intricacy(places):
+    is_moved = mended[-1] != places[-1] and sum(a != b for a, b in zip(mended, places, strict=True)) > 1
+    if is_moved and _intricacy(mended) < 0.7 * _intricacy(places):
         remark("Its notes are off the beat, though their lengths are plain or nearly so. Went by the lengths.")
         return mended
     return places
 
 
-def _has_exact_lengths(lengths: Floats, tick: float) -> bool:
+def _has_plain_lengths(lengths: Floats, tick: float) -> bool:
     on_a_grid = np.zeros(len(lengths), bool)
     for divisions in _PLAIN_GRIDS:
         whole_ticks = abs(1 / tick / divisions - round(1 / tick / divisions)) < 1e-6
         on_a_grid |= misses(lengths, divisions) < (0.01 if whole_ticks else 1) * tick
-    return len(lengths) >= 4 and on_a_grid.mean() >= 0.6
+    return bool(on_a_grid.mean() >= 0.6)
 
 
 def _by_lengths(onsets: Floats, tick: float) -> list[Fraction | None]:

@@ -70,8 +70,9 @@ class Timing:
     def length_to(self, end: float, index: int, slack: float) -> Fraction:
         """Of a note that is let go roughly there: to the coarsest grid within `slack`, and no further than the next."""
         place, divisions = self.places[index], self.step.denominator
-        grids = [] if self.is_given else [d for d in HAND_GRIDS if not (d % divisions and divisions % d)]
-        near = (simplest(end, min(slack, 0.35 / grid), [grid]) for grid in grids if grid <= max(2 * divisions, 4))
+        finest = divisions if index == len(self.spans) else max(2 * divisions, 4)  # A rest may be finer than any note.
+        grids = [] if self.is_given else [grid for grid in HAND_GRIDS if finest % grid == 0]
+        near = (simplest(end, min(slack, 0.35 / grid), [grid]) for grid in grids)
         on_step = max(round(end / self.step), math.floor(place / self.step) + 1) * self.step
         length = next((time for time in near if time is not None and time > place), on_step) - place
         return min(length, self.spans[index]) if index < len(self.spans) else length

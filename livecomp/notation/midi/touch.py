@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from livecomp.notation.midi.gates import SHORT_GATE
+from livecomp.notation.midi.gates import HELD_OVER, SHORT_GATE
 from livecomp.notation.midi.grids import Flags, Floats, misses
 from livecomp.notation.midi.timing import Length, Timing
 
@@ -40,7 +40,9 @@ def _undo_touch(onsets: Floats, held: Floats, judged: Flags, slack: float, may_b
     """
     spans, gates = np.maximum(np.diff(onsets), 1e-6), held[:-1]
     ratios = gates / spans
-    judged = judged & (gates - spans < np.maximum(0.45 * spans, 3 * slack))  # not those held on under the next
+    judged = judged & (
+        gates - spans < np.maximum((HELD_OVER - 1) * spans, 3 * slack)
+    )  # not those held on under the next
     least = SHORT_GATE * (min(np.quantile(ratios[judged], 0.9), 1.0) if may_be_short and judged.any() else 1)
     joined = judged & (ratios >= least)
     if not joined.any():

@@ -7,36 +7,71 @@ from livecomp.notation.midi.keys import Played
 from livecomp.notation.midi.smf import Move
 
 _WIDEST_ARPEGGIO_STEP = 12
+# These are in units of `together`.
+_SPREAD = 2.5  # between two hands, or two notes of a rolled chord
+_BRUSHED = 1.5  # the longest that a key sounds which was touched by mistake
+
+
+def _is_chord(first: Played, second: Played, together: float) -> bool:
+    apart, shared = second.onset - first.onset, min(first.end, second.end) - second.onset
+    return (
+        not apart
+        or (apart <= together and shared > 2 * together)
+        or (apart <= _SPREAD * together and shared > 4 * max(apart, together))
+    )
+
+
+def _is_brushed(note: Played, beside: Played, together: float) -> bool:
+    is_short = note.end - note.onset <= min(_BRUSHED * together, (beside.end - beside.onset) / 6)
+    overlaps = min(note.end, beside.end) > max(note.onset, beside.onset)
+    return (
+        is_short
+        and overlaps
+        and abs(note.onset - beside.onset) <= _SPREAD * together
+        and abs(note.pitch - beside.pitch) <= 2
+    )
 
 
 def top_voice(notes: list[Played], together: float) -> list[Played]:
-    """The highest of notes that begin within `together` ticks, less those played under a held note."""
+    """The highest of notes that begin within about `together` ticks, less those played under a held note."""
     notes = sorted(notes, key=lambda note: (note.onset, -note.pitch))
-    struck_together = sum(following.onset - note.onset <= together for note, following in pairwise(notes))
-    is_one_line = 4 * struck_together <= len(notes)
+    is_one_line = 4 * sum(_is_chord(*pair, together) for pair in pairwise(notes)) <= len(notes)
     kept: list[Played] = []
     accompanied = False  # whether a note has been played under the one that is held
     in_a_chord = False  # whether that one was struck with others
+    began: list[int] = []  # for each that is kept, when its chord did
     for note in notes:
-        if kept:
-            top = kept[-1]
-            shared = min(top.end, note.end) - note.onset
-            if note.onset == top.onset or (note.onset - top.onset <= together and shared > 2 * together):
-                kept[-1] = note if note.pitch > top.pitch else top
-                accompanied &= note.pitch <= top.pitch
-                in_a_chord = True
+        if kept and _is_brushed(kept[-1], note, together):
+            kept.pop()
+            began.pop()
+        elif kept and _is_brushed(note, kept[-1], together):
+            continue
+        elif kept and _is_chord(kept[-1], note, together):
+            if note.pitch > kept[-1].pitch:
+                kept[-1], accompanied = note, False
+            in_a_chord = True
+            continue
+        elif kept and _lies_under(note, kept[-1], together, accompanied):
+            # The keys of a falling arpeggio lie under it too, but they are held for as long.
+            falls = note.end >= kept[-1].end - 3 * together and kept[-1].pitch - note.pitch <= _WIDEST_ARPEGGIO_STEP
+            if accompanied or in_a_chord or not (is_one_line and falls):
+                accompanied = True
                 continue
-            # A legato overlap is a small part of the held note; an accompaniment lies well inside it.
-            under = note.pitch < top.pitch and shared > 3 * together and 2 * shared > note.end - note.onset
-            if under and (accompanied or 4 * (top.end - note.onset) > top.end - top.onset):
-                # The keys of a falling arpeggio lie inside it too, but they are held for as long.
-                falls = note.end >= top.end - 3 * together and top.pitch - note.pitch <= _WIDEST_ARPEGGIO_STEP
-                if accompanied or in_a_chord or not (is_one_line and falls):
-                    accompanied = True
-                    continue
         kept.append(note)
+        began.append(note.onset)
         accompanied = in_a_chord = False
-    return kept
+    # The top of a rolled chord comes late.
+    return [
+        note._replace(onset=at) if note.onset - at > _SPREAD * together else note
+        for note, at in zip(kept, began, strict=True)
+    ]
+
+
+def _lies_under(note: Played, top: Played, together: float, accompanied: bool) -> bool:
+    """A legato overlap is a small part of the held note; an accompaniment lies well inside it."""
+    shared = min(top.end, note.end) - note.onset
+    is_inside = note.pitch < top.pitch and shared > 3 * together and 2 * shared > note.end - note.onset
+    return is_inside and (accompanied or 4 * (top.end - note.onset) > top.end - top.onset)
 
 
 def sustained(voice: list[Played], pedal: list[Move]) -> dict[int, int]:

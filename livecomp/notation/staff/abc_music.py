@@ -131,6 +131,8 @@ class Voice:
                 staff.thinned += len(_NOTE.findall(text))
             elif kind == "unknown":
                 self._unknown(number, text)
+        if staff.end == self._bar_start:  # Words after a line's last bar line belong to it.
+            self._signs.place_waiting()
 
     def finish(self) -> None:
         self._count_signature()

@@ -19,7 +19,7 @@ class Signs:
         self._times = 2  # that the open repeat is played
 
     def bar_line(self, line: str, passes: str | None) -> None:
-        self._place_waiting()
+        self.place_waiting()
         if line.startswith(":"):
             self._add(Mark(Sign.CLOSE, times=self._times))
         elif any(double in line for double in ("||", "|]", "[|")):
@@ -41,14 +41,14 @@ class Signs:
                 self._at_next_bar_line[mark] = words if mark.sign in JUMPS and text[0] == '"' else ""
 
     def part(self, name: str) -> None:
-        self._place_waiting()
+        self.place_waiting()
         if name[:1].isupper() and not name[1:2].isalpha():
             self._add(Mark(Sign.SECTION, name=name[0]))
 
     def finish(self) -> None:
         """Text in quotes is no instruction in ABC. Old tune books print D.C. under a tune that merely goes round
         again, so it is followed only where the tune also says where to stop."""
-        self._place_waiting()
+        self.place_waiting()
         for at, (mark, words) in self._quoted_jumps.items():
             if self._staff.has_mark(Sign.FINE, Sign.TO_CODA, Sign.CODA):
                 self._staff.add_mark(mark, at)
@@ -61,7 +61,8 @@ class Signs:
     def _add(self, mark: Mark) -> None:
         self._staff.add_mark(mark, self._staff.end)
 
-    def _place_waiting(self) -> None:
+    def place_waiting(self) -> None:
+        """Puts here the signs that take effect at a bar line."""
         for mark, words in self._at_next_bar_line.items():
             if words:
                 self._quoted_jumps[self._staff.end] = (mark, words)

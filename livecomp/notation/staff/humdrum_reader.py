@@ -59,17 +59,22 @@ def _bar_marks(bar_line: str) -> Iterator[Mark]:
         yield Mark(Sign.DOUBLE_BAR)
 
 
-def _label_mark(label: str) -> Mark:
+def _label_mark(label: str, section: str) -> Mark:
+    """The endings of section A are labelled A1 and A2, or in words."""
+    if section and re.fullmatch(rf"{re.escape(section)}\d", label):
+        return ending(label[-1])
     return ending(label) if re.fullmatch(r"\d+\w* ?ending", label, re.I) else Mark(Sign.SECTION, name=label)
 
 
 def _with_stand_ins(lines: list[str], marks: list[Mark], listed: bool) -> Iterator[str]:
     """Adds to `marks`, whose indices the stand-ins give. A score that lists its sections needs no other marks."""
     waiting: list[Mark] = []
+    section = ""
     for line in lines:
         found: list[Mark] = []
         if label := re.search(r"(?:^|\t)\*>([^\[\t]+)(?:\t|$)", line):
-            found = [Mark(Sign.SECTION, name=label[1]) if listed else _label_mark(label[1])]
+            found = [Mark(Sign.SECTION, name=label[1]) if listed else _label_mark(label[1], section)]
+            section = found[0].name or section
         elif not listed and (words := re.match(r"!.*?(?:LO:TX.*?:t=|!)([^:\t!]+)(?:[:\t]|$)", line[:300])):
             waiting += filter(None, [mark_in_words(words[1])])
         elif not listed and line.startswith(("=", "*-")):

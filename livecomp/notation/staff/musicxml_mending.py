@@ -3,9 +3,11 @@
 from fractions import Fraction
 from xml.etree.ElementTree import Element
 
+from livecomp.music.melody import check_count
 from livecomp.music.time import parse_fraction
 from livecomp.notation.staff.spelling import TYPE_QUARTERS
 
+_MUSIC = ("note", "backup")
 _FINEST_UNTYPED = 24  # parts of a quarter note
 
 
@@ -15,6 +17,7 @@ def mend(part: Element) -> None:
         _join_chords(bar)
         divisions = _make_durations_exact(bar, divisions)
         _spell_out_rests(bar)
+    _spell_out_bar_repeats(part.findall("measure"))
 
 
 def _join_chords(bar: Element) -> None:
@@ -39,6 +42,18 @@ def _spell_out_rests(bar: Element) -> None:
             child.insert(0, Element("rest"))
         elif child.find("cue") is not None:  # Another player's note, which this one rests through.
             child[:] = [Element("rest") if inner.tag == "pitch" else inner for inner in child]
+
+
+def _spell_out_bar_repeats(bars: list[Element]) -> None:
+    """A bar under the sign for "the same again" may hold only a rest."""
+    back = notes = 0  # how many bars back the same is
+    for index, bar in enumerate(bars):
+        if (sign := bar.find("attributes/measure-style/measure-repeat")) is not None:
+            back = int(parse_fraction((sign.text or "").strip()) or 1) if sign.get("type") == "start" else 0
+        if 0 < back <= index and bar.find("note/pitch") is None:
+            music = [child for child in bars[index - back] if child.tag in _MUSIC]
+            bar[:] = [*(child for child in bar if child.tag not in _MUSIC), *music]
+            check_count(notes := notes + len(music))
 
 
 def _number(element: Element, path: str) -> Fraction | None:

@@ -105,7 +105,7 @@ def _route(jump: Mark, marks: list[Mark], end: Fraction, complain: Complain) -> 
     on_the_way = [mark for mark in marks if start < mark.at <= jump.at]
     fine = next((mark.at for mark in on_the_way if mark.sign == Sign.FINE), None)
     # The place to leave for the coda often bears the coda's own sign.
-    leave = next((mark.at for mark in on_the_way if mark.sign in (Sign.TO_CODA, Sign.CODA)), None)
+    leave = next((mark.at for sign in (Sign.TO_CODA, Sign.CODA) for mark in on_the_way if mark.sign == sign), None)
     coda = next((mark.at for mark in marks if mark.sign == Sign.CODA and mark.at >= jump.at), jump.at)
     if leave is not None and leave < coda < end and jump.until != Sign.FINE:
         return Span(start, leave), coda

@@ -49,7 +49,8 @@ _JUMP = re.compile(r"(?:(dc|dacapo)|ds|dals|dalsegno|dal𝄋)(?:(?:al|alla|senza
 
 def mark_in_words(text: str) -> Mark | None:
     """What a direction such as "Fine" or "D.S. al Coda" stands for."""
-    letters = re.sub(r"[\s.,()]", "", text[:80].lower())
+    words = re.sub(r"^\w+ (?=d\. ?[cs]\b|da capo|dal segno)", "", text[:80].strip().lower())  # as in "Menuetto D.C."
+    letters = re.sub(r"[\s.,()]", "", words)
     if letters in _WORDS:
         return Mark(_WORDS[letters])
     if jump := _JUMP.fullmatch(letters):

@@ -57,7 +57,10 @@ class _Gatherer:
 
     def meet(self, mark: Mark) -> None:
         if self._endings and self._is_past_the_endings(mark):
-            self._finish_endings(mark.at)
+            # With no bar line to end the last ending before the next strain's first, it is as long as the others.
+            first, last = self._endings[0], self._endings[-1]
+            as_long = last.start + (first.closed_at or mark.at) - first.start
+            self._finish_endings(min(as_long, mark.at) if mark.sign == Sign.ENDING else mark.at)
         if mark.sign == Sign.ENDING:
             self._endings.append(_Ending(mark.passes, mark.at))
         elif mark.sign == Sign.CLOSE and self._endings:

@@ -78,7 +78,7 @@ def _reads_as(read: Callable[[str], object], cell: str) -> bool:
 def _is_music(cells: list[str], columns: tuple[int, int] | None) -> bool:
     """Whether a row that comes before any note is meant for one, readable or not, rather than a title or a header."""
     if any(map(parse_fraction, cells)):
-        return True
+        return columns is not None or cells != ["0", "1"]  # pandas numbers the columns that have no name.
     filled = [cell for cell in cells if cell]
     if len(filled) == 1 and not columns:
         return False

@@ -13,6 +13,11 @@ def too_many_cells() -> LivecompError:
     return LivecompError(f"its sheets span more than {MAX_CELLS:,} cells, which is the limit. Clear any stray ones.")
 
 
+def is_drawn_across(text: str) -> bool:
+    """Whether a merged cell fills all that it spans, as a mark does. A title stands once."""
+    return len(text) == 1
+
+
 class Cells:
     def __init__(self) -> None:
         self._sheets: list[tuple[str, str]] = []

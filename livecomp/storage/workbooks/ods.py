@@ -6,16 +6,16 @@ They say "a million more rows like this one", and the libraries for them spell t
 from livecomp.errors import LivecompError
 from livecomp.storage.archives import Archive
 from livecomp.storage.markup import Scanner
-from livecomp.storage.workbooks.cells import MAX_CELLS, Cells, too_many_cells
+from livecomp.storage.workbooks.cells import MAX_CELLS, Cells, is_drawn_across, too_many_cells
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _VALUES = ("office:value", "office:boolean-value", "office:date-value", "office:time-value")
 
 
-def _repeats(attributes: dict[str, str], what: str) -> int:
-    text = attributes.get(f"table:number-{what}-repeated", "1")
+def _count(attributes: dict[str, str], what: str) -> int:
+    text = attributes.get(f"table:number-{what}", "1")
     if not (text.isdecimal() and len(text) < 20 and int(text)):
-        raise LivecompError(f"it is a damaged workbook (its count of {what} is no number). Save it again.")
+        raise LivecompError(f"it is a damaged workbook (its {what} is no number). Save it again.")
     return int(text)
 
 
@@ -24,9 +24,10 @@ class _Content(Scanner):
         super().__init__()
         self.is_a_spreadsheet = False
         self._cells = cells
+        self._style, self._hiding_styles, self._is_hidden = "", set[str](), False
         self._row, self._row_times = 0, 1
         self._texts: list[str] = []  # of this row, as far as its last filled cell
-        self._column, self._column_times = 0, 1
+        self._column, self._column_times, self._spanned = 0, 1, 1
         self._value: str | None = None  # of this cell, if it is not text
         self._pieces: list[str] = []  # of its text
         self._inside: list[str] = []  # the open elements, from this cell inwards
@@ -38,13 +39,19 @@ class _Content(Scanner):
                 self.text(" ")
         elif tag == "office:spreadsheet":
             self.is_a_spreadsheet = True
+        elif tag == "style:style":
+            self._style = attributes.get("style:name", "")
+        elif tag == "style:table-properties" and attributes.get("table:display") == "false":
+            self._hiding_styles.add(self._style)
         elif tag == "table:table":
+            self._is_hidden = attributes.get("table:style-name") in self._hiding_styles
             self._cells.begin_sheet(attributes.get("table:name", ""))
             self._row = 0
         elif tag == "table:table-row":
-            self._row_times, self._texts, self._column = _repeats(attributes, "rows"), [], 0
+            self._row_times, self._texts, self._column = _count(attributes, "rows-repeated"), [], 0
         elif tag in _CELLS:
-            self._inside, self._pieces, self._column_times = [tag], [], _repeats(attributes, "columns")
+            self._inside, self._pieces, self._column_times = [tag], [], _count(attributes, "columns-repeated")
+            self._spanned = _count(attributes, "columns-spanned")
             is_text = attributes.get("office:value-type") == "string"  # An error is text, though it has a value.
             self._value = None if is_text else next((attributes[name] for name in _VALUES if name in attributes), None)
 
@@ -57,15 +64,16 @@ class _Content(Scanner):
             self._inside.pop()
             if not self._inside:
                 self._end_cell()
-        elif tag == "table:table-row":
+        elif tag == "table:table-row" and not self._is_hidden:
             self._cells.add(self._texts, self._row, self._row_times)
             self._row += self._row_times
 
     def _end_cell(self) -> None:
         if text := self._value or "".join(self._pieces).strip():
-            if self._column + self._column_times > MAX_CELLS:
+            times = max(self._column_times, self._spanned if is_drawn_across(text) else 1)
+            if self._column + times > MAX_CELLS:
                 raise too_many_cells()
-            self._texts += [""] * (self._column - len(self._texts)) + [text] * self._column_times
+            self._texts[self._column :] = [""] * (self._column - len(self._texts)) + [text] * times
         self._column += self._column_times
 
 

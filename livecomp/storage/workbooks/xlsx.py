@@ -3,20 +3,23 @@
 import datetime
 import io
 import warnings
+from collections import defaultdict
 
 import openpyxl
+from openpyxl.utils import range_boundaries
 
 from livecomp.errors import LivecompError, printable
 from livecomp.storage.archives import Archive
 from livecomp.storage.markup import Scanner
-from livecomp.storage.workbooks.cells import MAX_CELLS, Cells, too_many_cells
+from livecomp.storage.workbooks.cells import MAX_CELLS, Cells, is_drawn_across, too_many_cells
 
 
 class _Survey(Scanner):
-    """Refuses a formula that was saved without its value, which would read as an empty cell."""
+    """Finds what openpyxl passes over as it streams: merged cells, and a formula that was saved with no value."""
 
     def __init__(self) -> None:
         super().__init__()
+        self.merged: list[str] = []  # ranges, such as B2:E2
         self._cell = ""
         self._may_be_empty = self._lacks_value = self._in_value = False
 
@@ -24,6 +27,8 @@ class _Survey(Scanner):
         self._in_value = tag == "v"
         if tag == "c":
             self._cell, self._may_be_empty = attributes.get("r", ""), attributes.get("t") in ("str", "inlineStr")
+        elif tag == "mergeCell":
+            self.merged.append(attributes.get("ref", ""))
         elif tag == "f" and self._cell:
             self._lacks_value = not self._may_be_empty
 
@@ -48,14 +53,16 @@ def _text(value: object) -> str:
 
 def read_xlsx(data: bytes, archive: Archive, cells: Cells) -> None:
     survey = _Survey()
+    merged = {}
     for name in archive.names:  # openpyxl has no limits of its own.
         content = archive.read(name)
         if name.endswith((".xml", ".rels")):
             survey.scan(content)
+            merged[name], survey.merged = survey.merged, []
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            _read(data, cells)
+            _read(data, merged, cells)
     except (LivecompError, MemoryError):
         raise
     except Exception as error:  # It raises all manner of them.
@@ -63,17 +70,24 @@ def read_xlsx(data: bytes, archive: Archive, cells: Cells) -> None:
         raise LivecompError(f"it is a damaged workbook ({reason}). Save it again.") from None
 
 
-def _read(data: bytes, cells: Cells) -> None:
+def _read(data: bytes, merged: dict[str, list[str]], cells: Cells) -> None:
     passed = 0  # empty cells too, of which formatting makes many
     for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets:
         if sheet.sheet_state != "visible":
             continue
         cells.begin_sheet(sheet.title)
         sheet.reset_dimensions()  # Some programs state them wrongly.
+        spans = defaultdict(list)
+        for left, top, right, _ in map(range_boundaries, merged.get(getattr(sheet, "_worksheet_path", ""), ())):
+            if left and top and right:
+                spans[top - 1].append((left - 1, right))
         for number, values in enumerate(sheet.iter_rows(values_only=True)):
             if (passed := passed + 1 + len(values)) > 4 * MAX_CELLS:
                 raise too_many_cells()
             texts = [_text(value) for value in values]
+            for left, right in spans.get(number, ()):
+                if left < len(texts) and is_drawn_across(texts[left]):
+                    texts[left:right] = [texts[left]] * (right - left)
             while texts and not texts[-1]:
                 texts.pop()
             cells.add(texts, number)
