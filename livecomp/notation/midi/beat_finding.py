@@ -76,7 +76,7 @@ def _unevenness(onsets: Floats, pulses: Ints) -> float:
     share = (pulses[1:-1] - pulses[:-2]) / (pulses[2:] - pulses[:-2])
     misses = onsets[1:-1] - (1 - share) * onsets[:-2] - share * onsets[2:]
     # For a normal error the factor would be 1.5, but a reading is chosen to make these small.
-    deviation = 1.9 * np.median(np.abs(misses) / np.sqrt(1 + share**2 + (1 - share) ** 2))
+    deviation = 1.6 * np.median(np.abs(misses) / np.sqrt(1 + share**2 + (1 - share) ** 2))
     # A few notes say little, so the usual error counts too.
     return max(math.sqrt((len(misses) * deviation**2 + 2 * _ONSET_ERROR**2) / (len(misses) + 2)), _ONSET_ERROR / 3)
 

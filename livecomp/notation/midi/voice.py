@@ -22,7 +22,7 @@ def _is_chord(first: Played, second: Played, together: float) -> bool:
 
 
 def _is_brushed(note: Played, beside: Played, together: float) -> bool:
-    is_short = note.end - note.onset <= min(_BRUSHED * together, (beside.end - beside.onset) / 6)
+    is_short = note.end - note.onset <= min(_BRUSHED * together, (beside.end - beside.onset) / 8)
     overlaps = min(note.end, beside.end) > max(note.onset, beside.onset)
     return (
         is_short
