@@ -94,8 +94,9 @@ def test_thirds_and_fifths_at_any_resolution(resolution):
         "60:1/2_ 62:1/2_ 64:1/2_ 65:1/2_ 67_ 69 71:1/2_ 72:3 r:1/2 74:1/2_ 76:1/2_ 77:1/2_ 79:1/2 81:4",
         "60_ 62:1/2_ 64:1/2 r 65_ 67_ 69:2",
         "60:1/4_ 62:1/4_ " * 40 + "64:1/4 65:3/4_",
+        "60 62:1/2_ 64:1/2_ 65:1/2_ r:1/2 67 69:2",
     ],
-    ids=["mixed", "plain only before rests", "one plain note"],
+    ids=["mixed", "plain only before rests", "one plain note", "a slur over a rest"],
 )
 def test_slurred_notes_beside_plain_ones(short):
     assert in_short(export(short)) == unmarked(short)
@@ -158,7 +159,7 @@ def test_staccato_where_plain_notes_are_full(short, gate, notes):
 def test_a_crushed_grace_note_is_dropped_as_on_a_staff():
     notes = [(0, 455, 60), (480, 541, 65), (542, 937, 64), *((480 * n, 480 * n + 455, 60 + n) for n in range(2, 8))]
     melody = livecomp.read(write_events("a.mid", keys(*notes)))
-    assert (in_short(melody), melody.remarks) == ("60 64 62 63 64 65 66 67", ("Dropped 1 grace notes.",))
+    assert (in_short(melody), melody.remarks) == ("60 64 62 63 64 65 66 67", ("Dropped 1 grace note.",))
 
 
 @pytest.mark.parametrize("time", [(2, 2), (3, 2), (6, 4), (9, 4), (3, 4), (3, 8), (4, 8), (7, 8), (12, 8), (6, 16)])

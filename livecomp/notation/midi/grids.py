@@ -19,7 +19,10 @@ def misses(times: Floats, divisions: int) -> Floats:
 
 
 def snapped(times: Floats, step: Fraction) -> list[Fraction]:
-    return [count * step for count in np.round(times / float(step)).astype(int).tolist()]
+    return [
+        Fraction(count * step.numerator, step.denominator)
+        for count in np.round(times / float(step)).astype(int).tolist()
+    ]
 
 
 def simplest(time: float, slack: float, grids: Iterable[int]) -> Fraction | None:

@@ -7,7 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from livecomp.notation.midi.gates import find_articulation, lengths_by_gates
+from livecomp.errors import counted
+from livecomp.notation.midi.gates import lengths_by_gates
 from livecomp.notation.midi.grids import Floats
 from livecomp.notation.midi.timing import Length, Timing
 from livecomp.notation.midi.touch import lengths_by_touch
@@ -28,8 +29,8 @@ def written_lengths(timing: Timing, pedalled: dict[int, float], request: Request
             "If they are not staccato, use --staccato rests."
         )
         return [*timing.spans, 1 / timing.unit]
-    gates = find_articulation(timing, judged.tolist(), may_be_short) if timing.is_exact else None
-    lengths = lengths_by_gates(timing, gates) if gates else lengths_by_touch(timing, judged[:-1], may_be_short)
+    by_gates = lengths_by_gates(timing, judged, may_be_short) if timing.is_exact else None
+    lengths = by_gates or lengths_by_touch(timing, judged[:-1], may_be_short)
     for index, end in pedalled.items():
         if index < len(spans) and timing.onsets[index + 1] - end < _PEDAL_CHANGE:
             lengths[index] = Length(timing.spans[index])
@@ -61,9 +62,9 @@ def _with_staccato_decided(lengths: list[Length], request: Request) -> list[Frac
             rests += length.if_staccato is not None
     if staccato and not request.staccato:
         request.remark(
-            f"Took {staccato} short notes for staccato, and gave them their full length. "
+            f"Took {counted(staccato, 'short note')} for staccato, at full length. "
             "With --staccato rests, each has a rest after it."
         )
     if rests and not request.staccato:
-        request.remark(f"Read {rests} short notes with a rest after each. If they are staccato, use --staccato notes.")
+        request.remark(f"Gave {counted(rests, 'short note')} a rest. If that is staccato, use --staccato notes.")
     return decided

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from livecomp.notation.midi.gates import HELD_OVER, SHORT_GATE
+from livecomp.notation.midi.articulation import HELD_OVER, SHORT_GATE
 from livecomp.notation.midi.grids import Flags, Floats, misses
 from livecomp.notation.midi.timing import Length, Timing
 

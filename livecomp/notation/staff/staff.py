@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from operator import attrgetter
 
-from livecomp.errors import LivecompError
+from livecomp.errors import LivecompError, counted
 from livecomp.music.limits import MAX_NOTES
 from livecomp.music.melody import Melody, Note, check_count, tidy
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
@@ -65,9 +65,9 @@ class Staff:
         line = self._play(as_written)
         check_count(len(line))
         if self.thinned:
-            request.remark(f"Thinned chords and voices to their top note, leaving out {self.thinned} notes.")
+            request.remark(f"Thinned chords and voices to their top note, leaving out {counted(self.thinned, 'note')}.")
         if self.graces:
-            request.remark(f"Dropped {self.graces} grace notes.")
+            request.remark(f"Dropped {counted(self.graces, 'grace note')}.")
         spans = self._playing_order() or as_written
         if spans != as_written:
             written, line = len(line), self._play(spans)
