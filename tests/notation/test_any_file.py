@@ -219,6 +219,7 @@ def huge(path):
         ("a.txt", lambda path: path.write_text("황" + "|" * 60_000_000), "jeonggan, which is the limit"),
         ("a.csv", lambda path: path.write_text("60,1\n" * 10_000_000), "more than 250,000 notes"),
         ("a.abc", lambda path: path.write_text("X:1\nL:1/8\nK:C\n" + "CDEF GABc|\n" * 100_000), "more than 250,000"),
+        ("a.abc", lambda path: path.write_text("X:1\nK:C\nC" + "[V:1]|:" * 9_000_000), "5,000,000 characters"),
         ("a.xml", lambda path: path.write_text('<!DOCTYPE a [<!ENTITY b "c">]><score-partwise/>'), "entities"),
     ],
 )

@@ -20,6 +20,7 @@ _BLOCK_START = re.compile(r"(?mi)^(?:%%|I:)[ \t]*begin(text|ps|svg|ml|js)\b")
 _BLOCK_END = re.compile(r"(?mi)^(?:%%|I:)[ \t]*(begin|end)(?:text|ps|svg|ml|js)\b")
 _TUNE_START = re.compile(r"(?m)^(?=X:)")
 _MAX_LINES = 4 * MAX_NOTES
+_MAX_TUNE = 20 * MAX_NOTES  # characters
 
 _Line = tuple[int, str]  # and its number in the file
 
@@ -84,9 +85,7 @@ def _voices(header: list[_Line], body: Iterable[_Line]) -> tuple[list[_Line], li
 
     declared = [named(number, line) for number, line in header if line[0] == "V"]
     voice = part = None
-    for count, (number, line) in enumerate(body):
-        if count > _MAX_LINES:
-            raise LivecompError(f"it has more than {_MAX_LINES:,} lines and fields, which is the limit.")
+    for number, line in body:
         if not _FIELD.match(line):
             voice = voice or (declared[0] if len(declared) == 1 else named(number, "V:"))
             if part and part != voice.part:  # A part begins in every voice, though it is named once.
@@ -114,6 +113,8 @@ def read_abc(text: str, request: Request) -> Melody:
     head, *tunes = _TUNE_START.split(_without_blocks(re.sub(r"(?m)^[ \t]+", "", text), request))
     index, label = request.choose([_title(tune) for tune in tunes]) if len(tunes) > 1 else (0, "")
     head, tune = (head, tunes[index]) if tunes else ("", head)
+    if len(tune) > _MAX_TUNE:
+        raise LivecompError(f"the tune has more than {_MAX_TUNE:,} characters, which is the limit.")
     key = re.search(r"(?m)^K:.*\n*", tune)
     if not key:
         raise LivecompError("it is not ABC: it has no K: line to give the key.")
