@@ -28,9 +28,10 @@ class Archive:
 
 
 @contextlib.contextmanager
-def open_archive(data: bytes) -> Iterator[Archive]:
+def open_archive(data: bytes, if_damaged: str) -> Iterator[Archive]:
+    """`if_damaged` is the advice to give then."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as packed:
             yield Archive(packed)
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
-        raise LivecompError(f"it is a damaged archive ({error}). Export it again.") from None
+        raise LivecompError(f"it is a damaged archive ({error}). {if_damaged}") from None

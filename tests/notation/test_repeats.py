@@ -4,11 +4,12 @@ from itertools import islice
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import livecomp
-from tests import rig
+from livecomp.cli import cli
 from tests.making import plain
 from tests.notation import counterparts as peers
 from tests.notation.staves import bars_of_form, form_in_abc, form_in_kern, in_short, letters, read, xml_score
@@ -143,6 +144,7 @@ def test_a_repeat_may_span_hundreds_of_bars(notation):
     assert letters(FORMATS[notation]("B |: " + "C D " * 110 + "1 E :| 2 F ||")) == f"B{'CD' * 110}E{'CD' * 110}F"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "text"),
     [
@@ -168,8 +170,8 @@ def test_any_signs_give_a_melody_of_the_written_notes(words):
 
 def test_the_option_on_the_command_line():
     Path("a.abc").write_text(form_in_abc("|: C D E :|"))
-    assert "Followed its repeats, which make 6 notes of 3" in rig.run("analyze", "a.abc", "-o", "a.json").stderr
-    assert "3 notes" in rig.run("show", "a.abc", "--repeats", "written").stdout
+    assert "Followed its repeats, which make 6 notes of 3" in CliRunner().invoke(cli, ["show", "a.abc"]).stderr
+    assert "3 notes" in CliRunner().invoke(cli, ["show", "a.abc", "--repeats", "written"]).stdout
     with pytest.raises(livecomp.LivecompError, match="played or written, not 'twice'"):
         livecomp.read("a.abc", repeats="twice")
 

@@ -20,9 +20,9 @@ def notes_of(channel: Channel, track_end: int, warn: Callable[[str], None]) -> l
     notes: list[Played] = []
     hanging: list[tuple[int, int]] = []
     for pitch, moves in channel.keys.items():
-        spans, unended = _oldest_first(moves)
-        if unended:
-            spans, unended = _newest_first(_with_early_offs_mended(moves))
+        spans, unended = _pair(moves, deque.popleft)  # In legato a key may be struck again before it is let go.
+        if unended:  # A note-off is lost, and oldest first, each later note would get the end of the next.
+            spans, unended = _pair(_with_early_offs_mended(moves), deque.pop)
         notes += (Played(onset, end, pitch) for onset, end in spans)
         hanging += ((onset, pitch) for onset in unended)
     if hanging:
@@ -32,26 +32,15 @@ def notes_of(channel: Channel, track_end: int, warn: Callable[[str], None]) -> l
     return notes
 
 
-def _oldest_first(moves: list[Move]) -> tuple[list[tuple[int, int]], list[int]]:
-    """One key's notes, and the onsets left over. In legato a key may be struck again before it is let go."""
+def _pair(moves: list[Move], take: Callable[[deque[int]], int]) -> tuple[list[tuple[int, int]], list[int]]:
+    """One key's notes, and the onsets left over. `take` chooses the onset that a note-off ends."""
     spans, down = [], deque[int]()
     for tick, is_down in moves:
         if is_down:
             down.append(tick)
         elif down:
-            spans.append((down.popleft(), tick))
+            spans.append((take(down), tick))
     return spans, list(down)
-
-
-def _newest_first(moves: list[Move]) -> tuple[list[tuple[int, int]], list[int]]:
-    """The same where a note-off is lost. Taken oldest first, each later note would get the end of the next."""
-    spans, down = [], list[int]()
-    for tick, is_down in moves:
-        if is_down:
-            down.append(tick)
-        elif down:
-            spans.append((down.pop(), tick))
-    return spans, down
 
 
 def _with_early_offs_mended(moves: list[Move]) -> list[Move]:

@@ -59,10 +59,9 @@ def _as_sequenced(timing: Timing, exact: list[Fraction | None]) -> Timing:
     for index, place in enumerate(exact):
         if place is None and index and onsets[index] - onsets[index - 1] <= _GRACE_SECONDS * timing.second:
             place, onsets[index] = places[-1], onsets[index - 1]
-        if place is None:  # such as the top of a rolled chord
-            place = simplest(onsets[index], _GRACE_SECONDS * timing.second, HAND_GRIDS) or Fraction(
-                round(onsets[index] * 12), 12
-            )
+        if place is None:
+            slack = max(_GRACE_SECONDS * timing.second, 1 / HAND_GRIDS[-1])
+            place = simplest(onsets[index], slack, HAND_GRIDS) or Fraction(0)
         places.append(max(place, places[-1]) if places else place)
     written = np.array(places, float)
     shift = written - onsets  # A note that was moved keeps its length, or if it reached the next, still does.

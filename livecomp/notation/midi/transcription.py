@@ -48,9 +48,8 @@ def transcribe(played: list[Played], pedal: list[Move], clock: Clock, request: R
         request.remark(f"Dropped {counted(lost, 'grace note') if timing.is_exact else too_short}.")
     written = _with_rests(voice, timing, lengths)
     notes, silence = tidy(written if timing.unit == 1 else (Note(n.pitch, n.length * timing.unit) for n in written))
-    return Transcript(
-        notes, silence, float(timing.tempo * timing.unit) if timing.is_free else clock.tempo, timing.is_free
-    )
+    tempo = float(timing.tempo * timing.unit) if timing.is_free else clock.tempo
+    return Transcript(notes, silence, tempo, timing.is_free)
 
 
 def _with_rests(voice: list[Played], timing: Timing, lengths: list[Fraction]) -> Iterator[Note]:

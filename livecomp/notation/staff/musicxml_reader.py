@@ -21,7 +21,7 @@ _LASTING = ("divisions", "time", "staves", "transpose")
 
 
 def _unpack(data: bytes) -> bytes:
-    with open_archive(data) as archive:
+    with open_archive(data, "Export it again.") as archive:
         scores = [n for n in archive.names if n.endswith((".xml", ".musicxml")) and not n.startswith("META-INF")]
         if "META-INF/container.xml" in archive.names:
             listed = re.search(rb"full-path=[\"']([^\"']+)", archive.read("META-INF/container.xml"))

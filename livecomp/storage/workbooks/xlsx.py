@@ -19,16 +19,22 @@ class _Survey(Scanner):
 
     def __init__(self) -> None:
         super().__init__()
-        self.merged: list[str] = []  # ranges, such as B2:E2
+        self._merged: list[str] = []
         self._cell = ""
         self._may_be_empty = self._lacks_value = self._in_value = False
+
+    def merged_cells(self, document: bytes) -> list[str]:
+        """Scans it, and gives ranges such as B2:E2."""
+        self._merged = []
+        self.scan(document)
+        return self._merged
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self._in_value = tag == "v"
         if tag == "c":
             self._cell, self._may_be_empty = attributes.get("r", ""), attributes.get("t") in ("str", "inlineStr")
         elif tag == "mergeCell":
-            self.merged.append(attributes.get("ref", ""))
+            self._merged.append(attributes.get("ref", ""))
         elif tag == "f" and self._cell:
             self._lacks_value = not self._may_be_empty
 
@@ -57,8 +63,7 @@ def read_xlsx(data: bytes, archive: Archive, cells: Cells) -> None:
     for name in archive.names:  # openpyxl has no limits of its own.
         content = archive.read(name)
         if name.endswith((".xml", ".rels")):
-            survey.scan(content)
-            merged[name], survey.merged = survey.merged, []
+            merged[name] = survey.merged_cells(content)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
