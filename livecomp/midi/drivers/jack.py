@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib.util
+import math
 import time
 from collections import deque
 from collections.abc import Iterable, Sequence
@@ -13,6 +14,7 @@ from livecomp.midi.drivers.base import DRAIN_SECONDS, Mailbox, drain
 from livecomp.midi.drivers.frames import FrameClock
 from livecomp.midi.messages import OWN_PORT, Device
 from livecomp.midi.names import device_named
+from livecomp.music import midi
 from livecomp.system.imports import standing_in
 from livecomp.system.support import jack_libraries
 from livecomp.system.time import now
@@ -66,6 +68,7 @@ class JackClient:
         self._queue: deque[tuple[float, bytes]] = deque()
         self._interrupted: deque[str] = deque()
         self._frames_unseen = 0
+        self._cued_until = 0  # the frame, counted from the next cycle's start, before which nothing may follow a cue
         self._has_written = True  # so that the port's buffer needs clearing
         self._had_xrun = self._is_rewired = self._sender_places_by_frame = False
         self._client.set_process_callback(self._play_cycle if is_output else self._hear_cycle)
@@ -151,9 +154,10 @@ class JackClient:
         return self._clock
 
     def _play_cycle(self, frames: int) -> None:
+        offset, self._cued_until = self._cued_until, max(self._cued_until - frames, 0)
         if not (self._needs_a_sighting(frames) or self._queue or self._has_written):
             return
-        clock, offset = self._begin_cycle(), 0
+        clock = self._begin_cycle()
         self._port.clear_buffer()
         self._has_written = False
         while self._queue:
@@ -167,6 +171,9 @@ class JackClient:
                 return
             self._has_written = True
             self._queue.popleft()
+            if midi.is_cue(data):  # When the server loses time, all that is waiting falls due at once.
+                offset += math.ceil(self._rate / 1000)
+                self._cued_until = max(offset - frames, 0)
 
     def _hear_cycle(self, frames: int) -> None:
         clock = self._begin_cycle() if self._needs_a_sighting(frames) else None
