@@ -42,12 +42,8 @@ class Replay:
         commands = [timed for timed in self._opening if not self._is_overridden(timed)]
         commands += self._commands[len(self._opening) :]
         if start.commands and not self._commands:
-            opening = [
-                *opening,
-                Notice(
-                    0, f"{start.commands} has no commands, and changed nothing. Write them like this: 12 /cycle 3 0"
-                ),
-            ]
+            advice = f"{start.commands} has no commands, and changed nothing. Write them like this: 12 /cycle 3 0"
+            opening = [*opening, Notice(0, advice)]
         return chain(opening, chain.from_iterable(run_offline(engine, commands)))
 
     def _is_overridden(self, timed: Timed) -> bool:

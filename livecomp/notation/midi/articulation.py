@@ -105,8 +105,8 @@ def find_articulation(soundings: Soundings, judged: Flags, tick: float, may_be_s
         """Notes and rests explain a gate of 3/4 too. It is the gate if it is the rule, and few notes are full."""
         is_short = gate.share < SHORT_GATE
         is_believable = expected == FULL or (not is_short and round(gate.share * 20, 6).is_integer())
-        if is_believable and joined(gate) > max(1, 9 * slurred if is_short else slurred):
-            return explained(gate) + joined(gate) / 2
+        if is_believable and (joins := joined(gate)) > max(1, 9 * slurred if is_short else slurred):
+            return explained(gate) + joins / 2
         return explained(gate) - (gate != expected and slurred > 0)  # Some gate or other explains one odd note.
 
     best = max([expected, *_other_gates(notes, tick, may_be_short)], key=merit)

@@ -40,9 +40,8 @@ def _undo_touch(onsets: Floats, held: Floats, judged: Flags, slack: float, may_b
     """
     spans, gates = np.maximum(np.diff(onsets), 1e-6), held[:-1]
     ratios = gates / spans
-    judged = judged & (
-        gates - spans < np.maximum((HELD_OVER - 1) * spans, 3 * slack)
-    )  # not those held on under the next
+    is_held_over = gates - spans >= np.maximum((HELD_OVER - 1) * spans, 3 * slack)
+    judged = judged & ~is_held_over
     least = SHORT_GATE * (min(np.quantile(ratios[judged], 0.9), 1.0) if may_be_short and judged.any() else 1)
     joined = judged & (ratios >= least)
     if not joined.any():

@@ -49,8 +49,9 @@ class Signs:
         """Text in quotes is no instruction in ABC. Old tune books print D.C. under a tune that merely goes round
         again, so it is followed only where the tune also says where to stop."""
         self.place_waiting()
+        says_where_to_stop = self._staff.has_mark(Sign.FINE, Sign.TO_CODA, Sign.CODA)
         for at, (mark, words) in self._quoted_jumps.items():
-            if self._staff.has_mark(Sign.FINE, Sign.TO_CODA, Sign.CODA):
+            if says_where_to_stop:
                 self._staff.add_mark(mark, at)
             elif self._staff.request.repeats != "written" and not self._staff.sections:
                 self._staff.request.warn(

@@ -105,7 +105,7 @@ def read_musicxml(data: bytes, request: Request) -> Melody:
     # Endings and jumps are often printed over the top part alone. Each is listed with its bar line, counting from 0.
     marks = [
         (mark, index + at_end)
-        for source in (part, *root.iterfind("part"))
+        for source in (part, *(other for other in root.iterfind("part") if other is not part))
         for index, bar in enumerate(source.iterfind("measure"))
         for mark, at_end in marks_of(bar)
     ]

@@ -1,7 +1,7 @@
 """The order in which a score is played: its strains, then its list of sections or its jumps.
 
-music21 can expand repeats too, but only of a whole score at once, and it refuses the many tunes that leave out an
-opening sign.
+music21 can expand repeats too, but only of a whole score at once, and where a tune leaves out an opening
+sign it goes back to the top, over the strains before.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
