@@ -35,8 +35,13 @@ def best(work, times=5):
 def picks(preset, generator, toggling=False):
     engine, _ = start_engine(preset, read_options({"generator": generator, "seed": 1}), beats=True)
     engine.apply(Play(), 0)
-    times = []
-    while len(times) < 3000:
+    times, slices, plans = [], [], []
+    while len(times) < (1000 if toggling else 3000):
+        if engine.is_thinking:  # as the conductor does, between notes
+            known = len(slices)
+            while engine.is_thinking:
+                slices.append(seconds_of(engine.think))
+            plans.append(sum(slices[known:]))
         due = engine.next_due()
         if toggling and due == engine.next_onset:
             engine.apply(HoldCycle(len(times) // 2 % 4 + 1, on=len(times) % 2 == 0), due)
@@ -45,6 +50,9 @@ def picks(preset, generator, toggling=False):
         engine.advance(due)
     what = f"{generator} picks a note of {preset.name}{', a toggle before each' if toggling else ''}, p99"
     report(what, np.percentile(times, 99) * 1000, "ms", 1)
+    if plans:
+        report("  a slice of its planning, p99", np.percentile(slices, 99) * 1000, "ms", 1)
+        report("  a whole plan, p99", np.percentile(plans, 99) * 1000, "ms")
 
 
 def speed():
@@ -61,9 +69,15 @@ def speed():
         report(
             f"WAV, {voice} with ornaments and drum", os.path.getsize("a.wav") / 96_000 / seconds, "× real", at_least=50
         )
-    for generator in ("a", "markov", "mlp"):
+
+
+def choosing():
+    for generator in ("a", "markov", "mlp", "phrase"):
         picks(livecomp.load(), generator)
-    picks(livecomp.analyze(long), "markov")
+    many_cycles = livecomp.analyze(livecomp.read(rig.score("여민락"), part="daegeum"))
+    picks(many_cycles, "markov")
+    for preset, toggling in ((livecomp.load(), True), (many_cycles, False), (many_cycles, True)):
+        picks(preset, "phrase", toggling)
 
 
 def mido_on_the_timing_path():
@@ -157,6 +171,12 @@ def training():
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        parts = {"speed": speed, "mido": mido_on_the_timing_path, "scaling": scaling, "training": training}
+        parts = {
+            "speed": speed,
+            "choosing": choosing,
+            "mido": mido_on_the_timing_path,
+            "scaling": scaling,
+            "training": training,
+        }
         for part in sys.argv[1:] or parts:
             parts[part]()

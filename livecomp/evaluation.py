@@ -1,7 +1,7 @@
-"""The five musical measures, each over one pass."""
+"""The musical measures: five of the melody and four of its form, each over one pass."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from itertools import accumulate, pairwise
 from statistics import fmean
 
@@ -10,23 +10,30 @@ import numpy as np
 from livecomp.control.options import read_options
 from livecomp.engine.events import Step
 from livecomp.engine.setup import start_engine
+from livecomp.music.form import rhythms, share_returning
 from livecomp.music.overlap import Column, overlap
 from livecomp.music.time import JEONGGAN, Ticks, to_ticks
-from livecomp.preset.model import Preset
+from livecomp.preset.model import Preset, with_figures_counted
 from livecomp.runtime.offline import run_offline
 
 WINDOW = 8
+OF_THE_MELODY = ("on_the_beat", "known_steps", "fidelity", "copied", "pool_distance")
+OF_FORM = ("in_the_gak", "gak_rhythm", "returns", "final")
 
 
 @dataclass(frozen=True)
 class Measures:
-    """None where there is nothing to measure: no long note, no ones, or no source melody to have copied."""
+    """None where there is nothing to measure: no long note, no ones, no source melody or no figures by gak."""
 
     on_the_beat: float | None
     known_steps: float | None
     fidelity: float | None
     copied: float | None
     pool_distance: float | None
+    in_the_gak: float | None = None
+    gak_rhythm: float | None = None
+    returns: float | None = None
+    final: float | None = None
 
 
 def _share(flags: Sequence[bool]) -> float | None:
@@ -40,18 +47,28 @@ def _windows(nodes: Sequence[int]) -> list[tuple[int, ...]]:
 def measure(
     preset: Preset, nodes: Sequence[int], times: Sequence[tuple[Ticks, Ticks]], columns: Sequence[Column]
 ) -> Measures:
-    """`times` are each note's onset and its length as played; `columns` are the matrix played from."""
+    """`times` are each note's onset and its length as played; `columns` are the matrix played from.
+
+    The measures of form leave out the last note, which is held; and gak rhythm the gak that it begins in.
+    """
     own = overlap(nodes, [cycle.nodes for cycle in preset.cycles], preset.scale).columns
     either = sum((a | b).bit_count() for a, b in zip(own, columns, strict=True))
     both = sum((a & b).bit_count() for a, b in zip(own, columns, strict=True))
     source = set(_windows(preset.melody or ()))
     frequencies = np.bincount(nodes, minlength=len(preset.nodes)) / len(nodes)
+    gak, figures = preset.gak, preset.by_gak or with_figures_counted(preset).by_gak
+    by_node = zip(figures.places, preset.lengths, strict=True) if figures else ()
+    placed = {(place, length) for places, length in by_node for place in places}
     return Measures(
         on_the_beat=_share([onset % JEONGGAN == 0 for onset, length in times if length >= JEONGGAN]),
         known_steps=_share([after in preset.nodes[node].following for node, after in pairwise(nodes)]),
         fidelity=both / either if either else None,
         copied=_share([window in source for window in _windows(nodes)]) if preset.melody else None,
         pool_distance=float(np.abs(frequencies - np.array(preset.pool) / sum(preset.pool)).sum() / 2),
+        in_the_gak=_share([(onset % gak, length) in placed for onset, length in times[:-1]]) if figures else None,
+        gak_rhythm=_share([rhythm in figures.rhythms for rhythm in rhythms(times, gak)[:-1]]) if figures else None,
+        returns=share_returning(zip((onset for onset, _ in times[:-1]), nodes, strict=False), gak),
+        final=float(preset.nodes[nodes[-1]].pitch == preset.nodes[preset.final].pitch),
     )
 
 
@@ -59,19 +76,18 @@ def measure_source(preset: Preset) -> Measures:
     if preset.melody is None:  # All but copying can be had from the preset's counts, or holds by definition.
         long = [node for node in preset.nodes if node.length >= 1]
         flags = [place == 0 for node in long for place, count in node.starts.items() for _ in range(count)]
-        return Measures(_share(flags), 1.0, 1.0 if preset.matrix.ones else None, None, 0.0)
+        known = Measures(_share(flags), 1.0, 1.0 if preset.matrix.ones else None, None, 0.0, final=1.0)
+        return replace(known, in_the_gak=1.0, gak_rhythm=1.0, returns=preset.by_gak.returns) if preset.by_gak else known
     lengths = [preset.lengths[node] for node in preset.melody]
     onsets = accumulate(lengths, initial=to_ticks(preset.start))
     return measure(preset, preset.melody, list(zip(onsets, lengths, strict=False)), preset.matrix.columns)
 
 
-def measure_generator(
-    preset: Preset, generator: str, seeds: Sequence[int], matrix: str = "preset", temperature: float | None = None
-) -> Measures:
-    """Averaged over the seeds."""
+def measure_generator(preset: Preset, generator: str, seeds: Sequence[int], **given: object) -> Measures:
+    """Averaged over the seeds. `given` are further options, as for a render."""
     passes = []
     for seed in seeds:
-        options = {"generator": generator, "seed": seed, "temperature": temperature, "matrix": matrix, "passes": 1}
+        options = {"generator": generator, "seed": seed, "passes": 1, **given}
         engine, _ = start_engine(preset, read_options(options))
         steps = [event for events in run_offline(engine) for event in events if isinstance(event, Step)]
         times = [(step.at, step.length) for step in steps]

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from livecomp.control.parameters import Settings
 from livecomp.control.values import OneOf, Switch
+from livecomp.generators.names import GENERATORS
 from livecomp.matrices.sources import SOURCES
 
 SCENES = ("never saved", "one", "two", "three")
@@ -34,6 +35,8 @@ def random_commands(chance, show):
         "channel": (pick((1, 2, 10)),),
         "drum/pattern": (pick(("preset", "taryeong", "deong da | roll gideok | | gung")),),
         "preset": (pick(("study", "taryong", "suyeonjang", "nosuch")),),
+        "lock": (pick((0, 0, 0, 0, 1, 2, 4)),),
+        "generator": (pick((*GENERATORS, "phrase", "phrase")),),
         "seek": (column(),),
         "loop": pick(((), (column(), column()))),
         "locate": (Fraction(chance.randrange(400), 4),),

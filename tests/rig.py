@@ -79,16 +79,18 @@ def note_ons(messages):
 
 
 def left_sounding(messages, strict=True):
-    """The keys that are down and the bends that are off centre. Strictly, each note-on has one note-off."""
-    down, bends = set(), {}
+    """The keys that are down and the bends and swells that are not at rest. Strictly, each note-on has one note-off."""
+    down, wheels = set(), {}
     for data in messages:
         kind, key = data[0] & 0xF0, (data[0] & 15, *data[1:2])
         if kind in (0x80, 0x90):
             assert not strict or (key in down) == (kind == 0x80), f"unpaired {data.hex()}"
             down = down | {key} if kind == 0x90 else down - {key}
         elif kind == 0xE0:
-            bends[data[0]] = data[1:]
-    return down | {status for status, value in bends.items() if value != b"\0\x40"}
+            wheels[data[0]] = data[1:] != b"\0\x40"
+        elif kind == 0xB0 and data[1] == 11:
+            wheels[data[0]] = data[2] != 127
+    return down | {status for status, is_moved in wheels.items() if is_moved}
 
 
 class Udp:

@@ -102,8 +102,9 @@ def test_plots_are_drawn_whatever_the_preset_holds(ending, magic):
 
 def test_evaluate_sets_each_generator_beside_the_source():
     rows = json.loads(rig.run("evaluate", "study", "--seeds", 2, "--json").stdout)
-    assert list(rows) == ["source", "a", "b", "markov", "mlp"]
-    assert rows["source"] == {"on_the_beat": 1, "known_steps": 1, "fidelity": 1, "copied": 1, "pool_distance": 0}
+    assert list(rows) == ["source", "a", "b", "markov", "mlp", "phrase"]
+    of_form = {"in_the_gak": 1, "gak_rhythm": 1, "returns": 8 / 28, "final": 1}
+    assert rows["source"] == dict(on_the_beat=1, known_steps=1, fidelity=1, copied=1, pool_distance=0, **of_form)
     assert rows["a"]["known_steps"] < rows["markov"]["known_steps"]
 
 

@@ -14,7 +14,7 @@ from livecomp.music.melody import Melody, check_count
 from livecomp.music.overlap import overlap
 from livecomp.music.pitch import commonest_tones
 from livecomp.music.time import JEONGGAN, is_exact, to_jeonggan, to_ticks
-from livecomp.preset.model import MAX_NODES, MAX_SCALE, Cycle, Node, Preset
+from livecomp.preset.model import MAX_NODES, MAX_SCALE, Cycle, Node, Preset, with_figures_counted
 from livecomp.preset.validation import inconsistency
 from livecomp.storage.files import safe_name
 
@@ -100,4 +100,4 @@ def analyze(melody: Melody, scale: int = 4, progress: Callable[[str], None] = la
     )
     if problem := inconsistency(preset):
         raise LivecompError(f"The melody cannot be a preset: {problem}.")
-    return preset
+    return with_figures_counted(preset)

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,20 @@ import click
 
 from livecomp.cli.common import FILE, Reading, analyze_score, preset_or_score, say, score_options
 from livecomp.errors import LivecompError
-from livecomp.evaluation import Measures, measure_generator, measure_source
+from livecomp.evaluation import OF_FORM, OF_THE_MELODY, Measures, measure_generator, measure_source
 from livecomp.generators import registry
 from livecomp.generators.algorithm_b import layer_sizes
 from livecomp.generators.model_file import check_size, find_model, user_model_path, write_model
 from livecomp.generators.names import GENERATORS, GeneratorName
 from livecomp.preset.store import is_score
+
+
+def _table(rows: dict[str, Measures], fields: Sequence[str]) -> str:
+    lines = [" " * 8 + "".join(f"{field.replace('_', ' '):>14}" for field in fields)]
+    for label, measures in rows.items():
+        values = (getattr(measures, field) for field in fields)
+        lines.append(f"{label:<8}" + "".join(f"{'-' if value is None else f'{value:.3f}':>14}" for value in values))
+    return "\n".join(lines)
 
 
 def _show_progress(done: int, steps: int) -> None:
@@ -74,10 +83,11 @@ def train(
 @click.option("--seeds", type=click.IntRange(1, 10_000), default=20, show_default=True, help="Seeds 0, 1, 2…")
 @click.option("--matrix", default="preset", metavar="SOURCE", help="preset, rows, cells, columns or a FILE.")
 @click.option("--temperature", type=float)
+@click.option("--returns", type=float)
 @click.option("--json", "as_json", is_flag=True, help="Print the measures as JSON.")
 def evaluate(preset: str, score: Path | None, names: tuple[GeneratorName, ...], as_json: bool, **given: Any) -> None:
     """Measure each generator's music, beside the source."""
-    seeds, matrix, temperature = range(given.pop("seeds")), given.pop("matrix"), given.pop("temperature")
+    seeds, options = range(given.pop("seeds")), {name: given.pop(name) for name in ("matrix", "temperature", "returns")}
     reading = Reading(**given)
     loaded = preset_or_score(preset, reading if is_score(preset) or not score else Reading())
     if score:
@@ -88,7 +98,7 @@ def evaluate(preset: str, score: Path | None, names: tuple[GeneratorName, ...], 
             raise LivecompError(f"That part of {score} is not the melody of {loaded.name}. Check --part.")
         loaded = replace(loaded, melody=source.melody)
     rows: dict[str, Measures] = {"source": measure_source(loaded)}
-    for name in names or GENERATORS:
+    for name in names or [each for each in GENERATORS if each != "source"]:
         try:
             if not names and name in registry.TRAINED:
                 if not find_model(loaded.name, name):
@@ -97,13 +107,10 @@ def evaluate(preset: str, score: Path | None, names: tuple[GeneratorName, ...], 
         except LivecompError as error:
             say(f"Leaving out {name}: {error}")
         else:
-            rows[name] = measure_generator(loaded, name, seeds, matrix, temperature)
+            rows[name] = measure_generator(loaded, name, seeds, **options)
     if as_json:
         click.echo(json.dumps({name: asdict(measures) for name, measures in rows.items()}))
     else:
-        click.echo(" " * 8 + "".join(f"{field.replace('_', ' '):>15}" for field in asdict(rows["source"])))
-        for label, measures in rows.items():
-            cells = ("-" if value is None else f"{value:.3f}" for value in asdict(measures).values())
-            click.echo(f"{label:<8}" + "".join(f"{cell:>15}" for cell in cells))
+        click.echo(f"{_table(rows, OF_THE_MELODY)}\n\n{_table(rows, OF_FORM)}")
     if loaded.melody is None:
         say("Copying can only be measured against the melody. Give its score with --score and --part.")

@@ -17,6 +17,8 @@ from livecomp.matrices.sources import MAX_COLUMNS, SOURCES, Source
 
 T = TypeVar("T")
 
+MAX_LOCKED = 8  # gak
+
 _Cycle = Annotated[int, Index(1, 100_000)]
 _COLUMN = Rounded(1, MAX_COLUMNS)
 _Column = Annotated[int, _COLUMN]
@@ -137,6 +139,12 @@ class Loop(Command, frozen=True, tag="loop"):
 
     first: Annotated[int | None, _COLUMN] = None
     last: Annotated[int | None, _COLUMN] = None
+
+
+class LockGak(Command, frozen=True, tag="lock"):
+    """From the next gak line, repeat the last so many gak while the matrix waits; 0 lets go"""
+
+    gak: Annotated[int, Index(0, MAX_LOCKED)]
 
 
 class SwitchCycle(Command, frozen=True, tag="cycle"):
@@ -266,7 +274,7 @@ FeedCommand = (
     | DrawCell
     | UndoCell
 )
-MusicCommand = Play | Stop | Panic | Locate | ChoosePreset | Cancel | FeedCommand | SetValue[Any]
+MusicCommand = Play | Stop | Panic | Locate | ChoosePreset | Cancel | LockGak | FeedCommand | SetValue[Any]
 TakeCommand = Restore | SetScene | CueGakLine | Skip | End  # for the engine, but not from a performer
 SessionCommand = Record | SaveScene  # live only
 Quantized = SwitchCycle | HoldCycle | Seek | Loop | ChoosePreset | SetScene  # These wait, as `quantize` says.

@@ -48,6 +48,12 @@ class Settings(Table):
         knob=lambda turn: round(turn / 64, 2),
         cc=1,
     )
+    returns = Parameter(
+        Real(0, 2),
+        "How often phrases come back: 0 never, 1 as in the source. As an option it picks the generator phrase",
+        default=1.0,
+        knob=lambda turn: round(turn / 64, 2) if turn < 127 else 2.0,
+    )
     transpose = Parameter(
         Rounded(-48, 48),
         "Semitones",
@@ -72,6 +78,13 @@ class Settings(Table):
         default=0.0,
         knob=lambda turn: round(turn / 127, 2),
         cc=22,
+        affects_choice=False,
+    )
+    expression = Parameter(
+        Real(0, 1),
+        "Stress, swell and breath, as velocity, CC 11 and gate",
+        default=0.0,
+        knob=lambda turn: round(turn / 127, 2),
         affects_choice=False,
     )
     tuning = Parameter[Tuning](

@@ -7,7 +7,9 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from livecomp.control.commands import (
+    MAX_LOCKED,
     HoldCycle,
+    LockGak,
     OscCommand,
     PerformerCommand,
     Play,
@@ -91,7 +93,7 @@ DEFAULT_CONTROLS |= {25: "play", 26: "stop", 27: "panic"}
 
 @lru_cache(maxsize=1024)
 def target_named(name: str) -> Target:
-    """A setting's address; a switch, `cycle/N` or `hold/N`; or a command with its arguments. Raises LivecompError."""
+    """A setting's address; a switch, such as `cycle/N`; or a command with its arguments. Raises LivecompError."""
     kind, _, number = name.partition("/")
     if name in KNOBS:
         return Knob(KNOBS[name])
@@ -100,6 +102,9 @@ def target_named(name: str) -> Target:
     if kind in ("cycle", "hold") and number.isdecimal():
         cycle = Index(1, 100_000).check("A cycle", number)
         return OnOff(partial(SwitchCycle, cycle) if kind == "cycle" else partial(HoldCycle, cycle))
+    if kind == "lock" and number.isdecimal():
+        gak = Index(1, MAX_LOCKED).check("The lock's length", number)
+        return OnOff(lambda on: LockGak(gak if on else 0))
     if "$" in name:
         try:  # Some numbers may be out of its range, but it must take one of these.
             Numbered(name).command(1)

@@ -19,9 +19,9 @@ _order = itertools.count()
 Entry = tuple[Ticks, int, Event]
 event_of: Callable[[Entry], Event] = itemgetter(2)
 
-_NoteOrBend = Annotated[str, msgspec.Meta(pattern="^[89e][0-9a-f]([0-7][0-9a-f]){2}$")]
+_Message = Annotated[str, msgspec.Meta(pattern="^[89be][0-9a-f]([0-7][0-9a-f]){2}$")]
 # How long after the moment of saving; and a MIDI message in hexadecimal, or a stroke's name and velocity.
-SavedAgenda = list[tuple[Fraction, _NoteOrBend | tuple[str, Count]]]
+SavedAgenda = list[tuple[Fraction, _Message | tuple[str, Count]]]
 
 
 class Agenda:

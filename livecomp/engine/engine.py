@@ -67,7 +67,17 @@ class Engine:
     @property
     def starved(self) -> bool:
         """Whether that note waits for a streamed column."""
-        return self._line.feed.starved
+        return self._line.is_starved
+
+    @property
+    def is_endless(self) -> bool:
+        """Whether only a command can bring the end nearer."""
+        return self._line.is_endless
+
+    @property
+    def is_thinking(self) -> bool:
+        """Whether there is work for `think`."""
+        return self._line.is_thinking
 
     def is_silent_at(self, position: Ticks) -> bool:
         return position < self._transport.silent_until
@@ -80,6 +90,7 @@ class Engine:
             playing=self._transport.playing,
             origin=self._transport.origin,
             feed=line.feed.view(),
+            locked=line.locked,
             pending=self._pending.changes,
             scene=self._scene,
             last_streamed=tuple(line.behind) if line.feed.source == "stream" else (),
@@ -133,6 +144,10 @@ class Engine:
             return self._replace_generator(error)
         return []
 
+    def think(self) -> None:
+        """Do a little of the planning that would otherwise hold up the choice of a note. It changes no note."""
+        self._line.think()
+
     def _go_on_sounding(self, at: Ticks) -> list[Event]:
         """What is due of the notes and strokes that have begun."""
         due = self._player.agenda.take_due(at)
@@ -150,7 +165,7 @@ class Engine:
 
     def _note(self, at: Ticks) -> list[Event]:
         line = self._line
-        if line.feed.starved:
+        if line.is_starved:
             line.wait_a_beat()
             return []
         events, queued = self.prepare(), len(line.feed.queue)
@@ -158,7 +173,7 @@ class Engine:
         if at >= self._transport.silent_until:
             events.append(step)
             events += self._keyboard.play(self._player.play(step, line.preset, self._settings))
-        if queued:
+        if queued != len(line.feed.queue):
             events.append(Queued(at, queued - 1))
         return events
 
@@ -206,6 +221,8 @@ class Engine:
                 return self._locate(to_ticks(jeonggan), at)
             case commands.ChoosePreset() | commands.SetScene():
                 return self._change_piece(command, at)
+            case commands.LockGak(gak):
+                return self._lock(gak, at)
             case commands.Cancel():
                 return self._pending.cancel(at)
             case commands.CueGakLine():
@@ -250,12 +267,20 @@ class Engine:
                 events.append(Notice(at, message))
         return events
 
+    def _lock(self, gak: int, at: Ticks) -> list[Event]:
+        if gak == self._line.locked:
+            return []
+        self._line.lock(gak, now=at - self._transport.origin if self.playing else None)
+        return [Changed(at, commands.LockGak(gak))]
+
     def _change_piece(self, change: PieceChange, at: Ticks) -> list[Event]:
         line, before = self._line, self.view()
         if isinstance(change, commands.ChoosePreset) and pieces.is_playing(change.name, line.preset):
             return []  # Controllers repeat themselves, which must not restart the piece.
         preset, settings, scene, remark = pieces.work_out(change, line.preset, self._settings, self._library)
         line.change_piece(preset, settings, scene)
+        if scene:
+            self._lock(0, at)
         self._settings, self._scene = settings, change.name if scene else ""
         self._transport.pass_over_beats(until=at)  # in case the drum has just come in
         events: list[Event] = [Changed(at, each) for each in self.view().changes_since(before)]

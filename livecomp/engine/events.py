@@ -20,10 +20,23 @@ class Midi(Event, frozen=True):
     data: bytes
 
 
+class InPhrase(msgspec.Struct, frozen=True, gc=False):
+    """Where a note stands in its phrase. Under a generator that makes none, every two gak count as one."""
+
+    into: Ticks  # from the gak line before the phrase's start
+    length: Ticks  # from there to the one at which it ends
+    name: str = ""  # such as A′
+    number: int = 0  # in its pass
+
+    def ends_with(self, length: Ticks) -> bool:
+        """Whether the note, being so long, is its last."""
+        return self.into + length >= self.length
+
+
 class Step(Event, frozen=True):
     """A note or a rest of the line begins. Its sound is in the `Midi` events that follow it."""
 
-    index: int  # in the performance, from 0
+    index: int  # of its random draws: its number in the performance, or that of the note which it repeats
     column: int  # from 1
     cycles: Column  # after the switches
     height: int  # how many cycles there are
@@ -31,8 +44,11 @@ class Step(Event, frozen=True):
     pitch: int | None  # transposed
     velocity: int
     length: Ticks
-    milliseconds: float
+    gate: Ticks  # how long it is held
+    milliseconds: float  # the same
     place: Ticks  # since the first gak line
+    phrase: InPhrase
+    is_locked: bool  # whether the lock repeats it
 
 
 class Beat(Event, frozen=True):

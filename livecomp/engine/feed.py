@@ -73,6 +73,14 @@ class Feed:
         return None if self._loop or self.source == "stream" else self.matrix.width - 1 - self.column
 
     @property
+    def turns(self) -> range:
+        """The coming notes, counted from the next as 0, with which the loop ends."""
+        if not self._loop or self.source == "stream":
+            return range(0)
+        first, last = self._loop
+        return range((last - self.column) % self.matrix.width, 2**30, last - first + 1)
+
+    @property
     def ends_pass(self) -> bool:
         """A loop or a stream has no end, so there a pass is as many notes as the matrix has columns."""
         if self._loop or self.source == "stream":

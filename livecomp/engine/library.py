@@ -76,7 +76,9 @@ class Library:
         return (preset, name) in self._generators
 
     def generator(self, preset: Preset, name: GeneratorName) -> Generator:
-        model = self._model if self.given_model(preset) == name else None
+        model = (
+            self._model if preset is self._first and self._model and registry.takes_model(name, self._model) else None
+        )
         return self._generators.get((preset, name), lambda: registry.build(preset, name, model))
 
     def has_matrix(self, preset: Preset, method: Source, seed: int, edition: int) -> bool:
@@ -119,7 +121,7 @@ class Library:
             except LivecompError as error:
                 # Having no mlp model is nothing to remark on, unless mlp was asked for.
                 if not reason and (name == wanted or not isinstance(error, registry.NoModelError)):
-                    reason = str(error).partition("\n")[0]
+                    reason = str(error).partition("\n")[0].removesuffix(" With its score, run:")
             else:
                 return Playable(preset, name, reason and f"Playing with {name}. {reason}")
         raise LivecompError(reason)

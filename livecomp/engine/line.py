@@ -4,27 +4,25 @@ from collections import deque
 from fractions import Fraction
 from typing import Self
 
-import msgspec
-
 from livecomp.control.commands import FeedCommand, UploadRow
 from livecomp.control.parameters import Settings
 from livecomp.control.scene import Scene
+from livecomp.engine import expression
+from livecomp.engine.choice import Choice
 from livecomp.engine.drawing import SavedMatrix, load_matrix, save_matrix
-from livecomp.engine.events import Step
+from livecomp.engine.events import InPhrase, Step
 from livecomp.engine.feed import Feed, SavedFeed
 from livecomp.engine.library import Library
+from livecomp.engine.lock import Lock, SavedLock
+from livecomp.engine.planner import Planner, SavedPlanner
 from livecomp.engine.saved import Count, Saved, SavedColumn, load_column, save_column
 from livecomp.generators.base import MEMORY, Situation
+from livecomp.generators.phrase.composer import Composer
+from livecomp.generators.phrase.form import PHRASE_GAK
 from livecomp.music import midi
 from livecomp.music.overlap import Column, Matrix
 from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
-
-
-class Choice(msgspec.Struct, frozen=True, gc=False):
-    node: int
-    length: Ticks
-    cycles: Column  # the column that it was chosen for, after the switches
 
 
 class SavedLine(Saved, frozen=True, kw_only=True):
@@ -38,6 +36,8 @@ class SavedLine(Saved, frozen=True, kw_only=True):
     tally: list[tuple[Count, Fraction, Count]]
     feed: SavedFeed
     drawings: dict[str, SavedMatrix] = {}  # noqa: RUF012 (msgspec copies it)
+    lock: SavedLock | None = None
+    planner: SavedPlanner | None = None
 
 
 class Line:
@@ -60,7 +60,10 @@ class Line:
         self.preset, self._library, self._settings = preset, library, settings
         self.generator = library.generator(preset, settings.generator)
         self.feed = Feed(preset, library, settings, custom)
-        self.place = to_ticks(preset.start)  # of the next note
+        self._lock, self._planner = Lock(preset.gak), Planner()
+        self._own_place = to_ticks(preset.start)  # where the next note begins, unless the lock says otherwise
+        self.place = self._own_place  # where it does
+        self._repeat: Choice | None = None  # the next note, if the lock supplies it
         self.choice: Choice | None = None  # the next note, if it has been chosen early
         self.behind: deque[Column] = deque(maxlen=MEMORY)  # the columns of the latest notes
         self._index = 0  # of the next note
@@ -73,20 +76,60 @@ class Line:
     def is_over(self) -> bool:
         return self._notes_left == 0 or self._passes_left == 0
 
+    @property
+    def is_starved(self) -> bool:
+        return self.feed.starved and not self._repeat
+
+    @property
+    def locked(self) -> int:
+        """How many gak repeat, or will from the next gak line."""
+        return self._lock.wanted
+
+    @property
+    def is_endless(self) -> bool:
+        """Under the lock no pass ends, so only a count of notes can end the performance."""
+        return self._lock.wanted > 0 and self._notes_left is None
+
+    @property
+    def is_thinking(self) -> bool:
+        return self._planner.is_thinking
+
+    def think(self) -> None:
+        self._planner.think()
+
     def choose(self) -> Choice:
         """The next note. If the generator raises, nothing has changed."""
-        if self.choice:
-            return self.choice
-        feed, settings, generator, gak = self.feed, self._settings, self.generator, self.preset.gak
+        if self.choice is None:
+            self.choice = self._repeat or self._lock.fitted(self.place, self._new_note())
+        return self.choice
+
+    def _new_note(self) -> Choice:
+        generator, gak, situation = self.generator, self.preset.gak, self._situation(self.place)
+        if isinstance(generator, Composer):
+            (node, length), index, phrase = self._planner.pick(generator, situation)
+        else:
+            node, length = generator.pick(situation)
+            index, into = self._index, self.place % (PHRASE_GAK * gak)
+            phrase = InPhrase(into, round_up(into + 1, gak) if situation.to_end == 0 else PHRASE_GAK * gak)
+        if node < 0 or length < self.preset.lengths[node]:
+            raise ValueError(f"it chose node {node} with a length that is not its own")
+        if generator.holds_last_note and situation.to_end == 0:
+            length = round_up(self.place + length, gak) - self.place
+        return Choice(node, length, situation.ahead[0], self.feed.column, index, phrase)
+
+    def _situation(self, place: Ticks) -> Situation:
+        feed, settings = self.feed, self._settings
         is_last = self._notes_left == 1 or (self._passes_left == 1 and feed.ends_pass)
-        situation = Situation(
+        sees_no_further = is_last and not isinstance(self.generator, Composer)  # whose plan ends only with a pass
+        return Situation(
             seed=settings.seed,
             index=self._index,
             temperature=settings.temperature,
-            place=self.place % gak,
+            returns=settings.returns,
+            place=place % self.preset.gak,
             history=self._history,
             behind=self.behind,
-            ahead=feed.ahead(1 if is_last else generator.lookahead),
+            ahead=feed.ahead(1 if sees_no_further else self.generator.lookahead),
             tally=self._tally,
             muted=feed.muted,
             held=feed.held,
@@ -94,33 +137,38 @@ class Line:
             page=feed.page(),
             matrix=None if feed.source == "stream" else feed.matrix,
             to_end=feed.to_end,
+            turns=feed.turns,
         )
-        node, length = generator.pick(situation)
-        if node < 0 or length < self.preset.lengths[node]:
-            raise ValueError(f"it chose node {node} with a length that is not its own")
-        if generator.keeps_meter and situation.to_end == 0:
-            length = round_up(self.place + length, gak) - self.place
-        self.choice = Choice(node, length, situation.ahead[0])
-        return self.choice
 
     def begin_note(self, at: Ticks) -> Step:
         """Settle the next note, which falls at that position, and move on past it."""
-        choice, settings = self.choose(), self._settings
-        written = self.preset.nodes[choice.node].pitch
+        choice, settings, preset = self.choose(), self._settings, self.preset
+        written, velocity, gate = preset.nodes[choice.node].pitch, settings.velocity, choice.length
+        if amount := settings.expression:
+            velocity = expression.velocity(velocity, amount, self.place, preset.meter, choice.phrase)
+            gate = expression.gate(gate, amount, choice.phrase)
         step = Step(
             at=at,
-            index=self._index,
-            column=self.feed.column + 1,
+            index=choice.index,
+            column=choice.column + 1,
             cycles=choice.cycles,
-            height=len(self.preset.cycles),
+            height=len(preset.cycles),
             node=choice.node,
             pitch=None if written is None else midi.in_range(written + settings.transpose),
-            velocity=settings.velocity,
+            velocity=velocity,
             length=choice.length,
-            milliseconds=choice.length / JEONGGAN * 60_000 / settings.tempo,
+            gate=gate,
+            milliseconds=gate / JEONGGAN * 60_000 / settings.tempo,
             place=self.place,
+            phrase=choice.phrase,
+            is_locked=self._repeat is not None,
         )
-        self._move_past(choice)
+        self._lock.hear(self.place, choice)
+        if self._notes_left:
+            self._notes_left -= 1
+        if not self._repeat:
+            self._move_past(choice)
+        self._find_next_note()
         return step
 
     def _move_past(self, choice: Choice) -> None:
@@ -128,26 +176,41 @@ class Line:
         self.behind.append(choice.cycles)
         state = (choice.node, self.place % JEONGGAN)
         self._tally[state] = self._tally.get(state, 0) + 1
-        self.place += choice.length
-        if self.generator.keeps_meter and self.feed.to_end == 0:  # The next pass begins in its gak as the source does.
-            self.place += to_ticks(self.preset.start)
+        self._own_place, ends_matrix = self.place + choice.length, self.feed.to_end == 0
+        if self.generator.keeps_meter and ends_matrix:
+            self._own_place += (to_ticks(self.preset.start) - self._own_place) % self.preset.gak
         if self.feed.step():
             self._tally.clear()
             if self._passes_left:
                 self._passes_left -= 1
-        if self._notes_left:
-            self._notes_left -= 1
         self._index += 1
-        self.choice = None
+        if isinstance(self.generator, Composer):
+            self._planner.begin_note(self.generator, self._situation(self._own_place), ends_matrix)
+
+    def _find_next_note(self) -> None:
+        (self.place, self._repeat), self.choice = self._lock.next_note(self._own_place), None
+
+    def _go_to(self, place: Ticks) -> None:
+        if place != self.place:
+            self._own_place = place
+            self._lock.jump(place)
+        self._find_next_note()
 
     def wait_a_beat(self) -> None:
-        self.place += JEONGGAN
-        self.choice = None
+        self._own_place = self.place + JEONGGAN
+        self._lock.wait_until(self.place + 1)
+        self._find_next_note()
+
+    def lock(self, gak: int, now: Ticks | None) -> None:
+        """`now` is the place that the music has reached, or None while it is stopped."""
+        self._lock.ask(gak, self.place if now is None else now, self._own_place)
+        self._find_next_note()
 
     def use(self, settings: Settings, choose_again: bool) -> None:
         """If their generator cannot be had, this raises and nothing has changed."""
         if settings.generator != self._settings.generator:
             self.generator = self._library.generator(self.preset, settings.generator)
+            self._planner.forget()
         self._settings = settings
         self.feed.use(settings)
         if choose_again:
@@ -161,6 +224,8 @@ class Line:
     def change_piece(self, preset: Preset, settings: Settings, scene: Scene | None) -> None:
         """Take a preset, and with it a scene that fits it. If this raises, nothing has changed."""
         self.generator = self._library.generator(preset, settings.generator)
+        if settings.generator != self._settings.generator:
+            self._planner.forget()
         source = "preset" if self.feed.source == "custom" else self.feed.source
         if preset is not self.preset:
             self._begin_afresh(preset, settings)
@@ -181,6 +246,9 @@ class Line:
         self._history.clear()
         self.behind.clear()
         self._tally.clear()
+        self._planner.forget()
+        self._lock, self._own_place = Lock(preset.gak), self.place
+        self._find_next_note()
 
     def move_to_gak_line(self, earliest: Ticks | None = None) -> Ticks:
         """Move the next note to the first gak line from that place on, or from its own. Returns that line.
@@ -189,7 +257,7 @@ class Line:
         """
         offset = to_ticks(self.preset.start) if self.feed.column == 0 else 0
         gak_line = round_up(self.place - offset if earliest is None else earliest, self.preset.gak)
-        self.place, self.choice = gak_line + offset, None
+        self._go_to(gak_line + offset)
         return gak_line
 
     def locate(self, place: Ticks) -> None:
@@ -201,13 +269,13 @@ class Line:
         whole = sum(count * length for count, length in zip(preset.pool, preset.lengths, strict=True))
         into_the_piece = max(place - start, 0)
         self.feed.go_to(into_the_piece % whole * self.feed.matrix.width // whole)
-        self.place = start + round_up(into_the_piece, JEONGGAN)
+        self._go_to(start + round_up(into_the_piece, JEONGGAN))
 
     def save(self) -> SavedLine:
         return SavedLine(
             nodes=len(self.preset.nodes),
             index=self._index,
-            place=to_jeonggan(self.place),
+            place=to_jeonggan(self._own_place),
             passes_left=self._passes_left,
             notes_left=self._notes_left,
             history=list(self._history),
@@ -215,6 +283,8 @@ class Line:
             tally=[(node, to_jeonggan(place), count) for (node, place), count in self._tally.items()],
             feed=self.feed.save(),
             drawings={name: save_matrix(matrix) for name, matrix in self._drawings.items()},
+            lock=self._lock.save(),
+            planner=self._planner.save(),
         )
 
     @classmethod
@@ -223,9 +293,12 @@ class Line:
             raise ValueError("it was played with another preset")
         self = cls(preset, library, settings, passes=saved.passes_left, notes=saved.notes_left)
         self.feed = Feed.load(saved.feed, preset, library, settings)
-        self.place, self._index = to_ticks(saved.place), saved.index
+        self._own_place, self._index = to_ticks(saved.place), saved.index
         self._drawings = {name: load_matrix(matrix, len(matrix[1])) for name, matrix in saved.drawings.items()}
         self._history.extend(saved.history)
         self.behind.extend(load_column(digits, len(preset.cycles)) for digits in saved.behind)
         self._tally = {(node, to_ticks(place)): count for node, place, count in saved.tally}
+        self._lock = Lock.load(saved.lock, preset) if saved.lock else self._lock
+        self._planner = Planner.load(saved.planner, preset) if saved.planner else self._planner
+        self._find_next_note()
         return self

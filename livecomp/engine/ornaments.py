@@ -63,11 +63,11 @@ def _curve(names: list[str], seconds: float) -> Iterator[tuple[float, float]]:
 def perform(note: Step, preset: Preset, settings: Settings) -> Iterator[Midi]:
     node, channel, seconds = preset.nodes[note.node], settings.channel - 1, note.milliseconds / 1000
     assert node.pitch is not None
-    grains = note.length // GRAIN
+    grains = note.gate // GRAIN
     names = draw(node, settings.ornaments, settings.seed, note.index) if grains >= 24 else []
     figure = _figure(names, seconds)
     times = [note.at + max(round(share * grains), n) * GRAIN for n, (_, share) in enumerate(figure)]
-    ends = [*times[1:], note.at + note.length]
+    ends = [*times[1:], note.at + note.gate]
     for number, (steps, share) in enumerate(figure):
         written = step(node.pitch, steps, preset.tones)
         pitch = midi.in_range(written + settings.transpose)

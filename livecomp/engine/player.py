@@ -5,7 +5,7 @@ from typing import Annotated, Self
 import msgspec
 
 from livecomp.control.parameters import Settings
-from livecomp.engine import ornaments
+from livecomp.engine import expression, ornaments
 from livecomp.engine.agenda import Agenda, SavedAgenda
 from livecomp.engine.events import Event, Midi, Step
 from livecomp.engine.saved import Saved
@@ -20,7 +20,7 @@ class SavedPlayer(Saved, frozen=True, kw_only=True):
 
 
 class Player:
-    """Turns each step of the line into MIDI, with its ornaments and tuning, all within the step's length.
+    """Turns each step of the line into MIDI, with its ornaments, swell and tuning, all within the step's length.
 
     Its state is the rest of the note that it has begun, and the channels on which it has used pitch bend.
     """
@@ -34,10 +34,16 @@ class Player:
         if step.pitch is None:
             return []
         channel = settings.channel - 1
+        if not settings.expression:
+            return self._sound(step, preset, settings, channel)
+        swell = self.agenda.begin(expression.swell(step, settings.expression, channel), step.at)
+        return swell + self._sound(step, preset, settings, channel)
+
+    def _sound(self, step: Step, preset: Preset, settings: Settings, channel: int) -> list[Event]:
         if settings.ornaments or settings.tuning != "equal":
             announcement = self._announce_bend_range(step.at, channel)
             return announcement + self.agenda.begin(ornaments.perform(step, preset, settings), step.at)
-        self.agenda.add(Midi(step.at + step.length, midi.note_off(channel, step.pitch)))
+        self.agenda.add(Midi(step.at + step.gate, midi.note_off(channel, step.pitch)))
         note_on = Midi(step.at, midi.note_on(channel, step.pitch, step.velocity))
         if self.bent_channels:  # An earlier note may have left the wheel off centre.
             return [Midi(step.at, midi.bend(channel, 0)), note_on]

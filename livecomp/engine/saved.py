@@ -4,11 +4,13 @@ Positions are saved as fractions of a jeonggan, and counted from a gak line, so 
 A part's `load` makes a new part, or raises ValueError if the state does not fit.
 """
 
+from fractions import Fraction
 from typing import Annotated
 
 import msgspec
 
 from livecomp.music.overlap import Column
+from livecomp.music.time import Ticks, to_ticks
 
 Count = Annotated[int, msgspec.Meta(ge=0, lt=2**32)]
 # Hexadecimal, with cycle 1 as the lowest bit. JSON's numbers would not hold a column of 81 cycles.
@@ -28,3 +30,15 @@ def load_column(digits: SavedColumn, cycles: int) -> Column:
     if column.bit_length() > cycles:
         raise ValueError("a column has too many cycles")
     return column
+
+
+def load_node(node: int, nodes: int) -> int:
+    if node >= nodes:
+        raise ValueError("it was played with another preset")
+    return node
+
+
+def load_length(jeonggan: Fraction) -> Ticks:
+    if to_ticks(jeonggan) <= 0:
+        raise ValueError("a note has no length")
+    return to_ticks(jeonggan)

@@ -17,7 +17,7 @@ from livecomp.engine.line import Line
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.generators.model_file import read_model
-from livecomp.generators.registry import TRAINED
+from livecomp.generators.registry import takes_model
 from livecomp.matrices.sources import SOURCES, Source
 from livecomp.music.chance import fresh_seed
 from livecomp.music.overlap import Matrix
@@ -60,9 +60,11 @@ def _settle(preset: Preset, options: Options) -> tuple[Library, Settings, str]:
     """Fill in the defaults that are open. The text is a remark on the choice of generator, if one is called for."""
     values: dict[str, Any] = {"seed": fresh_seed(), "tempo": preset.tempo, **options.settings}
     model, remark = None, ""
+    if Settings.returns.name in values:
+        values.setdefault("generator", "phrase")
     if path := options.start.model:
         model = read_model(path, preset)
-        if model.generator not in TRAINED or values.setdefault("generator", model.generator) != model.generator:
+        if not takes_model(values.setdefault("generator", model.generator), model):
             raise LivecompError(f"{path} is a model for {quoted(model.generator)}. Leave out --generator.")
     library = Library(preset, model)
     if "generator" not in values:

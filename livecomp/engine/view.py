@@ -74,6 +74,7 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     playing: bool
     origin: Ticks  # the position of the first gak line
     feed: FeedView
+    locked: int  # how many gak repeat, or will from the next gak line
     pending: tuple[Command, ...]  # the changes that wait for a beat or a gak line
     scene: str  # the name of the last one that was recalled
     last_streamed: tuple[Column, ...]  # on a stream, the columns of the latest notes
@@ -96,6 +97,8 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
         if self.preset is not before.preset:
             changes.append(commands.ChoosePreset(self.preset.name))
         changes += self.feed.changes_since(before.feed)
+        if self.locked != before.locked:
+            changes.append(commands.LockGak(self.locked))
         if self.scene and (changes or self.scene != before.scene or self.feed.custom is not before.feed.custom):
             changes.append(commands.RecallScene(self.scene))
         return changes
@@ -142,6 +145,7 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
             *map(feed.hold_command, rows),
             commands.ChooseSource(feed.source),
             feed.loop_command(),
+            commands.LockGak(self.locked),
             commands.Seek(feed.column + 1),
             commands.Play() if self.playing else commands.Stop(),
         ]

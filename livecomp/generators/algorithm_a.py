@@ -23,6 +23,7 @@ def weights(preset: Preset, before: Column, column: Column, after: Column) -> tu
 class AlgorithmA:
     lookahead = 2
     keeps_meter = False
+    holds_last_note = False
     hears_nodes = False
 
     def __init__(self, preset: Preset) -> None:

@@ -26,6 +26,7 @@ class AlgorithmB:
 
     lookahead = 1
     keeps_meter = False
+    holds_last_note = False
 
     def __init__(self, preset: Preset, model: Model) -> None:
         if not model.has_layers(*layer_sizes(preset)):

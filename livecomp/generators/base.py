@@ -29,13 +29,16 @@ class Situation(msgspec.Struct, frozen=True, kw_only=True, gc=False):
     page: Sequence[Column]  # the whole matrix, before the switches
     matrix: Matrix | None  # the one that `page` comes from; None on a stream
     to_end: int | None  # notes after this one in the pass, if the pass has an end
+    turns: range  # the notes, counted from this one as 0, with which a loop ends
+    returns: float
 
 
 class Generator(Protocol):
     """`pick` is a function of the situation alone: asking again, or not at all, changes nothing."""
 
     lookahead: int  # how many columns it wants in `ahead`
-    keeps_meter: bool  # whether a pass's last note is held to the gak line
+    keeps_meter: bool  # whether each pass begins where in the gak the source does
+    holds_last_note: bool  # of a pass, until the gak line
     hears_nodes: bool  # whether it reads the nodes in an integer matrix, or only which cells are on
 
     def pick(self, situation: Situation) -> tuple[int, Ticks]:

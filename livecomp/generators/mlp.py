@@ -45,9 +45,13 @@ def logits(model: Model, active: list[int]) -> Floats:
     return result
 
 
-def mlp(preset: Preset, model: Model) -> Steering:
+def check_layers(preset: Preset, model: Model) -> None:
     if not model.has_layers(input_size(preset), model.weights.get("b1", np.zeros(0)).size, len(preset.nodes)):
         raise LivecompError("The model's layers do not fit this preset. Train it again.")
+
+
+def mlp(preset: Preset, model: Model) -> Steering:
+    check_layers(preset, model)
     chain = Chain(preset)
 
     def taste(s: Situation) -> Floats:

@@ -2,5 +2,5 @@
 
 from typing import Literal, get_args
 
-GeneratorName = Literal["a", "b", "markov", "mlp"]
+GeneratorName = Literal["a", "b", "markov", "mlp", "phrase", "source"]
 GENERATORS: tuple[GeneratorName, ...] = get_args(GeneratorName)

@@ -1,5 +1,6 @@
 """Generators by name."""
 
+import contextlib
 import shlex
 from collections.abc import Callable
 
@@ -11,10 +12,9 @@ from livecomp.generators.markov import markov
 from livecomp.generators.mlp import mlp
 from livecomp.generators.model_file import Model, find_model, read_model
 from livecomp.generators.names import GeneratorName
+from livecomp.generators.phrase.composer import Composer
+from livecomp.generators.source import AsWritten
 from livecomp.preset.model import Preset
-
-UNTRAINED: dict[GeneratorName, Callable[[Preset], Generator]] = {"a": AlgorithmA, "markov": markov}
-TRAINED: dict[GeneratorName, Callable[[Preset, Model], Generator]] = {"b": AlgorithmB, "mlp": mlp}
 
 # The dataset's files for the presets that ship without their melody.
 SOURCES = {
@@ -28,22 +28,56 @@ class NoModelError(LivecompError):
     """The generator needs a model, and none has been trained for the preset."""
 
 
-def how_to_train(preset: Preset, generator: str) -> str:
-    if preset.melody is not None:
-        return f"Make one with: livecomp train PRESET --generator {generator}"
+def _how_to_get_the_melody(preset: Preset, then: str) -> str:
+    """`then` is a command, in which {} stands for the new preset's file."""
     score = shlex.quote(SOURCES[preset.name]) + " --part haegeum" if preset.name in SOURCES else "SCORE"
     file = shlex.quote(f"{preset.name}.json")
     lines = [
-        "Training needs the melody, which this preset does not hold. With its score, run:",
+        "needs the melody, which this preset does not hold. With its score, run:",
         f"  livecomp analyze {score} -o {file}",
-        f"  livecomp train {file} --generator {generator}",
+        f"  livecomp {then.format(file)}",
     ]
     if preset.name in SOURCES:
         lines.append("The score is in music_score/Jeongganbo_dataset.zip at github.com/MALerLab/SejongMusic.")
     return "\n".join(lines)
 
 
+def how_to_train(preset: Preset, generator: str) -> str:
+    if preset.melody is not None:
+        return f"Make one with: livecomp train PRESET --generator {generator}"
+    return "Training " + _how_to_get_the_melody(preset, f"train {{}} --generator {generator}")
+
+
+def _as_written(preset: Preset) -> Generator:
+    if preset.melody is None:
+        raise LivecompError("The generator source " + _how_to_get_the_melody(preset, "play {} --generator source"))
+    return AsWritten(preset, preset.melody)
+
+
+def _phrase(preset: Preset) -> Generator:
+    """It does without a network that is damaged, or was trained for another preset of this name."""
+    if path := find_model(preset.name, "mlp"):
+        with contextlib.suppress(LivecompError):
+            return Composer(preset, read_model(path, preset))
+    return Composer(preset)
+
+
+UNTRAINED: dict[GeneratorName, Callable[[Preset], Generator]] = {
+    "a": AlgorithmA,
+    "markov": markov,
+    "phrase": _phrase,
+    "source": _as_written,
+}
+TRAINED: dict[GeneratorName, Callable[[Preset, Model], Generator]] = {"b": AlgorithmB, "mlp": mlp}
+
+
+def takes_model(name: object, model: Model) -> bool:
+    return model.generator in TRAINED and model.generator == ("mlp" if name == "phrase" else name)
+
+
 def build(preset: Preset, name: GeneratorName, model: Model | None = None) -> Generator:
+    if name == "phrase" and model:
+        return Composer(preset, model)
     if name in UNTRAINED:
         return UNTRAINED[name](preset)
     if model is None:

@@ -53,6 +53,7 @@ class Steering:
     """
 
     keeps_meter = True
+    holds_last_note = True
     hears_nodes = False
 
     def __init__(self, preset: Preset, chain: Chain, taste: Taste) -> None:

@@ -12,6 +12,7 @@ from livecomp.music.time import JEONGGAN
 
 _HEARD = 96
 _PENDING = 32
+_PHRASES = 96
 
 
 def piece_of(view: View) -> Piece:
@@ -25,6 +26,7 @@ def piece_of(view: View) -> Piece:
         cycles=[cycle.nodes for cycle in preset.cycles],
         width=matrix.width,
         blocks=matrix.blocks,
+        has_melody=preset.melody is not None,
         given_model=view.given_model,
     )
 
@@ -37,6 +39,8 @@ class Observer:
         self._column = self._gak = self._jeonggan = 1
         self._message = self._error = ""
         self._told = 0
+        self._form: dict[int, str] = {}  # the phrases' names, by their numbers
+        self._phrase: int | None = None
 
     def note(self, events: Sequence[Event], view: View) -> bool:
         """True if any of them shows."""
@@ -47,6 +51,7 @@ class Observer:
                     continue
                 case Step():
                     self._hear(event)
+                    self._follow_form(event)
                 case Beat():
                     self._gak, self._jeonggan = event.gak, event.jeonggan
                 case Problem():
@@ -71,6 +76,14 @@ class Observer:
             self._heard.clear()
         self._heard.append(Heard(place, step.length / JEONGGAN, step.pitch, list(bits(step.cycles))))
 
+    def _follow_form(self, step: Step) -> None:
+        """Under the lock, earlier phrases sound again. Otherwise a lower number means that a new pass has begun."""
+        phrase = step.phrase
+        if not step.is_locked:
+            self._form = {number: name for number, name in self._form.items() if 0 < phrase.number - number < _PHRASES}
+            self._form |= {phrase.number: phrase.name} if phrase.name else {}
+        self._phrase = phrase.number if self._form.get(phrase.number) == phrase.name else None
+
     def state(self, view: View, connections: Connections) -> State:
         feed = view.feed
         near = enumerate((*view.last_streamed, *feed.next_streamed), feed.column - len(view.last_streamed))
@@ -86,6 +99,9 @@ class Observer:
             muted=list(bits(feed.muted)),
             held=list(bits(feed.held)),
             loop=feed.loop_columns,
+            locked=view.locked,
+            form=list(self._form.values()),
+            phrase=next((at for at, number in enumerate(self._form) if number == self._phrase), None),
             scene=view.scene,
             pending=[change.in_words for change in view.pending[:_PENDING]],
             coming_muted=list(bits(coming_muted)),

@@ -26,6 +26,7 @@ class Piece(Message, frozen=True, kw_only=True):
     cycles: list[tuple[int, ...]]
     width: int
     blocks: tuple[tuple[Block, ...], ...]
+    has_melody: bool
     given_model: GeneratorName | None  # the generator whose model came from --model
 
 
@@ -63,6 +64,9 @@ class State(Message, frozen=True, kw_only=True):
     muted: list[int]
     held: list[int]
     loop: tuple[int, int] | None
+    locked: int  # gak
+    form: list[str]  # the names of the pass's latest phrases
+    phrase: int | None  # which of those is sounding
     scene: str
     pending: list[str]  # the changes that wait, in words
     # As they will be once those have landed.

@@ -14,6 +14,7 @@ class Greeter:
     def __init__(self) -> None:
         self._sounding = midi.Sounding()
         self._note_offs: set[bytes] = set()  # for every key used so far
+        self._swelled: set[int] = set()  # the channels that have had CC 11
         self.clock_is_running = False
         self._unstarted: set[str] = set()  # listeners that have yet to be told where the clock is
 
@@ -27,10 +28,11 @@ class Greeter:
         if were_cut_off:  # Any note may be hanging in them, and a follower may be running in the wrong place.
             messages += sorted(self._note_offs)
             messages += (midi.bend(channel, 0) for channel in sorted(view.bent_channels))
+            messages += (midi.expression(channel, midi.FULL) for channel in sorted(self._swelled))
             messages += [midi.STOP] if self.clock_is_running else []
         if self.clock_is_running:
             self._unstarted.update(listeners)
-        return messages + view.synth_setup + self._sounding.bends()
+        return messages + view.synth_setup + self._sounding.wheels()
 
     def follow(self, events: Sequence[Midi], view: View) -> tuple[list[bytes], tuple[str, ...]]:
         """Take note of messages that are about to go out. Returns any that must go before them, and to whom."""
@@ -39,6 +41,8 @@ class Greeter:
             self._sounding.note(event.data)
             if midi.is_note_on(event.data):
                 self._note_offs.add(midi.ending_of(event.data))
+            elif midi.is_swell(event.data):
+                self._swelled.add(midi.channel_of(event.data))
             elif event.data in (midi.START, midi.CONTINUE, midi.STOP):
                 self.clock_is_running = event.data != midi.STOP
                 self._unstarted.clear()

@@ -10,6 +10,7 @@ from functools import lru_cache
 PULSES = 24  # MIDI clock pulses to a jeonggan
 SONG_POSITIONS = 2**14  # how many sixteenths Song Position can count
 BEND_RANGE = 2  # semitones each way
+EXPRESSION, FULL = 11, 127  # the controller that a swell moves, and where it rests
 DRUM_CHANNEL = 9
 # General MIDI's congas stand in for the janggu: its low head, and its high head struck and tapped.
 LOW_HEAD, HIGH_HEAD, TAP = 64, 63, 62
@@ -43,6 +44,10 @@ def control(channel: int, number: int, value: int) -> bytes:
     return bytes((_CONTROL | channel, number, value))
 
 
+def expression(channel: int, level: int) -> bytes:
+    return control(channel, EXPRESSION, level)
+
+
 def program(channel: int, number: int) -> bytes:
     return bytes((_PROGRAM | channel, number))
 
@@ -73,6 +78,10 @@ def is_note_on(data: bytes) -> bool:
 
 def is_note_off(data: bytes) -> bool:
     return data[0] & _KIND == _NOTE_OFF
+
+
+def is_swell(data: bytes) -> bool:
+    return data[0] & _KIND == _CONTROL and data[1] == EXPRESSION
 
 
 def is_system(data: bytes) -> bool:
@@ -115,15 +124,16 @@ def in_range(pitch: int) -> int:
     return pitch
 
 
-_CENTRED = tuple(bend(channel, 0) for channel in range(16))
+# Where each channel's bend rests, and then each channel's swell.
+_AT_REST = (*(bend(channel, 0) for channel in range(16)), *(expression(channel, FULL) for channel in range(16)))
 
 
 class Sounding:
-    """The notes that are down, and the bends that are off centre, after the messages noted so far."""
+    """The notes that are down, and the bends and swells that are not at rest, after the messages noted so far."""
 
     def __init__(self) -> None:
         self._down: set[tuple[int, int]] = set()
-        self._bends = list(_CENTRED)  # each channel's latest
+        self._latest = list(_AT_REST)
 
     def note(self, data: bytes) -> bool:
         """Take note of a message. False if it would change nothing, like a second note-off."""
@@ -136,24 +146,25 @@ class Sounding:
             if (channel, data[1]) not in self._down:
                 return False
             self._down.remove((channel, data[1]))
-        elif kind == _BEND:
-            if self._bends[channel] == data:
+        elif kind == _BEND or is_swell(data):
+            slot = channel if kind == _BEND else 16 + channel
+            if self._latest[slot] == data:
                 return False
-            self._bends[channel] = data
+            self._latest[slot] = data
         return True
 
-    def bends(self) -> list[bytes]:
-        """The messages that put a centred synth's wheels where they are."""
-        return [latest for centred, latest in zip(_CENTRED, self._bends, strict=True) if latest != centred]
+    def wheels(self) -> list[bytes]:
+        """The messages that put a fresh synth's bends and swells where they are."""
+        return [latest for at_rest, latest in zip(_AT_REST, self._latest, strict=True) if latest != at_rest]
 
     def endings(self) -> list[bytes]:
-        """The messages that would leave all silent and centred."""
+        """The messages that would leave all silent and at rest."""
         offs = [note_off(channel, pitch) for channel, pitch in sorted(self._down)]
-        return offs + [_CENTRED[channel_of(data)] for data in self.bends()]
+        return offs + [at_rest for at_rest, latest in zip(_AT_REST, self._latest, strict=True) if latest != at_rest]
 
     def release(self) -> list[bytes]:
         """The endings, taken as sent."""
         endings = self.endings()
         self._down.clear()
-        self._bends = list(_CENTRED)
+        self._latest = list(_AT_REST)
         return endings

@@ -6,7 +6,7 @@ from functools import partial
 
 from livecomp.control.commands import Command, HoldCycle, Panic, SaveScene, Stop, SwitchCycle
 from livecomp.control.parsing import PREFIX
-from livecomp.engine.events import Applied, Beat, Changed, Event, Problem, Queued, Step, Stroke, Waiting
+from livecomp.engine.events import Applied, Beat, Changed, Event, InPhrase, Problem, Queued, Step, Stroke, Waiting
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable
 from livecomp.osc.echoes import Echoes
@@ -19,7 +19,7 @@ from livecomp.system.time import WallClock
 MAX_SUBSCRIBERS = 16
 MAX_COLUMN_CYCLES = 190  # keeps /column under the 1,000 bytes that older Pd reads
 _STALE_SECONDS = 2.5 * STALE  # Music that a stall has held back for longer is not sent.
-NAMES = ("note", "column", "beat", "stroke", "error", "matrix/queued", "pending", "scene/saved")
+NAMES = ("note", "column", "phrase", "beat", "stroke", "error", "matrix/queued", "pending", "scene/saved")
 
 
 def feedback(command: Command) -> Iterator[bytes]:
@@ -48,6 +48,7 @@ class OscOutput:
         self.echoes, self.lead = echoes, ahead + LEAD
         self._fixed = len(targets)  # The listeners after so many are subscribers.
         self.listeners = list(targets)
+        self._phrase = (0, "")
         self._last_music = self._last_news = 0.0  # when the latest of each is due
 
     def subscribe(self, address: Address) -> None:
@@ -71,6 +72,7 @@ class OscOutput:
             if type(event) is Step:
                 cells = [event.cycles >> row & 1 for row in range(min(event.height, MAX_COLUMN_CYCLES))]
                 columns.append(build("column", (event.column, *cells)))
+                columns += self._announce(event.phrase)
                 if event.pitch is not None:
                     note = (event.pitch, event.velocity, event.milliseconds, event.column, event.node)
                     music.insert(0, build("note", note))
@@ -95,6 +97,11 @@ class OscOutput:
             self._last_news = max(self._last_news, when)
             cues += self._cue(self._last_news, news, is_exact=False)
         return cues
+
+    def _announce(self, phrase: InPhrase) -> list[bytes]:
+        """As it begins, and again if a command makes another of it."""
+        before, self._phrase = self._phrase, (phrase.number, phrase.name)
+        return [build("phrase", (phrase.name.replace("′", "'"),))] if phrase.name and self._phrase != before else []
 
     def _feedback(self, command: Command, when: float, was_pending: bool) -> list[bytes]:
         if isinstance(command, SaveScene):  # Under its own address, an echo would save again.

@@ -1,19 +1,23 @@
 """The preset file, as docs/formats.md describes it."""
 
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import msgspec
 
 from livecomp.errors import LivecompError, quoted
+from livecomp.music.form import Rhythm
 from livecomp.music.overlap import Matrix, bits, mask_of
-from livecomp.music.time import parse_fraction
-from livecomp.preset.model import Cycle, Node, Preset
+from livecomp.music.time import Ticks, is_exact, parse_fraction, to_jeonggan, to_ticks
+from livecomp.preset.figures import GakFigures
+from livecomp.preset.model import Cycle, Node, Preset, with_figures_counted
 from livecomp.preset.validation import inconsistency
 from livecomp.storage import documents
 from livecomp.storage.files import read_text, write_atomically
 
-VERSION = 1
+VERSION = 2  # Version 1 lacks the three fields of figures by gak.
 
 
 class _Node(msgspec.Struct):
@@ -38,6 +42,18 @@ class _Kind(msgspec.Struct):
     count: int
 
 
+class _Rhythm(msgspec.Struct):
+    start: str
+    lengths: str
+    count: int
+
+
+class _Gak(msgspec.Struct):
+    meter: int
+    returns: float
+    close: str
+
+
 class _File(msgspec.Struct, omit_defaults=True):
     name: str
     title: str
@@ -55,6 +71,9 @@ class _File(msgspec.Struct, omit_defaults=True):
     merges: list[str]
     overlap: list[list[tuple[int, int]]]
     column_kinds: list[_Kind]
+    gak: _Gak | None = None
+    gak_places: list[dict[str, int]] = []
+    gak_rhythms: list[_Rhythm] = []
     melody: tuple[int, ...] | None = None
 
 
@@ -78,6 +97,7 @@ def write_preset(preset: Preset, path: Path, make_folder: bool = False) -> None:
             _Kind([row + 1 for row in bits(column)], node, count)
             for (column, node), count in preset.column_kinds.items()
         ],
+        **(_fields_of(preset.by_gak) if preset.by_gak else {}),
     )
     write_atomically(path, documents.dump("preset", VERSION, body), make_folder)
 
@@ -91,7 +111,7 @@ def read_preset(path: Path) -> Preset:
         problem = str(error)
     if problem:
         raise LivecompError(f"{path} is inconsistent: {problem}. Make it again with `livecomp analyze`.")
-    return preset
+    return with_figures_counted(preset)
 
 
 def _spelt(starts: dict[Fraction, int]) -> dict[str, int]:
@@ -103,6 +123,38 @@ def _fraction(text: str) -> Fraction:
     if value is None:
         raise LivecompError(f'{quoted(text)} is no fraction such as "5/3"')
     return value
+
+
+def _ticks(text: str) -> Ticks:
+    if not is_exact(value := _fraction(text)):
+        raise LivecompError(f"{quoted(text)} divides the jeonggan too finely")
+    return to_ticks(value)
+
+
+def _fields_of(figures: GakFigures) -> dict[str, Any]:
+    spelt = cache(lambda ticks: str(to_jeonggan(ticks)))
+    return {
+        "gak": _Gak(figures.meter, figures.returns, spelt(figures.close)),
+        "gak_places": [{spelt(place): count for place, count in places.items()} for places in figures.places],
+        "gak_rhythms": [
+            _Rhythm(spelt(start), " ".join(map(spelt, lengths)), count)
+            for (start, lengths), count in figures.rhythms.items()
+        ],
+    }
+
+
+def _figures(body: _File) -> GakFigures | None:
+    if body.gak is None:
+        return None
+    ticks = cache(_ticks)
+    rhythms = {Rhythm(ticks(r.start), tuple(map(ticks, r.lengths.split()))): r.count for r in body.gak_rhythms}
+    return GakFigures(
+        meter=body.gak.meter,
+        places=tuple(dict(sorted((ticks(at), count) for at, count in places.items())) for places in body.gak_places),
+        rhythms=dict(sorted(rhythms.items())),
+        returns=body.gak.returns,
+        close=ticks(body.gak.close),
+    )
 
 
 def _preset(body: _File) -> Preset:
@@ -127,4 +179,5 @@ def _preset(body: _File) -> Preset:
         merges=tuple(map(_fraction, body.merges)),
         matrix=Matrix.from_spans(body.overlap, body.notes),
         column_kinds={(mask_of(c - 1 for c in k.cycles), k.node): k.count for k in body.column_kinds},
+        by_gak=_figures(body),
     )

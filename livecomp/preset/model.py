@@ -1,11 +1,12 @@
 """A preset in memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
 from livecomp.music.overlap import Column, Matrix, mask_of
 from livecomp.music.time import JEONGGAN, Ticks, to_ticks
+from livecomp.preset.figures import GakFigures, count_by_gak
 
 MAX_NODES = 400
 MAX_SCALE = 64
@@ -52,6 +53,7 @@ class Preset:
     # How often each non-empty column of the integer matrix occurs, by (its cycles, its node).
     column_kinds: dict[tuple[Column, int], int]
     melody: tuple[int, ...] | None
+    by_gak: GakFigures | None = None  # A file of version 1 without its melody has none.
 
     @cached_property
     def gak(self) -> Ticks:
@@ -75,6 +77,12 @@ class Preset:
                 rows[node].append(row)
         return tuple(map(mask_of, rows))
 
+    @cached_property
+    def final(self) -> int:
+        """The source's last node, which is the one that sounds more often than it is followed."""
+        unfollowed = [node.count - sum(node.following.values()) for node in self.nodes]
+        return unfollowed.index(max(unfollowed))
+
     @property
     def advice(self) -> str:
         """Why the preset plays from the pool alone, and what to try; empty if it does not."""
@@ -86,3 +94,11 @@ class Preset:
                 "node pool alone. Analyse it with a lower --scale, or try a longer melody."
             )
         return ""
+
+
+def with_figures_counted(preset: Preset) -> Preset:
+    """From its melody, if it has one. Figures for another meter than its own, which a user has edited, are dropped."""
+    if preset.melody is not None:
+        figures = count_by_gak(preset.melody, preset.lengths, preset.meter, to_ticks(preset.start))
+        return replace(preset, by_gak=figures)
+    return replace(preset, by_gak=None) if preset.by_gak and preset.by_gak.meter != preset.meter else preset

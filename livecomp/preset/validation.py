@@ -8,13 +8,13 @@ from livecomp.errors import LivecompError
 from livecomp.music.jangdan import parse_jangdan
 from livecomp.music.limits import MAX_LENGTH, MAX_METER, MAX_NOTES
 from livecomp.music.overlap import overlap
-from livecomp.music.time import MAX_TEMPO, MIN_TEMPO, is_exact
+from livecomp.music.time import JEONGGAN, MAX_TEMPO, MIN_TEMPO, is_exact
 from livecomp.preset.model import MAX_NODES, MAX_SCALE, Preset
 
 
 def inconsistency(preset: Preset) -> str | None:
     """The first thing that is wrong. Each check may assume that the ones before it passed."""
-    for checks in (_settings, _nodes, _cycles, _matrix):
+    for checks in (_settings, _nodes, _cycles, _matrix, _figures):
         for problem in checks(preset):
             return problem
     return None
@@ -92,3 +92,20 @@ def _matrix(preset: Preset) -> Iterator[str]:
             yield "its melody does not have the counts of its nodes"
         if overlap(preset.melody, [cycle.nodes for cycle in preset.cycles], preset.scale) != matrix:
             yield "its overlap matrix is not that of its melody"
+
+
+def _figures(preset: Preset) -> Iterator[str]:
+    if (figures := preset.by_gak) is None:
+        return
+    gak = figures.meter * JEONGGAN
+    if not 1 <= figures.meter <= MAX_METER or figures.close >= gak or not 0 <= figures.returns <= 1:
+        yield "its `gak` needs a meter, a close within that, and returns from 0 to 1"
+    if tuple(sum(places.values()) for places in figures.places) != preset.pool:
+        yield "its `gak_places` do not add up to the counts of its nodes"
+    if any(place >= gak or count < 1 for places in figures.places for place, count in places.items()):
+        yield "its `gak_places` have a place beyond the gak, or a count below 1"
+    for (start, lengths), count in figures.rhythms.items():
+        if not lengths or start + sum(lengths[:-1]) >= gak or not 1 <= count <= preset.matrix.width:
+            yield "one of its `gak_rhythms` is empty, has a note that begins beyond the gak, or has a wrong count"
+    if not {length for rhythm in figures.rhythms for length in rhythm.lengths} <= set(preset.lengths):
+        yield "one of its `gak_rhythms` has a length that no node has"

@@ -67,7 +67,7 @@ class Conductor:
         self._started = False  # Until the first play, the clock stands at position 0.
         self._timer: Timer | None = None
         self._wake: float | None = None  # when the timer is due
-        self._running_errands = False
+        self._running_errands = self._thinking = False
 
     # Wiring
 
@@ -244,9 +244,19 @@ class Conductor:
         self.notify(f"Stalled for {late:.2f} s; back on the grid.")
 
     def _look_ahead(self) -> None:
+        if self._engine.is_thinking and not self._thinking:
+            self._thinking = True
+            self.clock.call_at(self.clock.now() + LEAD, self._think)  # once the note just committed is out
         if not self._running_errands and (errands := self._engine.errands_for_later()):
             self._running_errands = True
             run_errands(errands, self.clock, self._errands_done)
+
+    def _think(self) -> None:
+        """In slices, between which every timer and every command has its turn."""
+        self._engine.think()
+        self._thinking = self._engine.is_thinking
+        if self._thinking:
+            self.clock.call_at(self.clock.now(), self._think)
 
     def _errands_done(self, _error: Exception | None) -> None:
         """A failure is left for the engine to meet, and to report, if it comes to need the thing."""

@@ -1,5 +1,6 @@
 """Driving the engine with no real clock: time jumps straight to whatever is due next."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -28,9 +29,12 @@ def run_offline(engine: Engine, commands: Sequence[Timed] = ()) -> Iterator[list
             yield engine.apply(command, at)
         except LivecompError as error:
             raise LivecompError(f"{written_at}: {error}") from None
-    is_streaming = engine.view().feed.source == "stream"
+    feed = engine.view().feed
+    is_streaming = feed.source == "stream"
+    # A lock that is never let go lasts as long as a loop's pass: as many notes as the matrix has columns.
+    notes_left = feed.matrix.width if engine.is_endless else math.inf
     while (due := engine.next_due()) is not None:
-        if is_streaming and engine.starved and due == engine.next_onset:
+        if due == engine.next_onset and ((notes_left := notes_left - 1) < 0 or (is_streaming and engine.starved)):
             yield engine.apply(End(), due)
         else:
             yield engine.advance(due)

@@ -26,6 +26,7 @@ from livecomp.screen import menus
 from livecomp.screen.bars import Footer, Header
 from livecomp.screen.canvas import GOLD, GROUND, PANEL, SOFT, Canvas
 from livecomp.screen.dialogs import Help, Picker
+from livecomp.screen.form_bar import FormBar
 from livecomp.screen.keymap import keys_meant
 from livecomp.screen.keys import ACTIONS, ALWAYS
 from livecomp.screen.matrix_view import MatrixView
@@ -71,9 +72,12 @@ class Stage(App[None]):
         super().__init__()
         self.model, self._send = model, send
         self._ageing: asyncio.TimerHandle | None = None
+        self._laid_out = self._layout()
         self._taps: list[float] = []
         self._quit_timer: asyncio.TimerHandle | None = None  # runs while a second q would quit
-        self._canvases: list[Canvas] = [kind(model) for kind in (Header, Overview, MatrixView, NotesView, Footer)]
+        self._canvases: list[Canvas] = [
+            kind(model) for kind in (Header, Overview, MatrixView, FormBar, NotesView, Footer)
+        ]
 
     def compose(self) -> ComposeResult:
         yield from self._canvases
@@ -110,23 +114,29 @@ class Stage(App[None]):
     def on_resize(self, event: events.Resize) -> None:
         self._share_height(event.size.height)
 
+    def _layout(self) -> tuple[int, bool]:
+        return len(self.model.piece.cycles), self.model.shows_form
+
     def _share_height(self, height: int) -> None:
         """The matrix gets a whole number of lines for each row, and the notes get what is left."""
+        self._laid_out = self._layout()
         overview, rows = (2 if height < 40 else 4), max(len(self.model.piece.cycles), 1)
-        room = height - 5 - overview
+        form = 1 if self.model.shows_form else 0
+        room = height - 5 - overview - form
         # The notes give way to a single gak if that lets every row show.
         matrix = room - 1 - (2 if room - 6 < rows <= room - 3 else max(room * 3 // 11, 5))
         matrix -= matrix % rows if rows <= matrix else 0
         self._canvases[1].styles.height = overview
-        self._canvases[3].styles.height = max(room - matrix - 1, 0)
+        self._canvases[3].styles.height = form
+        self._canvases[4].styles.height = max(room - matrix - 1, 0)
 
     def take(self, messages: Sequence[ToScreen]) -> None:
-        rows, told = len(self.model.piece.cycles), self.model.state.told
+        told = self.model.state.told
         for message in messages:
             self.model.take(message)
         if told != self.model.state.told:
             self._age_news()
-        if rows != len(self.model.piece.cycles):
+        if self._laid_out != self._layout():
             self._share_height(self.size.height)
         self._redraw()
 
@@ -185,6 +195,8 @@ class Stage(App[None]):
         piece = self.model.piece
         ready = (*UNTRAINED, piece.given_model, self.model.settings.generator)
         usable = [name for name in GENERATORS if name in ready or find_model(piece.name, name)]
+        if not piece.has_melody:
+            usable.remove("source")
         self._set(Settings.generator, _after(self.model.settings.generator, usable))
 
     def action_next_source(self) -> None:
@@ -243,6 +255,21 @@ class Stage(App[None]):
             self._ask(commands.Loop(*sorted((model.loop_from, here))))
             model.loop_from = None
             self._tell("")
+
+    def action_lock(self) -> None:
+        self._lock(0 if self.model.state.locked else self.model.gak_to_lock)
+
+    def action_lock_length(self) -> None:
+        model = self.model
+        model.gak_to_lock = _after(model.state.locked or model.gak_to_lock, (1, 2, 4))
+        if model.state.locked:
+            self._lock(model.gak_to_lock)
+        else:
+            self._tell(f"The lock will keep {model.gak_to_lock} gak.")
+
+    def _lock(self, gak: int) -> None:
+        self.model.expect(locked=gak)
+        self._ask(commands.LockGak(gak))
 
     def action_seed(self) -> None:
         self._ask(SetValue(Settings.seed, fresh_seed()))

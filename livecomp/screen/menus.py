@@ -59,6 +59,7 @@ def targets(model: Model) -> Menu:
     names = [f"cycle/{cycle}", f"hold/{cycle}", *KNOBS, "play", "stop", "panic", *SWITCHES]
     names += (shlex.join(("scene", name)) for name in known_scenes())
     names += (shlex.join(("preset", name)) for name in known_presets())
+    names += ("lock/1", "lock/2", "lock/4")
     names += ("scene $", "cancel", "seek 1", "loop", "matrix/undo", *(f"matrix/source {source}" for source in SOURCES))
     if model.state.loop:
         names.append("loop {} {}".format(*model.state.loop))

@@ -19,6 +19,7 @@ class Model:
     selected: int = 0  # row
     cursor: int | None = None  # column, while drawing
     loop_from: int | None = None
+    gak_to_lock: int = 2
     note: str = ""  # the screen's own message, shown until the engine has a new one
     is_news: bool = True  # whether the engine's last message or error is still recent
     dismissed: str = ""  # the error that the performer has put away
@@ -50,6 +51,10 @@ class Model:
     @property
     def changes_wait(self) -> bool:
         return self.state.playing and self.settings.quantize != "now"
+
+    @property
+    def shows_form(self) -> bool:
+        return self.settings.generator == "phrase" or self.state.locked > 0
 
     @property
     def matrix(self) -> Matrix:

@@ -15,7 +15,7 @@ from livecomp.sound.timbres import RATE, TABLE, Samples, drum_hit, hertz, wave_t
 
 __all__ = ["RATE", "Synth"]
 
-_GLIDE = 0.006 * RATE  # a bend is reached smoothly, with this time constant
+_GLIDE = 0.006 * RATE  # a bend or a swell is reached smoothly, with this time constant
 _MAX_SOUNDS = 24
 
 _decode = lru_cache(maxsize=4096)(mido.Message.from_bytes)
@@ -29,7 +29,8 @@ class _Sound(Protocol):
 
 
 class _Tone:
-    def __init__(self, pitch: int, velocity: int, cents: float, plucked: bool) -> None:
+    def __init__(self, pitch: int, velocity: int, cents: float, gain: float, plucked: bool) -> None:
+        self._gain = self._gain_reached = gain
         self._cents = self._reached = cents
         self._pitch, self._plucked = pitch, plucked
         self._level = (0.42 if plucked else 0.36) * (velocity / 127) ** 1.5
@@ -39,6 +40,9 @@ class _Tone:
 
     def bend(self, cents: float) -> None:
         self._cents = cents
+
+    def swell(self, gain: float) -> None:
+        self._gain = gain
 
     def release(self) -> None:
         self._released = self._age
@@ -74,7 +78,12 @@ class _Tone:
             wave *= np.exp((frames + (self._age - self._released)) / -ring)
             self.done = self._age + count - self._released > 10 * ring
         self._age += count
-        wave *= self._level
+        if abs(self._gain - self._gain_reached) < 1e-4:
+            wave *= self._level * self._gain
+        else:
+            gains = self._gain + (self._gain_reached - self._gain) * np.exp(frames / -_GLIDE)
+            wave *= self._level * gains
+            self._gain_reached = gains[-1]
         return wave
 
 
@@ -100,6 +109,7 @@ class Synth:
         self._sounds: list[_Sound] = []
         self._down: dict[tuple[int, int], _Tone] = {}  # by channel and key
         self._bends = [0.0] * 16  # in cents
+        self._gains = [1.0] * 16
 
     def cue(self, frame: int, data: bytes) -> None:
         self._cues.append((frame, _decode(data)))
@@ -117,12 +127,16 @@ class Synth:
             self._release(cue.channel, cue.note)
         elif cue.type == "pitchwheel":
             self._bend(cue.channel, cents=cue.pitch * 100 * midi.BEND_RANGE / -mido.MIN_PITCHWHEEL)
+        elif cue.type == "control_change" and cue.control == midi.EXPRESSION:
+            self._swell(cue.channel, gain=(cue.value / midi.FULL) ** 2)  # General MIDI's curve
 
     def _strike(self, channel: int, key: int, velocity: int) -> None:
         if channel == midi.DRUM_CHANNEL:
             self._sounds.append(_Hit(key, velocity))
         else:
-            self._down[channel, key] = _Tone(key, velocity, cents=self._bends[channel], plucked=self._plucked)
+            self._down[channel, key] = _Tone(
+                key, velocity, self._bends[channel], self._gains[channel], plucked=self._plucked
+            )
             self._sounds.append(self._down[channel, key])
 
     def _release(self, channel: int, key: int) -> None:
@@ -134,6 +148,12 @@ class Synth:
         for (its_channel, _), tone in self._down.items():
             if its_channel == channel:
                 tone.bend(cents)
+
+    def _swell(self, channel: int, gain: float) -> None:
+        self._gains[channel] = gain
+        for (its_channel, _), tone in self._down.items():
+            if its_channel == channel:
+                tone.swell(gain)
 
     def render(self, count: int) -> NDArray[np.float32]:
         """The next samples, within ±1. Each cue takes effect on its own frame, or at once if that is past."""

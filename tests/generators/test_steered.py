@@ -5,6 +5,8 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+from dataclasses import astuple
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -25,7 +27,8 @@ def test_the_measures_on_a_case_worked_by_hand():
     nodes = [0, 1, 2, 3, 0, 1, 2, 3, 3]
     times = [(n * JEONGGAN + (n > 5) * JEONGGAN // 2, JEONGGAN) for n in range(9)]
     found = measure(square, nodes, times, [1] * 6 + [0] * 3)
-    assert found == Measures(6 / 9, 7 / 8, 6 / 9, 1 / 2, pytest.approx(3 / 9 - 1 / 4))
+    assert astuple(found)[:5] == (6 / 9, 7 / 8, 6 / 9, 1 / 2, pytest.approx(3 / 9 - 1 / 4))
+    assert (found.in_the_gak, found.gak_rhythm, found.returns, found.final) == (6 / 8, 1 / 2, 0, 1)
 
 
 def assert_the_musical_targets(preset, generator, copied):
@@ -35,7 +38,7 @@ def assert_the_musical_targets(preset, generator, copied):
     assert found.fidelity >= 0.97
     assert found.pool_distance <= 0.12
     assert found.copied <= copied
-    assert measure_generator(preset, generator, range(6), "columns").fidelity >= 0.90
+    assert measure_generator(preset, generator, range(6), matrix="columns").fidelity >= 0.90
 
 
 @pytest.mark.parametrize("generator", STEERED)

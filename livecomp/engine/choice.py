@@ -1,0 +1,50 @@
+"""A note of the line that has been chosen."""
+
+from fractions import Fraction
+
+import msgspec
+
+from livecomp.engine.events import InPhrase
+from livecomp.engine.saved import Count, Saved, SavedColumn, load_column, load_length, load_node, save_column
+from livecomp.music.overlap import Column
+from livecomp.music.time import Ticks, to_jeonggan, to_ticks
+from livecomp.preset.model import Preset
+
+
+class SavedChoice(Saved, frozen=True, array_like=True):
+    node: Count
+    length: Fraction
+    cycles: SavedColumn
+    column: Count
+    index: Count
+    phrase: tuple[Fraction, Fraction, str, Count]
+
+
+class Choice(msgspec.Struct, frozen=True, gc=False):
+    """Its fields are as in `Step`, but that the column counts from 0."""
+
+    node: int
+    length: Ticks
+    cycles: Column
+    column: int
+    index: int
+    phrase: InPhrase
+
+    def save(self) -> SavedChoice:
+        into, length, name, number = msgspec.structs.astuple(self.phrase)
+        phrase = (to_jeonggan(into), to_jeonggan(length), name, number)
+        return SavedChoice(
+            self.node, to_jeonggan(self.length), save_column(self.cycles), self.column, self.index, phrase
+        )
+
+    @staticmethod
+    def load(saved: SavedChoice, preset: Preset) -> "Choice":
+        into, length, name, number = saved.phrase
+        return Choice(
+            node=load_node(saved.node, len(preset.nodes)),
+            length=load_length(saved.length),
+            cycles=load_column(saved.cycles, len(preset.cycles)),
+            column=saved.column,
+            index=saved.index,
+            phrase=InPhrase(to_ticks(into), load_length(length), name, number),
+        )

@@ -1,0 +1,65 @@
+"""Dynamics and breath. They are livecomp's own reading, and change neither a note's node nor its onset.
+
+The figures are for `--expression 1`, and shrink with it.
+"""
+
+import math
+from collections.abc import Iterator
+
+from livecomp.engine.events import InPhrase, Midi, Step
+from livecomp.music import midi
+from livecomp.music.time import GRAIN, JEONGGAN, Ticks
+
+# As shares of the velocity.
+_ON_THE_GAK_LINE, _ON_A_GROUP, _OFF_THE_BEAT = 0.2, 0.1, -0.12
+_ARCH_FOOT, _ARCH_TOP = -0.16, 0.1
+_ARCH_PEAKS_AT = 0.6  # of the phrase
+_BREATH = JEONGGAN // 3  # but no more than a third of the note
+
+# How far below full CC 11 a long note begins and ends. A phrase's last note dies away further.
+_SWELL_FROM, _SWELL_TO, _LAST_SWELL_TO = 30, 12, 44
+_SWELL_PEAKS_AT = 0.5
+_FULL_SWELL = 2 * JEONGGAN  # A shorter note swells less, and one under a jeonggan not at all.
+_SWELL_POINTS = 48
+
+
+def _arch(share: float, peak: float) -> float:
+    """From 0 up to 1 at the peak, and down again."""
+    return math.sin(math.pi / 2 * (share / peak if share < peak else (1 - share) / (1 - peak)))
+
+
+def _stress(place: Ticks, meter: int) -> float:
+    """The beats of a gak fall into groups of three, or else of two, or else into no groups."""
+    beat, within = divmod(place % (meter * JEONGGAN), JEONGGAN)
+    if within:
+        return _OFF_THE_BEAT
+    if beat == 0:
+        return _ON_THE_GAK_LINE
+    group = next(size for size in (3, 2, meter) if meter % size == 0)
+    return _ON_A_GROUP if beat % group == 0 else 0
+
+
+def velocity(base: int, amount: float, place: Ticks, meter: int, phrase: InPhrase) -> int:
+    arch = _ARCH_FOOT + (_ARCH_TOP - _ARCH_FOOT) * _arch(min(phrase.into / phrase.length, 1), _ARCH_PEAKS_AT)
+    return min(max(round(base * (1 + amount * (_stress(place, meter) + arch))), 1), 127)
+
+
+def gate(length: Ticks, amount: float, phrase: InPhrase) -> Ticks:
+    """How long a note is held: its whole length, but for a breath after the last of a phrase."""
+    if not phrase.ends_with(length):
+        return length
+    return length - round(amount * (min(_BREATH, length // 3) // GRAIN)) * GRAIN
+
+
+def swell(step: Step, amount: float, channel: int) -> Iterator[Midi]:
+    """CC 11 over a long note. It is back at its full value when the next one begins."""
+    if step.length < JEONGGAN:
+        return
+    depth, grains, level = amount * min(step.length / _FULL_SWELL, 1), step.gate // GRAIN, midi.FULL
+    ending = _LAST_SWELL_TO if step.phrase.ends_with(step.length) else _SWELL_TO
+    for point in range(_SWELL_POINTS):
+        share = point / _SWELL_POINTS
+        below = (_SWELL_FROM if share < _SWELL_PEAKS_AT else ending) * (1 - _arch(share, _SWELL_PEAKS_AT))
+        if level != (level := midi.FULL - round(depth * below)):
+            yield Midi(step.at + int(share * grains) * GRAIN, midi.expression(channel, level))
+    yield Midi(step.at + step.length, midi.expression(channel, midi.FULL))

@@ -1,0 +1,156 @@
+"""`/lock`: the last few gak, played again and again."""
+
+from bisect import bisect_left
+from collections import deque
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import pairwise
+from typing import Annotated, NamedTuple, Self
+
+import msgspec
+from msgspec.structs import replace
+
+from livecomp.control.commands import MAX_LOCKED
+from livecomp.engine.choice import Choice, SavedChoice
+from livecomp.engine.saved import Saved, load_length
+from livecomp.music.time import NEVER, Ticks, round_up, to_jeonggan, to_ticks
+from livecomp.preset.model import Preset
+
+_Placed = tuple[Ticks, Choice]
+
+
+class SavedLock(Saved, frozen=True, kw_only=True):
+    wanted: Annotated[int, msgspec.Meta(ge=0, le=MAX_LOCKED)]
+    changes_at: Fraction | None
+    free_from: Fraction
+    recent: list[tuple[Fraction, SavedChoice]]
+    kept: list[tuple[Fraction, SavedChoice]]
+    span: Fraction
+
+
+class _Round(NamedTuple):
+    """Notes at the places where they first sounded, which all lie within `span` of each other."""
+
+    notes: tuple[_Placed, ...]
+    span: Ticks
+
+    def first_from(self, place: Ticks) -> _Placed:
+        first = self.notes[0][0]
+        onsets = [*(onset for onset, _ in self.notes), first + self.span]
+        shift = round_up(place - onsets[-2], self.span)
+        number = bisect_left(onsets, place - shift)
+        choice = self.notes[number][1]
+        return onsets[number] + shift, replace(choice, length=min(choice.length, onsets[number + 1] - onsets[number]))
+
+
+class Lock:
+    """Hears every note of the line, and says when one of them is to be played again.
+
+    Locking and letting go both take effect at a gak line, so the gak in which the performer locks is the last of
+    those that repeat. Until that line either can be taken back. All times here are places.
+    """
+
+    def __init__(self, gak: Ticks) -> None:
+        self._gak = gak
+        self.wanted = 0  # gak
+        self._changes_at = NEVER  # the gak line from which that holds, if it does not yet
+        self._round: _Round | None = None  # that is repeating
+        self._recent: deque[_Placed] = deque()
+        self._free_from: Ticks = 0  # No note can begin before this.
+
+    def ask(self, gak: int, now: Ticks, own_place: Ticks) -> None:
+        """`own_place` is where the line's own next note would begin."""
+        if gak == self.wanted:
+            return
+        self.wanted, self._free_from = gak, max(self._free_from, now)
+        if gak:
+            self._aim(own_place)
+        else:
+            self._changes_at = round_up(self._free_from, self._gak) if self._round else NEVER
+
+    def _aim(self, own_place: Ticks) -> None:
+        """At the end of the latest note's gak; or later, if not enough gak have been played."""
+        first, last = (self._recent[0][0], self._recent[-1][0]) if self._recent else (own_place, own_place)
+        if self._round and not self._recent:
+            first = last = self._round.first_from(self._free_from)[0]
+        self._changes_at = max(round_up(last + 1, self._gak), first - first % self._gak + self.wanted * self._gak)
+
+    def next_note(self, own_place: Ticks) -> tuple[Ticks, Choice | None]:
+        """Its place; and the note itself, unless the line is to choose it."""
+        place, choice = self._round.first_from(self._free_from) if self._round else (own_place, None)
+        if place < self._changes_at:
+            return place, choice and self.fitted(place, choice)
+        if not self.wanted:
+            return round_up(max(self._changes_at, self._free_from), self._gak), None
+        if coming := self._coming_round():
+            return coming.first_from(max(self._changes_at, self._free_from))
+        return place, choice
+
+    def fitted(self, place: Ticks, choice: Choice) -> Choice:
+        """The note, cut short if it would run into the first one after a change."""
+        end = self._changes_at
+        if not place < end < place + choice.length:
+            return choice
+        if self.wanted:
+            end = (self._coming_round() or _Round(((place, choice),), self.wanted * self._gak)).first_from(end)[0]
+        return replace(choice, length=min(choice.length, end - place))
+
+    def _coming_round(self) -> _Round | None:
+        span = self.wanted * self._gak
+        notes = tuple(note for note in self._recent if note[0] >= self._changes_at - span)
+        return _Round(notes, span) if notes else None
+
+    def hear(self, place: Ticks, choice: Choice) -> None:
+        """A note begins."""
+        if place >= self._changes_at:
+            self._round = self._coming_round() if self.wanted else None
+            if self.wanted and not self._round:  # Nothing had begun in those gak, so the lock takes the next.
+                self._changes_at = round_up(place + 1, self._gak)
+            else:
+                self._changes_at = NEVER
+        recent, self._free_from = self._recent, place + choice.length
+        recent.append((place, choice))
+        while recent[0][0] < place - (MAX_LOCKED + 1) * self._gak:
+            recent.popleft()
+
+    def wait_until(self, place: Ticks) -> None:
+        self._free_from = max(self._free_from, place)
+
+    def jump(self, place: Ticks) -> None:
+        """The music goes on from somewhere else. What is repeating stays in step with the gak lines."""
+        self._recent.clear()
+        self._free_from = place
+        if not self.wanted:
+            self._round, self._changes_at = None, NEVER
+        elif self._changes_at != NEVER:
+            self._aim(place)
+
+    def save(self) -> SavedLock:
+        def saved(notes: Iterable[_Placed]) -> list[tuple[Fraction, SavedChoice]]:
+            return [(to_jeonggan(place), choice.save()) for place, choice in notes]
+
+        kept, span = self._round or ((), 0)
+        return SavedLock(
+            wanted=self.wanted,
+            changes_at=None if self._changes_at == NEVER else to_jeonggan(self._changes_at),
+            free_from=to_jeonggan(self._free_from),
+            recent=saved(self._recent),
+            kept=saved(kept),
+            span=to_jeonggan(span),
+        )
+
+    @classmethod
+    def load(cls, saved: SavedLock, preset: Preset) -> Self:
+        def loaded(notes: list[tuple[Fraction, SavedChoice]]) -> tuple[_Placed, ...]:
+            if any(earlier >= later for (earlier, _), (later, _) in pairwise(notes)):
+                raise ValueError("the notes under its lock are out of order")
+            return tuple((to_ticks(place), Choice.load(choice, preset)) for place, choice in notes)
+
+        self = cls(preset.gak)
+        self.wanted, self._free_from = saved.wanted, to_ticks(saved.free_from)
+        self._changes_at = NEVER if saved.changes_at is None else to_ticks(saved.changes_at)
+        self._recent.extend(loaded(saved.recent))
+        if saved.kept:
+            load_length(saved.kept[0][0] + saved.span - saved.kept[-1][0])  # that of its last note
+            self._round = _Round(loaded(saved.kept), load_length(saved.span))
+        return self

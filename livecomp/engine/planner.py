@@ -1,0 +1,185 @@
+"""What the generator `phrase` has played in this pass, and what it means to play next."""
+
+from collections.abc import Generator, Iterable
+from fractions import Fraction
+from typing import Annotated, Self
+
+import msgspec
+from msgspec.structs import replace
+
+from livecomp.engine.events import InPhrase
+from livecomp.engine.saved import Count, Saved, SavedColumn, load_column, load_length, load_node, save_column
+from livecomp.generators.base import Situation
+from livecomp.generators.phrase import form
+from livecomp.generators.phrase.composer import Composer, Plan, columns_ahead
+from livecomp.generators.phrase.form import UPBEAT, Brief, Name, Phrase, Sounded
+from livecomp.music.time import Ticks, to_jeonggan, to_ticks
+from livecomp.preset.model import Preset
+
+_COLUMNS_THAT_MUST_HOLD = 3  # A change further off waits until the next note has begun.
+
+_SavedNotes = list[tuple[Count, Fraction]]
+_SavedPhrase = tuple[
+    tuple[Annotated[int, msgspec.Meta(ge=UPBEAT, lt=2**32)], Count], Count, Fraction, Count, _SavedNotes
+]
+
+
+class Terms(Saved, frozen=True, kw_only=True):
+    """What a command can change of a situation. A plan holds only while they are as it found them."""
+
+    seed: int
+    place: Fraction
+    returns: float
+    temperature: float
+    muted: SavedColumn
+    columns: tuple[SavedColumn, ...]
+    to_end: int | None
+    turns: tuple[int, ...]
+
+    @classmethod
+    def of(cls, situation: Situation) -> Self:
+        return cls(
+            seed=situation.seed,
+            place=to_jeonggan(situation.place),
+            returns=situation.returns,
+            temperature=situation.temperature,
+            muted=save_column(situation.muted & ~situation.held),
+            columns=tuple(map(save_column, columns_ahead(situation, _COLUMNS_THAT_MUST_HOLD))),
+            to_end=situation.to_end,
+            turns=tuple(situation.turns[:2]),
+        )
+
+
+class SavedPlanner(Saved, frozen=True, kw_only=True):
+    earlier: list[_SavedPhrase]
+    phrase: _SavedPhrase | None
+    plan: tuple[_SavedNotes, list[SavedColumn], bool, bool] | None
+    terms: Terms | None
+    resume: _SavedNotes
+
+
+class Planner:
+    """Keeps the form, and has each phrase planned while the note before it sounds.
+
+    A plan is ordered at a note's onset, and depends only on how things stood then. So it is the same whether it is
+    worked out by `think`, a little at a time, or all at once when it is needed. It commits nothing: after a command
+    the next note is picked without it, and a new plan is ordered as that note begins.
+    """
+
+    def __init__(self) -> None:
+        self._earlier: tuple[Phrase, ...] = ()  # the finished ones of this pass
+        self._phrase: Phrase | None = None  # what has sounded of the present one
+        self._plan: Plan | None = None  # from the next note on
+        self._work: Generator[None, None, Plan] | None = None  # on a plan that is not ready
+        self._failure: Exception | None = None  # of that work
+        self._terms: Terms | None = None  # of the plan, ready or not
+        self._resume: tuple[Sounded, ...] = ()  # the rest of a return that has begun
+        self._picked: tuple[Brief, Plan] | None = None  # behind the note that was last picked
+
+    @property
+    def is_thinking(self) -> bool:
+        return self._work is not None
+
+    def think(self) -> None:
+        """For a fraction of a millisecond. A failure is raised when the plan is needed, as it would be offline."""
+        try:
+            if self._work:
+                next(self._work)
+        except StopIteration as done:
+            self._plan, self._work = done.value, None
+        except Exception as error:
+            self._failure, self._work = error, None
+
+    def _finish_thinking(self) -> None:
+        while self._work:
+            self.think()
+
+    def _brief(self, situation: Situation, gak: Ticks) -> Brief:
+        phrase, earlier = self._phrase, self._earlier
+        if phrase and phrase.end % gak == situation.place:
+            goes_on = self._terms and self._terms.seed == situation.seed and situation.returns > 0
+            return Brief(situation, earlier, phrase, self._resume if goes_on else ())
+        if phrase:  # The music has jumped, or waited.
+            earlier = form.with_phrase(earlier, phrase)
+        return Brief(situation, earlier, form.begin(earlier, situation.place, situation.index, gak))
+
+    def pick(self, composer: Composer, situation: Situation) -> tuple[Sounded, int, InPhrase]:
+        """The next note, the index of its random draws, and where it stands. It is settled only by `begin_note`."""
+        brief, gak = self._brief(situation, composer.gak), composer.gak
+        plan = self._plan_for(situation) or composer.pick_unplanned(brief)
+        self._picked = brief, plan
+        whole = form.named(brief.phrase.with_notes(plan.notes), brief.earlier)
+        length = min(whole.end - whole.end % gak, whole.longest(gak)) if plan.ends_phrase else whole.longest(gak)
+        where = InPhrase(brief.phrase.end, length, str(whole.name), whole.number)
+        return plan.notes[0], whole.draws + len(brief.phrase.notes), where
+
+    def _plan_for(self, situation: Situation) -> Plan | None:
+        if self._terms != Terms.of(situation):
+            return None
+        self._finish_thinking()
+        if self._failure:
+            raise self._failure
+        return self._plan
+
+    def begin_note(self, composer: Composer, following: Situation, ends_pass: bool) -> None:
+        """The note last picked begins. `following` is the situation of the one after it."""
+        assert self._picked
+        brief, plan = self._picked
+        self.forget()
+        note, rest = plan.notes[0], plan._replace(notes=plan.notes[1:], columns=plan.columns[1:])
+        self._terms, phrase = Terms.of(following), brief.phrase.with_notes((note,))
+        if rest.notes or not plan.ends_phrase:
+            self._earlier, self._phrase, self._resume = brief.earlier, phrase, rest.notes if rest.is_return else ()
+        elif not ends_pass:
+            self._earlier = form.with_phrase(brief.earlier, phrase)
+        if rest.notes and rest.columns and rest.columns == columns_ahead(following, len(rest.columns)):
+            self._plan = rest
+        else:
+            history, behind, tally = tuple(following.history), tuple(following.behind), dict(following.tally)
+            frozen = replace(following, history=history, behind=behind, tally=tally)
+            self._work = composer.plan(self._brief(frozen, composer.gak), time=note.length)
+
+    def forget(self) -> None:
+        self._earlier, self._phrase, self._resume = (), None, ()
+        self._plan = self._work = self._failure = self._terms = self._picked = None
+
+    def save(self) -> SavedPlanner:
+        self._finish_thinking()
+        plan = self._plan
+        return SavedPlanner(
+            earlier=[_save_phrase(phrase) for phrase in self._earlier],
+            phrase=self._phrase and _save_phrase(self._phrase),
+            plan=plan
+            and (_save_notes(plan.notes), [*map(save_column, plan.columns)], plan.ends_phrase, plan.is_return),
+            terms=self._terms,
+            resume=_save_notes(self._resume),
+        )
+
+    @classmethod
+    def load(cls, saved: SavedPlanner, preset: Preset) -> Self:
+        self = cls()
+        self._terms, self._resume = saved.terms, _load_notes(saved.resume, preset)
+        self._earlier = tuple(_load_phrase(phrase, preset) for phrase in saved.earlier)
+        self._phrase = saved.phrase and _load_phrase(saved.phrase, preset)
+        if saved.plan:
+            notes, columns, ends_phrase, is_return = saved.plan
+            loaded = tuple(load_column(digits, len(preset.cycles)) for digits in columns)
+            self._plan = Plan(_load_notes(notes, preset), loaded, ends_phrase, is_return)
+        return self
+
+
+def _save_notes(notes: Iterable[Sounded]) -> _SavedNotes:
+    return [(node, to_jeonggan(length)) for node, length in notes]
+
+
+def _load_notes(saved: _SavedNotes, preset: Preset) -> tuple[Sounded, ...]:
+    return tuple(Sounded(load_node(node, len(preset.nodes)), load_length(length)) for node, length in saved)
+
+
+def _save_phrase(phrase: Phrase) -> _SavedPhrase:
+    return (*phrase.name,), phrase.number, to_jeonggan(phrase.start), phrase.draws, _save_notes(phrase.notes)
+
+
+def _load_phrase(saved: _SavedPhrase, preset: Preset) -> Phrase:
+    name, number, start, draws, notes = saved
+    return Phrase(Name(*name), number, to_ticks(start), draws, _load_notes(notes, preset))

@@ -1,0 +1,114 @@
+"""The generator itself. It keeps nothing: whoever plays it keeps the form and the plan."""
+
+import math
+from collections.abc import Generator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from livecomp.generators import mlp
+from livecomp.generators.base import Situation
+from livecomp.generators.model_file import Model
+from livecomp.generators.phrase import form
+from livecomp.generators.phrase.fit import Fit
+from livecomp.generators.phrase.form import PHRASE_GAK, Brief, Sounded
+from livecomp.generators.phrase.grid import Grid, Weights
+from livecomp.generators.phrase.outlook import Outlook
+from livecomp.generators.phrase.returns import AT_MOST, Finder
+from livecomp.generators.phrase.search import PAST_THE_END, Search, Taste
+from livecomp.music.overlap import Column
+from livecomp.music.time import JEONGGAN, Ticks
+from livecomp.preset.model import Preset
+
+TRUST = 0.15  # how much the network's scores count
+PHRASES_AHEAD = 3.5
+MIN_HORIZON, MAX_HORIZON = 32, 128  # notes
+# A plan is made while one note sounds. For each jeonggan of that note, it may work through so many cells of the grid.
+CELLS_A_JEONGGAN = 6_000_000
+_CELLS_A_SEARCH_STEP = 15_000  # what the rest of the work on a note costs, in the same measure
+
+
+class Plan(NamedTuple):
+    notes: tuple[Sounded, ...]
+    columns: tuple[Column, ...]  # that they were chosen for, and the next few; none if only the first note is meant
+    ends_phrase: bool
+    is_return: bool
+
+
+def columns_ahead(situation: Situation, count: int) -> tuple[Column, ...]:
+    """A stream is taken to stay on the last column that has come. After the end of a pass nothing counts."""
+    known = tuple(situation.ahead[: count if situation.to_end is None else min(count, situation.to_end + 1)])
+    return known + (known[-1] if situation.to_end is None else 0,) * (count - len(known))
+
+
+class Composer:
+    keeps_meter = True
+    holds_last_note = True
+    hears_nodes = False
+
+    def __init__(self, preset: Preset, model: Model | None = None) -> None:
+        """`model` is the preset's `mlp` network."""
+        if model:
+            mlp.check_layers(preset, model)
+        self._preset, self._model, self.gak = preset, model, preset.gak
+        self._grid, self._fit = Grid(preset), Fit(preset)
+        whole = sum(count * length for count, length in zip(preset.pool, preset.lengths, strict=True))
+        self._notes_a_gak = preset.matrix.width * preset.gak / whole
+        self._horizon = min(max(round(PHRASES_AHEAD * PHRASE_GAK * self._notes_a_gak), MIN_HORIZON), MAX_HORIZON)
+        self.lookahead = self._horizon + 1
+
+    def pick(self, situation: Situation) -> tuple[int, Ticks]:
+        """As the first note of a pass, since a situation alone does not tell the form."""
+        phrase = form.begin((), situation.place, situation.index, self.gak)
+        return self.pick_unplanned(Brief(situation, (), phrase)).notes[0]
+
+    def pick_unplanned(self, brief: Brief) -> Plan:
+        """Quickly, looking one note further: for the first note, and the first after a command."""
+        situation, columns = brief.situation, columns_ahead(brief.situation, 3)
+        fits = self._fit.of_columns(situation, columns)[: self._notes_left(situation)]
+        search = self._search(brief, columns, self._outlook(situation, fits))
+        way = search.one_note((brief.resume[0].node, AT_MOST / 2) if brief.resume else None)
+        if way.notes == brief.resume[:1] and not way.phrase_ends:
+            return Plan(brief.resume, columns=(), ends_phrase=False, is_return=True)
+        return Plan(way.notes, columns=(), ends_phrase=way.phrase_ends > 0, is_return=False)
+
+    def plan(self, brief: Brief, time: Ticks) -> Generator[None, None, Plan]:
+        """The rest of the phrase, or as much as can be worked out in that time. It pauses often, and briefly."""
+        situation = brief.situation
+        affordable = CELLS_A_JEONGGAN * time // JEONGGAN // (self._grid.weight.size + _CELLS_A_SEARCH_STEP)
+        horizon = min(self._horizon, max(affordable, 2 * PAST_THE_END), self._notes_left(situation))
+        columns = columns_ahead(situation, horizon + 1)
+        fits = self._fit.of_columns(situation, columns)
+        yield
+        finder = Finder(self._preset, self._grid, self._fit, brief, columns, fits)
+        returns = yield from finder.find(gak_left=(situation.to_end or math.inf) / self._notes_a_gak)
+        outlook = self._outlook(situation, fits)
+        yield from outlook.sum_backward(returns)
+        most = horizon if horizon == self._notes_left(situation) else horizon * 2 // 3
+        way = yield from self._search(brief, columns, outlook).rest_of_phrase(most, returns)
+        notes = way.notes[: way.phrase_ends or None]
+        return Plan(notes, columns[: len(notes) + PAST_THE_END], way.phrase_ends > 0, way.is_return)
+
+    def _notes_left(self, situation: Situation) -> int:
+        return MAX_HORIZON if situation.to_end is None else situation.to_end + 1
+
+    def _outlook(self, situation: Situation, fits: Sequence[Weights]) -> Outlook:
+        overdue = self._fit.overdue(situation)
+        return Outlook(self._grid, [fit * overdue for fit in fits], situation.turns, situation.to_end)
+
+    def _search(self, brief: Brief, columns: Sequence[Column], outlook: Outlook) -> Search:
+        taste = self._taste(brief.situation, columns)
+        return Search(self._preset, self._grid, self._fit, taste, brief=brief, columns=columns, outlook=outlook)
+
+    def _taste(self, situation: Situation, columns: Sequence[Column]) -> Taste | None:
+        if (model := self._model) is None:
+            return None
+        behind = tuple(situation.behind)[-mlp.COLUMNS_EACH_SIDE :]
+
+        def taste(offset: int, history: Sequence[int], place: Ticks) -> Weights:
+            inputs = mlp.active_inputs(self._preset, history, place, (*behind, *columns[:offset]), columns[offset:])
+            scores = mlp.logits(model, inputs)
+            liking: Weights = (TRUST * (scores - scores.max())).astype(np.float32)
+            return liking
+
+        return taste

@@ -1,0 +1,85 @@
+"""How well each node suits a column."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from livecomp.generators.base import Situation
+from livecomp.generators.phrase.grid import Weights
+from livecomp.music.overlap import Column, flags
+from livecomp.preset.model import Preset
+
+# How much less likely a note becomes for each fault.
+LENGTHENS_BLOCK = 6e-4
+MAKES_RUN = 3e-7
+ON_MUTED_CYCLE = 0.03
+NOT_THE_FINALS_LENGTH = 0.05
+
+POOL_PULL = 4.1  # how strongly a node that is overdue, by the source's frequencies, is favoured
+POOL_SLACK = 2.2
+
+
+class Fit:
+    """Each method gives a weight for every node."""
+
+    def __init__(self, preset: Preset) -> None:
+        self._preset = preset
+        # A row for each node, and a column for each cycle.
+        self.on_cycle = np.array([flags(cycles, len(preset.cycles)) for cycles in preset.memberships], np.float32)
+        self._share = np.array(preset.pool) / sum(preset.pool)
+        self._in_column = lru_cache(maxsize=1024)(self._work_out_column)
+        self.makes_no_run = lru_cache(maxsize=1024)(self._work_out_run)
+
+    def of_columns(self, situation: Situation, columns: Sequence[Column]) -> list[Weights]:
+        """For each of the columns from this note's on, but the last, which is only a neighbour."""
+        muted = situation.muted & ~situation.held
+        before = (situation.behind[-1] if situation.behind else 0, *columns)
+        fits = [
+            self._in_column(column, (earlier | later) & ~column, muted)
+            for earlier, column, later in zip(before, columns, columns[1:], strict=False)
+        ]
+        if situation.to_end is not None and situation.to_end < len(fits):
+            fits[situation.to_end] = self._on_the_final(fits[situation.to_end])
+        return fits
+
+    def overdue(self, situation: Situation) -> Weights:
+        """Above 1 for what this pass has played less often than the source does, and below 1 for the rest."""
+        played = [0] * len(self._share)
+        for (node, _), count in situation.tally.items():
+            played[node] += count
+        ratio = (self._share * sum(played) + POOL_SLACK) / (np.array(played) + POOL_SLACK)
+        overdue: Weights = (np.minimum(np.maximum(ratio, 0.2), 4) ** POOL_PULL).astype(np.float32)
+        return overdue
+
+    def _lying_on(self, cycles: Column) -> Weights:
+        counts: Weights = self.on_cycle @ flags(cycles, len(self._preset.cycles))
+        return counts
+
+    def _work_out_column(self, column: Column, edges: Column, muted: Column) -> Weights:
+        """Zero outside Algorithm A's intersection. `edges` are the cycles whose block has just ended, or comes next."""
+        shared = self._lying_on(column)
+        fit: Weights = (shared == shared.max()).astype(np.float32)
+        if edges:
+            fit *= LENGTHENS_BLOCK ** np.sqrt(np.minimum(self._lying_on(edges), 9))
+        if muted:
+            fit *= ON_MUTED_CYCLE ** np.minimum(self._lying_on(muted), 1)
+        fit /= fit.max()
+        return fit
+
+    def _work_out_run(self, cycles: Column) -> Weights:
+        """As logarithms. One more note on any of these cycles would make a run that the matrix does not have."""
+        logarithms: Weights = np.log(MAKES_RUN) * np.sqrt(np.minimum(self._lying_on(cycles), 9))
+        return logarithms
+
+    def _on_the_final(self, fit: Weights) -> Weights:
+        """The source's last pitch; in another octave if the column has only that; or else whatever the column has."""
+        final = self._preset.final
+        pitch = self._preset.nodes[final].pitch or 0
+        away = np.array([1 if node.pitch is None else node.pitch - pitch for node in self._preset.nodes])
+        for wanted in (away == 0, away % 12 == 0):
+            if (fit * wanted).any():
+                weights = np.where(np.arange(len(fit)) == final, 1, NOT_THE_FINALS_LENGTH)
+                narrowed: Weights = (np.sign(fit) * wanted * weights).astype(np.float32)
+                return narrowed
+        return fit

@@ -1,0 +1,201 @@
+"""The source's rhythms as a network of positions in the gak.
+
+A *position* is a place in the gak, together with the ways in which the source's rhythms go on from there. Every node
+leads from every position to some other, so that no column can leave the music stuck; but a node that leaves the
+source's rhythms has a small weight, and leads to a *free* position, which knows only its place.
+"""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from livecomp.generators.phrase.form import Phrase
+from livecomp.music.form import Rhythm
+from livecomp.music.time import JEONGGAN, Ticks, to_ticks
+from livecomp.preset.model import Preset
+
+Weights = NDArray[np.float32]
+
+# How much less likely a note becomes for each fault.
+UNKNOWN_STEP = 1e-5
+OFF_RHYTHM = 7e-4  # It leaves the source's whole-gak rhythms.
+OFF_PLACE = 1e-3  # The source has no note of this length at this place in the gak.
+OFF_BEAT = 1e-3  # Nor at this place in any jeonggan.
+LONG_OFF_THE_BEAT = 1e-6
+CROSSES_THE_LINE = 0.01  # only where the preset has no figures by gak
+HELD_TO_THE_LINE = 1e-3  # The last note of a loop does not reach the gak line by itself.
+CLOSES_ELSEWHERE, CLOSES_OFF_THE_BEAT = 0.02, 1e-6
+
+EVENNESS = 0.28  # Counts are raised to this power, so that the commonest way on does not crowd out the others.
+ANY_PITCH = 2.4  # how many notes of each length are spread over all its pitches, at every place that has it
+MAX_CELLS = 48_000  # positions times nodes. Beyond that, the rarest places and rhythms are left out.
+
+_Ending = tuple[tuple[Ticks, ...], int]  # the lengths that finish a gak, and how often they do
+
+
+class Grid:
+    """The arrays have a row for each position and a column for each node."""
+
+    def __init__(self, preset: Preset) -> None:
+        self._preset, self._gak, self._size = preset, preset.gak, len(preset.nodes)
+        self._lengths = sorted(set(preset.lengths))
+        self._length_of = np.array([self._lengths.index(length) for length in preset.lengths])
+        self._pool = np.array(preset.pool) / sum(preset.pool)
+        starts = _starts_by_place(preset)
+        self._known: list[Ticks] = self._commonest_places(starts)
+        self.places = list(self._known)  # of each position. The free ones come first.
+        self._free = {place: position for position, place in enumerate(self._known)}
+        rhythms = self._commonest_rhythms()
+        self._roots: dict[Ticks, int] = {start: len(self.places) + number for number, start in enumerate(rhythms)}
+        self.places += rhythms
+        self._rows = {self._free[place]: self._free_row(place, starts) for place in self._known}
+        self._by_endings: dict[tuple[Ticks, tuple[_Ending, ...]], int] = {}
+        for start, endings in rhythms.items():
+            self._rows[self._roots[start]] = self._rhythm_row(start, endings)
+
+        rows = [self._rows[position] for position in range(len(self.places))]
+        self.after: NDArray[np.intp] = np.array([after for after, _ in rows])
+        self.weight: Weights = np.array([weight for _, weight in rows], np.float32)
+        self.cells = self.after * self._size + np.arange(self._size)  # where each note lands, in a flattened array
+        self.gak_line: int = self.entry(0)
+        self.turning: Weights = self.weight * np.where(self.after == self.gak_line, 1, np.float32(HELD_TO_THE_LINE))
+        self.closing: Weights = np.array([[self._closing(place)] for place in self.places], np.float32)
+        self.follows = _follows(preset)
+        favourite = np.maximum(self.follows.max(axis=1, keepdims=True), 1e-9)
+        self.steps: Weights = np.where(
+            self.follows > 0, (self.follows / favourite) ** EVENNESS, np.float32(UNKNOWN_STEP)
+        )
+
+    def entry(self, place: Ticks) -> int:
+        """The position of a gak's first note."""
+        return self._roots.get(place, self._free_from(place))
+
+    def begins_gak(self, place: Ticks) -> bool:
+        return place == 0 or place in self._roots
+
+    def length(self, position: int, node: int, place: Ticks) -> Ticks:
+        """A note that would end at a place which the source does not have is held until one that it has."""
+        length = self._preset.lengths[node]
+        return length + (self.places[int(self.after[position, node])] - place - length) % self._gak
+
+    def position_after(self, phrase: Phrase) -> int:
+        position, place = self.entry(phrase.start), phrase.start
+        for node, length in phrase.notes:
+            position, place = int(self.after[position, node]), (place + length) % self._gak
+            if self.places[position] != place:
+                position = self._free_from(place) if place else self.gak_line
+        return position
+
+    def _free_from(self, place: Ticks) -> int:
+        return bisect_left(self._known, place) % len(self._known)
+
+    def _commonest_places(self, starts: dict[Ticks, Counter[int]]) -> list[Ticks]:
+        commonest = sorted(starts, key=lambda place: (-starts[place].total(), place))[: MAX_CELLS // 2 // self._size]
+        return sorted({*commonest, *range(0, self._gak, JEONGGAN)})
+
+    def _commonest_rhythms(self) -> dict[Ticks, tuple[_Ending, ...]]:
+        """By the place of their first note."""
+        counts = self._preset.by_gak.rhythms if self._preset.by_gak else {}
+        room, kept = MAX_CELLS // self._size - len(self._known), defaultdict(list)
+        for rhythm in sorted(counts, key=lambda rhythm: -counts[rhythm]):
+            if len(rhythm.lengths) <= room and self._keeps_to_known_places(rhythm):
+                room -= len(rhythm.lengths)
+                kept[rhythm.start].append((rhythm.lengths, counts[rhythm]))
+        return {start: tuple(sorted(endings)) for start, endings in kept.items()}
+
+    def _keeps_to_known_places(self, rhythm: Rhythm) -> bool:
+        place = rhythm.start
+        for length in rhythm.lengths:
+            if place not in self._free:
+                return False
+            place += length
+        return True
+
+    def _position_at(self, end: Ticks) -> int:
+        """Where a note leads that ends there, counted from its own gak line, if no rhythm says more."""
+        position = self._free_from(end % self._gak)
+        return self.entry(self._known[position]) if end > self._known[-1] else position
+
+    def _free_row(self, place: Ticks, starts: dict[Ticks, Counter[int]]) -> tuple[NDArray[np.intp], Weights]:
+        counts = np.zeros(self._size)
+        for node, count in starts.get(place, Counter()).items():
+            counts[node] = count
+        of_its_length = self._by_length(counts)
+        pitch = (counts + ANY_PITCH * self._pool / self._by_length(self._pool)) / (of_its_length + ANY_PITCH)
+        usual = pitch * (of_its_length / max(counts.sum(), 1)) ** EVENNESS
+        in_the_beat = self._of_lengths(self._lengths_in_the_beat.get(place % JEONGGAN, ()))
+        weight = np.where(of_its_length > 0, usual, OFF_PLACE * self._pool * np.where(in_the_beat, 1, OFF_BEAT))
+        if place % JEONGGAN:
+            weight[self._of_lengths(n for n in self._lengths if n >= JEONGGAN)] *= LONG_OFF_THE_BEAT
+        if self._preset.by_gak is None:
+            weight[self._of_lengths(n for n in self._lengths if place + n > self._gak)] *= CROSSES_THE_LINE
+        after = np.array([self._position_at(place + length) for length in self._lengths])
+        return after[self._length_of], weight
+
+    @cached_property
+    def _lengths_in_the_beat(self) -> dict[Ticks, set[Ticks]]:
+        found = defaultdict(set)
+        for node, length in zip(self._preset.nodes, self._preset.lengths, strict=True):
+            for place in node.starts:
+                found[to_ticks(place)].add(length)
+        return found
+
+    def _by_length(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        """For each node, the sum over all nodes of its length."""
+        sums: NDArray[np.float64] = np.bincount(self._length_of, values)[self._length_of]
+        return sums
+
+    def _of_lengths(self, lengths: Iterable[Ticks]) -> NDArray[np.bool_]:
+        wanted = set(lengths)
+        nodes: NDArray[np.bool_] = np.array([length in wanted for length in self._lengths])[self._length_of]
+        return nodes
+
+    def _rhythm_row(self, place: Ticks, endings: tuple[_Ending, ...]) -> tuple[NDArray[np.intp], Weights]:
+        free_after, free_weight = self._rows[self._free[place]]
+        after, weight = free_after.copy(), free_weight * OFF_RHYTHM
+        for length in dict.fromkeys(lengths[0] for lengths, _ in endings):
+            nodes = self._length_of == self._lengths.index(length)
+            weight[nodes] = free_weight[nodes]
+            if rest := tuple((lengths[1:], n) for lengths, n in endings if lengths[0] == length and lengths[1:]):
+                after[nodes] = self._position_for(place + length, rest)
+        return after, weight
+
+    def _position_for(self, place: Ticks, endings: tuple[_Ending, ...]) -> int:
+        if (place, endings) not in self._by_endings:
+            position = self._by_endings[place, endings] = len(self.places)
+            self.places.append(place)
+            self._rows[position] = self._rhythm_row(place, endings)
+        return self._by_endings[place, endings]
+
+    def _closing(self, place: Ticks) -> float:
+        """How well a pass's last note begins there."""
+        figures = self._preset.by_gak
+        if place % JEONGGAN:
+            return CLOSES_OFF_THE_BEAT
+        return 1.0 if figures and place == figures.close else CLOSES_ELSEWHERE
+
+
+def _starts_by_place(preset: Preset) -> dict[Ticks, Counter[int]]:
+    """How often each node begins at each place in the gak. Without those figures, every jeonggan counts alike."""
+    starts: dict[Ticks, Counter[int]] = defaultdict(Counter)
+    for number, node in enumerate(preset.nodes):
+        if preset.by_gak:
+            places = preset.by_gak.places[number]
+        else:
+            beats = range(0, preset.gak, JEONGGAN)
+            places = {beat + to_ticks(place): count for place, count in node.starts.items() for beat in beats}
+        for place, count in places.items():
+            starts[place][number] = count
+    return starts
+
+
+def _follows(preset: Preset) -> Weights:
+    """The chance that the source steps from the node of each row to that of each column."""
+    chances = np.zeros((len(preset.nodes),) * 2, np.float32)
+    for number, node in enumerate(preset.nodes):
+        chances[number, list(node.following)] = [count / node.count for count in node.following.values()]
+    return chances

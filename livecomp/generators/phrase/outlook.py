@@ -1,0 +1,67 @@
+"""How well the music can go on, from each position and node, through the columns that are known."""
+
+from collections.abc import Container, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from livecomp.generators.phrase.grid import Grid, Weights
+from livecomp.generators.phrase.returns import Return
+
+_FLOOR = np.float32(1e-18)  # keeps every way open, and the products clear of the slow numbers near zero
+
+
+class Outlook:
+    """Notes are counted from the next one, which is at offset 0.
+
+    The table of an offset has a row for each position, and a column for each node that may have come before. It
+    holds the summed weight of all ways on, scaled so that the largest is 1.
+    """
+
+    def __init__(self, grid: Grid, fits: Sequence[Weights], turns: Container[int], to_end: int | None) -> None:
+        """`turns` are the offsets at which a loop ends, and `to_end` that at which the pass does."""
+        self._grid, self._fits, self.turns, self.to_end = grid, fits, turns, to_end
+        self._tables: dict[int, Weights] = {}
+        self._scales: dict[int, float] = {}
+
+    def __len__(self) -> int:
+        return len(self._fits)
+
+    def sum_backward(self, returns: Mapping[int, Sequence[Return]]) -> Iterator[None]:
+        """Pauses after each column."""
+        steps = self._grid.steps
+        for offset in reversed(range(len(self))):
+            table = self._weights(offset, slice(None)) @ steps.T
+            self._scales[offset] = float(table.max())
+            table *= 1 / self._scales[offset]
+            table += _FLOOR
+            for option in returns.get(offset, ()):
+                table[option.position] += steps[:, option.notes[0].node] * self.worth_of(option)
+            self._tables[offset] = table
+            yield
+
+    def of_nodes(self, offset: int, position: int) -> Weights:
+        """For each node as the note at that offset: its own weight there, times that of all that can follow."""
+        weights = self._weights(offset, position)
+        if offset in self._scales:
+            return weights / self._scales[offset]
+        if offset + 1 < len(self) and offset not in self.turns:  # Nothing has been summed, so look one note on.
+            weights *= (self._weights(offset + 1, self._grid.after[position]) * self._grid.steps).sum(axis=1) + _FLOOR
+        return weights
+
+    def worth_of(self, option: Return) -> float:
+        """On the same scale as `of_nodes`."""
+        onward = self._tables.get(option.offset + len(option.notes))
+        return float(np.exp(option.worth) * (1 if onward is None else onward[option.leads_to, option.notes[-1].node]))
+
+    def _weights(self, offset: int, positions: int | slice | np.ndarray) -> Weights:
+        grid, onward = self._grid, self._tables.get(offset + 1)
+        weights: Weights
+        if offset == self.to_end:
+            weights = grid.closing[positions] * self._fits[offset]
+        elif offset in self.turns:
+            weights = grid.turning[positions] * self._fits[offset] * (1 if onward is None else onward[grid.gak_line])
+        else:
+            weights = grid.weight[positions] * self._fits[offset]
+            if onward is not None:
+                weights *= onward.take(grid.cells[positions])
+        return weights

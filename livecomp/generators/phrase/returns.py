@@ -1,0 +1,131 @@
+"""Which earlier phrases could come back in the coming columns, and whether one is due."""
+
+from collections import Counter, defaultdict
+from collections.abc import Generator, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from livecomp.generators.phrase.fit import Fit
+from livecomp.generators.phrase.form import PHRASE_GAK, Brief, Phrase, Sounded
+from livecomp.generators.phrase.grid import Grid, Weights
+from livecomp.music.overlap import Column, flags
+from livecomp.preset.model import Preset
+
+USUAL_RETURNS = 0.3  # stands in for the source's share where a preset lacks it
+EAGERNESS = 1.4  # Returns may run so far ahead of an even pace, since the matrix may leave no room for them later.
+VARIANTS = 0.4  # how many come back with a changed ending, for each that is wanted exactly
+
+# As logarithms: what a return is worth against the best new music, and what its faults cost.
+EXACT = 11.0
+VARIED = 3.0
+FOR_EACH_GAK_OVERDUE = 1.5
+AT_MOST = 16.0
+EACH_EARLIER_RETURN = 2.0
+EACH_UNKNOWN_STEP = 2.1
+EACH_STRAY_CELL = 4.0  # a 1 that it would add to the matrix. It costs more in a sparse one.
+SPARSE = 100  # columns that sound
+OVERPLAYED = 0.7  # the share that counts of the pull away from nodes which have been played too often
+
+
+class Return(NamedTuple):
+    """Notes that can be taken as a whole, beginning so many notes from now."""
+
+    offset: int
+    position: int
+    notes: tuple[Sounded, ...]
+    leads_to: int  # a position
+    worth: float  # a logarithm
+
+
+def wanted_share(preset: Preset, returns: float) -> float:
+    """Of gak that lie in a phrase which sounds twice. Above 1 it grows even for a source that repeats nothing."""
+    source = preset.by_gak.returns if preset.by_gak else USUAL_RETURNS
+    return min(source * min(returns, 1) + max(returns - 1, 0) * max(source, USUAL_RETURNS), 1)
+
+
+class Finder:
+    """Lays earlier phrases over the coming columns."""
+
+    def __init__(
+        self, preset: Preset, grid: Grid, fit: Fit, brief: Brief, columns: Sequence[Column], fits: Sequence[Weights]
+    ) -> None:
+        self._preset, self._grid, self._on_cycle, self._brief = preset, grid, fit.on_cycle, brief
+        self._log_fits = np.log(np.array(fits) + 1e-30)
+        self._log_overdue = np.log(fit.overdue(brief.situation))
+        stray = EACH_STRAY_CELL * max(SPARSE / (sum(preset.column_kinds.values()) or SPARSE), 1) ** 0.5
+        rows = {column: stray * (1 - flags(column, len(preset.cycles))) for column in set(columns)}
+        self._stray = np.array([rows[column] for column in columns[: len(fits)]], np.float32)
+
+    def find(self, gak_left: float) -> Generator[None, None, dict[int, list[Return]]]:
+        """By offset, the best one for each position. Pauses after each phrase."""
+        best: dict[int, dict[int, Return]] = defaultdict(dict)
+        for phrase, worth in self._wanted(gak_left):
+            yield
+            for option in self._returns_of(phrase, worth):
+                if option.worth >= best[option.offset].get(option.position, option).worth:
+                    best[option.offset][option.position] = option
+        if resumed := self._resumed():
+            best[0] = {resumed.position: resumed}
+        return {offset: list(options.values()) for offset, options in best.items()}
+
+    def _wanted(self, gak_left: float) -> Iterator[tuple[Phrase, float]]:
+        """Each with its worth. One that is to come back as a variant lacks its last notes."""
+        situation, earlier, _, _ = self._brief
+        share, gak = wanted_share(self._preset, situation.returns), self._preset.gak
+        lengths = [phrase.end // gak for phrase in earlier]
+        shortest = 1 if situation.turns else PHRASE_GAK  # A short loop has no longer ones.
+        whole = [old for old, length in zip(earlier, lengths, strict=True) if length >= shortest and str(old.name)]
+        times, played = Counter(phrase.name for phrase in whole), sum(lengths)
+        returned = PHRASE_GAK * sum(count for count in times.values() if count > 1)
+        varied = PHRASE_GAK * sum(name.variant > 0 for name in times)
+        allowed = share * min(played + gak_left, EAGERNESS * (played + 2 * PHRASE_GAK))
+        urgency = min(EXACT + FOR_EACH_GAK_OVERDUE * max(share * played - returned, 0), AT_MOST)
+        for name, phrase in {phrase.name: phrase for phrase in whole}.items():
+            gain = PHRASE_GAK if times[name] > 1 else 2 * PHRASE_GAK  # A first return makes its original count too.
+            if returned + gain / 2 <= allowed:
+                yield phrase, urgency - EACH_EARLIER_RETURN * (times[name] - 1)
+            elif varied + PHRASE_GAK <= VARIANTS * allowed:
+                yield phrase._replace(notes=phrase.notes[: -max(len(phrase.notes) // 4, 2)]), VARIED
+
+    def _returns_of(self, phrase: Phrase, worth: float) -> Iterator[Return]:
+        """Wherever it fits well enough."""
+        nodes = [note.node for note in phrase.notes]
+        if not 0 < len(nodes) <= len(self._log_fits) or not self._grid.begins_gak(phrase.start):
+            return
+        worth += min(OVERPLAYED * float(self._log_overdue[nodes].sum()), 1)
+        worth -= EACH_UNKNOWN_STEP * int((self._grid.follows[nodes[:-1], nodes[1:]] == 0).sum())
+        # A row for each offset, and in it the column that each note would have.
+        under = np.arange(len(self._log_fits) - len(nodes) + 1)[:, None] + np.arange(len(nodes))
+        worths = worth + self._log_fits[under, nodes].sum(axis=1)
+        if worths.max() <= 0:
+            return
+        worths -= (self._stray @ self._own_cells(nodes).T)[under, np.arange(len(nodes))].sum(axis=1)
+        position, leads_to = self._grid.entry(phrase.start), self._grid.position_after(phrase)
+        for offset in np.flatnonzero(worths > 0).tolist():
+            if self._has_room(offset, len(nodes)) and (offset or not self._brief.phrase.notes):
+                yield Return(offset, position, phrase.notes, leads_to, float(worths[offset]))
+
+    def _has_room(self, offset: int, count: int) -> bool:
+        """It may end with a loop, but not run past that; and the end of a pass is left to the cadence."""
+        situation, last = self._brief.situation, offset + count - 1
+        return last != situation.to_end and not any(at in situation.turns for at in range(offset, last))
+
+    def _resumed(self) -> Return | None:
+        """The rest of a return that a command has interrupted, if the columns still allow it."""
+        _, _, phrase, rest = self._brief
+        if not 0 < len(rest) <= len(self._log_fits) or not self._has_room(0, len(rest)):
+            return None
+        worth = AT_MOST + float(self._log_fits[range(len(rest)), [note.node for note in rest]].sum())
+        position, leads_to = self._grid.position_after(phrase), self._grid.position_after(phrase.with_notes(rest))
+        return Return(0, position, rest, leads_to, worth) if worth > 0 else None
+
+    def _own_cells(self, nodes: list[int]) -> Weights:
+        """The overlap matrix that these notes make by themselves, with a row for each note."""
+        on_cycle, scale = self._on_cycle[nodes], self._preset.scale
+        cells = np.zeros_like(on_cycle)
+        if (count := len(nodes) - scale + 1) > 0:
+            run_begins = np.minimum.reduce([on_cycle[later : later + count] for later in range(scale)])
+            for later in range(scale):
+                np.maximum(cells[later : later + count], run_begins, out=cells[later : later + count])
+        return cells

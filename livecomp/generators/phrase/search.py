@@ -1,0 +1,188 @@
+"""Drawing the notes of a phrase, one after another, by the outlook.
+
+The outlook knows only the last note, and so cannot see a run on a cycle building up, a quotation, or a phrase
+repeating by accident. So the draw is a search. At each note the draw's own choice is free, and any other costs as much
+as it fell short; faults add their costs; and the cheapest way to the end of the phrase is taken.
+"""
+
+import heapq
+import itertools
+from collections import Counter
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from livecomp.generators.base import Situation
+from livecomp.generators.phrase.fit import Fit
+from livecomp.generators.phrase.form import Brief, Sounded
+from livecomp.generators.phrase.grid import Grid, Weights
+from livecomp.generators.phrase.outlook import Outlook
+from livecomp.generators.phrase.quoting import STEPS, Chances, Quoting
+from livecomp.generators.phrase.returns import Return
+from livecomp.music.chance import uniform
+from livecomp.music.overlap import Column
+from livecomp.music.time import JEONGGAN, Ticks, round_up
+from livecomp.preset.model import Preset
+
+REPEATS_UNASKED = 12.0  # a cost: a phrase comes out the same as an earlier one, and was not meant to
+PAST_THE_END = 3  # notes that must be possible after the phrase
+_CHOICES = 3  # that are kept at each note
+_VISITS = 8  # how many different ways are followed past any one note
+_RETURN_DRAW = 500
+
+# The logarithm of a liking for each node, given the offset, the nodes before, and the place in the gak.
+Taste = Callable[[int, Sequence[int], Ticks], Weights]
+
+
+class Way(NamedTuple):
+    """Notes from now on."""
+
+    notes: tuple[Sounded, ...]
+    history: tuple[int, ...]  # the latest nodes, with these
+    position: int
+    place: Ticks  # counted from the gak line before the phrase's start
+    chances: Chances
+    phrase_ends: int = 0  # after so many of the notes; 0 while it goes on
+    is_return: bool = False
+
+
+def _noise(situation: Situation, notes: int, nodes: int) -> Weights:
+    """Added to logarithms of weights, it makes the largest sum a fair draw. Each row hangs on one note's index."""
+    rows = np.array([uniform(situation.seed, situation.index + offset) * 2**53 for offset in range(notes)], np.uint64)
+    mixed = rows[:, None] + np.arange(nodes, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):  # as in `uniform`
+        mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
+    noise = _boldness(situation) * -np.log(-np.log(((mixed >> np.uint64(12)) + 0.5) / 2**52))
+    return noise.astype(np.float32)
+
+
+def _boldness(situation: Situation) -> float:
+    """It grows slowly above 1, as more would soon break the meter."""
+    return float(min(situation.temperature, situation.temperature**0.4))
+
+
+class Search:
+    def __init__(
+        self,
+        preset: Preset,
+        grid: Grid,
+        fit: Fit,
+        taste: Taste | None,
+        *,
+        brief: Brief,
+        columns: Sequence[Column],
+        outlook: Outlook,
+    ) -> None:
+        situation, phrase, self._earlier = brief.situation, brief.phrase, brief.earlier
+        self._preset, self._grid, self._fit, self._taste = preset, grid, fit, taste
+        self._situation, self._phrase, self._columns, self._outlook = situation, phrase, columns, outlook
+        self._noise = _noise(situation, len(outlook), len(preset.nodes))
+        self._longest = phrase.longest(preset.gak)
+        history = tuple(situation.history)[-max(preset.scale, 3) :]
+        self._quoting = Quoting(grid, situation.history)
+        self._start = Way((), history, grid.position_after(phrase), phrase.end, self._quoting.so_far)
+
+    def one_note(self, favourite: tuple[int, float] | None) -> Way:
+        """`favourite` is a node, and how much is added to its score."""
+        scores = self._scores(self._start) + self._run_costs(self._start)
+        if favourite:
+            scores[favourite[0]] += favourite[1]
+        return self._then(self._start, int(scores.argmax()))
+
+    def rest_of_phrase(self, most: int, returns: Mapping[int, Sequence[Return]]) -> Generator[None, None, Way]:
+        """Or `most` notes of it. Pauses after each step."""
+        order, visits = itertools.count(), Counter[int]()
+        ways = [(0.0, next(order), self._start)]
+        while True:
+            cost, _, way = heapq.heappop(ways)
+            offset = len(way.notes)
+            if offset >= (min(way.phrase_ends + PAST_THE_END, len(self._outlook)) if way.phrase_ends else most):
+                return way
+            visits[offset] += 1
+            if visits[offset] > _VISITS:
+                continue
+            for more, further in self._ways_on(way, returns.get(offset, ())):
+                has_just_ended = further.phrase_ends and not way.phrase_ends and not further.is_return
+                if has_just_ended and self._repeats(further.notes[: further.phrase_ends]):
+                    more += REPEATS_UNASKED
+                heapq.heappush(ways, (cost + more, -next(order), further))
+            yield
+
+    def _repeats(self, last_notes: tuple[Sounded, ...]) -> bool:
+        whole = self._phrase.notes + last_notes
+        return any(old.notes == whole for old in self._earlier)
+
+    def _ways_on(self, way: Way, returns: Sequence[Return]) -> Iterator[tuple[float, Way]]:
+        """Each with its cost."""
+        scores = self._scores(way)
+        options = [(self._return_score(way, option), option) for option in returns if option.position == way.position]
+        best = max([float(scores.max()), *(score for score, _ in options)])
+        chances = self._quoting.chances(way.position, way.history[-1] if way.history else 0)
+        scores += self._run_costs(way) - self._quoting.costs(way.chances, chances)
+        for node in scores.argsort()[-_CHOICES:].tolist():
+            if scores[node] > -np.inf:
+                yield best - float(scores[node]), self._then(way, node, float(chances[node]))
+        for score, option in options:
+            faults, further = self._through(way, option)
+            yield best - score + faults, further
+
+    def _scores(self, way: Way) -> Weights:
+        offset = len(way.notes)
+        weights = self._outlook.of_nodes(offset, way.position).astype(float)
+        if way.history:
+            weights *= self._grid.steps[way.history[-1]]
+        scores: Weights = np.log(weights, out=np.full(len(weights), -np.inf), where=weights > 0) + self._noise[offset]
+        if self._taste:
+            scores += self._taste(offset, way.history, way.place)
+        return scores
+
+    def _return_score(self, way: Way, option: Return) -> float:
+        step = self._grid.steps[way.history[-1], option.notes[0].node] if way.history else 1
+        chance = uniform(self._situation.seed, self._situation.index + option.offset, _RETURN_DRAW) or 0.5
+        noise = _boldness(self._situation) * -np.log(-np.log(chance))
+        return float(np.log(step * self._outlook.worth_of(option)) + noise)
+
+    def _run_costs(self, way: Way) -> Weights:
+        """Zero or less for each node."""
+        preset = self._preset
+        run = (1 << len(preset.cycles)) - 1 if len(way.history) >= preset.scale - 1 else 0
+        for node in way.history[len(way.history) - preset.scale + 1 :]:
+            run &= preset.memberships[node]
+        return self._fit.makes_no_run(run & ~self._columns[len(way.notes)])
+
+    def _then(self, way: Way, node: int, chance: float = 0.0) -> Way:
+        offset, gak = len(way.notes), self._preset.gak
+        stops = offset == self._outlook.to_end or offset in self._outlook.turns
+        if stops:
+            length = round_up(way.place + self._preset.lengths[node], gak) - way.place
+            position = self._grid.gak_line
+        else:
+            length = self._grid.length(way.position, node, way.place)
+            position = int(self._grid.after[way.position, node])
+        if offset + 1 == self._outlook.to_end:  # Whatever else, the last note begins on a beat.
+            length = round_up(way.place + length, JEONGGAN) - way.place
+        ends = offset + 1 if stops or way.place + length >= self._longest else 0
+        notes, history = (*way.notes, Sounded(node, length)), (*way.history[-max(self._preset.scale, 3) :], node)
+        return Way(
+            notes,
+            history,
+            position,
+            way.place + length,
+            (*way.chances, chance)[1 - STEPS :],
+            way.phrase_ends or ends,
+            way.is_return,
+        )
+
+    def _through(self, way: Way, option: Return) -> tuple[float, Way]:
+        """The way after a return, and the cost of the runs that it makes with the notes before it."""
+        if way.notes and not way.phrase_ends:  # The phrase that leads to it is cut short.
+            way = way._replace(phrase_ends=len(way.notes))
+        elif not way.notes:
+            way = way._replace(is_return=True)
+        faults = 0.0
+        for number, (node, _) in enumerate(option.notes):
+            if number < self._preset.scale - 1:
+                faults -= float(self._run_costs(way)[node])
+            way = self._then(way, node)
+        return faults, way
