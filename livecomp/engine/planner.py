@@ -13,7 +13,7 @@ from livecomp.generators.base import Situation
 from livecomp.generators.phrase import form
 from livecomp.generators.phrase.composer import Composer, Plan, columns_ahead
 from livecomp.generators.phrase.form import UPBEAT, Brief, Name, Phrase, Sounded
-from livecomp.music.time import Ticks, to_jeonggan, to_ticks
+from livecomp.music.time import JEONGGAN, Ticks, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
 
 _COLUMNS_THAT_MUST_HOLD = 3  # A change further off waits until the next note has begun.
@@ -28,7 +28,7 @@ class Terms(Saved, frozen=True, kw_only=True):
     """What a command can change of a situation. A plan holds only while they are as it found them."""
 
     seed: int
-    place: Fraction
+    place: float
     returns: float
     temperature: float
     muted: SavedColumn
@@ -40,7 +40,7 @@ class Terms(Saved, frozen=True, kw_only=True):
     def of(cls, situation: Situation) -> Self:
         return cls(
             seed=situation.seed,
-            place=to_jeonggan(situation.place),
+            place=situation.place / JEONGGAN,
             returns=situation.returns,
             temperature=situation.temperature,
             muted=save_column(situation.muted & ~situation.held),

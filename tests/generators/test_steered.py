@@ -1,18 +1,16 @@
-from dataclasses import replace
+from dataclasses import astuple, replace
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
 import numpy as np
-from dataclasses import astuple
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import livecomp
-from livecomp.evaluation import Measures, measure, measure_generator, measure_source
+from livecomp.evaluation import measure, measure_generator, measure_source
 from livecomp.generators.chain import Chain
 from livecomp.music.overlap import overlap
 from livecomp.music.time import JEONGGAN

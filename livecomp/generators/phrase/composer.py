@@ -20,11 +20,11 @@ from livecomp.music.overlap import Column
 from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.preset.model import Preset
 
-TRUST = 0.15  # how much the network's scores count
+TRUST = 0.1  # how much the network's scores count
 PHRASES_AHEAD = 3.5
 MIN_HORIZON, MAX_HORIZON = 32, 128  # notes
 # A plan is made while one note sounds. For each jeonggan of that note, it may work through so many cells of the grid.
-CELLS_A_JEONGGAN = 6_000_000
+CELLS_A_JEONGGAN = 4_000_000
 _CELLS_A_SEARCH_STEP = 15_000  # what the rest of the work on a note costs, in the same measure
 
 
@@ -63,10 +63,10 @@ class Composer:
         return self.pick_unplanned(Brief(situation, (), phrase)).notes[0]
 
     def pick_unplanned(self, brief: Brief) -> Plan:
-        """Quickly, looking one note further: for the first note, and the first after a command."""
+        """For the first note, and the first after a command. To be quick it looks one note on, and asks no network."""
         situation, columns = brief.situation, columns_ahead(brief.situation, 3)
         fits = self._fit.of_columns(situation, columns)[: self._notes_left(situation)]
-        search = self._search(brief, columns, self._outlook(situation, fits))
+        search = Search(self._preset, self._grid, self._fit, brief, columns, self._outlook(situation, fits))
         way = search.one_note((brief.resume[0].node, AT_MOST / 2) if brief.resume else None)
         if way.notes == brief.resume[:1] and not way.phrase_ends:
             return Plan(brief.resume, columns=(), ends_phrase=False, is_return=True)
@@ -85,7 +85,8 @@ class Composer:
         outlook = self._outlook(situation, fits)
         yield from outlook.sum_backward(returns)
         most = horizon if horizon == self._notes_left(situation) else horizon * 2 // 3
-        way = yield from self._search(brief, columns, outlook).rest_of_phrase(most, returns)
+        search = Search(self._preset, self._grid, self._fit, brief, columns, outlook, self._taste(situation, columns))
+        way = yield from search.rest_of_phrase(most, returns)
         notes = way.notes[: way.phrase_ends or None]
         return Plan(notes, columns[: len(notes) + PAST_THE_END], way.phrase_ends > 0, way.is_return)
 
@@ -95,10 +96,6 @@ class Composer:
     def _outlook(self, situation: Situation, fits: Sequence[Weights]) -> Outlook:
         overdue = self._fit.overdue(situation)
         return Outlook(self._grid, [fit * overdue for fit in fits], situation.turns, situation.to_end)
-
-    def _search(self, brief: Brief, columns: Sequence[Column], outlook: Outlook) -> Search:
-        taste = self._taste(brief.situation, columns)
-        return Search(self._preset, self._grid, self._fit, taste, brief=brief, columns=columns, outlook=outlook)
 
     def _taste(self, situation: Situation, columns: Sequence[Column]) -> Taste | None:
         if (model := self._model) is None:

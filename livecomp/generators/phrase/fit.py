@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from operator import itemgetter
 
 import numpy as np
 
@@ -45,10 +46,10 @@ class Fit:
 
     def overdue(self, situation: Situation) -> Weights:
         """Above 1 for what this pass has played less often than the source does, and below 1 for the rest."""
-        played = [0] * len(self._share)
-        for (node, _), count in situation.tally.items():
-            played[node] += count
-        ratio = (self._share * sum(played) + POOL_SLACK) / (np.array(played) + POOL_SLACK)
+        tally = situation.tally
+        nodes, counts = np.fromiter(map(itemgetter(0), tally), np.intp), np.fromiter(tally.values(), float)
+        played = np.bincount(nodes, counts, len(self._share))
+        ratio = (self._share * counts.sum() + POOL_SLACK) / (played + POOL_SLACK)
         overdue: Weights = (np.minimum(np.maximum(ratio, 0.2), 4) ** POOL_PULL).astype(np.float32)
         return overdue
 

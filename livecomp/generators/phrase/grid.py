@@ -21,17 +21,18 @@ from livecomp.preset.model import Preset
 Weights = NDArray[np.float32]
 
 # How much less likely a note becomes for each fault.
-UNKNOWN_STEP = 1e-5
-OFF_RHYTHM = 7e-4  # It leaves the source's whole-gak rhythms.
+UNKNOWN_STEP = 3e-6
+OFF_RHYTHM = 5e-4  # It leaves the source's whole-gak rhythms.
 OFF_PLACE = 1e-3  # The source has no note of this length at this place in the gak.
 OFF_BEAT = 1e-3  # Nor at this place in any jeonggan.
-LONG_OFF_THE_BEAT = 1e-6
+LONG_OFF_THE_BEAT = 1e-8
 CROSSES_THE_LINE = 0.01  # only where the preset has no figures by gak
 HELD_TO_THE_LINE = 1e-3  # The last note of a loop does not reach the gak line by itself.
-CLOSES_ELSEWHERE, CLOSES_OFF_THE_BEAT = 0.02, 1e-6
+CLOSES_ELSEWHERE, CLOSES_OFF_THE_BEAT = 1e-3, 1e-6
+_LEAST = 1e-13  # so that no product of weights is rounded to zero, which would leave a column without a note
 
 EVENNESS = 0.28  # Counts are raised to this power, so that the commonest way on does not crowd out the others.
-ANY_PITCH = 2.4  # how many notes of each length are spread over all its pitches, at every place that has it
+ANY_PITCH = 5.0  # how many notes of each length are spread over all its pitches, at every place that has it
 MAX_CELLS = 48_000  # positions times nodes. Beyond that, the rarest places and rhythms are left out.
 
 _Ending = tuple[tuple[Ticks, ...], int]  # the lengths that finish a gak, and how often they do
@@ -59,7 +60,7 @@ class Grid:
 
         rows = [self._rows[position] for position in range(len(self.places))]
         self.after: NDArray[np.intp] = np.array([after for after, _ in rows])
-        self.weight: Weights = np.array([weight for _, weight in rows], np.float32)
+        self.weight: Weights = np.array([weight for _, weight in rows], np.float32).clip(_LEAST)
         self.cells = self.after * self._size + np.arange(self._size)  # where each note lands, in a flattened array
         self.gak_line: int = self.entry(0)
         self.turning: Weights = self.weight * np.where(self.after == self.gak_line, 1, np.float32(HELD_TO_THE_LINE))

@@ -7,7 +7,8 @@ import numpy as np
 from livecomp.generators.phrase.grid import Grid, Weights
 from livecomp.generators.phrase.returns import Return
 
-_FLOOR = np.float32(1e-18)  # keeps every way open, and the products clear of the slow numbers near zero
+# Added to weights, it keeps every way open. It also keeps products above 1e-38, below which they take 100 times longer.
+_FLOOR = np.float32(1e-18)
 
 
 class Outlook:
@@ -30,7 +31,9 @@ class Outlook:
         """Pauses after each column."""
         steps = self._grid.steps
         for offset in reversed(range(len(self))):
-            table = self._weights(offset, slice(None)) @ steps.T
+            weights = self._weights(offset, slice(None))
+            weights += _FLOOR * np.float32(1e-12)
+            table = weights @ steps.T
             self._scales[offset] = float(table.max())
             table *= 1 / self._scales[offset]
             table += _FLOOR
@@ -63,5 +66,5 @@ class Outlook:
         else:
             weights = grid.weight[positions] * self._fits[offset]
             if onward is not None:
-                weights *= onward.take(grid.cells[positions])
+                weights *= onward.take(grid.cells[positions], mode="wrap")  # which checks no bounds, and so is quicker
         return weights

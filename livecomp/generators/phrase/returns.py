@@ -17,13 +17,13 @@ EAGERNESS = 1.4  # Returns may run so far ahead of an even pace, since the matri
 VARIANTS = 0.4  # how many come back with a changed ending, for each that is wanted exactly
 
 # As logarithms: what a return is worth against the best new music, and what its faults cost.
-EXACT = 11.0
+EXACT = 12.0
 VARIED = 3.0
 FOR_EACH_GAK_OVERDUE = 1.5
 AT_MOST = 16.0
 EACH_EARLIER_RETURN = 2.0
 EACH_UNKNOWN_STEP = 2.1
-EACH_STRAY_CELL = 4.0  # a 1 that it would add to the matrix. It costs more in a sparse one.
+EACH_STRAY_CELL = 3.5  # a 1 that it would add to the matrix. It costs more in a sparse one.
 SPARSE = 100  # columns that sound
 OVERPLAYED = 0.7  # the share that counts of the pull away from nodes which have been played too often
 

@@ -23,16 +23,28 @@ from livecomp.generators.phrase.returns import Return
 from livecomp.music.chance import uniform
 from livecomp.music.overlap import Column
 from livecomp.music.time import JEONGGAN, Ticks, round_up
-from livecomp.preset.model import Preset
+from livecomp.preset.model import MAX_NODES, Preset
 
 REPEATS_UNASKED = 12.0  # a cost: a phrase comes out the same as an earlier one, and was not meant to
+ROCKS = 2.0  # a cost: a fifth note that goes to and fro between the same two
 PAST_THE_END = 3  # notes that must be possible after the phrase
 _CHOICES = 3  # that are kept at each note
 _VISITS = 8  # how many different ways are followed past any one note
-_RETURN_DRAW = 500
 
 # The logarithm of a liking for each node, given the offset, the nodes before, and the place in the gak.
 Taste = Callable[[int, Sequence[int], Ticks], Weights]
+
+
+def _gumbel(count: int) -> Weights:
+    """Fixed numbers from the Gumbel distribution, by the mixing function of `uniform`."""
+    mixed = np.arange(1, count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
+    numbers: Weights = -np.log(-np.log(((mixed >> np.uint64(12)) + 0.5) / 2**52)).astype(np.float32)
+    return numbers
+
+
+_GUMBEL = _gumbel(2**14)
 
 
 class Way(NamedTuple):
@@ -47,19 +59,11 @@ class Way(NamedTuple):
     is_return: bool = False
 
 
-def _noise(situation: Situation, notes: int, nodes: int) -> Weights:
-    """Added to logarithms of weights, it makes the largest sum a fair draw. Each row hangs on one note's index."""
-    rows = np.array([uniform(situation.seed, situation.index + offset) * 2**53 for offset in range(notes)], np.uint64)
-    mixed = rows[:, None] + np.arange(nodes, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):  # as in `uniform`
-        mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
-    noise = _boldness(situation) * -np.log(-np.log(((mixed >> np.uint64(12)) + 0.5) / 2**52))
-    return noise.astype(np.float32)
-
-
-def _boldness(situation: Situation) -> float:
-    """It grows slowly above 1, as more would soon break the meter."""
-    return float(min(situation.temperature, situation.temperature**0.4))
+def _noise(situation: Situation, offset: int, count: int) -> Weights:
+    """For the note at that offset. Added to logarithms of weights, it makes the largest sum a fair draw."""
+    stretch = int(uniform(situation.seed, situation.index + offset) * (len(_GUMBEL) - MAX_NODES - 1))
+    boldness: float = min(situation.temperature, situation.temperature**0.4)  # More would soon break the meter.
+    return boldness * _GUMBEL[stretch : stretch + count]
 
 
 class Search:
@@ -68,20 +72,17 @@ class Search:
         preset: Preset,
         grid: Grid,
         fit: Fit,
-        taste: Taste | None,
-        *,
         brief: Brief,
         columns: Sequence[Column],
         outlook: Outlook,
+        taste: Taste | None = None,
     ) -> None:
         situation, phrase, self._earlier = brief.situation, brief.phrase, brief.earlier
         self._preset, self._grid, self._fit, self._taste = preset, grid, fit, taste
         self._situation, self._phrase, self._columns, self._outlook = situation, phrase, columns, outlook
-        self._noise = _noise(situation, len(outlook), len(preset.nodes))
         self._longest = phrase.longest(preset.gak)
-        history = tuple(situation.history)[-max(preset.scale, 3) :]
-        self._quoting = Quoting(grid, situation.history)
-        self._start = Way((), history, grid.position_after(phrase), phrase.end, self._quoting.so_far)
+        history = tuple(situation.history)[-max(preset.scale, 4) :]
+        self._start = Way((), history, grid.position_after(phrase), phrase.end, chances=())
 
     def one_note(self, favourite: tuple[int, float] | None) -> Way:
         """`favourite` is a node, and how much is added to its score."""
@@ -93,7 +94,8 @@ class Search:
     def rest_of_phrase(self, most: int, returns: Mapping[int, Sequence[Return]]) -> Generator[None, None, Way]:
         """Or `most` notes of it. Pauses after each step."""
         order, visits = itertools.count(), Counter[int]()
-        ways = [(0.0, next(order), self._start)]
+        quoting = Quoting(self._grid, self._situation.history)
+        ways = [(0.0, next(order), self._start._replace(chances=quoting.so_far))]
         while True:
             cost, _, way = heapq.heappop(ways)
             offset = len(way.notes)
@@ -102,7 +104,7 @@ class Search:
             visits[offset] += 1
             if visits[offset] > _VISITS:
                 continue
-            for more, further in self._ways_on(way, returns.get(offset, ())):
+            for more, further in self._ways_on(way, returns.get(offset, ()), quoting):
                 has_just_ended = further.phrase_ends and not way.phrase_ends and not further.is_return
                 if has_just_ended and self._repeats(further.notes[: further.phrase_ends]):
                     more += REPEATS_UNASKED
@@ -113,13 +115,13 @@ class Search:
         whole = self._phrase.notes + last_notes
         return any(old.notes == whole for old in self._earlier)
 
-    def _ways_on(self, way: Way, returns: Sequence[Return]) -> Iterator[tuple[float, Way]]:
+    def _ways_on(self, way: Way, returns: Sequence[Return], quoting: Quoting) -> Iterator[tuple[float, Way]]:
         """Each with its cost."""
         scores = self._scores(way)
         options = [(self._return_score(way, option), option) for option in returns if option.position == way.position]
         best = max([float(scores.max()), *(score for score, _ in options)])
-        chances = self._quoting.chances(way.position, way.history[-1] if way.history else 0)
-        scores += self._run_costs(way) - self._quoting.costs(way.chances, chances)
+        chances = quoting.chances(way.position, way.history[-1] if way.history else 0)
+        scores += self._run_costs(way) - quoting.costs(way.chances, chances)
         for node in scores.argsort()[-_CHOICES:].tolist():
             if scores[node] > -np.inf:
                 yield best - float(scores[node]), self._then(way, node, float(chances[node]))
@@ -132,15 +134,17 @@ class Search:
         weights = self._outlook.of_nodes(offset, way.position).astype(float)
         if way.history:
             weights *= self._grid.steps[way.history[-1]]
-        scores: Weights = np.log(weights, out=np.full(len(weights), -np.inf), where=weights > 0) + self._noise[offset]
+        scores: Weights = np.log(weights, out=np.full(len(weights), -np.inf), where=weights > 0)
+        scores += _noise(self._situation, offset, len(scores))
+        if len(way.history) >= 4 and way.history[-4:-2] == way.history[-2:] and way.history[-1] != way.history[-2]:
+            scores[way.history[-2]] -= ROCKS
         if self._taste:
             scores += self._taste(offset, way.history, way.place)
         return scores
 
     def _return_score(self, way: Way, option: Return) -> float:
         step = self._grid.steps[way.history[-1], option.notes[0].node] if way.history else 1
-        chance = uniform(self._situation.seed, self._situation.index + option.offset, _RETURN_DRAW) or 0.5
-        noise = _boldness(self._situation) * -np.log(-np.log(chance))
+        noise = _noise(self._situation, option.offset, len(self._preset.nodes) + 1)[-1]  # as for one more node
         return float(np.log(step * self._outlook.worth_of(option)) + noise)
 
     def _run_costs(self, way: Way) -> Weights:
@@ -163,7 +167,7 @@ class Search:
         if offset + 1 == self._outlook.to_end:  # Whatever else, the last note begins on a beat.
             length = round_up(way.place + length, JEONGGAN) - way.place
         ends = offset + 1 if stops or way.place + length >= self._longest else 0
-        notes, history = (*way.notes, Sounded(node, length)), (*way.history[-max(self._preset.scale, 3) :], node)
+        notes, history = (*way.notes, Sounded(node, length)), (*way.history[-max(self._preset.scale, 4) :], node)
         return Way(
             notes,
             history,
