@@ -20,6 +20,14 @@ def pytest_runtest_makereport():
     return report
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """With several workers, the tests that play in real time still take turns."""
+    for item in items if config.pluginmanager.hasplugin("xdist") else ():
+        if {"keep", "needs"} & set(item.fixturenames) and item.path.parent.name != "notation":
+            item.add_marker(pytest.mark.xdist_group("live"))
+
+
 @pytest.fixture(autouse=True)
 def own_folders(tmp_path, monkeypatch):
     """No test sees the user's presets, or a JACK server that it did not start; and ALSA only if it asks."""

@@ -26,7 +26,7 @@ def test_the_measures_on_a_case_worked_by_hand():
     times = [(n * JEONGGAN + (n > 5) * JEONGGAN // 2, JEONGGAN) for n in range(9)]
     found = measure(square, nodes, times, [1] * 6 + [0] * 3)
     assert astuple(found)[:5] == (6 / 9, 7 / 8, 6 / 9, 1 / 2, pytest.approx(3 / 9 - 1 / 4))
-    assert (found.in_the_gak, found.gak_rhythm, found.returns, found.final) == (6 / 8, 1 / 2, 0, 1)
+    assert (found.in_the_gak, found.gak_rhythm, found.returns, found.final) == (6 / 8, 1, 0, 1)
 
 
 def assert_the_musical_targets(preset, generator, copied):

@@ -86,7 +86,7 @@ class Composer:
         yield from outlook.sum_backward(returns)
         most = horizon if horizon == self._notes_left(situation) else horizon * 2 // 3
         search = Search(self._preset, self._grid, self._fit, brief, columns, outlook, self._taste(situation, columns))
-        way = yield from search.rest_of_phrase(most, returns)
+        way = yield from search.rest_of_phrase(most, returns, avoid_repeats=not finder.is_due)
         notes = way.notes[: way.phrase_ends or None]
         return Plan(notes, columns[: len(notes) + PAST_THE_END], way.phrase_ends > 0, way.is_return)
 

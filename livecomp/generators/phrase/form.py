@@ -10,6 +10,8 @@ PHRASE_GAK = 2
 REMEMBERED = 96  # phrases
 UPBEAT = -1  # in place of a letter
 
+Gak = tuple[int, ...]  # the nodes that begin in one
+
 
 class Sounded(NamedTuple):
     node: int
@@ -44,6 +46,16 @@ class Phrase(NamedTuple):
 
     def with_notes(self, more: tuple[Sounded, ...]) -> "Phrase":
         return self._replace(notes=self.notes + more)
+
+    def by_gak(self, gak: Ticks) -> list[Gak]:
+        """The last is the one that it has not finished, and may be empty."""
+        gaks: list[list[int]] = [[]]
+        place = self.start
+        for node, length in self.notes:
+            gaks[-1].append(node)
+            lines, place = divmod(place + length, gak)
+            gaks += [[]] if lines else []
+        return [tuple(nodes) for nodes in gaks]
 
     def longest(self, gak: Ticks) -> Ticks:
         """The gak line at which it ends at the latest."""

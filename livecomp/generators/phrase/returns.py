@@ -14,6 +14,7 @@ from livecomp.preset.model import Preset
 
 USUAL_RETURNS = 0.3  # stands in for the source's share where a preset lacks it
 EAGERNESS = 1.4  # Returns may run so far ahead of an even pace, since the matrix may leave no room for them later.
+LENIENCY = 5.0  # At --returns 2 the matrix counts for so much less, or a return would seldom find room.
 VARIANTS = 0.4  # how many come back with a changed ending, for each that is wanted exactly
 
 # As logarithms: what a return is worth against the best new music, and what its faults cost.
@@ -51,9 +52,12 @@ class Finder:
         self, preset: Preset, grid: Grid, fit: Fit, brief: Brief, columns: Sequence[Column], fits: Sequence[Weights]
     ) -> None:
         self._preset, self._grid, self._on_cycle, self._brief = preset, grid, fit.on_cycle, brief
-        self._log_fits = np.log(np.array(fits) + 1e-30)
+        self.is_due = False  # whether `find` wanted any phrase back exactly
+        self._leniency = 1 + LENIENCY * max(brief.situation.returns - 1, 0)
+        weights = np.array(fits)
+        self._log_fits = np.log(weights, out=np.full(weights.shape, -np.inf), where=weights > 0) / self._leniency
         self._log_overdue = np.log(fit.overdue(brief.situation))
-        stray = EACH_STRAY_CELL * max(SPARSE / (sum(preset.column_kinds.values()) or SPARSE), 1) ** 0.5
+        stray = EACH_STRAY_CELL / self._leniency * max(SPARSE / (sum(preset.column_kinds.values()) or SPARSE), 1) ** 0.5
         rows = {column: stray * (1 - flags(column, len(preset.cycles))) for column in set(columns)}
         self._stray = np.array([rows[column] for column in columns[: len(fits)]], np.float32)
 
@@ -84,7 +88,8 @@ class Finder:
         for name, phrase in {phrase.name: phrase for phrase in whole}.items():
             gain = PHRASE_GAK if times[name] > 1 else 2 * PHRASE_GAK  # A first return makes its original count too.
             if returned + gain / 2 <= allowed:
-                yield phrase, urgency - EACH_EARLIER_RETURN * (times[name] - 1)
+                self.is_due = True
+                yield phrase, urgency + self._leniency - 1 - EACH_EARLIER_RETURN * (times[name] - 1)
             elif varied + PHRASE_GAK <= VARIANTS * allowed:
                 yield phrase._replace(notes=phrase.notes[: -max(len(phrase.notes) // 4, 2)]), VARIED
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from livecomp.generators.base import Situation
 from livecomp.generators.phrase.fit import Fit
-from livecomp.generators.phrase.form import Brief, Sounded
+from livecomp.generators.phrase.form import Brief, Gak, Sounded
 from livecomp.generators.phrase.grid import Grid, Weights
 from livecomp.generators.phrase.outlook import Outlook
 from livecomp.generators.phrase.quoting import STEPS, Chances, Quoting
@@ -25,7 +25,7 @@ from livecomp.music.overlap import Column
 from livecomp.music.time import JEONGGAN, Ticks, round_up
 from livecomp.preset.model import MAX_NODES, Preset
 
-REPEATS_UNASKED = 12.0  # a cost: a phrase comes out the same as an earlier one, and was not meant to
+REPEATS_UNASKED = 25.0  # a cost: two gak come out the same as two earlier ones, when no return is due
 ROCKS = 2.0  # a cost: a fifth note that goes to and fro between the same two
 PAST_THE_END = 3  # notes that must be possible after the phrase
 _CHOICES = 3  # that are kept at each note
@@ -55,6 +55,7 @@ class Way(NamedTuple):
     position: int
     place: Ticks  # counted from the gak line before the phrase's start
     chances: Chances
+    gaks: tuple[Gak, Gak] = ((), ())  # the last whole one, and what there is of the next
     phrase_ends: int = 0  # after so many of the notes; 0 while it goes on
     is_return: bool = False
 
@@ -77,9 +78,10 @@ class Search:
         outlook: Outlook,
         taste: Taste | None = None,
     ) -> None:
-        situation, phrase, self._earlier = brief.situation, brief.phrase, brief.earlier
+        situation, phrase = brief.situation, brief.phrase
         self._preset, self._grid, self._fit, self._taste = preset, grid, fit, taste
-        self._situation, self._phrase, self._columns, self._outlook = situation, phrase, columns, outlook
+        self._situation, self._brief, self._columns, self._outlook = situation, brief, columns, outlook
+        self._heard: set[tuple[Gak, Gak]] = set()  # pairs that are not to be repeated
         self._longest = phrase.longest(preset.gak)
         history = tuple(situation.history)[-max(preset.scale, 4) :]
         self._start = Way((), history, grid.position_after(phrase), phrase.end, chances=())
@@ -91,11 +93,19 @@ class Search:
             scores[favourite[0]] += favourite[1]
         return self._then(self._start, int(scores.argmax()))
 
-    def rest_of_phrase(self, most: int, returns: Mapping[int, Sequence[Return]]) -> Generator[None, None, Way]:
+    def rest_of_phrase(
+        self, most: int, returns: Mapping[int, Sequence[Return]], avoid_repeats: bool
+    ) -> Generator[None, None, Way]:
         """Or `most` notes of it. Pauses after each step."""
         order, visits = itertools.count(), Counter[int]()
         quoting = Quoting(self._grid, self._situation.history)
-        ways = [(0.0, next(order), self._start._replace(chances=quoting.so_far))]
+        heard: list[Gak] = [(), ()]
+        for phrase in (*self._brief.earlier, self._brief.phrase) if avoid_repeats else ():
+            heard[-1:] = phrase.by_gak(self._preset.gak)
+            yield
+        self._heard = set(itertools.pairwise(heard[1:-1]))
+        start = self._start._replace(chances=quoting.so_far, gaks=(heard[-2], heard[-1]))
+        ways = [(0.0, next(order), start)]
         while True:
             cost, _, way = heapq.heappop(ways)
             offset = len(way.notes)
@@ -105,15 +115,8 @@ class Search:
             if visits[offset] > _VISITS:
                 continue
             for more, further in self._ways_on(way, returns.get(offset, ()), quoting):
-                has_just_ended = further.phrase_ends and not way.phrase_ends and not further.is_return
-                if has_just_ended and self._repeats(further.notes[: further.phrase_ends]):
-                    more += REPEATS_UNASKED
                 heapq.heappush(ways, (cost + more, -next(order), further))
             yield
-
-    def _repeats(self, last_notes: tuple[Sounded, ...]) -> bool:
-        whole = self._phrase.notes + last_notes
-        return any(old.notes == whole for old in self._earlier)
 
     def _ways_on(self, way: Way, returns: Sequence[Return], quoting: Quoting) -> Iterator[tuple[float, Way]]:
         """Each with its cost."""
@@ -124,7 +127,9 @@ class Search:
         scores += self._run_costs(way) - quoting.costs(way.chances, chances)
         for node in scores.argsort()[-_CHOICES:].tolist():
             if scores[node] > -np.inf:
-                yield best - float(scores[node]), self._then(way, node, float(chances[node]))
+                further = self._then(way, node, float(chances[node]))
+                repeats = not further.gaks[1] and (way.gaks[0], further.gaks[0]) in self._heard
+                yield best - float(scores[node]) + (REPEATS_UNASKED if repeats else 0), further
         for score, option in options:
             faults, further = self._through(way, option)
             yield best - score + faults, further
@@ -167,15 +172,16 @@ class Search:
         if offset + 1 == self._outlook.to_end:  # Whatever else, the last note begins on a beat.
             length = round_up(way.place + length, JEONGGAN) - way.place
         ends = offset + 1 if stops or way.place + length >= self._longest else 0
-        notes, history = (*way.notes, Sounded(node, length)), (*way.history[-max(self._preset.scale, 4) :], node)
+        before, begun = way.gaks[0], (*way.gaks[1], node)
         return Way(
-            notes,
-            history,
-            position,
-            way.place + length,
-            (*way.chances, chance)[1 - STEPS :],
-            way.phrase_ends or ends,
-            way.is_return,
+            notes=(*way.notes, Sounded(node, length)),
+            history=(*way.history[-max(self._preset.scale, 4) :], node),
+            position=position,
+            place=way.place + length,
+            chances=(*way.chances, chance)[1 - STEPS :],
+            gaks=(begun, ()) if way.place % gak + length >= gak else (before, begun),
+            phrase_ends=way.phrase_ends or ends,
+            is_return=way.is_return,
         )
 
     def _through(self, way: Way, option: Return) -> tuple[float, Way]:
