@@ -1,4 +1,4 @@
-"""What a source does at each place in the gak, as counts from which its melody cannot be read off."""
+"""What a source does at each place in the gak, as counts. They do not say in what order its gak come."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -66,7 +66,10 @@ class Composer:
         """For the first note, and the first after a command. To be quick it looks one note on, and asks no network."""
         situation, columns = brief.situation, columns_ahead(brief.situation, 3)
         fits = self._fit.of_columns(situation, columns)[: self._notes_left(situation)]
-        search = Search(self._preset, self._grid, self._fit, brief, columns, self._outlook(situation, fits))
+        outlook = Outlook(self._grid, fits, situation.turns, situation.to_end)
+        if situation.matrix is None:  # On a stream every note may be unplanned, and must still keep to the pool.
+            outlook = self._outlook(situation, fits)
+        search = Search(self._preset, self._grid, self._fit, brief, columns, outlook)
         way = search.one_note((brief.resume[0].node, AT_MOST / 2) if brief.resume else None)
         if way.notes == brief.resume[:1] and not way.phrase_ends:
             return Plan(brief.resume, columns=(), ends_phrase=False, is_return=True)

@@ -8,7 +8,7 @@ source's rhythms has a small weight, and leads to a *free* position, which knows
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,6 +65,7 @@ class Grid:
         self.gak_line: int = self.entry(0)
         self.turning: Weights = self.weight * np.where(self.after == self.gak_line, 1, np.float32(HELD_TO_THE_LINE))
         self.closing: Weights = np.array([[self._closing(place)] for place in self.places], np.float32)
+        self.position_after = lru_cache(maxsize=8)(self._walk)
         self.follows = _follows(preset)
         favourite = np.maximum(self.follows.max(axis=1, keepdims=True), 1e-9)
         self.steps: Weights = np.where(
@@ -83,7 +84,8 @@ class Grid:
         length = self._preset.lengths[node]
         return length + (self.places[int(self.after[position, node])] - place - length) % self._gak
 
-    def position_after(self, phrase: Phrase) -> int:
+    def _walk(self, phrase: Phrase) -> int:
+        """The position after a phrase's notes."""
         position, place = self.entry(phrase.start), phrase.start
         for node, length in phrase.notes:
             position, place = int(self.after[position, node]), (place + length) % self._gak
