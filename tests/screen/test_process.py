@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import termios
+import time
 from pathlib import Path
 
 import psutil
@@ -38,9 +39,12 @@ def test_panic_works_in_every_input_mode_and_one_q_ends_nothing(stage, udp):
     for count, keys in enumerate(("X", "ㅌ", "\x1bx", "\x1bX", "?ㅌ\x1b", kitty_with_caps_lock, "qx"), 1):
         os.write(stage.master, keys.encode())
         rig.wait_for(lambda count=count: len(udp.got("stop")) == count)
+        if keys.endswith("\x1b"):  # An escape is told from the start of a sequence only by the pause after it.
+            time.sleep(0.5)
+        plays = len(udp.got("play"))
         stage.shown.clear()
         udp.send(stage.port, "play")
-        rig.wait_for(lambda: "▶".encode() in stage.shown)
+        rig.wait_for(lambda plays=plays: len(udp.got("play")) > plays and "▶".encode() in stage.shown)
     os.write(stage.master, b"\x1b3")
     assert rig.wait_for(lambda: udp.got("cycle")) == [[3, 0]]
     os.write(stage.master, b"e\rqq")
