@@ -28,6 +28,17 @@ def pytest_collection_modifyitems(config, items):
             item.add_marker(pytest.mark.xdist_group("live"))
 
 
+_has_begun = False
+
+
+def pytest_runtest_setup(item):
+    """The worker that is dealt those tests gets them first. Any other gives way to it."""
+    global _has_begun
+    if not _has_begun and "PYTEST_XDIST_WORKER" in os.environ and not item.get_closest_marker("xdist_group"):
+        os.nice(19)
+    _has_begun = True
+
+
 @pytest.fixture(autouse=True)
 def own_folders(tmp_path, monkeypatch):
     """No test sees the user's presets, or a JACK server that it did not start; and ALSA only if it asks."""
@@ -35,6 +46,8 @@ def own_folders(tmp_path, monkeypatch):
     monkeypatch.setenv("LIVECOMP_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("JACK_DEFAULT_SERVER", "livecomp-test-none")
     monkeypatch.setenv("JACK_NO_START_SERVER", "1")
+    for size in ("COLUMNS", "LINES"):  # A worker has these set, and the screen would take them over its terminal's.
+        monkeypatch.delenv(size, raising=False)
     monkeypatch.chdir(tmp_path)
 
 
