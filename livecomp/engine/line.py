@@ -266,9 +266,8 @@ class Line:
         if 0 < place <= self.place <= place + max(preset.lengths):
             return
         start = to_ticks(preset.start)
-        whole = sum(count * length for count, length in zip(preset.pool, preset.lengths, strict=True))
         into_the_piece = max(place - start, 0)
-        self.feed.go_to(into_the_piece % whole * self.feed.matrix.width // whole)
+        self.feed.go_to(into_the_piece % preset.duration * self.feed.matrix.width // preset.duration)
         self._go_to(start + round_up(into_the_piece, JEONGGAN))
 
     def save(self) -> SavedLine:

@@ -69,6 +69,11 @@ class Preset:
         return tuple(to_ticks(node.length) for node in self.nodes)
 
     @cached_property
+    def duration(self) -> Ticks:
+        """Of the whole source."""
+        return sum(count * length for count, length in zip(self.pool, self.lengths, strict=True))
+
+    @cached_property
     def memberships(self) -> tuple[Column, ...]:
         """For each node, the cycles that it lies on."""
         rows: list[list[int]] = [[] for _ in self.nodes]

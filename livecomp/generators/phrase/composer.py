@@ -52,8 +52,7 @@ class Composer:
             mlp.check_layers(preset, model)
         self._preset, self._model, self.gak = preset, model, preset.gak
         self._grid, self._fit = Grid(preset), Fit(preset)
-        whole = sum(count * length for count, length in zip(preset.pool, preset.lengths, strict=True))
-        self._notes_a_gak = preset.matrix.width * preset.gak / whole
+        self._notes_a_gak = preset.matrix.width * preset.gak / preset.duration
         self._horizon = min(max(round(PHRASES_AHEAD * PHRASE_GAK * self._notes_a_gak), MIN_HORIZON), MAX_HORIZON)
         self.lookahead = self._horizon + 1
 
@@ -66,9 +65,10 @@ class Composer:
         """For the first note, and the first after a command. To be quick it looks one note on, and asks no network."""
         situation, columns = brief.situation, columns_ahead(brief.situation, 3)
         fits = self._fit.of_columns(situation, columns)[: self._notes_left(situation)]
-        outlook = Outlook(self._grid, fits, situation.turns, situation.to_end)
         if situation.matrix is None:  # On a stream every note may be unplanned, and must still keep to the pool.
-            outlook = self._outlook(situation, fits)
+            overdue = self._fit.overdue(situation)
+            fits = [fit * overdue for fit in fits]
+        outlook = Outlook(self._grid, fits, situation.turns, situation.to_end)
         search = Search(self._preset, self._grid, self._fit, brief, columns, outlook)
         way = search.one_note((brief.resume[0].node, AT_MOST / 2) if brief.resume else None)
         if way.notes == brief.resume[:1] and not way.phrase_ends:
@@ -81,11 +81,11 @@ class Composer:
         affordable = CELLS_A_JEONGGAN * time // JEONGGAN // (self._grid.weight.size + _CELLS_A_SEARCH_STEP)
         horizon = min(self._horizon, max(affordable, 2 * PAST_THE_END), self._notes_left(situation))
         columns = columns_ahead(situation, horizon + 1)
-        fits = self._fit.of_columns(situation, columns)
+        fits, overdue = self._fit.of_columns(situation, columns), self._fit.overdue(situation)
         yield
-        finder = Finder(self._preset, self._grid, self._fit, brief, columns, fits)
+        finder = Finder(self._preset, self._grid, self._fit, brief, columns, fits, overdue)
         returns = yield from finder.find(gak_left=(situation.to_end or math.inf) / self._notes_a_gak)
-        outlook = self._outlook(situation, fits)
+        outlook = Outlook(self._grid, [fit * overdue for fit in fits], situation.turns, situation.to_end)
         yield from outlook.sum_backward(returns)
         most = horizon if horizon == self._notes_left(situation) else horizon * 2 // 3
         search = Search(self._preset, self._grid, self._fit, brief, columns, outlook, self._taste(situation, columns))
@@ -95,10 +95,6 @@ class Composer:
 
     def _notes_left(self, situation: Situation) -> int:
         return MAX_HORIZON if situation.to_end is None else situation.to_end + 1
-
-    def _outlook(self, situation: Situation, fits: Sequence[Weights]) -> Outlook:
-        overdue = self._fit.overdue(situation)
-        return Outlook(self._grid, [fit * overdue for fit in fits], situation.turns, situation.to_end)
 
     def _taste(self, situation: Situation, columns: Sequence[Column]) -> Taste | None:
         if (model := self._model) is None:

@@ -49,14 +49,21 @@ class Finder:
     """Lays earlier phrases over the coming columns."""
 
     def __init__(
-        self, preset: Preset, grid: Grid, fit: Fit, brief: Brief, columns: Sequence[Column], fits: Sequence[Weights]
+        self,
+        preset: Preset,
+        grid: Grid,
+        fit: Fit,
+        brief: Brief,
+        columns: Sequence[Column],
+        fits: Sequence[Weights],
+        overdue: Weights,
     ) -> None:
         self._preset, self._grid, self._on_cycle, self._brief = preset, grid, fit.on_cycle, brief
         self.is_due = False  # whether `find` wanted any phrase back exactly
         self._leniency = 1 + LENIENCY * max(brief.situation.returns - 1, 0)
         weights = np.array(fits)
         self._log_fits = np.log(weights, out=np.full(weights.shape, -np.inf), where=weights > 0) / self._leniency
-        self._log_overdue = np.log(fit.overdue(brief.situation))
+        self._log_overdue = np.log(overdue)
         stray = EACH_STRAY_CELL / self._leniency * max(SPARSE / (sum(preset.column_kinds.values()) or SPARSE), 1) ** 0.5
         rows = {column: stray * (1 - flags(column, len(preset.cycles))) for column in set(columns)}
         self._stray = np.array([rows[column] for column in columns[: len(fits)]], np.float32)
