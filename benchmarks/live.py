@@ -19,6 +19,21 @@ def first_note(*args, **options):
         return udp.timed("note")[0][0] - launched
 
 
+def load(keep, *music, engine_at_most, voice_at_most):
+    """At the default tempo, with every output on. It leaves livecomp playing."""
+    udp = keep(rig.Udp())
+    player = keep(rig.Player("--osc-out", udp.port, "--midi-out", "synth", "--sound", "on", *music, terminal=(200, 60)))
+    time.sleep(4)
+    processes = [engine_of(player), *(player.helpers(name)[0] for name in ("screen", "sound", "midi.host"))]
+    engine, screen, voice, midi = cpu_percent(processes, lambda: time.sleep(30))
+    report(f"Engine, with {' '.join(map(str, music))}", engine, "% of core", engine_at_most)
+    report("Screen at 200x60", screen, "% of core", 15)
+    report("Voice", voice, "% of core", voice_at_most)
+    report("MIDI process", midi, "% of core")
+    report("Engine's resident memory", processes[0].memory_info().rss / 1e6, "MB", 100)
+    return player, udp
+
+
 def main():
     compileall.compile_dir(rig.ROOT / "livecomp", quiet=1)  # as installing it does
     with keeping() as keep:
@@ -27,22 +42,15 @@ def main():
         for what, args, options in (
             ("headless", [], {}),
             ("with screen and voice", ["--sound", "on"], {"terminal": (200, 60)}),
+            ("the same with --scene court", ["--sound", "on", "--scene", "court"], {"terminal": (200, 60)}),
         ):
             report(
                 f"First note after launch, {what}", median(first_note(*args, **options) for _ in range(21)), "s", 0.5
             )
 
-        udp = keep(rig.Udp())
-        args = ["--osc-out", udp.port, "--midi-out", "synth", "--sound", "on", "--ornaments", 1, "--drum"]
-        player = keep(rig.Player(*args, terminal=(200, 60)))
-        time.sleep(4)
-        processes = [engine_of(player), *(player.helpers(name)[0] for name in ("screen", "sound", "midi.host"))]
-        engine, screen, voice, midi = cpu_percent(processes, lambda: time.sleep(30))
-        report("Engine, default tempo, everything on", engine, "% of core", 3)
-        report("Screen at 200x60", screen, "% of core", 15)
-        report("Voice", voice, "% of core", 15)
-        report("MIDI process", midi, "% of core")
-        report("Engine's resident memory", processes[0].memory_info().rss / 1e6, "MB", 100)
+        with keeping() as keep_briefly:
+            load(keep_briefly, "--scene", "court", engine_at_most=5, voice_at_most=25)
+        player, udp = load(keep, "--ornaments", 1, "--drum", engine_at_most=3, voice_at_most=15)
 
         sent = []
         for count in range(2000):

@@ -69,6 +69,8 @@ def speed():
         report(
             f"WAV, {voice} with ornaments and drum", os.path.getsize("a.wav") / 96_000 / seconds, "× real", at_least=50
         )
+    seconds = best(lambda: livecomp.render("suyeonjang", "a.wav", scene="court", seed=1), 2)
+    report("WAV of the scene court", os.path.getsize("a.wav") / 192_000 / seconds, "× real", at_least=20)
 
 
 def choosing():

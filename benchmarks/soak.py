@@ -1,4 +1,4 @@
-"""Long runs: ten real minutes under an OSC flood, and five of the live voice with the screen on."""
+"""Long runs: ten real minutes under an OSC flood, and five of the ensemble's live voice with the screen on."""
 
 import argparse
 import os
@@ -65,7 +65,7 @@ def under_flood(minutes):
 def voice(minutes):
     with keeping() as keep, tempfile.NamedTemporaryFile() as file:
         listener = keep(rig.Peer(audio=file.name))
-        player = keep(rig.Player("--ornaments", 1, "--midi-out", "none", "--sound", "on", terminal=(200, 60)))
+        player = keep(rig.Player("--scene", "court", "--midi-out", "none", "--sound", "on", terminal=(200, 60)))
         time.sleep(4)
         ports = subprocess.run(["jack_lsp"], capture_output=True, text=True, check=True).stdout.split()
         listener.connect(next(port for port in ports if port.startswith("livecomp-voice")), "synth:audio")

@@ -32,7 +32,7 @@ def send_controls(port, udp, seconds):
 
 
 def tempo_for_rate():
-    """At which livecomp's notes come RATE a second, on average."""
+    """At which the line's notes come RATE a second, on average."""
     preset = livecomp.load()
     return round(RATE * 60 * sum(n.length * n.count for n in preset.nodes) / preset.matrix.width)
 
@@ -54,7 +54,7 @@ def start(name, on_stage, udp, keep, extra):
             return rig.on_terminal([*command, "draw"], TERMINAL, bytearray())[0], None
         return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), None
     tempo = tempo_for_rate()
-    args = ["--osc-out", udp.port, "--midi-out", "synth", "--tempo", tempo, "--generator", "mlp", *OURS[name], *extra]
+    args = ["--osc-out", udp.port, "--midi-out", "synth", "--tempo", tempo, *OURS[name], *extra]
     player = keep(rig.Player(*args, terminal=TERMINAL if on_stage else None))
     return player.process, (player.port, tempo)
 
@@ -88,9 +88,9 @@ def main():
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--seconds", type=float, default=12.5, help="of each round; 12.5 is 300 notes")
     parser.add_argument("--only", nargs="+", default=[*OURS, *PEERS])
-    parser.add_argument("--dressed", action="store_true", help="livecomp also plays its voice, ornaments and drum")
+    parser.add_argument("--dressed", action="store_true", help="livecomp plays the scene court, and its voice")
     options = parser.parse_args()
-    extra = ["--sound", "on", "--ornaments", "1", "--drum"] if options.dressed else []
+    extra = ["--sound", "on", "--scene", "court"] if options.dressed else ["--generator", "mlp"]
     rounds = {(on_stage, name): [] for on_stage in (False, True) for name in options.only}
     psutil.cpu_times_percent()
     with keeping() as keep:

@@ -14,6 +14,7 @@ traditional() {
 traditional suyeonjang "밑도드리"
 traditional songkuyeo "웃도드리"
 traditional taryong "평조회상 타령"
+python -m livecomp.training.ensemble "$scores" "$out/court.ensemble.safetensors"
 for generator in mlp b; do
     livecomp train "$(dirname "$0")/../presets/study.json" --generator $generator -o "$out/study.$generator.safetensors"
 done

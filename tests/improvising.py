@@ -2,10 +2,12 @@
 
 from fractions import Fraction
 
+from livecomp.control.commands import SetValue
 from livecomp.control.parameters import Settings
 from livecomp.control.values import OneOf, Switch
 from livecomp.generators.names import GENERATORS
 from livecomp.matrices.sources import SOURCES
+from livecomp.music.instruments import INSTRUMENTS
 
 SCENES = ("never saved", "one", "two", "three")
 
@@ -37,6 +39,8 @@ def random_commands(chance, show):
         "preset": (pick(("study", "taryong", "suyeonjang", "nosuch")),),
         "lock": (pick((0, 0, 0, 0, 1, 2, 4)),),
         "generator": (pick((*GENERATORS, "phrase", "phrase")),),
+        "ensemble": (pick(("all", "none", "piri,geomungo")),),
+        "player/channel": (pick(tuple(INSTRUMENTS)), pick((1, 2, 3, 16))),
         "seek": (column(),),
         "loop": pick(((), (column(), column()))),
         "locate": (Fraction(chance.randrange(400), 4),),
@@ -49,7 +53,8 @@ def random_commands(chance, show):
         "matrix/cell": (cycle(), column(), switch()),
     }
     others = [row for row in Settings.rows() if row.address not in commands]
-    return commands | {row.address: (any_value(chance, row.kind),) for row in others}
+    chance.shuffle(others)  # The players share their addresses.
+    return commands | {row.address: SetValue(row, any_value(chance, row.kind)).args for row in others}
 
 
 def improvise(show, chance, count, pause=3.0, leave_out=(), stalls=True):

@@ -80,9 +80,10 @@ def test_a_tune_with_no_cycles_plays_with_advice():
     assert len(rig.note_ons(data for _, data in rig.file_messages("x.mid"))) == 4
 
 
-def test_playing_imports_nothing_heavy():
+@pytest.mark.parametrize("music", [[], ["--scene", "court"]])
+def test_playing_imports_nothing_heavy(music):
     code = "import sys, atexit; atexit.register(lambda: print(*sys.modules)); from livecomp.cli import main; main()"
-    args = ["--notes", "2", "--tempo", "900", "--osc-in", "none", "--sound", "off"]
+    args = ["--notes", "2", "--tempo", "900", "--osc-in", "none", "--sound", "off", *music]
     words = subprocess.run(
         [sys.executable, "-c", code, *args], capture_output=True, text=True, check=True
     ).stdout.split()

@@ -14,8 +14,8 @@ from tests import rig
 # Each may import only from those before it.
 LAYERS = [
     *("errors", "system", "storage", "palette", "music", "notation", "preset", "analysis", "matrices"),
-    *("generators", "training", "control", "engine", "runtime", "evaluation", "midi", "sync", "osc", "sound"),
-    *("export", "takes", "live", "screen", "api", "__init__", "cli", "__main__"),
+    *("generators", "ensemble", "training", "control", "engine", "runtime", "evaluation", "midi", "sync", "osc"),
+    *("sound", "export", "takes", "live", "screen", "api", "__init__", "cli", "__main__"),
 ]
 
 
@@ -140,6 +140,7 @@ def test_a_built_wheel_finds_its_presets_and_plays_every_model_without_torch(tmp
         "from livecomp.preset.store import known_presets\n"
         "for name, path in known_presets().items():\n"
         "    print(path.resolve().parts[-4], len(livecomp.generate(name, generator='mlp', notes=9)))\n"
+        "livecomp.render('study', 'court.mid', scene='court', notes=9)\n"
         "print(livecomp.__file__.split('/')[-3], len(livecomp.generate('study', generator='b')))"
     )
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout

@@ -33,7 +33,7 @@ def presets() -> None:
 
 @click.command()
 def scenes() -> None:
-    """List the scenes that have been saved."""
+    """List the scenes that can be recalled by name."""
     from livecomp.control.scene_file import known_scenes, named_scene
     from livecomp.storage.files import user_folder
 
@@ -43,7 +43,7 @@ def scenes() -> None:
             click.echo(printable(f"{name:<29} {named_scene(name).preset or 'any'}"))
         except LivecompError as error:
             say(str(error))
-    say(f"They are kept in {user_folder('scenes')}.")
+    say(f"Your own are kept in {user_folder('scenes')}.")
 
 
 @click.command()

@@ -24,10 +24,10 @@ from livecomp.system.imports import import_asyncio_without_tls
 def _flag(row: Parameter[Any]) -> Callable[[Any], Any]:
     """Its text is checked later, by the row, so that a flag and an OSC message are refused alike."""
     if isinstance(row.kind, Switch):
-        spelling = f"{row.flag}/--no-{row.flag[2:]}" if row.default else row.flag
-        return click.option(spelling, is_flag=True, default=None, help=f"{row.help}.")
+        spelling = f"{row.flag}/--no-{row.flag[2:]}" if row.default or row.player else row.flag
+        return click.option(spelling, is_flag=True, default=None, help=f"{row.help}.", hidden=bool(row.player))
     default = "" if row.default is None else f"  [default: {row.default_in_words}]"
-    return click.option(row.flag, metavar=row.kind.placeholder, help=f"{row.help}.{default}")
+    return click.option(row.flag, metavar=row.kind.placeholder, help=f"{row.help}.{default}", hidden=bool(row.player))
 
 
 _music_options = options(

@@ -10,10 +10,12 @@ from typing import Annotated, Any, Generic, TypeVar
 
 import msgspec
 
+from livecomp.control.parameters import PLAYER_ROWS
 from livecomp.control.scene import NewSceneName, Scene, SceneName, SceneText
 from livecomp.control.table import Parameter
-from livecomp.control.values import Index, OneOf, Position, Rounded, Switch, Text, Value, as_value
+from livecomp.control.values import Ensemble, Index, OneOf, Position, Rounded, Switch, Text, Value, as_value
 from livecomp.matrices.sources import MAX_COLUMNS, SOURCES, Source
+from livecomp.music.instruments import FOLLOWERS
 
 T = TypeVar("T")
 
@@ -85,7 +87,22 @@ class SetValue(Command, Generic[T], frozen=True):
 
     @property
     def args(self) -> tuple[Value, ...]:
-        return (as_value(self.value),)
+        value = as_value(self.value)
+        return (self.setting.player, value) if self.setting.player else (value,)
+
+    @property
+    def subject(self) -> Hashable:
+        return self.setting.target
+
+
+class ChooseEnsemble(Command, frozen=True, tag="ensemble"):
+    """Switch these instruments on, and the others that follow the line off"""
+
+    names: Annotated[str, Ensemble()]
+
+    @property
+    def switches(self) -> list[SetValue[bool]]:
+        return [SetValue(PLAYER_ROWS["player"][each.name], each.name in self.names.split(",")) for each in FOLLOWERS]
 
 
 class Play(Button, frozen=True, tag="play"):
@@ -274,7 +291,9 @@ FeedCommand = (
     | DrawCell
     | UndoCell
 )
-MusicCommand = Play | Stop | Panic | Locate | ChoosePreset | Cancel | LockGak | FeedCommand | SetValue[Any]
+MusicCommand = (
+    Play | Stop | Panic | Locate | ChoosePreset | Cancel | LockGak | ChooseEnsemble | FeedCommand | SetValue[Any]
+)
 TakeCommand = Restore | SetScene | CueGakLine | Skip | End  # for the engine, but not from a performer
 SessionCommand = Record | SaveScene  # live only
 Quantized = SwitchCycle | HoldCycle | Seek | Loop | ChoosePreset | SetScene  # These wait, as `quantize` says.

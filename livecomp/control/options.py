@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from livecomp.control.commands import ChooseEnsemble
 from livecomp.control.parameters import Settings, Start
 from livecomp.control.scene import Scene
 from livecomp.control.scene_file import find_scene
@@ -23,7 +24,7 @@ def _chosen(table: type[Table], given: Mapping[str, object]) -> dict[str, object
     chosen = {}
     for row in table.rows():
         value = given.get(row.name)
-        is_flag_left_out = value is False and row.default == 0
+        is_flag_left_out = value is False and row.default == 0 and not row.player
         if value is not None and not is_flag_left_out:
             chosen[row.name] = row.check(value)
     return chosen
@@ -37,6 +38,8 @@ def read_options(given: Mapping[str, object]) -> Options:
     if Settings.drum_pattern.name in settings:
         settings[Settings.drum.name] = True
     start = Start(**_chosen(Start, given))
+    if start.ensemble:
+        settings = {switch.setting.name: switch.value for switch in ChooseEnsemble(start.ensemble).switches} | settings
     if start.scene is None:
         return Options(start, settings, scene=None)
     scene = find_scene(start.scene)

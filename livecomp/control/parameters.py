@@ -5,12 +5,26 @@ Each row yields a flag of `play` and `render`, an option of the Python API and a
 has a knob, a target for MIDI controllers.
 """
 
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from livecomp.control.table import Open, Parameter, Table
-from livecomp.control.values import AnyMatrix, DrumPattern, File, Index, OneOf, Real, Rounded, Switch
+from livecomp.control.values import (
+    AnyMatrix,
+    DrumPattern,
+    Ensemble,
+    File,
+    Index,
+    Kind,
+    MelodyChannel,
+    OneOf,
+    Real,
+    Rounded,
+    Switch,
+)
 from livecomp.generators.names import GENERATORS, GeneratorName
+from livecomp.music.instruments import DRUM, FOLLOWERS, INSTRUMENTS, LINE, PLAYERS
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
 
 Underrun = Literal["repeat", "pool", "wait"]
@@ -20,6 +34,10 @@ Quantize = Literal["now", "beat", "gak"]
 
 # Saved controller maps count on these four quarters of the knob, so a new generator does not join them.
 _GENERATOR_KNOB: tuple[GeneratorName, ...] = ("a", "b", "markov", "mlp")
+
+
+def _share(turn: int) -> float:
+    return round(turn / 127, 2)
 
 
 class Settings(Table):
@@ -76,7 +94,7 @@ class Settings(Table):
         Real(0, 1),
         "0 is plain; 1 ornaments as often as the source",
         default=0.0,
-        knob=lambda turn: round(turn / 127, 2),
+        knob=_share,
         cc=22,
         affects_choice=False,
     )
@@ -84,7 +102,14 @@ class Settings(Table):
         Real(0, 1),
         "Stress, swell and breath, as velocity, CC 11 and gate",
         default=0.0,
-        knob=lambda turn: round(turn / 127, 2),
+        knob=_share,
+        affects_choice=False,
+    )
+    heterophony = Parameter(
+        Real(0, 1),
+        "At 0 the ensemble doubles the line; at 1 it parts from it as in the court scores",
+        default=1.0,
+        knob=_share,
         affects_choice=False,
     )
     tuning = Parameter[Tuning](
@@ -108,10 +133,55 @@ class Settings(Table):
     )
 
 
+def _player_rows(
+    address: str, names: Iterable[str], kind: Kind[Any], help: str, **more: Any
+) -> dict[str, Parameter[Any]]:
+    """A row of `Settings` for each, named like `piri` or `piri_level`. `default` is a function of the name."""
+    default, suffix = more.pop("default"), address.removeprefix("player").replace("/", "_")
+    return {
+        name: Settings.add_row(
+            name + suffix,
+            Parameter(kind, help, default=default(name), affects_choice=False, of_player=(address, name), **more),
+        )
+        for name in names
+    }
+
+
+_FOLLOWERS = [player.name for player in FOLLOWERS]
+# By address and player. The line's channel and program, and the drum's switch, are rows of their own above.
+PLAYER_ROWS: dict[str, dict[str, Parameter[Any]]] = {
+    "player": {
+        **_player_rows("player", INSTRUMENTS, Switch(), "Whether it plays", default=lambda name: name == LINE),
+        DRUM: Settings.drum,
+    },
+    "player/level": _player_rows(
+        "player/level", PLAYERS, Real(0, 1), "Its share of the velocity", default=lambda _: 1.0, knob=_share
+    ),
+    "player/channel": {
+        **_player_rows(
+            "player/channel", _FOLLOWERS, MelodyChannel(), "Its MIDI channel", default=lambda n: INSTRUMENTS[n].channel
+        ),
+        LINE: Settings.channel,
+    },
+    "player/program": {
+        **_player_rows(
+            "player/program", _FOLLOWERS, Rounded(0, 127), "Its MIDI program", default=lambda n: INSTRUMENTS[n].program
+        ),
+        LINE: Settings.program,
+    },
+}
+
+
 class Start(Table):
     """What is given only when a performance begins."""
 
     matrix = Parameter[object](AnyMatrix(), "Where the columns come from; else the preset's own matrix", default=None)
+    ensemble = Parameter[str | None](
+        Ensemble(),
+        "The instruments that follow the line; it picks the generator phrase. Each has options such as --piri-level, "
+        "--piri-channel and --piri-program",
+        default=None,
+    )
     scene = Parameter[Path | None](
         File("a name or a path", "NAME|FILE"),
         "A saved scene to begin with. Other options replace its own",

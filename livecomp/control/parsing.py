@@ -1,13 +1,15 @@
 """From an address and loose arguments to a typed command. OSC, the screen and command lists are all checked here."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
 
 from livecomp.control.commands import AnyCommand, Button, Command, SetValue
-from livecomp.control.parameters import Settings
-from livecomp.control.values import DrumPattern, Kind, Real
+from livecomp.control.parameters import PLAYER_ROWS, Settings
+from livecomp.control.table import Parameter
+from livecomp.control.values import DrumPattern, Ensemble, Kind, OneOf, Real
 from livecomp.errors import LivecompError, quoted
+from livecomp.music.instruments import PLAYERS
 
 PREFIX = "/livecomp"
 _BUTTON_VALUE = Real(-1e9, 1e9)
@@ -49,24 +51,35 @@ def _syntax_of(kind: Any) -> Syntax:
     return Syntax(kind, kind, kind.__doc__ or "", tuple(arguments), optional=bool(kind.__struct_defaults__))
 
 
+def _syntax_for_players(rows: Mapping[str, Parameter[Any]]) -> Syntax:
+    row = next(iter(rows.values()))
+    arguments = Argument("player", OneOf(tuple(rows))), Argument(row.address.rpartition("/")[2], row.kind)
+    return Syntax(SetValue, lambda player, value: SetValue(rows[player], value), row.help, arguments)
+
+
 SYNTAX: dict[str, Syntax] = {
     **{kind.__struct_config__.tag: _syntax_of(kind) for kind in get_args(AnyCommand) if not get_origin(kind)},
     **{
         row.address: Syntax(SetValue, partial(SetValue, row), row.help, (Argument(row.name, row.kind),))
         for row in Settings.rows()
+        if not row.player
     },
+    **{address: _syntax_for_players(rows) for address, rows in PLAYER_ROWS.items()},
 }
 
 
 def parse(address: str, args: Sequence[object]) -> AnyCommand | None:
     """The command, or None for a button's release, which does nothing.
 
-    The address may lack its prefix. `/cycle/3 0` is `/cycle 3 0`, and likewise for `/hold`.
+    The address may lack its prefix. `/cycle/3 0` is `/cycle 3 0`, and likewise for `/hold` and `/player…`.
     """
     name = address.removeprefix(PREFIX + "/").removeprefix("/")
     head, _, number = name.partition("/")
     if head in ("cycle", "hold") and number:
         name, args = head, (number, *args)
+    if name.rpartition("/")[0] in PLAYER_ROWS and name.rpartition("/")[2] in PLAYERS:
+        name, _, player = name.rpartition("/")
+        args = (player, *args)
     syntax = SYNTAX.get(name)
     if syntax is None:
         raise LivecompError(f"There is no command {quoted(name)}. docs/reference.md lists them.")
@@ -78,7 +91,7 @@ def parse(address: str, args: Sequence[object]) -> AnyCommand | None:
 
 def _check(name: str, syntax: Syntax, args: Sequence[object]) -> list[object]:
     """A checked value for each of the command's fields."""
-    takes_words = len(syntax.arguments) == 1 and isinstance(syntax.arguments[0].kind, DrumPattern)
+    takes_words = len(syntax.arguments) == 1 and isinstance(syntax.arguments[0].kind, DrumPattern | Ensemble)
     if takes_words and args and all(isinstance(arg, str) for arg in args):
         args = [" ".join(map(str, args))]
     if not syntax.accepts(len(args)):

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, get_args
 
 from livecomp.control.commands import SetValue, TakeCommand
-from livecomp.control.parameters import Settings, Start
+from livecomp.control.parameters import PLAYER_ROWS, Settings, Start
 from livecomp.control.parsing import SYNTAX, Syntax
 from livecomp.control.table import Parameter
 from livecomp.control.targets import DEFAULT_CONTROLS, SWITCHES
@@ -23,6 +23,13 @@ The flags here belong to both `play` and `render`, but `--commands` to `render` 
 These can be changed while playing. The last column has the default controller, and what a knob reaches.
 
 {settings}
+
+## Each player's settings
+
+NAME is `daegeum`, `piri`, `haegeum`, `ajaeng`, `gayageum` or `geomungo`; `janggu` has a level too. For the haegeum's
+channel and program, and the janggu's switch, the flags are those above.
+
+{players}
 
 ## Only at the start
 
@@ -53,6 +60,14 @@ def _controller(row: Parameter[Any]) -> str:
     return reach if row.cc is None else f"CC {row.cc}: {reach}"
 
 
+def _of_players(address: str) -> list[str]:
+    rows = [row for row in PLAYER_ROWS[address].values() if row.player]
+    defaults = {row.player: row.default_in_words for row in rows}
+    default = rows[0].default_in_words if len({*defaults.values()}) == 1 else ", ".join(map(" ".join, defaults.items()))
+    flag = rows[0].flag.replace(rows[0].player, "NAME")
+    return [f"`{flag}`", f"`/{address} NAME`", rows[0].help, rows[0].kind.allowed, default]
+
+
 def _command(address: str, syntax: Syntax) -> list[str]:
     if [argument.name for argument in syntax.arguments] == ["button"]:
         arguments = "a button" + "".join(f"; CC {cc}" for cc, target in DEFAULT_CONTROLS.items() if target == address)
@@ -66,14 +81,16 @@ def reference() -> str:
     def described(row: Parameter[Any]) -> list[str]:
         return [row.help, row.kind.allowed, row.default_in_words]
 
+    own = [row for row in Settings.rows() if not row.player]
     commands = {address: syntax for address, syntax in SYNTAX.items() if syntax.type is not SetValue}
     for_takes = {address for address, syntax in commands.items() if syntax.type in get_args(TakeCommand)}
     heading = ("Address", "Arguments", "Does")
     return _PAGE.format(
         settings=_table(
             ("Flag", "Address", "Sets", "Values", "Default", "Controller"),
-            ([f"`{row.flag}`", f"`/{row.address}`", *described(row), _controller(row)] for row in Settings.rows()),
+            ([f"`{row.flag}`", f"`/{row.address}`", *described(row), _controller(row)] for row in own),
         ),
+        players=_table(("Flag", "Address", "Sets", "Values", "Default"), map(_of_players, PLAYER_ROWS)),
         start=_table(("Flag", "Sets", "Values", "Default"), ([f"`{r.flag}`", *described(r)] for r in Start.rows())),
         commands=_table(heading, (_command(*item) for item in commands.items() if item[0] not in for_takes)),
         take_commands=_table(heading, (_command(*item) for item in commands.items() if item[0] in for_takes)),

@@ -6,13 +6,15 @@ from pathlib import Path
 from livecomp.control.scene import Scene
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.storage import documents
-from livecomp.storage.files import nfc, read_text, user_folder, write_atomically
+from livecomp.storage.files import nfc, read_text, shipped_folder, user_folder, write_atomically
 
 VERSION = 1
 
 
 def known_scenes() -> dict[str, Path]:
-    return {nfc(path.stem): path for path in sorted(user_folder("scenes").glob("*.json"))}
+    """The user's own hide shipped ones of the same name."""
+    folders = (shipped_folder("scenes"), user_folder("scenes"))
+    return {nfc(path.stem): path for folder in folders for path in sorted(folder.glob("*.json"))}
 
 
 def named_scene(name: str) -> Scene:
@@ -38,5 +40,6 @@ def _read(path: Path) -> Scene:
 
 def write_scene(name: str, scene: Scene) -> None:
     """`name` has passed `NewSceneName`."""
-    path = known_scenes().get(name, user_folder("scenes") / f"{name}.json")
+    own = user_folder("scenes")
+    path = next((path for path in own.glob("*.json") if nfc(path.stem) == name), own / f"{name}.json")
     write_atomically(path, documents.dump("scene", VERSION, scene), make_folder=True)

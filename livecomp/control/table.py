@@ -26,19 +26,23 @@ class Parameter(Generic[T]):
         knob: Callable[[int], T] | None = None,
         cc: int | None = None,
         affects_choice: bool = True,
+        of_player: tuple[str, str] | None = None,
     ) -> None:
         """`knob` turns a controller's 0 to 127 into a value, and `cc` is its controller in the default map.
 
         `affects_choice` is False if no generator can notice it, so that a note chosen ahead need not be chosen again.
+        `of_player` is an address that all the players share, and the name that this one's messages begin with.
         """
         self.kind, self.help, self.default = kind, help, default
         self.knob = kind.at if knob is None and isinstance(kind, OneOf) else knob
         self.cc, self.affects_choice = cc, affects_choice
+        self.address, self.player = of_player or ("", "")
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name  # as the Python API spells it
         self.flag = "--" + name.replace("_", "-")
-        self.address = name.replace("_", "/")
+        self.address = self.address or name.replace("_", "/")
+        self.target = f"{self.address}/{self.player}" if self.player else self.address  # in a controller map
 
     @overload
     def __get__(self, instance: "Table", owner: type) -> T: ...
@@ -78,6 +82,13 @@ class Table:
             vars(self)[row.name] = value
         if values:
             raise TypeError(f"unexpected option '{min(values)}'")
+
+    @classmethod
+    def add_row(cls, name: str, row: Parameter[Any]) -> Parameter[Any]:
+        """For rows that are made in a loop."""
+        row.__set_name__(cls, name)
+        type.__setattr__(cls, name, row)
+        return row
 
     @classmethod
     def rows(cls) -> list[Parameter[Any]]:

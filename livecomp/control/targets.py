@@ -80,9 +80,9 @@ class Numbered(NamedTuple):
 
 Target = Knob | OnOff | Press | Numbered
 
-KNOBS = {row.address: row for row in Settings.rows() if row.knob}
+KNOBS = {row.target: row for row in Settings.rows() if row.knob}
 SWITCHES: dict[str, OnOff] = {
-    **{row.address: OnOff(partial(SetValue, row)) for row in Settings.rows() if isinstance(row.kind, Switch)},
+    **{row.target: OnOff(partial(SetValue, row)) for row in Settings.rows() if isinstance(row.kind, Switch)},
     "record": OnOff(Record),
     "transport": OnOff(lambda on: Play() if on else Stop()),
 }

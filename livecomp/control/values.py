@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Generic, Protocol, TypeVar
 
 from livecomp.errors import LivecompError, quoted
+from livecomp.music.instruments import FOLLOWERS, LINE
 from livecomp.music.jangdan import parse_jangdan
+from livecomp.music.midi import DRUM_CHANNEL
 from livecomp.music.time import parse_fraction
 
 # A value as OSC and command lists carry it.
@@ -76,6 +78,17 @@ class Index(_Range):
         return round(number)
 
 
+class MelodyChannel(Rounded):
+    def __init__(self) -> None:
+        super().__init__(1, 16)
+        self.allowed += ", but not 10"
+
+    def check(self, name: str, value: object) -> int:
+        if (channel := super().check(name, value)) == DRUM_CHANNEL + 1:
+            raise LivecompError(f"{name} cannot be {channel}, which is the drum's.")
+        return channel
+
+
 class Switch:
     allowed, placeholder = "0 or 1", "0|1"
     _BIT = Index(0, 1)
@@ -123,6 +136,20 @@ class DrumPattern(Text):
         if text != "preset":
             parse_jangdan(text)
         return text
+
+
+class Ensemble(Text):
+    """The instruments that follow the line, with commas between. In a command they may be separate arguments."""
+
+    _NAMES = tuple(player.name for player in FOLLOWERS)
+    allowed, placeholder = "`all`, `none`, or some of " + ", ".join(f"`{name}`" for name in _NAMES), "all|none|NAME,…"
+
+    def check(self, name: str, value: object) -> str:
+        is_list = isinstance(value, list | tuple) and all(isinstance(word, str) for word in value)
+        words = super().check(name, ",".join(value) if is_list else value).lower().replace(",", " ").split()  # type: ignore[arg-type]
+        if unknown := [word for word in words if word not in (*self._NAMES, LINE, "all", "none")]:
+            raise LivecompError(f"{name} takes {self.allowed.replace('`', '')}; not {quoted(unknown[0])}.")
+        return ",".join(each for each in self._NAMES if each in words or "all" in words) or "none"
 
 
 class Position:

@@ -9,19 +9,57 @@ from typing import Annotated, Self
 
 import msgspec
 
-from livecomp.engine.events import Event, Midi, Stroke
-from livecomp.engine.saved import Count
+from livecomp.engine.events import Event, Midi, PartNote, Stroke, Tone
+from livecomp.engine.saved import Count, Saved, load_length
+from livecomp.music.instruments import FOLLOWERS
 from livecomp.music.time import NEVER, Ticks, to_jeonggan, to_ticks
 
 # One count serves every agenda, so that events of one position keep their order even between two of them.
 _order = itertools.count()
 
-Entry = tuple[Ticks, int, Event]
+Planned = Midi | Stroke | PartNote | Tone
+Entry = tuple[Ticks, int, Planned]
 event_of: Callable[[Entry], Event] = itemgetter(2)
 
 _Message = Annotated[str, msgspec.Meta(pattern="^[89be][0-9a-f]([0-7][0-9a-f]){2}$")]
-# How long after the moment of saving; and a MIDI message in hexadecimal, or a stroke's name and velocity.
-SavedAgenda = list[tuple[Fraction, _Message | tuple[str, Count]]]
+_Follower = Annotated[str, msgspec.Meta(pattern=f"^({'|'.join(player.name for player in FOLLOWERS)})$")]
+_Byte = Annotated[int, msgspec.Meta(ge=0, le=127)]
+
+
+class _SavedNote(Saved, frozen=True, tag="note"):
+    fields: tuple[_Follower, _Byte, Fraction, Fraction, _Byte, Count, Count]
+
+
+class _SavedTone(Saved, frozen=True, tag="tone"):
+    fields: tuple[str, float, _Byte, Fraction]
+
+
+# How long after the moment of saving; and a MIDI message in hexadecimal, a stroke's name and velocity, or a note.
+_SavedEvent = _Message | tuple[str, Count] | _SavedNote | _SavedTone
+SavedAgenda = list[tuple[Fraction, _SavedEvent]]
+
+
+def _save(event: Planned) -> _SavedEvent:
+    match event:
+        case Midi():
+            return event.data.hex()
+        case Stroke():
+            return event.name, event.velocity
+        case PartNote(_, player, pitch, length, gate, velocity, index, number):
+            return _SavedNote((player, pitch, to_jeonggan(length), to_jeonggan(gate), velocity, index, number))
+    return _SavedTone((event.player, event.pitch, event.velocity, to_jeonggan(event.length)))
+
+
+def _load(saved: _SavedEvent, at: Ticks) -> Planned:
+    match saved:
+        case str():
+            return Midi(at, bytes.fromhex(saved))
+        case _SavedNote(fields):
+            player, pitch, length, gate, velocity, index, number = fields
+            return PartNote(at, player, pitch, load_length(length), load_length(gate), velocity, index, number)
+        case _SavedTone(tone):
+            return Tone(at, *tone[:3], to_ticks(tone[3]))
+    return Stroke(at, *saved)
 
 
 class Agenda:
@@ -31,7 +69,7 @@ class Agenda:
         self._heap: list[Entry] = []
         self.due = NEVER  # the position of the first
 
-    def add(self, event: Midi | Stroke) -> None:
+    def add(self, event: Planned) -> None:
         heapq.heappush(self._heap, (event.at, next(_order), event))
         self.due = self._heap[0][0]
 
@@ -42,7 +80,7 @@ class Agenda:
             self.due = heap[0][0] if heap else NEVER
         return entries
 
-    def begin(self, events: Iterable[Midi | Stroke], at: Ticks) -> list[Event]:
+    def begin(self, events: Iterable[Planned], at: Ticks) -> list[Event]:
         """Add the events, and give back at once those that are due at `at`."""
         for event in events:
             self.add(event)
@@ -53,18 +91,11 @@ class Agenda:
         self.due = NEVER
 
     def save(self, start: Ticks) -> SavedAgenda:
-        saved: SavedAgenda = []
-        for at, _, event in sorted(self._heap):
-            if isinstance(event, Midi):
-                saved.append((to_jeonggan(at - start), event.data.hex()))
-            elif isinstance(event, Stroke):
-                saved.append((to_jeonggan(at - start), (event.name, event.velocity)))
-        return saved
+        return [(to_jeonggan(at - start), _save(event)) for at, _, event in sorted(self._heap)]
 
     @classmethod
     def load(cls, saved: SavedAgenda, start: Ticks) -> Self:
         agenda = cls()
         for after, what in saved:
-            at = start + to_ticks(after)
-            agenda.add(Midi(at, bytes.fromhex(what)) if isinstance(what, str) else Stroke(at, *what))
+            agenda.add(_load(what, start + to_ticks(after)))
         return agenda

@@ -6,11 +6,13 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple, Self
 
+from livecomp.control import seating
 from livecomp.control.parameters import Settings
 from livecomp.engine.agenda import Agenda, SavedAgenda
 from livecomp.engine.events import Beat, Event, Midi, Stroke
 from livecomp.engine.saved import Saved
 from livecomp.music import midi
+from livecomp.music.instruments import DRUM
 from livecomp.music.jangdan import parse_jangdan
 from livecomp.music.midi import HIGH_HEAD, LOW_HEAD, TAP
 from livecomp.music.time import JEONGGAN, Ticks
@@ -51,7 +53,10 @@ class Drum:
         # The pattern begins on a gak line, and repeats until it has filled whole gak.
         span = math.ceil(len(pattern) / preset.meter) * preset.meter
         count = (beat.gak - 1) * preset.meter + beat.jeonggan - 1
-        return self.agenda.begin(_strokes(pattern[count % span % len(pattern)], beat.at, settings.velocity), beat.at)
+        velocity = round(settings.velocity * seating.level(settings, DRUM))
+        return self.agenda.begin(
+            _strokes(pattern[count % span % len(pattern)] if velocity else (), beat.at, velocity), beat.at
+        )
 
     def stop(self) -> None:
         self.agenda.clear()

@@ -2,21 +2,19 @@
 
 from typing import Any, assert_never
 
-from livecomp.control import commands
+from livecomp.control import commands, seating
 from livecomp.control.commands import Command, DirectCommand, EngineCommand, FeedCommand, Quantized, SetValue
 from livecomp.control.parameters import Settings
 from livecomp.engine import errands, pieces, snapshot
-from livecomp.engine.agenda import event_of
+from livecomp.engine.band import Band
 from livecomp.engine.clock_out import ClockOut
-from livecomp.engine.drum import Drum
 from livecomp.engine.errands import Errand
 from livecomp.engine.events import Applied, Changed, Event, Meter, Midi, Notice, Problem, Queued, Resumed, Waiting
-from livecomp.engine.keyboard import Keyboard
 from livecomp.engine.library import Library
 from livecomp.engine.line import Line
 from livecomp.engine.pending import Pending
 from livecomp.engine.pieces import PieceChange
-from livecomp.engine.player import Player, bend_ranges, program_change
+from livecomp.engine.player import bend_ranges
 from livecomp.engine.transport import Transport
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError
@@ -37,10 +35,8 @@ class Engine:
         self._library, self._settings, self._beats = library, settings, beats
         self._transport = Transport(line.preset.meter)
         self._line = line
-        self._player = Player()
-        self._drum = Drum()
+        self._band = Band(line.preset, library, settings)
         self._clock_out = ClockOut(clock_out)
-        self._keyboard = Keyboard()
         self._pending = Pending()
         self._scene = ""  # the name of the last one that landed
 
@@ -94,7 +90,7 @@ class Engine:
             pending=self._pending.changes,
             scene=self._scene,
             last_streamed=tuple(line.behind) if line.feed.source == "stream" else (),
-            bent_channels=self._player.bent_channels,
+            bent_channels=self._band.bent_channels,
             given_model=self._library.given_model(line.preset),
         )
 
@@ -116,13 +112,12 @@ class Engine:
             return None
         onset = transport.origin + self._line.place
         beat = transport.next_beat if self._beats or self._settings.drum else NEVER
-        return min(onset, beat, self._player.agenda.due, self._drum.agenda.due, self._clock_out.due, self._pending.due)
+        return min(onset, beat, self._band.due, self._clock_out.due, self._pending.due)
 
     def advance(self, at: Ticks) -> list[Event]:
         """Commit all that happens at `at`, which must be `next_due()`."""
         transport, line = self._transport, self._line
-        is_sounding = at == self._player.agenda.due or at == self._drum.agenda.due
-        events = self._go_on_sounding(at) if is_sounding else []
+        events = self._band.go_on(at) if at == self._band.due else []
         if at == self._pending.due:
             events += self._pending.cancel(at) if line.is_over else self._pending.land(at, self._carry_out)
         is_onset = at == transport.origin + line.place
@@ -142,18 +137,12 @@ class Engine:
             self._line.choose()
         except Exception as error:
             return self._replace_generator(error)
+        self._band.prepare(self._line.foresee)
         return []
 
     def think(self) -> None:
         """Do a little of the planning that would otherwise hold up the choice of a note. It changes no note."""
         self._line.think()
-
-    def _go_on_sounding(self, at: Ticks) -> list[Event]:
-        """What is due of the notes and strokes that have begun."""
-        due = self._player.agenda.take_due(at)
-        if at == self._drum.agenda.due:
-            due = sorted(due + self._drum.agenda.take_due(at))
-        return self._keyboard.play(map(event_of, due))
 
     def _beat(self, at: Ticks) -> list[Event]:
         beat = self._transport.beat()
@@ -161,7 +150,7 @@ class Engine:
             return []
         if not self._settings.drum:
             return [beat]
-        return [beat, *self._keyboard.play(self._drum.play(beat, self._line.preset, self._settings))]
+        return [beat, *self._band.beat(beat)]
 
     def _note(self, at: Ticks) -> list[Event]:
         line = self._line
@@ -169,10 +158,11 @@ class Engine:
             line.wait_a_beat()
             return []
         events, queued = self.prepare(), len(line.feed.queue)
+        foreseen = self._band.foresee(line.foresee)
         step = line.begin_note(at)
         if at >= self._transport.silent_until:
             events.append(step)
-            events += self._keyboard.play(self._player.play(step, line.preset, self._settings))
+            events += self._band.note(step, foreseen)
         if queued != len(line.feed.queue):
             events.append(Queued(at, queued - 1))
         return events
@@ -211,6 +201,8 @@ class Engine:
         match command:
             case SetValue():
                 return self._set(command, at)
+            case commands.ChooseEnsemble():
+                return [event for switch in command.switches for event in self._set(switch, at)]
             case commands.Play():
                 return self._play(at)
             case commands.Stop():
@@ -240,14 +232,16 @@ class Engine:
         setting, events = command.setting, list[Event]()
         if command.value != self._settings.value_of(setting):
             settings = self._settings.with_value(setting, command.value)
+            if seating.followers(settings):
+                self._library.arranger(self._line.preset)  # which may fail, so it comes first
             self._line.use(settings, choose_again=setting.affects_choice)
             self._settings = settings
             self._transport.pass_over_beats(until=at)  # in case the drum has just come in
-            events.append(Changed(at, command))
+            events += [Changed(at, command), *self._band.use(self._line.preset, settings, at)]
             if setting is Settings.quantize:
                 events += self._aim(at)
-        if setting in (Settings.program, Settings.channel):
-            events += (Midi(at, data) for data in program_change(self._settings))
+        elif setting in (Settings.program, Settings.channel):  # Someone may have changed the synth's sound by hand.
+            events += (Midi(at, data) for data in seating.program_changes(self._settings))
         return events
 
     def _steer(self, command: FeedCommand, at: Ticks) -> list[Event]:
@@ -284,8 +278,7 @@ class Engine:
         self._settings, self._scene = settings, change.name if scene else ""
         self._transport.pass_over_beats(until=at)  # in case the drum has just come in
         events: list[Event] = [Changed(at, each) for each in self.view().changes_since(before)]
-        if program_change(settings) != program_change(before.settings):
-            events += (Midi(at, data) for data in program_change(settings))
+        events += self._band.use(preset, settings, at)
         notices = [remark]
         if preset is not before.preset:
             self._transport.change_meter(preset.meter)
@@ -300,7 +293,7 @@ class Engine:
         if not self.playing:
             return self._cue_gak_line(at)
         self._transport.shift(at, self._line.move_to_gak_line(earliest=at - self._transport.origin))
-        return self._end_notes(at)
+        return self._band.stop(at)
 
     def _play(self, at: Ticks) -> list[Event]:
         if self.playing or self.finished:
@@ -309,13 +302,8 @@ class Engine:
         self._clock_out.count_from(position, self._transport)
         return [Resumed(position), Changed(at, commands.Play())]
 
-    def _end_notes(self, at: Ticks) -> list[Event]:
-        self._player.stop()
-        self._drum.stop()
-        return self._keyboard.release(at)
-
     def _fall_silent(self, at: Ticks) -> list[Event]:
-        return self._end_notes(at) + self._clock_out.halt(at)
+        return self._band.stop(at) + self._clock_out.halt(at)
 
     def _stop(self, at: Ticks) -> list[Event]:
         events = self._fall_silent(at)
@@ -378,11 +366,13 @@ class Engine:
 
         `start` is a gak line, and no later than now.
         """
+        player, drum, ensemble = self._band.save(start)
         parts = snapshot.Snapshot(
             transport=self._transport.save(start),
             line=self._line.save(),
-            player=self._player.save(start),
-            drum=self._drum.save(start),
+            player=player,
+            drum=drum,
+            ensemble=ensemble,
             pending=self._pending.save(start),
         )
         at_once = SetValue(Settings.quantize, "now")  # or else the preset might wait
@@ -395,18 +385,17 @@ class Engine:
             saved = snapshot.decode(text, before)
             transport = Transport.load(saved.transport, at, preset.meter)
             line = Line.load(saved.line, preset, self._library, self._settings)
-            player, drum = Player.load(saved.player, at), Drum.load(saved.drum, at)
+            band = self._band.loaded(saved.player, saved.drum, saved.ensemble, at)
             pending = Pending.load(saved.pending, at)
-            first = min(transport.origin + line.place, player.agenda.due, drum.agenda.due, pending.due)
+            first = min(transport.origin + line.place, band.due, pending.due)
             if transport.playing and first < at:
                 raise ValueError("its next note lies in the past")
         except ValueError as error:
             raise LivecompError(f"The take's opening state cannot be restored: {error}.") from None
         events = self._fall_silent(at)
-        self._transport, self._line, self._player, self._drum = transport, line, player, drum
-        self._pending = pending
+        self._transport, self._line, self._band, self._pending = transport, line, band, pending
         self._clock_out.count_from(max(at, transport.silent_until), transport)
-        events += (Midi(at, data) for data in bend_ranges(player.bent_channels))
+        events += (Midi(at, data) for data in bend_ranges(band.bent_channels))
         events += (Changed(at, change) for change in line.feed.view().changes_since(before))
         if self.playing != was_playing:
             events += [Resumed(at), Changed(at, commands.Play())] if self.playing else [Changed(at, commands.Stop())]

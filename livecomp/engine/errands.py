@@ -7,7 +7,17 @@ Live it would delay a note, so the conductor runs errands on another thread.
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from livecomp.control.commands import ChoosePreset, ChooseSource, Command, RecallScene, SetScene, SetValue, UndoCell
+from livecomp.control import seating
+from livecomp.control.commands import (
+    ChooseEnsemble,
+    ChoosePreset,
+    ChooseSource,
+    Command,
+    RecallScene,
+    SetScene,
+    SetValue,
+    UndoCell,
+)
 from livecomp.control.parameters import Settings
 from livecomp.engine import pieces
 from livecomp.engine.library import Library
@@ -44,6 +54,10 @@ def before(command: Command, line: Line, settings: Settings, library: Library, c
         case SetValue(Settings.generator, generator):
             settings = settings.with_value(Settings.generator, generator)
             errands += _generator(library, preset, generator)
+        case SetValue(row, True) if row.address == "player":
+            return _arranger(library, preset)
+        case ChooseEnsemble(names) if names != "none":
+            return _arranger(library, preset)
         case _:
             return []
     if isinstance(coming, PieceChange):  # It will land on what this command leaves.
@@ -72,6 +86,10 @@ def _generator(library: Library, preset: Preset, name: GeneratorName) -> list[Er
     return [] if library.has_generator(preset, name) else [partial(library.generator, preset, name)]
 
 
+def _arranger(library: Library, preset: Preset) -> list[Errand]:
+    return [] if library.has_arranger(preset) else [partial(library.arranger, preset)]
+
+
 def _matrices(library: Library, preset: Preset, source: Source, seed: int, editions: Iterable[int]) -> list[Errand]:
     if source not in METHODS:
         return []
@@ -84,6 +102,8 @@ def _open(
 ) -> None:
     name, settings = pieces.wanted(change, playing, settings)
     preset = library.open(name, settings.generator).preset
+    if seating.followers(settings):
+        library.arranger(preset)
     if isinstance(change, SetScene):
         source = change.scene.source
         if change.scene.matrix:

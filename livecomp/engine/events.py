@@ -6,6 +6,7 @@ import msgspec
 
 from livecomp.control.commands import Command, SetValue
 from livecomp.control.table import Parameter
+from livecomp.music.instruments import Seating
 from livecomp.music.overlap import Column
 from livecomp.music.time import Ticks
 
@@ -48,7 +49,35 @@ class Step(Event, frozen=True):
     milliseconds: float  # the same
     place: Ticks  # since the first gak line
     phrase: InPhrase
+    closes: bool  # whether it is the last of the matrix, or of the performance
     is_locked: bool  # whether the lock repeats it
+
+
+class PartNote(Event, frozen=True):
+    """A note begins in the part of an instrument that follows the line, as a score would have it."""
+
+    player: str
+    pitch: int
+    length: Ticks
+    gate: Ticks  # how long it is held, which is less before a breath
+    velocity: int  # before the player's level
+    index: int  # of the line's note that it falls under
+    number: int  # among the player's notes under that
+
+
+class Tone(Event, frozen=True):
+    """Any player but the drum sounds a pitch. Each note of an ornament is one."""
+
+    player: str
+    pitch: float  # with its tuning
+    velocity: int
+    length: Ticks
+
+
+class Seated(Event, frozen=True):
+    """The ensemble has come, gone or changed its channels."""
+
+    seating: Seating
 
 
 class Beat(Event, frozen=True):

@@ -20,7 +20,7 @@ _BREATH = JEONGGAN // 3  # but no more than a third of the note
 _SWELL_FROM, _SWELL_TO, _LAST_SWELL_TO = 30, 12, 44
 _SWELL_PEAKS_AT = 0.5
 _FULL_SWELL = 2 * JEONGGAN  # A shorter note swells less, and one under a jeonggan not at all.
-_SWELL_POINTS = 48
+_SWELL_POINTS, _MAX_SWELL_POINTS = 12, 96  # in a jeonggan, and in a note
 
 
 def _arch(share: float, peak: float) -> float:
@@ -57,8 +57,9 @@ def swell(step: Step, amount: float, channel: int) -> Iterator[Midi]:
         return
     depth, grains, level = amount * min(step.length / _FULL_SWELL, 1), step.gate // GRAIN, midi.FULL
     ending = _LAST_SWELL_TO if step.phrase.ends_with(step.length) else _SWELL_TO
-    for point in range(_SWELL_POINTS):
-        share = point / _SWELL_POINTS
+    points = min(_SWELL_POINTS * step.length // JEONGGAN, _MAX_SWELL_POINTS)
+    for point in range(points):
+        share = point / points
         below = (_SWELL_FROM if share < _SWELL_PEAKS_AT else ending) * (1 - _arch(share, _SWELL_PEAKS_AT))
         if level != (level := midi.FULL - round(depth * below)):
             yield Midi(step.at + int(share * grains) * GRAIN, midi.expression(channel, level))

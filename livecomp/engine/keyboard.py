@@ -23,6 +23,8 @@ class Keyboard:
                 played += (Midi(event.at, midi.ending_of(event.data)), event)
         return played
 
-    def release(self, at: Ticks) -> list[Event]:
-        """End every note now, and centre the bends."""
-        return [Midi(at, data) for data in self._sounding.release()]
+    def release(self, at: Ticks, channel: int | None = None) -> list[Event]:
+        """End every note now, or those of one channel, and put the bends and swells to rest."""
+        return self.play(
+            Midi(at, data) for data in self._sounding.endings() if channel in (None, midi.channel_of(data))
+        )

@@ -1,11 +1,13 @@
 """The things that are slow to get: presets, scenes, generators and matrices."""
 
 from collections.abc import Callable, Hashable
+from functools import cache
 from threading import Lock
 from typing import Generic, NamedTuple, TypeVar
 
 from livecomp.control.scene import Drawn, Scene
 from livecomp.control.scene_file import named_scene
+from livecomp.ensemble.arranger import Arranger, court_model
 from livecomp.errors import LivecompError
 from livecomp.generators import registry
 from livecomp.generators.base import Generator
@@ -36,8 +38,10 @@ class _Shelf(Generic[T]):
         self._size, self._lock = size, Lock()
         self._items: dict[Hashable, T] = {}
 
-    def __contains__(self, key: Hashable) -> bool:
-        return key in self._items
+    def has(self, key: Hashable) -> bool:
+        """Asking counts as a use, since whoever asks will need the item soon."""
+        item = self._items.get(key)
+        return item is not None and self.put(key, item) is item
 
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
         item = self._items.get(key)
@@ -66,6 +70,8 @@ class Library:
         self._scenes: _Shelf[Scene] = _Shelf(4)
         self._generators: _Shelf[Generator] = _Shelf(12)
         self._matrices: _Shelf[Matrix] = _Shelf(12)
+        self._arrangers: _Shelf[Arranger] = _Shelf(4)
+        self._court_model = cache(court_model)
 
     def given_model(self, preset: Preset) -> GeneratorName | None:
         if preset is not self._first or self._model is None:
@@ -73,7 +79,7 @@ class Library:
         return next((name for name in registry.TRAINED if name == self._model.generator), None)
 
     def has_generator(self, preset: Preset, name: GeneratorName) -> bool:
-        return (preset, name) in self._generators
+        return self._generators.has((preset, name))
 
     def generator(self, preset: Preset, name: GeneratorName) -> Generator:
         model = (
@@ -81,8 +87,14 @@ class Library:
         )
         return self._generators.get((preset, name), lambda: registry.build(preset, name, model))
 
+    def has_arranger(self, preset: Preset) -> bool:
+        return self._arrangers.has(preset)
+
+    def arranger(self, preset: Preset) -> Arranger:
+        return self._arrangers.get(preset, lambda: Arranger(preset, self._court_model()))
+
     def has_matrix(self, preset: Preset, method: Source, seed: int, edition: int) -> bool:
-        return (preset, method, seed, edition) in self._matrices
+        return self._matrices.has((preset, method, seed, edition))
 
     def matrix(self, preset: Preset, method: Source, seed: int, edition: int) -> Matrix:
         key = (preset, method, seed, edition)

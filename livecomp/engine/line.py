@@ -2,6 +2,7 @@
 
 from collections import deque
 from fractions import Fraction
+from itertools import islice
 from typing import Self
 
 from livecomp.control.commands import FeedCommand, UploadRow
@@ -12,10 +13,12 @@ from livecomp.engine.choice import Choice
 from livecomp.engine.drawing import SavedMatrix, load_matrix, save_matrix
 from livecomp.engine.events import InPhrase, Step
 from livecomp.engine.feed import Feed, SavedFeed
+from livecomp.engine.foresight import NOTES_FORESEEN, Foreseen, guess
 from livecomp.engine.library import Library
 from livecomp.engine.lock import Lock, SavedLock
 from livecomp.engine.planner import Planner, SavedPlanner
 from livecomp.engine.saved import Count, Saved, SavedColumn, load_column, save_column
+from livecomp.ensemble.features import LineNote
 from livecomp.generators.base import MEMORY, Situation
 from livecomp.generators.phrase.composer import Composer
 from livecomp.generators.phrase.form import PHRASE_GAK
@@ -65,6 +68,7 @@ class Line:
         self.place = self._own_place  # where it does
         self._repeat: Choice | None = None  # the next note, if the lock supplies it
         self.choice: Choice | None = None  # the next note, if it has been chosen early
+        self._foresight: tuple[Choice, list[LineNote]] | None = None  # what was foreseen after which choice
         self.behind: deque[Column] = deque(maxlen=MEMORY)  # the columns of the latest notes
         self._index = 0  # of the next note
         self._passes_left, self._notes_left = passes, notes
@@ -75,6 +79,10 @@ class Line:
     @property
     def is_over(self) -> bool:
         return self._notes_left == 0 or self._passes_left == 0
+
+    @property
+    def _ends_last_pass(self) -> bool:
+        return self._passes_left == 1 and self.feed.ends_pass
 
     @property
     def is_starved(self) -> bool:
@@ -117,9 +125,9 @@ class Line:
             length = round_up(self.place + length, gak) - self.place
         return Choice(node, length, situation.ahead[0], self.feed.column, index, phrase)
 
-    def _situation(self, place: Ticks) -> Situation:
+    def _situation(self, place: Ticks, at_least: int = 1) -> Situation:
         feed, settings = self.feed, self._settings
-        is_last = self._notes_left == 1 or (self._passes_left == 1 and feed.ends_pass)
+        is_last = self._notes_left == 1 or self._ends_last_pass
         sees_no_further = is_last and not isinstance(self.generator, Composer)  # whose plan ends only with a pass
         return Situation(
             seed=settings.seed,
@@ -129,7 +137,7 @@ class Line:
             place=place % self.preset.gak,
             history=self._history,
             behind=self.behind,
-            ahead=feed.ahead(1 if sees_no_further else self.generator.lookahead),
+            ahead=feed.ahead(1 if sees_no_further else max(self.generator.lookahead, at_least)),
             tally=self._tally,
             muted=feed.muted,
             held=feed.held,
@@ -139,6 +147,27 @@ class Line:
             to_end=feed.to_end,
             turns=feed.turns,
         )
+
+    def foresee(self) -> list[LineNote]:
+        """The next note; and the few after it, as far as they can be told without delay."""
+        choice = self.choose()
+        if self._foresight is None or self._foresight[0] is not choice:
+            place, notes = self.place, []
+            for node, length, index in ((choice.node, choice.length, choice.index), *self._after(choice)):
+                notes.append(LineNote(self.preset.nodes[node].pitch, length, place % self.preset.gak, index))
+                place += length
+            self._foresight = choice, notes
+        return self._foresight[1]
+
+    def _after(self, choice: Choice) -> list[Foreseen]:
+        if self._repeat:
+            repeats = self._lock.after(self.place, choice)
+            return [(each.node, each.length, each.index) for each in islice(repeats, NOTES_FORESEEN)]
+        if isinstance(self.generator, Composer):
+            planned = self._planner.after_the_pick[:NOTES_FORESEEN]
+            return [(node, length, index) for index, (node, length) in enumerate(planned, choice.index + 1)]
+        situation = self._situation(self.place, at_least=NOTES_FORESEEN + 1)
+        return list(guess(self.generator, situation, choice.node, choice.length, self.preset.gak))
 
     def begin_note(self, at: Ticks) -> Step:
         """Settle the next note, which falls at that position, and move on past it."""
@@ -161,6 +190,7 @@ class Line:
             milliseconds=gate / JEONGGAN * 60_000 / settings.tempo,
             place=self.place,
             phrase=choice.phrase,
+            closes=self._notes_left == 1 or (not self._repeat and (self.feed.to_end == 0 or self._ends_last_pass)),
             is_locked=self._repeat is not None,
         )
         self._lock.hear(self.place, choice)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import pairwise
 from typing import Annotated, NamedTuple, Self
@@ -85,6 +85,16 @@ class Lock:
         if coming := self._coming_round():
             return coming.first_from(max(self._changes_at, self._free_from))
         return place, choice
+
+    def after(self, place: Ticks, choice: Choice) -> Iterator[Choice]:
+        """The notes that follow a repeated one without a gap, if the lock stays as it is."""
+        repeating = self._coming_round() if place >= self._changes_at else self._round
+        while repeating:
+            end = place + choice.length
+            place, choice = repeating.first_from(end)
+            if place > end:
+                return
+            yield choice
 
     def fitted(self, place: Ticks, choice: Choice) -> Choice:
         """The note, cut short if it would run into the first one after a change."""

@@ -1,16 +1,17 @@
 """How one note is played: its ornaments (sigimsae) and tuning, as MIDI notes and bends within its length."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from livecomp.control.parameters import Settings
-from livecomp.engine.events import Midi, Step
+from livecomp.engine.events import Midi, Tone
 from livecomp.music import midi
-from livecomp.music.chance import ORNAMENT_DRAWS, uniform
+from livecomp.music.chance import uniform
 from livecomp.music.pitch import sambun_cents, step
 from livecomp.music.symbols import GRACES, SLIDES, TURNS, VIBRATOS
-from livecomp.music.time import GRAIN
-from livecomp.preset.model import Node, Preset
+from livecomp.music.time import GRAIN, JEONGGAN, Ticks
+from livecomp.preset.model import Preset
 
 _GRACE_SECONDS = 0.07
 _SLIDE_SECONDS = 0.4
@@ -18,15 +19,29 @@ _VIBRATO_HERTZ = 4.5
 _BEND_SECONDS = 0.015
 _MAX_BENDS = 400
 _GROUPS = ({*GRACES, *TURNS}, {*SLIDES}, {*VIBRATOS})
+DRAWS = len(_GROUPS)  # that each note takes
 
 
-def draw(node: Node, amount: float, seed: int, index: int) -> list[str]:
-    """At most one figure, one slide and one vibrato; each as often as in the source, times `amount`."""
+class Played(NamedTuple):
+    """A note, as a player is given it."""
+
+    at: Ticks
+    gate: Ticks
+    player: str
+    channel: int
+    written: int  # the pitch before transposition, which is what the scale and the tuning go by
+    transpose: int
+    velocity: int
+    ornaments: list[str]
+
+
+def draw(counts: Mapping[str, float], out_of: float, seed: int, index: int, first_draw: int) -> list[str]:
+    """At most one figure, one slide and one vibrato; each as often as its count says."""
     drawn = []
     for number, group in enumerate(_GROUPS):
-        left = uniform(seed, index, ORNAMENT_DRAWS + number) * node.count
-        for name, count in node.ornaments.items():
-            if name in group and (left := left - count * amount) < 0:
+        left = uniform(seed, index, first_draw + number) * out_of
+        for name, count in counts.items():
+            if name in group and (left := left - count) < 0:
                 drawn.append(name)
                 break
     return drawn
@@ -60,22 +75,22 @@ def _curve(names: list[str], seconds: float) -> Iterator[tuple[float, float]]:
         yield point / points, slide * slid * slid * (3 - 2 * slid) + vibrato * swell * wave
 
 
-def perform(note: Step, preset: Preset, settings: Settings) -> Iterator[Midi]:
-    node, channel, seconds = preset.nodes[note.node], settings.channel - 1, note.milliseconds / 1000
-    assert node.pitch is not None
+def perform(note: Played, preset: Preset, settings: Settings) -> Iterator[Midi | Tone]:
+    channel, seconds = note.channel, note.gate / JEONGGAN * 60_000 / settings.tempo / 1000
     grains = note.gate // GRAIN
-    names = draw(node, settings.ornaments, settings.seed, note.index) if grains >= 24 else []
+    names = note.ornaments if grains >= 24 else []
     figure = _figure(names, seconds)
     times = [note.at + max(round(share * grains), n) * GRAIN for n, (_, share) in enumerate(figure)]
     ends = [*times[1:], note.at + note.gate]
     for number, (steps, share) in enumerate(figure):
-        written = step(node.pitch, steps, preset.tones)
-        pitch = midi.in_range(written + settings.transpose)
+        written = step(note.written, steps, preset.tones)
+        pitch = midi.in_range(written + note.transpose)
         cents = sambun_cents(written, preset.hwang) if settings.tuning == "sambun" else 0.0
         main = number == len(figure) - 1
         velocity = note.velocity if main else max(note.velocity * 9 // 10, 1)
         yield Midi(times[number], midi.bend(channel, cents))
         yield Midi(times[number], midi.note_on(channel, pitch, velocity))
+        yield Tone(times[number], note.player, pitch + cents / 100, velocity, ends[number] - times[number])
         if main:
             span = (ends[number] - times[number]) // GRAIN
             for part, bend in _curve(names, seconds * (1 - share)):

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from livecomp.control import seating
 from livecomp.control.commands import ChoosePreset, SetScene
 from livecomp.control.parameters import Settings
 from livecomp.control.scene import Scene
@@ -35,6 +36,8 @@ def work_out(change: PieceChange, preset: Preset, settings: Settings, library: L
     """Raises LivecompError if it cannot be carried out whole."""
     name, settings = wanted(change, preset, settings)
     preset, generator, remark = library.playable(name, settings.generator)
+    if seating.followers(settings):
+        library.arranger(preset)
     scene = None
     if isinstance(change, SetScene):
         scene = change.scene

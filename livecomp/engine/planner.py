@@ -113,6 +113,11 @@ class Planner:
         where = InPhrase(brief.phrase.end, length, str(whole.name), whole.number)
         return plan.notes[0], whole.draws + len(brief.phrase.notes), where
 
+    @property
+    def after_the_pick(self) -> tuple[Sounded, ...]:
+        """The notes that are meant to follow the one last picked."""
+        return self._picked[1].notes[1:] if self._picked else ()
+
     def _plan_for(self, situation: Situation) -> Plan | None:
         if self._terms != Terms.of(situation):
             return None

@@ -1,13 +1,14 @@
-"""An instrument that plays the line."""
+"""An instrument: it turns notes into MIDI."""
 
 from typing import Annotated, Self
 
 import msgspec
 
 from livecomp.control.parameters import Settings
-from livecomp.engine import expression, ornaments
+from livecomp.engine import ornaments
 from livecomp.engine.agenda import Agenda, SavedAgenda
-from livecomp.engine.events import Event, Midi, Step
+from livecomp.engine.events import Event, Midi, Tone
+from livecomp.engine.ornaments import Played
 from livecomp.engine.saved import Saved
 from livecomp.music import midi
 from livecomp.music.time import Ticks
@@ -20,34 +21,30 @@ class SavedPlayer(Saved, frozen=True, kw_only=True):
 
 
 class Player:
-    """Turns each step of the line into MIDI, with its ornaments, swell and tuning, all within the step's length.
+    """Plays each note with its ornaments and tuning, all within the note's length.
 
-    Its state is the rest of the note that it has begun, and the channels on which it has used pitch bend.
+    Its state is what it has yet to play, and the channels on which it has used pitch bend.
     """
 
     def __init__(self, agenda: Agenda | None = None, bent_channels: frozenset[int] = frozenset()) -> None:
         self.agenda = agenda or Agenda()
         self.bent_channels = bent_channels
 
-    def play(self, step: Step, preset: Preset, settings: Settings) -> list[Event]:
-        """What sounds at the step's onset. The rest waits in `agenda`."""
-        if step.pitch is None:
-            return []
-        channel = settings.channel - 1
-        if not settings.expression:
-            return self._sound(step, preset, settings, channel)
-        swell = self.agenda.begin(expression.swell(step, settings.expression, channel), step.at)
-        return swell + self._sound(step, preset, settings, channel)
-
-    def _sound(self, step: Step, preset: Preset, settings: Settings, channel: int) -> list[Event]:
+    def play(self, note: Played, preset: Preset, settings: Settings) -> list[Event]:
+        """What sounds at the note's onset. The rest waits in `agenda`."""
+        at, channel = note.at, note.channel
         if settings.ornaments or settings.tuning != "equal":
-            announcement = self._announce_bend_range(step.at, channel)
-            return announcement + self.agenda.begin(ornaments.perform(step, preset, settings), step.at)
-        self.agenda.add(Midi(step.at + step.gate, midi.note_off(channel, step.pitch)))
-        note_on = Midi(step.at, midi.note_on(channel, step.pitch, step.velocity))
+            announcement = self._announce_bend_range(at, channel)
+            return announcement + self.agenda.begin(ornaments.perform(note, preset, settings), at)
+        pitch = midi.in_range(note.written + note.transpose)
+        self.agenda.add(Midi(at + note.gate, midi.note_off(channel, pitch)))
+        sound: list[Event] = [
+            Midi(at, midi.note_on(channel, pitch, note.velocity)),
+            Tone(at, note.player, pitch, note.velocity, note.gate),
+        ]
         if self.bent_channels:  # An earlier note may have left the wheel off centre.
-            return [Midi(step.at, midi.bend(channel, 0)), note_on]
-        return [note_on]
+            return [Midi(at, midi.bend(channel, 0)), *sound]
+        return sound
 
     def _announce_bend_range(self, at: Ticks, channel: int) -> list[Event]:
         if channel in self.bent_channels:
@@ -64,11 +61,6 @@ class Player:
     @classmethod
     def load(cls, saved: SavedPlayer, start: Ticks) -> Self:
         return cls(Agenda.load(saved.agenda, start), frozenset(saved.bent_channels))
-
-
-def program_change(settings: Settings) -> list[bytes]:
-    """The message that picks the synth's sound, if the user has chosen one."""
-    return [] if settings.program is None else [midi.program(settings.channel - 1, settings.program)]
 
 
 def bend_ranges(channels: frozenset[int]) -> list[bytes]:

@@ -5,13 +5,14 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from livecomp.control import seating
 from livecomp.control.commands import ChooseSource, SetScene
 from livecomp.control.options import Options
 from livecomp.control.parameters import Settings
 from livecomp.control.scene import Scene
 from livecomp.engine import pieces
 from livecomp.engine.engine import Engine
-from livecomp.engine.events import Changed, Event, Meter, Midi, Notice
+from livecomp.engine.events import Changed, Event, Meter, Midi, Notice, Seated
 from livecomp.engine.library import Library
 from livecomp.engine.line import Line
 from livecomp.engine.view import View
@@ -20,6 +21,7 @@ from livecomp.generators.model_file import read_model
 from livecomp.generators.registry import takes_model
 from livecomp.matrices.sources import SOURCES, Source
 from livecomp.music.chance import fresh_seed
+from livecomp.music.instruments import FOLLOWERS
 from livecomp.music.overlap import Matrix
 from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
@@ -31,6 +33,8 @@ def start_engine(
     """The engine, stopped; and the events that open its performance."""
     start = options.start
     library, settings, remark = _settle(preset, options)
+    if seating.followers(settings):
+        library.arranger(preset)
     source, custom = _matrix(start.matrix, preset)
     line = Line(preset, library, settings, custom=custom, passes=start.passes, notes=start.notes)
     engine = Engine(line, library, settings, beats=beats, clock_out=clock_out)
@@ -53,14 +57,19 @@ def start_engine(
 def opening_events(view: View, at: Ticks) -> list[Event]:
     """What a file or a synth must be told before the first note."""
     settings = [Changed(at, command) for command in view.setting_commands()]
-    return [Meter(at, view.preset.meter), *settings, *(Midi(at, data) for data in view.synth_setup)]
+    seated = Seated(at, seating.seating(view.settings))
+    return [Meter(at, view.preset.meter), *settings, seated, *(Midi(at, data) for data in view.synth_setup)]
 
 
 def _settle(preset: Preset, options: Options) -> tuple[Library, Settings, str]:
     """Fill in the defaults that are open. The text is a remark on the choice of generator, if one is called for."""
     values: dict[str, Any] = {"seed": fresh_seed(), "tempo": preset.tempo, **options.settings}
     model, remark = None, ""
-    if Settings.returns.name in values:
+    if (
+        options.start.ensemble
+        or Settings.returns.name in values
+        or any(values.get(player.name) for player in FOLLOWERS)
+    ):
         values.setdefault("generator", "phrase")
     if path := options.start.model:
         model = read_model(path, preset)

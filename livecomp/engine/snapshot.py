@@ -5,6 +5,7 @@ from typing import Any
 
 import msgspec
 
+from livecomp.engine.band import SavedEnsemble
 from livecomp.engine.drum import SavedDrum
 from livecomp.engine.line import SavedLine
 from livecomp.engine.pending import SavedPending
@@ -23,6 +24,7 @@ class Snapshot(Saved, frozen=True, kw_only=True):
     player: SavedPlayer
     drum: SavedDrum
     pending: SavedPending | None = None
+    ensemble: SavedEnsemble | None = None
 
 
 def encode(snapshot: Snapshot) -> str:

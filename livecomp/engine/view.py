@@ -9,7 +9,8 @@ from livecomp.control import commands
 from livecomp.control.commands import Command
 from livecomp.control.parameters import Settings
 from livecomp.control.scene import SCENE_SETTINGS, Drawn, Scene
-from livecomp.engine.player import bend_ranges, program_change
+from livecomp.control.seating import program_changes
+from livecomp.engine.player import bend_ranges
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
 from livecomp.music.overlap import Column, Matrix, bits, has_row, mask_of, with_row
@@ -88,7 +89,7 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     @property
     def synth_setup(self) -> list[bytes]:
         """The MIDI messages sent so far that a synth must remember."""
-        return bend_ranges(self.bent_channels) + program_change(self.settings)
+        return bend_ranges(self.bent_channels) + program_changes(self.settings)
 
     def changes_since(self, before: Self) -> list[Command]:
         """What a change of preset or a scene has done. The scene is named last, unless nothing is new."""

@@ -1,4 +1,4 @@
-"""A finished performance as a MIDI file of one track."""
+"""A finished performance as a MIDI file of one track; or, if the ensemble plays, of one for each player."""
 
 import io
 from collections.abc import Iterable
@@ -7,9 +7,10 @@ from itertools import starmap
 
 import mido
 
-from livecomp.engine.events import Event
+from livecomp.engine.events import Event, Seated
 from livecomp.errors import printable
 from livecomp.export.midi_track import Item, Tempo, TimeSignature, Track
+from livecomp.export.player_tracks import PlayerTracks
 from livecomp.music.time import FILE_RESOLUTION
 from livecomp.preset.model import Preset
 
@@ -25,7 +26,12 @@ def _message(delta: int, item: Item) -> object:
 
 
 def write_midi(events: Iterable[Event], preset: Preset) -> bytes:
-    track = mido.MidiTrack([mido.MetaMessage("track_name", name=printable(preset.title or preset.name))])
+    events, title = list(events), preset.title or preset.name
+    if any(type(event) is Seated and event.seating for event in events):
+        tracks = PlayerTracks(title)
+        tracks.add(events)
+        return tracks.file()
+    track = mido.MidiTrack([mido.MetaMessage("track_name", name=printable(title))])
     track += starmap(_message, Track().entries(events))
     file = io.BytesIO()
     mido.MidiFile(type=0, ticks_per_beat=FILE_RESOLUTION, charset="utf-8", tracks=[track]).save(file=file)

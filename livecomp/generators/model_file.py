@@ -65,8 +65,11 @@ def find_model(preset_name: str, generator: str) -> Path | None:
     return next((path for path in (own, shipped_folder("models") / own.name) if path.is_file()), None)
 
 
-def _nodes(preset: Preset) -> list[tuple[int | None, str]]:
-    return [(node.pitch, str(node.length)) for node in preset.nodes]
+def _trained_for(preset: Preset | None) -> tuple[list[tuple[int | None, str]], list[tuple[int, ...]]]:
+    """Its nodes and cycles. The ensemble's model is for no preset, and has none."""
+    if preset is None:
+        return [], []
+    return [(node.pitch, str(node.length)) for node in preset.nodes], [cycle.nodes for cycle in preset.cycles]
 
 
 def _checksum(weights: Weights) -> int:
@@ -76,16 +79,14 @@ def _checksum(weights: Weights) -> int:
     return crc
 
 
-def write_model(model: Model, preset: Preset, path: Path, make_folder: bool = False) -> None:
-    cycles = [cycle.nodes for cycle in preset.cycles]
-    header = _Header(
-        model.generator, preset.name, _nodes(preset), cycles, model.settings, model.results, _checksum(model.weights)
-    )
+def write_model(model: Model, preset: Preset | None, path: Path, make_folder: bool = False) -> None:
+    name, (nodes, cycles) = preset.name if preset else "", _trained_for(preset)
+    header = _Header(model.generator, name, nodes, cycles, model.settings, model.results, _checksum(model.weights))
     metadata = {"livecomp": documents.dump("model", VERSION, header).decode()}
     write_atomically(path, safetensors.numpy.save(model.weights, metadata), make_folder)
 
 
-def read_model(path: Path, preset: Preset) -> Model:
+def read_model(path: Path, preset: Preset | None) -> Model:
     data = read_bytes(path, limit=5 * MAX_PARAMETERS)
     damaged = f"{path} is damaged, or is no livecomp model. Make it again with `livecomp train`."
     try:
@@ -97,7 +98,7 @@ def read_model(path: Path, preset: Preset) -> Model:
     sound = all(array.dtype == np.float32 and np.isfinite(array).all() for array in weights.values())
     if not sound or _checksum(weights) != header.crc32:
         raise LivecompError(damaged)
-    if header.nodes != _nodes(preset) or header.cycles != [cycle.nodes for cycle in preset.cycles]:
+    if (header.nodes, header.cycles) != _trained_for(preset):
         raise LivecompError(
             f"{path} was trained for another preset ({quoted(header.preset)}), with other nodes or cycles. "
             "Train one for this preset with `livecomp train`."

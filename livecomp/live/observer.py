@@ -1,10 +1,23 @@
 """The engine's events and views, summed up for the screen."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Sequence
 
 from livecomp.control.commands import ChoosePreset, DrawCell, Locate, Seek, SetScene, UndoCell
-from livecomp.engine.events import Applied, Beat, Changed, Event, Midi, Notice, Problem, Queued, Step, Waiting
+from livecomp.engine.events import (
+    Applied,
+    Beat,
+    Changed,
+    Event,
+    Midi,
+    Notice,
+    PartNote,
+    Problem,
+    Queued,
+    Step,
+    Tone,
+    Waiting,
+)
 from livecomp.engine.view import View
 from livecomp.live.screen_messages import Connections, Heard, Piece, State
 from livecomp.music.overlap import bits
@@ -36,6 +49,7 @@ class Observer:
 
     def __init__(self) -> None:
         self._heard: deque[Heard] = deque(maxlen=_HEARD)
+        self._parts: dict[str, deque[tuple[float, int]]] = defaultdict(lambda: deque(maxlen=_HEARD // 2))
         self._column = self._gak = self._jeonggan = 1
         self._message = self._error = ""
         self._told = 0
@@ -47,11 +61,13 @@ class Observer:
         shows = False
         for event in events:
             match event:
-                case Midi():
+                case Midi() | Tone():
                     continue
                 case Step():
                     self._hear(event)
                     self._follow_form(event)
+                case PartNote():
+                    self._parts[event.player].append(((event.at - view.origin) / JEONGGAN, event.pitch))
                 case Beat():
                     self._gak, self._jeonggan = event.gak, event.jeonggan
                 case Problem():
@@ -74,6 +90,7 @@ class Observer:
         self._column, place = step.column, step.place / JEONGGAN
         if self._heard and self._heard[-1].place >= place:  # The music has jumped back.
             self._heard.clear()
+            self._parts.clear()
         self._heard.append(Heard(place, step.length / JEONGGAN, step.pitch, list(bits(step.cycles))))
 
     def _follow_form(self, step: Step) -> None:
@@ -110,6 +127,7 @@ class Observer:
             queued=feed.queued,
             streamed={at % feed.matrix.width + 1: list(bits(column)) for at, column in near if column},
             heard=list(self._heard),
+            parts={name: list(notes) for name, notes in self._parts.items()},
             message=self._message,
             error=self._error,
             told=self._told,

@@ -76,6 +76,7 @@ class State(Message, frozen=True, kw_only=True):
     queued: int
     streamed: dict[int, list[int]]  # on a stream, the rows of the columns near the playhead
     heard: list[Heard]
+    parts: dict[str, list[tuple[float, int]]]  # the other players' latest notes, as places and pitches
     message: str
     error: str
     told: int  # counts messages and errors, so that a repeated one is news

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 _MASK = 2**64 - 1
 
 # Each use has its own range of `draw` numbers, so that ornaments, say, never disturb the choice of nodes.
-NODE_DRAWS, ORNAMENT_DRAWS = 0, 1000
+NODE_DRAWS, ORNAMENT_DRAWS, HETEROPHONY_DRAWS, ENSEMBLE_DRAWS, PART_ORNAMENT_DRAWS = 0, 1000, 2000, 3000, 5000
 
 
 def fresh_seed() -> int:

@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from livecomp.control.commands import Command, HoldCycle, Panic, SaveScene, Stop, SwitchCycle
+from livecomp.control.commands import Command, HoldCycle, Panic, SaveScene, SetValue, Stop, SwitchCycle
 from livecomp.control.parsing import PREFIX
-from livecomp.engine.events import Applied, Beat, Changed, Event, InPhrase, Problem, Queued, Step, Stroke, Waiting
+from livecomp.engine.events import Applied, Beat, Changed, Event, InPhrase, Problem, Queued, Step, Stroke, Tone, Waiting
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable
+from livecomp.music.time import JEONGGAN
 from livecomp.osc.echoes import Echoes
 from livecomp.osc.packets import build, timetagged
 from livecomp.osc.sockets import Address, Sender
@@ -19,7 +20,18 @@ from livecomp.system.time import WallClock
 MAX_SUBSCRIBERS = 16
 MAX_COLUMN_CYCLES = 190  # keeps /column under the 1,000 bytes that older Pd reads
 _STALE_SECONDS = 2.5 * STALE  # Music that a stall has held back for longer is not sent.
-NAMES = ("note", "column", "phrase", "beat", "stroke", "error", "matrix/queued", "pending", "scene/saved")
+NAMES = (
+    "note",
+    "player/note",
+    "column",
+    "phrase",
+    "beat",
+    "stroke",
+    "error",
+    "matrix/queued",
+    "pending",
+    "scene/saved",
+)
 
 
 def feedback(command: Command) -> Iterator[bytes]:
@@ -27,6 +39,8 @@ def feedback(command: Command) -> Iterator[bytes]:
     yield build(command.address, command.args)
     if isinstance(command, SwitchCycle | HoldCycle):
         yield build(f"{command.address}/{command.cycle}", command.args[1:])
+    elif isinstance(command, SetValue) and command.setting.player:
+        yield build(command.setting.target, command.args[1:])
 
 
 def error_packet(problem: Problem) -> bytes:
@@ -78,6 +92,9 @@ class OscOutput:
                     music.insert(0, build("note", note))
             elif type(event) is Beat:
                 music.append(build("beat", (event.gak, event.jeonggan)))
+            elif type(event) is Tone:
+                milliseconds = event.length / JEONGGAN * 60_000 / view.settings.tempo
+                music.append(build("player/note", (event.player, float(event.pitch), event.velocity, milliseconds)))
             elif type(event) is Stroke:
                 music.append(build("stroke", (event.name, event.velocity)))
             elif type(event) is Changed:

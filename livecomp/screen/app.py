@@ -1,4 +1,4 @@
-"""The screen: its layout, and keys and clicks as messages to the engine."""
+"""The screen: keys and clicks as messages to the engine."""
 
 import asyncio
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ from textual import events
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 
-from livecomp.control import commands
+from livecomp.control import commands, seating
 from livecomp.control.commands import PerformerCommand, SetValue
 from livecomp.control.parameters import Settings
 from livecomp.control.table import Parameter
@@ -18,10 +18,11 @@ from livecomp.errors import LivecompError
 from livecomp.generators.model_file import find_model
 from livecomp.generators.names import GENERATORS
 from livecomp.generators.registry import UNTRAINED
-from livecomp.live.screen_messages import FromScreen, Learn, Quit, ToScreen
+from livecomp.live.screen_messages import Ask, FromScreen, Learn, Quit, ToScreen
 from livecomp.matrices.saving import matrix_csv, unused_path
 from livecomp.matrices.sources import Source
 from livecomp.music.chance import fresh_seed
+from livecomp.music.instruments import INSTRUMENTS
 from livecomp.screen import menus
 from livecomp.screen.bars import Footer, Header
 from livecomp.screen.canvas import GOLD, GROUND, PANEL, SOFT, Canvas
@@ -29,10 +30,12 @@ from livecomp.screen.dialogs import Help, Picker
 from livecomp.screen.form_bar import FormBar
 from livecomp.screen.keymap import keys_meant
 from livecomp.screen.keys import ACTIONS, ALWAYS
+from livecomp.screen.layout import Layout
 from livecomp.screen.matrix_view import MatrixView
 from livecomp.screen.model import Model
 from livecomp.screen.notes_view import NotesView
 from livecomp.screen.overview import Overview
+from livecomp.screen.players_view import PlayersView
 from livecomp.storage.files import write_atomically
 from livecomp.system import time
 
@@ -72,11 +75,11 @@ class Stage(App[None]):
         super().__init__()
         self.model, self._send = model, send
         self._ageing: asyncio.TimerHandle | None = None
-        self._laid_out = self._layout()
+        self._laid_out = Layout.of(self.model)
         self._taps: list[float] = []
         self._quit_timer: asyncio.TimerHandle | None = None  # runs while a second q would quit
         self._canvases: list[Canvas] = [
-            kind(model) for kind in (Header, Overview, MatrixView, FormBar, NotesView, Footer)
+            kind(model) for kind in (Header, Overview, MatrixView, FormBar, PlayersView, NotesView, Footer)
         ]
 
     def compose(self) -> ComposeResult:
@@ -114,21 +117,12 @@ class Stage(App[None]):
     def on_resize(self, event: events.Resize) -> None:
         self._share_height(event.size.height)
 
-    def _layout(self) -> tuple[int, bool]:
-        return len(self.model.piece.cycles), self.model.shows_form
-
-    def _share_height(self, height: int) -> None:
-        """The matrix gets a whole number of lines for each row, and the notes get what is left."""
-        self._laid_out = self._layout()
-        overview, rows = (2 if height < 40 else 4), max(len(self.model.piece.cycles), 1)
-        form = 1 if self.model.shows_form else 0
-        room = height - 5 - overview - form
-        # The notes give way to a single gak if that lets every row show.
-        matrix = room - 1 - (2 if room - 6 < rows <= room - 3 else max(room * 3 // 11, 5))
-        matrix -= matrix % rows if rows <= matrix else 0
-        self._canvases[1].styles.height = overview
-        self._canvases[3].styles.height = form
-        self._canvases[4].styles.height = max(room - matrix - 1, 0)
+    def _share_height(self, lines: int) -> None:
+        self._laid_out = Layout.of(self.model)
+        heights = self._laid_out.heights(lines)
+        for canvas in self._canvases:
+            if type(canvas) in heights:
+                canvas.styles.height = heights[type(canvas)]
 
     def take(self, messages: Sequence[ToScreen]) -> None:
         told = self.model.state.told
@@ -136,7 +130,7 @@ class Stage(App[None]):
             self.model.take(message)
         if told != self.model.state.told:
             self._age_news()
-        if self._laid_out != self._layout():
+        if self._laid_out != Layout.of(self.model):
             self._share_height(self.size.height)
         self._redraw()
 
@@ -271,6 +265,23 @@ class Stage(App[None]):
         self.model.expect(locked=gak)
         self._ask(commands.LockGak(gak))
 
+    def action_ensemble(self) -> None:
+        self._send(Ask("ensemble", ("none" if seating.followers(self.model.settings) else "all",)))
+
+    def action_select_player(self) -> None:
+        self.model.player = (self.model.player + 1) % len(INSTRUMENTS)
+        self._tell("" if self.model.shows_players else f"The selected player is the {self._player}.")
+
+    @property
+    def _player(self) -> str:
+        return list(INSTRUMENTS)[self.model.player]
+
+    def action_switch_player(self) -> None:
+        self.action_next(self._player)
+
+    def action_nudge_player(self, amount: float) -> None:
+        self.action_nudge(f"{self._player}_level", amount)
+
     def action_seed(self) -> None:
         self._ask(SetValue(Settings.seed, fresh_seed()))
 
@@ -321,10 +332,7 @@ class Stage(App[None]):
         self._pick(menus.presets(self.model))
 
     def action_recall_scene(self) -> None:
-        if (menu := menus.scenes_to_recall(self.model)).choices:
-            self._pick(menu)
-        else:
-            self._tell("There is no scene yet. Press w to save one.")
+        self._pick(menus.scenes_to_recall(self.model))
 
     def action_save_scene(self) -> None:
         self._pick(menus.scenes_to_save(self.model))
@@ -369,6 +377,10 @@ class Stage(App[None]):
 
     def on_matrix_view_scrolled(self, event: MatrixView.Scrolled) -> None:
         self.action_select(event.rows)
+
+    def on_players_view_clicked(self, event: PlayersView.Clicked) -> None:
+        self.model.player = event.row
+        self.action_switch_player()
 
     def on_overview_clicked(self, event: Overview.Clicked) -> None:
         self._ask(commands.Seek(event.column))

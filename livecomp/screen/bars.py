@@ -67,7 +67,10 @@ class Header(Canvas):
         pairs += [("expr", f"{settings.expression:g}")] if settings.expression else []
         pairs += [("", "drum")] if settings.drum else []
         pairs += [("", settings.tuning)] if settings.tuning != "equal" else []
-        pairs += [("voice", settings.voice)]
+        if self.model.shows_players:
+            pairs += [("heterophony", f"{settings.heterophony:g}")] if settings.heterophony != 1 else []
+        else:
+            pairs += [("voice", settings.voice)]
         return [spread(left, right, width, PANEL), spread(_pairs(pairs, width), [], width, PANEL)]
 
 

@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
+from livecomp.control import seating
 from livecomp.control.parameters import Settings
 from livecomp.live.screen_messages import Piece, State, ToScreen
+from livecomp.music.instruments import LINE
 from livecomp.music.overlap import Matrix
 
 
@@ -19,6 +21,7 @@ class Model:
     selected: int = 0  # row
     cursor: int | None = None  # column, while drawing
     loop_from: int | None = None
+    player: int = 0  # the selected row of the ensemble
     gak_to_lock: int = 2
     note: str = ""  # the screen's own message, shown until the engine has a new one
     is_news: bool = True  # whether the engine's last message or error is still recent
@@ -55,6 +58,10 @@ class Model:
     @property
     def shows_form(self) -> bool:
         return self.settings.generator == "phrase" or self.state.locked > 0
+
+    @property
+    def shows_players(self) -> bool:
+        return bool(seating.followers(self.settings)) or not seating.is_on(self.settings, LINE)
 
     @property
     def matrix(self) -> Matrix:

@@ -1,6 +1,7 @@
 """What the engine's process and the sound process say to each other, besides the messages to play."""
 
 from livecomp.control.parameters import Voice
+from livecomp.music.instruments import Seating
 from livecomp.system.channel import Message
 
 # The voice gets its notes this early, so that it has drawn them by the time that the audio device asks for them.
@@ -10,6 +11,7 @@ VOICE_LEAD = 0.03
 class ChangeVoice(Message, frozen=True):
     when: float
     voice: Voice
+    seating: Seating
 
 
 class Device(Message, frozen=True):

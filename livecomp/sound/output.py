@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Literal
 
 from livecomp.control.parameters import Settings
-from livecomp.engine.events import Event, Midi, new_value
+from livecomp.control.seating import seating
+from livecomp.engine.events import Event, Midi, Seated, new_value
 from livecomp.engine.view import View
 from livecomp.music import midi
 from livecomp.runtime.conductor import Conductor
@@ -48,7 +49,7 @@ class SoundOutput:
             return
         self._state, self._backend = "playing", device.backend
         self._conductor.take_leads()
-        self._helper.send(ChangeVoice(AT_ONCE, self._conductor.view().settings.voice))
+        self._tell_voices(AT_ONCE, self._conductor.view().settings)
         self._helper.send(Perform(AT_ONCE, list(self._sounding.values())))
         if self._announce:
             self._conductor.notify(f"The built-in voice is playing through {device.backend}.")
@@ -69,10 +70,13 @@ class SoundOutput:
             if type(event) is Midi and not midi.is_system(event.data):
                 messages.append(event.data)
                 self._follow(event.data)
-            elif (voice := new_value(event, Settings.voice)) and self._state == "playing":
-                self._helper.send(ChangeVoice(when, voice))
+            elif self._state == "playing" and (type(event) is Seated or new_value(event, Settings.voice) is not None):
+                self._tell_voices(when, view.settings)
         if messages and self._state == "playing":
             self._helper.send(Perform(when, messages))
+
+    def _tell_voices(self, when: float, settings: Settings) -> None:
+        self._helper.send(ChangeVoice(when, settings.voice, seating(settings)))
 
     def _follow(self, data: bytes) -> None:
         if midi.is_note_on(data) and midi.channel_of(data) != midi.DRUM_CHANNEL:

@@ -8,6 +8,7 @@ from collections.abc import Generator
 import numpy as np
 
 from livecomp.music import midi
+from livecomp.music.instruments import INSTRUMENTS
 from livecomp.runtime.helper_messages import SILENCE_LIMIT, Heartbeat, Perform
 from livecomp.sound.device import start_playback
 from livecomp.sound.messages import VOICE_LEAD, ChangeVoice, Device
@@ -34,7 +35,7 @@ class Speaker:
         self._called = now()
 
     def stream(self) -> Generator[bytes, int, None]:
-        wanted, drawn = (yield b""), np.zeros(0, np.float32)
+        wanted, drawn = (yield b""), np.zeros((0, 2), np.float32)
         while True:
             self._called = now()
             zero = self._called - (self._synth.frame - len(drawn)) / RATE
@@ -42,7 +43,7 @@ class Speaker:
                 drawn = np.concatenate([drawn, self._synth.render(max(wanted - len(drawn), _LEAST_FRAMES))])
             self._callbacks.append((zero, len(drawn)))
             given, drawn = drawn[:wanted], drawn[wanted:]
-            wanted = yield given.repeat(2).tobytes()
+            wanted = yield given.tobytes()
 
     def _frame(self, when: float) -> int:
         """The frame that the device takes at that time; or a later one, if it takes more at once than our lead."""
@@ -56,7 +57,8 @@ class Speaker:
 
     def _cue(self, message: Perform | ChangeVoice) -> None:
         if isinstance(message, ChangeVoice):
-            self._synth.cue_voice(self._frame(message.when), message.voice)
+            self._synth.cue_voices(self._frame(message.when), message.voice)
+            self._synth.cue_voices(self._frame(message.when), message.seating)
         else:
             frame = self._frame(message.when)
             for data in filter(self._sounding.note, message.messages):
@@ -91,7 +93,9 @@ def main() -> None:
     for key in (midi.LOW_HEAD, midi.HIGH_HEAD, midi.TAP):
         drum_hit(key)
     warm = Synth()
-    warm.cue(0, midi.note_on(0, 60, 1))
+    warm.cue_voices(0, tuple((name, channel) for channel, name in enumerate(INSTRUMENTS)))
+    for channel_number in range(len(INSTRUMENTS)):
+        warm.cue(0, midi.note_on(channel_number, 60, 1))
     warm.render(64)
     gc.freeze()
     device = start_playback(speaker.stream())

@@ -1,41 +1,199 @@
-"""The raw sounds: wave tables in the manner of a haegeum and a gayageum, and the janggu's hits."""
+"""The raw sounds: each instrument's wave tables and envelope, and the janggu's hits. All are set by design."""
 
-from functools import cache
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from livecomp.music.midi import HIGH_HEAD, LOW_HEAD
 
-Samples = NDArray[np.float64]
+Samples = NDArray[np.float32]
 
 RATE = 48_000
-TABLE = 4096
-# The haegeum's small barrel makes it nasal. These resonances (hertz, width, gain) are set by design.
-_FORMANTS = ((900, 300, 1.3), (1700, 450, 1.8), (3100, 700, 1.2))
+TABLE = 16_384  # so long that it can be read without interpolation
+MOST_FRAMES = 16_384  # that are drawn at a time
+_NOISE_FRAMES = 2**16
+
+# From the harmonics' numbers and frequencies, to their levels.
+Spectrum = Callable[[Samples, Samples], NDArray[np.floating]]
+
+
+class Levels(NamedTuple):
+    body: Samples
+    edge: Samples | None = None
+    noise: Samples | None = None
+
+
+# From the seconds since the onset.
+Envelope = Callable[[Samples], Levels]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Timbre:
+    body: Spectrum
+    edge: Spectrum  # the brighter sound, of a pluck, a pressed bow or a hard breath
+    envelope: Envelope
+    level: float
+    release_seconds: float
+    answers_force: bool = True  # If so, a harder note has more of the edge, and is not only louder.
+    noise_hertz: int = 0  # the middle of its band
+    pan: float = 0.0  # from -1, which is left, to 1
+    spread: float = 0.4  # of the harmonics' phases, which keeps the wave from being one spike
 
 
 def hertz(pitch: float) -> float:
     return float(440 * 2 ** ((pitch - 69) / 12))
 
 
+def _resonant(slope: float, *formants: tuple[float, float, float]) -> Spectrum:
+    """Each formant is its hertz, width and gain. The fundamental is kept the strongest, so that the pitch is clear."""
+
+    def spectrum(harmonics: Samples, frequencies: Samples) -> Samples:
+        body = sum(gain * np.exp(-(((frequencies - middle) / width) ** 2)) for middle, width, gain in formants)
+        strengths: Samples = (0.5 + body) / harmonics**slope
+        strengths[0] = max(strengths.max() * 1.15, 1)
+        return strengths
+
+    return spectrum
+
+
+def _falling(slope: float) -> Spectrum:
+    return lambda harmonics, _: 1 / harmonics**slope
+
+
+def _plucked_at(share: float, slope: float) -> Spectrum:
+    """So far along the string, which silences the harmonics that have a node there."""
+    return lambda harmonics, _: np.abs(np.sin(np.pi * harmonics * share)) / harmonics**slope
+
+
+def decay(seconds: Samples, time_constant: float) -> Samples:
+    """From 1 towards 0. It stops short of the numbers near zero, which are slow."""
+    return np.array(np.exp(np.maximum(seconds / -time_constant, -40)), np.float32)
+
+
+def _plain_bow(seconds: Samples) -> Levels:
+    """The bow bites at once, and then the tone swells."""
+    return Levels(1 - 0.6 * decay(seconds, 0.003) - 0.4 * decay(seconds, 0.06))
+
+
+def _plain_string(seconds: Samples) -> Levels:
+    attack = 1 - decay(seconds, 0.0015)
+    return Levels(attack * decay(seconds, 0.9), attack * 0.8 * decay(seconds, 0.11))
+
+
+def _breath(air: float, seconds: Samples) -> Levels:
+    """A puff of air comes before the tone, and the tone brightens as the breath builds."""
+    unsettled, onset = decay(seconds, 0.05), 1 - decay(seconds, 0.008)
+    tone = onset * (1 - 0.5 * unsettled)
+    return Levels(tone, tone * (1 - unsettled), onset * air * (1 + 2.5 * unsettled))
+
+
+def _bow(rasp: float, wavers_hertz: float, seconds: Samples) -> Levels:
+    """The pressure is high as the bow bites, and then wavers slowly. More of it is brighter, and rasps."""
+    bite, onset = decay(seconds, 0.07), 1 - decay(seconds, 0.005)
+    pressure = onset * (0.8 + 0.5 * bite + 0.2 * np.sin(2 * np.pi * wavers_hertz * seconds))
+    return Levels(onset * (0.7 - 0.3 * bite), pressure, pressure * rasp * (1 + 2 * bite))
+
+
+def _string(rings: float, knock: float, seconds: Samples) -> Levels:
+    """The upper harmonics die first."""
+    attack = 1 - decay(seconds, 0.0015)
+    body, edge, knocking = (attack * decay(seconds, lasts) for lasts in (rings, rings / 5, 0.012))
+    return Levels(body, 1.5 * edge, knock * knocking if seconds[0] < 0.1 else None)
+
+
+# The haegeum's small barrel makes it nasal.
+_NASAL = _resonant(1.15, (900, 300, 1.3), (1700, 450, 1.8), (3100, 700, 1.2))
+
+ALONE = {
+    "haegeum": Timbre(body=_NASAL, edge=_NASAL, envelope=_plain_bow, level=0.36, release_seconds=0.014),
+    "gayageum": Timbre(
+        body=_falling(2.3),
+        edge=_plucked_at(0.14, 1.1),
+        envelope=_plain_string,
+        level=0.42,
+        answers_force=False,
+        release_seconds=0.045,
+        spread=0.1,
+    ),
+}
+IN_THE_ENSEMBLE = {
+    # A large flute, with a membrane that buzzes when it is blown hard.
+    "daegeum": Timbre(
+        body=_falling(2.6), edge=_resonant(1.7, (2800, 900, 3)), envelope=partial(_breath, 0.05),
+        level=0.06, release_seconds=0.03, noise_hertz=2600, pan=-0.65,
+    ),
+    # A small oboe with a wide reed.
+    "piri": Timbre(
+        body=_resonant(1.4, (1100, 350, 1.6)), edge=_resonant(0.9, (1300, 400, 1.5), (2900, 600, 1.2)),
+        envelope=partial(_breath, 0.025), level=0.06, release_seconds=0.02, noise_hertz=1900, pan=0.45,
+    ),
+    "haegeum": Timbre(
+        body=_resonant(1.7, (900, 300, 1.3)), edge=_NASAL, envelope=partial(_bow, 0.035, 0.9),
+        level=0.1, release_seconds=0.02, noise_hertz=3200, pan=-0.1,
+    ),
+    # Thick strings, bowed with a stick.
+    "ajaeng": Timbre(
+        body=_resonant(1.6, (450, 200, 1)), edge=_resonant(1.0, (600, 250, 1), (1400, 400, 0.8)),
+        envelope=partial(_bow, 0.05, 0.7), level=0.065, release_seconds=0.04, noise_hertz=1300, pan=0.75,
+    ),
+    "gayageum": Timbre(
+        body=_falling(2.1), edge=_plucked_at(0.14, 1.1), envelope=partial(_string, 0.9, 0.1),
+        level=0.1, release_seconds=0.07, noise_hertz=2000, pan=-0.45, spread=0.1,
+    ),
+    # Struck with a stick, which knocks on the body.
+    "geomungo": Timbre(
+        body=_falling(1.7), edge=_plucked_at(0.09, 0.9), envelope=partial(_string, 0.7, 0.5),
+        level=0.115, release_seconds=0.06, noise_hertz=700, pan=0.25, spread=0.1,
+    ),
+}  # fmt: skip
+
+
+@lru_cache(maxsize=160)
+def wave_tables(timbre: Timbre, pitch: int) -> tuple[Samples, ...]:
+    """A period of the body, and one of the edge. No harmonic reaches the Nyquist limit, even when bent."""
+    harmonics = np.arange(max(min(int(9000 / hertz(pitch)), 48), 1), dtype=np.float32) + 1
+    tables: list[Samples] = []
+    for strengths in (timbre.body, timbre.edge):
+        spectrum = np.zeros(TABLE // 2 + 1, complex)
+        phases = np.exp(1j * harmonics**2 * timbre.spread)
+        spectrum[1 : len(harmonics) + 1] = strengths(harmonics, harmonics * hertz(pitch)) * phases
+        table = np.fft.irfft(spectrum)
+        tables.append((table / np.abs(table).max()).astype(np.float32))
+    return tuple(tables)
+
+
+@lru_cache(maxsize=48)
+def _stretch_of_envelope(timbre: Timbre, number: int) -> Levels:
+    """Each overlaps the next by half, so that any block lies within one."""
+    return timbre.envelope(((np.arange(2 * MOST_FRAMES) + number * MOST_FRAMES) / RATE).astype(np.float32))
+
+
+def levels(timbre: Timbre, age: int, count: int) -> Levels:
+    """For so many frames, from that one since the onset."""
+    number, start = divmod(age, MOST_FRAMES)
+    body, *others = _stretch_of_envelope(timbre, number)
+    return Levels(
+        body[start : start + count], *(None if each is None else each[start : start + count] for each in others)
+    )
+
+
 @cache
-def wave_table(kind: str, pitch: int) -> Samples:
-    """One period, of "bow", "string" or "pluck". No harmonic reaches the Nyquist limit, even when bent."""
-    harmonics = np.arange(1, max(min(int(9000 / hertz(pitch)), 48), 1) + 1)
-    if kind == "bow":
-        body = sum(g * np.exp(-(((harmonics * hertz(pitch) - f) / w) ** 2)) for f, w, g in _FORMANTS)
-        levels = (0.5 + body) / harmonics**1.15
-        levels[0] = max(levels.max() * 1.15, 1)
-    elif kind == "string":
-        levels = 1 / harmonics**2.3
-    else:
-        levels = np.abs(np.sin(np.pi * harmonics * 0.14)) / harmonics**1.1
-    spectrum = np.zeros(TABLE // 2 + 1, complex)
-    spectrum[harmonics] = levels * np.exp(1j * harmonics**2 * (0.4 if kind == "bow" else 0.1))
-    table: Samples = np.fft.irfft(spectrum)
-    table /= np.abs(table).max()
-    return np.append(table, table[0])
+def _band_of_noise(middle_hertz: int) -> Samples:
+    """About two octaves wide. Its end joins its start."""
+    frequencies = np.fft.rfftfreq(_NOISE_FRAMES, 1 / RATE) + 1
+    phases = np.random.default_rng(middle_hertz).uniform(0, 2 * np.pi, len(frequencies))
+    band = np.fft.irfft(np.exp(-(np.log2(frequencies / middle_hertz) ** 2) + 1j * phases))
+    return np.array(band / band.std(), np.float32)
+
+
+def noise(middle_hertz: int, start: int, count: int) -> Samples:
+    band, start = _band_of_noise(middle_hertz), start % _NOISE_FRAMES
+    piece = band[start : start + count]
+    return piece if len(piece) == count else np.concatenate([piece, noise(middle_hertz, 0, count - len(piece))])
 
 
 @cache
@@ -48,6 +206,6 @@ def drum_hit(key: int) -> Samples:
     turns = base * (time + 0.004 * (1 - np.exp(-time / 0.02)))
     modes = sum(np.sin(2 * np.pi * turns * m) * np.exp(-time * m / ring) / m for m in (1, 1.59, 2.14, 2.65))
     noise = np.convolve(np.random.default_rng(key).uniform(-1, 1, len(time)), np.hanning(9) / 2, "same")
-    hit: Samples = (modes + crack * noise * np.exp(-time / 0.012)) * np.minimum(time / 0.0007, 1)
+    hit = (modes + crack * noise * np.exp(-time / 0.012)) * np.minimum(time / 0.0007, 1)
     hit *= np.minimum((time[-1] - time) / ring, 1) / np.abs(hit).max()
-    return hit
+    return np.array(hit, np.float32)

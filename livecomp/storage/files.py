@@ -34,7 +34,7 @@ def user_folder(kind: str) -> Path:
 
 
 def shipped_folder(kind: str) -> Path:
-    """The "presets" or "models" that come with livecomp: inside a wheel, beside the package in a clone."""
+    """The "presets", "models" or "scenes" that come with livecomp: inside a wheel, beside the package in a clone."""
     package = Path(__file__).parent.parent
     installed = package / "_shipped" / kind
     return installed if installed.is_dir() else package.parent / kind

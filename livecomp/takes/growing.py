@@ -2,18 +2,18 @@
 
 import contextlib
 import os
-import struct
-from collections.abc import Iterable
+from collections.abc import Sequence
+from itertools import starmap
 from pathlib import Path
 
 from livecomp.engine.events import Event, Midi
-from livecomp.errors import printable
-from livecomp.export.midi_track import Item, Tempo, TimeSignature, Track
+from livecomp.errors import LivecompError
+from livecomp.export import midi_bytes
+from livecomp.export.midi_track import Track
+from livecomp.export.player_tracks import PlayerTracks
 from livecomp.music import midi
-from livecomp.music.time import FILE_RESOLUTION, Ticks
-
-_TRACK_NAME, _END_OF_TRACK, _TEMPO, _TIME_SIGNATURE = 0x03, 0x2F, 0x51, 0x58
-_HEAD = struct.Struct(">4sIHHH4sI")  # the file's header, and the header of its one track
+from livecomp.music.time import Ticks
+from livecomp.storage.files import write_atomically
 
 
 class GrowingFile:
@@ -50,49 +50,30 @@ class GrowingFile:
 class GrowingMidiFile:
     """A MIDI file of one track, whose tail ends the notes that are down.
 
-    mido can only write a file whole, which would take longer with every minute of a take. So this codes its own.
+    Only a file's last track can grow. So if the ensemble has played, closing replaces it with a track for each player.
     """
 
     def __init__(self, path: Path, title: str, start: Ticks) -> None:
-        self._file = GrowingFile(path)
-        self._track, self._sounding = Track(start), midi.Sounding()
-        self._opening = _head(0) + _quantity(0) + _meta(_TRACK_NAME, printable(title).encode())
+        self._path, self._file, self._until = path, GrowingFile(path), start
+        self._track, self._sounding, self._players = Track(start), midi.Sounding(), PlayerTracks(title, start)
+        self._opening = _head(0) + midi_bytes.track_name(title)
 
-    def write(self, events: Iterable[Event], until: Ticks) -> None:
+    def write(self, events: Sequence[Event], until: Ticks) -> None:
         # A take can begin in the middle of a note, whose note-off then has nothing to end.
         paired = (event for event in events if type(event) is not Midi or self._sounding.note(event.data))
-        body = b"".join(_quantity(delta) + _coded(item) for delta, item in self._track.entries(paired))
-        endings = [*self._sounding.endings(), _meta(_END_OF_TRACK, b"")]
-        tail = _quantity(self._track.delta_to(until)) + _quantity(0).join(endings)
+        body = b"".join(starmap(midi_bytes.entry, self._track.entries(paired)))
+        tail = midi_bytes.track_ending(self._track.delta_to(until), self._sounding.endings())
         size = self._file.extend(self._opening + body, tail)
-        self._opening = b""
-        self._file.overwrite(0, _head(size - _HEAD.size))
+        self._opening, self._until = b"", until
+        self._file.overwrite(0, _head(size - len(_head(0))))
+        self._players.add(events)
 
     def close(self) -> None:
         self._file.close()
+        if self._players.has_ensemble:
+            with contextlib.suppress(LivecompError):  # On a full disk the one track stays, and has every note.
+                write_atomically(self._path, self._players.file(self._until))
 
 
 def _head(track_size: int) -> bytes:
-    header_size, file_type, tracks = 6, 0, 1
-    return _HEAD.pack(b"MThd", header_size, file_type, tracks, FILE_RESOLUTION, b"MTrk", track_size)
-
-
-def _coded(item: Item) -> bytes:
-    match item:
-        case Tempo(microseconds):
-            return _meta(_TEMPO, microseconds.to_bytes(3))
-        case TimeSignature(quarters):  # over 2 squared; a click each quarter note, which has eight 32nds
-            return _meta(_TIME_SIGNATURE, bytes((quarters, 2, midi.PULSES, 8)))
-    return item
-
-
-def _meta(kind: int, data: bytes) -> bytes:
-    return bytes((0xFF, kind)) + _quantity(len(data)) + data
-
-
-def _quantity(value: int) -> bytes:
-    """A number in groups of seven bits, the highest first. Every group but the last has its top bit set."""
-    groups = [value & 127]
-    while value := value >> 7:
-        groups.append(value & 127 | 128)
-    return bytes(reversed(groups))
+    return midi_bytes.file_header(tracks=1) + midi_bytes.track_header(track_size)

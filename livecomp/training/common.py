@@ -11,9 +11,10 @@ from livecomp.generators.model_file import Weights
 Progress = Callable[[int, int], None]
 
 
-def export(network: nn.Module) -> Weights:
+def export(network: nn.Module, first: int = 1) -> Weights:
+    """Its linear layers, numbered from `first`."""
     weights = {}
-    for number, layer in enumerate((m for m in network.modules() if isinstance(m, nn.Linear)), 1):
+    for number, layer in enumerate((m for m in network.modules() if isinstance(m, nn.Linear)), first):
         weights[f"w{number}"] = layer.weight.detach().T.contiguous().numpy().copy()
         weights[f"b{number}"] = layer.bias.detach().numpy().copy()
     return weights

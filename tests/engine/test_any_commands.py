@@ -40,8 +40,9 @@ def test_every_note_on_gets_exactly_one_note_off(seed):
 def test_twelve_hours_end_with_no_drift_and_no_hanging_note():
     show, chance = Performance(tempo=86), random.Random(12)
     tempo, position, seconds = Fraction(86), Fraction(0), Fraction(show.conductor.timeline.seconds_at(0))
+    leave_out = ("stop", "panic", "locate", "scene", "ensemble", "player")  # The last two would take minutes.
     while show.clock.now() < 123_456 + 12 * 3600:
-        improvise(show, chance, 20, pause=120, leave_out=("stop", "panic", "locate", "scene"), stalls=False)
+        improvise(show, chance, 20, pause=120, leave_out=leave_out, stalls=False)
     # The same times again, in exact arithmetic, from the tempo changes alone.
     for when, event in show.timed:
         if isinstance(event, Applied) and event.command.address == "tempo":

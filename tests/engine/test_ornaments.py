@@ -25,7 +25,9 @@ def test_both_are_off_unless_asked_for():
 def test_ornaments_are_drawn_as_often_as_the_source_has_them():
     node = livecomp.load().nodes[18]
     for amount in (1, 0.5):
-        counts = Counter(name for index in range(5000) for name in draw(node, amount, 1, index))
+        counts = Counter(
+            name for index in range(5000) for name in draw(node.ornaments, node.count / amount, 1, index, 0)
+        )
         assert counts["미는표"] / 5000 == pytest.approx(amount * node.ornaments["미는표"] / node.count, abs=0.02)
 
 

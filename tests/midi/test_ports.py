@@ -53,8 +53,8 @@ def test_a_name_that_is_not_text_hides_no_other_port(synth, keep):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
 def test_no_note_hangs_after_a_signal(synth, play, number):
-    player = play("--midi-out", "synth", "--tempo", 10, "--tuning", "sambun", "--seed", 3)
-    synth.wait()
+    player = play("--midi-out", "synth", "--tempo", 10, "--tuning", "sambun", "--seed", 3, "--scene", "court")
+    synth.wait(6)
     helpers = player.helpers()
     assert rig.left_sounding(synth.messages)
     player.process.send_signal(number)
@@ -68,7 +68,7 @@ def test_no_note_hangs_after_an_exception_in_the_engine(synth, play):
         "Transport.beat = lambda self: 1 / 0 if self.next_beat >= self.gak else beat(self)\n"
         "main()"
     )
-    player = play("--midi-out", "synth", "--tempo", 300, program=[sys.executable, "-c", code])
+    player = play("--midi-out", "synth", "--tempo", 300, "--scene", "court", program=[sys.executable, "-c", code])
     assert player.process.wait(30) == 1
     assert "ZeroDivisionError" in player.log
     rig.wait_for(lambda: len(synth.messages) >= 6 and not rig.left_sounding(synth.messages))
@@ -76,14 +76,14 @@ def test_no_note_hangs_after_an_exception_in_the_engine(synth, play):
 
 @pytest.mark.slow
 def test_a_stalled_engine_leaves_no_note_and_comes_back_without_a_burst(synth, play, udp):
-    player = play("--midi-out", "synth", "--tempo", 300, "--osc-out", udp.port)
-    synth.wait(3)
+    player = play("--midi-out", "synth", "--tempo", 300, "--osc-out", udp.port, "--scene", "court")
+    synth.wait(30)
     player.process.send_signal(signal.SIGSTOP)
     time.sleep(3)
     assert not rig.left_sounding(synth.messages)
     column = udp.got("column")[-1][0]
     player.process.send_signal(signal.SIGCONT)
-    synth.wait(5)
+    synth.wait(40)
     assert "Stalled" in player.log
     assert min(args[0] for args in udp.got("column") if args[0] > column) > column + 3
     rig.left_sounding(synth.messages)

@@ -204,6 +204,7 @@ def test_nothing_is_imported_after_the_first_note(peer, play, udp, monkeypatch):
     os.write(player.master, b"\x1b[B\r")
     rig.wait_for(lambda: pads.send(b"\xb0\x01\x20") or udp.got("temperature"))
     commands = [("record", 1), ("generator", "b"), ("generator", "mlp"), ("ornaments", 1), ("drum", 1), ("state",)]
+    commands += [("ensemble", "all"), ("generator", "phrase")]
     commands += [("matrix/source", source) for source in ("rows", "cells", "columns")]
     commands += [("matrix/cell", 1, 1, 1), ("matrix/undo",), ("matrix/cell", 1, 1, 1), ("matrix/begin", 1)]
     commands += [("matrix/commit",), ("presets",), ("matrix",), ("cycle/*", 0), ("subscribe", udp.port), ("nosuch",)]

@@ -38,7 +38,7 @@ def test_udp_gets_what_render_gives(play, udp):
     assert udp.got("column") == [[n.column, *(int(c in n.cycles) for c in range(1, 15))] for n in notes]
     assert udp.got("beat")[:14] == [[beat // 12 + 1, beat % 12 + 1] for beat in range(14)]
     assert all(column < note for (column, _), (note, _) in zip(udp.timed("column"), udp.timed("note"), strict=True))
-    assert {tag for _, packet in udp.packets for tag in packet.split(b",")[1].split(b"\0")[0].decode()} == {"i", "f"}
+    assert {tag for _, packet in udp.packets for tag in packet.split(b",")[1].split(b"\0")[0].decode()} == set("ifs")
 
 
 def test_ahead_the_music_comes_early_in_bundles_that_are_on_the_grid(play, udp):
@@ -49,8 +49,8 @@ def test_ahead_the_music_comes_early_in_bundles_that_are_on_the_grid(play, udp):
     assert [args[0] for _, args in tagged] == [note.pitch for note in notes]
     assert [when - tagged[0][0] for when, _ in tagged] == pytest.approx([n.onset / 10 for n in notes], abs=5e-5)
     bundled = {OscBundle(p).content(0).address for _, p in udp.packets if OscBundle.dgram_is_bundle(p)}
-    assert bundled == {f"/livecomp/{name}" for name in ("note", "column", "beat", "stroke")}
-    arrivals = [when for when, packet in udp.packets if b"/note" in packet]
+    assert bundled == {f"/livecomp/{name}" for name in ("note", "player/note", "column", "beat", "stroke")}
+    arrivals = [when for when, packet in udp.packets if b"/livecomp/note" in packet]
     assert all(0 < tag - arrival < 0.401 for (tag, _), arrival in zip(tagged, arrivals, strict=True))
     assert udp.timed("stop")[0][0] >= tagged[-1][0]
     assert "--osc-ahead" in rig.refusal("play", "--osc-ahead", -1)

@@ -76,7 +76,7 @@ def test_a_stop_waits_for_the_note_that_has_begun_other_news_does_not_and_closin
     show.conductor.add_output(OscOutput(wire, Echoes(show.clock), [("127.0.0.1", 1)]))
     show.conductor.add_output(Probe(show, 0.1))
     show.do("play").wait(0.05).do("velocity", 50).do("stop").do("velocity", 60).conductor.close()
-    assert wire == ["play", "velocity", "column", "note", "beat", "stop", "velocity", "closed"]
+    assert wire == ["play", "velocity", "column", "note", "beat", "player/note", "stop", "velocity", "closed"]
 
 
 def test_a_lead_that_changes_holds_from_the_next_note():

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import livecomp
 from livecomp.engine import library
 from livecomp.generators import registry
 from livecomp.generators.steering import Steering
@@ -66,6 +67,14 @@ def test_whatever_the_commands(watch, seed):
         piece_of(show.view)
     assert list(done["in the loop"]) == []
     assert {"stat", "open", "build", "new_matrix"} <= set(done["in the background"])
+
+
+def test_a_matrix_that_was_found_ready_is_not_the_next_to_be_dropped():
+    preset = livecomp.load("study")
+    shelves = library.Library(preset)
+    for edition in range(30):
+        shelves.matrix(preset, "rows", 1, edition)
+        assert shelves.has_matrix(preset, "rows", 1, 0)
 
 
 def test_the_spare_generator_is_ready(watch, monkeypatch):

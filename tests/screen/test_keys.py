@@ -147,9 +147,23 @@ def test_a_change_shows_as_pending_and_is_called_off():
 def test_a_scene_is_saved_and_recalled():
     bench = Bench()
     bench.show.conductor.delegate(SaveScene, lambda command: write_scene(command.name, bench.show.view.as_scene()))
-    assert "no scene yet" in Bench().drive("c")
-    assert "scene suyeonjang-1" in bench.drive("3", "w", "enter", "3", "4", "c", "enter")
+    assert "scene court" in Bench().drive("c", "enter")
+    assert "scene suyeonjang-1" in bench.drive("3", "w", "enter", "3", "4", "c", "down", "enter")
     assert bench.show.view.feed.muted == 0b100
+
+
+def test_the_players_by_key_and_click_with_every_cycle_still_in_view():
+    bench = Bench()
+    text = bench.drive("`", "~", "tab", "<", "<", "tab", "tab", "\\", ("PlayersView", 3, 5, 1))
+    settings = bench.show.view.settings.by_name()
+    assert [settings[name] for name in ("daegeum", "ajaeng", "geomungo", "piri_level", "heterophony")] == [
+        1,
+        0,
+        0,
+        0.6,
+        0,
+    ]
+    assert "piri     on  ▮▮▮▯▯ ch3" in text and "›geomungo off" in text and "  8  " in text
 
 
 def test_a_stream_is_neither_drawn_in_nor_saved():
@@ -192,6 +206,7 @@ def test_it_scrolls_with_81_cycles_and_5263_columns(data, size):
 
 def test_the_manual_lists_every_key():
     manual = (rig.ROOT / "docs/performing.md").read_text()
+    manual = manual.replace("`` ` ``", "```")
     assert all(f"| `{shown}` | {meaning} |" in manual for shown, meaning, _ in KEYS)
 
 

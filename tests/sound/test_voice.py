@@ -43,9 +43,9 @@ def test_a_cue_falls_on_its_sample_whatever_the_blocks():
         synth = Synth()
         for frame, data in ((777, "904060"), (3001, "e00060"), (5000, "994060"), (7000, "804000")):
             synth.cue(frame, bytes.fromhex(data))
-        return np.concatenate([synth.render(block) for _ in range(9600 // block)])
+        return np.concatenate([synth.render(block)[:, 0] for _ in range(9600 // block)])
 
-    assert np.flatnonzero(render(960))[0] == 778
+    assert np.flatnonzero(np.abs(render(960)) > 1e-6)[0] == 778
     assert np.allclose(render(960), render(9600), atol=0.01)
 
 

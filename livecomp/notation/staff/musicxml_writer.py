@@ -7,7 +7,8 @@ from fractions import Fraction
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from livecomp.errors import LivecompError, printable
-from livecomp.music.melody import Melody
+from livecomp.music.instruments import INSTRUMENTS, LINE
+from livecomp.music.melody import Melody, Note
 from livecomp.notation.layout import Piece, by_jeonggan
 from livecomp.notation.staff.spelling import TYPE_QUARTERS, Speller, best_key
 
@@ -17,6 +18,15 @@ _VALUES = {
     for name, quarters in TYPE_QUARTERS.items()
     for dotted in (True, False)
 }
+_STAND_INS = {
+    "daegeum": ("Flute", "wind.flutes.flute"),
+    "piri": ("Oboe", "wind.reed.oboe"),
+    "haegeum": ("Violin", "strings.violin"),
+    "ajaeng": ("Violoncello", "strings.cello"),
+    "gayageum": ("Koto", "pluck.koto"),
+    "geomungo": ("Shamisen", "pluck.shamisen"),
+}
+_VIOLIN = 41  # General MIDI's, counted from 1
 _PROLOGUE = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE score-partwise PUBLIC '
     '"-//Recordare//DTD MusicXML 4.0 Partwise//EN" "http://www.musicxml.org/dtds/partwise.dtd">\n'
@@ -108,16 +118,16 @@ def _add_note(measure: Element, glyph: _Glyph, divisions: int, speller: Speller)
             _add(notations, "tuplet", type=glyph.bracket)
 
 
-def _add_part_entry(part_list: Element) -> None:
-    """Notation programs want an instrument. A violin is the nearest of theirs to the haegeum, a fiddle."""
-    entry = _add(part_list, "score-part", id="P1")
-    _add(entry, "part-name", "livecomp")
-    instrument = _add(entry, "score-instrument", id="P1-I1")
-    _add(instrument, "instrument-name", "Violin")
-    _add(instrument, "instrument-sound", "strings.violin")
-    playback = _add(entry, "midi-instrument", id="P1-I1")
-    _add(playback, "midi-channel", 1)
-    _add(playback, "midi-program", 41)
+def _add_part_entry(part_list: Element, number: int, player: str) -> None:
+    """Notation programs want an instrument, so each player gets the nearest of theirs. A line alone is a haegeum's."""
+    entry, (name, sound) = _add(part_list, "score-part", id=f"P{number}"), _STAND_INS[player or LINE]
+    _add(entry, "part-name", player or "livecomp")
+    instrument = _add(entry, "score-instrument", id=f"P{number}-I1")
+    _add(instrument, "instrument-name", name)
+    _add(instrument, "instrument-sound", sound)
+    playback = _add(entry, "midi-instrument", id=f"P{number}-I1")
+    _add(playback, "midi-channel", number)
+    _add(playback, "midi-program", INSTRUMENTS[player].program + 1 if player else _VIOLIN)
 
 
 def _add_opening(measure: Element, melody: Melody, beat: Fraction, divisions: int, fifths: int) -> None:
@@ -142,21 +152,10 @@ def _add_opening(measure: Element, melody: Melody, beat: Fraction, divisions: in
         _add(direction, "sound", tempo=f"{melody.tempo * float(beat):g}")
 
 
-def write_musicxml(melody: Melody) -> bytes:
-    thirds = sum(1 for note in melody.notes if note.length.denominator % 3 == 0)
-    halves = sum(1 for note in melody.notes if note.length.denominator % 2 == 0)
-    # 6/4, 9/4 and 12/4 are read as compound, so those meters are always written with a dotted beat.
-    dotted = thirds > halves or (melody.meter > 3 and melody.meter % 3 == 0)
-    beat = Fraction(3, 2) if dotted else Fraction(1)
+def _add_staff(part: Element, melody: Melody, beat: Fraction, fifths: int) -> None:
     beats = list(by_jeonggan(melody))
     bars = [list(_bar_glyphs(beats[at : at + melody.meter], beat)) for at in range(0, len(beats), melody.meter)]
     divisions = math.lcm(*((glyph.value / glyph.tuplet).denominator for bar in bars for glyph in bar))
-    fifths = best_key(note.pitch for note in melody.notes if note.pitch is not None)
-    score = Element("score-partwise", version="4.0")
-    _add(_add(score, "work"), "work-title", printable(melody.title))
-    _add(_add(_add(score, "identification"), "encoding"), "software", "livecomp")
-    _add_part_entry(_add(score, "part-list"))
-    part = _add(score, "part", id="P1")
     for number, bar in enumerate(bars, 1):
         measure = _add(part, "measure", number=str(number))
         if number == 1:
@@ -166,5 +165,25 @@ def write_musicxml(melody: Melody) -> bytes:
             _add_note(measure, glyph, divisions, speller)
         if number == len(bars):
             _add(_add(measure, "barline", location="right"), "bar-style", "light-heavy")
+
+
+def write_musicxml(*staves: Melody) -> bytes:
+    """The first has the title, meter and tempo. Where there are several, each one's `part` names its instrument."""
+    first, notes = staves[0], [note for staff in staves for note in staff.notes]
+    thirds = sum(1 for note in notes if note.length.denominator % 3 == 0)
+    halves = sum(1 for note in notes if note.length.denominator % 2 == 0)
+    # 6/4, 9/4 and 12/4 are read as compound, so those meters are always written with a dotted beat.
+    dotted = thirds > halves or (first.meter > 3 and first.meter % 3 == 0)
+    fifths = best_key(note.pitch for note in notes if note.pitch is not None)
+    score = Element("score-partwise", version="4.0")
+    _add(_add(score, "work"), "work-title", printable(first.title))
+    _add(_add(_add(score, "identification"), "encoding"), "software", "livecomp")
+    part_list, ends = _add(score, "part-list"), [s.start + sum(note.length for note in s.notes) for s in staves]
+    for number, (staff, end) in enumerate(zip(staves, ends, strict=True), 1):
+        _add_part_entry(part_list, number, staff.part if len(staves) > 1 else "")
+        filled = replace(
+            staff, notes=(*staff.notes, Note(None, max(ends) - end)), tempo=first.tempo if number == 1 else None
+        )
+        _add_staff(_add(score, "part", id=f"P{number}"), filled, Fraction(3, 2) if dotted else Fraction(1), fifths)
     indent(score)
     return (_PROLOGUE + tostring(score, encoding="unicode") + "\n").encode()

@@ -1,0 +1,192 @@
+"""All who make a sound: the line's own player, those who follow it, and the drum."""
+
+from collections.abc import Callable, Sequence
+from typing import Self
+
+from msgspec.structs import replace
+
+from livecomp.control import seating
+from livecomp.control.parameters import Settings
+from livecomp.engine import expression, ornaments
+from livecomp.engine.agenda import event_of
+from livecomp.engine.drum import Drum, SavedDrum
+from livecomp.engine.events import Beat, Event, Midi, PartNote, Seated, Step
+from livecomp.engine.followers import Followers, SavedFollowers
+from livecomp.engine.keyboard import Keyboard
+from livecomp.engine.library import Library
+from livecomp.engine.ornaments import Played
+from livecomp.engine.player import Player, SavedPlayer
+from livecomp.engine.saved import Saved
+from livecomp.ensemble.features import LineNote
+from livecomp.music.chance import ORNAMENT_DRAWS, PART_ORNAMENT_DRAWS
+from livecomp.music.instruments import FOLLOWERS, INSTRUMENTS, LINE
+from livecomp.music.time import Ticks
+from livecomp.preset.model import Preset
+
+# The line's next note, and those that are foreseen after it.
+Foresight = Callable[[], Sequence[LineNote]]
+
+
+class SavedEnsemble(Saved, frozen=True, kw_only=True):
+    followers: SavedFollowers
+    players: dict[str, SavedPlayer]
+
+
+class Band:
+    """Turns the line's steps and the beats into sound, and sees that every note that it begins is ended."""
+
+    def __init__(self, preset: Preset, library: Library, settings: Settings) -> None:
+        self._preset, self._library = preset, library
+        self._players = {LINE: Player()}  # Each of the others joins with its first note.
+        self._drum, self._followers, self._keyboard = Drum(), Followers(), Keyboard()
+        self._take(settings)
+
+    def _take(self, settings: Settings) -> None:
+        self._settings, self._seating = settings, seating.seating(settings)
+        self._channels = dict(self._seating) or {LINE: settings.channel - 1}
+        self._levels = {name: seating.is_on(settings, name) * seating.level(settings, name) for name in self._channels}
+
+    @property
+    def due(self) -> Ticks:
+        """The position of the next event of the notes and strokes that have begun."""
+        due = self._drum.agenda.due
+        for player in self._players.values():
+            due = min(due, player.agenda.due)
+        return due
+
+    @property
+    def bent_channels(self) -> frozenset[int]:
+        return frozenset().union(*(player.bent_channels for player in self._players.values()))
+
+    # Playing
+
+    def go_on(self, at: Ticks) -> list[Event]:
+        """What is due then."""
+        due = self._drum.agenda.take_due(at)
+        for player in self._players.values():
+            due += player.agenda.take_due(at)
+        events = [event_of(entry) for entry in sorted(due)]
+        # A part's note begins after all that ends there, its own player's last note among it.
+        notes = [event for event in events if type(event) is PartNote]
+        if notes:
+            events = [event for event in events if type(event) is not PartNote]
+            events += (event for note in notes for event in self._play_part(note))
+        return self._keyboard.play(events)
+
+    def beat(self, beat: Beat) -> list[Event]:
+        return self._keyboard.play(self._drum.play(beat, self._preset, self._settings))
+
+    def prepare(self, foresight: Foresight) -> None:
+        """Do now the slow part of the next `note`. It changes nothing."""
+        if self._seating:
+            self._followers.figures(foresight(), self._library.arranger(self._preset), self._settings)
+
+    def foresee(self, foresight: Foresight) -> Sequence[LineNote]:
+        """What `note` needs to be told, if anything. It must be asked before the line moves on."""
+        return foresight() if self._seating else ()
+
+    def note(self, step: Step, foreseen: Sequence[LineNote]) -> list[Event]:
+        events = self._keyboard.play(self._play_line(step))
+        if not foreseen:
+            return events
+        settings = self._settings
+        for name in self._followers.surprised_by(foreseen[0], step.at, settings):
+            events += self._silence(name, step.at)
+        for note in self._followers.follow(step, foreseen, self._library.arranger(self._preset), settings):
+            self._player(note.player).agenda.add(note)
+        for player in seating.followers(settings) if settings.expression else ():
+            if player.kind != "plucked":
+                for event in expression.swell(step, settings.expression, self._channels[player.name]):
+                    self._player(player.name).agenda.add(event)
+        return events + self.go_on(step.at)
+
+    def _player(self, name: str) -> Player:
+        if name not in self._players:
+            self._players[name] = Player()
+        return self._players[name]
+
+    def _play_line(self, step: Step) -> list[Event]:
+        node, settings, level = self._preset.nodes[step.node], self._settings, self._levels[LINE]
+        if node.pitch is None or not level:
+            return []
+        names = []
+        if settings.ornaments:
+            shares = {name: count * settings.ornaments for name, count in node.ornaments.items()}
+            names = ornaments.draw(shares, node.count, settings.seed, step.index, ORNAMENT_DRAWS)
+        velocity = max(round(step.velocity * level), 1)
+        note = Played(step.at, step.gate, LINE, self._channels[LINE], node.pitch, settings.transpose, velocity, names)
+        player, events = self._players[LINE], list[Event]()
+        if settings.expression:
+            events += player.agenda.begin(expression.swell(step, settings.expression, note.channel), step.at)
+        return events + player.play(note, self._preset, settings)
+
+    def _play_part(self, note: PartNote) -> list[Event]:
+        """The note as it sounds, transposed within the instrument's range; and its sound."""
+        player, settings, level = INSTRUMENTS[note.player], self._settings, self._levels.get(note.player)
+        if not level:
+            return []
+        pitch, names = player.in_range(note.pitch + settings.transpose), []
+        if settings.ornaments:
+            shares = self._library.arranger(self._preset).ornaments(player, note.pitch, note.length)
+            first_draw = PART_ORNAMENT_DRAWS + ornaments.DRAWS * (
+                note.number * len(FOLLOWERS) + FOLLOWERS.index(player)
+            )
+            names = ornaments.draw(shares, 1 / settings.ornaments, settings.seed, note.index, first_draw)
+        velocity, channel = max(round(note.velocity * level), 1), self._channels[player.name]
+        played = Played(note.at, note.gate, player.name, channel, note.pitch, pitch - note.pitch, velocity, names)
+        return [replace(note, pitch=pitch), *self._players[player.name].play(played, self._preset, settings)]
+
+    # Changes
+
+    def use(self, preset: Preset, settings: Settings, at: Ticks) -> list[Event]:
+        """A player that is switched off, or has to change its channel, falls silent at once."""
+        before, seats, events = self._settings, seating.seating(settings), list[Event]()
+        for name, channel in self._channels.items():
+            moves = (seats or self._seating) and dict(seats or [(LINE, settings.channel - 1)]).get(name) != channel
+            if moves or (self._levels[name] and not seating.is_on(settings, name)):
+                events += self._silence(name, at)
+        if preset is not self._preset:
+            events += (event for player in FOLLOWERS for event in self._silence(player.name, at))
+            self._preset, self._followers = preset, Followers()
+        if seats != self._seating:
+            events.append(Seated(at, seats))
+        self._take(settings)
+        sent = seating.program_changes(before)
+        return events + [Midi(at, data) for data in seating.program_changes(settings) if data not in sent]
+
+    def _silence(self, name: str, at: Ticks) -> list[Event]:
+        if name not in self._players or name not in self._channels:
+            return []
+        self._players[name].stop()
+        self._followers.free(name)
+        return self._keyboard.release(at, self._channels[name])
+
+    def stop(self, at: Ticks) -> list[Event]:
+        """End every note now."""
+        for name, player in self._players.items():
+            player.stop()
+            self._followers.free(name)
+        self._drum.stop()
+        return self._keyboard.release(at)
+
+    # Saving and loading
+
+    def save(self, start: Ticks) -> tuple[SavedPlayer, SavedDrum, SavedEnsemble | None]:
+        players = {name: player.save(start) for name, player in self._players.items()}
+        line = players.pop(LINE)
+        ensemble = SavedEnsemble(followers=self._followers.save(start), players=players)
+        return line, self._drum.save(start), ensemble if players or ensemble.followers.before else None
+
+    def loaded(self, line: SavedPlayer, drum: SavedDrum, ensemble: SavedEnsemble | None, start: Ticks) -> Self:
+        """Another band, with this one's preset and settings."""
+        return type(self)(self._preset, self._library, self._settings)._load(line, drum, ensemble, start)
+
+    def _load(self, line: SavedPlayer, drum: SavedDrum, ensemble: SavedEnsemble | None, start: Ticks) -> Self:
+        self._drum = Drum.load(drum, start)
+        players = {LINE: line} | (ensemble.players if ensemble else {})
+        if not players.keys() <= INSTRUMENTS.keys():
+            raise ValueError("it has a player that does not exist")
+        self._players = {name: Player.load(saved, start) for name, saved in players.items()}
+        if ensemble:
+            self._followers = Followers.load(ensemble.followers, start)
+        return self

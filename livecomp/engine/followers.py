@@ -1,0 +1,158 @@
+"""The parts of the five instruments that follow the line: which notes each plays, and when."""
+
+from collections import deque
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Annotated, Self
+
+import msgspec
+
+from livecomp.control import seating
+from livecomp.control.parameters import Settings
+from livecomp.engine.events import PartNote, Step
+from livecomp.engine.saved import Count, Saved, load_length
+from livecomp.ensemble.arranger import Arranger, Figure, Figures
+from livecomp.ensemble.features import NOTES_AFTER, NOTES_BEFORE, Context, LineNote
+from livecomp.music.chance import HETEROPHONY_DRAWS, uniform
+from livecomp.music.instruments import FOLLOWERS, Instrument
+from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
+
+_REMEMBERED = 1500  # notes of the line
+
+_Pitch = Annotated[int, msgspec.Meta(ge=0, le=127)] | None
+_SavedNote = tuple[_Pitch, Fraction, Fraction, Count]
+_SavedFigure = tuple[Annotated[list[tuple[Fraction, _Pitch]], msgspec.Meta(min_length=1)], bool]
+
+
+class SavedFollowers(Saved, frozen=True, kw_only=True):
+    before: list[_SavedNote]
+    figures: list[tuple[_SavedNote, list[_SavedFigure]]]
+    foreseen: tuple[_SavedNote, int, float] | None
+    busy_until: dict[str, Fraction]
+
+
+class Followers:
+    """Makes the parts a note of the line at a time, as that note begins.
+
+    A player's note has its length from the start, so to hold one under the line's next note they go by what is
+    foreseen of that. If a command makes it another, they break off there and follow. No note is held into the next
+    gak, and the figures are remembered, so that a gak which comes back does so with all its parts.
+    """
+
+    def __init__(self) -> None:
+        self._before: deque[LineNote] = deque(maxlen=NOTES_BEFORE)
+        self._figures: dict[LineNote, Figures] = {}  # the latest last
+        self._foreseen: tuple[LineNote, int, float] | None = None  # with the transposition and the heterophony
+        self._busy_until: dict[str, Ticks] = {}  # positions
+
+    def figures(self, notes: Sequence[LineNote], arranger: Arranger, settings: Settings) -> list[Figures]:
+        """Under the first note; and under the second, if that is in the same gak.
+
+        Nothing changes here, but the arranger keeps its answers. So asking early spares `follow` the slow part.
+        """
+        in_this_gak = len(notes) > 1 and notes[1].place == notes[0].place + notes[0].length
+        found, last = [], self._figures.get(self._before[-1]) if self._before else None
+        for number, note in enumerate(notes[: 2 if in_this_gak else 1]):
+            before = (*self._before, *notes[:number])[-NOTES_BEFORE:]
+            context = Context(before, note, tuple(notes[number + 1 : number + 1 + NOTES_AFTER]))
+            last = self._figures.get(note) or arranger.figures(context, last, settings.seed, settings.temperature)
+            found.append(last)
+        return found
+
+    def surprised_by(self, note: LineNote, at: Ticks, settings: Settings) -> list[str]:
+        """The players that are holding a note in the belief that the line would do something else."""
+        if self._foreseen == (note, settings.transpose, settings.heterophony):
+            return []
+        return [name for name, until in self._busy_until.items() if until > at]
+
+    def follow(self, step: Step, notes: Sequence[LineNote], arranger: Arranger, settings: Settings) -> list[PartNote]:
+        """`notes` are the step's own, and those foreseen."""
+        figures = self.figures(notes, arranger, settings)[: 1 if step.closes else 2]
+        for note, of_all in zip(notes, figures, strict=False):
+            self._remember(note, of_all)
+        parts: list[PartNote] = []
+        for player in seating.followers(settings):
+            number, its_own = FOLLOWERS.index(player), []
+            for note, of_all in zip(notes, figures, strict=False):
+                parts_from_it = uniform(settings.seed, note.draws, HETEROPHONY_DRAWS + number) < settings.heterophony
+                doubles = step.closes or not parts_from_it
+                its_own.append(arranger.doubling(player, note.pitch) if doubles else of_all[number])
+            parts += self._part(player, step, its_own, notes)
+        self._before.append(notes[0])
+        self._foreseen = (notes[1], settings.transpose, settings.heterophony) if notes[1:] else None
+        return parts
+
+    def _remember(self, note: LineNote, figures: Figures) -> None:
+        self._figures.pop(note, None)
+        self._figures[note] = figures
+        if len(self._figures) > _REMEMBERED:
+            del self._figures[next(iter(self._figures))]
+
+    def _part(self, player: Instrument, step: Step, figures: list[Figure], notes: Sequence[LineNote]) -> list[PartNote]:
+        (figure, *following), free = figures, max(self._busy_until.get(player.name, 0) - step.at, 0)
+        struck = [(offset, pitch) for offset, pitch in figure.notes[0 if figure.strikes else 1 :] if offset >= free]
+        if player.kind != "plucked" and not (struck and struck[0][0] == free):  # A string rings on; a breath does not.
+            struck.insert(0, (free, [pitch for offset, pitch in figure.notes if offset <= free][-1]))
+        if step.closes and not struck:
+            struck = [(free, figure.notes[0][1])]
+        end, breath = step.length, step.length - step.gate
+        if following and not breath:
+            end += _held_into(following[0], notes[1])
+        struck = [(offset, pitch) for offset, pitch in struck if offset < step.gate]
+        ends = [offset for offset, _ in struck[1:]] + [end]
+        if struck:
+            self._busy_until[player.name] = step.at + end - breath
+        part = []
+        for number, ((offset, pitch), until) in enumerate(zip(struck, ends, strict=False)):
+            if pitch is not None:
+                length, gate = until - offset, min(until, end - breath) - offset
+                part.append(
+                    PartNote(step.at + offset, player.name, pitch, length, gate, step.velocity, step.index, number)
+                )
+        return part
+
+    def free(self, player: str) -> None:
+        """Its notes have been ended."""
+        self._busy_until.pop(player, None)
+
+    def save(self, start: Ticks) -> SavedFollowers:
+        def saved(figure: Figure) -> _SavedFigure:
+            return [(to_jeonggan(offset), pitch) for offset, pitch in figure.notes], figure.strikes
+
+        return SavedFollowers(
+            before=[_save_note(note) for note in self._before],
+            figures=[(_save_note(note), [*map(saved, figures)]) for note, figures in self._figures.items()],
+            foreseen=self._foreseen and (_save_note(self._foreseen[0]), *self._foreseen[1:]),
+            busy_until={name: to_jeonggan(until - start) for name, until in self._busy_until.items()},
+        )
+
+    @classmethod
+    def load(cls, saved: SavedFollowers, start: Ticks) -> Self:
+        self = cls()
+        self._before.extend(map(_load_note, saved.before))
+        for note, figures in saved.figures:
+            if len(figures) != len(FOLLOWERS) or any(notes[0][0] != 0 for notes, _ in figures):
+                raise ValueError("the ensemble's figures are not whole")
+            self._figures[_load_note(note)] = tuple(
+                Figure(tuple(sorted({to_ticks(offset): pitch for offset, pitch in notes}.items())), strikes)
+                for notes, strikes in figures
+            )
+        self._foreseen = saved.foreseen and (_load_note(saved.foreseen[0]), *saved.foreseen[1:])
+        self._busy_until = {name: start + to_ticks(until) for name, until in saved.busy_until.items()}
+        return self
+
+
+def _held_into(figure: Figure, note: LineNote) -> Ticks:
+    """How far into that note of the line the player holds the note before. If all through it, then to the beat."""
+    if figure.strikes:
+        return 0
+    return figure.notes[1][0] if figure.notes[1:] else round_up(note.place + note.length, JEONGGAN) - note.place
+
+
+def _save_note(note: LineNote) -> _SavedNote:
+    return note.pitch, to_jeonggan(note.length), to_jeonggan(note.place), note.draws
+
+
+def _load_note(saved: _SavedNote) -> LineNote:
+    pitch, length, place, draws = saved
+    return LineNote(pitch, load_length(length), to_ticks(place), draws)

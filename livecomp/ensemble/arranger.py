@@ -1,0 +1,156 @@
+"""From a note of the line to what each of the five other instruments plays during it."""
+
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from livecomp.ensemble.features import HIGHEST, INPUTS, LEAP, LOWEST, PROFILE, Context, Tune
+from livecomp.errors import LivecompError
+from livecomp.generators.model_file import Model, find_model, read_model
+from livecomp.music.chance import ENSEMBLE_DRAWS, uniform
+from livecomp.music.instruments import FOLLOWERS, Instrument
+from livecomp.music.symbols import GRACES, SLIDES, TURNS, VIBRATOS
+from livecomp.music.time import JEONGGAN, Ticks
+from livecomp.preset.model import Preset
+
+NAME, GENERATOR = "court", "ensemble"  # of its file in `models`
+HIDDEN = (320, 256)
+PITCHES = 36  # that it scores for each player, from the lowest up; after them comes the rest
+OUTPUTS = len(FOLLOWERS) * (1 + PITCHES + 1)  # The first is whether the player strikes.
+ORNAMENTS = (*GRACES, *TURNS, *SLIDES, *VIBRATOS)
+# The shapes of the tables that it holds beside its layers.
+TABLES = {
+    "ornaments": (len(FOLLOWERS), 12, 3, len(ORNAMENTS)),  # shares, by player, pitch class and length
+    "familiar": (HIGHEST - LOWEST + 1,),  # whether the scores have the line on that pitch often enough
+    "register": (PROFILE,),  # weights that tell from a tune's profile whether the daegeum plays it an octave up
+}
+
+_WORTH_STRIKING = 0.3  # at temperature 0: the chance that the score has that pitch at that slot
+# At temperature 1, a slot whose chance of a stroke lies between these is struck by lot. They are not centred, which
+# makes up for the real players' notes that fall between the slots.
+_DOUBTFUL, _SURE = 0.06, 0.74
+# Pitches are drawn more carefully than their chances say, since a held wrong note is heard more than a plucked one.
+_PITCH_TEMPERATURE = {"wind": 0.5, "bowed": 0.5, "plucked": 0.8}
+# The network does not hear the players, so it is told here that winds and bows seldom leap, unless the line does.
+_LEAP_WEIGHT = 0.01
+
+Floats = NDArray[np.float32]
+
+
+class Figure(NamedTuple):
+    """What one player does during one note of the line."""
+
+    notes: tuple[tuple[Ticks, int | None], ...]  # each one's offset and written pitch. The first is at offset 0.
+    strikes: bool = True  # If not, it would rather hold the note before than play the first.
+
+
+Figures = tuple[Figure, ...]  # one for each of the five
+
+
+def length_class(length: Ticks) -> int:
+    return (length >= JEONGGAN // 2) + (length > JEONGGAN)
+
+
+def court_model() -> Model:
+    path = find_model(NAME, GENERATOR)
+    if path is None:
+        raise LivecompError("The ensemble's model is missing. Install livecomp again.")
+    model = read_model(path, preset=None)
+    layers = {name: array for name, array in model.weights.items() if name not in TABLES}
+    has_tables = all(np.shape(model.weights.get(name, ())) == shape for name, shape in TABLES.items())
+    if not has_tables or not Model(GENERATOR, layers, {}, {}).has_layers(INPUTS, *HIDDEN, OUTPUTS):
+        raise LivecompError(f"{path} is no model of the ensemble. Remove it, or make it again.")
+    return model
+
+
+class Arranger:
+    """Its figures are a function of their arguments alone, so they may be asked for early."""
+
+    def __init__(self, preset: Preset, model: Model) -> None:
+        self._tune, self._weights = Tune(preset), model.weights
+        self._flute_is_high = bool(self._tune.profile @ model.weights["register"] > 0)
+        # A row for each player: the written pitches that its scores stand for.
+        self._pitches = np.array([[p.lowest + n - self._tune.key for n in range(PITCHES)] for p in FOLLOWERS])
+        self._in_scale = np.isin(self._pitches % 12, list(self._tune.scale))
+        self.figures = lru_cache(maxsize=16)(self._figures)
+
+    def doubling(self, player: Instrument, pitch: int | None) -> Figure:
+        shift = self._tune.octaves + (player.doubles_at if self._flute_is_high else min(player.doubles_at, 0))
+        return Figure(((0, None if pitch is None else player.in_range(pitch + shift)),))
+
+    def ornaments(self, player: Instrument, pitch: int, length: Ticks) -> dict[str, float]:
+        """The share of such notes on which that player has each."""
+        shares = self._weights["ornaments"][
+            FOLLOWERS.index(player), (pitch + self._tune.key) % 12, length_class(length)
+        ]
+        return dict(zip(ORNAMENTS, shares.tolist(), strict=True))
+
+    def _figures(self, context: Context, last: Figures | None, seed: int, temperature: float) -> Figures:
+        """`last` are those under the line's note before."""
+        note = context.note
+        if note.pitch is not None and not self._is_familiar(note.pitch):
+            return tuple(self.doubling(player, note.pitch) for player in FOLLOWERS)
+        offsets = self._tune.offsets(note)
+        onsets, chances = self._chances(context, offsets)
+        figures = []
+        for number, player in enumerate(FOLLOWERS):
+            doubled = self.doubling(player, note.pitch).notes[0][1]
+            pitch = last[number].notes[-1][1] if last and not context.leaps else None
+            notes, strikes = [], True
+            for slot, offset in enumerate(offsets):
+                draw = ENSEMBLE_DRAWS + 2 * (slot * len(FOLLOWERS) + number)
+                onset, of_pitches = onsets[slot][number], chances[slot, number]
+                is_struck = onset > _DOUBTFUL and onset > _threshold(of_pitches, temperature, seed, note.draws, draw)
+                if is_struck or not slot:
+                    if pitch is not None and player.kind != "plucked":
+                        of_pitches = of_pitches * _after(pitch + self._tune.key - player.lowest)
+                    chosen = _draw(
+                        of_pitches, temperature * _PITCH_TEMPERATURE[player.kind], uniform(seed, note.draws, draw + 1)
+                    )
+                    pitch = self._pitch(number, chosen, doubled)
+                    notes.append((offset, pitch))
+                    strikes = strikes if slot else is_struck
+            figures.append(Figure(tuple(notes), strikes))
+        return tuple(figures)
+
+    def _is_familiar(self, pitch: int) -> bool:
+        court = self._tune.in_court_key(pitch)
+        return LOWEST <= court <= HIGHEST and bool(self._weights["familiar"][court - LOWEST])
+
+    def _chances(self, context: Context, offsets: list[Ticks]) -> tuple[list[list[float]], Floats]:
+        """By slot and player: that of striking, and that of each pitch."""
+        weights, inputs = self._weights, self._tune.inputs(context, offsets, self._flute_is_high)
+        hidden = np.maximum(weights["w1"][inputs].sum(axis=1) + weights["b1"], 0)
+        hidden = np.maximum(hidden @ weights["w2"] + weights["b2"], 0)
+        scores = (hidden @ weights["w3"] + weights["b3"]).reshape(len(offsets), len(FOLLOWERS), -1)
+        chances = np.exp(scores[..., 1:] - scores[..., 1:].max(axis=-1, keepdims=True))
+        onsets = 0.5 + 0.5 * np.tanh(scores[..., 0] / 2)
+        return onsets.tolist(), chances / chances.sum(axis=-1, keepdims=True)
+
+    def _pitch(self, number: int, chosen: int, doubled: int | None) -> int | None:
+        """In place of a pitch that the tune lacks, the player doubles the line."""
+        if chosen == PITCHES:
+            return None
+        return int(self._pitches[number, chosen]) if self._in_scale[number, chosen] else doubled
+
+
+@cache
+def _after(last: int) -> Floats:
+    """A weight for each of a player's scores, after that one."""
+    return np.array([_LEAP_WEIGHT if abs(each - last) > LEAP else 1 for each in range(PITCHES)] + [1], np.float32)
+
+
+def _threshold(of_pitches: Floats, temperature: float, seed: int, index: int, draw: int) -> float:
+    by_chance = _DOUBTFUL + (_SURE - _DOUBTFUL) * uniform(seed, index, draw)
+    if temperature >= 1:
+        return by_chance
+    return temperature * by_chance + (1 - temperature) * _WORTH_STRIKING / float(of_pitches.max())
+
+
+def _draw(chances: Floats, temperature: float, chance: float) -> int:
+    if temperature < 0.03:
+        return int(chances.argmax())
+    totals = ((chances / chances.max()) ** (1 / min(temperature, 1))).cumsum()
+    return min(int(totals.searchsorted(chance * totals[-1], "right")), PITCHES)

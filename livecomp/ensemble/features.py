@@ -1,0 +1,142 @@
+"""What the ensemble's network is told. Training and playing both come through here.
+
+It is asked about one *slot* at a time: a moment during a note of the line at which a player might strike. It sees
+only the line, and never what the players have done.
+"""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate, chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from livecomp.music.time import JEONGGAN, Ticks
+from livecomp.preset.model import Preset
+
+NOTES_BEFORE, NOTES_AFTER = 4, 2
+SLOTS = tuple(JEONGGAN * twelfths // 12 for twelfths in (0, 2, 3, 4, 6, 8, 9, 10))  # in the jeonggan
+LONGEST = 8 * JEONGGAN  # Further into a note than this, the players hold.
+LEAP = 9  # semitones. A wider step is one.
+LOWEST, HIGHEST = 53, 80  # of the line, in the network's key
+_LENGTHS = tuple(JEONGGAN * twelfths // 12 for twelfths in (2, 3, 4, 6, 8, 10, 12, 16, 18, 20, 24, 32, 36, 48, 72))
+_METERS = (6, 8, 10, 12, 16, 18, 20)
+_FIRST_BEAT = dict(zip(_METERS, accumulate(_METERS, initial=2), strict=False))
+# How much of the haegeum's parts, in per cent, lies on each pitch class from C; and their middle pitch.
+_COURT_TONES = np.array([9, 1, 0, 24, 0, 18, 0, 1, 24, 0, 23, 0])
+_COURT_MIDDLE = 66
+
+_PITCHES, _SPANS = HIGHEST - LOWEST + 3, len(_LENGTHS) + 2  # each with a value for "not known"; pitches also for a rest
+_NOTES = NOTES_BEFORE + 1 + NOTES_AFTER
+_WIDEST = 7  # semitones. Wider steps are not told apart.
+_STEPS, _PLACES = 2 * _WIDEST + 2, 2 * len(SLOTS)
+# How many values each feature has. Some are pairs with the note's pitch class, which the network is slow to find.
+_SIZES = (
+    *(_PITCHES, _SPANS) * _NOTES,
+    *(12 * _STEPS, 12 * _STEPS, 12 * _SPANS),  # with the step back, the step on, and the length
+    *(12, 12, 12, 2, 2, len(_METERS) + 1, 2),  # the tune: its three commonest tones, thirds, quarters, meter, register
+    *(_PLACES, 12 * _PLACES, _SPANS, _SPANS, 2 + sum(_METERS)),  # the slot: place, time since and until a note, beat
+)
+_OFFSETS = np.array([0, *accumulate(_SIZES[:-1])])
+INPUTS = sum(_SIZES)
+PROFILE = _PITCHES * _SPANS + len(_METERS) + 2
+
+
+class LineNote(NamedTuple):
+    pitch: int | None  # as written
+    length: Ticks
+    place: Ticks  # in the gak
+    draws: int  # the index of its random draws
+
+
+class Context(NamedTuple):
+    before: tuple[LineNote, ...]
+    note: LineNote
+    after: tuple[LineNote, ...]  # as far as they are foreseen
+
+    @property
+    def leaps(self) -> bool:
+        """Whether the line does, to this note."""
+        last, pitch = self.before[-1].pitch if self.before else None, self.note.pitch
+        return last is not None and pitch is not None and abs(pitch - last) > LEAP
+
+
+def _span(length: Ticks) -> int:
+    return bisect_left(_LENGTHS, length) + 1
+
+
+def _step(pitch: int, other: int) -> int:
+    """Both are as `Tune` numbers them, where 0 and 1 are no pitch."""
+    return min(max(other - pitch, -_WIDEST), _WIDEST) + _WIDEST if min(pitch, other) > 1 else _STEPS - 1
+
+
+class Tune:
+    """What holds for a whole preset: its scale, its divisions of the beat, and how it lies to the court's key."""
+
+    def __init__(self, preset: Preset) -> None:
+        counts = Counter[int]()
+        for node in preset.nodes:
+            counts.update({} if node.pitch is None else {node.pitch: node.count})
+        pitches = sorted(counts.elements()) or [_COURT_MIDDLE]
+        tones = np.bincount(np.array(pitches) % 12, minlength=12)
+        self.scale = frozenset(pitch % 12 for pitch in pitches)
+        self.meter = preset.meter
+        # The network's key is so many semitones above the tune's. A tune is moved only if that fits clearly better.
+        fits = {key: np.roll(tones, key) @ np.sqrt(_COURT_TONES) * (1 if key else 1.25) for key in range(-5, 7)}
+        self.key = max(fits, key=fits.__getitem__)
+        away = _COURT_MIDDLE - pitches[len(pitches) // 2] - self.key
+        self.octaves = 12 * round(away / 12) if abs(away) > 8 else 0  # and its line so many semitones more
+        parts = {place.denominator for node in preset.nodes for place in node.starts}
+        self.slots = [slot for slot in SLOTS if any(slot * part % JEONGGAN == 0 for part in parts)] or [0]
+        commonest = np.argsort(-np.roll(tones, self.key), kind="stable")[:3].tolist()
+        meter = _METERS.index(self.meter) + 1 if self.meter in _METERS else 0
+        self._features = [*commonest, JEONGGAN // 3 in self.slots, JEONGGAN // 4 in self.slots, meter]
+        self.profile = self._profile(preset, meter)
+
+    def _profile(self, preset: Preset, meter: int) -> NDArray[np.float64]:
+        """What tells one kind of piece from another: the share of each pitch and length, the meter, and a constant."""
+        shares, meters = np.zeros((_PITCHES, _SPANS)), np.zeros(len(_METERS) + 1)
+        for node, length in zip(preset.nodes, preset.lengths, strict=True):
+            shares[self._of_note(LineNote(node.pitch, length, 0, 0))] += node.count / preset.matrix.width
+        meters[meter] = 0.1
+        return np.sqrt([*shares.flat, *meters, 1])
+
+    def in_court_key(self, pitch: int) -> int:
+        return pitch + self.key + self.octaves
+
+    def offsets(self, note: LineNote) -> list[Ticks]:
+        """The slots of a note, counted from its onset, which is always one."""
+        first_beat, end = -(note.place % JEONGGAN), min(note.length, LONGEST)
+        later = (beat + slot for beat in range(first_beat, end, JEONGGAN) for slot in self.slots)
+        return [0, *(offset for offset in later if 0 < offset < end)]
+
+    def inputs(self, context: Context, offsets: Sequence[Ticks], flute_is_high: bool) -> NDArray[np.intp]:
+        """A row for each slot, with the numbers of the inputs that are on.
+
+        In some pieces the daegeum plays an octave above the line, and in the others with it.
+        """
+        before, note, after = context
+        notes = (*[None] * (NOTES_BEFORE - len(before)), *before, note, *after, *[None] * (NOTES_AFTER - len(after)))
+        numbered = [self._of_note(each) for each in notes]
+        (last, _), (pitch, span), (coming, _) = numbered[NOTES_BEFORE - 1 : NOTES_BEFORE + 2]
+        tone, rows = pitch % 12, []
+        pairs = tone * _STEPS + _step(pitch, last), tone * _STEPS + _step(pitch, coming), tone * _SPANS + span
+        shared = [*chain(*numbered), *pairs, *self._features, flute_is_high]
+        for offset in offsets:
+            beat, within = divmod(note.place + offset, JEONGGAN)
+            beat %= self.meter
+            slot = 2 * min(bisect_left(SLOTS, within), len(SLOTS) - 1) + (offset == 0)
+            in_gak = _FIRST_BEAT[self.meter] + beat if self.meter in _FIRST_BEAT else min(beat, 1)
+            rows.append([*shared, slot, tone * _PLACES + slot, _span(offset), _span(note.length - offset), in_gak])
+        inputs: NDArray[np.intp] = np.array(rows) + _OFFSETS
+        return inputs
+
+    def _of_note(self, note: LineNote | None) -> tuple[int, int]:
+        if note is None:
+            return 0, 0
+        if note.pitch is None:
+            return 1, _span(note.length)
+        pitch = self.in_court_key(note.pitch)
+        return pitch - LOWEST + 2 if LOWEST <= pitch <= HIGHEST else 0, _span(note.length)

@@ -1,0 +1,49 @@
+"""A performance of the ensemble as a MIDI file with a track for each player."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import starmap
+
+from livecomp.engine.events import Event, Midi, Seated
+from livecomp.export import midi_bytes
+from livecomp.export.midi_track import Track
+from livecomp.music import midi
+from livecomp.music.instruments import DRUM, LINE, PLAYERS
+from livecomp.music.time import Ticks
+
+_TEMPO_TRACK = ""
+
+
+class PlayerTracks:
+    """Shares events out by their channel, as they come."""
+
+    def __init__(self, title: str, start: Ticks = 0) -> None:
+        self._title, self._until = title, start
+        self._players = {midi.DRUM_CHANNEL: DRUM}  # by channel. All others are the line's.
+        self._tracks: dict[str, Track] = defaultdict(lambda: Track(start))
+        self._bodies: dict[str, bytearray] = defaultdict(bytearray)
+        self._sounding: dict[str, midi.Sounding] = defaultdict(midi.Sounding)
+        self.has_ensemble = False
+
+    def add(self, events: Iterable[Event]) -> None:
+        for event in events:
+            name, self._until = _TEMPO_TRACK, max(self._until, event.at)
+            if type(event) is Seated:
+                self._players = {midi.DRUM_CHANNEL: DRUM} | {channel: name for name, channel in event.seating}
+                self.has_ensemble |= bool(event.seating)
+            elif type(event) is Midi and not midi.is_system(event.data):
+                name = self._players.get(midi.channel_of(event.data), LINE)
+                if not self._sounding[name].note(event.data):  # A take can begin in the middle of a note.
+                    continue
+            self._bodies[name] += b"".join(starmap(midi_bytes.entry, self._tracks[name].entries((event,))))
+
+    def file(self, until: Ticks = 0) -> bytes:
+        """The first track has the title, the tempo and the meter. The players follow in score order."""
+        names = [_TEMPO_TRACK, *(name for name in PLAYERS if self._bodies.get(name))]
+        chunks = [midi_bytes.file_header(len(names))]
+        for name in names:
+            delta = self._tracks[name].delta_to(max(until, self._until))
+            ending = midi_bytes.track_ending(delta, self._sounding[name].endings())
+            track = midi_bytes.track_name(name or self._title) + self._bodies[name] + ending
+            chunks += midi_bytes.track_header(len(track)), track
+        return b"".join(chunks)

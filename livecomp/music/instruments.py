@@ -1,0 +1,40 @@
+"""The instruments of the court ensemble."""
+
+from typing import Literal, NamedTuple
+
+LINE, DRUM = "haegeum", "janggu"
+
+
+class Instrument(NamedTuple):
+    name: str
+    kind: Literal["wind", "bowed", "plucked"]
+    lowest: int  # MIDI pitches
+    highest: int
+    doubles_at: int  # semitones from the line
+    channel: int  # from 1
+    program: int  # General MIDI's nearest, from 0
+
+    def in_range(self, pitch: int) -> int:
+        """Moved by as few octaves as it takes."""
+        if pitch < self.lowest:
+            return self.lowest + (pitch - self.lowest) % 12
+        return pitch if pitch <= self.highest else self.highest - (self.highest - pitch) % 12
+
+
+# In score order. The ranges are those of the dataset's parts; the haegeum plays the line wherever that goes.
+INSTRUMENTS = {
+    instrument.name: instrument
+    for instrument in (
+        Instrument("daegeum", "wind", lowest=58, highest=87, doubles_at=12, channel=2, program=73),
+        Instrument("piri", "wind", lowest=55, highest=78, doubles_at=0, channel=3, program=68),
+        Instrument(LINE, "bowed", lowest=0, highest=127, doubles_at=0, channel=1, program=110),
+        Instrument("ajaeng", "bowed", lowest=56, highest=75, doubles_at=0, channel=4, program=42),
+        Instrument("gayageum", "plucked", lowest=39, highest=68, doubles_at=-12, channel=5, program=107),
+        Instrument("geomungo", "plucked", lowest=34, highest=68, doubles_at=-12, channel=6, program=106),
+    )
+}
+FOLLOWERS = tuple(instrument for instrument in INSTRUMENTS.values() if instrument.name != LINE)
+PLAYERS = (*INSTRUMENTS, DRUM)
+
+# Each player's name and MIDI channel, from 0. It is empty while the line plays alone.
+Seating = tuple[tuple[str, int], ...]

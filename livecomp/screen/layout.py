@@ -1,0 +1,37 @@
+"""How the screen's lines are shared out."""
+
+from typing import NamedTuple, Self
+
+from livecomp.music.instruments import INSTRUMENTS
+from livecomp.screen.canvas import Canvas
+from livecomp.screen.form_bar import FormBar
+from livecomp.screen.model import Model
+from livecomp.screen.notes_view import NotesView
+from livecomp.screen.overview import Overview
+from livecomp.screen.players_view import PlayersView
+
+_FIXED = 6  # lines: the header, the footer and the matrix's ruler
+
+
+class Layout(NamedTuple):
+    """How many rows each part has to show."""
+
+    cycles: int
+    form: int
+    players: int
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        return cls(max(len(model.piece.cycles), 1), int(model.shows_form), model.shows_players * len(INSTRUMENTS))
+
+    def heights(self, lines: int) -> dict[type[Canvas], int]:
+        """The matrix takes what these leave, which is a whole number of lines for each row."""
+        overview = 2 if lines < 40 else 4
+        room = lines - _FIXED - overview - self.form - self.players
+        # The notes give way to a single gak if that lets every row show; or altogether, to the players' rows.
+        is_tight = room - 5 < self.cycles
+        notes = 2 if is_tight and self.cycles <= room - 2 else max((room + 1) * 3 // 11, 5)
+        matrix = room if is_tight and self.players else room - notes
+        matrix -= matrix % self.cycles if self.cycles <= matrix else 0
+        notes = room - matrix
+        return {Overview: overview, FormBar: self.form, PlayersView: self.players, NotesView: notes * (notes > 1)}

@@ -1,0 +1,115 @@
+"""One sounding note, or one hit of the drum."""
+
+import math
+from functools import cache
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from livecomp.sound.timbres import (
+    MOST_FRAMES,
+    RATE,
+    TABLE,
+    Samples,
+    Timbre,
+    decay,
+    drum_hit,
+    hertz,
+    levels,
+    noise,
+    wave_tables,
+)
+
+_GLIDE_SECONDS = 0.006  # A bend or a swell is reached smoothly, with this time constant.
+_RINGS_FOR = 7  # time constants after the release, by when a note has fallen 60 dB
+_FRAMES = np.arange(MOST_FRAMES, dtype=np.float32)
+
+
+@cache
+def _falling(time_constant: float) -> Samples:
+    return decay(_FRAMES, time_constant * RATE)
+
+
+_GLIDE = _falling(_GLIDE_SECONDS)
+_GLIDED = _GLIDE.cumsum() - _GLIDE  # its sum over the frames before each
+
+
+class Sound(Protocol):
+    done: bool
+
+    def render(self, count: int) -> Samples:
+        """The next frames, or fewer if it ends."""
+
+
+class Tone:
+    """Two wave tables, a body and an edge, whose levels move apart over the note; and some noise."""
+
+    def __init__(self, timbre: Timbre, pitch: int, velocity: int, cents: float, gain: float) -> None:
+        self._timbre, self._pitch = timbre, pitch
+        self.bend(cents)
+        self._speed_reached = self._speed
+        self._gain = self._gain_reached = gain
+        self._level = timbre.level * (velocity / 127) ** 1.5
+        self._force = velocity / 127
+        self._age, self._phase = 0, 0.0
+        self._frames_left: int | None = None  # once it has been released
+        self.done = False
+
+    def bend(self, cents: float) -> None:
+        self._speed: float = hertz(self._pitch + cents / 100) * TABLE / RATE  # through the tables, in each frame
+
+    def swell(self, gain: float) -> None:
+        self._gain = gain
+
+    def release(self) -> None:
+        self._frames_left = int(_RINGS_FOR * self._timbre.release_seconds * RATE)
+
+    def render(self, count: int) -> Samples:
+        timbre, count = self._timbre, min(count, self._frames_left or count)
+        places, gains = self._places(count), self._gains(count)
+        (body, edge), now = wave_tables(timbre, self._pitch), levels(timbre, self._age, count)
+        wave = body[places]
+        wave *= now.body
+        if now.edge is not None:
+            wave += edge[places] * now.edge * (self._force * gains if timbre.answers_force else 1)
+        if now.noise is not None:
+            wave += noise(timbre.noise_hertz, self._age + 997 * self._pitch, count) * now.noise
+        wave *= self._level * gains
+        if self._frames_left:
+            wave *= _falling(timbre.release_seconds)[:count]
+            self._level *= math.exp(-count / (timbre.release_seconds * RATE))
+            self._frames_left -= count
+            self.done = not self._frames_left
+        self._age += count
+        return wave
+
+    def _places(self, count: int) -> NDArray[np.intp]:
+        """Where in the tables each frame lies."""
+        phases, behind = _FRAMES[:count] * self._speed + self._phase, self._speed_reached - self._speed
+        self._phase += self._speed * count
+        if abs(behind) > 1e-5 * self._speed:
+            phases += behind * _GLIDED[:count]
+            self._phase += behind * float(_GLIDED[count - 1] + _GLIDE[count - 1])
+            self._speed_reached = self._speed + behind * float(_GLIDE[count - 1])
+        self._phase %= TABLE
+        return phases.astype(np.intp) & (TABLE - 1)
+
+    def _gains(self, count: int) -> Samples | float:
+        if abs(self._gain - self._gain_reached) < 1e-4:
+            return self._gain
+        gains: Samples = self._gain + (self._gain_reached - self._gain) * _GLIDE[:count]
+        self._gain_reached = float(gains[-1])
+        return gains
+
+
+class Hit:
+    def __init__(self, key: int, velocity: int) -> None:
+        self._left = drum_hit(key) * (0.3 * (velocity / 127) ** 1.5)
+        self.done = False
+
+    def render(self, count: int) -> Samples:
+        samples: Samples = self._left[:count]
+        self._left = self._left[count:]
+        self.done = not len(self._left)
+        return samples

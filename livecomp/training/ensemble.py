@@ -1,0 +1,130 @@
+"""Trains the ensemble's network: python -m livecomp.training.ensemble SCORES OUTPUT"""
+
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor, nn
+
+from livecomp.ensemble import arranger
+from livecomp.ensemble.arranger import HIDDEN, ORNAMENTS, OUTPUTS, PITCHES, TABLES, length_class
+from livecomp.ensemble.features import HIGHEST, INPUTS, LOWEST, NOTES_AFTER, NOTES_BEFORE, Context, LineNote, Tune
+from livecomp.generators.model_file import Model, Weights, write_model
+from livecomp.music.instruments import FOLLOWERS, Instrument
+from livecomp.music.time import Ticks
+from livecomp.training.common import export
+from livecomp.training.court_scores import Piece, Written, read_pieces, sounding
+
+STEPS = 2600
+BATCH = 512
+LEARNING_RATE = 0.014
+WEIGHT_DECAY = 0.05
+DROPOUT, INPUT_DROPOUT = 0.4, 0.1  # With less it learns its training parts by heart.
+RIDGE = 0.02  # of the regression for the daegeum's register
+BLIND = 0.15  # the share of notes that are shown with less of what follows, as a live line's may be
+LONG_PIECE = 500  # notes. A longer piece counts only as much as that.
+FAMILIAR = 20  # Over a pitch that the line has less often than this, the players double it.
+CREDIT = (
+    "Trained on the Jeongak Jeongganbo dataset: Kim, Han, Jeong and Valero-Mas (2025) and Han et al. (ISMIR 2024), "
+    "from the National Gugak Center's scores; github.com/MALerLab/SejongMusic; CC BY-NC-SA 4.0."
+)
+_UNKNOWN = -1
+
+
+def _target(part: list[Written] | None, player: Instrument, at: Ticks, key: int, is_first: bool) -> tuple[int, int]:
+    """Whether the player strikes there, and the pitch. That is learnt where it does, and under the line's onsets."""
+    note = sounding(part, at) if part else None
+    if note is None:
+        return _UNKNOWN, _UNKNOWN
+    pitch = PITCHES if note.pitch is None else player.in_range(note.pitch + key) - player.lowest
+    return note.onset == at, pitch if note.onset == at or is_first else _UNKNOWN
+
+
+def _flute_is_high(piece: Piece) -> bool:
+    under = ((note, sounding(piece.line, note.onset)) for note in piece.parts.get("daegeum", ()))
+    steps = [note.pitch - line.pitch for note, line in under if note.pitch and line and line.pitch]
+    return steps.count(12) > steps.count(0)
+
+
+def _register(pieces: Sequence[Piece]) -> NDArray[np.float64]:
+    pieces = [piece for piece in pieces if "daegeum" in piece.parts]
+    profiles = np.array([Tune(piece.preset).profile for piece in pieces]).reshape(-1, *TABLES["register"])
+    signs = [1 if _flute_is_high(piece) else -1 for piece in pieces]
+    return profiles.T @ np.linalg.solve(profiles @ profiles.T + RIDGE * np.eye(len(pieces)), signs)
+
+
+def _examples(piece: Piece, chance: np.random.Generator) -> Iterator[tuple[NDArray[np.intp], list[object]]]:
+    tune, flute_is_high = Tune(piece.preset), _flute_is_high(piece)
+    notes = tuple(LineNote(note.pitch, note.length, note.onset % piece.preset.gak, 0) for note in piece.line)
+    for number, (note, written) in enumerate(zip(notes, piece.line, strict=True)):
+        seen = chance.integers(NOTES_AFTER) if chance.random() < BLIND else NOTES_AFTER
+        context = Context(notes[max(number - NOTES_BEFORE, 0) : number], note, notes[number + 1 : number + 1 + seen])
+        offsets = tune.offsets(note)
+        for row, offset in zip(tune.inputs(context, offsets, flute_is_high), offsets, strict=True):
+            at = written.onset + offset
+            yield row, [_target(piece.parts.get(p.name), p, at, tune.key, offset == 0) for p in FOLLOWERS]
+
+
+def _tables(pieces: Sequence[Piece]) -> Weights:
+    ornaments, lines = np.zeros(TABLES["ornaments"]), np.zeros(TABLES["familiar"])
+    notes = np.zeros((*TABLES["ornaments"][:-1], 1))
+    for piece in pieces:
+        tune = Tune(piece.preset)
+        for note in piece.line:
+            if note.pitch is not None and LOWEST <= tune.in_court_key(note.pitch) <= HIGHEST:
+                lines[tune.in_court_key(note.pitch) - LOWEST] += 1
+        for number, player in enumerate(FOLLOWERS):
+            for note in piece.parts.get(player.name, ()):
+                if note.pitch is not None:
+                    cell = number, (note.pitch + tune.key) % 12, length_class(note.length)
+                    notes[cell] += 1
+                    ornaments[cell] += [name in note.ornaments for name in ORNAMENTS]
+    # Where there are few notes, the player's habit on all pitches makes up for them.
+    habit = ornaments.sum(axis=1, keepdims=True) / np.maximum(notes.sum(axis=1, keepdims=True), 1)
+    shares = (ornaments + FAMILIAR * habit) / (notes + FAMILIAR)
+    tables = {"ornaments": shares, "familiar": lines >= FAMILIAR, "register": _register(pieces)}
+    return {name: table.astype(np.float32) for name, table in tables.items()}
+
+
+def _loss(scores: Tensor, targets: Tensor) -> Tensor:
+    scores, strikes, pitches = scores.view(-1, PITCHES + 2), targets[..., 0].ravel(), targets[..., 1].ravel()
+    known, sounds = strikes != _UNKNOWN, pitches != _UNKNOWN
+    of_strikes = nn.functional.binary_cross_entropy_with_logits(
+        scores[known, 0], strikes[known].float(), reduction="sum"
+    )
+    of_pitches = nn.functional.cross_entropy(scores[sounds, 1:], pitches[sounds], reduction="sum")
+    return (of_strikes + of_pitches) / len(targets)
+
+
+def train_ensemble(pieces: Sequence[Piece], seed: int = 0, steps: int = STEPS) -> Model:
+    chance = np.random.default_rng(seed)
+    torch.manual_seed(seed)
+    rows = [
+        (*example, min(LONG_PIECE / len(p.line), 1.0)) for p in pieces if p.parts for example in _examples(p, chance)
+    ]
+    inputs, targets, weights = (torch.from_numpy(np.array(column)) for column in zip(*rows, strict=True))
+    first, second = HIDDEN
+    bag = nn.EmbeddingBag(INPUTS, first, mode="sum")  # A linear layer, for inputs of which few are on.
+    nn.init.normal_(bag.weight, std=0.03)
+    network = nn.Sequential(
+        nn.ReLU(), nn.Dropout(DROPOUT), nn.Linear(first, second), nn.ReLU(), nn.Linear(second, OUTPUTS)
+    )
+    optimizer = torch.optim.AdamW([bag.weight, *network.parameters()], weight_decay=WEIGHT_DECAY, fused=True)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, LEARNING_RATE, steps, pct_start=0.1)
+    for batch in torch.multinomial(weights, steps * BATCH, replacement=True).view(steps, BATCH):
+        optimizer.zero_grad()
+        kept = nn.functional.dropout(torch.ones(BATCH, inputs.shape[1]), INPUT_DROPOUT)
+        _loss(network(bag(inputs[batch], per_sample_weights=kept)), targets[batch]).backward()  # type: ignore[no-untyped-call]
+        optimizer.step()
+        schedule.step()
+    settings: dict[str, int | float | str] = {"seed": seed, "steps": steps, "pieces": len(pieces), "credit": CREDIT}
+    layers = {"w1": bag.weight.detach().numpy(), "b1": np.zeros(first, np.float32)} | export(network, first=2)
+    return Model(arranger.GENERATOR, layers | _tables(pieces), settings, results={})
+
+
+if __name__ == "__main__":
+    scores_folder, output = map(Path, sys.argv[1:])
+    write_model(train_ensemble(read_pieces(scores_folder)), None, output)
