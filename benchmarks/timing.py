@@ -39,11 +39,13 @@ def tempo_for_rate():
 
 def ideal_times(notes, tempo):
     """From the first note. `tempo` is livecomp's, or None for a peer, whose notes are all of one length."""
-    # Each of livecomp's notes states its length, as a float that stands for an exact fraction.
-    lengths = [
-        Fraction(args[2] * tempo / 60_000).limit_denominator(100) * 60 / tempo if tempo else Fraction(1, RATE)
-        for _, args in notes
-    ]
+    nodes = livecomp.load().nodes
+
+    def seconds(milliseconds, node):
+        """A note states how long it is held. That is less than its node before a breath, and more at a pass's end."""
+        return max(Fraction(milliseconds * tempo / 60_000).limit_denominator(100), nodes[node].length) * 60 / tempo
+
+    lengths = [seconds(args[2], args[4]) if tempo else Fraction(1, RATE) for _, args in notes]
     return np.cumsum([0, *lengths[:-1]]).astype(float)
 
 

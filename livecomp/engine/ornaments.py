@@ -88,11 +88,12 @@ def perform(note: Played, preset: Preset, settings: Settings) -> Iterator[Midi |
         cents = sambun_cents(written, preset.hwang) if settings.tuning == "sambun" else 0.0
         main = number == len(figure) - 1
         velocity = note.velocity if main else max(note.velocity * 9 // 10, 1)
-        yield Midi(times[number], midi.bend(channel, cents))
+        yield Midi(times[number], wheel := midi.bend(channel, cents))
         yield Midi(times[number], midi.note_on(channel, pitch, velocity))
         yield Tone(times[number], note.player, pitch + cents / 100, velocity, ends[number] - times[number])
         if main:
             span = (ends[number] - times[number]) // GRAIN
             for part, bend in _curve(names, seconds * (1 - share)):
-                yield Midi(times[number] + int(part * span) * GRAIN, midi.bend(channel, cents + bend))
+                if wheel != (wheel := midi.bend(channel, cents + bend)):  # Each event wakes the engine.
+                    yield Midi(times[number] + int(part * span) * GRAIN, wheel)
         yield Midi(ends[number], midi.note_off(channel, pitch))
