@@ -90,7 +90,7 @@ class Band:
         if not foreseen:
             return events
         settings = self._settings
-        for name in self._followers.surprised_by(foreseen[0], step.at, settings):
+        for name in self._followers.surprised_by(foreseen[0], step, settings):
             events += self._silence(name, step.at)
         for note in self._followers.follow(step, foreseen, self._library.arranger(self._preset), settings):
             self._player(note.player).agenda.add(note)

@@ -59,11 +59,11 @@ class Followers:
             found.append(last)
         return found
 
-    def surprised_by(self, note: LineNote, at: Ticks, settings: Settings) -> list[str]:
-        """The players that are holding a note in the belief that the line would do something else."""
-        if self._foreseen == (note, settings.transpose, settings.heterophony):
+    def surprised_by(self, note: LineNote, step: Step, settings: Settings) -> list[str]:
+        """The players that are holding a note in the belief that the line would do something else, or would go on."""
+        if self._foreseen == (note, settings.transpose, settings.heterophony) and not step.closes:
             return []
-        return [name for name, until in self._busy_until.items() if until > at]
+        return [name for name, until in self._busy_until.items() if until > step.at]
 
     def follow(self, step: Step, notes: Sequence[LineNote], arranger: Arranger, settings: Settings) -> list[PartNote]:
         """`notes` are the step's own, and those foreseen."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from livecomp.control.parameters import Settings
-from livecomp.engine.events import Event, PartNote, Step, new_value
+from livecomp.engine.events import Event, PartNote, Step, Tone, new_value
 from livecomp.errors import LivecompError
 from livecomp.music.instruments import INSTRUMENTS, LINE
 from livecomp.music.melody import Melody, Note, tidy
@@ -52,13 +52,13 @@ def musicxml(events: Iterable[Event], preset: Preset) -> bytes:
     line, parts = _melody(events, preset), [event for event in events if type(event) is PartNote]
     if not parts:
         return write_musicxml(line)
-    staves = []
+    staves, sounding = [], {event.player for event in events if type(event) is Tone}
     for name in INSTRUMENTS:
         notes, silence = tidy(_notes(note for note in parts if note.player == name))
-        if notes or name == LINE:
-            staves.append(
-                replace(line, part=name) if name == LINE else replace(line, part=name, notes=notes, start=silence)
-            )
+        if notes:
+            staves.append(replace(line, part=name, notes=notes, start=silence))
+        elif name == LINE and name in sounding:
+            staves.append(replace(line, part=name))
     return write_musicxml(*staves)
 
 

@@ -73,6 +73,13 @@ def test_a_score_has_a_staff_for_each_in_score_order_and_musescore_opens_it(need
         ]
 
 
+def test_a_score_leaves_out_a_silent_haegeum_and_gives_low_parts_the_bass_clef():
+    livecomp.render("study", "a.musicxml", ensemble="piri,gayageum", haegeum=False, transpose=5, seed=1)
+    score = ElementTree.parse("a.musicxml")
+    assert [name.text for name in score.iter("part-name")] == ["piri", "gayageum"]
+    assert [sign.text for sign in score.iter("sign")] == ["G", "F"]
+
+
 def test_a_port_and_a_socket_get_every_players_notes(jack, keep, play, udp):
     synth = keep(rig.Peer())
     player = play("study", "--scene", "court", "--seed", 1, "--notes", 12, "--tempo", 240, "--stopped",

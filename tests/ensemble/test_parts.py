@@ -112,6 +112,15 @@ def test_they_return_with_a_returning_phrase_and_end_together():
     assert {(note.at + note.length, note.pitch % 12) for note in last} == {(steps[-1].at + steps[-1].length, 3)}
 
 
+@pytest.mark.parametrize("generator", ["a", "markov", "source"])
+def test_they_end_on_the_lines_last_pitch_wherever_in_the_beat_it_falls(generator):
+    for notes in range(8, 30):
+        events = events_of(generator=generator, notes=notes, seed=notes)
+        step, last = of(Step, events)[-1], [part[-1] for part in parts_of(events).values()]
+        assert step.pitch is None or {(note.at, note.pitch % 12) for note in last} == {(step.at, step.pitch % 12)}
+        assert not rig.left_sounding([event.data for event in of(Midi, events)])
+
+
 @pytest.mark.parametrize("generator", ["markov", "phrase"])
 def test_they_repeat_under_the_lock(generator):
     events = events_of(commands="20 /lock 2\n30 /temperature 2", generator=generator, notes=80, ornaments=1)

@@ -31,6 +31,7 @@ _PROLOGUE = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE score-partwise PUBLIC '
     '"-//Recordare//DTD MusicXML 4.0 Partwise//EN" "http://www.musicxml.org/dtds/partwise.dtd">\n'
 )
+_BASS_STAFF, _TREBLE_STAFF = (43, 57), (62, 79)  # the pitches that are read with ease under each clef
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,12 @@ def _add_part_entry(part_list: Element, number: int, player: str) -> None:
     _add(playback, "midi-program", INSTRUMENTS[player].program + 1 if player else _VIOLIN)
 
 
+def _overhang(melody: Melody, staff: tuple[int, int]) -> int:
+    """It grows with the ledger lines that the melody would need, and most with those far from the staff."""
+    pitches = (note.pitch for note in melody.notes if note.pitch is not None)
+    return sum(max(staff[0] - pitch, pitch - staff[1], 0) ** 3 for pitch in pitches)
+
+
 def _add_opening(measure: Element, melody: Melody, beat: Fraction, divisions: int, fifths: int) -> None:
     attributes = _add(measure, "attributes")
     _add(attributes, "divisions", divisions)
@@ -137,8 +144,7 @@ def _add_opening(measure: Element, melody: Melody, beat: Fraction, divisions: in
     time = _add(attributes, "time")
     _add(time, "beats", melody.meter * beat.numerator)
     _add(time, "beat-type", 4 * beat.denominator)
-    pitches = sorted(note.pitch for note in melody.notes if note.pitch is not None)
-    low = bool(pitches) and pitches[len(pitches) // 2] < 57
+    low = _overhang(melody, _BASS_STAFF) < _overhang(melody, _TREBLE_STAFF)
     clef = _add(attributes, "clef")
     _add(clef, "sign", "F" if low else "G")
     _add(clef, "line", 4 if low else 2)
