@@ -50,6 +50,7 @@ class Step(Event, frozen=True):
     place: Ticks  # since the first gak line
     phrase: InPhrase
     closes: bool  # whether it is the last of the matrix, or of the performance
+    next_closes: bool  # whether the note after it is, as far as can be told
     is_locked: bool  # whether the lock repeats it
 
 

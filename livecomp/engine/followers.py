@@ -36,7 +36,7 @@ class Followers:
 
     A player's note has its length from the start, so to hold one under the line's next note they go by what is
     foreseen of that. If a command makes it another, they break off there and follow. No note is held into the next
-    gak, and the figures are remembered, so that a gak which comes back does so with all its parts.
+    gak, or into the last note. The figures are remembered, so that a gak which comes back does so with all its parts.
     """
 
     def __init__(self) -> None:
@@ -67,7 +67,7 @@ class Followers:
 
     def follow(self, step: Step, notes: Sequence[LineNote], arranger: Arranger, settings: Settings) -> list[PartNote]:
         """`notes` are the step's own, and those foreseen."""
-        figures = self.figures(notes, arranger, settings)[: 1 if step.closes else 2]
+        figures = self.figures(notes, arranger, settings)[: 1 if step.closes or step.next_closes else 2]
         for note, of_all in zip(notes, figures, strict=False):
             self._remember(note, of_all)
         parts: list[PartNote] = []

@@ -191,6 +191,7 @@ class Line:
             place=self.place,
             phrase=choice.phrase,
             closes=self._notes_left == 1 or (not self._repeat and (self.feed.to_end == 0 or self._ends_last_pass)),
+            next_closes=self._notes_left == 2 or (not self._repeat and self.feed.to_end == 1),
             is_locked=self._repeat is not None,
         )
         self._lock.hear(self.place, choice)
