@@ -16,9 +16,12 @@ def test_the_shipped_model_carries_its_credit_and_licence():
 
 @pytest.mark.slow
 def test_the_shipped_model_beats_doubling_and_does_not_replay_a_piece_that_it_learnt(data):
-    parts = means(list(measures(read_piece(rig.score("밑도드리"))))).values()
-    assert all(part["doubling"] < part["F1"] < 1 for part in parts)
-    assert fmean(part["replayed"] for part in parts) < 0.3  # Most of that is the ajaeng's, which all but doubles.
+    parts = means(list(measures(read_piece(rig.score("밑도드리")))))
+    assert fmean(part["replayed"] for part in parts.values()) < 0.3
+    for name, part in parts.items():
+        assert part["doubling"] < part["F1"] < 0.98
+        # The ajaeng all but doubles the line here, and 71% of its runs come out as written.
+        assert part["replayed"] < (0.75 if name == "ajaeng" else 0.6)
 
 
 @pytest.mark.slow
