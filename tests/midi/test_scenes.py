@@ -45,7 +45,9 @@ def start(play):
     def started(*args, **options):
         # With real-time priority it would starve the peers on an emulated machine.
         player = play("--sound", "off", "--no-realtime", *args, **options)
-        rig.wait_for(lambda: "Playing" in player.log)
+        with contextlib.suppress(AssertionError):
+            rig.wait_for(lambda: "Playing" in player.log or player.process.poll() is not None)
+        assert "Playing" in player.log, player.log
         return player
 
     return started
