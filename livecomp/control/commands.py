@@ -62,6 +62,8 @@ class Command(msgspec.Struct, frozen=True):
                 return f"{'hold' if on else 'let go'} {cycle}"
             case SetScene(name):
                 return f"scene {name}"
+            case ChoosePreset(name):
+                return f"preset {name}"
             case Loop(None):
                 return "end the loop"
         return " ".join((self.address, *map(str, self.args)))
@@ -127,6 +129,10 @@ class ChoosePreset(Command, frozen=True, tag="preset"):
     """Change preset; clears the switches and the loop. A custom matrix stays with its own preset"""
 
     name: Annotated[str, Text()]
+
+
+class CuePreset(ChoosePreset, frozen=True, tag="preset/cue"):
+    """Change preset at the next gak line, whatever `quantize` says, with its first note on that line"""
 
 
 class RecallScene(Command, frozen=True, tag="scene"):
@@ -226,6 +232,19 @@ class Record(Command, frozen=True, tag="record"):
     on: _Switch
 
 
+class Hear(Command, frozen=True, tag="hear"):
+    """A live player's note begins; at velocity 0 it ends"""
+
+    pitch: Annotated[int, Rounded(0, 127)]
+    velocity: Annotated[int, Rounded(0, 127)]
+
+
+class Capture(Command, frozen=True, tag="capture"):
+    """What is heard between 1 and 0 is saved, and becomes the preset"""
+
+    on: _Switch
+
+
 class Subscribe(Command, frozen=True, tag="subscribe"):
     """Send the output to that port on the sender's host"""
 
@@ -263,6 +282,13 @@ class SetScene(Command, frozen=True, tag="scene/set"):
     scene: Annotated[Scene, SceneText()]
 
 
+class DefinePreset(Command, frozen=True, tag="preset/define"):
+    """Give a name to a preset that is written out as in its file, so that no file is needed"""
+
+    name: Annotated[str, Text()]
+    text: Annotated[str, Text()]
+
+
 class CueGakLine(Command, frozen=True, tag="cue"):
     """While stopped: let the next play begin on a gak line, as it does under someone else's clock"""
 
@@ -292,10 +318,10 @@ FeedCommand = (
     | UndoCell
 )
 MusicCommand = (
-    Play | Stop | Panic | Locate | ChoosePreset | Cancel | LockGak | ChooseEnsemble | FeedCommand | SetValue[Any]
+    Play | Stop | Panic | Locate | ChoosePreset | CuePreset | Cancel | LockGak | ChooseEnsemble | Hear | FeedCommand | SetValue[Any]
 )
-TakeCommand = Restore | SetScene | CueGakLine | Skip | End  # for the engine, but not from a performer
-SessionCommand = Record | SaveScene  # live only
+TakeCommand = Restore | SetScene | DefinePreset | CueGakLine | Skip | End  # for the engine, but not from a performer
+SessionCommand = Record | Capture | SaveScene  # live only
 Quantized = SwitchCycle | HoldCycle | Seek | Loop | ChoosePreset | SetScene  # These wait, as `quantize` says.
 Question = AskState | AskPresets | AskMatrix
 OscCommand = Subscribe | Unsubscribe | Question  # for the OSC server, which knows who sent it

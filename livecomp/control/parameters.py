@@ -125,6 +125,12 @@ class Settings(Table):
     voice = Parameter[Voice](
         OneOf(get_args(Voice)), "The built-in voice's instrument", default="haegeum", affects_choice=False
     )
+    answer = Parameter(
+        Switch(),
+        "Rest while the live player plays, and come in on the beat when they pause",
+        default=False,
+        affects_choice=False,
+    )
     quantize = Parameter[Quantize](
         OneOf(get_args(Quantize)),
         "When switches, seeks, loops, presets and scenes take effect: at once, or on the next beat or gak line",

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from livecomp.control.commands import (
     MAX_LOCKED,
+    Capture,
     HoldCycle,
     LockGak,
     OscCommand,
@@ -84,6 +85,7 @@ KNOBS = {row.target: row for row in Settings.rows() if row.knob}
 SWITCHES: dict[str, OnOff] = {
     **{row.target: OnOff(partial(SetValue, row)) for row in Settings.rows() if isinstance(row.kind, Switch)},
     "record": OnOff(Record),
+    "capture": OnOff(Capture),
     "transport": OnOff(lambda on: Play() if on else Stop()),
 }
 

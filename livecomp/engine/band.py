@@ -161,6 +161,10 @@ class Band:
         self._followers.free(name)
         return self._keyboard.release(at, self._channels[name])
 
+    def give_way(self, at: Ticks) -> list[Event]:
+        """End every note now but the drum's."""
+        return [event for name in self._players for event in self._silence(name, at)]
+
     def stop(self, at: Ticks) -> list[Event]:
         """End every note now."""
         for name, player in self._players.items():

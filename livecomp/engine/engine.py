@@ -8,6 +8,7 @@ from livecomp.control.parameters import Settings
 from livecomp.engine import errands, pieces, snapshot
 from livecomp.engine.band import Band
 from livecomp.engine.clock_out import ClockOut
+from livecomp.engine.ear import Ear
 from livecomp.engine.errands import Errand
 from livecomp.engine.events import Applied, Changed, Event, Meter, Midi, Notice, Problem, Queued, Resumed, Waiting
 from livecomp.engine.library import Library
@@ -38,6 +39,7 @@ class Engine:
         self._band = Band(line.preset, library, settings)
         self._clock_out = ClockOut(clock_out)
         self._pending = Pending()
+        self._ear = Ear(line.preset)
         self._scene = ""  # the name of the last one that landed
 
     # What it tells
@@ -88,8 +90,10 @@ class Engine:
             feed=line.feed.view(),
             locked=line.locked,
             pending=self._pending.changes,
+            lands_on=self._pending.lands_on(self._settings.quantize),
+            is_giving_way=self.playing and self._gives_way(self.next_onset - JEONGGAN),
             scene=self._scene,
-            last_streamed=tuple(line.behind) if line.feed.source == "stream" else (),
+            last_streamed=tuple(line.behind) if line.feed.is_live else (),
             bent_channels=self._band.bent_channels,
             given_model=self._library.given_model(line.preset),
         )
@@ -154,6 +158,9 @@ class Engine:
 
     def _note(self, at: Ticks) -> list[Event]:
         line = self._line
+        if self._gives_way(at):
+            line.rest_until(self._transport.next_line(at + 1, JEONGGAN) - self._transport.origin)
+            return []
         if line.is_starved:
             line.wait_a_beat()
             return []
@@ -182,6 +189,23 @@ class Engine:
                 return events
         raise error
 
+    # A live player
+
+    def _hear(self, pitch: int, velocity: int, at: Ticks) -> list[Event]:
+        events = self._ear.hear(pitch, velocity, at, self._settings)
+        self._line.follow(self._ear.column)
+        return events + self._give_way(at) if velocity else events
+
+    def _gives_way(self, at: Ticks) -> bool:
+        return self._settings.answer and self._ear.is_player_busy(at)
+
+    def _give_way(self, at: Ticks) -> list[Event]:
+        """Under `answer`, fall silent until the next beat, and there see again whether the player has paused."""
+        if not (self.playing and self._gives_way(at)):
+            return []
+        self._line.rest_until(self._transport.next_line(at, JEONGGAN) - self._transport.origin)
+        return self._band.give_way(at)
+
     # Commands
 
     def apply(self, command: EngineCommand, at: Ticks) -> list[Event]:
@@ -191,9 +215,13 @@ class Engine:
         """
         if isinstance(command, commands.RecallScene):  # so that a take does not depend on the file
             return self.apply(self.written_out(command), at)
-        if isinstance(command, Quantized) and self._settings.quantize != "now" and self.playing:
+        waits = self._settings.quantize != "now" or isinstance(command, commands.CuePreset)
+        if isinstance(command, Quantized) and waits and self.playing:
             return [Applied(at, command), *self._put_off(command, at)]
-        return [Applied(at, command), *self._carry_out(command, at)]
+        events = [Applied(at, command), *self._carry_out(command, at)]
+        if isinstance(command, PieceChange):  # It takes the place of a preset that was cued.
+            events += self._pending.withdraw(command, at)
+        return events
 
     def _carry_out(self, command: DirectCommand, at: Ticks) -> list[Event]:
         if isinstance(command, FeedCommand):
@@ -215,6 +243,11 @@ class Engine:
                 return self._change_piece(command, at)
             case commands.LockGak(gak):
                 return self._lock(gak, at)
+            case commands.DefinePreset(name, text):
+                self._library.define(name, text)
+                return []
+            case commands.Hear(pitch, velocity):
+                return self._hear(pitch, velocity, at)
             case commands.Cancel():
                 return self._pending.cancel(at)
             case commands.CueGakLine():
@@ -240,6 +273,8 @@ class Engine:
             events += [Changed(at, command), *self._band.use(self._line.preset, settings, at)]
             if setting is Settings.quantize:
                 events += self._aim(at)
+            elif setting is Settings.answer:
+                events += self._give_way(at)
         elif setting in (Settings.program, Settings.channel):  # Someone may have changed the synth's sound by hand.
             events += (Midi(at, data) for data in seating.program_changes(self._settings))
         return events
@@ -282,17 +317,19 @@ class Engine:
         notices = [remark]
         if preset is not before.preset:
             self._transport.change_meter(preset.meter)
-            events += [Meter(at, preset.meter), *self._come_in(at)]
+            self._ear.change_preset(preset)
+            line.follow(self._ear.column)
+            events += [Meter(at, preset.meter), *self._come_in(at, is_cued=isinstance(change, commands.CuePreset))]
             notices.append(preset.advice)
         return events + [Notice(at, text) for text in notices if text]
 
-    def _come_in(self, at: Ticks) -> list[Event]:
-        """Under `quantize`, a new preset begins a gak here, and the old one's note does not run on into it."""
-        if self._settings.quantize == "now":
+    def _come_in(self, at: Ticks, is_cued: bool) -> list[Event]:
+        """A new preset that has waited begins a gak here, and the old one's note does not run on into it."""
+        if self._settings.quantize == "now" and not is_cued:
             return []
         if not self.playing:
             return self._cue_gak_line(at)
-        self._transport.shift(at, self._line.move_to_gak_line(earliest=at - self._transport.origin))
+        self._transport.shift(at, self._line.move_to_gak_line(at - self._transport.origin, on_the_line=is_cued))
         return self._band.stop(at)
 
     def _play(self, at: Ticks) -> list[Event]:
@@ -355,7 +392,7 @@ class Engine:
 
     def _aim(self, at: Ticks) -> list[Event]:
         """Settle when the pending changes land. If that is now, they do."""
-        spacing = {"beat": JEONGGAN, "gak": self._transport.gak}.get(self._settings.quantize)
+        spacing = {"beat": JEONGGAN, "gak": self._transport.gak}.get(self._pending.lands_on(self._settings.quantize))
         self._pending.aim_at(self._transport.next_line(at, spacing) if spacing else at)
         return self._pending.land(at, self._carry_out) if self._pending.due == at else []
 
@@ -366,37 +403,23 @@ class Engine:
 
         `start` is a gak line, and no later than now.
         """
-        player, drum, ensemble = self._band.save(start)
-        parts = snapshot.Snapshot(
-            transport=self._transport.save(start),
-            line=self._line.save(),
-            player=player,
-            drum=drum,
-            ensemble=ensemble,
-            pending=self._pending.save(start),
-        )
+        defined = [commands.DefinePreset(name, text) for name, text in self._library.defined.items()]
         at_once = SetValue(Settings.quantize, "now")  # or else the preset might wait
-        return [at_once, *self.view().setting_commands(), commands.Restore(snapshot.encode(parts))]
+        return [*defined, at_once, *self.view().setting_commands(), commands.Restore(snapshot.save(self._parts, start))]
+
+    @property
+    def _parts(self) -> snapshot.Parts:
+        return snapshot.Parts(self._transport, self._line, self._band, self._pending, self._ear)
 
     def _restore(self, text: str, at: Ticks) -> list[Event]:
-        """New parts are made first, and replace the old ones only when all of them are whole."""
-        preset, before, was_playing = self._line.preset, self._line.feed.view(), self.playing
-        try:
-            saved = snapshot.decode(text, before)
-            transport = Transport.load(saved.transport, at, preset.meter)
-            line = Line.load(saved.line, preset, self._library, self._settings)
-            band = self._band.loaded(saved.player, saved.drum, saved.ensemble, at)
-            pending = Pending.load(saved.pending, at)
-            first = min(transport.origin + line.place, band.due, pending.due)
-            if transport.playing and first < at:
-                raise ValueError("its next note lies in the past")
-        except ValueError as error:
-            raise LivecompError(f"The take's opening state cannot be restored: {error}.") from None
+        before, was_playing = self._line.feed.view(), self.playing
+        parts = snapshot.load(text, at, self._parts, self._library, self._settings)
         events = self._fall_silent(at)
-        self._transport, self._line, self._band, self._pending = transport, line, band, pending
-        self._clock_out.count_from(max(at, transport.silent_until), transport)
-        events += (Midi(at, data) for data in bend_ranges(band.bent_channels))
-        events += (Changed(at, change) for change in line.feed.view().changes_since(before))
+        self._transport, self._line, self._band, self._pending, self._ear = parts
+        self._line.follow(self._ear.column)
+        self._clock_out.count_from(max(at, self._transport.silent_until), self._transport)
+        events += (Midi(at, data) for data in bend_ranges(self._band.bent_channels))
+        events += (Changed(at, change) for change in self._line.feed.view().changes_since(before))
         if self.playing != was_playing:
             events += [Resumed(at), Changed(at, commands.Play())] if self.playing else [Changed(at, commands.Stop())]
         return events

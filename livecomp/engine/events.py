@@ -75,6 +75,13 @@ class Tone(Event, frozen=True):
     length: Ticks
 
 
+class Heard(Event, frozen=True):
+    """A live player's key goes down; or, at velocity 0, up. They come in pairs."""
+
+    pitch: int
+    velocity: int
+
+
 class Seated(Event, frozen=True):
     """The ensemble has come, gone or changed its channels."""
 

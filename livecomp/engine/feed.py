@@ -1,4 +1,4 @@
-"""Where the next column comes from: a matrix under a cursor, or a stream; then the cycle switches."""
+"""Where the next column comes from: a matrix under a cursor, a stream or a live player; then the cycle switches."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from livecomp.engine.saved import Count, Saved, SavedColumn, load_column, save_c
 from livecomp.engine.upload import SavedUpload, Upload
 from livecomp.engine.view import FeedView, switches_of
 from livecomp.errors import LivecompError
-from livecomp.matrices.sources import Source
+from livecomp.matrices.sources import LIVE_SOURCES, Source
 from livecomp.matrices.variations import METHODS
 from livecomp.music.overlap import Column, Matrix, mask_of, with_row
 from livecomp.preset.model import Preset
@@ -59,8 +59,13 @@ class Feed:
         self.drawing = Drawing(custom)
         self._upload: Upload | None = None
         self._last_streamed: Column = 0
-        # The preset's matrix with the stream written over it, which is what Algorithm B sees.
+        self._followed: Column = 0  # the cycle that the live player is on
+        # The preset's matrix with the live columns written over it, which is what Algorithm B sees.
         self._canvas = list(preset.matrix.columns)
+
+    @property
+    def is_live(self) -> bool:
+        return self.source in LIVE_SOURCES
 
     @property
     def starved(self) -> bool:
@@ -69,35 +74,37 @@ class Feed:
 
     @property
     def to_end(self) -> int | None:
-        """How many columns follow this one before the matrix begins anew. None in a loop or on a stream."""
-        return None if self._loop or self.source == "stream" else self.matrix.width - 1 - self.column
+        """How many columns follow this one before the matrix begins anew. None in a loop or on a live source."""
+        return None if self._loop or self.is_live else self.matrix.width - 1 - self.column
 
     @property
     def turns(self) -> range:
         """The coming notes, counted from the next as 0, with which the loop ends."""
-        if not self._loop or self.source == "stream":
+        if not self._loop or self.is_live:
             return range(0)
         first, last = self._loop
         return range((last - self.column) % self.matrix.width, 2**30, last - first + 1)
 
     @property
     def ends_pass(self) -> bool:
-        """A loop or a stream has no end, so there a pass is as many notes as the matrix has columns."""
-        if self._loop or self.source == "stream":
+        """A loop or a live source has no end, so there a pass is as many notes as the matrix has columns."""
+        if self._loop or self.is_live:
             return self._since_pass + 1 >= self.matrix.width
         return self.column == self.matrix.width - 1
 
     def page(self) -> Sequence[Column]:
         """The whole matrix as it stands for this note, before the switches."""
-        if self.source != "stream":
+        if not self.is_live:
             return self.matrix.columns
-        return [*self._canvas[: self.column], self._streamed(), *self._canvas[self.column + 1 :]]
+        return [*self._canvas[: self.column], self._live_column(), *self._canvas[self.column + 1 :]]
 
     def ahead(self, count: int) -> Sequence[Column]:
         """This column and up to `count` - 1 that are known to follow, after the switches."""
         columns: Sequence[Column]
         if self.source == "stream":
-            columns = list(islice(self.queue, count)) or [self._streamed()]
+            columns = list(islice(self.queue, count)) or [self._live_column()]
+        elif self.source == "player":  # who is taken to stay on the cycle
+            columns = [self._followed] * count
         elif not self._loop and self.column + count <= self.matrix.width:
             columns = self.matrix.columns[self.column : self.column + count]
         else:
@@ -110,8 +117,8 @@ class Feed:
         """Move on to the next column. True if that ended a pass."""
         ended_pass = self.ends_pass
         self._since_pass = 0 if ended_pass else self._since_pass + 1
-        if self.source == "stream":
-            self._canvas[self.column] = self._streamed()
+        if self.is_live:
+            self._canvas[self.column] = self._live_column()
         if self.queue:
             self._last_streamed = self.queue.popleft()
         self.column, wrapped = self._after(self.column)
@@ -120,7 +127,9 @@ class Feed:
             self.matrix = self._matrix_for(self.edition)
         return ended_pass
 
-    def _streamed(self) -> Column:
+    def _live_column(self) -> Column:
+        if self.source == "player":
+            return self._followed
         if self.queue:
             return self.queue[0]
         return self._last_streamed if self._settings.underrun == "repeat" else 0
@@ -137,7 +146,7 @@ class Feed:
 
     def _after(self, column: int) -> tuple[int, bool]:
         """The next column, and whether the way there runs off the matrix's end."""
-        if self._loop and column == self._loop[1] and self.source != "stream":
+        if self._loop and column == self._loop[1] and not self.is_live:
             return self._loop[0], False
         return (column + 1, False) if column + 1 < self.matrix.width else (0, True)
 
@@ -150,6 +159,11 @@ class Feed:
         """A new seed gives a new matrix at once."""
         self._settings = settings
         self.matrix = self._matrix_for(self.edition)
+
+    def follow(self, column: Column) -> bool:
+        """The live player is on that cycle. True if the next note's column has changed."""
+        is_new, self._followed = column != self._followed, column
+        return is_new and self.source == "player"
 
     def go_to(self, column: int) -> None:
         self.column = column
@@ -263,6 +277,7 @@ class Feed:
             custom=self.drawing.matrix,
             queued=len(self.queue),
             next_streamed=tuple(islice(self.queue, _QUEUE_IN_VIEW)),
+            followed=self._followed if self.source == "player" else 0,
         )
 
     def save(self) -> SavedFeed:

@@ -17,10 +17,12 @@ from livecomp.matrices.sources import Source
 from livecomp.matrices.variations import new_matrix
 from livecomp.music.overlap import Matrix
 from livecomp.preset.model import Preset
-from livecomp.preset.store import named_preset
+from livecomp.preset.store import named_preset, written_preset
 from livecomp.storage.files import nfc
 
 T = TypeVar("T")
+
+MAX_DEFINED = 16  # The presets that were defined before the latest so many are left to their files.
 
 
 class Playable(NamedTuple):
@@ -72,6 +74,7 @@ class Library:
         self._matrices: _Shelf[Matrix] = _Shelf(12)
         self._arrangers: _Shelf[Arranger] = _Shelf(4)
         self._court_model = cache(court_model)
+        self.defined: dict[str, str] = {}  # the texts of the presets that need no file, by name
 
     def given_model(self, preset: Preset) -> GeneratorName | None:
         if preset is not self._first or self._model is None:
@@ -111,17 +114,25 @@ class Library:
         """From its file, which may have changed."""
         return self._scenes.put(name, named_scene(name))
 
+    def define(self, name: str, text: str) -> None:
+        """It is read when it is first opened."""
+        self.defined = dict([*self.defined.items(), (nfc(name), text)][-MAX_DEFINED:])
+
     def playable(self, name: str, wanted: GeneratorName) -> Playable:
         """What `open` last found, if it was asked the same."""
-        return self._playables.get((name, wanted), lambda: self.open(name, wanted))
+        return self._playables.get((name, self.defined.get(name), wanted), lambda: self.open(name, wanted))
 
     def open(self, name: str, wanted: GeneratorName) -> Playable:
         """A preset by its name. It looks for models anew, since one may have been trained in the meantime."""
-        # The first preset keeps its name, even if it came from a file.
-        key = nfc(name)
-        preset = self._first if key == self._first.name else self._presets.get(key, lambda: named_preset(name))
+        preset = self._preset(nfc(name))
         preset.matrix.with_columns_ready()
-        return self._playables.put((name, wanted), self.with_a_generator(preset, wanted))
+        return self._playables.put((name, self.defined.get(name), wanted), self.with_a_generator(preset, wanted))
+
+    def _preset(self, name: str) -> Preset:
+        if name == self._first.name:  # It keeps its name, even if it came from a file.
+            return self._first
+        text = self.defined.get(name)
+        return self._presets.get((name, text), lambda: written_preset(name, text) if text else named_preset(name))
 
     def with_a_generator(self, preset: Preset, wanted: GeneratorName | None) -> Playable:
         """The first that works of the wanted generator, mlp and markov."""

@@ -143,7 +143,7 @@ class Line:
             held=feed.held,
             column=feed.column,
             page=feed.page(),
-            matrix=None if feed.source == "stream" else feed.matrix,
+            matrix=None if feed.is_live else feed.matrix,
             to_end=feed.to_end,
             turns=feed.turns,
         )
@@ -232,6 +232,16 @@ class Line:
         self._lock.wait_until(self.place + 1)
         self._find_next_note()
 
+    def rest_until(self, place: Ticks) -> None:
+        """The next note comes there, which may be sooner than the last one would have ended."""
+        self._own_place = place
+        self._lock.rest_until(place)
+        self._find_next_note()
+
+    def follow(self, column: Column) -> None:
+        if self.feed.follow(column):
+            self.choice = None
+
     def lock(self, gak: int, now: Ticks | None) -> None:
         """`now` is the place that the music has reached, or None while it is stopped."""
         self._lock.ask(gak, self.place if now is None else now, self._own_place)
@@ -281,12 +291,14 @@ class Line:
         self._lock, self._own_place = Lock(preset.gak), self.place
         self._find_next_note()
 
-    def move_to_gak_line(self, earliest: Ticks | None = None) -> Ticks:
+    def move_to_gak_line(self, earliest: Ticks | None = None, on_the_line: bool = False) -> Ticks:
         """Move the next note to the first gak line from that place on, or from its own. Returns that line.
 
         At the first column the note keeps the place in its gak that it has in the source, which may be an upbeat.
+        With `on_the_line` it does so only if the source is played as written.
         """
-        offset = to_ticks(self.preset.start) if self.feed.column == 0 else 0
+        keeps_its_place = self.feed.column == 0 and (not on_the_line or self._settings.generator == "source")
+        offset = to_ticks(self.preset.start) if keeps_its_place else 0
         gak_line = round_up(self.place - offset if earliest is None else earliest, self.preset.gak)
         self._go_to(gak_line + offset)
         return gak_line

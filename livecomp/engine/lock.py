@@ -126,6 +126,10 @@ class Lock:
     def wait_until(self, place: Ticks) -> None:
         self._free_from = max(self._free_from, place)
 
+    def rest_until(self, place: Ticks) -> None:
+        """The note that is sounding has been cut short, and the next comes there."""
+        self._free_from = place
+
     def jump(self, place: Ticks) -> None:
         """The music goes on from somewhere else. What is repeating stays in step with the gak lines."""
         self._recent.clear()

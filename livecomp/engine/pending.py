@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from fractions import Fraction
 from typing import Self
 
-from livecomp.control.commands import Quantized
+from livecomp.control.commands import CuePreset, Quantized
 from livecomp.control.parsing import parse
 from livecomp.control.values import Value
 from livecomp.engine.events import Event, Problem, Waiting
@@ -41,6 +41,10 @@ class Pending:
     def piece(self) -> Quantized | None:
         """The preset or scene among them."""
         return self._changes.get("piece")
+
+    def lands_on(self, quantize: str) -> str:
+        """A cued preset waits for a gak line, and the others wait with it."""
+        return "gak" if isinstance(self.piece, CuePreset) else quantize
 
     def add(self, change: Quantized) -> None:
         self._changes.pop(_subject(change), None)

@@ -19,7 +19,7 @@ from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.generators.model_file import read_model
 from livecomp.generators.registry import takes_model
-from livecomp.matrices.sources import SOURCES, Source
+from livecomp.matrices.sources import LIVE_SOURCES, SOURCES, Source
 from livecomp.music.chance import fresh_seed
 from livecomp.music.instruments import FOLLOWERS
 from livecomp.music.overlap import Matrix
@@ -28,11 +28,11 @@ from livecomp.preset.model import Preset
 
 
 def start_engine(
-    preset: Preset, options: Options, *, beats: bool = False, clock_out: bool = False
+    preset: Preset, options: Options, *, beats: bool = False, clock_out: bool = False, listens: bool = False
 ) -> tuple[Engine, list[Event]]:
-    """The engine, stopped; and the events that open its performance."""
+    """The engine, stopped; and the events that open its performance. `listens` is whether --listen was given."""
     start = options.start
-    library, settings, remark = _settle(preset, options)
+    library, settings, remark = _settle(preset, options, listens)
     if seating.followers(settings):
         library.arranger(preset)
     source, custom = _matrix(start.matrix, preset)
@@ -61,12 +61,13 @@ def opening_events(view: View, at: Ticks) -> list[Event]:
     return [Meter(at, view.preset.meter), *settings, seated, *(Midi(at, data) for data in view.synth_setup)]
 
 
-def _settle(preset: Preset, options: Options) -> tuple[Library, Settings, str]:
+def _settle(preset: Preset, options: Options, listens: bool) -> tuple[Library, Settings, str]:
     """Fill in the defaults that are open. The text is a remark on the choice of generator, if one is called for."""
     values: dict[str, Any] = {"seed": fresh_seed(), "tempo": preset.tempo, **options.settings}
     model, remark = None, ""
     if (
-        options.start.ensemble
+        listens
+        or options.start.ensemble
         or Settings.returns.name in values
         or any(values.get(player.name) for player in FOLLOWERS)
     ):
@@ -94,7 +95,7 @@ def _matrix(given: Any, preset: Preset) -> tuple[Source, Matrix | None]:
 
 def _advice(view: View) -> str:
     """Why no cycle will sound, if none will."""
-    if view.feed.source == "stream" or any(view.feed.matrix.blocks):
+    if view.feed.source in LIVE_SOURCES or any(view.feed.matrix.blocks):
         return ""
     if view.feed.source == "custom":
         return "The matrix is all zeros, so it plays from the node pool alone. Put ones in a cycle's row."

@@ -1,19 +1,23 @@
 """The saved state of all the engine's parts, as the text that follows `/restore` in a take."""
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 
-from livecomp.engine.band import SavedEnsemble
+from livecomp.engine.band import Band, SavedEnsemble
 from livecomp.engine.drum import SavedDrum
-from livecomp.engine.line import SavedLine
-from livecomp.engine.pending import SavedPending
+from livecomp.engine.line import Line, SavedLine
+from livecomp.engine.library import Library
+from livecomp.engine.ear import Ear, SavedEar
+from livecomp.control.parameters import Settings
+from livecomp.errors import LivecompError
+from livecomp.engine.pending import Pending, SavedPending
 from livecomp.engine.player import SavedPlayer
 from livecomp.engine.saved import Saved, save_column
-from livecomp.engine.transport import SavedTransport
+from livecomp.engine.transport import SavedTransport, Transport
 from livecomp.engine.view import FeedView
-from livecomp.music.time import parse_fraction
+from livecomp.music.time import Ticks, parse_fraction
 
 
 class Snapshot(Saved, frozen=True, kw_only=True):
@@ -25,13 +29,53 @@ class Snapshot(Saved, frozen=True, kw_only=True):
     drum: SavedDrum
     pending: SavedPending | None = None
     ensemble: SavedEnsemble | None = None
+    ear: SavedEar | None = None
 
 
-def encode(snapshot: Snapshot) -> str:
+class Parts(NamedTuple):
+    """All that changes in an engine, besides its settings."""
+
+    transport: Transport
+    line: Line
+    band: Band
+    pending: Pending
+    ear: Ear
+
+
+def save(parts: Parts, start: Ticks) -> str:
+    player, drum, ensemble = parts.band.save(start)
+    snapshot = Snapshot(
+        transport=parts.transport.save(start),
+        line=parts.line.save(),
+        player=player,
+        drum=drum,
+        ensemble=ensemble,
+        pending=parts.pending.save(start),
+        ear=parts.ear.save(start),
+    )
     return msgspec.json.encode(snapshot, enc_hook=str).decode()
 
 
-def decode(text: str, feed: FeedView) -> Snapshot:
+def load(text: str, start: Ticks, old: Parts, library: Library, settings: Settings) -> Parts:
+    """New parts, for the old ones' preset. Raises LivecompError unless all of them are whole."""
+    preset = old.line.preset
+    try:
+        saved = _decode(text, old.line.feed.view())
+        new = Parts(
+            transport=Transport.load(saved.transport, start, preset.meter),
+            line=Line.load(saved.line, preset, library, settings),
+            band=old.band.loaded(saved.player, saved.drum, saved.ensemble, start),
+            pending=Pending.load(saved.pending, start),
+            ear=Ear.load(saved.ear, preset, start),
+        )
+        if new.transport.playing and min(new.transport.origin + new.line.place, new.band.due, new.pending.due) < start:
+            raise ValueError("its next note lies in the past")
+    except ValueError as error:
+        raise LivecompError(f"The take's opening state cannot be restored: {error}.") from None
+    return new
+
+
+def _decode(text: str, feed: FeedView) -> Snapshot:
     """Raises ValueError. `feed` supplies the switches where the text is too old to hold them."""
     try:
         document = msgspec.json.decode(text)

@@ -35,6 +35,7 @@ class FeedView(msgspec.Struct, frozen=True, kw_only=True):
     custom: Matrix | None
     queued: int
     next_streamed: tuple[Column, ...]  # the head of the queue
+    followed: Column  # under the source `player`, the cycle that the player is on
 
     def cycle_command(self, row: int) -> Command:
         return commands.SwitchCycle(row + 1, on=not has_row(self.muted, row))
@@ -77,8 +78,10 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     feed: FeedView
     locked: int  # how many gak repeat, or will from the next gak line
     pending: tuple[Command, ...]  # the changes that wait for a beat or a gak line
+    lands_on: str  # "beat" or "gak": which of the two
+    is_giving_way: bool  # whether the line rests for a live player
     scene: str  # the name of the last one that was recalled
-    last_streamed: tuple[Column, ...]  # on a stream, the columns of the latest notes
+    last_streamed: tuple[Column, ...]  # on a live source, the columns of the latest notes
     bent_channels: frozenset[int]  # those on which pitch bend has been used
     given_model: GeneratorName | None  # the generator, if any, whose model for this preset came from --model
 

@@ -1,4 +1,4 @@
-"""A finished performance as a MIDI file of one track; or, if the ensemble plays, of one for each player."""
+"""A finished performance as a MIDI file of one track; or, with the ensemble or a live player, of one for each."""
 
 import io
 from collections.abc import Iterable
@@ -7,10 +7,11 @@ from itertools import starmap
 
 import mido
 
-from livecomp.engine.events import Event, Seated
+from livecomp.engine.events import Event
 from livecomp.errors import printable
-from livecomp.export.midi_track import Item, Tempo, TimeSignature, Track
-from livecomp.export.player_tracks import PlayerTracks
+from livecomp.export.midi_track import Track
+from livecomp.music.midi_bytes import Item, Tempo, TimeSignature
+from livecomp.export.player_tracks import PlayerTracks, needs_its_own_track
 from livecomp.music.time import FILE_RESOLUTION
 from livecomp.preset.model import Preset
 
@@ -27,7 +28,7 @@ def _message(delta: int, item: Item) -> object:
 
 def write_midi(events: Iterable[Event], preset: Preset) -> bytes:
     events, title = list(events), preset.title or preset.name
-    if any(type(event) is Seated and event.seating for event in events):
+    if any(map(needs_its_own_track, events)):
         tracks = PlayerTracks(title)
         tracks.add(events)
         return tracks.file()

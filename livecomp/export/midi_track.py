@@ -1,25 +1,14 @@
 """A performance as the entries of a MIDI track, for finished files and for takes alike."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from livecomp.control.parameters import Settings
 from livecomp.engine.events import Changed, Event, Meter, Midi, new_value
 from livecomp.music import midi
+from livecomp.music.midi_bytes import Item, Tempo, TimeSignature
 from livecomp.music.time import GRAIN, Ticks
 
 _LONGEST_DELTA = 2**28 - 1
-
-
-class Tempo(NamedTuple):
-    microseconds: int  # to a jeonggan, which is a quarter note
-
-
-class TimeSignature(NamedTuple):
-    quarters: int
-
-
-Item = bytes | Tempo | TimeSignature
 
 
 class Track:

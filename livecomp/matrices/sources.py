@@ -3,8 +3,9 @@
 from typing import Literal, get_args
 
 # The preset's own matrix; a new one each pass, by one of the paper's three methods; columns sent one at a time;
-# or a matrix that was drawn, uploaded or read from a file.
-Source = Literal["preset", "rows", "cells", "columns", "stream", "custom"]
+# a matrix that was drawn, uploaded or read from a file; or the cycle that a live player is on.
+Source = Literal["preset", "rows", "cells", "columns", "stream", "custom", "player"]
 SOURCES: tuple[Source, ...] = get_args(Source)
+LIVE_SOURCES: tuple[Source, ...] = ("stream", "player")  # Their columns come from outside, and form no matrix.
 
 MAX_COLUMNS = 250_000

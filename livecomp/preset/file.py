@@ -81,6 +81,10 @@ _AS_THEY_ARE = ("name", "title", "credit", "tempo", "meter", "scale", "hwang", "
 
 
 def write_preset(preset: Preset, path: Path, make_folder: bool = False) -> None:
+    write_atomically(path, dump_preset(preset), make_folder)
+
+
+def dump_preset(preset: Preset) -> bytes:
     if problem := inconsistency(preset):
         raise LivecompError(f"The preset was not saved: {problem}.")
     body = _File(
@@ -99,18 +103,23 @@ def write_preset(preset: Preset, path: Path, make_folder: bool = False) -> None:
         ],
         **(_fields_of(preset.by_gak) if preset.by_gak else {}),
     )
-    write_atomically(path, documents.dump("preset", VERSION, body), make_folder)
+    return documents.dump("preset", VERSION, body)
 
 
 def read_preset(path: Path) -> Preset:
-    body = documents.parse(read_text(path), "preset", VERSION, _File, path)
+    return parse_preset(read_text(path), str(path))
+
+
+def parse_preset(text: str, label: str) -> Preset:
+    """`label` names it in messages."""
+    body = documents.parse(text, "preset", VERSION, _File, label)
     try:
         preset = _preset(body)
         problem = inconsistency(preset)
     except LivecompError as error:
         problem = str(error)
     if problem:
-        raise LivecompError(f"{path} is inconsistent: {problem}. Make it again with `livecomp analyze`.")
+        raise LivecompError(f"{label} is inconsistent: {problem}. Make it again with `livecomp analyze`.")
     return with_figures_counted(preset)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from livecomp.errors import LivecompError, quoted
-from livecomp.preset.file import read_preset
+from livecomp.preset.file import parse_preset, read_preset
 from livecomp.preset.model import Preset
 from livecomp.storage.files import nfc, safe_name, shipped_folder, user_folder
 
@@ -25,6 +25,11 @@ def named_preset(name: str) -> Preset:
     if nfc(name) not in known:
         raise LivecompError(f"No preset is named {quoted(name)}. There are: {', '.join(known)}.")
     return replace(read_preset(known[nfc(name)]), name=nfc(name))
+
+
+def written_preset(name: str, text: str) -> Preset:
+    """One that a take holds whole."""
+    return replace(parse_preset(text, f"The preset {quoted(name)}"), name=nfc(name))
 
 
 def name_after_score(preset: Preset, score: Path, part: str = "") -> Preset:

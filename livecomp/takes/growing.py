@@ -8,10 +8,9 @@ from pathlib import Path
 
 from livecomp.engine.events import Event, Midi
 from livecomp.errors import LivecompError
-from livecomp.export import midi_bytes
 from livecomp.export.midi_track import Track
 from livecomp.export.player_tracks import PlayerTracks
-from livecomp.music import midi
+from livecomp.music import midi, midi_bytes
 from livecomp.music.time import Ticks
 from livecomp.storage.files import write_atomically
 
@@ -50,7 +49,8 @@ class GrowingFile:
 class GrowingMidiFile:
     """A MIDI file of one track, whose tail ends the notes that are down.
 
-    Only a file's last track can grow. So if the ensemble has played, closing replaces it with a track for each player.
+    Only a file's last track can grow. So if the ensemble or a live player has played, closing replaces it with a
+    track for each.
     """
 
     def __init__(self, path: Path, title: str, start: Ticks) -> None:
@@ -70,7 +70,7 @@ class GrowingMidiFile:
 
     def close(self) -> None:
         self._file.close()
-        if self._players.has_ensemble:
+        if self._players.are_several:
             with contextlib.suppress(LivecompError):  # On a full disk the one track stays, and has every note.
                 write_atomically(self._path, self._players.file(self._until))
 

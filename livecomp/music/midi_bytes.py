@@ -1,13 +1,24 @@
-"""A MIDI file's own bytes, for the files that grow as they are played, which mido cannot write."""
+"""A MIDI file's own bytes, for the files that are written while the music plays. mido cannot let one grow."""
 
 import struct
+from typing import NamedTuple
 
 from livecomp.errors import printable
-from livecomp.export.midi_track import Item, Tempo, TimeSignature
 from livecomp.music import midi
 from livecomp.music.time import FILE_RESOLUTION
 
 _TRACK_NAME, _END_OF_TRACK, _TEMPO, _TIME_SIGNATURE = 0x03, 0x2F, 0x51, 0x58
+
+
+class Tempo(NamedTuple):
+    microseconds: int  # to a jeonggan, which is a quarter note
+
+
+class TimeSignature(NamedTuple):
+    quarters: int
+
+
+Item = bytes | Tempo | TimeSignature
 
 
 def file_header(tracks: int) -> bytes:

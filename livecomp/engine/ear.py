@@ -1,0 +1,99 @@
+"""What the engine knows of a live player: the keys that are down, when they have paused, and the cycle they are on."""
+
+from fractions import Fraction
+from typing import Self
+
+from livecomp.control.parameters import Settings
+from livecomp.engine.events import Event, Heard
+from livecomp.engine.saved import Count, Saved
+from livecomp.listen.following import Follower, Struck, Verdict
+from livecomp.music.overlap import Column
+from livecomp.music.time import GRAIN, JEONGGAN, Ticks, to_jeonggan, to_ticks
+from livecomp.preset.model import Preset
+
+STUCK_SECONDS = 10.0  # A key that is down for longer is taken to be stuck.
+_CHORD_SECONDS = 0.03
+# A pause has begun when all three have passed. The second keeps a staccato on every beat from counting as one.
+_AFTER_A_RELEASE, _AFTER_AN_ONSET, _LEAST_PAUSE_SECONDS = JEONGGAN * 3 // 4, JEONGGAN * 5 // 4, 0.4
+
+_SavedVerdict = tuple[Count | None, Count | None]
+
+
+class SavedEar(Saved, frozen=True, kw_only=True):
+    """Times count from the moment of saving."""
+
+    down: list[tuple[Count, Fraction]]
+    pauses_at: Fraction
+    notes: list[tuple[Fraction, int]]
+    verdicts: tuple[_SavedVerdict, _SavedVerdict]
+
+
+def _ticks(seconds: float, tempo: float) -> Ticks:
+    return round(seconds * tempo / 60 * (JEONGGAN // GRAIN)) * GRAIN
+
+
+class Ear:
+    def __init__(self, preset: Preset) -> None:
+        self._follower = Follower(preset)
+        self._down: dict[int, Ticks] = {}  # each key, and when it will count as stuck
+        self._pauses_at: Ticks = 0  # if no key is down
+        self._notes: list[Struck] = []  # the latest since a pause, with only the top note of a chord
+        self._before = self._verdict = Verdict()  # before the last of them, and after it
+
+    @property
+    def column(self) -> Column:
+        return 0 if self._verdict.lit is None else 1 << self._verdict.lit
+
+    def is_player_busy(self, at: Ticks) -> bool:
+        return at < self._pauses_at or any(at < stuck_at for stuck_at in self._down.values())
+
+    def hear(self, pitch: int, velocity: int, at: Ticks, settings: Settings) -> list[Event]:
+        """A key that is struck again is let go first, and one that is not down cannot be let go."""
+        events: list[Event] = []
+        if (stuck_at := self._down.pop(pitch, None)) is not None:
+            events.append(Heard(at, pitch, 0))
+            pause = max(_AFTER_A_RELEASE, _ticks(_LEAST_PAUSE_SECONDS, settings.tempo))
+            self._pauses_at = max(self._pauses_at, min(at, stuck_at) + pause)
+        if velocity:
+            events.append(Heard(at, pitch, velocity))
+            self._follow(Struck(at, pitch - settings.transpose), _ticks(_CHORD_SECONDS, settings.tempo))
+            self._down[pitch] = at + _ticks(STUCK_SECONDS, settings.tempo)
+            self._pauses_at = max(self._pauses_at, at + _AFTER_AN_ONSET)
+        return events
+
+    def _follow(self, note: Struck, together: Ticks) -> None:
+        if self._notes and note.at - self._notes[-1].at <= together:
+            last = self._notes.pop()
+            note = Struck(last.at, max(last.pitch, note.pitch))
+        else:
+            self._before = self._verdict
+            if not self.is_player_busy(note.at - 2 * JEONGGAN):  # A new phrase is judged alone.
+                self._notes = []
+        self._notes = [*self._notes, note][-self._follower.memory :]
+        self._verdict = self._follower.judge(self._notes, self._before)
+
+    def change_preset(self, preset: Preset) -> None:
+        self._follower, self._before = Follower(preset), Verdict()
+        self._verdict = self._follower.judge(self._notes, self._before) if self._notes else self._before
+
+    def save(self, start: Ticks) -> SavedEar | None:
+        if not self._notes:
+            return None
+        return SavedEar(
+            down=[(pitch, to_jeonggan(stuck_at - start)) for pitch, stuck_at in self._down.items()],
+            pauses_at=to_jeonggan(self._pauses_at - start),
+            notes=[(to_jeonggan(at - start), pitch) for at, pitch in self._notes],
+            verdicts=(self._before, self._verdict),
+        )
+
+    @classmethod
+    def load(cls, saved: SavedEar | None, preset: Preset, start: Ticks) -> Self:
+        self = cls(preset)
+        if saved:
+            if any(row is not None and row >= len(preset.cycles) for rows in saved.verdicts for row in rows):
+                raise ValueError("its live player is on a cycle that does not exist")
+            self._down = {pitch: start + to_ticks(stuck_at) for pitch, stuck_at in saved.down}
+            self._pauses_at = start + to_ticks(saved.pauses_at)
+            self._notes = [Struck(start + to_ticks(at), pitch) for at, pitch in saved.notes]
+            self._before, self._verdict = (Verdict(*rows) for rows in saved.verdicts)
+        return self

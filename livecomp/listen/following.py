@@ -1,0 +1,97 @@
+"""Which of a preset's cycles a live player is on."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from livecomp.music.overlap import Column, bits, has_row
+from livecomp.music.time import Ticks
+from livecomp.preset.model import Preset
+
+_LEAST_MEMORY = 8  # notes
+_OCTAVES = (12, -12, 24, -24, 36, -36)
+_STRAYS = 2  # So many notes off the lit cycle, within one run, put it out.
+
+
+class Struck(NamedTuple):
+    at: Ticks
+    pitch: int  # as the preset would write it, before any transposition
+
+
+class Verdict(NamedTuple):
+    """Both are rows."""
+
+    lit: int | None = None
+    rival: int | None = None  # that fitted better at the last note, and takes over if it does so again
+
+
+class _Fit(NamedTuple):
+    """A greater one is closer."""
+
+    spare: int  # minus the number of the cycle's pitches that the player leaves out
+    nodes: int  # how many of the notes have the length of one of its nodes too, to within a seventh
+
+
+class Follower:
+    """A cycle fits if its pitches hold the player's last `scale` notes, as a run does in the overlap matrix."""
+
+    def __init__(self, preset: Preset) -> None:
+        self._preset = preset
+        self.memory = max(2 * preset.scale, _LEAST_MEMORY)  # how many notes it needs to be shown
+
+    @cached_property
+    def _cycles_with(self) -> dict[int | None, Column]:
+        """For each of the preset's pitches."""
+        found: dict[int | None, Column] = defaultdict(int)
+        for node, cycles in zip(self._preset.nodes, self._preset.memberships, strict=True):
+            found[node.pitch] |= cycles
+        return dict(found)
+
+    def judge(self, notes: Sequence[Struck], before: Verdict) -> Verdict:
+        """After the last of those notes. No single note changes the lit cycle, so that it does not flicker."""
+        notes = self._in_register(notes)
+        run, fitting = self._longest_run(notes)
+        if not fitting:
+            return Verdict(None if before.lit is None or self._has_left(notes, before.lit) else before.lit)
+        fits = {row: self._fit(notes[-run:], row) for row in bits(fitting)}
+        best = max(fits, key=fits.__getitem__)
+        if before.lit is None:
+            return Verdict(best)
+        if fits.get(before.lit) == fits[best]:
+            return Verdict(before.lit)
+        if before.rival in fits or self._has_left(notes, before.lit):
+            return Verdict(best)
+        return Verdict(before.lit, rival=best)
+
+    def _longest_run(self, notes: Sequence[Struck]) -> tuple[int, Column]:
+        """The most of the latest notes that any cycle holds, and the cycles that do; none, if that is too few."""
+        run, cycles = 0, -1
+        for note in reversed(notes):
+            if not (fewer := cycles & self._cycles_with.get(note.pitch, 0)):
+                break
+            run, cycles = run + 1, fewer
+        return run, cycles if run >= self._preset.scale else 0
+
+    def _in_register(self, notes: Sequence[Struck]) -> Sequence[Struck]:
+        """A player who leaves the preset's pitches may be on a cycle in another octave."""
+        if all(note.pitch in self._cycles_with for note in notes):
+            return notes
+        moved = ([Struck(at, pitch + shift) for at, pitch in notes] for shift in _OCTAVES)
+        # One stray note is no change of octave, so the notes as they were played have one to spare.
+        return max((notes, *moved), key=lambda each: sum(note.pitch in self._cycles_with for note in each) + (each is notes))
+
+    def _has_left(self, notes: Sequence[Struck], row: int) -> bool:
+        latest = notes[-max(self._preset.scale, _STRAYS) :]
+        return sum(not has_row(self._cycles_with.get(note.pitch, 0), row) for note in latest) >= _STRAYS
+
+    def _fit(self, run: Sequence[Struck], row: int) -> _Fit:
+        preset = self._preset
+        nodes = [(preset.nodes[node].pitch, preset.lengths[node]) for node in preset.cycles[row].nodes]
+        left_out = {pitch for pitch, _ in nodes} - {None, *(note.pitch for note in run)}
+        on_nodes = sum(
+            any(pitch == note.pitch and 7 * abs(after.at - note.at - length) < length for pitch, length in nodes)
+            for note, after in pairwise(run)
+        )
+        return _Fit(-len(left_out), on_nodes)

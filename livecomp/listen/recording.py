@@ -1,0 +1,88 @@
+"""What a player has played during a capture, and the MIDI file that it makes."""
+
+import itertools
+import os
+from bisect import bisect_right
+from collections.abc import Container, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import msgspec
+
+from livecomp.music import midi, midi_bytes
+from livecomp.music.midi_bytes import Tempo, TimeSignature
+from livecomp.music.time import FILE_RESOLUTION
+from livecomp.preset.store import known_presets
+from livecomp.storage.files import user_folder, write_atomically
+
+PEDAL = -1  # as a move's key: the sustain pedal
+GIVEN_UP = -1  # as its velocity: the key's release never came
+SUSTAIN = 64  # the pedal's controller
+_CHORD_SECONDS = 0.1
+
+
+class Move(NamedTuple):
+    seconds: float
+    tick: int  # a MIDI file's, since a gak line before the first note
+    key: int
+    velocity: int  # 0 is a release
+
+
+class Recording(msgspec.Struct, frozen=True, kw_only=True):
+    moves: list[Move]  # in order, from the first note on. Every key is up at the end.
+    is_to_our_beat: bool  # If not, only the seconds count.
+    tempo: float
+    meter: int
+
+    def as_midi(self) -> bytes:
+        """Played freely, it has a DAW's 4/4, which leaves the reader to find the bars."""
+        opening = Tempo(round(60e6 / self.tempo)), TimeSignature(self.meter if self.is_to_our_beat else 4)
+        entries, last = [midi_bytes.entry(0, item) for item in opening], 0
+        for move in sorted(self._mended(), key=self._tick):
+            entries.append(midi_bytes.entry(self._tick(move) - last, _message(move)))
+            last = self._tick(move)
+        track = b"".join(entries) + midi_bytes.track_ending(0, [])
+        return midi_bytes.file_header(tracks=1) + midi_bytes.track_header(len(track)) + track
+
+    def _tick(self, move: Move) -> int:
+        free = round((move.seconds - self.moves[0].seconds) * self.tempo / 60 * FILE_RESOLUTION)
+        return max(move.tick if self.is_to_our_beat else free, 0)
+
+    def _mended(self) -> list[Move]:
+        """A key that was given up ends with the next note, or it would hide all that was played below it."""
+        strikes = [move for move in self.moves if move.key != PEDAL and move.velocity > 0]
+        onsets, struck = [move.seconds for move in strikes], dict[int, float]()
+        mended = []
+        for move in self.moves:
+            if move.velocity > 0:
+                struck[move.key] = move.seconds
+            elif move.velocity == GIVEN_UP:
+                following = bisect_right(onsets, struck[move.key] + _CHORD_SECONDS)
+                end = min([move, *strikes[following : following + 1]])
+                move = end._replace(key=move.key, velocity=0)
+            mended.append(move)
+        return mended
+
+
+def _message(move: Move) -> bytes:
+    if move.key == PEDAL:
+        return midi.control(0, SUSTAIN, move.velocity)
+    return midi.note_on(0, move.key, move.velocity)
+
+
+def unused_names(taken: Container[str]) -> Iterator[str]:
+    """Those of no preset and of no kept capture."""
+    presets = known_presets()
+    for name in map("capture-{}".format, itertools.count(1)):
+        if name not in taken and name not in presets and not os.path.lexists(path_of(name)):
+            yield name
+
+
+def path_of(name: str) -> Path:
+    return user_folder("captures") / f"{name}.mid"
+
+
+def keep(recording: Recording, name: str) -> Path:
+    """Raises LivecompError."""
+    write_atomically(path_of(name), recording.as_midi(), make_folder=True)
+    return path_of(name)
