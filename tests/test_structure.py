@@ -14,8 +14,8 @@ from tests import rig
 # Each may import only from those before it.
 LAYERS = [
     *("errors", "system", "storage", "palette", "music", "notation", "preset", "analysis", "matrices"),
-    *("generators", "ensemble", "training", "control", "engine", "runtime", "evaluation", "midi", "sync", "osc"),
-    *("sound", "export", "takes", "live", "screen", "api", "__init__", "cli", "__main__"),
+    *("generators", "ensemble", "training", "control", "listen", "engine", "runtime", "evaluation", "midi"),
+    *("sync", "osc", "sound", "export", "takes", "live", "screen", "api", "__init__", "cli", "__main__"),
 ]
 
 

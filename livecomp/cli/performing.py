@@ -50,6 +50,12 @@ _rig_options = options(
         help="A controller; may be given several times. livecomp makes a virtual port.",
     ),
     click.option(
+        "--listen",
+        metavar="NAME[@CHANNEL]",
+        multiple=True,
+        help="A live player's keyboard or wind controller; may be given several times.",
+    ),
+    click.option(
         "--midi-feedback", metavar="NAME", multiple=True, help="Light a controller's LEDs; may be given several times."
     ),
     click.option("--midi-api", metavar="alsa|jack|…", help="Use that MIDI system alone.  [default: any]"),
@@ -88,8 +94,15 @@ def play(preset: str | None, **given: Any) -> None:
     midi_out, osc_out, clock_in, sound = (given.pop(name) for name in ("midi_out", "osc_out", "clock_in", "sound"))
     screen = not given.pop("headless") and sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()
     sync, clock_while_stopped = _sync(given.pop("sync"), clock_in), given.pop("clock_while_stopped")
-    wiring = wire(midi_out, given.pop("midi_in"), clock_in, given.pop("midi_feedback"), follows_clock=sync == "midi")
-    midi = Open(wishes=wiring.wishes, api=given.pop("midi_api"), real_time=given.pop("realtime"), may_get_input=screen)
+    controllers, feedback, players = (given.pop(name) for name in ("midi_in", "midi_feedback", "listen"))
+    wiring = wire(midi_out, controllers, clock_in, feedback, follows_clock=sync == "midi", players=players)
+    midi = Open(
+        wishes=wiring.wishes,
+        listened=wiring.listened,
+        api=given.pop("midi_api"),
+        real_time=given.pop("realtime"),
+        may_get_input=screen,
+    )
     # The MIDI process opens its ports while this one imports the engine.
     launch = start_midi(midi) if screen or any(wish.name for wish in wiring.wishes) else None
     with contextlib.closing(launch) if launch else contextlib.nullcontext():
@@ -121,7 +134,9 @@ def play(preset: str | None, **given: Any) -> None:
         reading = take_score_options(given)
         chosen = read_options(given)
         loaded = preset_or_score(preset or chosen.preset_name, reading, apart=True)
-        engine, opening = start_engine(loaded, chosen, beats=True, clock_out=rig.clock_out)
+        engine, opening = start_engine(
+            loaded, chosen, beats=True, clock_out=rig.clock_out, listens=bool(wiring.listened)
+        )
         gc.freeze()
         gc.enable()
         last, drawings = session.play(engine, opening, rig)
@@ -150,7 +165,8 @@ def render(preset: str | None, output: Path, **given: Any) -> None:
     replay = Replay(read_options(given))
     if replay.is_take and output.exists() and output.resolve() == Path(given["commands"]).with_suffix(".mid").resolve():
         raise LivecompError(f"{output} is the take itself. Choose another name for the output.")
-    loaded = preset_or_score(preset or replay.preset_name, reading)
+    name = preset or replay.preset_name
+    loaded = replay.own_preset(name) or preset_or_score(name, reading)
     notes, seed = 0, 0
 
     def watched() -> Iterator[Event]:

@@ -318,7 +318,18 @@ FeedCommand = (
     | UndoCell
 )
 MusicCommand = (
-    Play | Stop | Panic | Locate | ChoosePreset | CuePreset | Cancel | LockGak | ChooseEnsemble | Hear | FeedCommand | SetValue[Any]
+    Play
+    | Stop
+    | Panic
+    | Locate
+    | ChoosePreset
+    | CuePreset
+    | Cancel
+    | LockGak
+    | ChooseEnsemble
+    | Hear
+    | FeedCommand
+    | SetValue[Any]
 )
 TakeCommand = Restore | SetScene | DefinePreset | CueGakLine | Skip | End  # for the engine, but not from a performer
 SessionCommand = Record | Capture | SaveScene  # live only

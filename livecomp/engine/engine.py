@@ -18,7 +18,6 @@ from livecomp.engine.pieces import PieceChange
 from livecomp.engine.player import bend_ranges
 from livecomp.engine.transport import Transport
 from livecomp.engine.view import View
-from livecomp.errors import LivecompError
 from livecomp.music import midi
 from livecomp.music.time import JEONGGAN, NEVER, Ticks, to_ticks
 
@@ -91,7 +90,6 @@ class Engine:
             locked=line.locked,
             pending=self._pending.changes,
             lands_on=self._pending.lands_on(self._settings.quantize),
-            is_giving_way=self.playing and self._gives_way(self.next_onset - JEONGGAN),
             scene=self._scene,
             last_streamed=tuple(line.behind) if line.feed.is_live else (),
             bent_channels=self._band.bent_channels,

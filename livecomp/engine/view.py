@@ -79,7 +79,6 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     locked: int  # how many gak repeat, or will from the next gak line
     pending: tuple[Command, ...]  # the changes that wait for a beat or a gak line
     lands_on: str  # "beat" or "gak": which of the two
-    is_giving_way: bool  # whether the line rests for a live player
     scene: str  # the name of the last one that was recalled
     last_streamed: tuple[Column, ...]  # on a live source, the columns of the latest notes
     bent_channels: frozenset[int]  # those on which pitch bend has been used

@@ -10,8 +10,8 @@ import mido
 from livecomp.engine.events import Event
 from livecomp.errors import printable
 from livecomp.export.midi_track import Track
-from livecomp.music.midi_bytes import Item, Tempo, TimeSignature
 from livecomp.export.player_tracks import PlayerTracks, needs_its_own_track
+from livecomp.music.midi_bytes import Item, Tempo, TimeSignature
 from livecomp.music.time import FILE_RESOLUTION
 from livecomp.preset.model import Preset
 

@@ -18,7 +18,12 @@ class _Sent(NamedTuple):
     when: float
     pitch: int
     velocity: int
-    returned_by: set[Hashable]
+    returned_by: frozenset[Hashable] = frozenset()
+
+    def may_return_as(self, pitch: int, velocity: int, when: float) -> bool:
+        """A copy may come early, from a patch that ignores timetags. What has been through a synth cannot."""
+        is_in_time = when - self.when < WINDOW_SECONDS and (velocity == self.velocity or when >= self.when)
+        return pitch == self.pitch and is_in_time
 
 
 class Echoes:
@@ -29,7 +34,7 @@ class Echoes:
         self._down: set[tuple[Hashable, int]] = set()  # the echoes that have not ended
 
     def sent(self, voice: Hashable, pitch: int, velocity: int, when: float) -> None:
-        self._sent[voice].appendleft(_Sent(when, pitch, velocity, set()))
+        self._sent[voice].appendleft(_Sent(when, pitch, velocity))
 
     def doubt(self, now: float) -> None:
         """Something has been connected, so the notes that did not come back before say nothing any more."""
@@ -52,12 +57,12 @@ class Echoes:
         candidates = [
             at
             for at, note in enumerate(notes)
-            if note.pitch == pitch and when - note.when < WINDOW_SECONDS and source not in note.returned_by
+            if note.may_return_as(pitch, velocity, when) and source not in note.returned_by
         ]
         if not candidates:
             return False
         note = notes[candidates[-1]]
-        note.returned_by.add(source)
+        notes[candidates[-1]] = note._replace(returned_by=note.returned_by | {source})
         needed = _PROOF if note.velocity == velocity else _PROOF_BY_PITCH
         before = list(islice(notes, candidates[-1] + 1, candidates[-1] + 1 + needed))
         has_enough = note.velocity == velocity or len(before) == needed  # With nothing to go by, a copy is an echo.

@@ -80,7 +80,9 @@ class Follower:
             return notes
         moved = ([Struck(at, pitch + shift) for at, pitch in notes] for shift in _OCTAVES)
         # One stray note is no change of octave, so the notes as they were played have one to spare.
-        return max((notes, *moved), key=lambda each: sum(note.pitch in self._cycles_with for note in each) + (each is notes))
+        return max(
+            (notes, *moved), key=lambda each: sum(note.pitch in self._cycles_with for note in each) + (each is notes)
+        )
 
     def _has_left(self, notes: Sequence[Struck], row: int) -> bool:
         latest = notes[-max(self._preset.scale, _STRAYS) :]

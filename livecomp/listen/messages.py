@@ -1,15 +1,13 @@
-"""What the engine's process and the analysing process say to each other."""
+"""What the engine's process and the analysing process say to each other. Each request gets one answer."""
 
 from livecomp.listen.recording import Recording
-from livecomp.runtime.helper_messages import Heartbeat
-from livecomp.system.channel import Message
+from livecomp.system.channel import Heartbeat, Message
 
 
-class Preview(Message, frozen=True, kw_only=True):
+class Preview(Message, frozen=True):
     """Asks what a capture has come to so far."""
 
     recording: Recording
-    scale: int
 
 
 class Previewed(Message, frozen=True):
@@ -17,21 +15,30 @@ class Previewed(Message, frozen=True):
 
 
 class Finish(Message, frozen=True, kw_only=True):
-    """Asks for a finished capture to be kept, and made a preset."""
+    """Asks for a finished capture to be made a preset, and saved."""
 
     recording: Recording
+    name: str
+    # These carry over from the preset that was playing.
     scale: int
     hwang: int
-    taken: list[str]  # names that may have no file
+    jangdan: str
 
 
 class Finished(Message, frozen=True, kw_only=True):
-    news: str  # for the performer
-    trouble: str = ""  # with the disk
-    name: str = ""
-    text: str = ""  # of the preset's file; empty if it makes no preset
-    tempo: float = 0.0
+    text: str  # of the preset's file
+    tempo: float
+    summary: str
+    trouble: str  # why the file could not be written
 
 
-ToAnalyst = Preview | Finish | Heartbeat
-FromAnalyst = Previewed | Finished | Heartbeat
+class Refused(Message, frozen=True):
+    """The capture makes no preset."""
+
+    advice: str
+
+
+Request = Preview | Finish
+Answer = Previewed | Finished | Refused
+ToAnalyst = Request | Heartbeat
+FromAnalyst = Answer | Heartbeat

@@ -3,7 +3,7 @@
 import itertools
 import os
 from bisect import bisect_right
-from collections.abc import Container, Iterator
+from collections.abc import Container
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from livecomp.music import midi, midi_bytes
 from livecomp.music.midi_bytes import Tempo, TimeSignature
 from livecomp.music.time import FILE_RESOLUTION
 from livecomp.preset.store import known_presets
-from livecomp.storage.files import user_folder, write_atomically
+from livecomp.storage.files import user_folder
 
 PEDAL = -1  # as a move's key: the sustain pedal
 GIVEN_UP = -1  # as its velocity: the key's release never came
@@ -70,19 +70,13 @@ def _message(move: Move) -> bytes:
     return midi.note_on(0, move.key, move.velocity)
 
 
-def unused_names(taken: Container[str]) -> Iterator[str]:
-    """Those of no preset and of no kept capture."""
+def unused_name(taken: Container[str]) -> str:
+    """That of no preset and of no kept capture."""
     presets = known_presets()
-    for name in map("capture-{}".format, itertools.count(1)):
-        if name not in taken and name not in presets and not os.path.lexists(path_of(name)):
-            yield name
+    names = map("capture-{}".format, itertools.count(1))
+    return next(name for name in names if not (name in taken or name in presets or os.path.lexists(path_of(name))))
 
 
 def path_of(name: str) -> Path:
+    """Where a capture's MIDI file is kept."""
     return user_folder("captures") / f"{name}.mid"
-
-
-def keep(recording: Recording, name: str) -> Path:
-    """Raises LivecompError."""
-    write_atomically(path_of(name), recording.as_midi(), make_folder=True)
-    return path_of(name)

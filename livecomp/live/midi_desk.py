@@ -1,9 +1,11 @@
-"""The MIDI side of a live performance: its ports, and the controllers, lights and clocks on them."""
+"""The MIDI side of a live performance: its ports, and the controllers, lights, players and clocks on them."""
 
 import contextlib
 from collections.abc import Callable
 
+from livecomp.control.commands import Command
 from livecomp.errors import LivecompError, printable
+from livecomp.live.listening import Listening
 from livecomp.live.rig import Rig
 from livecomp.midi.controllers import Controllers
 from livecomp.midi.idle_clock import IdleClock
@@ -16,6 +18,8 @@ from livecomp.storage.files import user_folder
 from livecomp.sync.midi_clock import MidiClockFollower
 from livecomp.system import support
 from livecomp.system.children import Launch
+
+_Switches = Callable[[], list[Command]]  # those that are not the engine's, as they stand
 
 
 def _refuse_missing_ports(rig: Rig, status: Status) -> None:
@@ -31,7 +35,9 @@ def _refuse_missing_ports(rig: Rig, status: Status) -> None:
 class MidiDesk:
     """Waits for the MIDI process, and connects all that the rig asks for. Raises LivecompError if it cannot."""
 
-    def __init__(self, conductor: Conductor, rig: Rig, launch: Launch, is_recording: Callable[[], bool]) -> None:
+    def __init__(
+        self, conductor: Conductor, rig: Rig, launch: Launch, session: _Switches, listening: Listening
+    ) -> None:
         self._conductor, self._cleanup = conductor, contextlib.ExitStack()
         self.notices: list[str] = []
         child, status = meet_midi(launch, rig.midi)
@@ -43,15 +49,16 @@ class MidiDesk:
             self.notices.append(f"MIDI goes to '{output.opened}' ({output.wish.found.system}).")
         self.ports = MidiPorts(conductor, child, rig.midi, status, wiring=rig.wiring, clock_out=rig.clock_out)
         conductor.add_output(self.ports)
-        self._controllers = self._open_controllers(rig, is_recording)
+        self._controllers = self._open_controllers(rig, session)
+        self._listen(listening)
         self.follower = None if rig.wiring.clock is None else self._follow(rig.wiring.clock)
         if rig.clock_while_stopped:
             self._cleanup.callback(IdleClock(conductor, self.ports.offer_pulse).close)
 
-    def _open_controllers(self, rig: Rig, is_recording: Callable[[], bool]) -> Controllers | None:
+    def _open_controllers(self, rig: Rig, session: _Switches) -> Controllers | None:
         ports = self.ports
         try:
-            controllers = Controllers(self._conductor, rig.midi_map or user_folder("") / "mapping.json", is_recording)
+            controllers = Controllers(self._conductor, rig.midi_map or user_folder("") / "mapping.json", session)
         except LivecompError as error:
             if ports.controllers or rig.midi_map:
                 raise
@@ -64,11 +71,35 @@ class MidiDesk:
         ports.on_control(work)
         self._cleanup.callback(controllers.close)
         if rig.wiring.feedback:
-            lights = Lights(self._conductor, ports, lambda: controllers.mapping, is_recording)
+            lights = Lights(self._conductor, ports, lambda: controllers.mapping, session)
             self._conductor.add_output(lights)
             ports.on_control(lights.receive)
             ports.on_feedback_port(lights.show_afresh)
         return controllers
+
+    def _listen(self, listening: Listening) -> None:
+        ports = self.ports
+
+        def hear(message: Control) -> None:
+            if message.source == "note" or not self._is_for_the_map(message):
+                listening.receive(message, ports.status.output.grain)
+
+        def take(status: Status) -> None:
+            for slot in ports.wiring.listened:
+                if status.ports[slot].trouble or status.ports[slot].returned:
+                    listening.let_go(slot)
+            if any(port.newcomers or port.returned for port in status.ports):
+                listening.doubt_echoes()
+
+        ports.on_player(hear)
+        ports.on_status(take)
+
+    def _is_for_the_map(self, message: Control) -> bool:
+        """A pedal that is mapped, or is being learnt, does that job alone."""
+        controllers, ports = self._controllers, self.ports
+        if controllers is None or message.channel not in ports.wiring.channels[message.slot]:
+            return False
+        return bool(controllers.learning or controllers.mapping.matching(message, ports.name_of(message.slot)))
 
     def _follow(self, slot: int) -> MidiClockFollower:
         ports = self.ports

@@ -9,21 +9,23 @@ from livecomp.engine.events import (
     Beat,
     Changed,
     Event,
+    Heard,
     Midi,
     Notice,
     PartNote,
     Problem,
     Queued,
+    Resumed,
     Step,
     Tone,
     Waiting,
 )
 from livecomp.engine.view import View
-from livecomp.live.screen_messages import Connections, Heard, Piece, State
+from livecomp.live.screen_messages import Connections, Piece, Sounded, State
 from livecomp.music.overlap import bits
 from livecomp.music.time import JEONGGAN
 
-_HEARD = 96
+_NOTES = 96
 _PENDING = 32
 _PHRASES = 96
 
@@ -48,8 +50,9 @@ class Observer:
     """Remembers what a view does not hold: the notes just played, the beat, the playhead and the latest news."""
 
     def __init__(self) -> None:
-        self._heard: deque[Heard] = deque(maxlen=_HEARD)
-        self._parts: dict[str, deque[tuple[float, int]]] = defaultdict(lambda: deque(maxlen=_HEARD // 2))
+        self._sounded: deque[Sounded] = deque(maxlen=_NOTES)
+        self._parts: dict[str, deque[tuple[float, int]]] = defaultdict(lambda: deque(maxlen=_NOTES // 2))
+        self._heard: deque[tuple[float, int]] = deque(maxlen=_NOTES // 2)
         self._column = self._gak = self._jeonggan = 1
         self._message = self._error = ""
         self._told = 0
@@ -64,10 +67,16 @@ class Observer:
                 case Midi() | Tone():
                     continue
                 case Step():
-                    self._hear(event)
+                    self._sound(event)
                     self._follow_form(event)
                 case PartNote():
                     self._parts[event.player].append(((event.at - view.origin) / JEONGGAN, event.pitch))
+                case Heard(velocity=0):
+                    continue
+                case Heard():
+                    self._heard.append(((event.at - view.origin) / JEONGGAN, event.pitch))
+                case Resumed():  # The gak lines have moved.
+                    self._heard.clear()
                 case Beat():
                     self._gak, self._jeonggan = event.gak, event.jeonggan
                 case Problem():
@@ -86,12 +95,12 @@ class Observer:
             shows = True
         return shows
 
-    def _hear(self, step: Step) -> None:
+    def _sound(self, step: Step) -> None:
         self._column, place = step.column, step.place / JEONGGAN
-        if self._heard and self._heard[-1].place >= place:  # The music has jumped back.
-            self._heard.clear()
+        if self._sounded and self._sounded[-1].place >= place:  # The music has jumped back.
+            self._sounded.clear()
             self._parts.clear()
-        self._heard.append(Heard(place, step.length / JEONGGAN, step.pitch, list(bits(step.cycles))))
+        self._sounded.append(Sounded(place, step.length / JEONGGAN, step.pitch, list(bits(step.cycles))))
 
     def _follow_form(self, step: Step) -> None:
         """Under the lock, earlier phrases sound again. Otherwise a lower number means that a new pass has begun."""
@@ -121,11 +130,14 @@ class Observer:
             phrase=next((at for at, number in enumerate(self._form) if number == self._phrase), None),
             scene=view.scene,
             pending=[change.in_words for change in view.pending[:_PENDING]],
+            lands_on=view.lands_on,
             coming_muted=list(bits(coming_muted)),
             coming_held=list(bits(coming_held)),
             coming_column=next((change.column for change in view.pending if isinstance(change, Seek)), None),
             queued=feed.queued,
             streamed={at % feed.matrix.width + 1: list(bits(column)) for at, column in near if column},
+            followed=list(bits(feed.followed)),
+            sounded=list(self._sounded),
             heard=list(self._heard),
             parts={name: list(notes) for name, notes in self._parts.items()},
             message=self._message,

@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from livecomp.control.commands import ChoosePreset, RecallScene, SetValue
+from livecomp.control.commands import Capture, ChoosePreset, RecallScene, SetValue
 from livecomp.control.parameters import Settings
 from livecomp.engine.events import Changed, Event, Notice, Problem, Step, Waiting
 from livecomp.engine.view import View
@@ -56,6 +56,8 @@ class Printer:
                     command=ChoosePreset() | RecallScene() | SetValue(Settings.generator | Settings.seed) as command
                 ):
                     self._say(_NEWS, printable(f"The {command.address} is now {command.args[0]}."))
+                case Changed(command=Capture(True)):
+                    self._say(_NEWS, "Capturing what you play.")
                 case Waiting() if event.changes:
                     self._say(_NEWS, printable(f"Pending: {event.in_words}."))
                 case Problem() | Notice():

@@ -30,13 +30,20 @@ class Piece(Message, frozen=True, kw_only=True):
     given_model: GeneratorName | None  # the generator whose model came from --model
 
 
-class Heard(msgspec.Struct, frozen=True, array_like=True):
+class Sounded(msgspec.Struct, frozen=True, array_like=True):
     """A note that was played. Times are jeonggan from the first gak line."""
 
     place: float
     length: float
     pitch: int | None
     rows: list[int]
+
+
+class Captured(msgspec.Struct, frozen=True):
+    """What a running capture has come to."""
+
+    notes: int
+    cycles: list[list[int]]  # each one's pitches
 
 
 class Connections(msgspec.Struct, frozen=True, kw_only=True):
@@ -49,6 +56,8 @@ class Connections(msgspec.Struct, frozen=True, kw_only=True):
     midi_inputs: tuple[str, ...] = ()
     recording: str = ""
     learning: str = ""
+    listens: bool = False  # to a live player
+    captured: Captured | None = None
 
 
 class State(Message, frozen=True, kw_only=True):
@@ -69,14 +78,17 @@ class State(Message, frozen=True, kw_only=True):
     phrase: int | None  # which of those is sounding
     scene: str
     pending: list[str]  # the changes that wait, in words
+    lands_on: str
     # As they will be once those have landed.
     coming_muted: list[int]
     coming_held: list[int]
     coming_column: int | None
     queued: int
-    streamed: dict[int, list[int]]  # on a stream, the rows of the columns near the playhead
-    heard: list[Heard]
+    streamed: dict[int, list[int]]  # on a live source, the rows of the columns near the playhead
+    followed: list[int]  # the row that the live player is on, if any
+    sounded: list[Sounded]
     parts: dict[str, list[tuple[float, int]]]  # the other players' latest notes, as places and pitches
+    heard: list[tuple[float, int]]  # the live player's
     message: str
     error: str
     told: int  # counts messages and errors, so that a repeated one is news

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Protocol, assert_never
 
-from livecomp.control.commands import End, OscCommand, Play, SaveScene, TakeCommand
+from livecomp.control.commands import Capture, Command, End, OscCommand, Play, Record, SaveScene, TakeCommand
 from livecomp.control.parsing import parse
 from livecomp.control.scene_file import write_scene
 from livecomp.engine.engine import Engine
@@ -15,7 +15,9 @@ from livecomp.engine.errands import Errand
 from livecomp.engine.events import Changed, Event, Midi, Notice
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable, quoted
+from livecomp.live.capturing import Capturing
 from livecomp.live.drawings import Drawings
+from livecomp.live.listening import Listening
 from livecomp.live.midi_desk import MidiDesk
 from livecomp.live.printer import Printer
 from livecomp.live.rig import Rig
@@ -61,6 +63,8 @@ class _Session:
         self._osc: OscOutput | None = None
         self._recorder = Recorder(self._conductor, rig.record or Path("take.mid"))
         self._drawings = Drawings(self._conductor, user_folder("drawings"))
+        self._capturing = Capturing(self._conductor)
+        self._listening = Listening(self._conductor, self._capturing)
         self._midi: MidiDesk | None = None
         self._sound: SoundOutput | None = None
         self._server: OscServer | None = None
@@ -111,6 +115,7 @@ class _Session:
         rig, conductor = self._rig, self._conductor
         conductor.add_output(self._recorder)
         conductor.add_output(self._drawings)
+        conductor.add_output(self._listening)
         conductor.delegate(SaveScene, self._tell_saved, errand=self._writing_of)
         self._open_osc()
         if rig.midi_launch:
@@ -157,10 +162,13 @@ class _Session:
             return None
 
     def _open_midi(self, launch: Launch) -> None:
-        self._midi = MidiDesk(self._conductor, self._rig, launch, is_recording=lambda: bool(self._recorder.recording))
+        self._midi = MidiDesk(self._conductor, self._rig, launch, self._switches, self._listening)
         self._cleanup.callback(self._midi.close)
         self._notices += self._midi.notices
         self._sync = self._midi.follower
+
+    def _switches(self) -> list[Command]:
+        return [Record(bool(self._recorder.recording)), Capture(self._capturing.captured is not None)]
 
     # Scenes
 
@@ -179,7 +187,7 @@ class _Session:
             self._conductor,
             keys=self._rig.keys,
             connections=self._connections,
-            on_message=self._hear,
+            on_message=self._take,
             on_giving_up=self._lose_screen,
         )
 
@@ -197,10 +205,12 @@ class _Session:
             midi_outputs=tuple(device.name for device in midi.status.output.devices) if midi else (),
             midi_inputs=tuple(device.name for device in midi.status.input.devices) if midi else (),
             recording=printable(self._recorder.recording),
+            listens=bool(self._rig.wiring.listened) or self._listening.has_heard,
+            captured=self._capturing.captured,
             learning=self._midi.learning if self._midi else "",
         )
 
-    def _hear(self, message: FromScreen) -> None:
+    def _take(self, message: FromScreen) -> None:
         match message:
             case Ask():
                 self._ask(message)

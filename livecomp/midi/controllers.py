@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, assert_never
 
-from livecomp.control.commands import HoldCycle, PerformerCommand, Record, SetValue, SwitchCycle
+from livecomp.control.commands import Command, HoldCycle, PerformerCommand, SetValue, SwitchCycle
 from livecomp.control.targets import Knob, Numbered, OnOff, Press, target_named
 from livecomp.errors import LivecompError
 from livecomp.generators.registry import NoModelError
@@ -51,8 +51,9 @@ class _Pickup:
 class Controllers:
     """Submits a command for each control that is mapped."""
 
-    def __init__(self, conductor: Conductor, path: Path, is_recording: Callable[[], bool]) -> None:
-        self._conductor, self._path, self._is_recording = conductor, path, is_recording
+    def __init__(self, conductor: Conductor, path: Path, session: Callable[[], list[Command]]) -> None:
+        """`session` gives the switches that are not the engine's, as they stand."""
+        self._conductor, self._path, self._session = conductor, path, session
         self._learner = Learner(read_mapping(path), on_change=self._save)
         self._saver = Saver(conductor.clock)
         self._last: dict[tuple[Binding, int], int] = {}  # each control's latest value, by its port's slot
@@ -147,9 +148,7 @@ class Controllers:
                 return not has_row(muted, cycle - 1)
             case HoldCycle(cycle):
                 return has_row(held, cycle - 1)
-            case Record():
-                return self._is_recording()
-        return on in view.as_commands()
+        return on in self._session() or on in view.as_commands()
 
     def _switch(self, target: OnOff, on: bool) -> None:
         """A map has pads for more cycles than most presets have, and those do nothing."""

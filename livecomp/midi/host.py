@@ -14,13 +14,13 @@ from typing import assert_never
 from livecomp.midi.connection import Connection
 from livecomp.midi.drivers.base import Mailbox
 from livecomp.midi.echoes import Echoes
-from livecomp.midi.messages import OUTPUT, OWN_PORT, Greet, Light, Open, Pick, Received, Status, ToHost, Wish
+from livecomp.midi.messages import OUTPUT, OWN_PORT, Control, Greet, Light, Open, Pick, Received, Status, ToHost, Wish
 from livecomp.midi.outlet import Outlet
 from livecomp.midi.systems import Slot, Systems
 from livecomp.music import midi
-from livecomp.runtime.helper_messages import SILENCE_LIMIT, Heartbeat, Perform
+from livecomp.runtime.helper_messages import SILENCE_LIMIT, Perform
 from livecomp.system import priority, process
-from livecomp.system.channel import Bell, Channel
+from livecomp.system.channel import Bell, Channel, Heartbeat
 from livecomp.system.imports import standing_in
 from livecomp.system.parent import channel_to_parent, first_orders
 from livecomp.system.time import now
@@ -57,7 +57,7 @@ class Host:
     def __init__(self, channel: Channel, orders: Open) -> None:
         self._inputs = [slot for slot, wish in enumerate(orders.wishes) if not wish.is_output]
         self._channel, self._bell, self._echoes = channel, Bell(), Echoes(self._inputs)
-        names = _client_names(orders)
+        self._listened, names = orders.listened, _client_names(orders)
         self._slots = [
             Slot(name, wish.is_output, Mailbox(self._bell)) for name, wish in zip(names, orders.wishes, strict=True)
         ]
@@ -89,8 +89,15 @@ class Host:
         for slot in self._inputs:
             for when, data in self._slots[slot].mailbox.take_arrivals():
                 message = _decoder()(when, slot, data)
-                if message and not self._echoes.is_echo(slot, data, when, self._outlet.connection.grain):
+                is_echo = message and self._echoes.is_echo(slot, data, when, self._outlet.connection.grain)
+                if message and (not is_echo or self._is_a_players_note(message)):
                     self._channel.send(message)
+
+    def _is_a_players_note(self, message: Received) -> bool:
+        """A player may strike the note that we have just sent, so the engine's process judges those more finely."""
+        if not isinstance(message, Control):
+            return False
+        return message.source == "note" and message.channel in self._listened.get(message.slot, ())
 
     def _read_the_engine(self) -> bool:
         """Wait until there is something to do. False once the engine has gone."""

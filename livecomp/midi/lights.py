@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from livecomp.control.commands import Command, RecallScene, Record
+from livecomp.control.commands import Command, RecallScene
 from livecomp.control.targets import Knob, OnOff, Press, target_named
 from livecomp.engine.events import Changed, Event, Notice
 from livecomp.engine.view import View
@@ -37,9 +37,14 @@ class Lights:
     lead = 0.0
 
     def __init__(
-        self, conductor: Conductor, ports: MidiPorts, mapping: Callable[[], Mapping], is_recording: Callable[[], bool]
+        self,
+        conductor: Conductor,
+        ports: MidiPorts,
+        mapping: Callable[[], Mapping],
+        session: Callable[[], list[Command]],
     ) -> None:
-        self._conductor, self._ports, self._mapping, self._is_recording = conductor, ports, mapping, is_recording
+        """`session` is as for `Controllers`."""
+        self._conductor, self._ports, self._mapping, self._session = conductor, ports, mapping, session
         self._shown: dict[int, dict[_Lamp, int]] = {slot: {} for slot in ports.wiring.feedback}
         self._touched: dict[_Lamp, float] = {}
         self._is_due = False
@@ -70,7 +75,7 @@ class Lights:
 
     def _update(self) -> None:
         self._is_due, view = False, self._conductor.view()
-        state = {*view.as_commands(), RecallScene(view.scene), Record(self._is_recording())}
+        state = {*view.as_commands(), RecallScene(view.scene), *self._session()}
         for slot, before in self._shown.items():
             levels, messages = dict.fromkeys(before, 0), []  # A control that has been unlearnt goes dark.
             in_hand = set()
@@ -95,7 +100,8 @@ class Lights:
             for binding in bindings:
                 channel = binding.channel or min(channels, default=0)
                 has_lamp = binding.source in ("note", "cc") and binding.is_for_port(port) and channel in channels
-                if has_lamp and binding.number is not None:
+                is_a_key = binding.source == "note" and self._ports.is_listened_to(source, channel)
+                if has_lamp and not is_a_key and binding.number is not None:
                     yield (binding.source, channel, binding.number), binding
 
     def _is_in_hand(self, lamp: _Lamp, binding: Binding) -> bool:

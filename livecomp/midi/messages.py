@@ -2,8 +2,10 @@
 
 from typing import Literal
 
-from livecomp.runtime.helper_messages import Heartbeat, Perform
-from livecomp.system.channel import Message
+import msgspec
+
+from livecomp.runtime.helper_messages import Perform
+from livecomp.system.channel import Heartbeat, Message
 
 OWN_PORT = "livecomp"
 # Each port has a slot. These two always exist, and can be picked on the screen: the music's, and the first input's.
@@ -37,6 +39,7 @@ class Open(Message, frozen=True, kw_only=True):
     """The orders that a MIDI process is started with."""
 
     wishes: tuple[Wish, ...] = (Wish(None, True), Wish(None, False))  # by slot
+    listened: dict[int, frozenset[int]] = msgspec.field(default_factory=dict)  # as in `Wiring`
     api: str | None = None
     real_time: bool = False
     may_get_input: bool = False  # though none is wished for yet

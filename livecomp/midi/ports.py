@@ -58,6 +58,8 @@ class MidiPorts:
         self._remember(status)
         self._started_with = orders
         self._on_control: list[Callable[[Control], None]] = []
+        self._on_player: list[Callable[[Control], None]] = []
+        self._on_status: list[Callable[[Status], None]] = []
         self._on_clock: list[Callable[[Received], None]] = []
         self._on_feedback_port: list[Callable[[int], None]] = []
         self._greeter = Greeter()
@@ -78,6 +80,13 @@ class MidiPorts:
     def on_control(self, listener: Callable[[Control], None]) -> None:
         self._on_control.append(listener)
 
+    def on_player(self, listener: Callable[[Control], None]) -> None:
+        """It gets all that comes on a --listen channel, before the controllers do."""
+        self._on_player.append(listener)
+
+    def on_status(self, listener: Callable[[Status], None]) -> None:
+        self._on_status.append(listener)
+
     def on_clock(self, listener: Callable[[Received], None]) -> None:
         self._on_clock.append(listener)
 
@@ -89,6 +98,14 @@ class MidiPorts:
     def controllers(self) -> list[int]:
         """The slots of the open inputs that work the controller map."""
         return [slot for slot, channels in self.wiring.channels.items() if channels and self.status.ports[slot].opened]
+
+    def is_listened_to(self, slot: int, channel: int) -> bool:
+        """Whether the notes there are a player's. One device may be open in two slots, under two parts of its name."""
+        ports = self.status.ports
+        return any(
+            channel in channels and (other == slot or ports[other].opened == ports[slot].opened is not None)
+            for other, channels in self.wiring.listened.items()
+        )
 
     def name_of(self, slot: int) -> str:
         """Without the numbers that change when a device is plugged in again, unless only those tell it from a twin."""
@@ -139,12 +156,20 @@ class MidiPorts:
             self._remember(message)
             self._take_status(message)
         elif isinstance(message, Control):
-            if message.channel in self.wiring.channels[message.slot]:
-                for on_control in self._on_control:
-                    on_control(message)
+            self._route(message)
         elif message.slot == self.wiring.clock:
             for on_clock in self._on_clock:
                 on_clock(message)
+
+    def _route(self, message: Control) -> None:
+        slot, channel = message.slot, message.channel
+        listeners = self._on_player if channel in self.wiring.listened.get(slot, ()) else []
+        if channel in self.wiring.channels[slot] and not (
+            message.source == "note" and self.is_listened_to(slot, channel)
+        ):
+            listeners = listeners + self._on_control
+        for listener in listeners:
+            listener(message)
 
     def _lose(self) -> None:
         self._take_status(failed(self._orders, "lost", "The MIDI system is lost. Waiting for it to return."))
@@ -166,6 +191,8 @@ class MidiPorts:
             if any(status.ports[each].newcomers or status.ports[each].returned for each in (slot, *inputs)):
                 for on_feedback_port in self._on_feedback_port:
                     on_feedback_port(slot)
+        for on_status in self._on_status:
+            on_status(status)
         if status.output.lead != before.output.lead:
             conductor.take_leads()
         self._report(before, status)

@@ -17,6 +17,7 @@ class Wiring(msgspec.Struct, frozen=True, kw_only=True):
 
     wishes: tuple[Wish, ...]
     channels: dict[int, frozenset[int]]  # for each input, those on which it works the controller map
+    listened: dict[int, frozenset[int]]  # for each input with a live player, the channels that they play on
     clock: int | None  # the input whose clock is followed
     feedback: dict[int, tuple[int, ...]]  # for each output to a controller, the inputs whose controls it lights
 
@@ -25,33 +26,46 @@ def _port(name: str | None) -> str | None:
     return None if name in (None, "none") else str(name).encode(errors="replace").decode()
 
 
-def _name_and_channels(text: str) -> tuple[str | None, frozenset[int]]:
+def _name_and_channels(text: str, flag: str) -> tuple[str | None, frozenset[int]]:
     if not (match := re.fullmatch(r"(.+)@(-?\d*)", text, re.DOTALL | re.ASCII)):
         return _port(text), ALL_CHANNELS
     if not match[2] or int(match[2][:9]) not in ALL_CHANNELS:
-        raise LivecompError(f"In --midi-in {quoted(text)}, the channel after the @ must be from 1 to 16.")
+        raise LivecompError(f"In {flag} {quoted(text)}, the channel after the @ must be from 1 to 16.")
     return _port(match[1]), frozenset([int(match[2])])
 
 
-def wire(
-    output: str | None, controllers: Sequence[str], clock: str | None, feedback: Sequence[str], follows_clock: bool
-) -> Wiring:
-    """From --midi-out, --midi-in, --clock-in, --midi-feedback and --sync midi. A port named twice is opened once."""
+def _channels_by_name(texts: Sequence[str], flag: str) -> dict[str | None, frozenset[int]]:
     inputs: dict[str | None, frozenset[int]] = {}
-    for name, channels in map(_name_and_channels, controllers):
+    for name, channels in (_name_and_channels(text, flag) for text in texts):
         if name:
             inputs[name] = inputs.get(name, frozenset()) | channels
+    return inputs
+
+
+def wire(
+    output: str | None,
+    controllers: Sequence[str],
+    clock: str | None,
+    feedback: Sequence[str],
+    follows_clock: bool,
+    players: Sequence[str] = (),
+) -> Wiring:
+    """From --midi-out, --midi-in, --clock-in, --midi-feedback, --sync midi and --listen.
+
+    A port named twice is opened once.
+    """
+    inputs, listened = _channels_by_name(controllers, "--midi-in"), _channels_by_name(players, "--listen")
     clock = _port(clock)
     if follows_clock and not clock:
         clock = next(iter(inputs), OWN_PORT)
     elif not inputs:
         inputs[None] = frozenset()  # The first input's slot is kept for one that is picked on the screen.
-    if clock:
-        inputs.setdefault(clock, frozenset())
+    for name in filter(None, (clock, *listened)):
+        inputs.setdefault(name, frozenset())
     slots = {name: slot for slot, name in enumerate(inputs, INPUT)}
     lit = list(dict.fromkeys(filter(None, map(_port, feedback))))
     if len(inputs) + len(lit) > MAX_PORTS:
-        raise LivecompError(f"There may be {MAX_PORTS} MIDI ports for controllers and clock. Give fewer.")
+        raise LivecompError(f"There may be {MAX_PORTS} MIDI ports for controllers, players and clock. Give fewer.")
     if _port(output or OWN_PORT) in lit:
         raise LivecompError("--midi-feedback names the port that the music goes to. Give it the controller's own.")
     return Wiring(
@@ -61,6 +75,7 @@ def wire(
             *(Wish(name, True) for name in lit),
         ),
         channels={slots[name]: channels for name, channels in inputs.items()},
+        listened={slots[name]: channels for name, channels in listened.items()},
         clock=slots[clock] if clock else None,
         feedback={
             slot: (slots[name],) if name in slots else tuple(slots.values())

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from livecomp.control.commands import (
     Command,
     EngineCommand,
+    Hear,
     PerformerCommand,
     RecallScene,
     SessionCommand,
@@ -30,7 +31,7 @@ PREPARATION = 0.005
 # An event later than this is a stall, and is skipped.
 STALE = 0.1
 
-C = TypeVar("C", bound=SessionCommand)
+C = TypeVar("C", bound=SessionCommand | Hear)
 
 
 class Leader(Protocol):
@@ -64,7 +65,7 @@ class Conductor:
         self._delegates: dict[type[Command], Callable[[Any], None]] = {}
         self._delegated_errands: dict[type[Command], Callable[[Any], Errand]] = {}
         self._earliest: Ticks = 0  # where the next command may act
-        self._started = False  # Until the first play, the clock stands at position 0.
+        self._started = False  # Until the first play or `start_counting`, the clock stands at position 0.
         self._timer: Timer | None = None
         self._wake: float | None = None  # when the timer is due
         self._running_errands = self._thinking = False
@@ -86,7 +87,7 @@ class Conductor:
     def delegate(
         self, kind: type[C], handler: Callable[[C], None], errand: Callable[[C], Errand] | None = None
     ) -> None:
-        """Say who carries out a command that is not the engine's. `errand` gives slow work that must come first."""
+        """Say who carries out a command in the engine's place. `errand` gives slow work that must come first."""
         self._delegates[kind] = handler
         if errand:
             self._delegated_errands[kind] = errand
@@ -112,6 +113,10 @@ class Conductor:
         """Playing, but with nothing scheduled: the engine itself has raised."""
         return self._engine.playing and self._wake is None
 
+    @property
+    def is_led(self) -> bool:
+        return self._leader is not None and self._leader.leading
+
     def position(self) -> Ticks:
         """Where a command given now acts: after all that is committed, and before all that is not."""
         if not self._started:
@@ -135,17 +140,13 @@ class Conductor:
     def _carry_out(self, command: PerformerCommand) -> None:
         if self._leader:
             self._leader.overrule(command)
-        if isinstance(command, SessionCommand):
+        if isinstance(command, SessionCommand) or type(command) in self._delegates:
             self._delegates[type(command)](command)
-        elif isinstance(command, RecallScene) and self._is_led:  # The tempo is the leader's.
+        elif isinstance(command, RecallScene) and self.is_led:  # The tempo is the leader's.
             written = self._engine.written_out(command)
             self.perform(replace(written, scene=written.scene.without(Settings.tempo.name)))
         else:
             self.perform(command)
-
-    @property
-    def _is_led(self) -> bool:
-        return self._leader is not None and self._leader.leading
 
     def perform(self, command: EngineCommand) -> None:
         """Carry a command out now, ahead of any that wait and unseen by the leader."""
@@ -153,7 +154,7 @@ class Conductor:
         events = self._engine.apply(command, at)
         self._earliest = max(self._earliest, at)
         now = self.clock.now()
-        if not self._is_led:
+        if not self.is_led:
             self._retime(events, now)
         self.emit(events, now)
         self._schedule()
@@ -168,6 +169,11 @@ class Conductor:
                 self._started = True
             elif (tempo := new_value(event, Settings.tempo)) is not None:
                 self.timeline = self.timeline.with_tempo(tempo, event.at)
+
+    def start_counting(self) -> None:
+        """Let positions move on before the first play, so that a player's notes do not all fall at one."""
+        if not (self._started or self._leader):
+            self.timeline, self._started = Timeline(self.timeline.tempo, 0, self.clock.now() - self.latency), True
 
     def follow(self, timeline: Timeline) -> None:
         """For the leader. The tempo setting follows too, but not every flicker of it."""
@@ -233,7 +239,7 @@ class Conductor:
         self._earliest = _next_grain(due)
         if events := self._engine.advance(due):
             self.emit(events, when)
-            if not self._is_led:
+            if not self.is_led:
                 self._retime(events, when)  # A scene may have landed, with a tempo of its own.
         self._look_ahead()
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from livecomp.runtime.clock import Clock
-from livecomp.runtime.helper_messages import HEARTBEAT, Heartbeat
-from livecomp.system.channel import Message
+from livecomp.runtime.helper_messages import HEARTBEAT
+from livecomp.system.channel import Heartbeat, Message
 from livecomp.system.children import Child
 from livecomp.system.loop import unwatch, watch
 

@@ -9,10 +9,6 @@ SILENCE_LIMIT = 0.8
 AT_ONCE = 0.0  # a time that is always past
 
 
-class Heartbeat(Message, frozen=True):
-    """The helper sends each one back, to show that it is not stuck."""
-
-
 class Perform(Message, frozen=True):
     """MIDI messages for a time on the clock that all processes share. They never overtake earlier ones."""
 

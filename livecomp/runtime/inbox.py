@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from livecomp.control.commands import Command, Panic, PerformerCommand, Play, Stop
+from livecomp.control.commands import Capture, Command, Hear, Panic, PerformerCommand, Play, Stop
 from livecomp.engine.errands import Errand
 from livecomp.errors import LivecompError
 from livecomp.runtime.clock import Clock, Done
@@ -26,7 +26,8 @@ class _Request(NamedTuple):
 class Inbox:
     """Has commands carried out in the order in which they came, each after its errands have run on another thread.
 
-    Stop and panic never wait. Nothing here raises: a command that fails is handed to its `refuse`.
+    Stop and panic never wait, nor do a live player's notes and their capture. Nothing here raises: a command that
+    fails is handed to its `refuse`.
     """
 
     def __init__(
@@ -48,6 +49,8 @@ class Inbox:
         if isinstance(command, Stop | Panic):
             # It goes first, so it must cancel a play that came before it.
             self._waiting = deque(other for other in self._waiting if not isinstance(other.command, Play))
+            self._attempt(request)
+        elif isinstance(command, Hear | Capture):
             self._attempt(request)
         elif self._loading:
             self._wait(request)

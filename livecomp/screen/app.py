@@ -26,6 +26,7 @@ from livecomp.music.instruments import INSTRUMENTS
 from livecomp.screen import menus
 from livecomp.screen.bars import Footer, Header
 from livecomp.screen.canvas import GOLD, GROUND, PANEL, SOFT, Canvas
+from livecomp.screen.capture_view import CaptureView
 from livecomp.screen.dialogs import Help, Picker
 from livecomp.screen.form_bar import FormBar
 from livecomp.screen.keymap import keys_meant
@@ -43,7 +44,7 @@ _TAP_GAP_SECONDS = 3.0
 _NEWS_SECONDS = 15.0
 _QUIT_SECONDS = 4.0
 _QUIT_AGAIN = "The music is playing. Press q again to quit."
-_NOT_A_MATRIX = "A stream cannot be drawn in or saved. Press m for a matrix, or r to record."
+_NOT_A_MATRIX = "Live columns cannot be drawn in or saved. Press m for a matrix, or r to record."
 _SETTINGS = {row.name: row for row in Settings.rows()}
 
 T = TypeVar("T")
@@ -68,6 +69,7 @@ class Stage(App[None]):
         width: 70; max-width: 100%; height: auto; max-height: 100%;
         border: round {GOLD}; background: {PANEL}; color: {SOFT};
     }}
+    Help > *, Help > *:focus {{ width: 80; }}
     """
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
 
@@ -79,7 +81,7 @@ class Stage(App[None]):
         self._taps: list[float] = []
         self._quit_timer: asyncio.TimerHandle | None = None  # runs while a second q would quit
         self._canvases: list[Canvas] = [
-            kind(model) for kind in (Header, Overview, MatrixView, FormBar, PlayersView, NotesView, Footer)
+            kind(model) for kind in (Header, Overview, CaptureView, MatrixView, FormBar, PlayersView, NotesView, Footer)
         ]
 
     def compose(self) -> ComposeResult:
@@ -197,6 +199,8 @@ class Stage(App[None]):
         sources: list[Source] = ["preset", "rows", "cells", "columns"]
         if self.model.state.has_custom:
             sources.append("custom")
+        if self.model.state.connections.listens:
+            sources.append("player")
         source = _after(self.model.state.source, sources)
         self.model.expect(source=source)
         self._ask(commands.ChooseSource(source))
@@ -225,7 +229,7 @@ class Stage(App[None]):
             self._flip(self.model.selected, self.model.cursor)
 
     def _flip(self, row: int, column: int) -> None:
-        if self.model.state.source == "stream":
+        if self.model.is_live:
             self._tell(_NOT_A_MATRIX)
         elif self.model.piece.cycles:
             self._ask(commands.DrawCell(row + 1, column, on=not self.model.is_on(row, column)))
@@ -288,6 +292,9 @@ class Stage(App[None]):
     def action_record(self) -> None:
         self._ask(commands.Record(on=not self.model.state.connections.recording))
 
+    def action_capture(self) -> None:
+        self._ask(commands.Capture(on=self.model.state.connections.captured is None))
+
     def action_draw(self) -> None:
         self.model.cursor = self.model.state.column if self.model.cursor is None else None
         self._redraw()
@@ -307,7 +314,7 @@ class Stage(App[None]):
         self._tell("")
 
     def action_save(self) -> None:
-        if self.model.state.source == "stream":
+        if self.model.is_live:
             self._tell(_NOT_A_MATRIX)
             return
         try:

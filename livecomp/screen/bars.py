@@ -65,6 +65,7 @@ class Header(Canvas):
         pairs += [("transpose", f"{settings.transpose:+}")] if settings.transpose else []
         pairs += [("orn", f"{settings.ornaments:g}")] if settings.ornaments else []
         pairs += [("expr", f"{settings.expression:g}")] if settings.expression else []
+        pairs += [("", "answer")] if settings.answer else []
         pairs += [("", "drum")] if settings.drum else []
         pairs += [("", settings.tuning)] if settings.tuning != "equal" else []
         if self.model.shows_players:
@@ -78,7 +79,7 @@ class Footer(Canvas):
     def inputs(self) -> object:
         model, s = self.model, self.model.state
         news = s.message, s.error, model.note, model.is_news, model.dismissed
-        return s.connections, news, s.pending, model.settings.quantize, model.cursor is None
+        return s.connections, news, s.pending, s.lands_on, model.cursor is None
 
     def draw(self, width: int, height: int) -> list[Line]:
         model, state, connections = self.model, self.model.state, self.model.state.connections
@@ -89,7 +90,7 @@ class Footer(Canvas):
         line.append((fit(f" {traffic}", width - width_of(line)), ink(GREEN if connections.osc_count else DIM)))
         news = model.note or (state.message if model.is_news else "")
         if state.pending and not model.note:
-            news = f"Next {model.settings.quantize} (esc calls off): {', '.join(state.pending)}"
+            news = f"Next {state.lands_on} (esc calls off): {', '.join(state.pending)}"
         if lesson := connections.learning:
             news = f"Learning {lesson}: press a button, or turn a knob up. Escape cancels."
             if lesson == UNLEARN or lesson in MODES:
@@ -100,7 +101,7 @@ class Footer(Canvas):
             mark, colour = ("!", RED) if model.is_news and not state.message else ("earlier:", DIM)
             told.append((fit(f" {mark} {state.error}", width - width_of(told)), ink(colour)))
         hints: Line = []
-        for key, action in HINTS["play" if model.cursor is None else "draw"]:
+        for key, action in HINTS["draw" if model.cursor else "listen" if connections.listens else "play"]:
             pressed = printable(label(key, model.remapped))
             more = [(f" {pressed} ", ink(GOLD, PANEL)), (action + " ", ink(SOFT, PANEL))]
             hints += more if pressed and width_of(hints + more) <= width else []

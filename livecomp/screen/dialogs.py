@@ -25,7 +25,7 @@ class Help(ModalScreen[None]):
             text.append(printable_lines(told) + "\n\n")
         for at in range(half):
             for shown, meaning, _ in KEYS[at::half]:
-                text.append(f"{shown:>7} ", GOLD).append(f"{meaning:<25}")
+                text.append(f"{shown:>7} ", GOLD).append(f"{meaning:<30}")
             text.append("\n")
         text.append("\n Click a row to mute, right-click to hold, the overview to seek.")
         if self._remapped:

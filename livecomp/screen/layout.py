@@ -2,13 +2,13 @@
 
 from typing import NamedTuple, Self
 
-from livecomp.music.instruments import INSTRUMENTS
 from livecomp.screen.canvas import Canvas
+from livecomp.screen.capture_view import CaptureView
 from livecomp.screen.form_bar import FormBar
 from livecomp.screen.model import Model
 from livecomp.screen.notes_view import NotesView
 from livecomp.screen.overview import Overview
-from livecomp.screen.players_view import PlayersView
+from livecomp.screen.players_view import PlayersView, rows_of
 
 _FIXED = 6  # lines: the header, the footer and the matrix's ruler
 
@@ -19,10 +19,12 @@ class Layout(NamedTuple):
     cycles: int
     form: int
     players: int
+    is_capturing: bool
 
     @classmethod
     def of(cls, model: Model) -> Self:
-        return cls(max(len(model.piece.cycles), 1), int(model.shows_form), model.shows_players * len(INSTRUMENTS))
+        is_capturing = model.state.connections.captured is not None
+        return cls(max(len(model.piece.cycles), 1), int(model.shows_form), len(rows_of(model)), is_capturing)
 
     def heights(self, lines: int) -> dict[type[Canvas], int]:
         """The matrix takes what these leave, which is a whole number of lines for each row."""
@@ -34,4 +36,10 @@ class Layout(NamedTuple):
         matrix = room if is_tight and self.players else room - notes
         matrix -= matrix % self.cycles if self.cycles <= matrix else 0
         notes = room - matrix
-        return {Overview: overview, FormBar: self.form, PlayersView: self.players, NotesView: notes * (notes > 1)}
+        return {
+            Overview: overview * (not self.is_capturing),
+            CaptureView: overview * self.is_capturing,
+            FormBar: self.form,
+            PlayersView: self.players,
+            NotesView: notes * (notes > 1),
+        }

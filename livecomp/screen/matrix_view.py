@@ -40,7 +40,7 @@ class MatrixView(Canvas):
         model, state = self.model, self.model.state
         cursor = (model.edition, model.selected, model.cursor, model.sounding, model.settings.transpose)
         switches = (state.muted, state.held, state.coming_muted, state.coming_held)
-        return (*cursor, state.column, switches, state.loop, state.source, state.streamed)
+        return (*cursor, state.column, switches, state.loop, state.source, state.streamed, state.followed)
 
     def _plan(self) -> _Layout:
         model, (width, height) = self.model, self.size
@@ -91,7 +91,7 @@ class MatrixView(Canvas):
 
     def _label(self, row: int) -> Line:
         model = self.model
-        colour, sounding = cycle_colour(row), row in model.sounding
+        colour, sounding = cycle_colour(row), row in model.sounding or row in model.state.followed
         state = model.state
         if (row in state.held) != (row in state.coming_held):
             mark, style = "… let go" if row in state.held else "… hold", ink(GOLD)
@@ -101,6 +101,8 @@ class MatrixView(Canvas):
             mark, style = "◆ held", ink(colour, bold=True)
         elif row in model.state.muted:
             mark, style = "× muted", ink(DIM)
+        elif row in state.followed:
+            mark, style = "● yours", ink(colour, bold=True)
         else:
             mark, style = ("● on", ink(colour, bold=True)) if sounding else ("○", ink(cycle_colour(row, 0.6)))
         number = f"{row + 1:>2} "

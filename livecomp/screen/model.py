@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from livecomp.control import seating
 from livecomp.control.parameters import Settings
 from livecomp.live.screen_messages import Piece, State, ToScreen
+from livecomp.matrices.sources import LIVE_SOURCES
 from livecomp.music.instruments import LINE
 from livecomp.music.overlap import Matrix
 
@@ -64,6 +65,11 @@ class Model:
         return bool(seating.followers(self.settings)) or not seating.is_on(self.settings, LINE)
 
     @property
+    def is_live(self) -> bool:
+        """Whether the columns come as the music plays, so that there is no matrix to show."""
+        return self.state.source in LIVE_SOURCES
+
+    @property
     def matrix(self) -> Matrix:
         return Matrix(self.piece.width, self.piece.blocks)
 
@@ -74,13 +80,15 @@ class Model:
         return self._rows[row]
 
     def is_on(self, row: int, column: int) -> bool:
-        if self.state.source == "stream":
+        if self.state.source == "player" and (row in self.state.followed) and column > self.state.column:
+            return True
+        if self.is_live:
             return row in self.state.streamed.get(column, ())
         return self.row(row)[column - 1] == "1"
 
     @property
     def sounding(self) -> list[int]:
-        return self.state.heard[-1].rows if self.state.playing and self.state.heard else []
+        return self.state.sounded[-1].rows if self.state.playing and self.state.sounded else []
 
     @property
     def hwang(self) -> int:

@@ -4,7 +4,7 @@ import math
 
 from rich.cells import cell_len
 
-from livecomp.live.screen_messages import Heard
+from livecomp.live.screen_messages import Sounded
 from livecomp.music.pitch import korean_name, western_name
 from livecomp.palette import cycle_colour
 from livecomp.screen.canvas import BRIGHT, DIM, GROUND, PANEL, RULE, SOFT, Canvas, Line, Span, fit, ink, merged
@@ -14,14 +14,14 @@ _ROLL_LABEL = 12
 _ROLL_STEPS = 6  # characters to a jeonggan
 
 
-def _colour(note: Heard, glow: float) -> str:
+def _colour(note: Sounded, glow: float) -> str:
     return cycle_colour(note.rows[0], glow) if note.rows else BRIGHT if glow > 1 else SOFT
 
 
 class NotesView(Canvas):
     def inputs(self) -> object:
         state = self.model.state
-        return self.model.edition, state.heard[-1:], state.gak, state.jeonggan, self.model.hwang
+        return self.model.edition, state.sounded[-1:], state.gak, state.jeonggan, self.model.hwang
 
     def draw(self, width: int, height: int) -> list[Line]:
         if width < 150 or height < 8:
@@ -40,8 +40,8 @@ class NotesView(Canvas):
         across = math.ceil(meter / folds)
         folds = math.ceil(meter / across)
         size = max((width - _NUMBER - 1) // across - 1, 1)
-        starts: dict[int, list[Heard]] = {}
-        for note in state.heard:
+        starts: dict[int, list[Sounded]] = {}
+        for note in state.sounded:
             starts.setdefault(int(note.place + 1e-9), []).append(note)
         now = (state.gak - 1) * meter + state.jeonggan - 1
         latest = (state.gak - 1) * folds + (state.jeonggan - 1) // across
@@ -53,7 +53,7 @@ class NotesView(Canvas):
             lower: Line = [(" " * _NUMBER, ink(DIM))]
             for beat in range(gak * meter + fold * across, gak * meter + min((fold + 1) * across, meter)):
                 notes, ground = starts.get(beat, []), RULE if beat == now else GROUND
-                held = bool(state.heard) and state.heard[0].place < beat <= now
+                held = bool(state.sounded) and state.sounded[0].place < beat <= now
                 tied = ["-"] if held and (not notes or notes[0].place > beat + 1e-9) else []
                 colour = _colour(notes[-1], 1.4 if beat == now else 0.9) if notes else DIM
                 korean = " ".join(tied + [korean_name(note.pitch, self.model.hwang) for note in notes])
@@ -68,27 +68,27 @@ class NotesView(Canvas):
         return [*lines[1:], *[[]] * height][:height]
 
     def _roll(self, width: int, height: int) -> list[Line]:
-        model, heard = self.model, self.model.state.heard
+        model, sounded = self.model, self.model.state.sounded
         transpose, cells = model.settings.transpose, width - _ROLL_LABEL - 1
         pitches = sorted({pitch + transpose for pitch in model.piece.pitches if pitch is not None}, reverse=True)
         if len(pitches) > height:  # Keep the ones that were played last.
-            latest = {note.pitch: at for at, note in enumerate(heard)}
+            latest = {note.pitch: at for at, note in enumerate(sounded)}
             pitches = sorted(sorted(pitches, key=lambda pitch: -latest.get(pitch, -1))[:height], reverse=True)
-        end = round((heard[-1].place + min(heard[-1].length, 3)) * _ROLL_STEPS) if heard else 0
+        end = round((sounded[-1].place + min(sounded[-1].length, 3)) * _ROLL_STEPS) if sounded else 0
         first, gak = max(end - cells, 0), model.piece.meter * _ROLL_STEPS
         lines: list[Line] = []
         for at, pitch in enumerate(pitches):
             ground = PANEL if at % 2 else GROUND
             blank, bar = (" ", ink(RULE, ground)), ("▏", ink(RULE, ground))
             row: list[Span] = [blank if x % gak else bar for x in range(first, first + cells)]
-            for note in heard:
+            for note in sounded:
                 if note.pitch == pitch:
-                    style = ink(_colour(note, 1.4 if note is heard[-1] else 0.85), ground)
+                    style = ink(_colour(note, 1.4 if note is sounded[-1] else 0.85), ground)
                     start = round(note.place * _ROLL_STEPS) - first
                     stop = max(round((note.place + note.length) * _ROLL_STEPS) - first, start + 1)
                     for x in range(max(start, 0), min(stop, cells)):
                         row[x] = ("▌" if x == stop - 1 else "█", style)
-            style = ink(BRIGHT, bold=True) if heard and heard[-1].pitch == pitch else ink(DIM)
+            style = ink(BRIGHT, bold=True) if sounded and sounded[-1].pitch == pitch else ink(DIM)
             label = f" {western_name(pitch):<4}{korean_name(pitch, model.hwang)}"
             notes = merged(row)
             for line in range(min(height // len(pitches), 3)):

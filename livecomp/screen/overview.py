@@ -47,7 +47,7 @@ class Overview(Canvas):
         def colour(row: int | None, x: int) -> str:
             if x == head or x in loop_ends:
                 return BRIGHT if x == head else GOLD
-            return PANEL if row is None or state.source == "stream" else cycle_colour(row, 0.4 if x < head else 0.75)
+            return PANEL if row is None or self.model.is_live else cycle_colour(row, 0.4 if x < head else 0.75)
 
         return [
             merged(("▀", ink(colour(top[x], x), colour(bottom[x], x))) for x in range(width))

@@ -1,5 +1,6 @@
-"""A row for each player: its switch, level and channel, and the notes that it has just played."""
+"""A row for each player: its switch, level and channel, and the notes that it has just played. A live one is last."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from textual import events
@@ -7,11 +8,20 @@ from textual.message import Message
 
 from livecomp.control import seating
 from livecomp.music.instruments import INSTRUMENTS, LINE
-from livecomp.music.pitch import korean_name
+from livecomp.music.pitch import korean_name, western_name
 from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GREEN, GROUND, PANEL, SOFT, Canvas, Line, fit, ink, width_of
+from livecomp.screen.model import Model
 
 _LEVEL_CELLS = 5
+_LABEL_CELLS = 20 + _LEVEL_CELLS  # before an instrument's notes
 _LEAST_CELLS = 9  # for a jeonggan, with its line
+_ALONE, _YOU = "livecomp", "you"  # the line without the ensemble, and the live player
+_EARLY = 0.1  # jeonggan by which a live player's note may come before the beat that it is shown in
+
+
+def rows_of(model: Model) -> list[str]:
+    ours, listens = list(INSTRUMENTS) if model.shows_players else [], model.state.connections.listens
+    return [*(ours or [_ALONE]), _YOU] if listens else ours
 
 
 class PlayersView(Canvas):
@@ -20,38 +30,64 @@ class PlayersView(Canvas):
         row: int
 
     def inputs(self) -> object:
-        state = self.model.state
-        return state.parts, state.heard[-1:], state.gak, state.jeonggan, state.settings, self.model.player
+        model, state = self.model, self.model.state
+        notes = state.parts, state.sounded[-1:], state.heard
+        return notes, state.playing, state.gak, state.jeonggan, state.settings, model.player
 
     def draw(self, width: int, height: int) -> list[Line]:
-        model, settings = self.model, self.model.settings
-        channels, lines = dict(seating.seating(settings)), []
-        for row, name in enumerate(INSTRUMENTS):
-            is_on, ground = seating.is_on(settings, name), PANEL if row % 2 else GROUND
-            full = round(seating.level(settings, name) * _LEVEL_CELLS)
-            line: Line = [
-                ("›" if row == model.player else " ", ink(GOLD, ground)),
-                (f"{name:<9}", ink(BRIGHT if name == LINE else SOFT if is_on else DIM, ground)),
-                ("on  " if is_on else "off ", ink(GREEN if is_on else DIM, ground)),
-                ("▮" * full + "▯" * (_LEVEL_CELLS - full), ink(SOFT if is_on else DIM, ground)),
-                (f" ch{channels.get(name, 0) + 1:<2} ", ink(DIM, ground)),
-            ]
-            lines.append(line + self._notes(name, width - width_of(line), ground))
+        lines: list[Line] = []
+        for row, name in enumerate(rows_of(self.model)):
+            ground = PANEL if row % 2 else GROUND
+            if name in INSTRUMENTS:
+                label = self._label(row, name, ground)
+            else:
+                cells = _LABEL_CELLS if self.model.shows_players else len(_ALONE) + 2
+                label = [(fit(f" {name}", cells), ink(GOLD if name == _YOU else SOFT, ground))]
+            lines.append(label + self._notes(name, width - width_of(label), ground))
         return lines
+
+    def _label(self, row: int, name: str, ground: str) -> Line:
+        settings = self.model.settings
+        is_on, channel = seating.is_on(settings, name), dict(seating.seating(settings)).get(name, 0)
+        full = round(seating.level(settings, name) * _LEVEL_CELLS)
+        return [
+            ("›" if row == self.model.player else " ", ink(GOLD, ground)),
+            (f"{name:<9}", ink(BRIGHT if name == LINE else SOFT if is_on else DIM, ground)),
+            ("on  " if is_on else "off ", ink(GREEN if is_on else DIM, ground)),
+            ("▮" * full + "▯" * (_LEVEL_CELLS - full), ink(SOFT if is_on else DIM, ground)),
+            (f" ch{channel + 1:<2} ", ink(DIM, ground)),
+        ]
+
+    def _played_by(self, name: str) -> Sequence[tuple[float, int | None]]:
+        state = self.model.state
+        if name == _YOU:
+            return [(place + _EARLY, pitch) for place, pitch in state.heard]
+        return (
+            [(note.place, note.pitch) for note in state.sounded]
+            if name in (LINE, _ALONE)
+            else state.parts.get(name, [])
+        )
+
+    def _name(self, pitch: int | None) -> str:
+        """Beside a live player, who may play any pitch, all have the names on a keyboard."""
+        listens = self.model.state.connections.listens
+        return western_name(pitch) if listens else korean_name(pitch, self.model.hwang)
 
     def _notes(self, name: str, width: int, ground: str) -> Line:
         """The latest jeonggan, each in a cell; a heavier line begins a gak."""
-        state, meter = self.model.state, self.model.piece.meter
-        notes = [(note.place, note.pitch) for note in state.heard] if name == LINE else state.parts.get(name, [])
+        state, meter, notes = self.model.state, self.model.piece.meter, self._played_by(name)
+        if name == _YOU and not state.playing:  # There is no beat to place them on.
+            latest = " ".join(self._name(pitch) for _, pitch in notes)[1 - width :]
+            return [(fit(f" {latest}", width), ink(BRIGHT, ground))]
         most = max(width // _LEAST_CELLS, 1)
         count = next((n for n in range(most, 2, -1) if meter % n == 0 or n % meter == 0), most)  # in step with the gak
         now, size, line = (state.gak - 1) * meter + state.jeonggan - 1, width // count - 1, Line()
         for beat in range(now - now % count, now - now % count + count):
-            begun = [korean_name(pitch, self.model.hwang) for place, pitch in notes if int(place + 1e-9) == beat]
+            begun = [self._name(pitch) for place, pitch in notes if int(place + 1e-9) == beat]
             line.append(("│" if beat % meter else "┃", ink(DIM, ground)))
             line.append((fit(" ".join(begun), size), ink(BRIGHT if beat == now else SOFT, ground, beat == now)))
         return [*line, (" " * count, ink(DIM, ground))]
 
     def on_click(self, event: events.Click) -> None:
-        if event.y < len(INSTRUMENTS):
+        if self.model.shows_players and event.y < len(INSTRUMENTS):
             self.post_message(self.Clicked(event.y))

@@ -10,9 +10,10 @@ from livecomp.engine.view import View
 from livecomp.music import midi
 from livecomp.runtime.conductor import Conductor
 from livecomp.runtime.helper import Helper
-from livecomp.runtime.helper_messages import AT_ONCE, Heartbeat, Perform
+from livecomp.runtime.helper_messages import AT_ONCE, Perform
 from livecomp.runtime.outputs import LEAD
 from livecomp.sound.messages import VOICE_LEAD, ChangeVoice, Device
+from livecomp.system.channel import Heartbeat
 from livecomp.system.children import Child, Launch
 
 

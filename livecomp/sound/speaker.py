@@ -9,12 +9,12 @@ import numpy as np
 
 from livecomp.music import midi
 from livecomp.music.instruments import INSTRUMENTS
-from livecomp.runtime.helper_messages import SILENCE_LIMIT, Heartbeat, Perform
+from livecomp.runtime.helper_messages import SILENCE_LIMIT, Perform
 from livecomp.sound.device import start_playback
 from livecomp.sound.messages import VOICE_LEAD, ChangeVoice, Device
 from livecomp.sound.synth import RATE, Synth
 from livecomp.sound.timbres import drum_hit
-from livecomp.system.channel import Channel
+from livecomp.system.channel import Channel, Heartbeat
 from livecomp.system.parent import channel_to_parent
 from livecomp.system.process import die_after, leave_terminal
 from livecomp.system.time import now

@@ -16,6 +16,10 @@ class Message(msgspec.Struct, tag=True, frozen=True):
     pass
 
 
+class Heartbeat(Message, frozen=True):
+    """A helper sends each one back, to show that it is not stuck."""
+
+
 class Bell:
     """Lets another thread, or a signal, wake a thread that is waiting on sockets."""
 

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from itertools import chain, takewhile
 
-from livecomp.control.commands import ChoosePreset, End, Restore, SetValue
+from livecomp.control.commands import ChoosePreset, DefinePreset, End, Restore, SetValue
 from livecomp.control.options import Options
 from livecomp.control.parameters import Start
 from livecomp.engine.events import Event, Notice
 from livecomp.engine.setup import start_engine
 from livecomp.preset.model import Preset
+from livecomp.preset.store import written_preset
 from livecomp.runtime.offline import Timed, run_offline
 from livecomp.takes.command_list import read_commands
 
@@ -32,6 +33,13 @@ class Replay:
         """The preset that a take opens with, or else the scene's."""
         names = [timed.command.name for timed in self._opening if isinstance(timed.command, ChoosePreset)]
         return names[-1] if names else self._options.preset_name
+
+    def own_preset(self, name: str | None) -> Preset | None:
+        """The one of that name that the take opens with, if it is written out there."""
+        for _, command, _ in reversed(self._opening):
+            if isinstance(command, DefinePreset) and command.name == name:
+                return written_preset(command.name, command.text)
+        return None
 
     def events(self, preset: Preset) -> Iterator[Event]:
         """Of one pass, unless the options or the list give another end."""

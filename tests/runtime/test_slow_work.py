@@ -89,7 +89,7 @@ def test_the_generator_knob_passes_a_missing_model_in_silence_and_finds_a_new_on
     shutil.copy(rig.ROOT / "presets/study.json", "mine.json")
     Path("mine.json").write_text(Path("mine.json").read_text().replace('"study"', '"mine"'))
     show = Performance("mine.json", generator="a")
-    controllers, done = Controllers(show.conductor, Path("no-map.json"), lambda: False), watch(show)
+    controllers, done = Controllers(show.conductor, Path("no-map.json"), list), watch(show)
 
     def turn(*positions):
         for position in positions:

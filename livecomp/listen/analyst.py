@@ -1,0 +1,96 @@
+"""The process that turns a capture into a preset, so that the engine's never waits for an analysis."""
+
+import queue
+import threading
+from dataclasses import replace
+from pathlib import Path
+
+from livecomp.analysis.analyze import analyze
+from livecomp.errors import LivecompError, counted
+from livecomp.listen.messages import Answer, Finish, Finished, Preview, Previewed, Refused, Request, ToAnalyst
+from livecomp.listen.recording import Recording
+from livecomp.music.melody import Melody
+from livecomp.notation import request as reading
+from livecomp.notation.midi.reader import read_midi
+from livecomp.preset.file import dump_preset
+from livecomp.preset.model import MAX_NODES, Preset
+from livecomp.storage.files import user_folder, write_atomically
+from livecomp.system import priority, process
+from livecomp.system.channel import Bell, Heartbeat
+from livecomp.system.parent import channel_to_parent
+
+_LEAST_NOTES = 5  # The smallest cycle has four nodes, and comes back to the first.
+_FLUSH_SECONDS = 0.002
+_HOW_TO_CIRCLE = "Circle round four or more notes, and back to the first."
+
+
+def melody_of(recording: Recording) -> Melody:
+    return read_midi(recording.as_midi(), reading.Request(Path()))
+
+
+def _preview(recording: Recording) -> Previewed:
+    preset = analyze(melody_of(recording))
+    pitches = ({preset.nodes[node].pitch for node in cycle.nodes} for cycle in preset.cycles)
+    return Previewed([sorted(pitch for pitch in each if pitch is not None) for each in pitches])
+
+
+def _preset(request: Finish) -> Preset:
+    """Raises LivecompError, with advice."""
+    melody = melody_of(request.recording)
+    if len(melody.notes) < _LEAST_NOTES:
+        raise LivecompError(f"Too few notes: {len(melody.notes)}. {_HOW_TO_CIRCLE}")
+    if len(set(melody.notes)) > MAX_NODES:
+        raise LivecompError(f"Over {MAX_NODES} different notes, by pitch and length. Capture a shorter tune.")
+    jangdan = request.jangdan if melody.meter == request.recording.meter else ""
+    melody = replace(melody, title=request.name, hwang=request.hwang, jangdan=jangdan)
+    preset = analyze(melody, request.scale)
+    if not preset.cycles:
+        raise LivecompError(f"No cycle in {counted(len(melody.notes), 'note')}. {_HOW_TO_CIRCLE}")
+    return preset
+
+
+def _finish(request: Finish) -> Finished:
+    preset, trouble = _preset(request), ""
+    text = dump_preset(preset)
+    try:
+        write_atomically(user_folder("presets") / f"{request.name}.json", text, make_folder=True)
+    except LivecompError as error:
+        trouble = str(error)
+    summary = f"{counted(preset.matrix.width, 'note')} with {counted(len(preset.cycles), 'cycle')}"
+    return Finished(text=text.decode(), tempo=preset.tempo, summary=summary, trouble=trouble)
+
+
+def answer(request: Request) -> Answer:
+    try:
+        return _preview(request.recording) if isinstance(request, Preview) else _finish(request)
+    except LivecompError as error:
+        return Refused(str(error))
+    except Exception as error:
+        return Refused(f"The analysis failed ({type(error).__name__}: {error}).")
+
+
+def main() -> None:
+    """The work is on a thread, so that this one can answer heartbeats."""
+    process.leave_terminal()
+    priority.lower_priority()
+    channel, bell = channel_to_parent(ToAnalyst), Bell()
+    requests, answers = queue.SimpleQueue[Request](), queue.SimpleQueue[Answer]()
+
+    def work() -> None:
+        while True:
+            answers.put(answer(requests.get()))
+            bell.ring()
+
+    threading.Thread(target=work, daemon=True).start()
+    while True:
+        channel.wait(_FLUSH_SECONDS if channel.backlog else None, bell)
+        if (messages := channel.receive()) is None:
+            process.exit_at_once()
+        for message in messages:
+            if isinstance(message, Heartbeat):
+                channel.send(message)
+            else:
+                requests.put(message)
+        while not answers.empty():
+            channel.send(answers.get())
+        channel.flush()

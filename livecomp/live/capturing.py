@@ -1,0 +1,186 @@
+"""/capture: collecting what a player plays, and making it the preset."""
+
+from functools import partial
+
+from livecomp.control.commands import Capture, CuePreset, DefinePreset, SetValue
+from livecomp.control.parameters import Settings
+from livecomp.engine.events import Changed
+from livecomp.listen.messages import Answer, Finish, Finished, Preview, Previewed, Refused
+from livecomp.listen.recording import PEDAL, Move, Recording, path_of, unused_name
+from livecomp.live.analyst_link import AnalystLink
+from livecomp.live.screen_messages import Captured
+from livecomp.music.time import FILE_RESOLUTION, JEONGGAN, Ticks
+from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.saver import Saver
+from livecomp.storage.files import write_atomically
+
+MAX_NOTES = 5000  # A capture ends by itself there.
+_PREVIEW_SECONDS = 0.2  # at least, between two
+
+
+class _Notes:
+    """One capture, while it is being played."""
+
+    def __init__(self, conductor: Conductor) -> None:
+        self._conductor = conductor
+        self._moves: list[Move] = []
+        self._down: dict[int, int] = {}  # each key, and its pitch before any transposition
+        self._gak_line: Ticks = 0  # the last before the first note
+        self._is_to_our_beat = self._is_sustained = False
+        self.count = 0
+
+    def add(self, key: int, velocity: int, when: float) -> None:
+        if key == PEDAL:
+            if self._moves and self._moves[-1].key == PEDAL and self._is_sustained and not velocity:
+                del self._moves[-1]  # It held no note, and a foot that taps must not fill the memory.
+            elif self._moves:
+                self._moves.append(self._move(PEDAL, velocity, when))
+            self._is_sustained = bool(velocity)
+        elif velocity > 0:
+            self._strike(key, velocity, when)
+        elif key in self._down:
+            self._moves.append(self._move(self._down.pop(key), velocity, when))
+
+    def _strike(self, key: int, velocity: int, when: float) -> None:
+        view = self._conductor.view()
+        if not self._moves:
+            at = self._position(when)
+            self._gak_line, self._is_to_our_beat = at - (at - view.origin) % view.gak, view.playing
+            self._moves += [self._move(PEDAL, 127, when)] * self._is_sustained
+        self._down[key] = min(max(key - view.settings.transpose, 0), 127)
+        self._moves.append(self._move(self._down[key], velocity, when))
+        self.count += 1
+
+    def _position(self, when: float) -> Ticks:
+        return self._conductor.timeline.position_at(when - self._conductor.latency)
+
+    def _move(self, key: int, velocity: int, when: float) -> Move:
+        return Move(when, (self._position(when) - self._gak_line) * FILE_RESOLUTION // JEONGGAN, key, velocity)
+
+    def lose_the_beat(self) -> None:
+        self._is_to_our_beat = False
+
+    def recording(self) -> Recording:
+        """Keys that are still down are let go now."""
+        view, now = self._conductor.view(), self._conductor.clock.now()
+        return Recording(
+            moves=self._moves + [self._move(pitch, 0, now) for pitch in self._down.values()],
+            is_to_our_beat=self._is_to_our_beat,
+            tempo=view.settings.tempo,
+            meter=view.preset.meter,
+        )
+
+
+class _File:
+    """A capture's notes on disk. It gets its name when it is written, as that takes a look at the disk."""
+
+    def __init__(self, recording: Recording, taken: set[str]) -> None:
+        self.recording, self._taken, self.name = recording, taken, "capture"
+
+    def write(self) -> None:
+        self.name = unused_name(self._taken)
+        self._taken.add(self.name)
+        write_atomically(path_of(self.name), self.recording.as_midi(), make_folder=True)
+
+
+class Capturing:
+    """The notes are kept as a MIDI file first, so that they outlast whatever becomes of their analysis."""
+
+    def __init__(self, conductor: Conductor) -> None:
+        self._conductor, self._clock = conductor, conductor.clock
+        self._analyst, self._saver = AnalystLink(conductor.clock), Saver(conductor.clock)
+        self._notes: _Notes | None = None
+        self._cycles: list[list[int]] = []  # of the notes so far
+        self._is_preview_due = False
+        self._names = {conductor.view().preset.name}  # that are taken, though they may have no file
+        conductor.delegate(Capture, lambda command: self.switch(command.on))
+
+    @property
+    def captured(self) -> Captured | None:
+        """None unless a capture is running."""
+        return self._notes and Captured(self._notes.count, self._cycles)
+
+    def get_ready(self) -> None:
+        self._analyst.start()
+
+    def switch(self, on: bool) -> None:
+        notes = self._notes
+        if on == (notes is not None):
+            return
+        self._notes, self._cycles = _Notes(self._conductor) if on else None, []
+        self._conductor.emit([Changed(self._conductor.position(), Capture(on))])
+        if notes is None:
+            self.get_ready()
+        elif notes.count:
+            file = _File(notes.recording(), self._names)
+            self._saver.save(file, file.write, partial(self._analyse, file))
+        else:
+            self._conductor.complain("capture", "Nothing was heard. Play on a --listen port, or send /hear.")
+
+    def add(self, key: int, velocity: int, when: float) -> None:
+        """As a `Move` has them."""
+        if not (notes := self._notes):
+            return
+        if key != PEDAL and velocity > 0 and notes.count == MAX_NOTES:
+            self._conductor.notify(f"The capture ends here, as it holds {MAX_NOTES:,} notes.")
+            self.switch(False)
+        else:
+            notes.add(key, velocity, when)
+            if velocity <= 0:
+                self._preview_soon()
+
+    def lose_the_beat(self) -> None:
+        """Our beat has begun anew, so earlier notes cannot be placed on it."""
+        if self._notes:
+            self._notes.lose_the_beat()
+
+    # While it is being played
+
+    def _preview_soon(self) -> None:
+        if not self._is_preview_due:
+            self._is_preview_due = True
+            self._clock.call_at(self._clock.now() + _PREVIEW_SECONDS, self._preview)
+
+    def _preview(self) -> None:
+        self._is_preview_due = False
+        if self._notes and self._analyst.is_busy:
+            self._preview_soon()
+        elif self._notes and self._notes.count:
+            self._analyst.ask(Preview(self._notes.recording()), partial(self._show, self._notes))
+
+    def _show(self, notes: _Notes, answer: Answer) -> None:
+        if notes is self._notes and isinstance(answer, Previewed):
+            self._cycles = answer.cycles
+            self._conductor.refresh()
+
+    # When it has ended
+
+    def _analyse(self, file: _File, error: Exception | None) -> None:
+        preset = self._conductor.view().preset
+        request = Finish(
+            recording=file.recording, name=file.name, scale=preset.scale, hwang=preset.hwang, jangdan=preset.jangdan
+        )
+        kept = f"The notes are not kept. {error}" if error else f"The notes are in {path_of(file.name)}."
+        self._analyst.ask(request, partial(self._take, file, kept))
+
+    def _take(self, file: _File, kept: str, answer: Answer) -> None:
+        conductor = self._conductor
+        if isinstance(answer, Refused):
+            conductor.complain("capture", f"{answer.advice} {kept}")
+            return
+        assert isinstance(answer, Finished)
+        conductor.perform(DefinePreset(file.name, answer.text))
+        if not (file.recording.is_to_our_beat or conductor.view().playing or conductor.is_led):
+            conductor.perform(SetValue(Settings.tempo, answer.tempo))
+        conductor.notify(f"Captured {answer.summary} as {file.name}.")
+        if answer.trouble:
+            conductor.complain("capture", f"The preset is not saved. {answer.trouble} {kept}")
+        conductor.submit(CuePreset(file.name))
+
+    def close(self) -> None:
+        """A capture that is running is kept as it stands."""
+        if self._notes and self._notes.count:
+            file = _File(self._notes.recording(), self._names)
+            self._saver.save(file, file.write, lambda _: None)
+        self._saver.close()
+        self._analyst.close()

@@ -1,0 +1,108 @@
+"""A live player's keys and pedals, from a MIDI port or over OSC, on their way to the engine and to a capture."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from livecomp.control.commands import Hear
+from livecomp.engine.ear import STUCK_SECONDS
+from livecomp.engine.events import Event, Midi, Resumed, Step
+from livecomp.engine.view import View
+from livecomp.listen.echoes import Echoes
+from livecomp.listen.recording import GIVEN_UP, PEDAL, SUSTAIN
+from livecomp.live.capturing import Capturing
+from livecomp.midi.messages import Control
+from livecomp.music import midi
+from livecomp.runtime.clock import Timer
+from livecomp.runtime.conductor import Conductor
+
+CAPTURE_PEDAL = 66  # the sostenuto's controller
+_ALL_OFF = (120, 123)
+_PRESSED = 64
+_HOLD_SECONDS = 1.5  # If the capture pedal is down for longer, letting it up ends the capture.
+_OSC = -1  # as a source, where the others are MIDI ports' slots
+
+
+class _Key(NamedTuple):
+    source: int
+    timer: Timer  # that gives it up
+
+
+class Listening:
+    """An output, since it must know our own notes to tell their echo. Every key that it passes on also comes up."""
+
+    name = "The listening"
+    lead = 0.0
+
+    def __init__(self, conductor: Conductor, capturing: Capturing) -> None:
+        self._conductor, self._capturing, self._echoes = conductor, capturing, Echoes()
+        self._down: dict[int, _Key] = {}
+        self._pedals: dict[int, float] = {}  # those that are down, and since when
+        self.has_heard = False
+        conductor.delegate(Hear, lambda hear: self._key(_OSC, hear.pitch, hear.velocity, conductor.clock.now()))
+
+    def send(self, events: Sequence[Event], when: float, view: View) -> None:
+        for event in events:
+            if type(event) is Step and event.pitch is not None:
+                self._echoes.sent("line", event.pitch, event.velocity, when)
+            elif type(event) is Midi and midi.is_note_on(event.data):
+                self._echoes.sent(midi.channel_of(event.data), event.data[1], event.data[2], when)
+            elif type(event) is Resumed:
+                self._capturing.lose_the_beat()
+
+    def receive(self, message: Control, grain: float) -> None:
+        """`grain` is the seconds by which an echo may seem to come before its note."""
+        match message.source, message.number:
+            case "note", int(pitch):
+                self._key(message.slot, pitch, message.value, message.when, grain)
+            case "cc", int(number) if number in _ALL_OFF:
+                self.let_go(message.slot)
+            case "cc", int(number) if number in (SUSTAIN, CAPTURE_PEDAL):
+                self._pedal(number, message.value >= _PRESSED, message.when)
+
+    def let_go(self, slot: int) -> None:
+        """No release is to be expected from that port for the keys that are down."""
+        for pitch in [pitch for pitch, key in self._down.items() if key.source == slot]:
+            self._give_up(pitch)
+        self._pedal(SUSTAIN, False, self._conductor.clock.now())
+        self._pedals.clear()
+
+    def doubt_echoes(self) -> None:
+        self._echoes.doubt(self._conductor.clock.now())
+
+    def _key(self, source: int, pitch: int, velocity: int, when: float, grain: float = 0.0) -> None:
+        if self._echoes.is_echo(source, pitch, velocity, when + grain):
+            return
+        if not velocity:
+            self._release(pitch, 0, when)
+            return
+        self._give_up(pitch)
+        self._capturing.get_ready()
+        self._capturing.add(pitch, velocity, when)
+        clock, self.has_heard = self._conductor.clock, True
+        self._down[pitch] = _Key(source, clock.call_at(clock.now() + STUCK_SECONDS, partial(self._give_up, pitch)))
+        self._conductor.start_counting()
+        self._conductor.perform(Hear(pitch, velocity))
+
+    def _give_up(self, pitch: int) -> None:
+        self._release(pitch, GIVEN_UP, self._conductor.clock.now())
+
+    def _release(self, pitch: int, velocity: int, when: float) -> None:
+        if key := self._down.pop(pitch, None):
+            key.timer.cancel()
+            self._capturing.add(pitch, velocity, when)
+            self._conductor.perform(Hear(pitch, 0))
+
+    def _pedal(self, number: int, is_down: bool, when: float) -> None:
+        if is_down == (number in self._pedals):  # A pedal sends many values on its way.
+            return
+        if is_down:
+            self._pedals[number] = when
+        held = 0.0 if is_down else when - self._pedals.pop(number)
+        if number == SUSTAIN:
+            self._capturing.add(PEDAL, 127 * is_down, when)
+        elif is_down or held > _HOLD_SECONDS:
+            self._capturing.switch(is_down and self._capturing.captured is None)
+
+    def close(self) -> None:
+        self._capturing.close()
