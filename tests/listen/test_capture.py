@@ -1,0 +1,173 @@
+"""/capture in simulated time. test_live_player.py has it with real ports and the real analysing process."""
+
+import random
+import shutil
+from fractions import Fraction
+from pathlib import Path
+
+import mido
+import pytest
+
+import livecomp
+from livecomp.engine.events import Beat, Meter, Step, Stroke
+from livecomp.listen.recording import SUSTAIN, path_of
+from livecomp.live import capturing
+from livecomp.live.listening import CAPTURE_PEDAL
+from livecomp.music.time import JEONGGAN
+from livecomp.takes.recorder import Recorder
+from tests import rig
+from tests.listen.playing import Duet, by_hand, circling, notes_of
+from tests.making import plain
+
+STUDY = livecomp.read(rig.ROOT / "presets/study.txt")
+
+
+@pytest.mark.parametrize("playing", [True, False])
+def test_a_tune_played_without_error_has_the_cycles_of_its_score(playing):
+    show = Duet(playing=playing, generator="phrase").capture(STUDY).wait(8)
+    preset, written = show.view.preset, livecomp.analyze(STUDY)
+    assert preset.name == "capture-1" and not show.problems
+    assert (notes_of(preset), preset.cycles, preset.matrix) == (plain(STUDY), written.cycles, written.matrix)
+    assert livecomp.load("capture-1").cycles == written.cycles
+    assert plain(livecomp.read(path_of("capture-1"))) == plain(STUDY)
+
+
+def test_free_playing_while_stopped_brings_its_own_tempo():
+    show = Duet(playing=False).capture(circling(rounds=6), tempo=110, error=0.02).wait(1)
+    assert notes_of(show.view.preset) == plain(circling(rounds=6))
+    assert show.view.settings.tempo == pytest.approx(110, abs=2) and not show.view.playing
+
+
+@pytest.mark.parametrize("generator", ["phrase", "a", "mlp", "source"])
+@pytest.mark.parametrize("quantize", ["now", "beat"])
+def test_the_preset_comes_in_on_the_next_gak_line_with_no_gap(generator, quantize):
+    show = Duet("study", generator=generator, quantize=quantize, drum=True).wait(4.6).capture(circling())
+    ended, gak = show.conductor.position(), show.view.gak
+    (landed,) = [event.at for event in show.wait(20).of(Meter)]
+    assert landed % gak == 0 and 0 < landed - ended <= gak
+    before = [step for step in show.of(Step) if step.at < landed][-1]
+    after = [step for step in show.of(Step) if step.at >= landed]
+    assert before.at + before.length >= landed == after[0].at and after[0].column == 1
+    assert {step.pitch for step in after} <= {60, 62, 64, 67, 69}
+    assert [beat.at for beat in show.of(Beat)] == [number * JEONGGAN for number in range(len(show.of(Beat)))]
+    assert show.view.preset.jangdan == livecomp.load("study").jangdan and show.of(Stroke)[-1].at > landed
+    assert show.view.settings.tempo == 60
+
+
+def test_it_sounds_at_the_pitch_that_was_played_whatever_the_transposition():
+    show = Duet(transpose=5, generator="a").capture(circling()).wait(8)
+    assert {step.pitch for step in show.next_steps(20)} <= {60, 62, 64, 67, 69}
+
+
+def test_each_capture_gets_a_new_name():
+    Path("home/presets").mkdir(parents=True)
+    Path("home/presets/capture-2.json").write_text("mine")
+    show = Duet().capture(circling()).wait(8).capture(circling((50, 52, 55, 57))).wait(8)
+    assert show.view.preset.name == "capture-3" and Path("home/presets/capture-2.json").read_text() == "mine"
+    assert notes_of(livecomp.load("capture-1")) == plain(circling())
+
+
+@pytest.mark.parametrize(
+    ("pitches", "advice"), [((60, 62), "Too few notes: 2."), (tuple(range(60, 72)), "No cycle in 12 notes.")]
+)
+def test_a_capture_that_makes_no_preset_gets_advice_and_loses_nothing(pitches, advice):
+    show, alone = Duet(generator="a").capture(circling(pitches, rounds=1)).wait(12), Duet(generator="a").wait(40)
+    (problem,) = show.problems
+    assert problem.startswith(advice) and str(path_of("capture-1")) in problem
+    assert plain(livecomp.read(path_of("capture-1"))) == plain(circling(pitches, rounds=1))
+    assert show.of(Step) == alone.of(Step)[: len(show.of(Step))] and show.view.playing
+
+
+def test_a_capture_of_nothing_says_so():
+    assert Duet().do("capture", 1).do("capture", 0).problems[0].startswith("Nothing was heard.")
+
+
+def test_with_nowhere_to_save_it_is_played_all_the_same():
+    Path("home").mkdir()
+    for folder in ("presets", "captures"):
+        Path("home", folder).write_text("in the way")
+    show = Duet().capture(circling()).wait(8).capture(circling((50, 52, 55, 57))).wait(8)
+    assert show.view.preset.name == "capture-2" and "The preset is not saved" in show.problems[0]
+
+
+def test_quitting_keeps_the_notes_of_a_running_capture():
+    Duet().do("capture", 1).play(circling()).conductor.close()
+    assert plain(livecomp.read(path_of("capture-1"))) == plain(circling())
+
+
+def test_cycles_appear_as_they_are_played():
+    show = Duet().do("capture", 1).play(circling(rounds=1)).wait(0.4)
+    assert (show.capturing.captured.notes, show.capturing.captured.cycles) == (5, [])
+    assert show.play(circling((60,), rounds=1)).wait(0.4).capturing.captured.cycles
+
+
+def test_chords_count_as_their_top_note():
+    show = Duet().do("capture", 1)
+    top = by_hand(circling(), 60, show.next_beat(), random.Random(1), error=0, gates=(0.9, 0.9))
+    under = [(when + 0.004 * step, pitch - 12 * step, velocity) for when, pitch, velocity in top for step in (1, 2)]
+    show.hear(sorted(top + under)).do("capture", 0).wait(8)
+    assert notes_of(show.view.preset) == plain(circling())
+
+
+@pytest.mark.parametrize("stuck", [40, 90])
+def test_a_stuck_key_hides_no_note(stuck):
+    show = Duet().do("capture", 1)
+    show.hear([(show.next_beat(), stuck, 80)]).play(circling()).do("capture", 0).wait(8)
+    assert notes_of(show.view.preset) == [(stuck, 1), *plain(circling())]
+
+
+def test_a_glissando_leaves_the_tune_after_it_whole():
+    show = Duet().do("capture", 1)
+    start = show.next_beat()
+    slide = [(start + (n + 1.5 * up) / 50, 21 + n, 0 if up else 70) for n in range(88) for up in (0, 1)]
+    show.hear(sorted(slide)).play(circling(rounds=6)).do("capture", 0).wait(8)
+    assert notes_of(show.view.preset)[-29:] == plain(circling(rounds=6))[-29:]
+
+
+def test_a_capture_ends_by_itself_when_it_is_full(monkeypatch):
+    monkeypatch.setattr(capturing, "MAX_NOTES", 12)
+    show = Duet().do("capture", 1).play(circling()).wait(8)
+    assert notes_of(show.view.preset) == plain(circling())[:12] and show.capturing.captured is None
+
+
+def test_the_pedal_is_tapped_twice_or_held():
+    show = Duet().control(CAPTURE_PEDAL, 100).control(CAPTURE_PEDAL, 127).wait(0.2).control(CAPTURE_PEDAL, 0)
+    show.play(circling()).control(CAPTURE_PEDAL, 127).wait(8).control(CAPTURE_PEDAL, 0)
+    assert show.view.preset.name == "capture-1" and show.capturing.captured is None
+    show.control(CAPTURE_PEDAL, 127).play(circling()).control(CAPTURE_PEDAL, 0).wait(8)
+    assert show.view.preset.name == "capture-2"
+    assert [args for name, *args in show.feedback if name == "capture"] == [[1], [0]] * 2
+
+
+def test_the_sustain_pedal_holds_a_note_to_the_next():
+    show = Duet().control(SUSTAIN, 127).do("capture", 1)
+    tune = livecomp.Melody(notes=tuple(livecomp.Note(note.pitch, Fraction(2)) for note in circling().notes))
+    moves = by_hand(tune, 60, show.next_beat(), random.Random(1), error=0, gates=(1, 1))
+    moves[3] = (moves[3][0] - 1, *moves[3][1:])
+    show.hear(moves).control(SUSTAIN, 0).do("capture", 0).wait(8)
+    assert notes_of(show.view.preset) == plain(tune)
+
+
+@pytest.mark.parametrize("is_captured_first", [False, True])
+def test_a_take_has_the_player_on_a_track_and_replays_with_no_player_and_no_preset(is_captured_first, monkeypatch):
+    monkeypatch.setattr("livecomp.takes.recorder._MAX_BACKLOG", 10**6)  # Simulated time outruns any disk.
+    show = Duet(generator="phrase", matrix="player", answer=True, drum=True)
+    recorder = Recorder(show.conductor, Path("take.mid"))
+    show.conductor.add_output(recorder)
+    if is_captured_first:
+        show.capture(circling((50, 52, 55, 57))).wait(8)
+    known, known_heard = len(show.of(Step)), len(show.heard)
+    show.do("record", 1).wait(5).capture(circling(), error=0.02).wait(12).play(circling(rounds=1)).wait(9)
+    recorder.close()
+    shutil.rmtree("home")
+    played = [step.pitch for step in show.of(Step)[known:]]
+    assert [note.pitch for note in livecomp.generate(commands="take.commands")] == played
+    assert rig.run("render", "--commands", "take.commands", "-o", "again.mid").returncode == 0
+    take, again = (
+        {
+            track.name: [message.note for message in track if message.type == "note_on"]
+            for track in mido.MidiFile(path).tracks[1:]
+        }
+        for path in ("take.mid", "again.mid")
+    )
+    assert take == again and take["heard"] == show.heard[known_heard:] and take["haegeum"] == played
