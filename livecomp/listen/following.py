@@ -31,7 +31,11 @@ class _Fit(NamedTuple):
     """A greater one is closer."""
 
     spare: int  # minus the number of the cycle's pitches that the player leaves out
-    nodes: int  # how many of the notes have the length of one of its nodes too, to within a seventh
+    off_nodes: int  # minus the number of notes that lack the length of any of its nodes, by a seventh or more
+
+    def outdoes(self, other: "_Fit") -> bool:
+        """Rhythm counts only where it is wholly right, or two cycles of the same pitches would take turns."""
+        return self.spare > other.spare or (self > other and not self.off_nodes)
 
 
 class Follower:
@@ -59,7 +63,7 @@ class Follower:
         best = max(fits, key=fits.__getitem__)
         if before.lit is None:
             return Verdict(best)
-        if fits.get(before.lit) == fits[best]:
+        if before.lit in fits and not fits[best].outdoes(fits[before.lit]):
             return Verdict(before.lit)
         if before.rival in fits or self._has_left(notes, before.lit):
             return Verdict(best)
@@ -92,8 +96,8 @@ class Follower:
         preset = self._preset
         nodes = [(preset.nodes[node].pitch, preset.lengths[node]) for node in preset.cycles[row].nodes]
         left_out = {pitch for pitch, _ in nodes} - {None, *(note.pitch for note in run)}
-        on_nodes = sum(
-            any(pitch == note.pitch and 7 * abs(after.at - note.at - length) < length for pitch, length in nodes)
+        off_nodes = sum(
+            not any(pitch == note.pitch and 7 * abs(after.at - note.at - length) < length for pitch, length in nodes)
             for note, after in pairwise(run)
         )
-        return _Fit(-len(left_out), on_nodes)
+        return _Fit(-len(left_out), -off_nodes)

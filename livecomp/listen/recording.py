@@ -3,7 +3,7 @@
 import itertools
 import os
 from bisect import bisect_right
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +19,8 @@ PEDAL = -1  # as a move's key: the sustain pedal
 GIVEN_UP = -1  # as its velocity: the key's release never came
 SUSTAIN = 64  # the pedal's controller
 _CHORD_SECONDS = 0.1
+# A glissando has at least so many keys, that far apart at most, and so many seconds from one to the next on average.
+_SLIDE_KEYS, _SLIDE_SEMITONES, _SLIDE_SECONDS = 8, 3, 0.06
 
 
 class Move(NamedTuple):
@@ -38,7 +40,7 @@ class Recording(msgspec.Struct, frozen=True, kw_only=True):
         """Played freely, it has a DAW's 4/4, which leaves the reader to find the bars."""
         opening = Tempo(round(60e6 / self.tempo)), TimeSignature(self.meter if self.is_to_our_beat else 4)
         entries, last = [midi_bytes.entry(0, item) for item in opening], 0
-        for move in sorted(self._mended(), key=self._tick):
+        for move in sorted(_without_slides(self._mended()), key=self._tick):
             entries.append(midi_bytes.entry(self._tick(move) - last, _message(move)))
             last = self._tick(move)
         track = b"".join(entries) + midi_bytes.track_ending(0, [])
@@ -62,6 +64,37 @@ class Recording(msgspec.Struct, frozen=True, kw_only=True):
                 move = end._replace(key=move.key, velocity=0)
             mended.append(move)
         return mended
+
+
+def _slides(strikes: list[Move]) -> Iterator[list[Move]]:
+    def direction(pair: tuple[Move, Move]) -> int:
+        step, seconds = pair[1].key - pair[0].key, pair[1].seconds - pair[0].seconds
+        return (step > 0) - (step < 0) if abs(step) <= _SLIDE_SEMITONES and seconds < 2 * _SLIDE_SECONDS else 0
+
+    for way, group in itertools.groupby(itertools.pairwise(strikes), direction):
+        pairs = list(group)
+        keys = [pairs[0][0], *(after for _, after in pairs)]
+        if way and len(keys) >= _SLIDE_KEYS and keys[-1].seconds - keys[0].seconds < _SLIDE_SECONDS * len(pairs):
+            yield keys
+
+
+def _without_slides(moves: list[Move]) -> list[Move]:
+    """A glissando is its first note, held until its last. Its other keys are on no beat, and would hide the tune's."""
+    strikes = [move for move in moves if move.key != PEDAL and move.velocity]
+    becomes: dict[Move, list[Move]] = {}  # each strike whose own release is left out
+    for first, *passed, last in _slides(strikes):
+        becomes[first] = [first, last._replace(key=first.key, velocity=0)]
+        becomes |= {strike: [] for strike in passed}
+    kept, unheard = [], set[int]()
+    for move in moves:
+        if move in becomes:
+            kept += becomes[move]
+            unheard.add(move.key)
+        elif move.key in unheard and not move.velocity:
+            unheard.remove(move.key)
+        else:
+            kept.append(move)
+    return kept
 
 
 def _message(move: Move) -> bytes:

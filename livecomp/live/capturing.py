@@ -21,12 +21,12 @@ _PREVIEW_SECONDS = 0.2  # at least, between two
 class _Notes:
     """One capture, while it is being played."""
 
-    def __init__(self, conductor: Conductor) -> None:
-        self._conductor = conductor
+    def __init__(self, conductor: Conductor, is_sustained: bool) -> None:
+        self._conductor, self._is_sustained = conductor, is_sustained
         self._moves: list[Move] = []
         self._down: dict[int, int] = {}  # each key, and its pitch before any transposition
         self._gak_line: Ticks = 0  # the last before the first note
-        self._is_to_our_beat = self._is_sustained = False
+        self._is_to_our_beat = False
         self.count = 0
 
     def add(self, key: int, velocity: int, when: float) -> None:
@@ -91,14 +91,14 @@ class Capturing:
         self._analyst, self._saver = AnalystLink(conductor.clock), Saver(conductor.clock)
         self._notes: _Notes | None = None
         self._cycles: list[list[int]] = []  # of the notes so far
-        self._is_preview_due = False
+        self._is_preview_due = self._is_sustained = False
         self._names = {conductor.view().preset.name}  # that are taken, though they may have no file
         conductor.delegate(Capture, lambda command: self.switch(command.on))
 
     @property
     def captured(self) -> Captured | None:
         """None unless a capture is running."""
-        return self._notes and Captured(self._notes.count, self._cycles)
+        return Captured(self._notes.count, self._cycles) if self._notes else None
 
     def get_ready(self) -> None:
         self._analyst.start()
@@ -107,7 +107,7 @@ class Capturing:
         notes = self._notes
         if on == (notes is not None):
             return
-        self._notes, self._cycles = _Notes(self._conductor) if on else None, []
+        self._notes, self._cycles = _Notes(self._conductor, self._is_sustained) if on else None, []
         self._conductor.emit([Changed(self._conductor.position(), Capture(on))])
         if notes is None:
             self.get_ready()
@@ -119,6 +119,8 @@ class Capturing:
 
     def add(self, key: int, velocity: int, when: float) -> None:
         """As a `Move` has them."""
+        if key == PEDAL:
+            self._is_sustained = bool(velocity)
         if not (notes := self._notes):
             return
         if key != PEDAL and velocity > 0 and notes.count == MAX_NOTES:

@@ -8,7 +8,7 @@ from livecomp.control.commands import Hear
 from livecomp.engine.ear import STUCK_SECONDS
 from livecomp.engine.events import Event, Midi, Resumed, Step
 from livecomp.engine.view import View
-from livecomp.listen.echoes import Echoes
+from livecomp.listen.echoes import LINE, Echoes, Key
 from livecomp.listen.recording import GIVEN_UP, PEDAL, SUSTAIN
 from livecomp.live.capturing import Capturing
 from livecomp.midi.messages import Control
@@ -23,7 +23,7 @@ _HOLD_SECONDS = 1.5  # If the capture pedal is down for longer, letting it up en
 _OSC = -1  # as a source, where the others are MIDI ports' slots
 
 
-class _Key(NamedTuple):
+class _Held(NamedTuple):
     source: int
     timer: Timer  # that gives it up
 
@@ -36,15 +36,17 @@ class Listening:
 
     def __init__(self, conductor: Conductor, capturing: Capturing) -> None:
         self._conductor, self._capturing, self._echoes = conductor, capturing, Echoes()
-        self._down: dict[int, _Key] = {}
+        self._down: dict[int, _Held] = {}
         self._pedals: dict[int, float] = {}  # those that are down, and since when
         self.has_heard = False
-        conductor.delegate(Hear, lambda hear: self._key(_OSC, hear.pitch, hear.velocity, conductor.clock.now()))
+        conductor.delegate(
+            Hear, lambda hear: self._key(Key(_OSC, None, hear.pitch, hear.velocity), conductor.clock.now())
+        )
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
         for event in events:
             if type(event) is Step and event.pitch is not None:
-                self._echoes.sent("line", event.pitch, event.velocity, when)
+                self._echoes.sent(LINE, event.pitch, event.velocity, when)
             elif type(event) is Midi and midi.is_note_on(event.data):
                 self._echoes.sent(midi.channel_of(event.data), event.data[1], event.data[2], when)
             elif type(event) is Resumed:
@@ -54,7 +56,7 @@ class Listening:
         """`grain` is the seconds by which an echo may seem to come before its note."""
         match message.source, message.number:
             case "note", int(pitch):
-                self._key(message.slot, pitch, message.value, message.when, grain)
+                self._key(Key(message.slot, message.channel - 1, pitch, message.value), message.when, grain)
             case "cc", int(number) if number in _ALL_OFF:
                 self.let_go(message.slot)
             case "cc", int(number) if number in (SUSTAIN, CAPTURE_PEDAL):
@@ -70,9 +72,10 @@ class Listening:
     def doubt_echoes(self) -> None:
         self._echoes.doubt(self._conductor.clock.now())
 
-    def _key(self, source: int, pitch: int, velocity: int, when: float, grain: float = 0.0) -> None:
-        if self._echoes.is_echo(source, pitch, velocity, when + grain):
+    def _key(self, key: Key, when: float, grain: float = 0.0) -> None:
+        if self._echoes.is_echo(key, when + grain):
             return
+        source, _, pitch, velocity = key
         if not velocity:
             self._release(pitch, 0, when)
             return
@@ -80,7 +83,7 @@ class Listening:
         self._capturing.get_ready()
         self._capturing.add(pitch, velocity, when)
         clock, self.has_heard = self._conductor.clock, True
-        self._down[pitch] = _Key(source, clock.call_at(clock.now() + STUCK_SECONDS, partial(self._give_up, pitch)))
+        self._down[pitch] = _Held(source, clock.call_at(clock.now() + STUCK_SECONDS, partial(self._give_up, pitch)))
         self._conductor.start_counting()
         self._conductor.perform(Hear(pitch, velocity))
 

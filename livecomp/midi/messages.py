@@ -110,9 +110,8 @@ class Control(Received, frozen=True):
     source: Source
     channel: int  # from 1
     number: int | None  # of the note, CC or program
-    value: (
-        int  # 0 to 127: the velocity, which is 0 for a release; the CC's value; the program; the bend, with 64 at rest
-    )
+    # 0 to 127: the velocity, which is 0 for a release; the CC's value; the program; the bend, with 64 at rest
+    value: int
 
 
 class Pulse(Received, frozen=True):

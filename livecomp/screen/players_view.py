@@ -68,7 +68,7 @@ class PlayersView(Canvas):
             else state.parts.get(name, [])
         )
 
-    def _name(self, pitch: int | None) -> str:
+    def _note_name(self, pitch: int | None) -> str:
         """Beside a live player, who may play any pitch, all have the names on a keyboard."""
         listens = self.model.state.connections.listens
         return western_name(pitch) if listens else korean_name(pitch, self.model.hwang)
@@ -77,13 +77,13 @@ class PlayersView(Canvas):
         """The latest jeonggan, each in a cell; a heavier line begins a gak."""
         state, meter, notes = self.model.state, self.model.piece.meter, self._played_by(name)
         if name == _YOU and not state.playing:  # There is no beat to place them on.
-            latest = " ".join(self._name(pitch) for _, pitch in notes)[1 - width :]
+            latest = " ".join(self._note_name(pitch) for _, pitch in notes)[1 - width :]
             return [(fit(f" {latest}", width), ink(BRIGHT, ground))]
         most = max(width // _LEAST_CELLS, 1)
         count = next((n for n in range(most, 2, -1) if meter % n == 0 or n % meter == 0), most)  # in step with the gak
         now, size, line = (state.gak - 1) * meter + state.jeonggan - 1, width // count - 1, Line()
         for beat in range(now - now % count, now - now % count + count):
-            begun = [self._name(pitch) for place, pitch in notes if int(place + 1e-9) == beat]
+            begun = [self._note_name(pitch) for place, pitch in notes if int(place + 1e-9) == beat]
             line.append(("│" if beat % meter else "┃", ink(DIM, ground)))
             line.append((fit(" ".join(begun), size), ink(BRIGHT if beat == now else SOFT, ground, beat == now)))
         return [*line, (" " * count, ink(DIM, ground))]

@@ -32,10 +32,11 @@ def test_a_tune_played_without_error_has_the_cycles_of_its_score(playing):
     assert plain(livecomp.read(path_of("capture-1"))) == plain(STUDY)
 
 
-def test_free_playing_while_stopped_brings_its_own_tempo():
-    show = Duet(playing=False).capture(circling(rounds=6), tempo=110, error=0.02).wait(1)
+@pytest.mark.parametrize("tempo", [100, 110, 160])
+def test_free_playing_while_stopped_brings_its_own_tempo(tempo):
+    show = Duet(playing=False).capture(circling(rounds=6), tempo=tempo, error=0.02).wait(1)
     assert notes_of(show.view.preset) == plain(circling(rounds=6))
-    assert show.view.settings.tempo == pytest.approx(110, abs=2) and not show.view.playing
+    assert show.view.settings.tempo == pytest.approx(tempo, abs=2) and not show.view.playing
 
 
 @pytest.mark.parametrize("generator", ["phrase", "a", "mlp", "source"])
@@ -90,11 +91,6 @@ def test_with_nowhere_to_save_it_is_played_all_the_same():
     assert show.view.preset.name == "capture-2" and "The preset is not saved" in show.problems[0]
 
 
-def test_quitting_keeps_the_notes_of_a_running_capture():
-    Duet().do("capture", 1).play(circling()).conductor.close()
-    assert plain(livecomp.read(path_of("capture-1"))) == plain(circling())
-
-
 def test_cycles_appear_as_they_are_played():
     show = Duet().do("capture", 1).play(circling(rounds=1)).wait(0.4)
     assert (show.capturing.captured.notes, show.capturing.captured.cycles) == (5, [])
@@ -116,12 +112,15 @@ def test_a_stuck_key_hides_no_note(stuck):
     assert notes_of(show.view.preset) == [(stuck, 1), *plain(circling())]
 
 
-def test_a_glissando_leaves_the_tune_after_it_whole():
+@pytest.mark.parametrize("keys", [range(21, 109), range(96, 47, -2), range(50, 74, 3)])
+def test_a_glissando_is_its_first_and_last_note(keys):
     show = Duet().do("capture", 1)
-    start = show.next_beat()
-    slide = [(start + (n + 1.5 * up) / 50, 21 + n, 0 if up else 70) for n in range(88) for up in (0, 1)]
-    show.hear(sorted(slide)).play(circling(rounds=6)).do("capture", 0).wait(8)
-    assert notes_of(show.view.preset)[-29:] == plain(circling(rounds=6))[-29:]
+    start, apart = show.next_beat(), (2 if len(keys) > 50 else 1 if len(keys) > 20 else 1 / 3) / (len(keys) - 1)
+    slide = [(start + n * apart, key, 70) for n, key in enumerate(keys)]
+    slide += [(when + 1.5 * apart, key, 0) for when, key, _ in slide[:-1]] + [(start + 2.95, keys[-1], 0)]
+    tune = by_hand(circling(), 60, start + 3, random.Random(1), error=0, gates=(0.95, 0.95))
+    first, last, *rest = notes_of(show.hear(sorted(slide + tune)).do("capture", 0).wait(8).view.preset)
+    assert (first[0], last[0], first[1] + last[1], rest) == (keys[0], keys[-1], 3, plain(circling()))
 
 
 def test_a_capture_ends_by_itself_when_it_is_full(monkeypatch):

@@ -73,7 +73,7 @@ def test_livecomp_plays_the_cycle_that_is_lit(generator):
     (row,) = bits(show.view.feed.followed)
     steps = show.next_steps(12)
     assert {step.cycles for step in steps} == {1 << row}
-    assert {step.node - 1 for step in steps} <= set(preset.cycles[row].nodes)
+    assert {step.node for step in steps} <= set(preset.cycles[row].nodes)
     assert show.do("cycle", row + 1, 0).next_steps(2)[-1].cycles == 0
 
 
@@ -82,7 +82,7 @@ def test_under_answer_it_rests_while_the_drum_goes_on_and_comes_in_on_a_beat(opt
     show = Duet(answer=True, drum=True, **options).wait(5.3)
     show.hear([(show.clock.now(), 60, 80)])
     assert not rig.left_sounding(data for data in show.midi if data[0] & 15 != 9)
-    show.hear([(show.clock.now() + 0.2, 60, 0)]).play(circling()).wait(10)
+    show.hear([(show.next_beat() + 0.4 * 60 / show.view.settings.tempo, 60, 0)]).play(circling()).wait(10)
     first, last = show.of(Heard)[0].at, show.of(Heard)[-1].at
     comes_in = next(step.at for step in show.of(Step) if step.at >= first)
     assert comes_in % JEONGGAN == 0 and last < comes_in <= last + 2 * JEONGGAN

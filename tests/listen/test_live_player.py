@@ -17,7 +17,7 @@ TEMPO = 200
 
 def perform(keyboard, udp, tune, **options):
     start = udp.timed("beat")[-1][0] + 4 * 60 / TEMPO
-    for when, data in as_midi(by_hand(tune, TEMPO, start, random.Random(1), gates=(0.85, 1)), **options):
+    for when, data in as_midi(by_hand(tune, TEMPO, start, random.Random(1), 0.01, (0.85, 1)), **options):
         keyboard.send(data, when)
 
 
@@ -81,6 +81,20 @@ def test_over_osc_a_lost_analyst_costs_neither_the_notes_nor_the_next_capture(pl
     analyst = player.helpers("analyst")[0]
     player.process.kill()
     rig.wait_for(lambda: rig.is_gone(analyst))
+
+
+def test_quitting_keeps_the_notes_of_a_running_capture(play, udp):
+    player = play("--midi-out", "none", "--osc-out", udp.port, "--tempo", TEMPO)
+    udp.wait("beat")
+    udp.send(player.port, "capture", 1)
+    for pitch in (60, 62, 64):
+        udp.send(player.port, "hear", pitch, 80)
+        udp.wait("beat")
+        udp.send(player.port, "hear", pitch, 0)
+    udp.wait("beat")
+    player.process.terminate()
+    player.process.wait(10)
+    assert [note.pitch for note in livecomp.read(path_of("capture-1")).notes if note.pitch] == [60, 62, 64]
 
 
 def test_a_port_may_be_both_played_on_and_a_controller():

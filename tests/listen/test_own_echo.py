@@ -1,8 +1,10 @@
 import random
+from functools import partial
 
 import pytest
 
-from livecomp.engine.events import Step
+from livecomp.engine.events import Heard, Midi, Step
+from livecomp.midi.messages import Control
 from tests.listen.playing import Duet
 
 
@@ -28,6 +30,35 @@ def test_our_own_notes_are_never_heard_and_a_players_among_them_are(delay):
     Thru(show, lambda: delay)
     assert show.do("play").wait(60).heard == [] and len(show.of(Step)) > 30
     assert show.do("hear", 40, 90).wait(1).do("hear", 40, 0).wait(30).heard == [40]
+
+
+class MidiThru:
+    """Sends what goes out on those channels back to a port that is listened to."""
+
+    name, lead = "The MIDI thru", 0.0
+
+    def __init__(self, show, delay, channels):
+        self._show, self._delay, self._channels = show, delay, channels
+        show.conductor.add_output(self)
+
+    def send(self, events, when, view):
+        for status, *note in (event.data for event in events if isinstance(event, Midi)):
+            if status >> 4 in (8, 9) and status & 15 in self._channels:
+                message = Control(
+                    when + self._delay, 1, "note", (status & 15) + 1, note[0], note[1] * (status >> 4 == 9)
+                )
+                self._show.clock.call_at(message.when, partial(self._show.listening.receive, message, 0.0))
+
+
+@pytest.mark.parametrize("channels", [range(16), [0], [1, 2]])
+@pytest.mark.parametrize(("delay", "tempo"), [(0.001, 60), (0.04, 200), (0.2, 120)])
+def test_the_ensembles_echo_is_never_heard(channels, delay, tempo):
+    show = Duet(playing=False, scene="court", tempo=tempo)
+    MidiThru(show, delay, channels)
+    assert show.do("play").wait(60).heard == [] and len(show.of(Step)) > 30
+    for velocity in (90, 0):
+        show.listening.receive(Control(show.clock.now(), 1, "note", 1, 20, velocity), 0.0)
+    assert [event.velocity for event in show.wait(1).of(Heard)] == [90, 0]
 
 
 def test_an_echo_that_loses_the_velocity_is_known_by_its_fifth_note():

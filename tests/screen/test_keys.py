@@ -170,7 +170,7 @@ def test_a_stream_is_neither_drawn_in_nor_saved():
     bench = Bench()
     bench.show.do("matrix/column", *[1] * 8)
     bench.app.model.take(bench._messages()[1])
-    assert "A stream cannot be" in bench.drive("e", "enter", "s")
+    assert "Live columns cannot be" in bench.drive("e", "enter", "s")
     assert bench.sent == [] and not list(Path().glob("*.csv"))
 
 

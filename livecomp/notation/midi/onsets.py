@@ -145,4 +145,6 @@ def _level(found_tempo: float, files_tempo: float, style: str) -> Fraction:
         if abs(found_tempo * beat / files_tempo - 1) <= _SAME_TEMPO:
             return beat
     slowest, fastest = _COMFORTABLE_TEMPO
-    return Fraction(1, 2) if found_tempo > fastest else parts if found_tempo < slowest and parts == 2 else Fraction(1)
+    if found_tempo > fastest:
+        return Fraction(1, 2)
+    return parts if found_tempo < slowest and found_tempo * parts <= fastest else Fraction(1)
