@@ -130,24 +130,28 @@ def ready(rounds=3, notes=500, tempo=240):
 
 
 def joining():
-    """In simulated time. The player goes round each cycle of each shipped preset, coming from the one before it."""
-    late, own = [], []
-    for name in ("suyeonjang", "songkuyeo", "taryong", "study"):
-        show = Performance(name, matrix="player", generator="phrase")
-        preset = show.view.preset
-        for row, cycle in enumerate(preset.cycles):
-            nodes = [preset.nodes[node] for node in cycle.nodes if preset.nodes[node].pitch is not None]
-            fits = []
-            for node in (nodes * 24)[:24]:
-                show.do("hear", node.pitch, 80)
-                lit = list(bits(show.view.feed.followed))
-                fits.append(bool(lit) and set(pitches_of(preset, row)) <= set(pitches_of(preset, lit[0])))
-                show.wait(float(node.length)).do("hear", node.pitch, 0)
-            assert show.of(Step)[-1].cycles == show.view.feed.followed
-            late.append(max((n + 2 for n, fit in enumerate(fits) if not fit), default=1) - preset.scale)
-            own.append(lit == [row])
-    report(f"Notes after the scale's run until joined for good, worst of {len(late)}", max(late), "", 2)
-    report("  cycles where it is that very one, and not one with its pitches", 100 * np.mean(own), "%")
+    """In simulated time. The player goes round each cycle of each shipped preset, with a pause between or none."""
+    for pause, how in ((6, "after a pause"), (0, "straight from another cycle")):
+        joined, own = [], []
+        for name in ("suyeonjang", "songkuyeo", "taryong", "study"):
+            show = Performance(name, matrix="player", generator="phrase")
+            preset = show.view.preset
+            for row, cycle in enumerate(preset.cycles):
+                nodes = [preset.nodes[node] for node in cycle.nodes if preset.nodes[node].pitch is not None]
+                played, lit = (nodes * 24)[:24], []
+                for node in played:
+                    lit.append(show.do("hear", node.pitch, 80).view.feed.followed)
+                    show.wait(float(node.length)).do("hear", node.pitch, 0)
+                assert show.wait(pause).of(Step)[-1].cycles == lit[-1] == 1 << row
+                for count in range(preset.scale, len(played) + 1):
+                    pitches = {pitch for each in bits(lit[count - 1]) for pitch in pitches_of(preset, each)}
+                    if pitches >= {node.pitch for node in played[:count]}:
+                        joined.append(count - preset.scale)
+                        break
+                own.append(max(n + 2 for n, column in enumerate([0, *lit]) if column != 1 << row) - 1 - preset.scale)
+        report(f"Notes past the scale's run until joined, {how}, worst of {len(own)}", max(joined), "", 2)
+        report("  until it is on that very cycle for good: worst", max(own), "")
+        report("  share within two", 100 * np.mean(np.array(own) <= 2), "%")
 
 
 def hour(notes=3600 * 6):

@@ -178,8 +178,8 @@ class File:
 class AnyMatrix:
     """A source's name, a file, or rows. Only the preset can tell whether it fits, so it is checked with that."""
 
-    allowed = "`preset`, `rows`, `cells`, `columns`, `stream`, a path; in Python also rows of 0 and 1"
-    placeholder = "preset|rows|cells|columns|stream|FILE"
+    allowed = "`preset`, `rows`, `cells`, `columns`, `stream`, `player`, a path; in Python also rows of 0 and 1"
+    placeholder = "preset|rows|cells|columns|stream|player|FILE"
 
     def check(self, name: str, value: object) -> object:
         return value

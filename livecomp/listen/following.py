@@ -54,7 +54,8 @@ class Follower:
         return dict(found)
 
     def judge(self, notes: Sequence[Struck], before: Verdict) -> Verdict:
-        """After the last of those notes. No single note changes the lit cycle, so that it does not flicker."""
+        """After the last of those notes. Once a phrase is under way no single note changes the lit cycle, so
+        that it does not flicker."""
         notes = self._in_register(notes)
         run, fitting = self._longest_run(notes)
         if not fitting:
@@ -65,7 +66,8 @@ class Follower:
             return Verdict(best)
         if before.lit in fits and not fits[best].outdoes(fits[before.lit]):
             return Verdict(before.lit)
-        if before.rival in fits or self._has_left(notes, before.lit):
+        was_a_guess = len(notes) < self.memory and before.lit not in fits
+        if was_a_guess or before.rival in fits or self._has_left(notes, before.lit):
             return Verdict(best)
         return Verdict(before.lit, rival=best)
 

@@ -77,6 +77,17 @@ def test_livecomp_plays_the_cycle_that_is_lit(generator):
     assert show.do("cycle", row + 1, 0).next_steps(2)[-1].cycles == 0
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", PRESETS)
+def test_phrases_that_return_on_end_under_one_cycle_overflow_no_weight(name):
+    show = Duet(name, matrix="player", generator="phrase")
+    preset = show.view.preset
+    for cycle in preset.cycles:
+        for node in ([preset.nodes[node] for node in cycle.nodes if preset.nodes[node].pitch] * 24)[:24]:
+            show.do("hear", node.pitch, 80).wait(float(node.length)).do("hear", node.pitch, 0)
+    assert not show.problems and show.view.settings.generator == "phrase"
+
+
 @pytest.mark.parametrize("options", [{"generator": "a"}, {"scene": "court"}, {"generator": "phrase", "tempo": 150}])
 def test_under_answer_it_rests_while_the_drum_goes_on_and_comes_in_on_a_beat(options):
     show = Duet(answer=True, drum=True, **options).wait(5.3)

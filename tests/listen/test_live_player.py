@@ -1,7 +1,9 @@
 """A player on a real JACK port, or a real UDP socket, with livecomp in its own processes."""
 
 import random
+import subprocess
 import time
+from pathlib import Path
 
 import pytest
 
@@ -81,6 +83,35 @@ def test_over_osc_a_lost_analyst_costs_neither_the_notes_nor_the_next_capture(pl
     analyst = player.helpers("analyst")[0]
     player.process.kill()
     rig.wait_for(lambda: rig.is_gone(analyst))
+
+
+@pytest.mark.slow
+def test_a_pitch_tracker_in_real_pd_is_captured(needs, play, udp):
+    needs("pd")
+    player, control = play("--midi-out", "none", "--osc-out", udp.port, "--tempo", 100), rig.free_port()
+    # Stands for a singer: it takes a pitch, where 0 is silence, and sounds it a little sharp.
+    objects = ("loadbang", "netreceive -u", "expr ($f1>0)*8.27*exp(0.0577623*$f1)", "osc~", "hip~ 20")
+    Path("singer.pd").write_text(
+        "#N canvas 0 0 400 300 12;\n"
+        + "".join(f"#X obj 0 0 {text};\n".replace("$", "\\$") for text in (*objects, "throw~ livecomp-tracked"))
+        + f"#X msg 0 0 listen {control} 127.0.0.1 \\; pd dsp 1;\n"
+        + "".join(f"#X connect {a} 0 {b} 0;\n" for a, b in ((0, 6), (6, 1), (1, 2), (2, 3), (3, 4), (4, 5)))
+    )
+    patches = ["-open", rig.ROOT / "examples/tracker.pd", "-open", "singer.pd", "-send", f"livecomp-port {player.port}"]
+    pd = subprocess.Popen(["pd", "-nogui", "-noaudio", "-nomidi", "-nrt", "-stderr", *patches])
+    try:
+        udp.wait("beat", 4)
+        udp.send(player.port, "capture", 1)
+        for pitch in [*(note.pitch for note in circling().notes), 0]:
+            udp.wait("beat")
+            udp.socket.sendto(f"{pitch};\n".encode(), ("127.0.0.1", control))
+        udp.wait("beat", 2)
+    finally:
+        pd.terminate()
+        pd.wait()
+    udp.send(player.port, "capture", 0)
+    udp.wait("preset")
+    assert [pitch for pitch, _ in notes_of(livecomp.load("capture-1")) if pitch] == [60, 62, 64, 67, 69] * 3
 
 
 def test_quitting_keeps_the_notes_of_a_running_capture(play, udp):

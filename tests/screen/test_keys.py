@@ -21,16 +21,19 @@ from tests.making import Performance
 
 
 class Bench:
-    def __init__(self, preset="suyeonjang"):
-        self.show, self.sent = Performance(preset, generator="a"), []
+    def __init__(self, preset="suyeonjang", show=None):
+        self.show, self.sent = show or Performance(preset, generator="a"), []
         self._observer, self._seen = Observer(), 0
-        self.show.wait(24.5)
+        self.show.wait(0 if show else 24.5)
         self.app = Stage(Model(*self._messages()), self._hear)
+
+    def connections(self):
+        return Connections()
 
     def _messages(self):
         self._observer.note([event for _, event in self.show.timed[self._seen :]], self.show.view)
         self._seen = len(self.show.timed)
-        messages = (piece_of(self.show.view), self._observer.state(self.show.view, Connections()))
+        messages = (piece_of(self.show.view), self._observer.state(self.show.view, self.connections()))
         return [msgspec.msgpack.decode(msgspec.msgpack.encode(m), type=ToScreen) for m in messages]
 
     def _hear(self, message):
@@ -206,7 +209,7 @@ def test_it_scrolls_with_81_cycles_and_5263_columns(data, size):
 
 def test_the_manual_lists_every_key():
     manual = (rig.ROOT / "docs/performing.md").read_text()
-    manual = manual.replace("`` ` ``", "```")
+    manual = manual.replace("`` ` ``", "```").replace("`\\|`", "`|`")
     assert all(f"| `{shown}` | {meaning} |" in manual for shown, meaning, _ in KEYS)
 
 

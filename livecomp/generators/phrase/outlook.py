@@ -9,6 +9,7 @@ from livecomp.generators.phrase.returns import Return
 
 # Added to weights, it keeps every way open. It also keeps products above 1e-38, below which they take 100 times longer.
 _FLOOR = np.float32(1e-18)
+_CEILING = 1e30  # Returns that follow each other multiply their worths, and a weight holds no more than 3e38.
 
 
 class Outlook:
@@ -54,7 +55,8 @@ class Outlook:
     def worth_of(self, option: Return) -> float:
         """On the same scale as `of_nodes`."""
         onward = self._tables.get(option.offset + len(option.notes))
-        return float(np.exp(option.worth) * (1 if onward is None else onward[option.leads_to, option.notes[-1].node]))
+        after = 1.0 if onward is None else float(onward[option.leads_to, option.notes[-1].node])
+        return min(float(np.exp(option.worth)) * after, _CEILING)
 
     def _weights(self, offset: int, positions: int | slice | np.ndarray) -> Weights:
         grid, onward = self._grid, self._tables.get(offset + 1)
