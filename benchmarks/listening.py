@@ -61,10 +61,13 @@ def _capture_all(tunes, **touch):
             for when, data in sorted(messages):
                 keyboard.send(data, when)
             time.sleep(max(messages)[0] + 3 - time.monotonic())
-            for (tune, to_our_beat, _), (_, _, home) in batch:
+            for (tune, to_our_beat, _), (_, udp, home) in batch:
+                if udp.got("capture") != [[1], [0]] * (first // AT_ONCE + 1):
+                    sys.exit(f"A tap of the pedal was lost, amid {len(keyboard.xruns)} xruns. Is the machine quiet?")
                 os.environ["LIVECOMP_HOME"] = home
                 name = f"capture-{first // AT_ONCE + 1}"
                 yield tune, to_our_beat, livecomp.read(path_of(name)), Path(home, "presets", f"{name}.json")
+        report("JACK's xruns meanwhile", len(keyboard.xruns), "")
 
 
 def _as_saved(path):
