@@ -12,9 +12,9 @@ from livecomp.control.parsing import parse
 from livecomp.control.scene_file import write_scene
 from livecomp.engine.events import Changed, Midi, Problem, Step
 from livecomp.engine.setup import start_engine
-from livecomp.runtime.clock import SimulatedClock
 from livecomp.runtime.conductor import Conductor
 from livecomp.runtime.outputs import LEAD
+from tests.simulated_clock import SimulatedClock
 
 node_sequences = st.lists(st.integers(0, 11), min_size=1, max_size=120)
 

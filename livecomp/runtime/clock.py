@@ -1,14 +1,10 @@
-"""The clocks that a conductor can run on. In the engine's process, only this module reads the time."""
+"""The clock that a conductor runs on. In the engine's process, only this module reads the time."""
 
 import asyncio
-import heapq
-import itertools
 import threading
 import time
 from collections.abc import Callable
 from typing import Protocol
-
-import msgspec
 
 from livecomp.system.priority import ask_for_fine_timers, ask_for_real_time
 from livecomp.system.time import now
@@ -39,7 +35,7 @@ class Clock(Protocol):
         """`work` may block. `done` runs like any other callback."""
 
 
-def _attempt(work: Callback) -> Exception | None:
+def attempt(work: Callback) -> Exception | None:
     try:
         work()
     except Exception as error:
@@ -73,47 +69,7 @@ class RealClock:
 
     def in_background(self, work: Callback, done: Done) -> None:
         def run() -> None:
-            error = _attempt(work)
-            _attempt(lambda: self._loop.call_soon_threadsafe(done, error))  # The loop may have closed.
+            error = attempt(work)
+            attempt(lambda: self._loop.call_soon_threadsafe(done, error))  # The loop may have closed.
 
         threading.Thread(target=run, daemon=True).start()
-
-
-class _SimulatedTimer(msgspec.Struct, order=True):
-    when: float
-    order: int  # No two have the same, so callbacks are never compared.
-    callback: Callback | None
-
-    def cancel(self) -> None:
-        self.callback = None
-
-
-class SimulatedClock:
-    """Time passes only in `run_until`, or when `time` is moved on by hand, which is a stall."""
-
-    def __init__(self, start: float = 0.0) -> None:
-        self.time = start
-        self._timers: list[_SimulatedTimer] = []
-        self._order = itertools.count()
-
-    def now(self) -> float:
-        return self.time
-
-    def call_at(self, when: float, callback: Callback) -> Timer:
-        timer = _SimulatedTimer(when, next(self._order), callback)
-        heapq.heappush(self._timers, timer)
-        return timer
-
-    def hold(self, when: float) -> None:
-        self.time = max(self.time, when)
-
-    def in_background(self, work: Callback, done: Done) -> None:
-        self.call_at(self.time, lambda: done(_attempt(work)))
-
-    def run_until(self, when: float) -> None:
-        while self._timers and self._timers[0].when <= when:
-            timer = heapq.heappop(self._timers)
-            if timer.callback:
-                self.hold(timer.when)
-                timer.callback()
-        self.hold(when)
