@@ -41,7 +41,7 @@ def _capture_all(tunes, **touch):
     scripts = [(tune, n % 4 < 2, chance.uniform(80, 140)) for n, tune in enumerate(tunes)]
     scripts.sort(key=lambda script: sum(note.length for note in script[0].notes) / script[2])
     with keeping() as keep:
-        use_jack(keep(rig.Jack(period=1024, waits=False)))
+        use_jack(keep(rig.Jack(period=1024, real_time=True)))
         keyboard, desks = keep(rig.Peer("keyboard")), []
         for channel in range(AT_ONCE):
             udp = keep(rig.Udp())

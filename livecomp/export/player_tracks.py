@@ -10,7 +10,7 @@ from livecomp.music import midi, midi_bytes
 from livecomp.music.instruments import DRUM, LINE, PLAYERS
 from livecomp.music.time import Ticks
 
-_TEMPO_TRACK, _HEARD_TRACK = "", "heard"
+_TEMPO_TRACK = ""
 _HEARD_CHANNEL = 15  # the last, which no instrument has by default
 
 
@@ -41,7 +41,7 @@ class PlayerTracks:
             if type(event) is Seated:
                 self._players = {midi.DRUM_CHANNEL: DRUM} | {channel: name for name, channel in event.seating}
             elif type(event) is Heard:
-                name, event = _HEARD_TRACK, _as_midi(event)
+                name, event = midi_bytes.HEARD_TRACK, _as_midi(event)
             if type(event) is Midi and not midi.is_system(event.data):
                 name = name or self._players.get(midi.channel_of(event.data), LINE)
                 if not self._sounding[name].note(event.data):  # A take can begin in the middle of a note.
@@ -50,7 +50,7 @@ class PlayerTracks:
 
     def file(self, until: Ticks = 0) -> bytes:
         """The first track has the title, the tempo and the meter. The players follow in score order."""
-        names = [_TEMPO_TRACK, *(name for name in (*PLAYERS, _HEARD_TRACK) if self._bodies.get(name))]
+        names = [_TEMPO_TRACK, *(name for name in (*PLAYERS, midi_bytes.HEARD_TRACK) if self._bodies.get(name))]
         chunks = [midi_bytes.file_header(len(names))]
         for name in names:
             delta = self._tracks[name].delta_to(max(until, self._until))

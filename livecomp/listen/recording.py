@@ -43,7 +43,7 @@ class Recording(msgspec.Struct, frozen=True, kw_only=True):
         for move in sorted(_without_slides(self._mended()), key=self._tick):
             entries.append(midi_bytes.entry(self._tick(move) - last, _message(move)))
             last = self._tick(move)
-        track = b"".join(entries) + midi_bytes.track_ending(0, [])
+        track = midi_bytes.track_name(midi_bytes.HEARD_TRACK) + b"".join(entries) + midi_bytes.track_ending(0, [])
         return midi_bytes.file_header(tracks=1) + midi_bytes.track_header(len(track)) + track
 
     def _tick(self, move: Move) -> int:

@@ -7,6 +7,7 @@ from livecomp.errors import printable
 from livecomp.music import midi
 from livecomp.music.time import FILE_RESOLUTION
 
+HEARD_TRACK = "heard"  # the name of the one that holds a live player's notes
 _TRACK_NAME, _END_OF_TRACK, _TEMPO, _TIME_SIGNATURE = 0x03, 0x2F, 0x51, 0x58
 
 

@@ -1,5 +1,6 @@
 """Fitting times to equal divisions of the jeonggan. Times are in jeonggan."""
 
+from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
 
@@ -32,3 +33,10 @@ def simplest(time: float, slack: float, grids: Iterable[int]) -> Fraction | None
         if abs(count / divisions - time) <= slack:
             return Fraction(count, divisions)
     return None
+
+
+def common_step(places: list[Fraction]) -> Fraction:
+    """Of the coarsest grid that nearly all are on."""
+    counts = Counter(place.denominator for place in places)
+    on_grid = ((d, sum(n for denominator, n in counts.items() if d % denominator == 0)) for d in HAND_GRIDS)
+    return Fraction(1, next((d for d, count in on_grid if count >= 0.97 * len(places)), HAND_GRIDS[-1]))

@@ -1,7 +1,6 @@
-"""Placing each onset in the music's own time, however it was made: by a program, to a click, or freely."""
+"""Placing each onset in the music's own time, whether a program, a sequencer or a hand made it."""
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -9,9 +8,10 @@ from fractions import Fraction
 import numpy as np
 
 from livecomp.notation.midi.beat_finding import find_beat
-from livecomp.notation.midi.grids import HAND_GRIDS, Floats, misses, simplest, snapped
+from livecomp.notation.midi.grids import HAND_GRIDS, Floats, common_step, misses, simplest, snapped
 from livecomp.notation.midi.rhythm_odds import PULSES
 from livecomp.notation.midi.sequenced import exact_onsets
+from livecomp.notation.midi.steady import at_its_own_tempo, without_jitter
 from livecomp.notation.midi.timing import Clock, Timing
 
 _SLACK_SECONDS = (0.02, 0.035, 0.06)  # how far a hand may be from the grid: steady, fair and loose
@@ -32,8 +32,10 @@ def place_onsets(
         return _snap(replace(timing, is_given=True), snapped(onsets, grid), remark)
     # A program's tuplets and gates go by the quarter note, even where a jeonggan is several.
     parts = int(clock.jeonggan_quarters) if clock.jeonggan_quarters.denominator == 1 else 1
-    if exact := exact_onsets(parts * onsets, parts * timing.tick, remark):
+    if not clock.is_live and (exact := exact_onsets(parts * onsets, parts * timing.tick, remark)):
         return _as_sequenced(timing.divided(parts), exact)
+    if steady := without_jitter(timing):
+        return _snap(steady, steady.places, remark)
     if places := _on_one_grid(onsets, timing.second) or _on_a_grid_for_each_beat(onsets, timing.second):
         return _snap(timing, places, remark)
     if len(onsets) < 3:  # Any two notes keep to some beat.
@@ -43,13 +45,6 @@ def place_onsets(
     if level := reading.guess.click_level:
         return _snap(timing, [level * beat for beat in beats], remark)
     return _freely(timing, beats, reading.guess.style, clock, remark)
-
-
-def _common_step(places: list[Fraction]) -> Fraction:
-    """Of the coarsest grid that nearly all are on."""
-    counts = Counter(place.denominator for place in places)
-    on_grid = ((d, sum(n for denominator, n in counts.items() if d % denominator == 0)) for d in HAND_GRIDS)
-    return Fraction(1, next((d for d, count in on_grid if count >= 0.97 * len(places)), HAND_GRIDS[-1]))
 
 
 def _as_sequenced(timing: Timing, exact: list[Fraction | None]) -> Timing:
@@ -67,7 +62,7 @@ def _as_sequenced(timing: Timing, exact: list[Fraction | None]) -> Timing:
     shift = written - onsets  # A note that was moved keeps its length, or if it reached the next, still does.
     reaches = np.append(timing.ends[:-1] >= onsets[1:] - 1.01 * timing.tick, False)
     ends = timing.ends + np.where(reaches, np.append(shift[1:], 0), shift)
-    return replace(timing, places=places, onsets=written, ends=ends, step=_common_step(places), is_exact=True)
+    return replace(timing, places=places, onsets=written, ends=ends, step=common_step(places), is_exact=True)
 
 
 def _on_one_grid(onsets: Floats, second: float) -> list[Fraction] | None:
@@ -97,7 +92,7 @@ def _on_a_grid_for_each_beat(onsets: Floats, second: float) -> list[Fraction] | 
 
 
 def _snap(timing: Timing, places: list[Fraction], remark: Callable[[str], None]) -> Timing:
-    step = timing.step if timing.is_given else _common_step(places)
+    step = timing.step if timing.is_given else common_step(places)
     finest = step if timing.is_given else Fraction(1, math.lcm(*{place.denominator for place in places}))
     moved = round(np.abs(timing.onsets - np.array(places, float)).max() / timing.second * 1000)
     remark(f"Snapped to a grid of {finest} jeonggan" + (f", moving notes by up to {moved} ms." if moved else "."))
@@ -124,17 +119,18 @@ def _freely(timing: Timing, beats: list[Fraction], style: str, clock: Clock, rem
         after_the_last = np.maximum(times - played[-1], 0) * tempi[-1] / clock.tempo
         return np.asarray(np.interp(times, played, written) + after_the_last)
 
-    return replace(
+    followed = replace(
         timing,
         places=places,
         onsets=written,
         ends=measure(timing.ends),
         tempo=round(tempo, 1),
-        step=_common_step(places),
+        step=common_step(places),
         unit=1 / clock.jeonggan_beats,
         is_free=True,
         measure=measure,
     )
+    return at_its_own_tempo(followed, played, timing.ends) or followed
 
 
 def _level(found_tempo: float, files_tempo: float, style: str) -> Fraction:

@@ -9,6 +9,7 @@ import numpy as np
 
 from livecomp.errors import LivecompError
 from livecomp.music.melody import Melody
+from livecomp.music.midi_bytes import HEARD_TRACK
 from livecomp.music.time import FILE_RESOLUTION, MAX_TEMPO, MIN_TEMPO
 from livecomp.notation.meter import TimeSignature
 from livecomp.notation.midi import smf
@@ -83,7 +84,9 @@ def read_midi(data: bytes, request: Request) -> Melody:
         request.remark(f"In {signature}, a jeonggan is {beat} quarter notes; see --beat.")
     tempo = min(max(round(quarters_a_minute / beat, 2), MIN_TEMPO), MAX_TEMPO)
     jeonggan = song.ticks_per_quarter * beat
-    transcript = transcribe(part.notes, part.pedal, Clock(float(jeonggan), tempo, beat, beat / own_beat), request)
+    is_live = part.name == HEARD_TRACK and song.ticks_per_quarter == FILE_RESOLUTION  # a capture, or a take's player
+    clock = Clock(float(jeonggan), tempo, beat, beat / own_beat, is_live)
+    transcript = transcribe(part.notes, part.pedal, clock, request)
     meter = signature.meter(beat)
     if transcript.is_free:
         # A DAW's 4/4 is only its default.

@@ -18,6 +18,7 @@ class Clock(NamedTuple):
     tempo: float
     jeonggan_quarters: Fraction = Fraction(1)
     jeonggan_beats: Fraction = Fraction(1)  # of the time signature's; more or less only if the user says so
+    is_live: bool = False  # whether the notes are known to have been recorded, so that no tick is exact
 
 
 class Length(NamedTuple):

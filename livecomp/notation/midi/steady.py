@@ -1,0 +1,64 @@
+"""A machine's playing, recorded through a cable: exact, but for a millisecond or two. Times are in jeonggan.
+
+Read as a program's own file, that jitter would be written out as odd tuplets and tiny rests. Read as a hand's playing,
+its finest rhythms would be smoothed away.
+"""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from livecomp.notation.midi.grids import HAND_GRIDS, Floats, common_step, misses, snapped
+from livecomp.notation.midi.timing import Timing
+
+_JITTER_SECONDS = 0.004  # at most
+_DELAY_SECONDS = 0.025  # by which it may all be late or early
+_GRIDS = (*HAND_GRIDS, 9, 16, 18, 24, 36, 48)
+_BY_CHANCE = math.log(1e-5)  # A fit is believed if times at random would have a smaller chance of it.
+_SAME_PACE = 0.03
+
+
+def _grid_of(times: Floats, second: float) -> Fraction | None:
+    """The step of the coarsest that they are all on."""
+    for divisions in _GRIDS:
+        slack = min(_JITTER_SECONDS * second, 0.25 / divisions)
+        if misses(times, divisions).max() <= slack and len(times) * math.log(2 * slack * divisions) < _BY_CHANCE:
+            return Fraction(1, divisions)
+    return None
+
+
+def without_jitter(timing: Timing) -> Timing | None:
+    """With its notes placed; None if it is not so steady. It is exact if the notes' ends are on a grid too."""
+    off_the_beat = timing.onsets - np.round(timing.onsets)
+    near = off_the_beat[np.abs(off_the_beat) <= _DELAY_SECONDS * timing.second]
+    delay = float(np.median(near)) if len(near) else 0.0
+    if not (step := _grid_of(timing.onsets - delay, timing.second)):
+        return None
+    places = snapped(timing.onsets - delay, step)
+    if places[0] < 0 or len(set(places)) < len(places):
+        return None
+    if not (end_step := _grid_of(timing.ends - delay, timing.second)):
+        return replace(timing, places=places)
+    onsets, ends = np.array(places, float), np.array(snapped(timing.ends - delay, end_step), float)
+    return replace(timing, places=places, onsets=onsets, ends=ends, is_exact=True)
+
+
+def at_its_own_tempo(followed: Timing, onsets: Floats, ends: Floats) -> Timing | None:
+    """The same, where the beat had to be found. `onsets` and `ends` are by the file's own tempo.
+
+    Following a beat allows for breaths, which a machine does not take. So only its usual pace is used.
+    """
+    played, written = np.diff(onsets), np.diff(followed.onsets)
+    paces = written / np.maximum(played, 1e-9)
+    usual = np.abs(paces - np.median(paces)) <= _SAME_PACE * np.median(paces)
+    if usual.mean() < 0.5:
+        return None
+    pace = written[usual].sum() / played[usual].sum()
+
+    def measure(times: Floats) -> Floats:
+        return np.asarray(followed.onsets[0] + (times - onsets[0]) * pace)
+
+    steady = without_jitter(replace(followed, onsets=measure(onsets), ends=measure(ends), measure=measure))
+    return steady and replace(steady, step=common_step(steady.places))
