@@ -32,11 +32,12 @@ def test_a_tune_played_without_error_has_the_cycles_of_its_score(playing):
     assert plain(livecomp.read(path_of("capture-1"))) == plain(STUDY)
 
 
-def test_a_sequencer_whose_one_note_is_a_little_early_is_captured_as_written():
-    show = Duet(generator="phrase").do("capture", 1)
-    moves = by_hand(circling(), show.view.settings.tempo, show.next_beat(), random.Random(1), error=0, gates=(1, 1))
-    early = moves[10][0]
-    show.hear([(when - 0.0024 * (abs(when - early) < 1e-6), *key) for when, *key in moves]).do("capture", 0).wait(8)
+@pytest.mark.parametrize("ticks", range(2, 11))
+def test_a_sequencer_whose_one_note_is_a_little_early_is_captured_as_written(ticks):
+    show = Duet(generator="phrase", tempo=120).do("capture", 1)
+    moves = by_hand(circling(), 120, show.next_beat() + 1e-5, random.Random(1), error=0, gates=(1, 1))
+    at, early = moves[10][0], ticks / 2880
+    show.hear([(when - early * (abs(when - at) < 1e-6), *key) for when, *key in moves]).do("capture", 0).wait(8)
     assert notes_of(show.view.preset) == plain(circling())
 
 

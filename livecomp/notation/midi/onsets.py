@@ -36,7 +36,8 @@ def place_onsets(
         return _as_sequenced(timing.divided(parts), exact)
     if steady := without_jitter(timing):
         return _snap(steady, steady.places, remark)
-    if places := _on_one_grid(onsets, timing.second) or _on_a_grid_for_each_beat(onsets, timing.second):
+    places = _on_one_grid(onsets, timing.second) or _on_a_grid_for_each_beat(onsets, timing.second)
+    if places and not (clock.is_live and _is_at_another_tempo(places)):
         return _snap(timing, places, remark)
     if len(onsets) < 3:  # Any two notes keep to some beat.
         return _snap(timing, snapped(onsets, Fraction(1, 4)), remark)
@@ -89,6 +90,11 @@ def _on_a_grid_for_each_beat(onsets: Floats, second: float) -> list[Fraction] | 
         places += snapped(beat, Fraction(1, divisions))
         chance += math.log(divisions) + len(beat) * math.log(2 * slack * divisions)
     return places if chance < min(_BY_CHANCE, -len(onsets)) else None
+
+
+def _is_at_another_tempo(places: list[Fraction]) -> bool:
+    """Plain rhythms at 5/4 of the tempo, say, all fall on fifths of the beat."""
+    return 2 * sum(PULSES % place.denominator > 0 for place in places) > len(places)
 
 
 def _snap(timing: Timing, places: list[Fraction], remark: Callable[[str], None]) -> Timing:
