@@ -54,7 +54,8 @@ class Header(Canvas):
         left: Line = [(" ▶ " if state.playing else " ■ stopped ", ink(GREEN if state.playing else RED, PANEL, True))]
         room = width - width_of(left) - width_of(right) - 1
         left.append((fit(piece.name, room).rstrip(), ink(BRIGHT, PANEL, True)))
-        about = f"scene {state.scene}" if state.scene else piece.title
+        title = piece.title if piece.title != piece.name else ""
+        about = f"scene {state.scene}" if state.scene else title
         left.append((fit(f"  {about}", width - width_of(left) - width_of(right) - 1), ink(SOFT, PANEL)))
         source = f"stream, {state.queued} queued" if state.source == "stream" else state.source
         pairs = [("generator", settings.generator), ("seed", str(settings.seed)), ("matrix", source)]

@@ -120,6 +120,8 @@ class MatrixView(Canvas):
         style = ink(cycle_colour(row, 1.3 if row in model.sounding else 0.65))
         korean = " ".join(korean_name(pitch, model.hwang) for pitch in pitches)
         western = " ".join(map(western_name, pitches))
+        if plan.tall == 1 and model.state.source == "player":  # A player needs the names of the keys.
+            return [[(fit(f" {western}", plan.names), style)]]
         return [[(fit(f" {korean}", plan.names), style)], [(fit(f" {western}", plan.names), ink(DIM))]]
 
     def _cells(self, row: int | None, plan: _Layout) -> Line:
