@@ -6,15 +6,13 @@ from pathlib import Path
 from livecomp.control.scene import Scene
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.storage import documents
-from livecomp.storage.files import nfc, read_text, shipped_folder, user_folder, write_atomically
+from livecomp.storage.files import named_files, nfc, read_text, user_folder, write_atomically
 
 VERSION = 1
 
 
 def known_scenes() -> dict[str, Path]:
-    """The user's own hide shipped ones of the same name."""
-    folders = (shipped_folder("scenes"), user_folder("scenes"))
-    return {nfc(path.stem): path for folder in folders for path in sorted(folder.glob("*.json"))}
+    return named_files("scenes")
 
 
 def named_scene(name: str) -> Scene:

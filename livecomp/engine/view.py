@@ -78,7 +78,7 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     feed: FeedView
     locked: int  # how many gak repeat, or will from the next gak line
     pending: tuple[Command, ...]  # the changes that wait for a beat or a gak line
-    lands_on: str  # "beat" or "gak": which of the two
+    lands_on: str  # the setting `quantize`, or "gak" for a captured preset
     scene: str  # the name of the last one that was recalled
     last_streamed: tuple[Column, ...]  # on a live source, the columns of the latest notes
     bent_channels: frozenset[int]  # those on which pitch bend has been used

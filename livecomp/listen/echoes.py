@@ -61,6 +61,10 @@ class Echoes:
             while notes and notes[-1].when < now - WINDOW_SECONDS:
                 notes.pop()
 
+    def end_all(self, source: int) -> None:
+        """Its echoes will get no release, so the next one is a player's."""
+        self._down = Counter({key: count for key, count in self._down.items() if key[0] != source})
+
     def is_echo(self, key: Key, when: float) -> bool:
         source, _, pitch, velocity = key
         is_echo = self._returns(key, when) if velocity else self._down[source, pitch] > 0

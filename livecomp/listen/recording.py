@@ -51,7 +51,7 @@ class Recording(msgspec.Struct, frozen=True, kw_only=True):
         return max(move.tick if self.is_to_our_beat else free, 0)
 
     def _mended(self) -> list[Move]:
-        """A key that was given up ends with the next note, or it would hide all that was played below it."""
+        """A key that was given up ends no later than the next note, or it would hide all that was played below it."""
         strikes = [move for move in self.moves if move.key != PEDAL and move.velocity > 0]
         onsets, struck = [move.seconds for move in strikes], dict[int, float]()
         mended = []

@@ -26,7 +26,7 @@ class _Notes:
         self._moves: list[Move] = []
         self._down: dict[int, int] = {}  # each key, and its pitch before any transposition
         self._gak_line: Ticks = 0  # the last before the first note
-        self._is_to_our_beat = False
+        self._is_to_our_beat = True  # until a note is played while we are stopped, or we begin anew
         self.count = 0
 
     def add(self, key: int, velocity: int, when: float) -> None:
@@ -45,8 +45,9 @@ class _Notes:
         view = self._conductor.view()
         if not self._moves:
             at = self._position(when)
-            self._gak_line, self._is_to_our_beat = at - (at - view.origin) % view.gak, view.playing
+            self._gak_line = at - (at - view.origin) % view.gak
             self._moves += [self._move(PEDAL, 127, when)] * self._is_sustained
+        self._is_to_our_beat &= view.playing
         self._down[key] = min(max(key - view.settings.transpose, 0), 127)
         self._moves.append(self._move(self._down[key], velocity, when))
         self.count += 1
@@ -58,7 +59,7 @@ class _Notes:
         return Move(when, (self._position(when) - self._gak_line) * FILE_RESOLUTION // JEONGGAN, key, velocity)
 
     def lose_the_beat(self) -> None:
-        self._is_to_our_beat = False
+        self._is_to_our_beat = not self._moves
 
     def recording(self) -> Recording:
         """Keys that are still down are let go now."""

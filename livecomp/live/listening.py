@@ -37,7 +37,7 @@ class Listening:
     def __init__(self, conductor: Conductor, capturing: Capturing) -> None:
         self._conductor, self._capturing, self._echoes = conductor, capturing, Echoes()
         self._down: dict[int, _Held] = {}
-        self._pedals: dict[int, float] = {}  # those that are down, and since when
+        self._pedals: dict[tuple[int, int], float] = {}  # those that are down, by slot and number, and since when
         self.has_heard = False
         conductor.delegate(
             Hear, lambda hear: self._key(Key(_OSC, None, hear.pitch, hear.velocity), conductor.clock.now())
@@ -58,16 +58,20 @@ class Listening:
             case "note", int(pitch):
                 self._key(Key(message.slot, message.channel - 1, pitch, message.value), message.when, grain)
             case "cc", int(number) if number in _ALL_OFF:
-                self.let_go(message.slot)
+                self._all_off(message.slot)
             case "cc", int(number) if number in (SUSTAIN, CAPTURE_PEDAL):
-                self._pedal(number, message.value >= _PRESSED, message.when)
+                self._pedal(message.slot, number, message.value >= _PRESSED, message.when)
 
     def let_go(self, slot: int) -> None:
-        """No release is to be expected from that port for the keys that are down."""
+        """That port has gone, so no release is to be expected from it."""
+        self._all_off(slot)
+        self._pedals.pop((slot, CAPTURE_PEDAL), None)
+
+    def _all_off(self, slot: int) -> None:
         for pitch in [pitch for pitch, key in self._down.items() if key.source == slot]:
             self._give_up(pitch)
-        self._pedal(SUSTAIN, False, self._conductor.clock.now())
-        self._pedals.clear()
+        self._pedal(slot, SUSTAIN, False, self._conductor.clock.now())
+        self._echoes.end_all(slot)
 
     def doubt_echoes(self) -> None:
         self._echoes.doubt(self._conductor.clock.now())
@@ -96,14 +100,15 @@ class Listening:
             self._capturing.add(pitch, velocity, when)
             self._conductor.perform(Hear(pitch, 0))
 
-    def _pedal(self, number: int, is_down: bool, when: float) -> None:
-        if is_down == (number in self._pedals):  # A pedal sends many values on its way.
+    def _pedal(self, slot: int, number: int, is_down: bool, when: float) -> None:
+        if is_down == ((slot, number) in self._pedals):  # A pedal sends many values on its way.
             return
         if is_down:
-            self._pedals[number] = when
-        held = 0.0 if is_down else when - self._pedals.pop(number)
+            self._pedals[slot, number] = when
+        held = 0.0 if is_down else when - self._pedals.pop((slot, number))
         if number == SUSTAIN:
-            self._capturing.add(PEDAL, 127 * is_down, when)
+            if not any(other != slot and pedal == SUSTAIN for other, pedal in self._pedals):
+                self._capturing.add(PEDAL, 127 * is_down, when)
         elif is_down or held > _HOLD_SECONDS:
             self._capturing.switch(is_down and self._capturing.captured is None)
 

@@ -8,15 +8,13 @@ from pathlib import Path
 from livecomp.errors import LivecompError, quoted
 from livecomp.preset.file import parse_preset, read_preset
 from livecomp.preset.model import Preset
-from livecomp.storage.files import nfc, safe_name, shipped_folder, user_folder
+from livecomp.storage.files import named_files, nfc, safe_name
 
 DEFAULT = "suyeonjang"
 
 
 def known_presets() -> dict[str, Path]:
-    """Every preset that has a name. The user's own hide shipped ones of the same name."""
-    folders = (shipped_folder("presets"), user_folder("presets"))
-    return {nfc(path.stem): path for folder in folders for path in sorted(folder.glob("*.json"))}
+    return named_files("presets")
 
 
 def named_preset(name: str) -> Preset:

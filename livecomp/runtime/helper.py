@@ -1,4 +1,4 @@
-"""The engine's end of a helper process that plays MIDI messages: the MIDI ports, or the built-in voice."""
+"""The engine's end of a helper process: the MIDI ports, the built-in voice, or the analysis of captures."""
 
 from collections.abc import Callable
 from typing import Any

@@ -40,6 +40,12 @@ def shipped_folder(kind: str) -> Path:
     return installed if installed.is_dir() else package.parent / kind
 
 
+def named_files(kind: str) -> dict[str, Path]:
+    """The "presets" or "scenes", by name. The user's own hide shipped ones of the same name."""
+    folders = (shipped_folder(kind), user_folder(kind))
+    return {nfc(path.stem): path for folder in folders for path in sorted(folder.glob("*.json"))}
+
+
 def safe_name(text: str) -> str:
     """Text as a single file name, valid on every system."""
     kept = "".join(c if c.isalnum() or c in "-_" else " " for c in nfc(text))

@@ -91,8 +91,8 @@ class Duet(Performance):
     def capture(self, melody, **touch):
         return self.do("capture", 1).play(melody, **touch).do("capture", 0)
 
-    def control(self, number, value):
-        self.listening.receive(Control(self.clock.now(), 1, "cc", 1, number, value), grain=0.0)
+    def control(self, number, value, slot=1, source="cc"):
+        self.listening.receive(Control(self.clock.now(), slot, source, 1, number, value), grain=0.0)
         return self.wait(0)
 
     @property

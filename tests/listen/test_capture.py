@@ -147,6 +147,27 @@ def test_the_pedal_is_tapped_twice_or_held():
     assert [args for name, *args in show.feedback if name == "capture"] == [[1], [0]] * 2
 
 
+@pytest.mark.parametrize("slot", [1, 2])
+def test_all_notes_off_leaves_the_capture_pedal_held(slot):
+    show = Duet(generator="a").control(CAPTURE_PEDAL, 127).play(circling()).control(123, 0, slot)
+    show.listening.let_go(2)
+    assert show.control(CAPTURE_PEDAL, 0).wait(8).view.preset.name == "capture-1"
+
+
+def test_stopping_in_mid_capture_frees_the_tempo_only_if_more_is_played():
+    show = Duet(generator="a", tempo=60).do("capture", 1).play(circling()).do("stop").do("capture", 0).wait(1)
+    assert (show.view.settings.tempo, show.view.preset.meter) == (60, 6)
+    show.do("play").do("capture", 1)
+    moves = by_hand(circling(rounds=6), 109, show.next_beat(), random.Random(1))
+    show.hear(moves[:2]).do("stop").hear(moves[2:]).do("capture", 0).wait(1)
+    assert show.view.settings.tempo == pytest.approx(109, abs=2)
+
+
+def test_a_capture_may_be_switched_on_before_livecomp_plays():
+    show = Duet(generator="a", playing=False).do("capture", 1).do("play").wait(1).play(circling(), error=0.02)
+    assert show.do("capture", 0).wait(8).view.preset.meter == 6
+
+
 def test_the_sustain_pedal_holds_a_note_to_the_next():
     show = Duet().control(SUSTAIN, 127).do("capture", 1)
     tune = livecomp.Melody(notes=tuple(livecomp.Note(note.pitch, Fraction(2)) for note in circling().notes))

@@ -71,3 +71,11 @@ def test_a_player_in_unison_with_us_is_heard():
     show, chance = Duet(playing=False, generator="a"), random.Random(1)
     Thru(show, lambda: chance.gauss(0, 0.02), velocity=1)
     assert len(show.do("play").wait(300).heard) > 0.9 * len(show.of(Step))
+
+
+def test_an_echo_cut_off_by_unplugging_does_not_swallow_a_players_release():
+    show = Duet("study", generator="a").wait(0.02)
+    ours = show.of(Step)[0]
+    show.control(ours.pitch, ours.velocity, source="note").listening.let_go(1)
+    show.do("stop").wait(5).control(ours.pitch, 50, source="note").wait(0.5).control(ours.pitch, 0, source="note")
+    assert [event.velocity for event in show.of(Heard)] == [50, 0]
