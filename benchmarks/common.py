@@ -21,6 +21,11 @@ def report(what, value, unit, at_most=None, at_least=None):
     print(f"{what:<62}{value:>10.4g} {unit:<10}{verdict}", flush=True)
 
 
+def report_the_hosts_share():
+    """Since the last call of `psutil.cpu_times_percent`. No program on the machine can be on time while it is taken."""
+    report("CPU time that a virtual machine's host took", getattr(psutil.cpu_times_percent(), "steal", 0), "%")
+
+
 def seconds_of(work):
     began = time.perf_counter()
     work()

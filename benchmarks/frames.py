@@ -84,7 +84,7 @@ def timetags():
         udp.wait("note", 500)
         notes = udp.timed("note")
     tags = np.array([when for when, _ in notes])
-    early = (tags - [when for when, packet in udp.packets if b"/note" in packet][: len(tags)]) * 1000
+    early = (tags - [when for when, packet in udp.packets if b"/livecomp/note" in packet][: len(tags)]) * 1000
     report("Timetags: the worst distance from the grid", errors_ms(tags, ideal_times(notes, tempo)).max(), "ms", 0.05)
     report("With --osc-ahead 50: how early a note arrives, median", np.median(early), "ms")
     report("The same, least", early.min(), "ms")

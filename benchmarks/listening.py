@@ -11,9 +11,10 @@ import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 import livecomp
-from benchmarks.common import engine_of, errors_ms, keeping, report, use_jack
+from benchmarks.common import engine_of, errors_ms, keeping, report, report_the_hosts_share, use_jack
 from livecomp.engine.events import Step
 from livecomp.listen.recording import path_of
 from livecomp.live.capturing import MAX_NOTES
@@ -111,6 +112,7 @@ def ready(rounds=3, notes=500, tempo=240):
             rig.Player("--osc-out", udp.port, "--midi-out", "none", "--tempo", tempo, "--generator", "phrase")
         )
         udp.wait("beat")
+        psutil.cpu_times_percent()
         for number in range(rounds):
             tune = livecomp.Melody(notes=tuple(played[number * notes :][:notes]))
             udp.send(player.port, "capture", 1)
@@ -129,7 +131,9 @@ def ready(rounds=3, notes=500, tempo=240):
         near = np.any([(beats > ended) & (beats < ended + 3) for ended, _ in waits], axis=0)
     report(f"From the end of {notes} notes to the preset, worst of {rounds}", max(w for _, w in waits), "s", 0.5)
     report(f"Worst of the {near.sum()} beats in the 3 s after a capture", errors[near].max(), "ms", 1)
+    report(f"Worst of the other {(~near).sum()} beats", errors[~near].max(), "ms")
     report(f"All {len(beats)} beats, p99", np.percentile(errors, 99), "ms", 1)
+    report_the_hosts_share()
 
 
 def joining():

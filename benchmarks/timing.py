@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 
 import livecomp
-from benchmarks.common import cpu_percent, errors_ms, keeping, report, use_jack
+from benchmarks.common import cpu_percent, errors_ms, keeping, report, report_the_hosts_share, use_jack
 from tests import rig
 
 RATE = 24
@@ -100,7 +100,7 @@ def main():
         for _ in range(options.rounds):
             for (on_stage, name), results in rounds.items():
                 results.append(one_round(name, on_stage, options.seconds, extra))
-    report("CPU time that a virtual machine's host took", getattr(psutil.cpu_times_percent(), "steal", 0), "%")
+    report_the_hosts_share()
     print("| Setting | Sender | p50, ms | p99, ms | Worst note, ms | CPU, % |\n" + "| --- " * 6 + "|")
     found = {}
     for (on_stage, name), results in rounds.items():
