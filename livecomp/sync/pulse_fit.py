@@ -14,6 +14,7 @@ _FEWEST = 10
 _EVEN, _MOST_DOUBTFUL = 5, 48  # pulses: so many even ones end a doubt, and so many of any kind
 _STALL = 2.6  # periods without a pulse
 _CHANGE_SECONDS = 0.002  # The recent pulses lying this far off the line is a change of tempo, not jitter.
+_MOVING = 48  # pulses after such a change in which the tempo is taken to be still on the move
 
 
 def _line(x: NDArray[np.float64], y: NDArray[np.float64]) -> tuple[float, float]:
@@ -33,6 +34,7 @@ class PulseFit:
         self._doubtful: list[tuple[int, float]] = []  # from one that is far off, until it is clear why
         self._number, self._smoothed = 0, 0.0
         self._stall: Stall | None = None
+        self._moves_until = 0  # a pulse's number
 
     @property
     def is_settled(self) -> bool:
@@ -42,12 +44,17 @@ class PulseFit:
     def is_stalled(self) -> bool:
         return self._stall is not None
 
+    @property
+    def _is_moving(self) -> bool:
+        return self._number < self._moves_until
+
     def counts_the_missing(self, grain: float) -> bool:
         """In coarse batches a lost pulse looks like any other, so each is taken as it comes."""
         return self.is_settled and grain < 0.3 * self.period
 
     def restart(self) -> None:
         self._pulses, self._doubtful, self._stall = [], [], None
+        self._moves_until = 0
 
     def add(self, time: float, grain: float) -> tuple[float, int]:
         """When this pulse would have come without jitter, and how many before it turn out to have been lost.
@@ -56,7 +63,8 @@ class PulseFit:
         Pulses come in batches `grain` seconds apart, as JACK hands them over once a period.
         """
         is_break = time - self._smoothed > _STALL * self.period and not self._doubtful
-        if not self._stall and is_break and self.counts_the_missing(grain):
+        # A stall would take a tempo that goes on rising for the missing pulses turning up.
+        if not self._stall and is_break and not self._is_moving and self.counts_the_missing(grain):
             self._stall = Stall(self.period, last=self._smoothed)
         if self._stall:
             return self._coast(self._stall, time)
@@ -98,11 +106,14 @@ class PulseFit:
 
     def _resolve(self, period: float) -> int:
         """Time that the pulses' number does not account for is lost pulses. A new tempo leaves none."""
+        across = period
+        if self._is_moving:  # Over the break the pulses went at neither the old pace nor the new, but between them.
+            across = (self.period + (self._doubtful[-1][1] - self._doubtful[-_EVEN][1]) / (_EVEN - 1)) / 2
         before, after = (  # medians; numpy's would import numpy.ma in the middle of the music
-            sorted(time - number * period for number, time in pulses)[len(pulses) // 2]
+            sorted(time - number * across for number, time in pulses)[len(pulses) // 2]
             for pulses in (self._pulses[-3:], self._doubtful[-_EVEN:])
         )
-        lost = round((after - before) / period) if 0.8 < period / self.period < 1.25 else 0
+        lost = round((after - before) / across) if 0.8 < period / self.period < 1.25 else 0
         gaps = np.diff([time for _, time in (self._pulses[-1], *self._doubtful)]) / period
         if not (gaps.max() > 1.6 if lost > 0 else gaps.min() < 0.3):  # No gap shows it, so the tempo was moving.
             lost = 0
@@ -124,6 +135,7 @@ class PulseFit:
         if len(times) > _FEWEST and recent > max(_CHANGE_SECONDS, grain / 2):
             kept = max(len(times) // 2, _FEWEST)
             del self._pulses[:-kept]
+            self._moves_until = self._number + _MOVING
             period, offset = _line(numbers[-kept:], times[-kept:])
         elif 2 * np.count_nonzero(near := np.abs(errors) < OUTLIER_SECONDS + grain / 2) > len(times) + 2:
             period, offset = _line(numbers[near], times[near])

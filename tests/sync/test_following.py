@@ -88,6 +88,21 @@ def test_a_lossy_cable_never_slips_the_phase():
     assert max(abs(error) for _, error, _ in beats[26:]) < 0.002
 
 
+@pytest.mark.parametrize(("first", "last"), [(90, 140), (140, 90)])
+@pytest.mark.parametrize("missing", [3, 8])
+@pytest.mark.parametrize("turn_up", [False, True])
+def test_a_break_while_the_tempo_moves_keeps_the_phase(first, last, missing, turn_up):
+    daw = Daw(jitter=0.002).send(0xFA).pulses(24 * 4, first)
+    for number, tempo in enumerate(np.linspace(first, last, 24 * 16)):
+        daw.pulses(1, tempo, heard=not 200 - missing < number <= 200)
+        if number == 200 and turn_up:
+            for _ in range(missing):
+                daw.send(0xF8)
+    beats = daw.pulses(24 * 8, last).beats()
+    assert [pulse for pulse, *_ in beats] == list(range(0, 24 * 28, 24))
+    assert abs(beats[-1][1]) < 0.002
+
+
 @pytest.mark.parametrize("tempo", [86, 115, 120, 200])
 def test_a_long_jack_period_is_not_taken_for_lost_pulses(tempo):
     daw = Daw(jitter=0.002, grain=1024 / 48_000).send(0xFA).pulses(24 * 40, tempo)
