@@ -92,11 +92,15 @@ class PulseFit:
             self._stall = None
         return self._smoothed, lost
 
+    def _latest_gaps(self) -> NDArray[np.float64]:
+        """Seconds between the last few doubtful pulses."""
+        return np.diff([time for _, time in self._doubtful[-_EVEN:]])
+
     def _settled_period(self) -> float | None:
         """The pace of the doubtful pulses, once the last few neither skip one nor catch up."""
         if len(self._doubtful) < _EVEN:
             return None
-        gaps = np.diff([time for _, time in self._doubtful[-_EVEN:]])
+        gaps = self._latest_gaps()
         pace = float(gaps.mean())
         if pace > 0.2 * self.period and np.abs(gaps - pace).max() < 0.25 * pace:
             return self.period if abs(pace - self.period) < _CHANGE_SECONDS else pace
@@ -108,7 +112,7 @@ class PulseFit:
         """Time that the pulses' number does not account for is lost pulses. A new tempo leaves none."""
         across = period
         if self._is_moving:  # Over the break the pulses went at neither the old pace nor the new, but between them.
-            across = (self.period + (self._doubtful[-1][1] - self._doubtful[-_EVEN][1]) / (_EVEN - 1)) / 2
+            across = (self.period + float(self._latest_gaps().mean())) / 2
         before, after = (  # medians; numpy's would import numpy.ma in the middle of the music
             sorted(time - number * across for number, time in pulses)[len(pulses) // 2]
             for pulses in (self._pulses[-3:], self._doubtful[-_EVEN:])
