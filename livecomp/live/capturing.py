@@ -90,7 +90,6 @@ class Capturing:
     def __init__(self, conductor: Conductor) -> None:
         self._conductor, self._clock = conductor, conductor.clock
         self._analyst, self._saver = AnalystLink(conductor.clock), Saver(conductor.clock)
-        self._previewer = AnalystLink(conductor.clock)  # so that a finished capture never waits for a preview
         self._notes: _Notes | None = None
         self._cycles: list[list[int]] = []  # of the notes so far
         self._is_preview_due = self._is_sustained = False
@@ -104,7 +103,6 @@ class Capturing:
 
     def get_ready(self) -> None:
         self._analyst.start()
-        self._previewer.start()
 
     def switch(self, on: bool) -> None:
         notes = self._notes
@@ -148,10 +146,10 @@ class Capturing:
 
     def _preview(self) -> None:
         self._is_preview_due = False
-        if self._notes and self._previewer.is_busy:
+        if self._notes and self._analyst.is_busy:
             self._preview_soon()
         elif self._notes and self._notes.count:
-            self._previewer.ask(Preview(self._notes.recording()), partial(self._show, self._notes))
+            self._analyst.ask(Preview(self._notes.recording()), partial(self._show, self._notes))
 
     def _show(self, notes: _Notes, answer: Answer) -> None:
         if notes is self._notes and isinstance(answer, Previewed):
@@ -189,4 +187,3 @@ class Capturing:
             self._saver.save(file, file.write, lambda _: None)
         self._saver.close()
         self._analyst.close()
-        self._previewer.close()

@@ -48,7 +48,7 @@ def circling(pitches=(60, 62, 64, 67, 69), rounds=3):
     return livecomp.Melody(notes=tuple(livecomp.Note(pitch, Fraction(1)) for pitch in pitches * rounds))
 
 
-class AnalystInThisProcess:
+class _AnalystInThisProcess:
     is_busy = False
 
     def __init__(self, clock):
@@ -69,7 +69,7 @@ class Duet(Performance):
 
     def __init__(self, *args, **options):
         super().__init__(*args, **options)
-        with mock.patch("livecomp.live.capturing.AnalystLink", AnalystInThisProcess):
+        with mock.patch("livecomp.live.capturing.AnalystLink", _AnalystInThisProcess):
             self.capturing = Capturing(self.conductor)
         self.listening = Listening(self.conductor, self.capturing)
         self.conductor.add_output(self.listening)

@@ -10,14 +10,13 @@ import pytest
 
 import livecomp
 from livecomp.engine.events import Beat, Meter, Step, Stroke
-from livecomp.listen.messages import Preview
 from livecomp.listen.recording import SUSTAIN, path_of
 from livecomp.live import capturing
 from livecomp.live.listening import CAPTURE_PEDAL
 from livecomp.music.time import JEONGGAN
 from livecomp.takes.recorder import Recorder
 from tests import rig
-from tests.listen.playing import AnalystInThisProcess, Duet, by_hand, circling, notes_of
+from tests.listen.playing import Duet, by_hand, circling, notes_of
 from tests.making import plain
 
 STUDY = livecomp.read(rig.ROOT / "presets/study.txt")
@@ -31,17 +30,6 @@ def test_a_tune_played_without_error_has_the_cycles_of_its_score(playing):
     assert (notes_of(preset), preset.cycles, preset.matrix) == (plain(STUDY), written.cycles, written.matrix)
     assert livecomp.load("capture-1").cycles == written.cycles
     assert plain(livecomp.read(path_of("capture-1"))) == plain(STUDY)
-
-
-def test_a_finished_capture_does_not_wait_for_a_preview(monkeypatch):
-    class StuckOnAPreview(AnalystInThisProcess):
-        def ask(self, request, on_answer):
-            self.is_busy = self.is_busy or isinstance(request, Preview)
-            if not self.is_busy:
-                super().ask(request, on_answer)
-
-    monkeypatch.setattr("tests.listen.playing.AnalystInThisProcess", StuckOnAPreview)
-    assert Duet().capture(circling()).wait(20).view.preset.name == "capture-1"
 
 
 @pytest.mark.parametrize("ticks", range(2, 11))

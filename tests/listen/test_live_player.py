@@ -75,20 +75,14 @@ def test_over_osc_a_lost_analyst_costs_neither_the_notes_nor_the_next_capture(pl
         before_the_end()
         udp.send(player.port, "capture", 0)
 
-    def freeze():
-        rig.wait_for(lambda: len(player.helpers("analyst")) == 2)
-        for analyst in player.helpers("analyst"):
-            analyst.suspend()
-
-    capture(freeze)
+    capture(lambda: rig.wait_for(lambda: player.helpers("analyst"))[0].suspend())
     assert str(path_of("capture-1")) in rig.wait_for(lambda: udp.got("error"))[0][1]
     assert [note.pitch for note in livecomp.read(path_of("capture-1")).notes] == [60, 62, 64, 67, 69] * 3
     capture()
     assert rig.wait_for(lambda: udp.got("preset")) == [["capture-2"]]
-    analysts = player.helpers("analyst")
-    assert analysts
+    analyst = player.helpers("analyst")[0]
     player.process.kill()
-    rig.wait_for(lambda: all(map(rig.is_gone, analysts)))
+    rig.wait_for(lambda: rig.is_gone(analyst))
 
 
 @pytest.mark.slow
