@@ -21,6 +21,7 @@ from livecomp.control.commands import HoldCycle, Play
 from livecomp.control.options import read_options
 from livecomp.engine.setup import start_engine
 from livecomp.music import midi
+from livecomp.notation.midi import beat_finding
 from livecomp.runtime.outputs import LEAD
 from tests import rig
 from tests.making import write_midi
@@ -133,6 +134,10 @@ def scaling():
     def as_sheet(write):
         return lambda path, melody: write({"Tune": [[note.pitch, float(note.length)] for note in melody.notes]}, path)
 
+    def analyze_afresh(path):
+        beat_finding._latest_trails.clear()  # or a second reading would reuse the first
+        livecomp.analyze(livecomp.read(path))
+
     for ending, write, most in (
         ("mid", write_midi, 200_000),
         ("no-click.mid", partial(play_by_hand, seed=1, tempo=100), 50_000),
@@ -147,7 +152,7 @@ def scaling():
         seconds = []
         for notes in (most // 10, most):
             write(path := Path(f"{notes}.{ending}"), made_up(notes, 60))
-            seconds.append(best(lambda path=path: livecomp.analyze(livecomp.read(path)), 2))
+            seconds.append(best(partial(analyze_afresh, path), 2))
         what = f"{most:,} notes of .{ending} in {seconds[1]:.1f} s, over a tenth of them"
         report(what, seconds[1] / seconds[0], "×", 12)
     cap = (2**30, 2**30)

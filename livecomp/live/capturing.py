@@ -16,6 +16,7 @@ from livecomp.storage.files import write_atomically
 
 MAX_NOTES = 5000  # A capture ends by itself there.
 _PREVIEW_SECONDS = 0.2  # at least, between two
+_FLICKER = 0.02  # of a leader's tempo, as a share
 
 
 class _Notes:
@@ -27,6 +28,7 @@ class _Notes:
         self._down: dict[int, int] = {}  # each key, and its pitch before any transposition
         self._gak_line: Ticks = 0  # the last before the first note
         self._is_to_our_beat = True  # until a note is played while we are stopped, or we begin anew
+        self._tempo = conductor.view().settings.tempo
         self.count = 0
 
     def add(self, key: int, velocity: int, when: float) -> None:
@@ -64,10 +66,13 @@ class _Notes:
     def recording(self) -> Recording:
         """Keys that are still down are let go now."""
         view, now = self._conductor.view(), self._conductor.clock.now()
+        # A leader's flicker is left out, as a new tempo makes the reader begin again from the first note.
+        if not (self._conductor.is_led and abs(view.settings.tempo / self._tempo - 1) < _FLICKER):
+            self._tempo = view.settings.tempo
         return Recording(
             moves=self._moves + [self._move(pitch, 0, now) for pitch in self._down.values()],
             is_to_our_beat=self._is_to_our_beat,
-            tempo=view.settings.tempo,
+            tempo=self._tempo,
             meter=view.preset.meter,
         )
 

@@ -4,6 +4,7 @@ import random
 import shutil
 from fractions import Fraction
 from pathlib import Path
+from unittest import mock
 
 import mido
 import pytest
@@ -14,6 +15,7 @@ from livecomp.listen.recording import SUSTAIN, path_of
 from livecomp.live import capturing
 from livecomp.live.listening import CAPTURE_PEDAL
 from livecomp.music.time import JEONGGAN
+from livecomp.runtime.timeline import Timeline
 from livecomp.takes.recorder import Recorder
 from tests import rig
 from tests.listen.playing import Duet, by_hand, circling, notes_of
@@ -152,6 +154,15 @@ def test_all_notes_off_leaves_the_capture_pedal_held(slot):
     show = Duet(generator="a").control(CAPTURE_PEDAL, 127).play(circling()).control(123, 0, slot)
     show.listening.let_go(2)
     assert show.control(CAPTURE_PEDAL, 0).wait(8).view.preset.name == "capture-1"
+
+
+@pytest.mark.parametrize(("led_to", "kept"), [(120.5, 120), (126, 126)])
+def test_a_capture_takes_a_leaders_new_tempo_but_not_its_flicker(led_to, kept):
+    show = Duet(generator="phrase", tempo=120).do("capture", 1).play(circling())
+    show.conductor.set_leader(mock.Mock(leading=True))
+    show.conductor.follow(Timeline(led_to, show.conductor.position(), show.clock.now()))
+    assert show.do("capture", 0).wait(1).view.settings.tempo == led_to
+    assert livecomp.read(path_of("capture-1")).tempo == pytest.approx(kept)
 
 
 def test_stopping_in_mid_capture_frees_the_tempo_only_if_more_is_played():

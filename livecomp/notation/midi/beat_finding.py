@@ -6,9 +6,11 @@ usual its rhythm is and how well it foretold the onsets. The best guesses are th
 rhythms that they found. The well-kept beat trackers take audio, and give beats but not written lengths.
 """
 
+import copy
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +47,20 @@ class Reading(NamedTuple):
     pulses: Ints  # of each onset, counted from a beat; with a click, from time 0
 
 
+class _Trail(NamedTuple):
+    """Guesses, followed through some onsets. No part of it changes once it is made."""
+
+    premises: object  # all that it depends on, besides the onsets
+    onsets: list[float]
+    first_pulses: Ints
+    hypotheses: "_Hypotheses"  # after the last onset
+    steps: list[tuple[Ints, Ints]]  # what `hear` returned for each onset after the first
+
+
+# Each round's latest. A capture is read again and again as it grows, and so only its new notes need be followed.
+_latest_trails: dict[int, _Trail] = {}
+
+
 def find_beat(onsets: Floats, click_seconds: float) -> Reading:
     """There are three onsets or more. They rise, and may or may not keep to a click that began at time 0."""
     guesses = [Guess(style, seconds, usual_odds(style)) for style in STYLES for seconds in _BEAT_SECONDS]
@@ -55,8 +71,10 @@ def find_beat(onsets: Floats, click_seconds: float) -> Reading:
         if level == 1 or click_seconds * level >= _BEAT_SECONDS[0]
     ]
     onset_error = _ONSET_ERROR
-    for notes, keep in _ROUNDS:
-        readings = _best_unlike(_follow(onsets[:notes], guesses, onset_error), keep)
+    for number, (notes, keep) in enumerate(_ROUNDS):
+        trail = _follow(onsets[:notes].tolist(), guesses, onset_error, _latest_trails.get(number))
+        _latest_trails[number] = trail
+        readings = _best_unlike(_readings(trail, guesses), keep)
         onset_error = _unevenness(onsets[:notes], readings[0].pulses)
         guesses = [_informed(reading, onsets) for reading in readings]
     return readings[0]
@@ -89,13 +107,21 @@ def _informed(reading: Reading, onsets: Floats) -> Guess:
     return replace(guess, odds=tunes_own_odds(pulses, guess.style))
 
 
-def _follow(onsets: Floats, guesses: list[Guess], onset_error: float) -> list[Reading]:
-    hypotheses = _Hypotheses(onsets[0], guesses, onset_error)
-    first_pulses = hypotheses.pulse
-    parents = np.zeros((len(onsets) - 1, *first_pulses.shape), np.int8)
-    lengths = np.zeros(parents.shape, np.int64)
-    for index, (before, onset) in enumerate(zip(onsets.tolist(), onsets[1:].tolist(), strict=False)):
-        parents[index], lengths[index] = hypotheses.hear(onset, onset - before)
+def _follow(onsets: list[float], guesses: list[Guess], onset_error: float, earlier: _Trail | None) -> _Trail:
+    """It goes on from an earlier trail if that is just how this one would begin."""
+    premises = onset_error, [(guess.beat_seconds, guess.click_level, guess.odds.tobytes()) for guess in guesses]
+    if not (earlier and earlier.premises == premises and earlier.onsets == onsets[: len(earlier.onsets)]):
+        at_first = _Hypotheses(onsets[0], guesses, onset_error)
+        earlier = _Trail(premises, onsets[:1], at_first.pulse, at_first, [])
+    hypotheses = copy.copy(earlier.hypotheses)  # Hearing replaces its arrays, and writes into none.
+    steps = [hypotheses.hear(onset, onset - before) for before, onset in pairwise(onsets[len(earlier.steps) :])]
+    return earlier._replace(onsets=onsets, hypotheses=hypotheses, steps=earlier.steps + steps)
+
+
+def _readings(trail: _Trail, guesses: list[Guess]) -> list[Reading]:
+    """Each guess's best hypothesis, traced back to the first note."""
+    first_pulses, hypotheses = trail.first_pulses, trail.hypotheses
+    parents, lengths = map(np.array, zip(*trail.steps, strict=True))
     readings = []
     for lane, guess in enumerate(guesses):
         chosen, backwards = int(hypotheses.score[lane].argmax()), []
