@@ -46,6 +46,16 @@ def test_recorded_by_another_program(seed):
     assert [(note.pitch, note.length) for note in recorded(110, 110, 0.005, 0.003, seed, track="synth").notes] == TUNE
 
 
+@pytest.mark.parametrize("off", [-0.010, -0.005, 0.005, 0.008, 0.010])
+@pytest.mark.parametrize("stray", [1, 7, 20])
+def test_one_stray_note_changes_no_length(stray, off):
+    lengths = map(Fraction, ["1/4", "1/4", "1/6", "1/6", "1/6", "3/4", "1/4"] * 8)
+    tune = [(60 + n % 5, length) for n, length in enumerate(lengths)]
+    shift = Fraction(off) * 126 / 60
+    played = [(pitch, length + shift * ((n == stray - 1) - (n == stray))) for n, (pitch, length) in enumerate(tune)]
+    assert [(note.pitch, note.length) for note in recorded(126, 126, 0, 0.0003, 1, tune=played).notes] == tune
+
+
 @pytest.mark.parametrize("jitter", [0, 0.0003, 0.002])
 @pytest.mark.parametrize("tempo", [93, 107.5, 131])
 def test_at_a_tempo_of_its_own(tempo, jitter):

@@ -7,6 +7,7 @@ its finest rhythms would be smoothed away.
 import math
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,19 +15,34 @@ from livecomp.notation.midi.grids import HAND_GRIDS, Floats, common_step, misses
 from livecomp.notation.midi.timing import Timing
 
 _JITTER_SECONDS = 0.004  # at most
-_DELAY_SECONDS = 0.025  # by which it may all be late or early
+_DELAY_SECONDS = 0.025  # by which it may all be late or early, and a stray note may be off
+_STRAY_SHARE = 0.02
+_PLAIN_DIVISIONS = (*HAND_GRIDS, 16)
 _GRIDS = (*HAND_GRIDS, 9, 16, 18, 24, 36, 48)
 _BY_CHANCE = math.log(1e-5)  # A fit is believed if times at random would have a smaller chance of it.
 _SAME_PACE = 0.03
 
 
-def _grid_of(times: Floats, second: float) -> Fraction | None:
-    """The step of the coarsest that they are all on."""
+def _coarsest_grid(times: Floats, second: float, strays: int = 0) -> Fraction | None:
+    """The step of the coarsest that they are all on, but for so many, which are near free points of it."""
     for divisions in _GRIDS:
-        slack = min(_JITTER_SECONDS * second, 0.25 / divisions)
-        if misses(times, divisions).max() <= slack and len(times) * math.log(2 * slack * divisions) < _BY_CHANCE:
+        slack, missed = min(_JITTER_SECONDS * second, 0.25 / divisions), misses(times, divisions)
+        off = missed > slack
+        if off.sum() > strays or (~off).sum() * math.log(2 * slack * divisions) >= _BY_CHANCE:
+            continue
+        is_near = missed.max() <= min(_DELAY_SECONDS * second, 0.35 / divisions)
+        if not off.any() or (is_near and np.diff(np.round(times * divisions)).all()):
             return Fraction(1, divisions)
     return None
+
+
+def _grid_of(times: Floats, second: float) -> Fraction | None:
+    """A note that was held up on its way may well fall on a fine grid. The odd lengths around it give it away."""
+    if step := _coarsest_grid(times, second):
+        lengths = (after - before for before, after in pairwise(snapped(times, step)))
+        if all(length.numerator == 1 or length.denominator in _PLAIN_DIVISIONS for length in lengths):
+            return step
+    return _coarsest_grid(times, second, strays=math.ceil(_STRAY_SHARE * len(times)))
 
 
 def without_jitter(timing: Timing) -> Timing | None:
