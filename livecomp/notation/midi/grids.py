@@ -19,6 +19,11 @@ def misses(times: Floats, divisions: int) -> Floats:
     return np.abs(times - np.round(times * divisions) / divisions)
 
 
+def stay_apart(times: Floats, divisions: int) -> bool:
+    """Whether each has a point of the grid that the next has not."""
+    return bool(np.diff(np.round(times * divisions)).all())
+
+
 def snapped(times: Floats, step: Fraction) -> list[Fraction]:
     return [
         Fraction(count * step.numerator, step.denominator)

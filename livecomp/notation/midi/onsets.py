@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from livecomp.notation.midi.beat_finding import find_beat
-from livecomp.notation.midi.grids import HAND_GRIDS, Floats, common_step, misses, simplest, snapped
+from livecomp.notation.midi.grids import HAND_GRIDS, Floats, common_step, misses, simplest, snapped, stay_apart
 from livecomp.notation.midi.rhythm_odds import PULSES
 from livecomp.notation.midi.sequenced import exact_onsets
 from livecomp.notation.midi.steady import at_its_own_tempo, without_jitter
@@ -71,7 +71,7 @@ def _on_one_grid(onsets: Floats, second: float) -> list[Fraction] | None:
     for seconds in _SLACK_SECONDS:
         for divisions in HAND_GRIDS:
             slack = min(seconds * second, 0.35 / divisions)
-            fits = misses(onsets, divisions).max() <= slack and np.diff(np.round(onsets * divisions)).all()
+            fits = misses(onsets, divisions).max() <= slack and stay_apart(onsets, divisions)
             if fits and len(onsets) * math.log(2 * slack * divisions) < _BY_CHANCE:
                 return snapped(onsets, Fraction(1, divisions))
     return None
@@ -82,9 +82,7 @@ def _on_a_grid_for_each_beat(onsets: Floats, second: float) -> list[Fraction] | 
     places, chance = [], 0.0
     slack = min(_TUPLET_SLACK_SECONDS * second, 0.025)
     for beat in np.split(onsets, np.flatnonzero(np.diff(np.floor(onsets + slack))) + 1):
-        fitting = (
-            d for d in (*range(1, 11), 12) if misses(beat, d).max() <= slack and np.diff(np.round(beat * d)).all()
-        )
+        fitting = (d for d in (*range(1, 11), 12) if misses(beat, d).max() <= slack and stay_apart(beat, d))
         if not (divisions := next(fitting, None)):
             return None
         places += snapped(beat, Fraction(1, divisions))

@@ -11,27 +11,27 @@ from itertools import pairwise
 
 import numpy as np
 
-from livecomp.notation.midi.grids import HAND_GRIDS, Floats, common_step, misses, snapped
+from livecomp.notation.midi.grids import HAND_GRIDS, Floats, common_step, misses, snapped, stay_apart
 from livecomp.notation.midi.timing import Timing
 
 _JITTER_SECONDS = 0.004  # at most
 _DELAY_SECONDS = 0.025  # by which it may all be late or early, and a stray note may be off
-_STRAY_SHARE = 0.02
-_PLAIN_DIVISIONS = (*HAND_GRIDS, 16)
+_STRAY_SHARE = 0.02  # of the notes, which may miss the grid
+_PLAIN_DIVISIONS = (*HAND_GRIDS, 16)  # Several steps of any other grid make an odd length.
 _GRIDS = (*HAND_GRIDS, 9, 16, 18, 24, 36, 48)
 _BY_CHANCE = math.log(1e-5)  # A fit is believed if times at random would have a smaller chance of it.
 _SAME_PACE = 0.03
 
 
 def _coarsest_grid(times: Floats, second: float, strays: int = 0) -> Fraction | None:
-    """The step of the coarsest that they are all on, but for so many, which are near free points of it."""
+    """The step of the coarsest that they are all on. Up to `strays` of them need only be near a point of their own."""
     for divisions in _GRIDS:
         slack, missed = min(_JITTER_SECONDS * second, 0.25 / divisions), misses(times, divisions)
         off = missed > slack
         if off.sum() > strays or (~off).sum() * math.log(2 * slack * divisions) >= _BY_CHANCE:
             continue
         is_near = missed.max() <= min(_DELAY_SECONDS * second, 0.35 / divisions)
-        if not off.any() or (is_near and np.diff(np.round(times * divisions)).all()):
+        if not off.any() or (is_near and stay_apart(times, divisions)):
             return Fraction(1, divisions)
     return None
 
