@@ -5,13 +5,11 @@ import shlex
 import shutil
 from pathlib import Path
 
-import mido
 import pytest
-from click.testing import CliRunner
 
 import livecomp
-from livecomp.cli import cli
-from tests import rig
+from tests import pinned, rig
+from tests.pinned import contents, run
 
 FILES = Path(__file__).parent / "files"
 RENDERS = json.loads((FILES / "renders.json").read_text())
@@ -21,17 +19,6 @@ INTERFACE = json.loads((FILES / "interface.json").read_text())
 @pytest.fixture(autouse=True)
 def users_files(tmp_path):
     shutil.copytree(FILES, tmp_path, dirs_exist_ok=True)
-
-
-def run(*args):
-    result = CliRunner().invoke(cli, args, catch_exceptions=False)
-    assert result.exit_code == 0, result.output
-    return result.output
-
-
-def contents(path):
-    file = mido.MidiFile(path, charset="utf-8")
-    return file.type, file.ticks_per_beat, [[message.dict() for message in track] for track in file.tracks]
 
 
 @pytest.mark.parametrize("name", RENDERS)
@@ -69,16 +56,12 @@ def test_the_saved_matrix_opens_whole():
 
 @pytest.mark.parametrize("command", INTERFACE["flags"])
 def test_every_flag_is_still_there(command):
-    assert set(INTERFACE["flags"][command]) <= set(run(command, "--help").replace(",", " ").split())
+    pinned.assert_flags_are_there(command, INTERFACE["flags"][command])
 
 
 def test_state_is_answered_with_the_same_packets(play, udp):
     player = play("lantern", "--seed", 1, "--program", 3, "--stopped", "--midi-out", "none")
-    rig.wait_for(lambda: "Playing" in player.log)
-    udp.send(player.port, "state")
-    rig.wait_for(lambda: udp.got("stop"))
-    answer = [packet.hex() for _, packet in udp.packets]
-    assert [packet for packet in answer if packet in INTERFACE["state"]] == INTERFACE["state"]
+    pinned.assert_state_is_answered_with(INTERFACE["state"], player, udp)
 
 
 def test_the_controller_map_and_its_knobs_do_the_same(jack, keep, play, udp):
