@@ -14,9 +14,9 @@ from livecomp.engine.events import PartNote
 from livecomp.ensemble.arranger import GENERATOR, NAME
 from livecomp.ensemble.features import LEAP
 from livecomp.generators.model_file import user_model_path, write_model
-from livecomp.music.instruments import FOLLOWERS
+from livecomp.music.instruments import ACCOMPANISTS
 from livecomp.takes.replay import Replay
-from livecomp.training.court_scores import Written, agreement, read_pieces
+from livecomp.training.court_scores import ScoreNote, agreement, read_pieces
 from livecomp.training.ensemble import train_ensemble
 from tests import rig
 
@@ -31,7 +31,7 @@ def arranged(piece, **options):
         piece.preset
     ):
         if isinstance(event, PartNote):
-            parts[event.player].append(Written(event.at, event.length, event.pitch))
+            parts[event.player].append(ScoreNote(event.at, event.length, event.pitch))
     return parts
 
 
@@ -77,7 +77,7 @@ def means(found):
     by_part = defaultdict(list)
     for name, row in found:
         by_part[name].append(row)
-    return {p.name: {key: fmean(row[key] for row in by_part[p.name]) for key in found[0][1]} for p in FOLLOWERS}
+    return {p.name: {key: fmean(row[key] for row in by_part[p.name]) for key in found[0][1]} for p in ACCOMPANISTS}
 
 
 def held_out(pieces):

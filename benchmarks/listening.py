@@ -16,8 +16,8 @@ import psutil
 import livecomp
 from benchmarks.common import engine_of, errors_ms, keeping, report, report_the_hosts_share, use_jack
 from livecomp.engine.events import Step
+from livecomp.listen.capturing import MAX_NOTES
 from livecomp.listen.recording import path_of
-from livecomp.live.capturing import MAX_NOTES
 from livecomp.music.overlap import bits
 from tests import rig
 from tests.listen.playing import as_midi, by_hand, notes_of, pitches_of

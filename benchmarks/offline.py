@@ -85,7 +85,8 @@ def choosing():
 
 def mido_on_the_timing_path():
     """What it would cost the engine's process, which for this reason codes its own messages."""
-    code = "import time, livecomp.live.session; t = time.perf_counter(); import mido; print(time.perf_counter() - t)"
+    code = "import time, livecomp.session.performance; t = time.perf_counter(); import mido; "
+    code += "print(time.perf_counter() - t)"
     importing = min(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(9))
     report("Importing mido, on top of all that playing imports", importing * 1000, "ms")
     for name, make in (

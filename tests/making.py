@@ -2,11 +2,13 @@
 
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 
 import mido
 from hypothesis import strategies as st
 
 import livecomp
+from livecomp.control.commands import Record
 from livecomp.control.options import read_options
 from livecomp.control.parsing import parse
 from livecomp.control.scene_file import write_scene
@@ -14,6 +16,8 @@ from livecomp.engine.events import Changed, Midi, Problem, Step
 from livecomp.engine.setup import start_engine
 from livecomp.runtime.conductor import Conductor
 from livecomp.runtime.outputs import LEAD
+from livecomp.runtime.router import Route
+from livecomp.takes.recorder import Recorder
 from tests.simulated_clock import SimulatedClock
 
 node_sequences = st.lists(st.integers(0, 11), min_size=1, max_size=120)
@@ -64,6 +68,7 @@ class Performance:
         self.conductor = Conductor(self.engine, self.clock, latency=latency)
         self.conductor.add_output(self)
         self.timed = []
+        self._routes = {}
         if playing:
             self.do("play")
 
@@ -76,6 +81,19 @@ class Performance:
     @property
     def view(self):
         return self.conductor.view()
+
+    def route(self, kind, carry_out):
+        self._routes[kind] = Route(carry_out)
+        self.conductor.router.connect(self._routes, self.conductor.router.leader)
+
+    def lead_by(self, leader):
+        self.conductor.router.connect(self._routes, leader)
+
+    def add_recorder(self, path="take.mid"):
+        recorder = Recorder(self.conductor, Path(path))
+        self.conductor.add_output(recorder)
+        self.route(Record, recorder.switch)
+        return recorder
 
     def submit(self, address, *args):
         """With no time for anything to load."""

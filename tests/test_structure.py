@@ -14,8 +14,8 @@ from tests import rig
 # Each may import only from those before it.
 LAYERS = [
     *("errors", "system", "storage", "palette", "music", "notation", "preset", "analysis", "matrices"),
-    *("generators", "ensemble", "training", "control", "listen", "engine", "runtime", "evaluation", "midi"),
-    *("sync", "osc", "sound", "export", "takes", "live", "screen", "api", "__init__", "cli", "__main__"),
+    *("generators", "ensemble", "training", "control", "engine", "runtime", "evaluation", "protocol", "midi"),
+    *("sync", "osc", "sound", "export", "takes", "listen", "session", "screen", "api", "__init__", "cli", "__main__"),
 ]
 
 
@@ -105,13 +105,18 @@ def test_the_rules_catch_what_they_are_for(rule, code):
 
 
 def test_the_engine_keeps_its_parts_to_itself_and_reads_no_clock():
-    parts = tuple(f"livecomp.engine.{part}." for part in ("transport", "line", "feed", "player", "drum", "keyboard"))
-    drivers = ("engine/", "runtime/conductor.py", "runtime/offline.py", "live/session.py")
+    parts = tuple(f"livecomp.engine.{part}." for part in ("transport", "line", "band"))
+    drivers = ("engine/", "runtime/conductor.py", "runtime/offline.py", "session/performance.py")
     for where, node in sources():
         for name in imported(node):
             assert where.startswith("engine/") or not name.startswith(parts), f"{where} imports {name}"
             assert where.startswith(drivers) or name != "livecomp.engine.engine.Engine", f"{where} imports the engine"
             assert not (where.startswith("engine/") and name.split(".")[0] in ("time", "asyncio", "socket")), where
+
+
+def test_only_the_sessions_wiring_holds_the_whole_conductor():
+    holders = {where for where, node in sources() if "livecomp.runtime.conductor.Conductor" in imported(node)}
+    assert holders == {"session/performance.py", "session/midi_desk.py"}
 
 
 def test_the_architecture_page_lists_the_packages_in_order():

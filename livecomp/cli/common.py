@@ -49,7 +49,7 @@ def say(text: str) -> None:
     click.echo(printable(text), err=True)
 
 
-class Reading(NamedTuple):
+class ScoreOptions(NamedTuple):
     """The options that say how a score is read and analysed."""
 
     part: str | None = None
@@ -60,12 +60,12 @@ class Reading(NamedTuple):
     scale: int | None = None
 
 
-def take_score_options(given: dict[str, Any]) -> Reading:
+def take_score_options(given: dict[str, Any]) -> ScoreOptions:
     """Takes them out of `given`."""
-    return Reading(*(given.pop(name) for name in Reading._fields))
+    return ScoreOptions(*(given.pop(name) for name in ScoreOptions._fields))
 
 
-def analyze_score(score: Path, reading: Reading) -> "Preset":
+def analyze_score(score: Path, reading: ScoreOptions) -> "Preset":
     from livecomp import api
     from livecomp.preset.store import name_after_score
 
@@ -75,7 +75,7 @@ def analyze_score(score: Path, reading: Reading) -> "Preset":
         if long or sys.stderr.isatty():
             say(f"{stage}…")
 
-    progress(f"Reading {score.name}")
+    progress(f"ScoreOptions {score.name}")
     melody = api.read(
         score,
         part=reading.part,
@@ -92,7 +92,7 @@ def analyze_score(score: Path, reading: Reading) -> "Preset":
     return name_after_score(preset, score, melody.part if reading.part else "")
 
 
-def preset_or_score(name: str | None, reading: Reading, apart: bool = False) -> "Preset":
+def preset_or_score(name: str | None, reading: ScoreOptions, apart: bool = False) -> "Preset":
     """`apart` keeps the analysis's libraries out of this process."""
     from livecomp.preset.store import DEFAULT, find_preset, is_score
 

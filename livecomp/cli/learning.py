@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from livecomp.cli.common import FILE, Reading, analyze_score, preset_or_score, say, score_options
+from livecomp.cli.common import FILE, ScoreOptions, analyze_score, preset_or_score, say, score_options
 from livecomp.errors import LivecompError
 from livecomp.evaluation import OF_FORM, OF_THE_MELODY, Measures, measure_generator, measure_source
 from livecomp.generators import registry
@@ -49,7 +49,7 @@ def train(
     preset: str, generator: str, seed: int, epochs: int | None, form: str, output: Path | None, **given: Any
 ) -> None:
     """Train a model for a preset that holds its melody."""
-    loaded = preset_or_score(preset, Reading(**given))
+    loaded = preset_or_score(preset, ScoreOptions(**given))
     if loaded.melody is None:
         raise LivecompError(f"Cannot train on {loaded.name}. {registry.how_to_train(loaded, generator)}")
     if generator == "b":
@@ -88,8 +88,8 @@ def train(
 def evaluate(preset: str, score: Path | None, names: tuple[GeneratorName, ...], as_json: bool, **given: Any) -> None:
     """Measure each generator's music, beside the source."""
     seeds, options = range(given.pop("seeds")), {name: given.pop(name) for name in ("matrix", "temperature", "returns")}
-    reading = Reading(**given)
-    loaded = preset_or_score(preset, reading if is_score(preset) or not score else Reading())
+    reading = ScoreOptions(**given)
+    loaded = preset_or_score(preset, reading if is_score(preset) or not score else ScoreOptions())
     if score:
         source = analyze_score(score, reading._replace(scale=loaded.scale))
         if [(n.pitch, n.length, n.following) for n in source.nodes] != [

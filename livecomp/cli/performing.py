@@ -108,9 +108,9 @@ def play(preset: str | None, **given: Any) -> None:
     with contextlib.closing(launch) if launch else contextlib.nullcontext():
         import_asyncio_without_tls()
         from livecomp.engine.setup import start_engine
-        from livecomp.live import session
-        from livecomp.live.rig import Rig
         from livecomp.screen.keymap import read_keys
+        from livecomp.session import performance
+        from livecomp.session.rig import Rig
 
         keys = given.pop("keys")
         rig = Rig(
@@ -139,7 +139,7 @@ def play(preset: str | None, **given: Any) -> None:
         )
         gc.freeze()
         gc.enable()
-        last, drawings = session.play(engine, opening, rig)
+        last, drawings = performance.play(engine, opening, rig)
         with contextlib.suppress(OSError):
             if screen:
                 say(f"Played {last.preset.name} with {last.settings.generator}, seed {last.settings.seed}.")

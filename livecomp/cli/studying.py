@@ -8,7 +8,15 @@ from typing import Any
 
 import click
 
-from livecomp.cli.common import FILE, Reading, analyze_score, preset_or_score, say, score_options, take_score_options
+from livecomp.cli.common import (
+    FILE,
+    ScoreOptions,
+    analyze_score,
+    preset_or_score,
+    say,
+    score_options,
+    take_score_options,
+)
 from livecomp.control.parameters import Settings
 from livecomp.errors import LivecompError
 from livecomp.preset.file import write_preset
@@ -80,7 +88,7 @@ def analyze(score: Path, output: Path | None, as_json: bool, **given: Any) -> No
 @score_options
 def show(preset: str, as_json: bool, plot: Path | None, **given: Any) -> None:
     """Show what the analysis found."""
-    loaded = preset_or_score(preset, Reading(**given))
+    loaded = preset_or_score(preset, ScoreOptions(**given))
     if plot:
         from livecomp.export.plot import write_plot
 

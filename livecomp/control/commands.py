@@ -15,7 +15,7 @@ from livecomp.control.scene import NewSceneName, Scene, SceneName, SceneText
 from livecomp.control.table import Parameter
 from livecomp.control.values import Ensemble, Index, OneOf, Position, Rounded, Switch, Text, Value, as_value
 from livecomp.matrices.sources import MAX_COLUMNS, SOURCES, Source
-from livecomp.music.instruments import FOLLOWERS
+from livecomp.music.instruments import ACCOMPANISTS
 
 T = TypeVar("T")
 
@@ -104,7 +104,7 @@ class ChooseEnsemble(Command, frozen=True, tag="ensemble"):
 
     @property
     def switches(self) -> list[SetValue[bool]]:
-        return [SetValue(PLAYER_ROWS["player"][each.name], each.name in self.names.split(",")) for each in FOLLOWERS]
+        return [SetValue(PLAYER_ROWS["player"][each.name], each.name in self.names.split(",")) for each in ACCOMPANISTS]
 
 
 class Play(Button, frozen=True, tag="play"):
@@ -289,7 +289,7 @@ class DefinePreset(Command, frozen=True, tag="preset/define"):
     text: Annotated[str, Text()]
 
 
-class CueGakLine(Command, frozen=True, tag="cue"):
+class StartOnGakLine(Command, frozen=True, tag="cue"):
     """While stopped: let the next play begin on a gak line, as it does under someone else's clock"""
 
 
@@ -331,7 +331,8 @@ MusicCommand = (
     | FeedCommand
     | SetValue[Any]
 )
-TakeCommand = Restore | SetScene | DefinePreset | CueGakLine | Skip | End  # for the engine, but not from a performer
+# The engine takes these from a command list or from livecomp itself, and never from a performer.
+TakeCommand = Restore | SetScene | DefinePreset | StartOnGakLine | Skip | End
 SessionCommand = Record | Capture | SaveScene  # live only
 Quantized = SwitchCycle | HoldCycle | Seek | Loop | ChoosePreset | SetScene  # These wait, as `quantize` says.
 Question = AskState | AskPresets | AskMatrix

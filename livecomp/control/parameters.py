@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal, get_args
 
-from livecomp.control.table import Open, Parameter, Table
+from livecomp.control.table import Parameter, Table, Unsettled
 from livecomp.control.values import (
     AnyMatrix,
     DrumPattern,
@@ -24,7 +24,7 @@ from livecomp.control.values import (
     Switch,
 )
 from livecomp.generators.names import GENERATORS, GeneratorName
-from livecomp.music.instruments import DRUM, FOLLOWERS, INSTRUMENTS, LINE, PLAYERS
+from livecomp.music.instruments import ACCOMPANISTS, DRUM, INSTRUMENTS, LINE, PLAYERS
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
 
 Underrun = Literal["repeat", "pool", "wait"]
@@ -46,15 +46,15 @@ class Settings(Table):
     generator = Parameter(
         OneOf(GENERATORS),
         "What chooses the notes",
-        default=Open("mlp if it has a model, else markov"),
+        default=Unsettled("mlp if it has a model, else markov"),
         knob=lambda turn: _GENERATOR_KNOB[turn // 32],
         cc=23,
     )
-    seed = Parameter(Rounded(0, 2**31 - 1), "The seed of every random choice", default=Open("a new one"), knob=int)
+    seed = Parameter(Rounded(0, 2**31 - 1), "The seed of every random choice", default=Unsettled("a new one"), knob=int)
     tempo = Parameter(
         Real(MIN_TEMPO, MAX_TEMPO),
         "Jeonggan a minute",
-        default=Open("the preset's"),
+        default=Unsettled("the preset's"),
         knob=lambda turn: round(86 * 2 ** ((turn - 64) / 42), 1),
         cc=20,
         affects_choice=False,
@@ -153,7 +153,7 @@ def _player_rows(
     }
 
 
-_FOLLOWERS = [player.name for player in FOLLOWERS]
+_ACCOMPANISTS = [player.name for player in ACCOMPANISTS]
 # By address and player. The line's channel and program, and the drum's switch, are rows of their own above.
 PLAYER_ROWS: dict[str, dict[str, Parameter[Any]]] = {
     "player": {
@@ -165,13 +165,21 @@ PLAYER_ROWS: dict[str, dict[str, Parameter[Any]]] = {
     ),
     "player/channel": {
         **_player_rows(
-            "player/channel", _FOLLOWERS, MelodyChannel(), "Its MIDI channel", default=lambda n: INSTRUMENTS[n].channel
+            "player/channel",
+            _ACCOMPANISTS,
+            MelodyChannel(),
+            "Its MIDI channel",
+            default=lambda n: INSTRUMENTS[n].channel,
         ),
         LINE: Settings.channel,
     },
     "player/program": {
         **_player_rows(
-            "player/program", _FOLLOWERS, Rounded(0, 127), "Its MIDI program", default=lambda n: INSTRUMENTS[n].program
+            "player/program",
+            _ACCOMPANISTS,
+            Rounded(0, 127),
+            "Its MIDI program",
+            default=lambda n: INSTRUMENTS[n].program,
         ),
         LINE: Settings.program,
     },

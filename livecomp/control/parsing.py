@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
 
-from livecomp.control.commands import AnyCommand, Button, Command, SetValue
+from livecomp.control.commands import AnyCommand, Button, Command, OscCommand, PerformerCommand, SetValue, TakeCommand
 from livecomp.control.parameters import PLAYER_ROWS, Settings
 from livecomp.control.table import Parameter
 from livecomp.control.values import DrumPattern, Ensemble, Kind, OneOf, Real
@@ -87,6 +87,14 @@ def parse(address: str, args: Sequence[object]) -> AnyCommand | None:
     if issubclass(syntax.type, Button):
         return None if values == [0] else syntax.make()
     return syntax.make(*values)
+
+
+def parse_performers(address: str, args: Sequence[object]) -> PerformerCommand:
+    """Return the command as `parse` does, but refuse one that only a take or an OSC sender can give."""
+    command = parse(address, args)
+    if command is None or isinstance(command, TakeCommand | OscCommand):
+        raise LivecompError(f"A controller cannot give the command {address}.")
+    return command
 
 
 def _check(name: str, syntax: Syntax, args: Sequence[object]) -> list[object]:

@@ -2,7 +2,7 @@
 
 from livecomp.control.parameters import PLAYER_ROWS, Settings
 from livecomp.music import midi
-from livecomp.music.instruments import FOLLOWERS, INSTRUMENTS, LINE, Instrument, Seating
+from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS, LINE, Instrument, Seating
 
 _CHANNELS = [channel for channel in range(16) if channel != midi.DRUM_CHANNEL]
 
@@ -15,8 +15,8 @@ def level(settings: Settings, player: str) -> float:
     return float(settings.value_of(PLAYER_ROWS["player/level"][player]))
 
 
-def followers(settings: Settings) -> list[Instrument]:
-    return [player for player in FOLLOWERS if is_on(settings, player.name)]
+def accompanists(settings: Settings) -> list[Instrument]:
+    return [player for player in ACCOMPANISTS if is_on(settings, player.name)]
 
 
 def seating(settings: Settings) -> Seating:
@@ -24,10 +24,10 @@ def seating(settings: Settings) -> Seating:
 
     The line has first choice, and then the others in score order. One whose channel is taken gets the lowest free one.
     """
-    if not followers(settings):
+    if not accompanists(settings):
         return ()
     seats: dict[str, int] = {}
-    names = (LINE, *(player.name for player in FOLLOWERS))
+    names = (LINE, *(player.name for player in ACCOMPANISTS))
     for name in names:
         wanted = settings.value_of(PLAYER_ROWS["player/channel"][name]) - 1
         if wanted in _CHANNELS and wanted not in seats.values():

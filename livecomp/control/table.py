@@ -8,7 +8,7 @@ from livecomp.control.values import Kind, OneOf
 T = TypeVar("T")
 
 
-class Open(NamedTuple):
+class Unsettled(NamedTuple):
     """Stands for a default that is settled when the performance begins. It says how, for the help."""
 
     how: str
@@ -22,7 +22,7 @@ class Parameter(Generic[T]):
         kind: Kind[T],
         help: str,
         *,
-        default: T | Open,
+        default: T | Unsettled,
         knob: Callable[[int], T] | None = None,
         cc: int | None = None,
         affects_choice: bool = True,
@@ -61,7 +61,7 @@ class Parameter(Generic[T]):
 
     @property
     def default_in_words(self) -> str:
-        if isinstance(self.default, Open):
+        if isinstance(self.default, Unsettled):
             return self.default.how
         if isinstance(self.default, bool):
             return "on" if self.default else "off"
@@ -77,7 +77,7 @@ class Table:
         """A row that is left out gets its default, so those whose default is open must be given."""
         for row in self.rows():
             value = values.pop(row.name, row.default)
-            if isinstance(value, Open):
+            if isinstance(value, Unsettled):
                 raise TypeError(f"{row.name} needs a value")
             vars(self)[row.name] = value
         if values:

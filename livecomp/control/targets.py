@@ -11,17 +11,15 @@ from livecomp.control.commands import (
     Capture,
     HoldCycle,
     LockGak,
-    OscCommand,
     PerformerCommand,
     Play,
     Record,
     SetValue,
     Stop,
     SwitchCycle,
-    TakeCommand,
 )
 from livecomp.control.parameters import Settings
-from livecomp.control.parsing import parse
+from livecomp.control.parsing import parse_performers
 from livecomp.control.table import Parameter
 from livecomp.control.values import Index, Switch
 from livecomp.errors import LivecompError
@@ -121,7 +119,4 @@ def _command(text: str) -> PerformerCommand:
         address, *args = shlex.split(text)
     except ValueError:
         raise LivecompError("A target is an address and its arguments, quoted as in a shell.") from None
-    command = parse(address, args)
-    if command is None or isinstance(command, TakeCommand | OscCommand):
-        raise LivecompError(f"A controller cannot give the command {address}.")
-    return command
+    return parse_performers(address, args)

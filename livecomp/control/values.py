@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Generic, Protocol, TypeVar
 
 from livecomp.errors import LivecompError, quoted
-from livecomp.music.instruments import FOLLOWERS, LINE
+from livecomp.music.instruments import ACCOMPANISTS, LINE
 from livecomp.music.jangdan import parse_jangdan
 from livecomp.music.midi import DRUM_CHANNEL
 from livecomp.music.time import parse_fraction
@@ -141,7 +141,7 @@ class DrumPattern(Text):
 class Ensemble(Text):
     """The instruments that follow the line, with commas between. In a command they may be separate arguments."""
 
-    _NAMES = tuple(player.name for player in FOLLOWERS)
+    _NAMES = tuple(player.name for player in ACCOMPANISTS)
     allowed, placeholder = "`all`, `none`, or some of " + ", ".join(f"`{name}`" for name in _NAMES), "all|none|NAME,…"
 
     def check(self, name: str, value: object) -> str:

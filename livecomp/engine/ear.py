@@ -5,9 +5,9 @@ from typing import Self
 
 from livecomp.control.parameters import Settings
 from livecomp.engine.events import Event, Heard
-from livecomp.engine.saved import Count, Saved
-from livecomp.listen.following import Follower, Struck, Verdict
+from livecomp.engine.joining import CycleFinder, Struck, Verdict
 from livecomp.music.overlap import Column
+from livecomp.music.saved import Count, Saved
 from livecomp.music.time import GRAIN, JEONGGAN, Ticks, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
 
@@ -34,7 +34,7 @@ def _ticks(seconds: float, tempo: float) -> Ticks:
 
 class Ear:
     def __init__(self, preset: Preset) -> None:
-        self._follower = Follower(preset)
+        self._finder = CycleFinder(preset)
         self._down: dict[int, Ticks] = {}  # each key, and when it will count as stuck
         self._pauses_at: Ticks = 0  # if no key is down
         self._notes: list[Struck] = []  # the latest since a pause, with only the top note of a chord
@@ -69,12 +69,12 @@ class Ear:
             self._before = self._verdict
             if not self.is_player_busy(note.at - 2 * JEONGGAN):  # A new phrase is judged alone.
                 self._notes = []
-        self._notes = [*self._notes, note][-self._follower.memory :]
-        self._verdict = self._follower.judge(self._notes, self._before)
+        self._notes = [*self._notes, note][-self._finder.memory :]
+        self._verdict = self._finder.judge(self._notes, self._before)
 
     def change_preset(self, preset: Preset) -> None:
-        self._follower, self._before = Follower(preset), Verdict()
-        self._verdict = self._follower.judge(self._notes, self._before) if self._notes else self._before
+        self._finder, self._before = CycleFinder(preset), Verdict()
+        self._verdict = self._finder.judge(self._notes, self._before) if self._notes else self._before
 
     def save(self, start: Ticks) -> SavedEar | None:
         if not self._notes:

@@ -6,16 +6,16 @@ from livecomp.control import commands, seating
 from livecomp.control.commands import Command, DirectCommand, EngineCommand, FeedCommand, Quantized, SetValue
 from livecomp.control.parameters import Settings
 from livecomp.engine import errands, pieces, snapshot
-from livecomp.engine.band import Band
+from livecomp.engine.band.band import Band
+from livecomp.engine.band.player import bend_ranges
 from livecomp.engine.clock_out import ClockOut
 from livecomp.engine.ear import Ear
 from livecomp.engine.errands import Errand
 from livecomp.engine.events import Applied, Changed, Event, Meter, Midi, Notice, Problem, Queued, Resumed, Waiting
 from livecomp.engine.library import Library
-from livecomp.engine.line import Line
+from livecomp.engine.line.line import Line
 from livecomp.engine.pending import Pending
 from livecomp.engine.pieces import PieceChange
-from livecomp.engine.player import bend_ranges
 from livecomp.engine.transport import Transport
 from livecomp.engine.view import View
 from livecomp.music import midi
@@ -248,7 +248,7 @@ class Engine:
                 return self._hear(pitch, velocity, at)
             case commands.Cancel():
                 return self._pending.cancel(at)
-            case commands.CueGakLine():
+            case commands.StartOnGakLine():
                 return self._cue_gak_line(at)
             case commands.Skip(jeonggan):
                 return self._skip(at + to_ticks(jeonggan), at)
@@ -263,7 +263,7 @@ class Engine:
         setting, events = command.setting, list[Event]()
         if command.value != self._settings.value_of(setting):
             settings = self._settings.with_value(setting, command.value)
-            if seating.followers(settings):
+            if seating.accompanists(settings):
                 self._library.arranger(self._line.preset)  # which may fail, so it comes first
             self._line.use(settings, choose_again=setting.affects_choice)
             self._settings = settings

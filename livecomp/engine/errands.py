@@ -21,7 +21,7 @@ from livecomp.control.commands import (
 from livecomp.control.parameters import Settings
 from livecomp.engine import pieces
 from livecomp.engine.library import Library
-from livecomp.engine.line import Line
+from livecomp.engine.line.line import Line
 from livecomp.engine.pieces import PieceChange
 from livecomp.errors import LivecompError, quoted
 from livecomp.generators.names import GeneratorName
@@ -42,9 +42,9 @@ def before(command: Command, line: Line, settings: Settings, library: Library, c
     source = feed.source
     match command:
         case ChoosePreset(name) if not pieces.is_playing(name, preset):
-            return [partial(_open, library, command, preset, settings, source, feed.edition)]
+            return [partial(_open, library, command, preset, settings, source, feed.lap)]
         case RecallScene(name):
-            return [partial(_open_scene, library, name, preset, settings, feed.edition)]
+            return [partial(_open_scene, library, name, preset, settings, feed.lap)]
         case ChooseSource(source):
             pass
         case UndoCell() if feed.drawing.edits:
@@ -61,25 +61,25 @@ def before(command: Command, line: Line, settings: Settings, library: Library, c
         case _:
             return []
     if isinstance(coming, PieceChange):  # It will land on what this command leaves.
-        errands.append(partial(_open, library, coming, preset, settings, source, feed.edition))
-    return errands + _matrices(library, preset, source, settings.seed, _with_next(feed.edition))
+        errands.append(partial(_open, library, coming, preset, settings, source, feed.lap))
+    return errands + _matrices(library, preset, source, settings.seed, _with_next(feed.lap))
 
 
 def for_later(line: Line, settings: Settings, library: Library, coming: Command | None) -> list[Errand]:
     """What the music will need if no command comes: the next passes' matrices, and a spare generator."""
     preset, feed = line.preset, line.feed
-    editions = _with_next(feed.edition + 1)
-    errands = _matrices(library, preset, feed.source, settings.seed, editions)
+    laps = _with_next(feed.lap + 1)
+    errands = _matrices(library, preset, feed.source, settings.seed, laps)
     if isinstance(coming, SetScene):
         name, wanted = pieces.wanted(coming, preset, settings)
         if pieces.is_playing(name, preset):
-            errands += _matrices(library, preset, coming.scene.source, wanted.seed, editions)
+            errands += _matrices(library, preset, coming.scene.source, wanted.seed, laps)
     return errands + _generator(library, preset, SPARE_GENERATORS[0])
 
 
-def _with_next(edition: int) -> tuple[int, int]:
+def _with_next(lap: int) -> tuple[int, int]:
     """Near the end of a pass the generator looks into the next, so a new matrix is needed along with its successor."""
-    return edition, edition + 1
+    return lap, lap + 1
 
 
 def _generator(library: Library, preset: Preset, name: GeneratorName) -> list[Errand]:
@@ -90,31 +90,29 @@ def _arranger(library: Library, preset: Preset) -> list[Errand]:
     return [] if library.has_arranger(preset) else [partial(library.arranger, preset)]
 
 
-def _matrices(library: Library, preset: Preset, source: Source, seed: int, editions: Iterable[int]) -> list[Errand]:
+def _matrices(library: Library, preset: Preset, source: Source, seed: int, laps: Iterable[int]) -> list[Errand]:
     if source not in METHODS:
         return []
-    keys = [(preset, source, seed, edition) for edition in editions]
+    keys = [(preset, source, seed, lap) for lap in laps]
     return [partial(library.matrix, *key) for key in keys if not library.has_matrix(*key)]
 
 
-def _open(
-    library: Library, change: PieceChange, playing: Preset, settings: Settings, source: Source, edition: int
-) -> None:
+def _open(library: Library, change: PieceChange, playing: Preset, settings: Settings, source: Source, lap: int) -> None:
     name, settings = pieces.wanted(change, playing, settings)
     preset = library.open(name, settings.generator).preset
-    if seating.followers(settings):
+    if seating.accompanists(settings):
         library.arranger(preset)
     if isinstance(change, SetScene):
         source = change.scene.source
         if change.scene.matrix:
             library.drawn(change.scene.matrix)
-    for errand in _matrices(library, preset, source, settings.seed, _with_next(edition if preset is playing else 0)):
+    for errand in _matrices(library, preset, source, settings.seed, _with_next(lap if preset is playing else 0)):
         errand()
 
 
-def _open_scene(library: Library, name: str, playing: Preset, settings: Settings, edition: int) -> None:
+def _open_scene(library: Library, name: str, playing: Preset, settings: Settings, lap: int) -> None:
     scene = library.open_scene(name)
     try:
-        _open(library, SetScene(name, scene), playing, settings, scene.source, edition)
+        _open(library, SetScene(name, scene), playing, settings, scene.source, lap)
     except LivecompError as error:
         raise LivecompError(f"The scene {quoted(name)} cannot be played. {error}") from None

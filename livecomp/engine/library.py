@@ -96,11 +96,11 @@ class Library:
     def arranger(self, preset: Preset) -> Arranger:
         return self._arrangers.get(preset, lambda: Arranger(preset, self._court_model()))
 
-    def has_matrix(self, preset: Preset, method: Source, seed: int, edition: int) -> bool:
-        return self._matrices.has((preset, method, seed, edition))
+    def has_matrix(self, preset: Preset, method: Source, seed: int, lap: int) -> bool:
+        return self._matrices.has((preset, method, seed, lap))
 
-    def matrix(self, preset: Preset, method: Source, seed: int, edition: int) -> Matrix:
-        key = (preset, method, seed, edition)
+    def matrix(self, preset: Preset, method: Source, seed: int, lap: int) -> Matrix:
+        key = (preset, method, seed, lap)
         return self._matrices.get(key, lambda: new_matrix(*key).with_columns_ready())
 
     def drawn(self, drawn: Drawn) -> Matrix:

@@ -9,8 +9,8 @@ from livecomp.control.parsing import parse
 from livecomp.control.values import Value
 from livecomp.engine.events import Event, Problem, Waiting
 from livecomp.engine.pieces import PieceChange
-from livecomp.engine.saved import Saved
 from livecomp.errors import LivecompError
+from livecomp.music.saved import Saved
 from livecomp.music.time import NEVER, Ticks, to_jeonggan, to_ticks
 
 MAX_PENDING = 1024

@@ -14,7 +14,7 @@ from livecomp.storage.files import nfc
 PieceChange = ChoosePreset | SetScene
 
 
-class Piece(NamedTuple):
+class Outcome(NamedTuple):
     preset: Preset
     settings: Settings
     scene: Scene | None
@@ -32,15 +32,15 @@ def wanted(change: PieceChange, preset: Preset, settings: Settings) -> tuple[str
     return change.scene.preset or preset.name, settings.with_values(change.scene.settings)
 
 
-def work_out(change: PieceChange, preset: Preset, settings: Settings, library: Library) -> Piece:
+def work_out(change: PieceChange, preset: Preset, settings: Settings, library: Library) -> Outcome:
     """Raises LivecompError if it cannot be carried out whole."""
     name, settings = wanted(change, preset, settings)
     preset, generator, remark = library.playable(name, settings.generator)
-    if seating.followers(settings):
+    if seating.accompanists(settings):
         library.arranger(preset)
     scene = None
     if isinstance(change, SetScene):
         scene = change.scene
         if misfit := scene.misfit(cycles=len(preset.cycles), columns=preset.matrix.width):
             raise LivecompError(f"The scene {quoted(change.name)} does not fit {preset.name}: {misfit}.")
-    return Piece(preset, settings.with_value(Settings.generator, generator), scene, remark)
+    return Outcome(preset, settings.with_value(Settings.generator, generator), scene, remark)

@@ -14,14 +14,14 @@ from livecomp.engine import pieces
 from livecomp.engine.engine import Engine
 from livecomp.engine.events import Changed, Event, Meter, Midi, Notice, Seated
 from livecomp.engine.library import Library
-from livecomp.engine.line import Line
+from livecomp.engine.line.line import Line
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.generators.model_file import read_model
 from livecomp.generators.registry import takes_model
 from livecomp.matrices.sources import LIVE_SOURCES, SOURCES, Source
 from livecomp.music.chance import fresh_seed
-from livecomp.music.instruments import FOLLOWERS
+from livecomp.music.instruments import ACCOMPANISTS
 from livecomp.music.overlap import Matrix
 from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
@@ -33,7 +33,7 @@ def start_engine(
     """The engine, stopped; and the events that open its performance. `listens` is whether --listen was given."""
     start = options.start
     library, settings, remark = _settle(preset, options, listens)
-    if seating.followers(settings):
+    if seating.accompanists(settings):
         library.arranger(preset)
     source, custom = _matrix(start.matrix, preset)
     line = Line(preset, library, settings, custom=custom, passes=start.passes, notes=start.notes)
@@ -69,7 +69,7 @@ def _settle(preset: Preset, options: Options, listens: bool) -> tuple[Library, S
         listens
         or options.start.ensemble
         or Settings.returns.name in values
-        or any(values.get(player.name) for player in FOLLOWERS)
+        or any(values.get(player.name) for player in ACCOMPANISTS)
     ):
         values.setdefault("generator", "phrase")
     if path := options.start.model:

@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 import msgspec
 
 from livecomp.control.parameters import Settings
-from livecomp.engine.band import Band, SavedEnsemble
-from livecomp.engine.drum import SavedDrum
+from livecomp.engine.band.band import Band, SavedEnsemble
+from livecomp.engine.band.drum import SavedDrum
+from livecomp.engine.band.player import SavedPlayer
 from livecomp.engine.ear import Ear, SavedEar
 from livecomp.engine.library import Library
-from livecomp.engine.line import Line, SavedLine
+from livecomp.engine.line.line import Line, SavedLine
 from livecomp.engine.pending import Pending, SavedPending
-from livecomp.engine.player import SavedPlayer
-from livecomp.engine.saved import Saved, save_column
 from livecomp.engine.transport import SavedTransport, Transport
 from livecomp.engine.view import FeedView
 from livecomp.errors import LivecompError
+from livecomp.music.saved import Saved, save_column
 from livecomp.music.time import Ticks, parse_fraction
 
 

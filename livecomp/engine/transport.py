@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Self
 
 from livecomp.engine.events import Beat
-from livecomp.engine.saved import Saved
+from livecomp.music.saved import Saved
 from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
 
 

@@ -10,7 +10,7 @@ from livecomp.control.commands import Command
 from livecomp.control.parameters import Settings
 from livecomp.control.scene import SCENE_SETTINGS, Drawn, Scene
 from livecomp.control.seating import program_changes
-from livecomp.engine.player import bend_ranges
+from livecomp.engine.band.player import bend_ranges
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
 from livecomp.music.overlap import Column, Matrix, bits, has_row, mask_of, with_row

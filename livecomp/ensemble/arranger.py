@@ -10,7 +10,7 @@ from livecomp.ensemble.features import HIGHEST, INPUTS, LEAP, LOWEST, PROFILE, C
 from livecomp.errors import LivecompError
 from livecomp.generators.model_file import Model, find_model, read_model
 from livecomp.music.chance import ENSEMBLE_DRAWS, uniform
-from livecomp.music.instruments import FOLLOWERS, Instrument
+from livecomp.music.instruments import ACCOMPANISTS, Instrument
 from livecomp.music.symbols import GRACES, SLIDES, TURNS, VIBRATOS
 from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.preset.model import Preset
@@ -18,11 +18,11 @@ from livecomp.preset.model import Preset
 NAME, GENERATOR = "court", "ensemble"  # of its file in `models`
 HIDDEN = (320, 256)
 PITCHES = 36  # that it scores for each player, from the lowest up; after them comes the rest
-OUTPUTS = len(FOLLOWERS) * (1 + PITCHES + 1)  # The first is whether the player strikes.
+OUTPUTS = len(ACCOMPANISTS) * (1 + PITCHES + 1)  # The first is whether the player strikes.
 ORNAMENTS = (*GRACES, *TURNS, *SLIDES, *VIBRATOS)
 # The shapes of the tables that it holds beside its layers.
 TABLES = {
-    "ornaments": (len(FOLLOWERS), 12, 3, len(ORNAMENTS)),  # shares, by player, pitch class and length
+    "ornaments": (len(ACCOMPANISTS), 12, 3, len(ORNAMENTS)),  # shares, by player, pitch class and length
     "familiar": (HIGHEST - LOWEST + 1,),  # whether the scores have the line on that pitch often enough
     "register": (PROFILE,),  # weights that tell from a tune's profile whether the daegeum plays it an octave up
 }
@@ -72,7 +72,7 @@ class Arranger:
         self._tune, self._weights = Tune(preset), model.weights
         self._flute_is_high = bool(self._tune.profile @ model.weights["register"] > 0)
         # A row for each player: the written pitches that its scores stand for.
-        self._pitches = np.array([[p.lowest + n - self._tune.key for n in range(PITCHES)] for p in FOLLOWERS])
+        self._pitches = np.array([[p.lowest + n - self._tune.key for n in range(PITCHES)] for p in ACCOMPANISTS])
         self._in_scale = np.isin(self._pitches % 12, list(self._tune.scale))
         self.figures = lru_cache(maxsize=16)(self._figures)
 
@@ -83,7 +83,7 @@ class Arranger:
     def ornaments(self, player: Instrument, pitch: int, length: Ticks) -> dict[str, float]:
         """The share of such notes on which that player has each."""
         shares = self._weights["ornaments"][
-            FOLLOWERS.index(player), (pitch + self._tune.key) % 12, length_class(length)
+            ACCOMPANISTS.index(player), (pitch + self._tune.key) % 12, length_class(length)
         ]
         return dict(zip(ORNAMENTS, shares.tolist(), strict=True))
 
@@ -91,16 +91,16 @@ class Arranger:
         """`last` are those under the line's note before."""
         note = context.note
         if note.pitch is not None and not self._is_familiar(note.pitch):
-            return tuple(self.doubling(player, note.pitch) for player in FOLLOWERS)
+            return tuple(self.doubling(player, note.pitch) for player in ACCOMPANISTS)
         offsets = self._tune.offsets(note)
         onsets, chances = self._chances(context, offsets)
         figures = []
-        for number, player in enumerate(FOLLOWERS):
+        for number, player in enumerate(ACCOMPANISTS):
             doubled = self.doubling(player, note.pitch).notes[0][1]
             pitch = last[number].notes[-1][1] if last and not context.leaps else None
             notes, strikes = [], True
             for slot, offset in enumerate(offsets):
-                draw = ENSEMBLE_DRAWS + 2 * (slot * len(FOLLOWERS) + number)
+                draw = ENSEMBLE_DRAWS + 2 * (slot * len(ACCOMPANISTS) + number)
                 onset, of_pitches = onsets[slot][number], chances[slot, number]
                 is_struck = onset > _DOUBTFUL and onset > _threshold(of_pitches, temperature, seed, note.draws, draw)
                 if is_struck or not slot:
@@ -124,7 +124,7 @@ class Arranger:
         weights, inputs = self._weights, self._tune.inputs(context, offsets, self._flute_is_high)
         hidden = np.maximum(weights["w1"][inputs].sum(axis=1) + weights["b1"], 0)
         hidden = np.maximum(hidden @ weights["w2"] + weights["b2"], 0)
-        scores = (hidden @ weights["w3"] + weights["b3"]).reshape(len(offsets), len(FOLLOWERS), -1)
+        scores = (hidden @ weights["w3"] + weights["b3"]).reshape(len(offsets), len(ACCOMPANISTS), -1)
         chances = np.exp(scores[..., 1:] - scores[..., 1:].max(axis=-1, keepdims=True))
         onsets = 0.5 + 0.5 * np.tanh(scores[..., 0] / 2)
         return onsets.tolist(), chances / chances.sum(axis=-1, keepdims=True)

@@ -25,13 +25,13 @@ def write_wav(events: Iterable[Event], preset: Preset) -> bytes:
             raise LivecompError(f"A WAV file may last {MAX_SECONDS // 3600} hours. Ask for fewer --notes.")
         if isinstance(event, Midi):
             last_frame = round(seconds * RATE)
-            synth.cue(last_frame, event.data)
+            synth.schedule(last_frame, event.data)
         elif voice := new_value(event, Settings.voice):
             last_frame = round(seconds * RATE)
-            synth.cue_voices(last_frame, voice)
+            synth.schedule_voices(last_frame, voice)
         elif isinstance(event, Seated):
             last_frame, channels = round(seconds * RATE), 2 if event.seating else channels
-            synth.cue_voices(last_frame, event.seating)
+            synth.schedule_voices(last_frame, event.seating)
         elif tempo := new_value(event, Settings.tempo):
             timeline = timeline.with_tempo(tempo, event.at)
     file, end = io.BytesIO(), last_frame + round(_TAIL_SECONDS[channels] * RATE)

@@ -45,7 +45,7 @@ class _Match(NamedTuple):
     is_on_its_channel: bool
 
 
-class Echoes:
+class HeardEchoes:
     """A *voice* is one of ours, which may be echoed when the others are not. A *source* is where notes come from."""
 
     def __init__(self) -> None:

@@ -120,6 +120,6 @@ def by_columns(preset: Preset, random: Random) -> Matrix:
 METHODS: dict[Source, Callable[[Preset, Random], Matrix]] = {"rows": by_rows, "cells": by_cells, "columns": by_columns}
 
 
-def new_matrix(preset: Preset, method: Source, seed: int, edition: int = 0) -> Matrix:
-    """`edition` counts passes, so that each gets a fresh matrix."""
-    return METHODS[method](preset, Random(seed << 32 | edition))
+def new_matrix(preset: Preset, method: Source, seed: int, lap: int = 0) -> Matrix:
+    """`lap` counts passes, so that each gets a fresh matrix."""
+    return METHODS[method](preset, Random(seed << 32 | lap))

@@ -13,7 +13,7 @@ from livecomp.midi.learning import Learner
 from livecomp.midi.mapping import Binding, Mapping, read_mapping, write_mapping
 from livecomp.midi.messages import Control
 from livecomp.music.overlap import has_row
-from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.roles import Steerable
 from livecomp.runtime.saver import Saver
 
 # From this value up, a control counts as pressed. The bend rests at 64.
@@ -51,11 +51,11 @@ class _Pickup:
 class Controllers:
     """Submits a command for each control that is mapped."""
 
-    def __init__(self, conductor: Conductor, path: Path, session: Callable[[], list[Command]]) -> None:
+    def __init__(self, performance: Steerable, path: Path, session: Callable[[], list[Command]]) -> None:
         """`session` gives the switches that are not the engine's, as they stand."""
-        self._conductor, self._path, self._session = conductor, path, session
+        self._performance, self._path, self._session = performance, path, session
         self._learner = Learner(read_mapping(path), on_change=self._save)
-        self._saver = Saver(conductor.clock)
+        self._saver = Saver(performance.clock)
         self._last: dict[tuple[Binding, int], int] = {}  # each control's latest value, by its port's slot
         self._pickups: dict[tuple[Binding, int], _Pickup] = {}
         self._advice = ""  # the latest on where to turn a knob, which is not given twice
@@ -77,7 +77,7 @@ class Controllers:
             if not self._learner.take(message, port, names_port) and (bound := self.mapping.matching(message, port)):
                 self._work(bound[0], message)
         except LivecompError as error:
-            self._conductor.complain("controller", str(error))
+            self._performance.complain("controller", str(error))
 
     def _work(self, binding: Binding, message: Control) -> None:
         target, value, threshold = target_named(binding.target), message.value, _PRESSED[message.source]
@@ -113,14 +113,14 @@ class Controllers:
             if if_no_model and isinstance(error, NoModelError):  # A knob passes such generators on its way to others.
                 if_no_model()
             else:
-                self._conductor.complain(command.address, str(error))
+                self._performance.complain(command.address, str(error))
 
-        self._conductor.submit(command, refuse)
+        self._performance.submit(command, refuse)
 
     # Knobs
 
     def _value_of(self, knob: Knob) -> Any:
-        return self._conductor.view().settings.value_of(knob.setting)
+        return self._performance.view().settings.value_of(knob.setting)
 
     def _step(self, knob: Knob, steps: int, start: object = None) -> None:
         value = knob.stepped(self._value_of(knob) if start is None else start, steps)
@@ -133,7 +133,7 @@ class Controllers:
         way = pickup.turn(message.value, before, value)
         advice = f"Turn {binding.control} {'up' if way > 0 else 'down'} to pick up {binding.target}." if way else ""
         if advice and advice != self._advice:
-            self._conductor.notify(advice)
+            self._performance.notify(advice)
         self._advice = advice
         return not way
 
@@ -141,7 +141,7 @@ class Controllers:
 
     def _is_on(self, target: OnOff) -> bool:
         """As it will be, so that a second press calls off a change that is pending."""
-        view, on = self._conductor.view(), target.command(True)
+        view, on = self._performance.view(), target.command(True)
         muted, held = view.coming_switches()
         match on:
             case SwitchCycle(cycle):
@@ -152,7 +152,7 @@ class Controllers:
 
     def _switch(self, target: OnOff, on: bool) -> None:
         """A map has pads for more cycles than most presets have, and those do nothing."""
-        command, cycles = target.command(on), len(self._conductor.view().preset.cycles)
+        command, cycles = target.command(on), len(self._performance.view().preset.cycles)
         if not isinstance(command, SwitchCycle | HoldCycle) or command.cycle <= cycles:
             self._submit(command)
 
@@ -161,9 +161,9 @@ class Controllers:
     def _save(self, news: str) -> None:
         def done(error: Exception | None) -> None:
             if error:
-                self._conductor.complain("learn", f"{news} {error}")
+                self._performance.complain("learn", f"{news} {error}")
             else:
-                self._conductor.notify(f"{news} Saved in {self._path}.")
+                self._performance.notify(f"{news} Saved in {self._path}.")
 
         self._saver.save(self._path, partial(write_mapping, self.mapping, self._path), done)
 

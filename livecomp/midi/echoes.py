@@ -77,7 +77,7 @@ class _Input:
     def is_clock(self, data: bytes, when: float, grain: float) -> bool:
         """A leader has no reason to repeat our Start or Song Position at once, so those show that it echoes."""
         self.clock.expire(when - grain)
-        is_telling = midi.is_cue(data) and data != midi.CONTINUE
+        is_telling = midi.is_starting(data) and data != midi.CONTINUE
         is_echo = (is_telling or self._returns_clock) and self.clock.take(data, when + grain + _EARLY_SECONDS)
         if data == midi.CLOCK:
             self._pulses_in_a_row = self._pulses_in_a_row + 1 if is_echo else 0
@@ -88,7 +88,7 @@ class _Input:
         return is_echo
 
 
-class Echoes:
+class ControllerEchoes:
     """The channel does not count, as a thru may change it."""
 
     def __init__(self, inputs: Iterable[int]) -> None:

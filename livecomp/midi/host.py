@@ -13,7 +13,7 @@ from typing import assert_never
 
 from livecomp.midi.connection import Connection
 from livecomp.midi.drivers.base import Mailbox
-from livecomp.midi.echoes import Echoes
+from livecomp.midi.echoes import ControllerEchoes
 from livecomp.midi.messages import OUTPUT, OWN_PORT, Control, Greet, Light, Open, Pick, Received, Status, ToHost, Wish
 from livecomp.midi.outlet import Outlet
 from livecomp.midi.systems import Slot, Systems
@@ -56,7 +56,7 @@ class Host:
 
     def __init__(self, channel: Channel, orders: Open) -> None:
         self._inputs = [slot for slot, wish in enumerate(orders.wishes) if not wish.is_output]
-        self._channel, self._bell, self._echoes = channel, Bell(), Echoes(self._inputs)
+        self._channel, self._bell, self._echoes = channel, Bell(), ControllerEchoes(self._inputs)
         self._listened, names = orders.listened, _client_names(orders)
         self._slots = [
             Slot(name, wish.is_output, Mailbox(self._bell)) for name, wish in zip(names, orders.wishes, strict=True)

@@ -10,7 +10,7 @@ from livecomp.midi.mapping import Binding, Mapping
 from livecomp.midi.messages import Control
 from livecomp.midi.ports import MidiPorts
 from livecomp.music import midi
-from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.roles import Viewable
 
 _DELAY_SECONDS = 0.01  # Changes are gathered for so long, and then told together.
 _TOUCH_SECONDS = 0.3  # A fader that was moved this recently is in someone's hand, and must not be pushed.
@@ -38,13 +38,13 @@ class Lights:
 
     def __init__(
         self,
-        conductor: Conductor,
+        performance: Viewable,
         ports: MidiPorts,
         mapping: Callable[[], Mapping],
         session: Callable[[], list[Command]],
     ) -> None:
         """`session` is as for `Controllers`."""
-        self._conductor, self._ports, self._mapping, self._session = conductor, ports, mapping, session
+        self._performance, self._ports, self._mapping, self._session = performance, ports, mapping, session
         self._shown: dict[int, dict[_Lamp, int]] = {slot: {} for slot in ports.wiring.feedback}
         self._touched: dict[_Lamp, float] = {}
         self._is_due = False
@@ -71,10 +71,10 @@ class Lights:
     def _update_soon(self) -> None:
         if not self._is_due:
             self._is_due = True
-            self._conductor.clock.call_at(self._conductor.clock.now() + _DELAY_SECONDS, self._update)
+            self._performance.clock.call_at(self._performance.clock.now() + _DELAY_SECONDS, self._update)
 
     def _update(self) -> None:
-        self._is_due, view = False, self._conductor.view()
+        self._is_due, view = False, self._performance.view()
         state = {*view.as_commands(), RecallScene(view.scene), *self._session()}
         for slot, before in self._shown.items():
             levels, messages = dict.fromkeys(before, 0), []  # A control that has been unlearnt goes dark.
@@ -106,7 +106,9 @@ class Lights:
 
     def _is_in_hand(self, lamp: _Lamp, binding: Binding) -> bool:
         is_fader = isinstance(target_named(binding.target), Knob) and binding.mode in ("plain", "pickup")
-        return is_fader and lamp in self._touched and self._conductor.clock.now() - self._touched[lamp] < _TOUCH_SECONDS
+        return (
+            is_fader and lamp in self._touched and self._performance.clock.now() - self._touched[lamp] < _TOUCH_SECONDS
+        )
 
     def close(self) -> None:
         """The MIDI process puts the lights out."""

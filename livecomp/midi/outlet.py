@@ -7,7 +7,7 @@ from collections import deque
 from msgspec.structs import replace
 
 from livecomp.midi.connection import Connection
-from livecomp.midi.echoes import Echoes
+from livecomp.midi.echoes import ControllerEchoes
 from livecomp.midi.messages import CUE_SECONDS, Greet
 from livecomp.music import midi
 from livecomp.runtime.helper_messages import AT_ONCE, Perform
@@ -21,7 +21,7 @@ _SLEEP_SECONDS = 0.003  # The last of a wait is a sleep, which on Windows is fin
 class Outlet:
     """Holds messages, in the order given, until their time; or hands them at once to a driver that places them."""
 
-    def __init__(self, connection: Connection, echoes: Echoes) -> None:
+    def __init__(self, connection: Connection, echoes: ControllerEchoes) -> None:
         self.connection, self._echoes = connection, echoes
         self._cued_until = 0.0  # when a follower will have taken in the last Song Position, Start or Continue
         self._waiting: deque[Perform | Greet] = deque()
@@ -46,11 +46,11 @@ class Outlet:
         if isinstance(message, Greet) and message.when == AT_ONCE:
             self._waiting.appendleft(message)
             self._held_until = 0.0
-        elif cues := [data for data in message.messages if midi.is_cue(data)]:
+        elif starters := [data for data in message.messages if midi.is_starting(data)]:
             # They go early, each by itself, so that the pulse and its note keep their time.
-            for number, data in enumerate(cues, -len(cues)):
+            for number, data in enumerate(starters, -len(starters)):
                 self._waiting.append(replace(message, when=message.when + number * CUE_SECONDS, messages=[data]))
-            self._waiting.append(replace(message, messages=[data for data in message.messages if data not in cues]))
+            self._waiting.append(replace(message, messages=[data for data in message.messages if data not in starters]))
         else:
             self._waiting.append(message)
 
@@ -88,11 +88,11 @@ class Outlet:
 
     def _transmit(self, when: float, data: bytes, to: tuple[str, ...] = ()) -> None:
         when = max(when, self._cued_until)
-        if midi.is_cue(data):
+        if midi.is_starting(data):
             # What is late for a driver's batch would land on the first frame of the next, with all that follows it.
             when = max(when, now() + self.connection.grain)
         self.connection.send(when, data, to)
-        if midi.is_cue(data):
+        if midi.is_starting(data):
             self._cued_until = max(when, now()) + CUE_SECONDS
         self._echoes.sent(data, max(when, now()))
 

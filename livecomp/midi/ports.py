@@ -27,10 +27,10 @@ from livecomp.midi.messages import (
 from livecomp.midi.start import failed, meet_midi, start_midi
 from livecomp.midi.wiring import ALL_CHANNELS, Wiring
 from livecomp.music import midi
-from livecomp.runtime.conductor import Conductor
-from livecomp.runtime.helper import Helper
 from livecomp.runtime.helper_messages import AT_ONCE, Perform
 from livecomp.runtime.outputs import LEAD
+from livecomp.runtime.roles import OutputHost
+from livecomp.runtime.supervisor import Supervisor
 from livecomp.system.children import Child
 
 
@@ -44,7 +44,7 @@ class MidiPorts:
 
     def __init__(
         self,
-        conductor: Conductor,
+        performance: OutputHost,
         child: Child | None,
         orders: Open,
         status: Status,
@@ -53,7 +53,7 @@ class MidiPorts:
         clock_out: bool,
     ) -> None:
         """`child` was started with `orders`, and has answered with `status`."""
-        self._conductor, self._orders, self.status, self.wiring = conductor, orders, status, wiring
+        self._performance, self._orders, self.status, self.wiring = performance, orders, status, wiring
         self._cue_lead = 2 * CUE_SECONDS if clock_out else 0.0  # for Song Position and Continue
         self._remember(status)
         self._started_with = orders
@@ -63,8 +63,8 @@ class MidiPorts:
         self._on_clock: list[Callable[[Received], None]] = []
         self._on_feedback_port: list[Callable[[int], None]] = []
         self._greeter = Greeter()
-        self._helper = Helper(
-            conductor.clock,
+        self._helper = Supervisor(
+            performance.clock,
             self._start,
             first=child,
             on_message=self._hear,
@@ -117,7 +117,7 @@ class MidiPorts:
         slot = OUTPUT if is_output else INPUT
         found = next((device for device in self.status.ports[slot].devices if device.name == name), None)
         if any(found and self.status.ports[other].opened == name for other in self.controllers if other != slot):
-            self._conductor.notify(f"The MIDI port {quoted(name)} is open already.")
+            self._performance.notify(f"The MIDI port {quoted(name)} is open already.")
             return
         wishes = list(self._orders.wishes)
         wishes[slot] = Wish(name, is_output, found)
@@ -181,10 +181,10 @@ class MidiPorts:
         self._orders = replace(self._orders, wishes=tuple(map(latest, self._orders.wishes, status.ports)))
 
     def _take_status(self, status: Status) -> None:
-        before, self.status, conductor = self.status, status, self._conductor
+        before, self.status, performance = self.status, status, self._performance
         for listeners, were_cut_off in ((status.output.returned, True), (status.output.newcomers, False)):
             if listeners:
-                greeting = self._greeter.greet(listeners, conductor.view(), were_cut_off)
+                greeting = self._greeter.greet(listeners, performance.view(), were_cut_off)
                 self._helper.send(Greet(AT_ONCE, greeting, listeners))
         for slot, inputs in self.wiring.feedback.items():
             # An input that joins may echo them too, which shows best when all are sent.
@@ -194,22 +194,22 @@ class MidiPorts:
         for on_status in self._on_status:
             on_status(status)
         if status.output.lead != before.output.lead:
-            conductor.take_leads()
+            performance.take_leads()
         self._report(before, status)
 
     def _report(self, before: Status, status: Status) -> None:
         """Tell the performer what has changed; a problem of several ports, once."""
-        conductor, problems = self._conductor, []
+        performance, problems = self._performance, []
         for wish, now, then in zip(self._orders.wishes, status.ports, before.ports, strict=True):
             if now.opened and now.opened != then.opened:
-                conductor.notify(f"The MIDI port '{printable(now.opened)}' is open.")
+                performance.notify(f"The MIDI port '{printable(now.opened)}' is open.")
             if now.news:
-                conductor.notify(now.news)
+                performance.notify(now.news)
             is_new = (now.trouble, now.wish and now.wish.name) != (then.trouble, then.wish and then.wish.name)
             if wish.name and now.problem and is_new and now.problem not in problems:
                 problems.append(now.problem)
-                conductor.complain("midi", now.problem)
-        conductor.refresh()
+                performance.complain("midi", now.problem)
+        performance.refresh()
 
     # Playing
 
@@ -246,5 +246,5 @@ class MidiPorts:
         with contextlib.suppress(OSError), contextlib.closing(start_midi(orders)) as launch:
             child, _ = meet_midi(launch, orders)
             if child:
-                endings = self._greeter.greet((), self._conductor.view(), were_cut_off=True)
+                endings = self._greeter.greet((), self._performance.view(), were_cut_off=True)
                 child.channel.send(Greet(AT_ONCE, endings, to=()))

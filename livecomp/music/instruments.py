@@ -33,7 +33,7 @@ INSTRUMENTS = {
         Instrument("geomungo", "plucked", lowest=34, highest=68, doubles_at=-12, channel=6, program=106),
     )
 }
-FOLLOWERS = tuple(instrument for instrument in INSTRUMENTS.values() if instrument.name != LINE)
+ACCOMPANISTS = tuple(instrument for instrument in INSTRUMENTS.values() if instrument.name != LINE)
 PLAYERS = (*INSTRUMENTS, DRUM)
 
 # Each player's name and MIDI channel, from 0. It is empty while the line plays alone.

@@ -105,7 +105,7 @@ def on_any_channel(data: bytes) -> bytes:
     return bytes((data[0] & _KIND,)) + data[1:]
 
 
-def is_cue(data: bytes) -> bool:
+def is_starting(data: bytes) -> bool:
     """Whether it is Start, Continue or Song Position, which prepare a follower for the next pulse."""
     return data in (START, CONTINUE) or data[0] == _SONG_POSITION
 

@@ -8,7 +8,7 @@ from livecomp.music.melody import Melody, Note
 
 
 @dataclass(frozen=True)
-class Piece:
+class Fragment:
     """The part of a note or rest that lies in one jeonggan."""
 
     pitch: int | None
@@ -17,16 +17,16 @@ class Piece:
     ends: bool
 
 
-def by_jeonggan(melody: Melody) -> Iterator[list[Piece]]:
+def by_jeonggan(melody: Melody) -> Iterator[list[Fragment]]:
     """Whole gak: silence before the first note and after the last is filled with rests."""
     total = melody.start + sum(note.length for note in melody.notes)
-    pieces: list[Piece] = []
+    pieces: list[Fragment] = []
     room = Fraction(1)
     for note in (Note(None, melody.start), *melody.notes, Note(None, -total % melody.meter)):
         left = note.length
         while left:
             length = min(left, room)
-            pieces.append(Piece(note.pitch, length, begins=left == note.length, ends=left == length))
+            pieces.append(Fragment(note.pitch, length, begins=left == note.length, ends=left == length))
             left, room = left - length, room - length
             if not room:
                 yield pieces

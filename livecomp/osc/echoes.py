@@ -85,7 +85,7 @@ class _Subject:
         return False
 
 
-class Echoes:
+class FeedbackEchoes:
     """Stands between the OSC server and the conductor, and between the conductor and the OSC output."""
 
     def __init__(self, clock: Clock) -> None:

@@ -10,11 +10,11 @@ from livecomp.engine.events import Applied, Beat, Changed, Event, InPhrase, Prob
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable
 from livecomp.music.time import JEONGGAN
-from livecomp.osc.echoes import Echoes
+from livecomp.osc.echoes import FeedbackEchoes
 from livecomp.osc.packets import build, timetagged
 from livecomp.osc.sockets import Address, Sender
 from livecomp.runtime.conductor import STALE
-from livecomp.runtime.outputs import LEAD, Cue
+from livecomp.runtime.outputs import LEAD, Delivery
 from livecomp.system.time import WallClock
 
 MAX_SUBSCRIBERS = 16
@@ -56,7 +56,7 @@ class OscOutput:
 
     name = "The OSC output"
 
-    def __init__(self, sender: Sender, echoes: Echoes, targets: Sequence[Address], ahead: float = 0.0) -> None:
+    def __init__(self, sender: Sender, echoes: FeedbackEchoes, targets: Sequence[Address], ahead: float = 0.0) -> None:
         """With `ahead`, the music leaves so many seconds early, in bundles whose timetag says when it is due."""
         self._sender, self._ahead, self._wall_clock = sender, ahead, WallClock()
         self.echoes, self.lead = echoes, ahead + LEAD
@@ -75,7 +75,7 @@ class OscOutput:
         if address in self.listeners[self._fixed :]:
             self.listeners.remove(address)
 
-    def send(self, events: Sequence[Event], when: float, view: View) -> list[Cue]:
+    def send(self, events: Sequence[Event], when: float, view: View) -> list[Delivery]:
         if not self.listeners:
             return []
         columns: list[bytes] = []
@@ -109,11 +109,11 @@ class OscOutput:
                 news.append(build("matrix/queued", (event.count,)))
             elif type(event) is Problem:
                 news.append(error_packet(event))
-        cues = self._time_music(columns, music, when) if columns or music else []
+        deliveries = self._time_music(columns, music, when) if columns or music else []
         if news:
             self._last_news = max(self._last_news, when)
-            cues += self._cue(self._last_news, news, is_exact=False)
-        return cues
+            deliveries += self._deliver(self._last_news, news, is_exact=False)
+        return deliveries
 
     def _announce(self, phrase: InPhrase) -> list[bytes]:
         """As it begins, and again if a command makes another of it."""
@@ -133,19 +133,21 @@ class OscOutput:
         self.echoes.record(command)
         self._sender.send(feedback(command), targets)
 
-    def _time_music(self, columns: list[bytes], music: list[bytes], when: float) -> list[Cue]:
+    def _time_music(self, columns: list[bytes], music: list[bytes], when: float) -> list[Delivery]:
         before, when = self._last_music, max(self._last_music, when)
         self._last_music, expires = when, when + _STALE_SECONDS
         if self._ahead:
             timetag = self._wall_clock.to_unix(when)
             bundles = [timetagged(packet, timetag) for packet in columns + music]
-            return self._cue(when - self._ahead, bundles, is_exact=False, expires=expires)
+            return self._deliver(when - self._ahead, bundles, is_exact=False, expires=expires)
         # /column goes out early, so that its note waits for no system call but its own.
-        early = self._cue(max(when - LEAD, before), columns, is_exact=False, expires=expires)
-        return early + self._cue(when, music, is_exact=True, expires=expires)
+        early = self._deliver(max(when - LEAD, before), columns, is_exact=False, expires=expires)
+        return early + self._deliver(when, music, is_exact=True, expires=expires)
 
-    def _cue(self, when: float, packets: list[bytes], is_exact: bool, expires: float = math.inf) -> list[Cue]:
-        return [Cue(when, partial(self._sender.send, packets, self.listeners), is_exact, expires)] if packets else []
+    def _deliver(self, when: float, packets: list[bytes], is_exact: bool, expires: float = math.inf) -> list[Delivery]:
+        return (
+            [Delivery(when, partial(self._sender.send, packets, self.listeners), is_exact, expires)] if packets else []
+        )
 
     def close(self) -> None:
         self._sender.close()

@@ -6,7 +6,7 @@ import socket
 from collections import deque
 from collections.abc import Callable
 from functools import partial
-from typing import assert_never
+from typing import Protocol, assert_never
 
 from livecomp.control.commands import (
     AskMatrix,
@@ -24,7 +24,7 @@ from livecomp.osc import answers, packets, patterns
 from livecomp.osc.output import NAMES, OscOutput, error_packet
 from livecomp.osc.sockets import Address, Sender
 from livecomp.runtime.clock import Timer
-from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.roles import Steerable, Timekeeper
 from livecomp.system.loop import unwatch, watch
 from livecomp.system.time import WallClock
 
@@ -43,13 +43,17 @@ _OUR_OWN = frozenset(f"{PREFIX}/{name}" for name in (*NAMES, *answers.NAMES))
 _MAX_DATAGRAM = 65_535  # Windows drops what does not fit, where a packet that is too long should get an error.
 
 
+class _Performance(Steerable, Timekeeper, Protocol):
+    """What the server needs of the conductor."""
+
+
 class OscServer:
     """Turns packets into commands for the conductor. A bad one gets an error in reply, and changes nothing."""
 
-    def __init__(self, conductor: Conductor, connection: socket.socket, sender: Sender, output: OscOutput) -> None:
-        self._conductor, self._clock, self._wall_clock = conductor, conductor.clock, WallClock()
+    def __init__(self, performance: _Performance, connection: socket.socket, sender: Sender, output: OscOutput) -> None:
+        self._performance, self._clock, self._wall_clock = performance, performance.clock, WallClock()
         self._socket, self._sender, self._output = connection, sender, output
-        self._answers = answers.Answers(conductor.clock, sender)
+        self._answers = answers.Answers(performance.clock, sender)
         self.address: Address = connection.getsockname()
         self.received = 0
         self.last_address = ""
@@ -126,7 +130,7 @@ class OscServer:
 
     def _due(self, timetag: float) -> float:
         """A command timed for a note is meant for that note, so it must act before the note is committed."""
-        return self._wall_clock.from_unix(timetag) - self._conductor.lead - _MARGIN_SECONDS
+        return self._wall_clock.from_unix(timetag) - self._performance.lead - _MARGIN_SECONDS
 
     def _release(self) -> None:
         while self._scheduled and self._due(self._scheduled[0][0]) <= self._clock.now():
@@ -148,7 +152,7 @@ class OscServer:
         if not patterns.is_pattern(address):
             self._run(address, args, sender)
             return
-        cycles = range(1, min(len(self._conductor.view().preset.cycles), _PATTERN_CYCLES) + 1)
+        cycles = range(1, min(len(self._performance.view().preset.cycles), _PATTERN_CYCLES) + 1)
         kinds = [k for k in ("cycle", "hold") if patterns.matches(address.rpartition("/")[0], f"{PREFIX}/{k}")]
         candidates = (*_ADDRESSES, *(f"{PREFIX}/{kind}/{number}" for kind in kinds for number in cycles))
         found = [candidate for candidate in candidates if patterns.matches(address, candidate)]
@@ -164,12 +168,14 @@ class OscServer:
             if isinstance(command, TakeCommand):
                 raise LivecompError(f"{command.address} belongs in a command list, and is not taken over OSC.")
             if command is None:
-                self._conductor.refresh()  # The screen shows that a message came.
+                self._performance.refresh()  # The screen shows that a message came.
             elif isinstance(command, OscCommand):
                 self._serve(command, sender)
-                self._conductor.refresh()
+                self._performance.refresh()
             else:
-                obey = partial(self._conductor.submit, command, lambda error: self._refuse(address, str(error), sender))
+                obey = partial(
+                    self._performance.submit, command, lambda error: self._refuse(address, str(error), sender)
+                )
                 self._output.echoes.receive(sender, address, command, obey)
         except LivecompError as error:
             self._refuse(address, str(error), sender)
@@ -179,12 +185,12 @@ class OscServer:
         targets = list({sender, *(listener for listener in self._output.listeners if listener[0] == host)})
         match command:
             case AskState():
-                settings = reversed(self._conductor.view().as_commands())
+                settings = reversed(self._performance.view().as_commands())
                 self._tasks.extendleft(partial(self._output.tell, setting, targets) for setting in settings)
             case AskPresets():
                 self._answers.send_presets(targets)
             case AskMatrix():
-                self._answers.send_matrix(self._conductor.view().feed.matrix, targets)
+                self._answers.send_matrix(self._performance.view().feed.matrix, targets)
             case Subscribe(port):
                 if self.is_own((host, port)):
                     raise LivecompError("That is the port on which livecomp listens. Subscribe with your own.")
@@ -203,7 +209,7 @@ class OscServer:
         if len(self._errors) == ERRORS_A_SECOND and now - self._errors[0] < 1:
             return
         self._errors.append(now)
-        self._conductor.complain(address, message)
+        self._performance.complain(address, message)
         if sender not in self._output.listeners:
             self._sender.send([error_packet(Problem(0, address, message))], [sender])
 

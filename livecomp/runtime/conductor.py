@@ -1,47 +1,30 @@
 """Running the engine against a clock."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol, TypeVar
-
-from msgspec.structs import replace
 
 from livecomp.control.commands import (
     Command,
     EngineCommand,
-    Hear,
     PerformerCommand,
-    RecallScene,
-    SessionCommand,
     SetValue,
     Skip,
 )
 from livecomp.control.parameters import Settings
 from livecomp.engine.engine import Engine
-from livecomp.engine.errands import Errand
-from livecomp.engine.events import Event, Notice, Problem, Resumed, new_value
+from livecomp.engine.events import Changed, Event, Notice, Problem, Resumed, new_value
 from livecomp.engine.view import View
 from livecomp.music.time import GRAIN, Ticks, to_jeonggan
 from livecomp.runtime.clock import Clock, Timer
-from livecomp.runtime.inbox import Inbox, Refuse, run_errands
+from livecomp.runtime.inbox import Inbox, run_errands
 from livecomp.runtime.outputs import LEAD, Output, Outputs
+from livecomp.runtime.roles import Refuse
+from livecomp.runtime.router import Router
 from livecomp.runtime.timeline import Timeline
 
 # The next note is chosen this long before it is committed, and chosen again if a command comes between.
 PREPARATION = 0.005
 # An event later than this is a stall, and is skipped.
 STALE = 0.1
-
-C = TypeVar("C", bound=SessionCommand | Hear)
-
-
-class Leader(Protocol):
-    """Someone else's clock. While it leads, it alone sets the timeline."""
-
-    @property
-    def leading(self) -> bool: ...
-
-    def overrule(self, command: Command) -> None:
-        """Sees each of the performer's commands first, and may raise to refuse it, or carry it out in its own way."""
 
 
 class Conductor:
@@ -58,12 +41,10 @@ class Conductor:
         self._engine, self.clock, self.latency, self._on_finish = engine, clock, latency, on_finish
         self.timeline = Timeline(engine.view().settings.tempo, position=0, seconds=clock.now())
         self._outputs = Outputs(clock, on_failure=lambda message: self.complain("output", message))
+        self.router = Router(engine, self.perform)
         self._inbox = Inbox(
-            clock, errands_before=self._errands_before, carry_out=self._carry_out, keep_time=self._keep_time
+            clock, errands_before=self.router.errands_before, carry_out=self.router.carry_out, keep_time=self._keep_time
         )
-        self._leader: Leader | None = None
-        self._delegates: dict[type[Command], Callable[[Any], None]] = {}
-        self._delegated_errands: dict[type[Command], Callable[[Any], Errand]] = {}
         self._earliest: Ticks = 0  # where the next command may act
         self._started = False  # Until the first play or `start_counting`, the clock stands at position 0.
         self._timer: Timer | None = None
@@ -80,17 +61,6 @@ class Conductor:
         """An output's lead has changed."""
         self._outputs.take_leads()
         self._schedule()
-
-    def set_leader(self, leader: Leader) -> None:
-        self._leader = leader
-
-    def delegate(
-        self, kind: type[C], handler: Callable[[C], None], errand: Callable[[C], Errand] | None = None
-    ) -> None:
-        """Say who carries out a command in the engine's place. `errand` gives slow work that must come first."""
-        self._delegates[kind] = handler
-        if errand:
-            self._delegated_errands[kind] = errand
 
     def close(self) -> None:
         self._outputs.close()
@@ -115,7 +85,7 @@ class Conductor:
 
     @property
     def is_led(self) -> bool:
-        return self._leader is not None and self._leader.leading
+        return self.router.is_led
 
     def position(self) -> Ticks:
         """Where a command given now acts: after all that is committed, and before all that is not."""
@@ -131,22 +101,6 @@ class Conductor:
     def submit(self, command: PerformerCommand, refuse: Refuse | None = None) -> None:
         """A performer's command. It never raises: a refusal goes to `refuse`, or else to every output."""
         self._inbox.submit(command, refuse or (lambda error: self.complain(command.address, str(error))))
-
-    def _errands_before(self, command: Command) -> list[Errand]:
-        if errand := self._delegated_errands.get(type(command)):
-            return [errand(command)]
-        return self._engine.errands_before(command)
-
-    def _carry_out(self, command: PerformerCommand) -> None:
-        if self._leader:
-            self._leader.overrule(command)
-        if isinstance(command, SessionCommand) or type(command) in self._delegates:
-            self._delegates[type(command)](command)
-        elif isinstance(command, RecallScene) and self.is_led:  # The tempo is the leader's.
-            written = self._engine.written_out(command)
-            self.perform(replace(written, scene=written.scene.without(Settings.tempo.name)))
-        else:
-            self.perform(command)
 
     def perform(self, command: EngineCommand) -> None:
         """Carry a command out now, ahead of any that wait and unseen by the leader."""
@@ -172,7 +126,7 @@ class Conductor:
 
     def start_counting(self) -> None:
         """Let positions move on before the first play, so that a player's notes do not all fall at one."""
-        if not (self._started or self._leader):
+        if not (self._started or self.router.leader):
             self.timeline, self._started = Timeline(self.timeline.tempo, 0, self.clock.now() - self.latency), True
 
     def follow(self, timeline: Timeline) -> None:
@@ -192,6 +146,9 @@ class Conductor:
 
     def notify(self, message: str) -> None:
         self.emit([Notice(self._earliest, message)])
+
+    def announce(self, change: Command) -> None:
+        self.emit([Changed(self.position(), change)])
 
     def refresh(self) -> None:
         """Something outside the engine has changed that the screen shows."""

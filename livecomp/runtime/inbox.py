@@ -8,10 +8,9 @@ from livecomp.control.commands import Capture, Command, Hear, Panic, PerformerCo
 from livecomp.engine.errands import Errand
 from livecomp.errors import LivecompError
 from livecomp.runtime.clock import Clock, Done
+from livecomp.runtime.roles import Refuse
 
 MAX_WAITING = 1024
-
-Refuse = Callable[[LivecompError], None]
 
 
 def run_errands(errands: Sequence[Errand], clock: Clock, done: Done) -> None:

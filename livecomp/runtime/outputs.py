@@ -17,7 +17,7 @@ LEAD = 0.003
 _ROUNDING = 0.00001
 
 
-class Cue(NamedTuple):
+class Delivery(NamedTuple):
     """Something quick, to be done at that time."""
 
     when: float
@@ -40,11 +40,11 @@ class Output(Protocol):
         An output whose lead changes tells the conductor, with `take_leads`.
         """
 
-    def send(self, events: Sequence[Event], when: float, view: View) -> Sequence[Cue] | None:
+    def send(self, events: Sequence[Event], when: float, view: View) -> Sequence[Delivery] | None:
         """Take events that sound at `when`, with the engine's state just after them.
 
-        It must not block. What has to wait for its moment, it returns as cues. Those for the same time are done in
-        the order given. A command's events are for now, and so may be earlier than notes that it has been sent.
+        It must not block. What has to wait for its moment, it returns as deliveries. Those for the same time are made
+        in the order given. A command's events are for now, and so may be earlier than notes that it has been sent.
         """
 
     def close(self) -> None: ...
@@ -53,14 +53,14 @@ class Output(Protocol):
 class Outputs:
     """Serves each output in time, whatever the order in which they were added.
 
-    Events go first to those with a lead; then the cues that are near are done; and only then come those that watch,
-    whose work could otherwise delay a cue. An output that raises is dropped, and the others go on.
+    Events go first to those with a lead; then the deliveries that are near are made; and only then come those that
+    watch, whose work could otherwise delay a delivery. An output that raises is dropped, and the others go on.
     """
 
     def __init__(self, clock: Clock, on_failure: Callable[[str], None]) -> None:
         self._clock, self._on_failure = clock, on_failure
         self._outputs: list[Output] = []
-        self._cues: list[tuple[float, int, Cue, Output]] = []  # a heap
+        self._deliveries: list[tuple[float, int, Delivery, Output]] = []  # a heap
         self._order = itertools.count()
         self._timer: Timer | None = None
         self._failures: list[str] = []
@@ -76,33 +76,33 @@ class Outputs:
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
         for output in self._outputs:
-            if self._cues and not output.lead:
-                self._do_near_cues()
+            if self._deliveries and not output.lead:
+                self._make_near_deliveries()
             try:
-                cues = output.send(events, when, view)
+                deliveries = output.send(events, when, view)
             except Exception as error:
                 self._drop(output, error)
             else:
-                for cue in cues or ():
-                    heapq.heappush(self._cues, (cue.when, next(self._order), cue, output))
-        if self._cues or self._failures:
+                for delivery in deliveries or ():
+                    heapq.heappush(self._deliveries, (delivery.when, next(self._order), delivery, output))
+        if self._deliveries or self._failures:
             self._go_on()
 
-    def _do_near_cues(self) -> None:
-        while self._cues and self._cues[0][2].wake_time <= self._clock.now() + _ROUNDING:
-            when, _, cue, output = heapq.heappop(self._cues)
-            if output in self._outputs and self._clock.now() < cue.expires:
+    def _make_near_deliveries(self) -> None:
+        while self._deliveries and self._deliveries[0][2].wake_time <= self._clock.now() + _ROUNDING:
+            when, _, delivery, output = heapq.heappop(self._deliveries)
+            if output in self._outputs and self._clock.now() < delivery.expires:
                 self._clock.hold(when)
                 try:
-                    cue.act()
+                    delivery.act()
                 except Exception as error:
                     self._drop(output, error)
 
     def _go_on(self) -> None:
-        self._do_near_cues()
+        self._make_near_deliveries()
         if self._timer:
             self._timer.cancel()
-        self._timer = self._clock.call_at(self._cues[0][2].wake_time, self._go_on) if self._cues else None
+        self._timer = self._clock.call_at(self._deliveries[0][2].wake_time, self._go_on) if self._deliveries else None
         while self._failures:  # Told last, so that the news reaches nobody in the middle of other events.
             self._on_failure(self._failures.pop(0))
 
@@ -113,10 +113,10 @@ class Outputs:
             self._failures.append(f"{output.name} failed ({type(error).__name__}: {error}), and is dropped.")
 
     def close(self) -> None:
-        """Wait for the last cues, and close every output, even if one of them raises."""
-        while self._cues:
-            self._clock.hold(self._cues[0][2].wake_time)
-            self._do_near_cues()
+        """Wait for the last deliveries, and close every output, even if one of them raises."""
+        while self._deliveries:
+            self._clock.hold(self._deliveries[0][2].wake_time)
+            self._make_near_deliveries()
         outputs, self._outputs = self._outputs, []
         with contextlib.ExitStack() as stack:
             for output in outputs:

@@ -18,11 +18,11 @@ from livecomp.errors import LivecompError
 from livecomp.generators.model_file import find_model
 from livecomp.generators.names import GENERATORS
 from livecomp.generators.registry import UNTRAINED
-from livecomp.live.screen_messages import Ask, FromScreen, Learn, Quit, ToScreen
 from livecomp.matrices.saving import matrix_csv, unused_path
 from livecomp.matrices.sources import Source
 from livecomp.music.chance import fresh_seed
 from livecomp.music.instruments import INSTRUMENTS
+from livecomp.protocol.messages import Ask, FromFrontEnd, Learn, Quit, ToFrontEnd
 from livecomp.screen import menus
 from livecomp.screen.bars import Footer, Header
 from livecomp.screen.canvas import GOLD, GROUND, PANEL, SOFT, Canvas
@@ -33,7 +33,7 @@ from livecomp.screen.keymap import keys_meant
 from livecomp.screen.keys import ACTIONS, ALWAYS
 from livecomp.screen.layout import Layout
 from livecomp.screen.matrix_view import MatrixView
-from livecomp.screen.model import Model
+from livecomp.screen.model import ScreenModel
 from livecomp.screen.notes_view import NotesView
 from livecomp.screen.overview import Overview
 from livecomp.screen.players_view import PlayersView
@@ -73,7 +73,7 @@ class Stage(App[None]):
     """
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
 
-    def __init__(self, model: Model, send: Callable[[FromScreen], None]) -> None:
+    def __init__(self, model: ScreenModel, send: Callable[[FromFrontEnd], None]) -> None:
         super().__init__()
         self.model, self._send = model, send
         self._ageing: asyncio.TimerHandle | None = None
@@ -126,7 +126,7 @@ class Stage(App[None]):
             if type(canvas) in heights:
                 canvas.styles.height = heights[type(canvas)]
 
-    def take(self, messages: Sequence[ToScreen]) -> None:
+    def take(self, messages: Sequence[ToFrontEnd]) -> None:
         told = self.model.state.told
         for message in messages:
             self.model.take(message)
@@ -270,7 +270,7 @@ class Stage(App[None]):
         self._ask(commands.LockGak(gak))
 
     def action_ensemble(self) -> None:
-        self._send(Ask("ensemble", ("none" if seating.followers(self.model.settings) else "all",)))
+        self._send(Ask("ensemble", ("none" if seating.accompanists(self.model.settings) else "all",)))
 
     def action_select_player(self) -> None:
         self.model.player = (self.model.player + 1) % len(INSTRUMENTS)

@@ -29,7 +29,7 @@ class Header(Canvas):
     def inputs(self) -> object:
         s = self.model.state
         return (
-            self.model.edition,
+            self.model.pieces_seen,
             s.playing,
             s.gak,
             s.jeonggan,

@@ -11,7 +11,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from livecomp.errors import printable
-from livecomp.screen.model import Model
+from livecomp.screen.model import ScreenModel
 
 GROUND, PANEL, RULE = "#0b0d14", "#161a26", "#2b3147"
 DIM, SOFT, BRIGHT = "#69718c", "#aab1c8", "#f4f6ff"
@@ -55,7 +55,7 @@ def merged(spans: Iterable[Span]) -> Line:
 class Canvas(Widget):
     ALLOW_SELECT = False
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: ScreenModel) -> None:
         super().__init__()
         self.model = model
         self._drawn: object = None

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 from livecomp.screen.canvas import Canvas
 from livecomp.screen.capture_view import CaptureView
 from livecomp.screen.form_bar import FormBar
-from livecomp.screen.model import Model
+from livecomp.screen.model import ScreenModel
 from livecomp.screen.notes_view import NotesView
 from livecomp.screen.overview import Overview
 from livecomp.screen.players_view import PlayersView, rows_of
@@ -22,7 +22,7 @@ class Layout(NamedTuple):
     is_capturing: bool
 
     @classmethod
-    def of(cls, model: Model) -> Self:
+    def of(cls, model: ScreenModel) -> Self:
         is_capturing = model.state.connections.captured is not None
         return cls(max(len(model.piece.cycles), 1), int(model.shows_form), len(rows_of(model)), is_capturing)
 

@@ -38,7 +38,7 @@ class MatrixView(Canvas):
 
     def inputs(self) -> object:
         model, state = self.model, self.model.state
-        cursor = (model.edition, model.selected, model.cursor, model.sounding, model.settings.transpose)
+        cursor = (model.pieces_seen, model.selected, model.cursor, model.sounding, model.settings.transpose)
         switches = (state.muted, state.held, state.coming_muted, state.coming_held)
         return (*cursor, state.column, switches, state.loop, state.source, state.streamed, state.followed)
 

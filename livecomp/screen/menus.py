@@ -8,19 +8,19 @@ from livecomp.control import commands
 from livecomp.control.commands import PerformerCommand
 from livecomp.control.scene_file import known_scenes
 from livecomp.control.targets import KNOBS, SWITCHES
-from livecomp.live.screen_messages import Ask, FromScreen, Learn, PickPort
 from livecomp.matrices.sources import SOURCES
 from livecomp.midi.learning import UNLEARN
 from livecomp.midi.mapping import MODES
 from livecomp.midi.messages import OWN_PORT
 from livecomp.preset.store import known_presets
-from livecomp.screen.model import Model
+from livecomp.protocol.messages import Ask, FromFrontEnd, Learn, PickPort
+from livecomp.screen.model import ScreenModel
 from livecomp.storage.files import safe_name
 
 
 class Menu(NamedTuple):
     heading: str
-    choices: dict[str, FromScreen]
+    choices: dict[str, FromFrontEnd]
     current: str | None = None
 
 
@@ -28,16 +28,16 @@ def asking(command: PerformerCommand) -> Ask:
     return Ask(command.address, command.args)
 
 
-def presets(model: Model) -> Menu:
+def presets(model: ScreenModel) -> Menu:
     return Menu("Preset", {name: asking(commands.ChoosePreset(name)) for name in known_presets()}, model.piece.name)
 
 
-def scenes_to_recall(model: Model) -> Menu:
-    choices: dict[str, FromScreen] = {name: asking(commands.RecallScene(name)) for name in known_scenes()}
+def scenes_to_recall(model: ScreenModel) -> Menu:
+    choices: dict[str, FromFrontEnd] = {name: asking(commands.RecallScene(name)) for name in known_scenes()}
     return Menu("Recall a scene", choices, model.state.scene)
 
 
-def scenes_to_save(model: Model) -> Menu:
+def scenes_to_save(model: ScreenModel) -> Menu:
     """A name is offered and not typed, so that x and space still stop the music."""
     known = known_scenes()
     names = (f"{safe_name(model.piece.name)[:40]}-{number}" for number in itertools.count(1))
@@ -46,15 +46,15 @@ def scenes_to_save(model: Model) -> Menu:
     return Menu("Save the scene as", {shown: asking(commands.SaveScene(name)) for shown, name in choices.items()})
 
 
-def ports(model: Model, is_output: bool) -> Menu:
+def ports(model: ScreenModel, is_output: bool) -> Menu:
     connections = model.state.connections
     names = connections.midi_outputs if is_output else connections.midi_inputs
-    choices: dict[str, FromScreen] = {name: PickPort(is_output, name) for name in names}
+    choices: dict[str, FromFrontEnd] = {name: PickPort(is_output, name) for name in names}
     choices |= {f"{OWN_PORT} (a virtual port)": PickPort(is_output, OWN_PORT), "none": PickPort(is_output, None)}
     return Menu("MIDI output" if is_output else "MIDI input", choices)
 
 
-def targets(model: Model) -> Menu:
+def targets(model: ScreenModel) -> Menu:
     cycle = model.selected + 1
     names = [f"cycle/{cycle}", f"hold/{cycle}", *KNOBS, "play", "stop", "panic", *SWITCHES]
     names += (shlex.join(("scene", name)) for name in known_scenes())
@@ -67,6 +67,6 @@ def targets(model: Model) -> Menu:
 
 
 def changes_to_a_control() -> Menu:
-    choices: dict[str, FromScreen] = {"unlearn it": Learn(UNLEARN)}
+    choices: dict[str, FromFrontEnd] = {"unlearn it": Learn(UNLEARN)}
     choices |= {f"take it as {words}": Learn(mode) for mode, (words, _) in MODES.items()}
     return Menu("Change a control", choices)

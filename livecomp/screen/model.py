@@ -6,14 +6,14 @@ from msgspec.structs import replace
 
 from livecomp.control import seating
 from livecomp.control.parameters import Settings
-from livecomp.live.screen_messages import Piece, State, ToScreen
 from livecomp.matrices.sources import LIVE_SOURCES
 from livecomp.music.instruments import LINE
 from livecomp.music.overlap import Matrix
+from livecomp.protocol.messages import Piece, State, ToFrontEnd
 
 
 @dataclass
-class Model:
+class ScreenModel:
     """The app alone changes it, and the widgets draw from it."""
 
     piece: Piece
@@ -27,16 +27,16 @@ class Model:
     note: str = ""  # the screen's own message, shown until the engine has a new one
     is_news: bool = True  # whether the engine's last message or error is still recent
     dismissed: str = ""  # the error that the performer has put away
-    edition: int = 0  # counts pieces, so that a widget can tell that there is a new one
+    pieces_seen: int = 0  # counts pieces, so that a widget can tell that there is a new one
     _rows: dict[int, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.settings = Settings(**self.state.settings)
 
-    def take(self, message: ToScreen) -> None:
+    def take(self, message: ToFrontEnd) -> None:
         if isinstance(message, Piece):
             self.piece, self._rows = message, {}
-            self.edition += 1
+            self.pieces_seen += 1
             self.selected = min(self.selected, max(len(message.cycles) - 1, 0))
             self.cursor = self.cursor and min(self.cursor, message.width)
         else:
@@ -62,7 +62,7 @@ class Model:
 
     @property
     def shows_players(self) -> bool:
-        return bool(seating.followers(self.settings)) or not seating.is_on(self.settings, LINE)
+        return bool(seating.accompanists(self.settings)) or not seating.is_on(self.settings, LINE)
 
     @property
     def is_live(self) -> bool:

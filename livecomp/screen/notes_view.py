@@ -4,9 +4,9 @@ import math
 
 from rich.cells import cell_len
 
-from livecomp.live.screen_messages import Sounded
 from livecomp.music.pitch import korean_name, western_name
 from livecomp.palette import cycle_colour
+from livecomp.protocol.messages import ShownNote
 from livecomp.screen.canvas import BRIGHT, DIM, GROUND, PANEL, RULE, SOFT, Canvas, Line, Span, fit, ink, merged
 
 _NUMBER = 5
@@ -14,14 +14,14 @@ _ROLL_LABEL = 12
 _ROLL_STEPS = 6  # characters to a jeonggan
 
 
-def _colour(note: Sounded, glow: float) -> str:
+def _colour(note: ShownNote, glow: float) -> str:
     return cycle_colour(note.rows[0], glow) if note.rows else BRIGHT if glow > 1 else SOFT
 
 
 class NotesView(Canvas):
     def inputs(self) -> object:
         state = self.model.state
-        return self.model.edition, state.sounded[-1:], state.gak, state.jeonggan, self.model.hwang
+        return self.model.pieces_seen, state.sounded[-1:], state.gak, state.jeonggan, self.model.hwang
 
     def draw(self, width: int, height: int) -> list[Line]:
         if width < 150 or height < 8:
@@ -40,7 +40,7 @@ class NotesView(Canvas):
         across = math.ceil(meter / folds)
         folds = math.ceil(meter / across)
         size = max((width - _NUMBER - 1) // across - 1, 1)
-        starts: dict[int, list[Sounded]] = {}
+        starts: dict[int, list[ShownNote]] = {}
         for note in state.sounded:
             starts.setdefault(int(note.place + 1e-9), []).append(note)
         now = (state.gak - 1) * meter + state.jeonggan - 1

@@ -24,10 +24,10 @@ class Overview(Canvas):
 
     def inputs(self) -> object:
         state = self.model.state
-        return self.model.edition, self._x(state.column), state.loop, state.source
+        return self.model.pieces_seen, self._x(state.column), state.loop, state.source
 
     def _bands(self, width: int, count: int) -> list[list[int | None]]:
-        piece, key = self.model.piece, (self.model.edition, width, count)
+        piece, key = self.model.piece, (self.model.pieces_seen, width, count)
         if self._picture[0] != key:
             tallies: list[list[Counter[int]]] = [[Counter() for _ in range(width)] for _ in range(count)]
             rows = len(piece.blocks)

@@ -10,7 +10,7 @@ from livecomp.control import seating
 from livecomp.music.instruments import INSTRUMENTS, LINE
 from livecomp.music.pitch import korean_name, western_name
 from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GREEN, GROUND, PANEL, SOFT, Canvas, Line, fit, ink, width_of
-from livecomp.screen.model import Model
+from livecomp.screen.model import ScreenModel
 
 _LEVEL_CELLS = 5
 _LABEL_CELLS = 20 + _LEVEL_CELLS  # before an instrument's notes
@@ -19,7 +19,7 @@ _ALONE, _YOU = "livecomp", "you"  # the line without the ensemble, and the live 
 _EARLY = 0.1  # jeonggan by which a live player's note may come before the beat that it is shown in
 
 
-def rows_of(model: Model) -> list[str]:
+def rows_of(model: ScreenModel) -> list[str]:
     ours, listens = list(INSTRUMENTS) if model.shows_players else [], model.state.connections.listens
     return [*(ours or [_ALONE]), _YOU] if listens else ours
 

@@ -5,7 +5,7 @@ import os
 import string
 import sys
 
-from livecomp.live.screen_messages import Keys, Piece, State, ToScreen
+from livecomp.protocol.messages import Keys, Piece, State, ToFrontEnd
 from livecomp.system import loop, priority, process
 from livecomp.system.channel import Channel
 from livecomp.system.parent import channel_to_parent, first_orders
@@ -13,8 +13,8 @@ from livecomp.system.parent import channel_to_parent, first_orders
 _LAST_WORDS_SECONDS = 3
 
 
-def _first_messages(channel: Channel) -> list[ToScreen]:
-    messages: list[ToScreen] = []
+def _first_messages(channel: Channel) -> list[ToFrontEnd]:
+    messages: list[ToFrontEnd] = []
     while len(messages) < 2:
         channel.wait(None)
         if (more := channel.receive()) is None:
@@ -34,12 +34,12 @@ def _read_escape_and_a_key_as_alt() -> None:
 
 async def _show(channel: Channel) -> int:
     from livecomp.screen.app import Stage
-    from livecomp.screen.model import Model
+    from livecomp.screen.model import ScreenModel
 
     _read_escape_and_a_key_as_alt()
     piece, state, *later = _first_messages(channel)
     assert isinstance(piece, Piece) and isinstance(state, State)
-    app = Stage(Model(piece, state, first_orders(Keys).remapped), channel.send)
+    app = Stage(ScreenModel(piece, state, first_orders(Keys).remapped), channel.send)
     for message in later:
         app.model.take(message)
 
@@ -70,4 +70,4 @@ def main() -> None:
     # Milliseconds that Textual waits for the rest of an escape sequence. A key just after Escape is that much late.
     os.environ.setdefault("ESCDELAY", "30")
     process.ignore_interrupt()  # The engine gets it too, and then closes the channel.
-    sys.exit(loop.run(_show(channel_to_parent(ToScreen))))
+    sys.exit(loop.run(_show(channel_to_parent(ToFrontEnd))))

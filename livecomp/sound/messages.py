@@ -14,7 +14,7 @@ class ChangeVoice(Message, frozen=True):
     seating: Seating
 
 
-class Device(Message, frozen=True):
+class AudioDevice(Message, frozen=True):
     """The audio system that the voice plays through, or None if there is no device."""
 
     backend: str | None

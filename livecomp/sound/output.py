@@ -8,17 +8,17 @@ from livecomp.control.seating import seating
 from livecomp.engine.events import Event, Midi, Seated, new_value
 from livecomp.engine.view import View
 from livecomp.music import midi
-from livecomp.runtime.conductor import Conductor
-from livecomp.runtime.helper import Helper
 from livecomp.runtime.helper_messages import AT_ONCE, Perform
 from livecomp.runtime.outputs import LEAD
-from livecomp.sound.messages import VOICE_LEAD, ChangeVoice, Device
+from livecomp.runtime.roles import OutputHost
+from livecomp.runtime.supervisor import Supervisor
+from livecomp.sound.messages import VOICE_LEAD, AudioDevice, ChangeVoice
 from livecomp.system.channel import Heartbeat
 from livecomp.system.children import Child, Launch
 
 
 def _start_speaker() -> Child:
-    return Launch("livecomp.sound.speaker").meet(Device | Heartbeat)
+    return Launch("livecomp.sound.speaker").meet(AudioDevice | Heartbeat)
 
 
 class SoundOutput:
@@ -29,13 +29,13 @@ class SoundOutput:
 
     name = "The built-in voice"
 
-    def __init__(self, conductor: Conductor, announce: bool) -> None:
+    def __init__(self, performance: OutputHost, announce: bool) -> None:
         """`announce` asks for a notice when it begins to play. The screen shows that anyway."""
-        self._conductor, self._announce = conductor, announce
+        self._performance, self._announce = performance, announce
         self._state: Literal["starting", "playing", "lost", "no device"] = "starting"
         self._backend = ""
         self._sounding: dict[bytes, bytes] = {}  # the melody's note-ons, by the note-off that will end each
-        self._helper = Helper(conductor.clock, _start_speaker, on_message=self._hear, on_loss=self._lose)
+        self._helper = Supervisor(performance.clock, _start_speaker, on_message=self._hear, on_loss=self._lose)
 
     @property
     def lead(self) -> float:
@@ -44,26 +44,26 @@ class SoundOutput:
     def describe(self) -> str:
         return self._backend if self._state == "playing" else self._state
 
-    def _hear(self, device: Device) -> None:
+    def _hear(self, device: AudioDevice) -> None:
         if device.backend is None:
             self._lose("There is no audio device, so the built-in voice is off.")
             return
         self._state, self._backend = "playing", device.backend
-        self._conductor.take_leads()
-        self._tell_voices(AT_ONCE, self._conductor.view().settings)
+        self._performance.take_leads()
+        self._tell_voices(AT_ONCE, self._performance.view().settings)
         self._helper.send(Perform(AT_ONCE, list(self._sounding.values())))
         if self._announce:
-            self._conductor.notify(f"The built-in voice is playing through {device.backend}.")
-        self._conductor.refresh()
+            self._performance.notify(f"The built-in voice is playing through {device.backend}.")
+        self._performance.refresh()
 
     def _lose(self, if_it_never_played: str = "The built-in voice could not start.") -> None:
         if self._state == "starting":
             self._state = "no device"
             self._helper.give_up()
-            self._conductor.notify(if_it_never_played)
+            self._performance.notify(if_it_never_played)
         elif self._state == "playing":
             self._state = "lost"
-            self._conductor.complain("sound", "The audio device is lost. Waiting for it to return.")
+            self._performance.complain("sound", "The audio device is lost. Waiting for it to return.")
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
         messages: list[bytes] = []

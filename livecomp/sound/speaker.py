@@ -11,7 +11,7 @@ from livecomp.music import midi
 from livecomp.music.instruments import INSTRUMENTS
 from livecomp.runtime.helper_messages import SILENCE_LIMIT, Perform
 from livecomp.sound.device import start_playback
-from livecomp.sound.messages import VOICE_LEAD, ChangeVoice, Device
+from livecomp.sound.messages import VOICE_LEAD, AudioDevice, ChangeVoice
 from livecomp.sound.synth import RATE, Synth
 from livecomp.sound.timbres import drum_hit
 from livecomp.system.channel import Channel, Heartbeat
@@ -57,17 +57,17 @@ class Speaker:
 
     def _cue(self, message: Perform | ChangeVoice) -> None:
         if isinstance(message, ChangeVoice):
-            self._synth.cue_voices(self._frame(message.when), message.voice)
-            self._synth.cue_voices(self._frame(message.when), message.seating)
+            self._synth.schedule_voices(self._frame(message.when), message.voice)
+            self._synth.schedule_voices(self._frame(message.when), message.seating)
         else:
             frame = self._frame(message.when)
             for data in filter(self._sounding.note, message.messages):
-                self._synth.cue(frame, data)
+                self._synth.schedule(frame, data)
 
     def _end_notes(self) -> None:
         frame = self._frame(now())
         for data in self._sounding.release():
-            self._synth.cue(frame, data)
+            self._synth.schedule(frame, data)
 
     def serve(self, channel: Channel) -> None:
         self._called = now()
@@ -93,13 +93,13 @@ def main() -> None:
     for key in (midi.LOW_HEAD, midi.HIGH_HEAD, midi.TAP):
         drum_hit(key)
     warm = Synth()
-    warm.cue_voices(0, tuple((name, channel) for channel, name in enumerate(INSTRUMENTS)))
+    warm.schedule_voices(0, tuple((name, channel) for channel, name in enumerate(INSTRUMENTS)))
     for channel_number in range(len(INSTRUMENTS)):
-        warm.cue(0, midi.note_on(channel_number, 60, 1))
+        warm.schedule(0, midi.note_on(channel_number, 60, 1))
     warm.render(64)
     gc.freeze()
     device = start_playback(speaker.stream())
-    channel.send(Device(device and str(device.backend)))
+    channel.send(AudioDevice(device and str(device.backend)))
     if device:
         speaker.serve(channel)
         die_after(2)  # Closing a device whose server has died can hang.

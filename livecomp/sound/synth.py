@@ -13,7 +13,7 @@ from livecomp.music import midi
 from livecomp.music.instruments import Seating
 from livecomp.sound.room import Room
 from livecomp.sound.timbres import ALONE, IN_THE_ENSEMBLE, MOST_FRAMES, RATE, Samples, Timbre
-from livecomp.sound.tones import Hit, Sound, Tone
+from livecomp.sound.tones import Hit, PitchedSound, Sound
 
 __all__ = ["RATE", "Synth"]
 
@@ -24,12 +24,12 @@ _decode = lru_cache(maxsize=4096)(mido.Message.from_bytes)
 
 
 class _Channel:
-    """Draws its sounds only as far as it is told to, so that a cue for one channel costs the others nothing."""
+    """Draws its sounds only as far as it is told to, so that a order for one channel costs the others nothing."""
 
     def __init__(self) -> None:
         self.timbre: Timbre | None = None  # of its latest note; None for the drum
         self._sounds: list[Sound] = []
-        self._down: dict[int, Tone] = {}  # by key
+        self._down: dict[int, PitchedSound] = {}  # by key
         self._cents, self._gain = 0.0, 1.0
         self._drawn: list[tuple[int, Samples]] = []  # in this block, each with its first frame
         self._at = 0
@@ -70,7 +70,7 @@ class _Channel:
         if timbre is None:
             self._sounds.append(Hit(key, velocity))
         else:
-            self._down[key] = Tone(timbre, key, velocity, self._cents, self._gain)
+            self._down[key] = PitchedSound(timbre, key, velocity, self._cents, self._gain)
             self._sounds.append(self._down[key])
 
 
@@ -82,37 +82,39 @@ class Synth:
 
     def __init__(self) -> None:
         self.frame = 0  # the next to be rendered
-        self._cues: deque[tuple[int, Any]] = deque()  # a frame; and a mido message, a voice's name or a seating
+        self._scheduled: deque[tuple[int, Any]] = deque()  # a frame; and a mido message, a voice's name or a seating
         self._alone = ALONE["haegeum"]
         self._seated: dict[int, Timbre] = {}  # by channel
         self._channels: dict[int, _Channel] = defaultdict(_Channel)
         self._room: Room | None = None
 
-    def cue(self, frame: int, data: bytes) -> None:
-        self._cues.append((frame, _decode(data)))
+    def schedule(self, frame: int, data: bytes) -> None:
+        self._scheduled.append((frame, _decode(data)))
 
-    def cue_voices(self, frame: int, voices: Voice | Seating) -> None:
+    def schedule_voices(self, frame: int, voices: Voice | Seating) -> None:
         """The instrument that plays the line while it is alone; or those of the ensemble."""
-        self._cues.append((frame, voices))
+        self._scheduled.append((frame, voices))
 
-    def _take(self, frame: int, cue: Any) -> None:
-        if isinstance(cue, str):
-            self._alone = ALONE[cue]
-        elif isinstance(cue, tuple):
-            self._seated = {channel: IN_THE_ENSEMBLE[name] for name, channel in cue}
-            self._room = self._room or (Room() if cue else None)
-        elif hasattr(cue, "channel"):
-            channel = self._channels[cue.channel]
+    def _take(self, frame: int, order: Any) -> None:
+        if isinstance(order, str):
+            self._alone = ALONE[order]
+        elif isinstance(order, tuple):
+            self._seated = {channel: IN_THE_ENSEMBLE[name] for name, channel in order}
+            self._room = self._room or (Room() if order else None)
+        elif hasattr(order, "channel"):
+            channel = self._channels[order.channel]
             channel.draw_until(frame)
-            channel.take(cue, None if cue.channel == midi.DRUM_CHANNEL else self._seated.get(cue.channel, self._alone))
+            channel.take(
+                order, None if order.channel == midi.DRUM_CHANNEL else self._seated.get(order.channel, self._alone)
+            )
 
     def render(self, count: int) -> Samples:
-        """The next frames, a row each, with the left and the right within ±1. A cue that is past acts at once."""
+        """The next frames, a row each, with the left and the right within ±1. A order that is past acts at once."""
         if count > MOST_FRAMES:
             return np.concatenate([self.render(min(MOST_FRAMES, count - at)) for at in range(0, count, MOST_FRAMES)])
-        while self._cues and self._cues[0][0] < self.frame + count:
-            frame, cue = self._cues.popleft()
-            self._take(frame - self.frame, cue)
+        while self._scheduled and self._scheduled[0][0] < self.frame + count:
+            frame, order = self._scheduled.popleft()
+            self._take(frame - self.frame, order)
         mix = np.zeros((2, count), np.float32)
         for channel in self._channels.values():
             if (block := channel.finish_block(count)) is not None:

@@ -42,7 +42,7 @@ class Sound(Protocol):
         """The next frames, or fewer if it ends."""
 
 
-class Tone:
+class PitchedSound:
     """Two wave tables, a body and an edge, whose levels move apart over the note; and some noise."""
 
     def __init__(self, timbre: Timbre, pitch: int, velocity: int, cents: float, gain: float) -> None:

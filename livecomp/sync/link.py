@@ -1,10 +1,10 @@
 """Ableton Link: a shared tempo, gak phase, start and stop."""
 
-from livecomp.control.commands import Command, CueGakLine, Play, SetValue, Stop
+from livecomp.control.commands import Command, Play, SetValue, StartOnGakLine, Stop
 from livecomp.control.parameters import Settings
 from livecomp.errors import LivecompError
 from livecomp.music.time import JEONGGAN, Ticks, round_up
-from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.roles import Leadable
 from livecomp.runtime.timeline import Timeline
 
 _POLL_SECONDS = 0.02
@@ -13,18 +13,18 @@ _COUNT_IN_SECONDS = 0.05
 _TEMPO_RANGE = (20, 999)
 
 
-class LinkFollower:
+class LinkSync:
     """Joining only listens. The session is changed by nothing but the performer's own commands."""
 
     leading = True
 
-    def __init__(self, conductor: Conductor, play_at_once: bool) -> None:
+    def __init__(self, performance: Leadable, play_at_once: bool) -> None:
         try:
             import aalink
         except ImportError:
             raise LivecompError("--sync link needs aalink. In livecomp's folder, run: pip install '.[link]'") from None
-        self._conductor, self._play_at_once = conductor, play_at_once
-        view = conductor.view()
+        self._performance, self._play_at_once = performance, play_at_once
+        view = performance.view()
         self._link = aalink.Link(view.settings.tempo)
         self._link.quantum = view.preset.meter
         # Link tells a newcomer only of later starts and stops. Set before they are shared, this starts no peer.
@@ -33,7 +33,7 @@ class LinkFollower:
         self._grid = view.origin, view.gak  # as they were at the last look
         # How far our gak lines lie from Link's. Only a preset that came in on its own first beat moves them.
         self._offset: Ticks = 0
-        self._timer = conductor.clock.call_at(conductor.clock.now() + _DISCOVERY_SECONDS, self._join)
+        self._timer = performance.clock.call_at(performance.clock.now() + _DISCOVERY_SECONDS, self._join)
 
     def describe(self) -> str:
         return f"Link, {self._link.num_peers} peers"
@@ -46,15 +46,15 @@ class LinkFollower:
 
     def _start(self) -> None:
         """On the session's next gak line, as Link asks. Alone, there is none to wait for."""
-        link, conductor = self._link, self._conductor
-        if conductor.view().playing:
+        link, performance = self._link, self._performance
+        if performance.view().playing:
             return
         if not link.num_peers:
-            link.request_beat(-(conductor.lead + _COUNT_IN_SECONDS) * link.tempo / 60)
+            link.request_beat(-(performance.lead + _COUNT_IN_SECONDS) * link.tempo / 60)
         self._offset = 0
         self._follow()
-        conductor.perform(CueGakLine())
-        conductor.perform(Play())
+        performance.perform(StartOnGakLine())
+        performance.perform(Play())
 
     def overrule(self, command: Command) -> None:
         match command:
@@ -68,32 +68,32 @@ class LinkFollower:
                     self._start()
 
     def _poll(self) -> None:
-        link, conductor = self._link, self._conductor
-        self._timer = conductor.clock.call_at(conductor.clock.now() + _POLL_SECONDS, self._poll)
+        link, performance = self._link, self._performance
+        self._timer = performance.clock.call_at(performance.clock.now() + _POLL_SECONDS, self._poll)
         self._follow()
         if link.playing != self._session_playing:
             self._session_playing = link.playing
             if self._session_playing:
                 self._start()
             else:
-                conductor.perform(Stop())
+                performance.perform(Stop())
 
     def _follow(self) -> None:
-        link, conductor, view = self._link, self._conductor, self._conductor.view()
+        link, performance, view = self._link, self._performance, self._performance.view()
         if link.quantum != view.preset.meter:
             link.quantum = view.preset.meter
-        before, beat, after = conductor.clock.now(), link.beat, conductor.clock.now()
+        before, beat, after = performance.clock.now(), link.beat, performance.clock.now()
         if after - before > 2e-4:  # We were interrupted, and do not know when that beat was.
             return
         now = (before + after) / 2
-        ours, theirs = conductor.timeline.position_at(now), view.origin + int(beat * JEONGGAN)
+        ours, theirs = performance.timeline.position_at(now), view.origin + int(beat * JEONGGAN)
         if view.playing and view.settings.quantize != "now" and (view.origin, view.gak) != self._grid:
             self._offset = round_up(ours - theirs - JEONGGAN // 2, JEONGGAN)
         self._grid = view.origin, view.gak
         # Link's beat may jump. Ours takes its phase, by the smallest step that does not go back.
         position = theirs + self._offset
         position += round_up(ours - JEONGGAN // 4 - position, view.gak)
-        conductor.follow(Timeline(link.tempo, position, now))
+        performance.follow(Timeline(link.tempo, position, now))
 
     def close(self) -> None:
         self._timer.cancel()

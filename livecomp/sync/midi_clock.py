@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from livecomp.control.commands import Command, CueGakLine, Locate, Panic, Play, SetValue, Stop
+from livecomp.control.commands import Command, Locate, Panic, Play, SetValue, StartOnGakLine, Stop
 from livecomp.control.parameters import Settings
 from livecomp.errors import LivecompError
 from livecomp.midi.messages import Pulse, Received, SongContinue, SongPosition, SongStart, SongStop
 from livecomp.music import midi
 from livecomp.music.time import JEONGGAN, Ticks
-from livecomp.runtime.conductor import PREPARATION, Conductor
+from livecomp.runtime.conductor import PREPARATION
+from livecomp.runtime.roles import Leadable
 from livecomp.runtime.timeline import Timeline
 from livecomp.sync.pulse_fit import OUTLIER_SECONDS, PulseFit
 
@@ -18,17 +19,17 @@ _VANISHED_SECONDS = 0.4
 _LONGEST_STALL_SECONDS = 2.0  # After a longer break no missing pulse is expected, and the tempo may be any.
 
 
-class MidiClockFollower:
+class MidiClockSync:
     """A leader that counts pulses from Start, and sets the timeline so that each pulse has its own position.
 
     If the pulses cease, it stops leading, and the music goes on at their last tempo. The count goes on while the
     performer has stopped the music, so that it can come in again in phase.
     """
 
-    def __init__(self, conductor: Conductor, grain: Callable[[], float]) -> None:
+    def __init__(self, performance: Leadable, grain: Callable[[], float]) -> None:
         """`grain` gives the seconds between the batches in which MIDI arrives."""
-        self._conductor, self._grain = conductor, grain
-        self._fit = PulseFit(60 / midi.PULSES / conductor.view().settings.tempo)
+        self._performance, self._grain = performance, grain
+        self._fit = PulseFit(60 / midi.PULSES / performance.view().settings.tempo)
         self._is_running = False  # the other's transport
         # Of the next pulse:
         self._song = 0  # its number in the other's song, which stands still while that is stopped
@@ -52,25 +53,25 @@ class MidiClockFollower:
                 raise LivecompError("The tempo follows the MIDI clock. Change it at the clock's source.")
             case Stop() | Panic():
                 self._starts = False
-            case Play() if not self._conductor.view().playing:
+            case Play() if not self._performance.view().playing:
                 self._come_in()
 
     def _come_in(self) -> None:
         """On the other's next gak line if its song is running, and else on its next beat."""
-        conductor = self._conductor
+        performance = self._performance
         if not self._present:
             self._position = None
         elif self._is_running and self.leading:
-            conductor.perform(CueGakLine())
+            performance.perform(StartOnGakLine())
         else:
-            at, period = conductor.position(), self._fit.period
-            conductor.perform(CueGakLine())
-            view = conductor.view()
+            at, period = performance.position(), self._fit.period
+            performance.perform(StartOnGakLine())
+            view = performance.view()
             wait = -self._count % midi.PULSES
-            if self._smoothed + (wait + 1) * period < conductor.clock.now() + conductor.lead + PREPARATION:
+            if self._smoothed + (wait + 1) * period < performance.clock.now() + performance.lead + PREPARATION:
                 wait += midi.PULSES
             self._position = at + (view.origin - at) % view.gak - wait * _PULSE
-            conductor.perform(Play())
+            performance.perform(Play())
             self._lead()
 
     def receive(self, message: Received) -> None:
@@ -79,16 +80,16 @@ class MidiClockFollower:
                 self._pulse(when)
             case SongStart():
                 if self.leading:  # What was due on the next pulse would be committed before that arrives.
-                    self._conductor.perform(Stop())
+                    self._performance.perform(Stop())
                 self._song = 0
                 self._is_running = self._has_jumped = self._starts = True
             case SongContinue():
-                if not (self._is_running and self.leading and self._conductor.view().playing):
+                if not (self._is_running and self.leading and self._performance.view().playing):
                     self._is_running = self._has_jumped = self._starts = True
             case SongStop():
                 self._is_running = self._has_jumped = self._starts = False
                 self._position = None
-                self._conductor.perform(Stop())
+                self._performance.perform(Stop())
             case SongPosition(sixteenths=sixteenths):
                 self._take_position(sixteenths * midi.PULSES // 4)
 
@@ -100,18 +101,18 @@ class MidiClockFollower:
         before, self._song = self._song, song
         if self.leading and song != before and not self._starts:
             self._has_jumped = True
-            self._jump(plays=self._conductor.view().playing)
+            self._jump(plays=self._performance.view().playing)
             self._lead()
 
     def _patience(self) -> float:
         return max(_VANISHED_SECONDS, 8 * self._fit.period) if self._fit.is_settled else 1.0
 
     def _pulse(self, time: float) -> None:
-        conductor, grain = self._conductor, self._grain()
+        performance, grain = self._performance, self._grain()
         gap, self._last = time - self._last, time
         if not self._present:
             self._present = True
-            conductor.notify("Following the MIDI clock.")
+            performance.notify("Following the MIDI clock.")
             self._watch()
         if gap > self._patience() and (gap > _LONGEST_STALL_SECONDS or not self._fit.counts_the_missing(grain)):
             self._fit.restart()
@@ -120,9 +121,9 @@ class MidiClockFollower:
             if abs(gap - self._fit.period) > OUTLIER_SECONDS + grain or self._fit.is_stalled:
                 self._fit.restart()  # Many sources restart their pulses.
             if self._starts or not (self.leading and self._count == self._song):
-                self._jump(plays=self._starts or conductor.view().playing)
+                self._jump(plays=self._starts or performance.view().playing)
             self._has_jumped = self._starts = False
-        elif self._position is None and conductor.view().playing:
+        elif self._position is None and performance.view().playing:
             self._fall_in(time)
         self._smoothed, lost = self._fit.add(time, grain)
         self._count += lost + 1
@@ -134,35 +135,35 @@ class MidiClockFollower:
     def _lead(self) -> None:
         assert self._position is not None
         tempo = 60 / midi.PULSES / self._fit.period
-        self._conductor.follow(Timeline(tempo=tempo, position=self._position - _PULSE, seconds=self._smoothed))
+        self._performance.follow(Timeline(tempo=tempo, position=self._position - _PULSE, seconds=self._smoothed))
 
     def _jump(self, plays: bool) -> None:
         """Lay the next pulse at `_song`."""
-        conductor = self._conductor
+        performance = self._performance
         # Leading from here on, so that the conductor leaves the timeline to us when it plays.
-        self._position = conductor.position()
-        conductor.perform(Stop())
-        conductor.perform(Locate(Fraction(self._song, midi.PULSES)))
+        self._position = performance.position()
+        performance.perform(Stop())
+        performance.perform(Locate(Fraction(self._song, midi.PULSES)))
         if plays:
-            conductor.perform(Play())
-        self._count, self._position = self._song, conductor.view().origin + self._song * _PULSE
+            performance.perform(Play())
+        self._count, self._position = self._song, performance.view().origin + self._song * _PULSE
 
     def _fall_in(self, time: float) -> None:
         """With the nearest pulse, when a clock appears under music that is playing."""
-        origin = self._conductor.view().origin
-        self._count = round((self._conductor.timeline.position_at(time) - origin) / _PULSE)
+        origin = self._performance.view().origin
+        self._count = round((self._performance.timeline.position_at(time) - origin) / _PULSE)
         self._position = origin + self._count * _PULSE
         if self._is_running:
             self._song = self._count
 
     def _watch(self) -> None:
-        clock = self._conductor.clock
+        clock = self._performance.clock
         if clock.now() - self._last < self._patience():
             clock.call_at(self._last + self._patience() + 0.01, self._watch)
             return
         self._present = False
-        if self._conductor.view().playing:
-            self._conductor.complain("sync", "The MIDI clock has vanished. Playing on at its last tempo.")
+        if self._performance.view().playing:
+            self._performance.complain("sync", "The MIDI clock has vanished. Playing on at its last tempo.")
 
     def close(self) -> None:
         self._position = None

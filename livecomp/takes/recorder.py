@@ -5,14 +5,15 @@ import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Protocol
 
-from livecomp.control.commands import Record
-from livecomp.engine.events import Applied, Changed, Event
+from livecomp.control.commands import Command, Record
+from livecomp.engine.events import Applied, Event
 from livecomp.engine.setup import opening_events
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError
 from livecomp.music.time import Ticks
-from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.roles import Reporting, Timekeeper
 from livecomp.takes.take import Take
 
 _FLUSH_SECONDS = 0.25
@@ -21,6 +22,13 @@ _MAX_BACKLOG = 240  # flushes that a stuck disk may fall behind
 
 def _explain(path: Path, error: OSError) -> str:
     return f"Cannot record to {path}: {error.strerror}."
+
+
+class _Performance(Reporting, Timekeeper, Protocol):
+    """What the recorder needs of the conductor."""
+
+    def save(self, start: Ticks) -> list[Command]:
+        """Return the commands that put another engine where this one is, counted from the gak line `start`."""
 
 
 class _Writer(threading.Thread):
@@ -68,25 +76,30 @@ class Recorder:
     name = "The recorder"
     lead = 0.0
 
-    def __init__(self, conductor: Conductor, path: Path) -> None:
-        self._conductor, self._path = conductor, path
+    def __init__(self, performance: _Performance, path: Path) -> None:
+        self._performance, self._path = performance, path
         self._writer: _Writer | None = None
         self._closing: list[_Writer] = []
         self._events: list[Event] = []
-        conductor.delegate(Record, lambda command: self.start() if command.on else self.stop())
 
     @property
     def recording(self) -> str:
         """The file being written, or ""."""
         return str(self._writer.path) if self._writer else ""
 
+    def switch(self, command: Record) -> None:
+        if command.on:
+            self.start()
+        else:
+            self.stop()
+
     def start(self, before_playing: bool = False) -> None:
         """Before playing there is time to open the files here, and to refuse if that fails."""
         if self._writer:
             return
-        view, at = self._conductor.view(), self._conductor.position()
+        view, at = self._performance.view(), self._performance.position()
         start = at - (at - view.origin) % view.gak
-        saved = [Applied(start, command) for command in self._conductor.save(start)]
+        saved = [Applied(start, command) for command in self._performance.save(start)]
         self._events = [*opening_events(view, start), *saved]
         open_take = partial(Take, self._path, title=view.preset.title or view.preset.name, start=start)
         if before_playing:
@@ -97,7 +110,7 @@ class Recorder:
             self._writer = _Writer(take.path, lambda: take)
         else:
             self._writer = _Writer(self._path, open_take)
-        self._conductor.emit([Changed(at, Record(on=True))])
+        self._performance.announce(Record(on=True))
         self._tick(self._writer)
 
     def _tick(self, writer: _Writer) -> None:
@@ -105,13 +118,13 @@ class Recorder:
             return
         if problem := writer.problem:
             self._finish(writer)
-            self._conductor.complain("record", f"{problem} The take ends here, and the music goes on.")
+            self._performance.complain("record", f"{problem} The take ends here, and the music goes on.")
             return
         self._flush(writer)
-        self._conductor.clock.call_at(self._conductor.clock.now() + _FLUSH_SECONDS, lambda: self._tick(writer))
+        self._performance.clock.call_at(self._performance.clock.now() + _FLUSH_SECONDS, lambda: self._tick(writer))
 
     def _flush(self, writer: _Writer) -> None:
-        writer.write(self._events, until=self._conductor.position())
+        writer.write(self._events, until=self._performance.position())
         self._events = []
 
     def _finish(self, writer: _Writer) -> None:
@@ -119,12 +132,12 @@ class Recorder:
         self._flush(writer)
         writer.finish()
         self._closing = [*(other for other in self._closing if other.is_alive()), writer]
-        self._conductor.emit([Changed(self._conductor.position(), Record(on=False))])
+        self._performance.announce(Record(on=False))
 
     def stop(self) -> None:
         if writer := self._writer:
             self._finish(writer)
-            self._conductor.notify(f"Recorded {writer.path}, and its commands beside it.")
+            self._performance.notify(f"Recorded {writer.path}, and its commands beside it.")
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
         if self._writer:

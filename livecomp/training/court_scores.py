@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from livecomp.analysis.analyze import analyze
-from livecomp.music.instruments import FOLLOWERS, LINE
+from livecomp.music.instruments import ACCOMPANISTS, LINE
 from livecomp.music.melody import Melody
 from livecomp.music.time import JEONGGAN, Ticks, to_ticks
 from livecomp.notation.reading import read_score
@@ -17,7 +17,7 @@ from livecomp.preset.model import Preset
 from livecomp.storage.files import nfc, read_text
 
 
-class Written(NamedTuple):
+class ScoreNote(NamedTuple):
     onset: Ticks
     length: Ticks
     pitch: int | None
@@ -25,20 +25,20 @@ class Written(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Piece:
+class CourtScore:
     title: str
     preset: Preset  # of the haegeum's part
-    line: list[Written]
-    parts: dict[str, list[Written]]  # those of the other players that have as many jeonggan
+    line: list[ScoreNote]
+    parts: dict[str, list[ScoreNote]]  # those of the other players that have as many jeonggan
 
 
-def sounding(part: list[Written], at: Ticks) -> Written | None:
+def sounding(part: list[ScoreNote], at: Ticks) -> ScoreNote | None:
     """The note or rest there, if the part has begun and not ended."""
     note = part[bisect_right(part, at, key=lambda note: note.onset) - 1] if part else None
     return note if note and note.onset <= at < note.onset + note.length else None
 
 
-def agreement(line: list[Written], part: list[Written]) -> tuple[int, int]:
+def agreement(line: list[ScoreNote], part: list[ScoreNote]) -> tuple[int, int]:
     """At how many jeonggan lines both have the same pitch class, and at how many both sound."""
     same = both = 0
     for beat in range(0, line[-1].onset + line[-1].length, JEONGGAN):
@@ -48,29 +48,29 @@ def agreement(line: list[Written], part: list[Written]) -> tuple[int, int]:
     return same, both
 
 
-def _written(melody: Melody, later: Ticks = 0) -> list[Written]:
+def _written(melody: Melody, later: Ticks = 0) -> list[ScoreNote]:
     lengths = [to_ticks(note.length) for note in melody.notes]
     onsets = accumulate(lengths, initial=to_ticks(melody.start) + later)
     return [
-        Written(onset, length, note.pitch, note.ornaments)
+        ScoreNote(onset, length, note.pitch, note.ornaments)
         for onset, length, note in zip(onsets, lengths, melody.notes, strict=False)
     ]
 
 
-def read_piece(path: Path) -> Piece:
+def read_piece(path: Path) -> CourtScore:
     """Its name lists its parts, and a blank line divides them."""
     title, *names = nfc(path.stem).split("_")
     blocks = re.split(r"\n\n+", read_text(path).strip("\n"))
     beats = {name: block.count("|") + block.count("\n") for name, block in zip(names, blocks, strict=True)}
     melody = read_score(Request(path, part=LINE))
     line, parts = _written(melody), {}
-    for name in (player.name for player in FOLLOWERS if beats.get(player.name) == beats[LINE]):
+    for name in (player.name for player in ACCOMPANISTS if beats.get(player.name) == beats[LINE]):
         # A reader drops whole gak of opening silence, so the part may have to be moved by those.
         part = read_score(Request(path, part=name))
         moved = (_written(part, gak * melody.meter * JEONGGAN) for gak in (0, -1, 1, -2, 2))
         parts[name] = max(moved, key=lambda notes: agreement(line, notes)[0])
-    return Piece(title, analyze(melody), line, parts)
+    return CourtScore(title, analyze(melody), line, parts)
 
 
-def read_pieces(folder: Path) -> list[Piece]:
+def read_pieces(folder: Path) -> list[CourtScore]:
     return [read_piece(path) for path in sorted(folder.glob(f"*_{LINE}*.txt"), key=lambda path: nfc(path.name))]

@@ -13,10 +13,10 @@ from livecomp.ensemble import arranger
 from livecomp.ensemble.arranger import HIDDEN, ORNAMENTS, OUTPUTS, PITCHES, TABLES, length_class
 from livecomp.ensemble.features import HIGHEST, INPUTS, LOWEST, NOTES_AFTER, NOTES_BEFORE, Context, LineNote, Tune
 from livecomp.generators.model_file import Model, Weights, write_model
-from livecomp.music.instruments import FOLLOWERS, Instrument
+from livecomp.music.instruments import ACCOMPANISTS, Instrument
 from livecomp.music.time import Ticks
 from livecomp.training.common import export
-from livecomp.training.court_scores import Piece, Written, read_pieces, sounding
+from livecomp.training.court_scores import CourtScore, ScoreNote, read_pieces, sounding
 
 STEPS = 2600
 BATCH = 512
@@ -34,7 +34,7 @@ CREDIT = (
 _UNKNOWN = -1
 
 
-def _target(part: list[Written] | None, player: Instrument, at: Ticks, key: int, is_first: bool) -> tuple[int, int]:
+def _target(part: list[ScoreNote] | None, player: Instrument, at: Ticks, key: int, is_first: bool) -> tuple[int, int]:
     """Whether the player strikes there, and the pitch. That is learnt where it does, and under the line's onsets."""
     note = sounding(part, at) if part else None
     if note is None:
@@ -43,20 +43,20 @@ def _target(part: list[Written] | None, player: Instrument, at: Ticks, key: int,
     return note.onset == at, pitch if note.onset == at or is_first else _UNKNOWN
 
 
-def _flute_is_high(piece: Piece) -> bool:
+def _flute_is_high(piece: CourtScore) -> bool:
     under = ((note, sounding(piece.line, note.onset)) for note in piece.parts.get("daegeum", ()))
     steps = [note.pitch - line.pitch for note, line in under if note.pitch and line and line.pitch]
     return steps.count(12) > steps.count(0)
 
 
-def _register(pieces: Sequence[Piece]) -> NDArray[np.float64]:
+def _register(pieces: Sequence[CourtScore]) -> NDArray[np.float64]:
     pieces = [piece for piece in pieces if "daegeum" in piece.parts]
     profiles = np.array([Tune(piece.preset).profile for piece in pieces]).reshape(-1, *TABLES["register"])
     signs = [1 if _flute_is_high(piece) else -1 for piece in pieces]
     return profiles.T @ np.linalg.solve(profiles @ profiles.T + RIDGE * np.eye(len(pieces)), signs)
 
 
-def _examples(piece: Piece, chance: np.random.Generator) -> Iterator[tuple[NDArray[np.intp], list[object]]]:
+def _examples(piece: CourtScore, chance: np.random.Generator) -> Iterator[tuple[NDArray[np.intp], list[object]]]:
     tune, flute_is_high = Tune(piece.preset), _flute_is_high(piece)
     notes = tuple(LineNote(note.pitch, note.length, note.onset % piece.preset.gak, 0) for note in piece.line)
     for number, (note, written) in enumerate(zip(notes, piece.line, strict=True)):
@@ -65,10 +65,10 @@ def _examples(piece: Piece, chance: np.random.Generator) -> Iterator[tuple[NDArr
         offsets = tune.offsets(note)
         for row, offset in zip(tune.inputs(context, offsets, flute_is_high), offsets, strict=True):
             at = written.onset + offset
-            yield row, [_target(piece.parts.get(p.name), p, at, tune.key, offset == 0) for p in FOLLOWERS]
+            yield row, [_target(piece.parts.get(p.name), p, at, tune.key, offset == 0) for p in ACCOMPANISTS]
 
 
-def _tables(pieces: Sequence[Piece]) -> Weights:
+def _tables(pieces: Sequence[CourtScore]) -> Weights:
     ornaments, lines = np.zeros(TABLES["ornaments"]), np.zeros(TABLES["familiar"])
     notes = np.zeros((*TABLES["ornaments"][:-1], 1))
     for piece in pieces:
@@ -76,7 +76,7 @@ def _tables(pieces: Sequence[Piece]) -> Weights:
         for note in piece.line:
             if note.pitch is not None and LOWEST <= tune.in_court_key(note.pitch) <= HIGHEST:
                 lines[tune.in_court_key(note.pitch) - LOWEST] += 1
-        for number, player in enumerate(FOLLOWERS):
+        for number, player in enumerate(ACCOMPANISTS):
             for note in piece.parts.get(player.name, ()):
                 if note.pitch is not None:
                     cell = number, (note.pitch + tune.key) % 12, length_class(note.length)
@@ -99,7 +99,7 @@ def _loss(scores: Tensor, targets: Tensor) -> Tensor:
     return (of_strikes + of_pitches) / len(targets)
 
 
-def train_ensemble(pieces: Sequence[Piece], seed: int = 0, steps: int = STEPS) -> Model:
+def train_ensemble(pieces: Sequence[CourtScore], seed: int = 0, steps: int = STEPS) -> Model:
     chance = np.random.default_rng(seed)
     torch.manual_seed(seed)
     rows = [

@@ -11,7 +11,7 @@ from livecomp.control.commands import SetValue
 from livecomp.control.parameters import Settings
 from livecomp.control.parsing import SYNTAX, parse
 from livecomp.control.reference import reference
-from livecomp.control.table import Open
+from livecomp.control.table import Unsettled
 from livecomp.control.targets import DEFAULT_CONTROLS
 from livecomp.generators.names import GENERATORS
 from livecomp.generators.registry import TRAINED, UNTRAINED
@@ -25,7 +25,7 @@ def test_the_reference_is_the_tables():
 @pytest.mark.parametrize("row", Settings.rows(), ids=repr)
 def test_a_row_accepts_its_own_default_and_knob(row):
     values = [row.knob(position) for position in range(128)] if row.knob else []
-    values += [] if isinstance(row.default, Open) or row.default is None else [row.default]
+    values += [] if isinstance(row.default, Unsettled) or row.default is None else [row.default]
     assert SYNTAX[row.address].type is SetValue
     assert all(parse(row.address, SetValue(row, value).args) == SetValue(row, value) for value in values)
     assert row.cc is None or DEFAULT_CONTROLS[row.cc] == row.address
@@ -66,7 +66,7 @@ def test_a_new_setting_is_one_row_and_its_use(tmp_path, monkeypatch, play, udp, 
     row = '    octave = Parameter(Rounded(-2, 2), "Octaves up", default=0, knob=lambda turn: turn // 32 - 2, cc=90)\n'
     for file, old, new in (
         ("control/parameters.py", "    seed = ", row + "    seed = "),
-        ("engine/line.py", "settings.transpose", "settings.transpose + 12 * settings.octave"),
+        ("engine/line/line.py", "settings.transpose", "settings.transpose + 12 * settings.octave"),
     ):
         path = tmp_path / "fork/livecomp" / file
         path.write_text(path.read_text().replace(old, new))

@@ -3,7 +3,6 @@
 import random
 import shutil
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 
@@ -12,7 +11,6 @@ from livecomp.control.commands import OscCommand, SessionCommand, TakeCommand
 from livecomp.control.parsing import SYNTAX
 from livecomp.engine.events import Applied, Beat, Step
 from livecomp.music.time import JEONGGAN
-from livecomp.takes.recorder import Recorder
 from tests import rig
 from tests.improvising import improvise, random_commands
 from tests.making import Performance
@@ -61,8 +59,7 @@ def test_a_take_begun_at_any_moment_replays_as_the_same_notes(seed, monkeypatch)
         Performance(seed=seed, clock_out=seed % 2 == 1, quantize=QUANTIZE[seed // 2 % 3]),
         random.Random(seed),
     )
-    recorder = Recorder(show.conductor, Path("take.mid"))
-    show.conductor.add_output(recorder)
+    recorder = show.add_recorder()
     improvise(show, chance, 60 * (seed % 3))
     known = len(show.of(Step))
     improvise(show.do("record", 1), chance, 200)

@@ -6,7 +6,7 @@ import pytest
 import livecomp
 from livecomp import LivecompError
 from livecomp.engine.events import Beat, Midi, Queued, Step
-from livecomp.engine.feed import MAX_QUEUED
+from livecomp.engine.line.feed import MAX_QUEUED
 from livecomp.generators.steering import Steering
 from livecomp.music.time import JEONGGAN
 from livecomp.runtime.conductor import PREPARATION

@@ -3,8 +3,8 @@
 import random
 from pathlib import Path
 
-from livecomp.live.drawings import Drawings
 from livecomp.matrices.file import read_matrix
+from livecomp.session.drawings import Drawings
 from tests.making import Performance
 
 

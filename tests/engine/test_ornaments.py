@@ -5,8 +5,8 @@ import mido
 import pytest
 
 import livecomp
+from livecomp.engine.band.ornaments import draw
 from livecomp.engine.events import Beat, Midi, Step, Stroke
-from livecomp.engine.ornaments import draw
 from livecomp.music.time import JEONGGAN
 from tests import rig
 from tests.making import Performance

@@ -4,7 +4,6 @@ import os
 import subprocess
 import wave
 from collections import Counter
-from pathlib import Path
 from xml.etree import ElementTree
 
 import mido
@@ -16,7 +15,6 @@ from livecomp.engine.events import PartNote, Tone
 from livecomp.music.instruments import INSTRUMENTS, PLAYERS
 from livecomp.music.time import to_jeonggan
 from livecomp.sound.synth import Synth
-from livecomp.takes.recorder import Recorder
 from tests import rig
 from tests.ensemble.test_parts import events_of, of
 from tests.making import Performance
@@ -50,8 +48,7 @@ def test_a_midi_file_has_a_track_for_each_player_and_fluidsynth_plays_it(needs):
 
 def test_a_take_that_the_ensemble_joins_has_its_tracks_and_replays_to_them():
     show = Performance("study", generator="phrase", ornaments=1)
-    recorder = Recorder(show.conductor, Path("take.mid"))
-    show.conductor.add_output(recorder)
+    recorder = show.add_recorder()
     show.wait(3).do("record", 1).wait(4).do("ensemble", "piri,ajaeng").wait(9.5).do("channel", 3).wait(5)
     recorder.close()
     livecomp.render("study", "again.mid", commands="take.commands")
@@ -99,8 +96,8 @@ def test_a_port_and_a_socket_get_every_players_notes(jack, keep, play, udp):
 
 def alone(name, pitch, seconds=1.5):
     synth = Synth()
-    synth.cue_voices(0, ((name, 0),))
-    synth.cue(0, bytes((0x90, pitch, 90)))
+    synth.schedule_voices(0, ((name, 0),))
+    synth.schedule(0, bytes((0x90, pitch, 90)))
     return synth.render(int(seconds * RATE)).astype(float)
 
 

@@ -14,13 +14,13 @@ import livecomp
 from livecomp.control.options import read_options
 from livecomp.engine.events import Midi, PartNote, Step, Tone
 from livecomp.music import midi
-from livecomp.music.instruments import FOLLOWERS, INSTRUMENTS
+from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS
 from livecomp.music.time import JEONGGAN
 from livecomp.takes.replay import Replay
 from tests import rig
 from tests.making import Performance
 
-NAMES = [player.name for player in FOLLOWERS]
+NAMES = [player.name for player in ACCOMPANISTS]
 GAK = 6 * JEONGGAN
 
 

@@ -5,10 +5,11 @@ from fractions import Fraction
 from unittest import mock
 
 import livecomp
+from livecomp.control.commands import Capture, Hear
 from livecomp.engine.events import Heard
 from livecomp.listen import analyst
-from livecomp.live.capturing import Capturing
-from livecomp.live.listening import CAPTURE_PEDAL, Listening
+from livecomp.listen.capturing import Capturing
+from livecomp.listen.listening import CAPTURE_PEDAL, Listening
 from livecomp.midi.messages import Control
 from livecomp.music.time import JEONGGAN, round_up
 from tests.making import Performance
@@ -69,10 +70,12 @@ class Duet(Performance):
 
     def __init__(self, *args, **options):
         super().__init__(*args, **options)
-        with mock.patch("livecomp.live.capturing.AnalystLink", _AnalystInThisProcess):
+        with mock.patch("livecomp.listen.capturing.AnalystLink", _AnalystInThisProcess):
             self.capturing = Capturing(self.conductor)
         self.listening = Listening(self.conductor, self.capturing)
         self.conductor.add_output(self.listening)
+        self.route(Hear, self.listening.hear)
+        self.route(Capture, lambda command: self.capturing.switch(command.on))
 
     def next_beat(self):
         """Its second."""

@@ -11,12 +11,11 @@ import pytest
 
 import livecomp
 from livecomp.engine.events import Beat, Meter, Step, Stroke
+from livecomp.listen import capturing
+from livecomp.listen.listening import CAPTURE_PEDAL
 from livecomp.listen.recording import SUSTAIN, path_of
-from livecomp.live import capturing
-from livecomp.live.listening import CAPTURE_PEDAL
 from livecomp.music.time import JEONGGAN
 from livecomp.runtime.timeline import Timeline
-from livecomp.takes.recorder import Recorder
 from tests import rig
 from tests.listen.playing import Duet, by_hand, circling, notes_of
 from tests.making import plain
@@ -159,7 +158,7 @@ def test_all_notes_off_leaves_the_capture_pedal_held(slot):
 @pytest.mark.parametrize(("led_to", "kept"), [(120.5, 120), (126, 126)])
 def test_a_capture_takes_a_leaders_new_tempo_but_not_its_flicker(led_to, kept):
     show = Duet(generator="phrase", tempo=120).do("capture", 1).play(circling())
-    show.conductor.set_leader(mock.Mock(leading=True))
+    show.lead_by(mock.Mock(leading=True))
     show.conductor.follow(Timeline(led_to, show.conductor.position(), show.clock.now()))
     assert show.do("capture", 0).wait(1).view.settings.tempo == led_to
     assert livecomp.read(path_of("capture-1")).tempo == pytest.approx(kept)
@@ -192,8 +191,7 @@ def test_the_sustain_pedal_holds_a_note_to_the_next():
 def test_a_take_has_the_player_on_a_track_and_replays_with_no_player_and_no_preset(is_captured_first, monkeypatch):
     monkeypatch.setattr("livecomp.takes.recorder._MAX_BACKLOG", 10**6)  # Simulated time outruns any disk.
     show = Duet(generator="phrase", matrix="player", answer=True, drum=True)
-    recorder = Recorder(show.conductor, Path("take.mid"))
-    show.conductor.add_output(recorder)
+    recorder = show.add_recorder()
     if is_captured_first:
         show.capture(circling((50, 52, 55, 57))).wait(8)
     known, known_heard = len(show.of(Step)), len(show.heard)

@@ -22,7 +22,7 @@ class Desk:
         if bindings:
             MAP.write_text(json.dumps({"format": "livecomp-mapping", "version": 2, "bindings": bindings}))
         self.show, self.takes = Performance(**options), [False]
-        self.show.conductor.delegate(Record, lambda command: self.takes.append(command.on))
+        self.show.route(Record, lambda command: self.takes.append(command.on))
         self.controllers = Controllers(self.show.conductor, MAP, lambda: [Record(self.takes[-1])])
 
     def send(self, *messages, gap=0.05, port="pads"):

@@ -2,12 +2,12 @@
 
 import pytest
 
-from livecomp.midi.echoes import Echoes
+from livecomp.midi.echoes import ControllerEchoes
 
 
 def heard(script):
     """Each step is 10 ms: >HEX is music sent, *HEX an LED's message, <HEX what comes in, and a dot nothing."""
-    echoes, passed = Echoes([1]), []
+    echoes, passed = ControllerEchoes([1]), []
     for step, word in enumerate(script.split()):
         data, when = bytes.fromhex(word[1:]), 100 + step / 100
         if word[0] == ">":

@@ -107,7 +107,7 @@ def test_clock_out_leaves_a_millisecond_after_each_cue_and_can_run_while_stopped
         rig.wait_for(lambda until=until: until in synth.messages)
         rig.wait_for(lambda until=until: synth.messages[synth.messages.index(until) :].count(midi.CLOCK) > 30)
     timed = [(frame, data) for frame, data in zip(synth.frames, synth.messages, strict=False) if midi.is_system(data)]
-    gaps = [later - frame for (frame, data), (later, _) in pairwise(timed) if midi.is_cue(data)]
+    gaps = [later - frame for (frame, data), (later, _) in pairwise(timed) if midi.is_starting(data)]
     assert len(gaps) == 3 and min(gaps) >= rig.Jack.RATE / 1000
     assert rig.note_ons(synth.messages[: synth.messages.index(midi.START)]) == []
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import livecomp
 from livecomp.notation.midi.keys import Played
-from livecomp.notation.midi.timing import Clock
+from livecomp.notation.midi.timing import FileClock
 from livecomp.notation.midi.transcription import transcribe
 from livecomp.notation.midi.voice import top_voice
 from livecomp.notation.request import Request
@@ -147,7 +147,7 @@ def test_any_playing_is_transcribed_to_notes_that_have_a_length(played, pedal, u
     notes = [Played(unit * onset, unit * onset + held, pitch) for onset, held, pitch in played]
     moves = [(tick, index % 2 == 0) for index, tick in enumerate(sorted(pedal))]
     with np.errstate(divide="raise", invalid="raise"):
-        found = transcribe(notes, moves, Clock(resolution, 86), Request(Path(), grid=grid, staccato=staccato))
+        found = transcribe(notes, moves, FileClock(resolution, 86), Request(Path(), grid=grid, staccato=staccato))
     assert found.notes and all(type(note.length) is F and note.length > 0 for note in found.notes)
     assert {note.pitch for note in found.notes} <= {None, *(pitch for *_, pitch in played)}
     assert found.silence >= 0 and found.tempo > 0

@@ -11,7 +11,7 @@ from pythonosc.osc_message import OscMessage
 
 from livecomp.control.parsing import parse
 from livecomp.engine.events import Applied
-from livecomp.osc.echoes import Echoes
+from livecomp.osc.echoes import FeedbackEchoes
 from livecomp.osc.output import NAMES, OscOutput
 from tests import rig
 from tests.making import Performance
@@ -22,7 +22,7 @@ class Surface:
 
     def __init__(self, delay=None, **options):
         self.show, self.heard, self._delay = Performance(**options), [], delay
-        self._output = OscOutput(self, Echoes(self.show.clock), [("127.0.0.1", 1)])
+        self._output = OscOutput(self, FeedbackEchoes(self.show.clock), [("127.0.0.1", 1)])
         self.show.conductor.add_output(self._output)
 
     def send(self, packets, targets):

@@ -3,10 +3,10 @@ from itertools import permutations
 import pytest
 
 from livecomp.engine.events import Step
-from livecomp.osc.echoes import Echoes
+from livecomp.osc.echoes import FeedbackEchoes
 from livecomp.osc.output import OscOutput
 from livecomp.osc.packets import address_of
-from livecomp.runtime.outputs import LEAD, Cue
+from livecomp.runtime.outputs import LEAD, Delivery
 from tests.making import Performance
 
 
@@ -22,14 +22,14 @@ class Probe:
             return None
         self.early.append(round(when - self._clock.now(), 6))
         self.views.append(view)
-        return [Cue(when, lambda: self.acted.append(self._clock.now() - when))] if self._exact else None
+        return [Delivery(when, lambda: self.acted.append(self._clock.now() - when))] if self._exact else None
 
     def close(self):
         self.closed = True
 
 
 @pytest.mark.parametrize("order", permutations(range(4)))
-def test_in_any_order_each_gets_its_lead_and_watchers_wait_for_the_cues(order):
+def test_in_any_order_each_gets_its_lead_and_watchers_wait_for_the_deliveries(order):
     show = Performance(playing=False, generator="a")
     probes = (Probe(show, LEAD), Probe(show, LEAD, exact=True), Probe(show, 0.001, exact=True), Probe(show, 0))
     for at in order:
@@ -63,7 +63,7 @@ class Wire(list):
 
 def test_a_note_that_was_waiting_through_a_stall_is_not_sent_after_it():
     show, wire = Performance(playing=False), Wire()
-    show.conductor.add_output(OscOutput(wire, Echoes(show.clock), [("127.0.0.1", 1)]))
+    show.conductor.add_output(OscOutput(wire, FeedbackEchoes(show.clock), [("127.0.0.1", 1)]))
     show.conductor.add_output(Probe(show, 0.1))
     show.do("play").wait(0.05)
     show.clock.time += 3.3
@@ -73,7 +73,7 @@ def test_a_note_that_was_waiting_through_a_stall_is_not_sent_after_it():
 
 def test_a_stop_waits_for_the_note_that_has_begun_other_news_does_not_and_closing_waits_for_both():
     show, wire = Performance(playing=False), Wire()
-    show.conductor.add_output(OscOutput(wire, Echoes(show.clock), [("127.0.0.1", 1)]))
+    show.conductor.add_output(OscOutput(wire, FeedbackEchoes(show.clock), [("127.0.0.1", 1)]))
     show.conductor.add_output(Probe(show, 0.1))
     show.do("play").wait(0.05).do("velocity", 50).do("stop").do("velocity", 60).conductor.close()
     assert wire == ["play", "velocity", "column", "note", "beat", "player/note", "stop", "velocity", "closed"]
@@ -109,11 +109,11 @@ def test_a_view_stays_as_it_was_and_cannot_be_changed():
             setattr(holder, field, 0)
 
 
-@pytest.mark.parametrize("fails_in", ["send", "cue"])
+@pytest.mark.parametrize("fails_in", ["send", "delivery"])
 def test_an_output_that_raises_is_closed_and_dropped(fails_in):
     class Broken(Probe):
         def send(self, events, when, view):
-            return [Cue(when, lambda: 1 / 0)] * 2 if fails_in == "cue" else 1 / 0
+            return [Delivery(when, lambda: 1 / 0)] * 2 if fails_in == "delivery" else 1 / 0
 
     show = Performance().wait(3)
     show.conductor.add_output(broken := Broken(show, LEAD, name="The broken output"))

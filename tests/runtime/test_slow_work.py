@@ -11,9 +11,9 @@ import livecomp
 from livecomp.engine import library
 from livecomp.generators import registry
 from livecomp.generators.steering import Steering
-from livecomp.live.observer import piece_of
 from livecomp.midi.controllers import Controllers
 from livecomp.midi.messages import Control
+from livecomp.protocol.observer import piece_of
 from tests import rig
 from tests.improvising import improvise
 from tests.making import Performance
@@ -72,8 +72,8 @@ def test_whatever_the_commands(watch, seed):
 def test_a_matrix_that_was_found_ready_is_not_the_next_to_be_dropped():
     preset = livecomp.load("study")
     shelves = library.Library(preset)
-    for edition in range(30):
-        shelves.matrix(preset, "rows", 1, edition)
+    for lap in range(30):
+        shelves.matrix(preset, "rows", 1, lap)
         assert shelves.has_matrix(preset, "rows", 1, 0)
 
 

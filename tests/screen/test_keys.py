@@ -10,12 +10,12 @@ import pytest
 import livecomp
 from livecomp.control.commands import SaveScene
 from livecomp.control.scene_file import write_scene
-from livecomp.live.observer import Observer, piece_of
-from livecomp.live.screen_messages import Ask, Connections, Quit, ToScreen
 from livecomp.matrices.file import read_matrix
+from livecomp.protocol.messages import Ask, Connections, Quit, ToFrontEnd
+from livecomp.protocol.observer import Observer, piece_of
 from livecomp.screen.app import Stage
 from livecomp.screen.keys import KEYS
-from livecomp.screen.model import Model
+from livecomp.screen.model import ScreenModel
 from tests import rig
 from tests.making import Performance
 
@@ -25,7 +25,7 @@ class Bench:
         self.show, self.sent = show or Performance(preset, generator="a"), []
         self._observer, self._seen = Observer(), 0
         self.show.wait(0 if show else 24.5)
-        self.app = Stage(Model(*self._messages()), self._hear)
+        self.app = Stage(ScreenModel(*self._messages()), self._hear)
 
     def connections(self):
         return Connections()
@@ -34,7 +34,7 @@ class Bench:
         self._observer.note([event for _, event in self.show.timed[self._seen :]], self.show.view)
         self._seen = len(self.show.timed)
         messages = (piece_of(self.show.view), self._observer.state(self.show.view, self.connections()))
-        return [msgspec.msgpack.decode(msgspec.msgpack.encode(m), type=ToScreen) for m in messages]
+        return [msgspec.msgpack.decode(msgspec.msgpack.encode(m), type=ToFrontEnd) for m in messages]
 
     def _hear(self, message):
         self.sent.append(message)
@@ -149,7 +149,7 @@ def test_a_change_shows_as_pending_and_is_called_off():
 
 def test_a_scene_is_saved_and_recalled():
     bench = Bench()
-    bench.show.conductor.delegate(SaveScene, lambda command: write_scene(command.name, bench.show.view.as_scene()))
+    bench.show.route(SaveScene, lambda command: write_scene(command.name, bench.show.view.as_scene()))
     assert "scene court" in Bench().drive("c", "enter")
     assert "scene suyeonjang-1" in bench.drive("3", "w", "enter", "3", "4", "c", "down", "enter")
     assert bench.show.view.feed.muted == 0b100

@@ -2,7 +2,7 @@
 
 import pytest
 
-from livecomp.live.screen_messages import Connections
+from livecomp.protocol.messages import Connections
 from tests.listen.playing import Duet, circling, pitches_of
 from tests.screen.test_keys import Bench
 

@@ -42,7 +42,7 @@ def test_a_cue_falls_on_its_sample_whatever_the_blocks():
     def render(block):
         synth = Synth()
         for frame, data in ((777, "904060"), (3001, "e00060"), (5000, "994060"), (7000, "804000")):
-            synth.cue(frame, bytes.fromhex(data))
+            synth.schedule(frame, bytes.fromhex(data))
         return np.concatenate([synth.render(block)[:, 0] for _ in range(9600 // block)])
 
     assert np.flatnonzero(np.abs(render(960)) > 1e-6)[0] == 778

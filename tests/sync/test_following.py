@@ -7,7 +7,7 @@ import pytest
 
 from livecomp.engine.events import Beat, Step
 from livecomp.midi.decoding import decode
-from livecomp.sync.midi_clock import MidiClockFollower
+from livecomp.sync.midi_clock import MidiClockSync
 from tests import rig
 from tests.making import Performance
 
@@ -15,8 +15,8 @@ from tests.making import Performance
 class Daw:
     def __init__(self, jitter=0.0, grain=0.0):
         self.show = Performance(playing=False)
-        self.follower = MidiClockFollower(self.show.conductor, lambda: grain)
-        self.show.conductor.set_leader(self.follower)
+        self.follower = MidiClockSync(self.show.conductor, lambda: grain)
+        self.show.lead_by(self.follower)
         self._grain = grain
         self.time, self.grid, self._chance, self._jitter = self.show.clock.now() + 1, [], random.Random(1), jitter
 

@@ -68,7 +68,8 @@ class JackClient:
         self._queue: deque[tuple[float, bytes]] = deque()
         self._interrupted: deque[str] = deque()
         self._frames_unseen = 0
-        self._cued_until = 0  # the frame, counted from the next cycle's start, before which nothing may follow a cue
+        # Nothing may follow Start, Continue or Song Position before this frame, counted from the next cycle's start.
+        self._starting_until = 0
         self._has_written = True  # so that the port's buffer needs clearing
         self._had_xrun = self._is_rewired = self._sender_places_by_frame = False
         self._client.set_process_callback(self._play_cycle if is_output else self._hear_cycle)
@@ -154,7 +155,7 @@ class JackClient:
         return self._clock
 
     def _play_cycle(self, frames: int) -> None:
-        offset, self._cued_until = self._cued_until, max(self._cued_until - frames, 0)
+        offset, self._starting_until = self._starting_until, max(self._starting_until - frames, 0)
         if not (self._needs_a_sighting(frames) or self._queue or self._has_written):
             return
         clock = self._begin_cycle()
@@ -171,9 +172,9 @@ class JackClient:
                 return
             self._has_written = True
             self._queue.popleft()
-            if midi.is_cue(data):  # When the server loses time, all that is waiting falls due at once.
+            if midi.is_starting(data):  # When the server loses time, all that is waiting falls due at once.
                 offset += math.ceil(self._rate / 1000)
-                self._cued_until = max(offset - frames, 0)
+                self._starting_until = max(offset - frames, 0)
 
     def _hear_cycle(self, frames: int) -> None:
         clock = self._begin_cycle() if self._needs_a_sighting(frames) else None

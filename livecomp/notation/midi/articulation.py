@@ -32,7 +32,7 @@ class Gate(NamedTuple):
 FULL, _MUSESCORES = Gate(), Gate(0.95)
 
 
-class Sounding(NamedTuple):
+class Held(NamedTuple):
     held: float
     span: Fraction | None
 
@@ -47,11 +47,11 @@ class Articulation(NamedTuple):
     def sounds(self, length: Fraction, gate: Gate) -> float:
         return float(length) * gate.share + gate.extra - _EARLY_TICKS * self.tick
 
-    def joins(self, note: Sounding, gate: Gate) -> bool:
+    def joins(self, note: Held, gate: Gate) -> bool:
         """Whether that gate would hold the note for so long, if it is written to last until the next."""
         return note.span is not None and abs(self.sounds(note.span, gate) - note.held) <= _SLACK_TICKS * self.tick
 
-    def written(self, note: Sounding, gate: Gate) -> Fraction | None:
+    def written(self, note: Held, gate: Gate) -> Fraction | None:
         """The length that that gate would hold for so long, if it is a likely one."""
         length, slack = (note.held - self.sounds(Fraction(0), gate)) / gate.share, _SLACK_TICKS * self.tick / gate.share
         grids = (*_USUAL_GRIDS, *(grid for grid in _FINER_GRIDS if not self.onset_grid % grid))
@@ -60,12 +60,12 @@ class Articulation(NamedTuple):
             found = simplest(note.held, 0.01 * self.tick, _FINER_GRIDS)
         return found if found and found > 0 and (note.span is None or found <= note.span) else None
 
-    def is_staccato(self, note: Sounding) -> bool:
+    def is_staccato(self, note: Held) -> bool:
         """Whether it is held for a staccato's share of its span."""
         shares = (share * times for share in STACCATO_SHARES for times in (1, self.gate.share))
         return any(self.joins(note, Gate(share + near)) for share in shares for near in (0, -0.004, 0.004))
 
-    def explains(self, note: Sounding) -> bool:
+    def explains(self, note: Held) -> bool:
         gates = (self.gate, FULL)
         return any(self.joins(note, gate) or self.written(note, gate) for gate in gates) or self.is_staccato(note)
 
@@ -78,7 +78,7 @@ class Soundings:
         keys = timing.held.round(9) + 1j * spans.round(9)
         _, firsts, self.kind_of = np.unique(keys, return_index=True, return_inverse=True)
         spans_or_none = [*timing.spans, None]
-        self.kinds = [Sounding(float(timing.held[first]), spans_or_none[first]) for first in firsts]
+        self.kinds = [Held(float(timing.held[first]), spans_or_none[first]) for first in firsts]
 
 
 def find_articulation(soundings: Soundings, judged: Flags, tick: float, may_be_short: bool) -> Articulation | None:
@@ -113,7 +113,7 @@ def find_articulation(soundings: Soundings, judged: Flags, tick: float, may_be_s
     return full._replace(gate=best) if explained(best) >= 0.75 * sum(notes.values()) else None
 
 
-def _other_gates(notes: dict[Sounding, int], tick: float, may_be_short: bool) -> list[Gate]:
+def _other_gates(notes: dict[Held, int], tick: float, may_be_short: bool) -> list[Gate]:
     """Those that the commonest notes suggest. Short notes cannot tell near ones apart, so round ones come first."""
     spanned = [(note.held, float(note.span), count) for note, count in notes.items() if note.span]
     shares: Counter[float] = Counter()

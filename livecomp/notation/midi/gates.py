@@ -10,7 +10,7 @@ from livecomp.notation.midi.articulation import (
     STACCATO_SHARES,
     Articulation,
     Gate,
-    Sounding,
+    Held,
     Soundings,
     find_articulation,
 )
@@ -42,7 +42,7 @@ def lengths_by_gates(timing: Timing, judged: Flags, may_be_short: bool) -> list[
     return [length._replace(seems_staccato=False) if length.seems_staccato else length for length in lengths]
 
 
-def _length(note: Sounding, style: Articulation) -> Length | None:
+def _length(note: Held, style: Articulation) -> Length | None:
     """With a gate of 95%, an eighth sounds for 47.5% of a quarter, and a staccato quarter for 50%."""
     gate, span = style.gate, note.span
     gated, full = style.written(note, gate), style.written(note, FULL)

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
-from livecomp.notation.midi.smf import Channel, Move
+from livecomp.notation.midi.smf import Move, TrackChannel
 
 
 class Played(NamedTuple):
@@ -16,7 +16,7 @@ class Played(NamedTuple):
     pitch: int
 
 
-def notes_of(channel: Channel, track_end: int, warn: Callable[[str], None]) -> list[Played]:
+def notes_of(channel: TrackChannel, track_end: int, warn: Callable[[str], None]) -> list[Played]:
     notes: list[Played] = []
     hanging: list[tuple[int, int]] = []
     for pitch, moves in channel.keys.items():

@@ -12,7 +12,7 @@ from livecomp.notation.midi.grids import HAND_GRIDS, Floats, common_step, misses
 from livecomp.notation.midi.rhythm_odds import PULSES
 from livecomp.notation.midi.sequenced import exact_onsets
 from livecomp.notation.midi.steady import at_its_own_tempo, without_jitter
-from livecomp.notation.midi.timing import Clock, Timing
+from livecomp.notation.midi.timing import FileClock, Timing
 
 _SLACK_SECONDS = (0.02, 0.035, 0.06)  # how far a hand may be from the grid: steady, fair and loose
 _TUPLET_SLACK_SECONDS = 0.012
@@ -24,7 +24,7 @@ _TEMPO_NOTES = 16  # A passing tempo is taken over so many, as one alone is too 
 
 
 def place_onsets(
-    onset_ticks: Floats, end_ticks: Floats, clock: Clock, grid: Fraction | None, remark: Callable[[str], None]
+    onset_ticks: Floats, end_ticks: Floats, clock: FileClock, grid: Fraction | None, remark: Callable[[str], None]
 ) -> Timing:
     onsets, ends = onset_ticks / clock.jeonggan_ticks, end_ticks / clock.jeonggan_ticks
     timing = Timing([], onsets, ends, clock.tempo, tick=1 / clock.jeonggan_ticks, step=grid or Fraction(1))
@@ -103,7 +103,9 @@ def _snap(timing: Timing, places: list[Fraction], remark: Callable[[str], None])
     return replace(timing, places=places, step=step)
 
 
-def _freely(timing: Timing, beats: list[Fraction], style: str, clock: Clock, remark: Callable[[str], None]) -> Timing:
+def _freely(
+    timing: Timing, beats: list[Fraction], style: str, clock: FileClock, remark: Callable[[str], None]
+) -> Timing:
     """It counts in the beats that were found, which the user may have asked to be more or less than a jeonggan."""
     played = timing.onsets
     found_tempo = float(beats[-1] - beats[0]) / (played[-1] - played[0]) * clock.tempo

@@ -15,7 +15,7 @@ from livecomp.notation.meter import TimeSignature
 from livecomp.notation.midi import smf
 from livecomp.notation.midi.grids import misses
 from livecomp.notation.midi.parts import Part, parts_of
-from livecomp.notation.midi.timing import Clock
+from livecomp.notation.midi.timing import FileClock
 from livecomp.notation.midi.transcription import Transcript, transcribe
 from livecomp.notation.request import Request
 
@@ -85,7 +85,7 @@ def read_midi(data: bytes, request: Request) -> Melody:
     tempo = min(max(round(quarters_a_minute / beat, 2), MIN_TEMPO), MAX_TEMPO)
     jeonggan = song.ticks_per_quarter * beat
     is_live = part.name == HEARD_TRACK and song.ticks_per_quarter == FILE_RESOLUTION  # a capture, or a take's player
-    clock = Clock(float(jeonggan), tempo, beat, beat / own_beat, is_live)
+    clock = FileClock(float(jeonggan), tempo, beat, beat / own_beat, is_live)
     transcript = transcribe(part.notes, part.pedal, clock, request)
     meter = signature.meter(beat)
     if transcript.is_free:

@@ -24,7 +24,7 @@ Move = tuple[int, bool]
 
 
 @dataclass
-class Channel:
+class TrackChannel:
     """What one track sends on one channel."""
 
     keys: dict[int, list[Move]] = field(default_factory=lambda: defaultdict(list))  # by pitch
@@ -37,7 +37,7 @@ class Channel:
 @dataclass
 class Track:
     name: str = ""
-    channels: dict[int, Channel] = field(default_factory=lambda: defaultdict(Channel))
+    channels: dict[int, TrackChannel] = field(default_factory=lambda: defaultdict(TrackChannel))
     end: int = 0
 
 
@@ -109,7 +109,7 @@ def _read_meta(kind: int, body: bytes, tick: int, track: Track, song: Song) -> N
         song.has_key_signature = True
 
 
-def _read_message(kind: int, first: int, second: int, tick: int, channel: Channel, song: Song) -> None:
+def _read_message(kind: int, first: int, second: int, tick: int, channel: TrackChannel, song: Song) -> None:
     if kind in (0x8, 0x9):
         is_down = kind == 0x9 and second > 0
         channel.keys[first].append((tick, is_down))

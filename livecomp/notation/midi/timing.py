@@ -11,7 +11,7 @@ from typing import NamedTuple
 from livecomp.notation.midi.grids import HAND_GRIDS, Floats, simplest
 
 
-class Clock(NamedTuple):
+class FileClock(NamedTuple):
     """The file's own, which a player may or may not have heard."""
 
     jeonggan_ticks: float

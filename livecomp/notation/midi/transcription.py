@@ -12,7 +12,7 @@ from livecomp.notation.midi.keys import Played
 from livecomp.notation.midi.lengths import written_lengths
 from livecomp.notation.midi.onsets import place_onsets
 from livecomp.notation.midi.smf import Move
-from livecomp.notation.midi.timing import Clock, Timing
+from livecomp.notation.midi.timing import FileClock, Timing
 from livecomp.notation.midi.voice import sustained, top_voice
 from livecomp.notation.request import Request
 
@@ -26,7 +26,7 @@ class Transcript(NamedTuple):
     is_free: bool  # whether the beat had to be found, so that the clock says nothing of the bars
 
 
-def transcribe(played: list[Played], pedal: list[Move], clock: Clock, request: Request) -> Transcript:
+def transcribe(played: list[Played], pedal: list[Move], clock: FileClock, request: Request) -> Transcript:
     """There is at least one note."""
     sounding = [note for note in played if note.end > note.onset]
     if 2 * len(sounding) > len(played) > len(sounding):  # Where most have no length, they are taps.

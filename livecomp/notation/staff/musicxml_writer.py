@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from livecomp.errors import LivecompError, printable
 from livecomp.music.instruments import INSTRUMENTS, LINE
 from livecomp.music.melody import Melody, Note
-from livecomp.notation.layout import Piece, by_jeonggan
+from livecomp.notation.layout import Fragment, by_jeonggan
 from livecomp.notation.staff.spelling import TYPE_QUARTERS, Speller, best_key
 
 # Written values in quarter notes, longest first: their type, and whether they are dotted.
@@ -36,7 +36,7 @@ _BASS_STAFF, _TREBLE_STAFF = (43, 57), (62, 79)  # the pitches that are read wit
 
 @dataclass(frozen=True)
 class _Glyph:
-    piece: Piece
+    piece: Fragment
     value: Fraction
     tuplet: Fraction = Fraction(1)  # written length over real length
     bracket: str = ""
@@ -48,7 +48,7 @@ def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> E
     return element
 
 
-def _beat_glyphs(pieces: list[Piece], beat: Fraction) -> list[_Glyph]:
+def _beat_glyphs(pieces: list[Fragment], beat: Fraction) -> list[_Glyph]:
     rows = math.lcm(*(piece.length.denominator for piece in pieces))
     plain = beat.numerator  # A dotted beat divides by three without a tuplet.
     tuplet = Fraction(1)
@@ -70,7 +70,7 @@ def _beat_glyphs(pieces: list[Piece], beat: Fraction) -> list[_Glyph]:
     return glyphs
 
 
-def _bar_glyphs(beats: list[list[Piece]], beat: Fraction) -> Iterator[_Glyph]:
+def _bar_glyphs(beats: list[list[Fragment]], beat: Fraction) -> Iterator[_Glyph]:
     """Whole beats of one note are joined where a single value can show them."""
     at = 0
     while at < len(beats):

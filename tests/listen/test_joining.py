@@ -8,7 +8,7 @@ import pytest
 import livecomp
 from livecomp.engine.ear import STUCK_SECONDS
 from livecomp.engine.events import Heard, Step, Stroke
-from livecomp.listen.following import Follower, Struck, Verdict
+from livecomp.engine.joining import CycleFinder, Struck, Verdict
 from livecomp.music.overlap import bits
 from livecomp.music.time import JEONGGAN
 from tests import rig
@@ -18,7 +18,7 @@ PRESETS = ("suyeonjang", "songkuyeo", "taryong", "study")
 
 
 def lit_after_each(preset, pitches):
-    follower, verdict, notes, lit = Follower(preset), Verdict(), [], []
+    follower, verdict, notes, lit = CycleFinder(preset), Verdict(), [], []
     for number, pitch in enumerate(pitches):
         notes = [*notes, Struck(number * JEONGGAN, pitch)][-follower.memory :]
         verdict = follower.judge(notes, verdict)

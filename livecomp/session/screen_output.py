@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 
 from livecomp.engine.events import Event
 from livecomp.engine.view import View
-from livecomp.live.observer import Observer, piece_of
-from livecomp.live.screen_messages import Connections, FromScreen, Keys
-from livecomp.runtime.conductor import Conductor
+from livecomp.protocol.messages import Connections, FromFrontEnd, Keys
+from livecomp.protocol.observer import Observer, piece_of
+from livecomp.runtime.roles import Reporting
 from livecomp.system.children import Child, Launch
 from livecomp.system.loop import unwatch, watch
 from livecomp.system.terminal import Terminal
@@ -28,16 +28,16 @@ class ScreenOutput:
 
     def __init__(
         self,
-        conductor: Conductor,
+        performance: Reporting,
         *,
         keys: dict[str, str],
         connections: Callable[[], Connections],
-        on_message: Callable[[FromScreen], None],
+        on_message: Callable[[FromFrontEnd], None],
         on_giving_up: Callable[[], None],
     ) -> None:
-        self._conductor, self._clock, self._keys = conductor, conductor.clock, Keys(keys)
+        self._performance, self._clock, self._keys = performance, performance.clock, Keys(keys)
         self._connections, self._on_message, self._on_giving_up = connections, on_message, on_giving_up
-        self._terminal, self._observer, self._view = Terminal(), Observer(), conductor.view()
+        self._terminal, self._observer, self._view = Terminal(), Observer(), performance.view()
         self._child: Child | None = None
         self._started: list[Child] = []  # filled by another thread, so it may have the child before `_child` does
         self._piece_sent: View | None = None
@@ -47,7 +47,7 @@ class ScreenOutput:
 
     def _start(self) -> None:
         def start() -> None:
-            self._started.append(Launch("livecomp.screen.process", self._keys, on_terminal=True).meet(FromScreen))
+            self._started.append(Launch("livecomp.screen.process", self._keys, on_terminal=True).meet(FromFrontEnd))
 
         self._started.clear()
         self._clock.in_background(start, self._adopt)
@@ -77,7 +77,7 @@ class ScreenOutput:
         if self._restarts > _RESTARTS:
             self._on_giving_up()
         else:
-            self._conductor.complain("screen", "The screen's process died, and was started again.")
+            self._performance.complain("screen", "The screen's process died, and was started again.")
             self._start()
 
     def _end(self, child: Child) -> None:

@@ -5,8 +5,8 @@ from fractions import Fraction
 import msgspec
 
 from livecomp.engine.events import InPhrase
-from livecomp.engine.saved import Count, Saved, SavedColumn, load_column, load_length, load_node, save_column
 from livecomp.music.overlap import Column
+from livecomp.music.saved import Count, Saved, SavedColumn, load_column, load_length, load_node, save_column
 from livecomp.music.time import Ticks, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
 

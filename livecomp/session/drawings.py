@@ -9,7 +9,7 @@ from livecomp.engine.events import Applied, Event
 from livecomp.engine.view import View
 from livecomp.matrices.saving import matrix_csv, unused_path
 from livecomp.music.overlap import Matrix
-from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.roles import Reporting
 from livecomp.runtime.saver import Saver
 from livecomp.storage.files import write_atomically
 
@@ -35,9 +35,9 @@ class Drawings:
     name = "The saving of drawings"
     lead = 0.0
 
-    def __init__(self, conductor: Conductor, folder: Path) -> None:
-        self._conductor, self._folder, self._saver = conductor, folder, Saver(conductor.clock)
-        self._playing = conductor.view().feed.matrix
+    def __init__(self, performance: Reporting, folder: Path) -> None:
+        self._performance, self._folder, self._saver = performance, folder, Saver(performance.clock)
+        self._playing = performance.view().feed.matrix
         self._latest: dict[str, tuple[_File, Matrix]] = {}  # for each preset, its last drawing
         self._unsaved: dict[_File, Matrix] = {}
         self._told: set[_File] = set()
@@ -55,7 +55,7 @@ class Drawings:
             if file is None or matrix is not before:
                 file = _File(self._folder, view.preset.name)
             if not self._unsaved:
-                self._conductor.clock.call_at(when + _PAUSE_SECONDS, self._save)
+                self._performance.clock.call_at(when + _PAUSE_SECONDS, self._save)
             self._latest[view.preset.name], self._unsaved[file] = (file, self._playing), self._playing
 
     def _save(self) -> None:
@@ -65,10 +65,10 @@ class Drawings:
 
     def _tell(self, file: _File, error: Exception | None) -> None:
         if error:
-            self._conductor.complain("drawing", f"The drawing is not saved. {error}")
+            self._performance.complain("drawing", f"The drawing is not saved. {error}")
         elif file not in self._told:
             self._told.add(file)
-            self._conductor.notify(f"The drawing is kept in {file.path}.")
+            self._performance.notify(f"The drawing is kept in {file.path}.")
 
     def close(self) -> None:
         self._save()

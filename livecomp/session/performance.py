@@ -7,31 +7,32 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Protocol, assert_never
 
-from livecomp.control.commands import Capture, Command, End, OscCommand, Play, Record, SaveScene, TakeCommand
-from livecomp.control.parsing import parse
+from livecomp.control.commands import Capture, Command, End, Hear, Play, Record, SaveScene
+from livecomp.control.parsing import parse_performers
 from livecomp.control.scene_file import write_scene
 from livecomp.engine.engine import Engine
 from livecomp.engine.errands import Errand
-from livecomp.engine.events import Changed, Event, Midi, Notice
+from livecomp.engine.events import Event, Midi, Notice
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable, quoted
-from livecomp.live.capturing import Capturing
-from livecomp.live.drawings import Drawings
-from livecomp.live.listening import Listening
-from livecomp.live.midi_desk import MidiDesk
-from livecomp.live.printer import Printer
-from livecomp.live.rig import Rig
-from livecomp.live.screen_messages import Ask, Connections, FromScreen, Learn, PickPort, Quit
-from livecomp.live.screen_output import ScreenOutput
-from livecomp.osc.echoes import Echoes
+from livecomp.listen.capturing import Capturing
+from livecomp.listen.listening import Listening
+from livecomp.osc.echoes import FeedbackEchoes
 from livecomp.osc.output import OscOutput
 from livecomp.osc.server import OscServer
 from livecomp.osc.sockets import Address, Sender, listen, parse_address
+from livecomp.protocol.messages import Ask, Connections, FromFrontEnd, Learn, PickPort, Quit
 from livecomp.runtime.clock import RealClock
-from livecomp.runtime.conductor import Conductor, Leader
+from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.router import Leader, Route
+from livecomp.session.drawings import Drawings
+from livecomp.session.midi_desk import MidiDesk
+from livecomp.session.printer import Printer
+from livecomp.session.rig import Rig
+from livecomp.session.screen_output import ScreenOutput
 from livecomp.sound.output import SoundOutput
 from livecomp.storage.files import load_codecs, user_folder
-from livecomp.sync.link import LinkFollower
+from livecomp.sync.link import LinkSync
 from livecomp.system import loop, priority
 from livecomp.system.children import Launch
 from livecomp.takes.recorder import Recorder
@@ -116,14 +117,13 @@ class _Session:
         conductor.add_output(self._recorder)
         conductor.add_output(self._drawings)
         conductor.add_output(self._listening)
-        conductor.delegate(SaveScene, self._tell_saved, errand=self._writing_of)
         self._open_osc()
         if rig.midi_launch:
             self._open_midi(rig.midi_launch)
         if rig.sync == "link":
-            self._sync = LinkFollower(conductor, play_at_once=not rig.stopped)
+            self._sync = LinkSync(conductor, play_at_once=not rig.stopped)
+        conductor.router.connect(self._routes(), leader=self._sync)
         if self._sync:
-            conductor.set_leader(self._sync)
             self._cleanup.callback(self._sync.close)
         if rig.record:
             self._recorder.start(before_playing=True)
@@ -133,11 +133,20 @@ class _Session:
             conductor.add_output(self._sound)
         conductor.add_output(self._open_screen() if rig.screen else Printer())
 
+    def _routes(self) -> dict[type[Command], Route]:
+        """Return who takes each kind of command that does not go straight to the engine."""
+        return {
+            Record: Route(self._recorder.switch),
+            Capture: Route(lambda command: self._capturing.switch(command.on)),
+            Hear: Route(self._listening.hear),
+            SaveScene: Route(self._tell_saved, errand=self._writing_of),
+        }
+
     def _open_osc(self) -> None:
         targets = [parse_address(text, "--osc-out") for text in self._rig.osc_out]
         listening = self._listen_for_osc(targets)
         sender = Sender(listening)
-        self._osc = OscOutput(sender, Echoes(self._clock), targets, ahead=self._rig.osc_ahead_seconds)
+        self._osc = OscOutput(sender, FeedbackEchoes(self._clock), targets, ahead=self._rig.osc_ahead_seconds)
         self._conductor.add_output(self._osc)
         if listening:
             self._server = OscServer(self._conductor, listening, sender, self._osc)
@@ -165,7 +174,7 @@ class _Session:
         self._midi = MidiDesk(self._conductor, self._rig, launch, self._switches, self._listening)
         self._cleanup.callback(self._midi.close)
         self._notices += self._midi.notices
-        self._sync = self._midi.follower
+        self._sync = self._midi.sync
 
     def _switches(self) -> list[Command]:
         return [Record(bool(self._recorder.recording)), Capture(self._capturing.captured is not None)]
@@ -177,7 +186,7 @@ class _Session:
         return partial(write_scene, command.name, self._conductor.view().as_scene())
 
     def _tell_saved(self, command: SaveScene) -> None:
-        self._conductor.emit([Changed(self._conductor.position(), command)])
+        self._conductor.announce(command)
         self._conductor.notify(f"Saved the scene {quoted(command.name)}.")
 
     # The screen
@@ -210,7 +219,7 @@ class _Session:
             learning=self._midi.learning if self._midi else "",
         )
 
-    def _take(self, message: FromScreen) -> None:
+    def _take(self, message: FromFrontEnd) -> None:
         match message:
             case Ask():
                 self._ask(message)
@@ -228,11 +237,10 @@ class _Session:
 
     def _ask(self, ask: Ask) -> None:
         try:
-            command = parse(ask.address, ask.args)
+            command = parse_performers(ask.address, ask.args)
         except LivecompError as error:
             self._conductor.complain(ask.address, str(error))
         else:
-            assert command is not None and not isinstance(command, TakeCommand | OscCommand)
             self._conductor.submit(command)
 
     def _lose_screen(self) -> None:

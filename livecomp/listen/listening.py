@@ -2,25 +2,32 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from livecomp.control.commands import Hear
 from livecomp.engine.ear import STUCK_SECONDS
 from livecomp.engine.events import Event, Midi, Resumed, Step
 from livecomp.engine.view import View
-from livecomp.listen.echoes import LINE, Echoes, Key
+from livecomp.listen.capturing import Capturing
+from livecomp.listen.echoes import LINE, HeardEchoes, Key
 from livecomp.listen.recording import GIVEN_UP, PEDAL, SUSTAIN
-from livecomp.live.capturing import Capturing
 from livecomp.midi.messages import Control
 from livecomp.music import midi
 from livecomp.runtime.clock import Timer
-from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.roles import Performable, Viewable
 
 CAPTURE_PEDAL = 66  # the sostenuto's controller
 _ALL_OFF = (120, 123)
 _PRESSED = 64
 _HOLD_SECONDS = 1.5  # If the capture pedal is down for longer, letting it up ends the capture.
 _OSC = -1  # as a source, where the others are MIDI ports' slots
+
+
+class _Performance(Viewable, Performable, Protocol):
+    """What listening needs of the conductor."""
+
+    def start_counting(self) -> None:
+        """Let positions move on before the first play, so that a player's notes do not all fall at one."""
 
 
 class _Held(NamedTuple):
@@ -34,14 +41,15 @@ class Listening:
     name = "The listening"
     lead = 0.0
 
-    def __init__(self, conductor: Conductor, capturing: Capturing) -> None:
-        self._conductor, self._capturing, self._echoes = conductor, capturing, Echoes()
+    def __init__(self, performance: _Performance, capturing: Capturing) -> None:
+        self._performance, self._capturing, self._echoes = performance, capturing, HeardEchoes()
         self._down: dict[int, _Held] = {}
         self._pedals: dict[tuple[int, int], float] = {}  # those that are down, by slot and number, and since when
         self.has_heard = False
-        conductor.delegate(
-            Hear, lambda hear: self._key(Key(_OSC, None, hear.pitch, hear.velocity), conductor.clock.now())
-        )
+
+    def hear(self, note: Hear) -> None:
+        """Take a note that came as a command, and not from a MIDI port."""
+        self._key(Key(_OSC, None, note.pitch, note.velocity), self._performance.clock.now())
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
         for event in events:
@@ -70,11 +78,11 @@ class Listening:
     def _all_off(self, slot: int) -> None:
         for pitch in [pitch for pitch, key in self._down.items() if key.source == slot]:
             self._give_up(pitch)
-        self._pedal(slot, SUSTAIN, False, self._conductor.clock.now())
+        self._pedal(slot, SUSTAIN, False, self._performance.clock.now())
         self._echoes.end_all(slot)
 
     def doubt_echoes(self) -> None:
-        self._echoes.doubt(self._conductor.clock.now())
+        self._echoes.doubt(self._performance.clock.now())
 
     def _key(self, key: Key, when: float, grain: float = 0.0) -> None:
         if self._echoes.is_echo(key, when + grain):
@@ -86,19 +94,19 @@ class Listening:
         self._give_up(pitch)
         self._capturing.get_ready()
         self._capturing.add(pitch, velocity, when)
-        clock, self.has_heard = self._conductor.clock, True
+        clock, self.has_heard = self._performance.clock, True
         self._down[pitch] = _Held(source, clock.call_at(clock.now() + STUCK_SECONDS, partial(self._give_up, pitch)))
-        self._conductor.start_counting()
-        self._conductor.perform(Hear(pitch, velocity))
+        self._performance.start_counting()
+        self._performance.perform(Hear(pitch, velocity))
 
     def _give_up(self, pitch: int) -> None:
-        self._release(pitch, GIVEN_UP, self._conductor.clock.now())
+        self._release(pitch, GIVEN_UP, self._performance.clock.now())
 
     def _release(self, pitch: int, velocity: int, when: float) -> None:
         if key := self._down.pop(pitch, None):
             key.timer.cancel()
             self._capturing.add(pitch, velocity, when)
-            self._conductor.perform(Hear(pitch, 0))
+            self._performance.perform(Hear(pitch, 0))
 
     def _pedal(self, slot: int, number: int, is_down: bool, when: float) -> None:
         if is_down == ((slot, number) in self._pedals):  # A pedal sends many values on its way.

@@ -22,7 +22,7 @@ _GROUPS = ({*GRACES, *TURNS}, {*SLIDES}, {*VIBRATOS})
 DRAWS = len(_GROUPS)  # that each note takes
 
 
-class Played(NamedTuple):
+class GivenNote(NamedTuple):
     """A note, as a player is given it."""
 
     at: Ticks
@@ -75,7 +75,7 @@ def _curve(names: list[str], seconds: float) -> Iterator[tuple[float, float]]:
         yield point / points, slide * slid * slid * (3 - 2 * slid) + vibrato * swell * wave
 
 
-def perform(note: Played, preset: Preset, settings: Settings) -> Iterator[Midi | Tone]:
+def perform(note: GivenNote, preset: Preset, settings: Settings) -> Iterator[Midi | Tone]:
     channel, seconds = note.channel, note.gate / JEONGGAN * 60_000 / settings.tempo / 1000
     grains = note.gate // GRAIN
     names = note.ornaments if grains >= 24 else []

@@ -8,11 +8,11 @@ import msgspec
 from msgspec.structs import replace
 
 from livecomp.engine.events import InPhrase
-from livecomp.engine.saved import Count, Saved, SavedColumn, load_column, load_length, load_node, save_column
 from livecomp.generators.base import Situation
 from livecomp.generators.phrase import form
 from livecomp.generators.phrase.composer import Composer, Plan, columns_ahead
 from livecomp.generators.phrase.form import UPBEAT, Brief, Name, Phrase, Sounded
+from livecomp.music.saved import Count, Saved, SavedColumn, load_column, load_length, load_node, save_column
 from livecomp.music.time import JEONGGAN, Ticks, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
 

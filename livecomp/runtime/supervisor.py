@@ -14,7 +14,7 @@ _RESTART_SECONDS = 0.5
 _PATIENCE, _PATIENCE_AT_FIRST = round(5 / HEARTBEAT), round(60 / HEARTBEAT)
 
 
-class Helper:
+class Supervisor:
     """Keeps a process alive: it is sent heartbeats, and is started again if it dies or stops answering.
 
     Nothing here waits for the process. What is sent while it is away is lost.

@@ -4,10 +4,10 @@ from typing import Self
 
 import msgspec
 
-from livecomp.engine.saved import Count
 from livecomp.errors import LivecompError
 from livecomp.matrices.sources import MAX_COLUMNS, Source
 from livecomp.music.overlap import Matrix
+from livecomp.music.saved import Count
 
 MAX_UNDO = 200
 

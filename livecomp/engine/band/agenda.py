@@ -10,8 +10,8 @@ from typing import Annotated, Self
 import msgspec
 
 from livecomp.engine.events import Event, Midi, PartNote, Stroke, Tone
-from livecomp.engine.saved import Count, Saved, load_length
-from livecomp.music.instruments import FOLLOWERS
+from livecomp.music.instruments import ACCOMPANISTS
+from livecomp.music.saved import Count, Saved, load_length
 from livecomp.music.time import NEVER, Ticks, to_jeonggan, to_ticks
 
 # One count serves every agenda, so that events of one position keep their order even between two of them.
@@ -22,12 +22,12 @@ Entry = tuple[Ticks, int, Planned]
 event_of: Callable[[Entry], Event] = itemgetter(2)
 
 _Message = Annotated[str, msgspec.Meta(pattern="^[89be][0-9a-f]([0-7][0-9a-f]){2}$")]
-_Follower = Annotated[str, msgspec.Meta(pattern=f"^({'|'.join(player.name for player in FOLLOWERS)})$")]
+_Accompanist = Annotated[str, msgspec.Meta(pattern=f"^({'|'.join(player.name for player in ACCOMPANISTS)})$")]
 _Byte = Annotated[int, msgspec.Meta(ge=0, le=127)]
 
 
 class _SavedNote(Saved, frozen=True, tag="note"):
-    fields: tuple[_Follower, _Byte, Fraction, Fraction, _Byte, Count, Count]
+    fields: tuple[_Accompanist, _Byte, Fraction, Fraction, _Byte, Count, Count]
 
 
 class _SavedTone(Saved, frozen=True, tag="tone"):

@@ -38,7 +38,7 @@ class _Fit(NamedTuple):
         return self.spare > other.spare or (self > other and not self.off_nodes)
 
 
-class Follower:
+class CycleFinder:
     """A cycle fits if its pitches hold the player's last `scale` notes, as a run does in the overlap matrix."""
 
     def __init__(self, preset: Preset) -> None:

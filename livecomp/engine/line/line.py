@@ -9,21 +9,21 @@ from livecomp.control.commands import FeedCommand, UploadRow
 from livecomp.control.parameters import Settings
 from livecomp.control.scene import Scene
 from livecomp.engine import expression
-from livecomp.engine.choice import Choice
-from livecomp.engine.drawing import SavedMatrix, load_matrix, save_matrix
 from livecomp.engine.events import InPhrase, Step
-from livecomp.engine.feed import Feed, SavedFeed
-from livecomp.engine.foresight import NOTES_FORESEEN, Foreseen, guess
 from livecomp.engine.library import Library
-from livecomp.engine.lock import Lock, SavedLock
-from livecomp.engine.planner import Planner, SavedPlanner
-from livecomp.engine.saved import Count, Saved, SavedColumn, load_column, save_column
+from livecomp.engine.line.choice import Choice
+from livecomp.engine.line.drawing import SavedMatrix, load_matrix, save_matrix
+from livecomp.engine.line.feed import Feed, SavedFeed
+from livecomp.engine.line.foresight import NOTES_FORESEEN, Foreseen, guess
+from livecomp.engine.line.lock import Lock, SavedLock
+from livecomp.engine.line.planner import Planner, SavedPlanner
 from livecomp.ensemble.features import LineNote
 from livecomp.generators.base import MEMORY, Situation
 from livecomp.generators.phrase.composer import Composer
 from livecomp.generators.phrase.form import PHRASE_GAK
 from livecomp.music import midi
 from livecomp.music.overlap import Column, Matrix
+from livecomp.music.saved import Count, Saved, SavedColumn, load_column, save_column
 from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
 

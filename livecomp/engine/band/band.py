@@ -7,19 +7,20 @@ from msgspec.structs import replace
 
 from livecomp.control import seating
 from livecomp.control.parameters import Settings
-from livecomp.engine import expression, ornaments
-from livecomp.engine.agenda import event_of
-from livecomp.engine.drum import Drum, SavedDrum
+from livecomp.engine import expression
+from livecomp.engine.band import ornaments
+from livecomp.engine.band.accompaniment import Accompaniment, SavedAccompaniment
+from livecomp.engine.band.agenda import event_of
+from livecomp.engine.band.drum import Drum, SavedDrum
+from livecomp.engine.band.keyboard import Keyboard
+from livecomp.engine.band.ornaments import GivenNote
+from livecomp.engine.band.player import Player, SavedPlayer
 from livecomp.engine.events import Beat, Event, Midi, PartNote, Seated, Step
-from livecomp.engine.followers import Followers, SavedFollowers
-from livecomp.engine.keyboard import Keyboard
 from livecomp.engine.library import Library
-from livecomp.engine.ornaments import Played
-from livecomp.engine.player import Player, SavedPlayer
-from livecomp.engine.saved import Saved
 from livecomp.ensemble.features import LineNote
 from livecomp.music.chance import ORNAMENT_DRAWS, PART_ORNAMENT_DRAWS
-from livecomp.music.instruments import FOLLOWERS, INSTRUMENTS, LINE
+from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS, LINE
+from livecomp.music.saved import Saved
 from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
 
@@ -28,7 +29,7 @@ Foresight = Callable[[], Sequence[LineNote]]
 
 
 class SavedEnsemble(Saved, frozen=True, kw_only=True):
-    followers: SavedFollowers
+    followers: SavedAccompaniment
     players: dict[str, SavedPlayer]
 
 
@@ -38,7 +39,7 @@ class Band:
     def __init__(self, preset: Preset, library: Library, settings: Settings) -> None:
         self._preset, self._library = preset, library
         self._players = {LINE: Player()}  # Each of the others joins with its first note.
-        self._drum, self._followers, self._keyboard = Drum(), Followers(), Keyboard()
+        self._drum, self._accompaniment, self._keyboard = Drum(), Accompaniment(), Keyboard()
         self._take(settings)
 
     def _take(self, settings: Settings) -> None:
@@ -79,7 +80,7 @@ class Band:
     def prepare(self, foresight: Foresight) -> None:
         """Do now the slow part of the next `note`. It changes nothing."""
         if self._seating:
-            self._followers.figures(foresight(), self._library.arranger(self._preset), self._settings)
+            self._accompaniment.figures(foresight(), self._library.arranger(self._preset), self._settings)
 
     def foresee(self, foresight: Foresight) -> Sequence[LineNote]:
         """What `note` needs to be told, if anything. It must be asked before the line moves on."""
@@ -90,11 +91,11 @@ class Band:
         if not foreseen:
             return events
         settings = self._settings
-        for name in self._followers.surprised_by(foreseen[0], step, settings):
+        for name in self._accompaniment.surprised_by(foreseen[0], step, settings):
             events += self._silence(name, step.at)
-        for note in self._followers.follow(step, foreseen, self._library.arranger(self._preset), settings):
+        for note in self._accompaniment.follow(step, foreseen, self._library.arranger(self._preset), settings):
             self._player(note.player).agenda.add(note)
-        for player in seating.followers(settings) if settings.expression else ():
+        for player in seating.accompanists(settings) if settings.expression else ():
             if player.kind != "plucked":
                 for event in expression.swell(step, settings.expression, self._channels[player.name]):
                     self._player(player.name).agenda.add(event)
@@ -114,7 +115,9 @@ class Band:
             shares = {name: count * settings.ornaments for name, count in node.ornaments.items()}
             names = ornaments.draw(shares, node.count, settings.seed, step.index, ORNAMENT_DRAWS)
         velocity = max(round(step.velocity * level), 1)
-        note = Played(step.at, step.gate, LINE, self._channels[LINE], node.pitch, settings.transpose, velocity, names)
+        note = GivenNote(
+            step.at, step.gate, LINE, self._channels[LINE], node.pitch, settings.transpose, velocity, names
+        )
         player, events = self._players[LINE], list[Event]()
         if settings.expression:
             events += player.agenda.begin(expression.swell(step, settings.expression, note.channel), step.at)
@@ -129,11 +132,11 @@ class Band:
         if settings.ornaments:
             shares = self._library.arranger(self._preset).ornaments(player, note.pitch, note.length)
             first_draw = PART_ORNAMENT_DRAWS + ornaments.DRAWS * (
-                note.number * len(FOLLOWERS) + FOLLOWERS.index(player)
+                note.number * len(ACCOMPANISTS) + ACCOMPANISTS.index(player)
             )
             names = ornaments.draw(shares, 1 / settings.ornaments, settings.seed, note.index, first_draw)
         velocity, channel = max(round(note.velocity * level), 1), self._channels[player.name]
-        played = Played(note.at, note.gate, player.name, channel, note.pitch, pitch - note.pitch, velocity, names)
+        played = GivenNote(note.at, note.gate, player.name, channel, note.pitch, pitch - note.pitch, velocity, names)
         return [replace(note, pitch=pitch), *self._players[player.name].play(played, self._preset, settings)]
 
     # Changes
@@ -146,8 +149,8 @@ class Band:
             if moves or (self._levels[name] and not seating.is_on(settings, name)):
                 events += self._silence(name, at)
         if preset is not self._preset:
-            events += (event for player in FOLLOWERS for event in self._silence(player.name, at))
-            self._preset, self._followers = preset, Followers()
+            events += (event for player in ACCOMPANISTS for event in self._silence(player.name, at))
+            self._preset, self._accompaniment = preset, Accompaniment()
         if seats != self._seating:
             events.append(Seated(at, seats))
         self._take(settings)
@@ -158,7 +161,7 @@ class Band:
         if name not in self._players or name not in self._channels:
             return []
         self._players[name].stop()
-        self._followers.free(name)
+        self._accompaniment.free(name)
         return self._keyboard.release(at, self._channels[name])
 
     def give_way(self, at: Ticks) -> list[Event]:
@@ -169,7 +172,7 @@ class Band:
         """End every note now."""
         for name, player in self._players.items():
             player.stop()
-            self._followers.free(name)
+            self._accompaniment.free(name)
         self._drum.stop()
         return self._keyboard.release(at)
 
@@ -178,7 +181,7 @@ class Band:
     def save(self, start: Ticks) -> tuple[SavedPlayer, SavedDrum, SavedEnsemble | None]:
         players = {name: player.save(start) for name, player in self._players.items()}
         line = players.pop(LINE)
-        ensemble = SavedEnsemble(followers=self._followers.save(start), players=players)
+        ensemble = SavedEnsemble(followers=self._accompaniment.save(start), players=players)
         return line, self._drum.save(start), ensemble if players or ensemble.followers.before else None
 
     def loaded(self, line: SavedPlayer, drum: SavedDrum, ensemble: SavedEnsemble | None, start: Ticks) -> Self:
@@ -192,5 +195,5 @@ class Band:
             raise ValueError("it has a player that does not exist")
         self._players = {name: Player.load(saved, start) for name, saved in players.items()}
         if ensemble:
-            self._followers = Followers.load(ensemble.followers, start)
+            self._accompaniment = Accompaniment.load(ensemble.followers, start)
         return self

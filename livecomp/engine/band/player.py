@@ -5,12 +5,12 @@ from typing import Annotated, Self
 import msgspec
 
 from livecomp.control.parameters import Settings
-from livecomp.engine import ornaments
-from livecomp.engine.agenda import Agenda, SavedAgenda
+from livecomp.engine.band import ornaments
+from livecomp.engine.band.agenda import Agenda, SavedAgenda
+from livecomp.engine.band.ornaments import GivenNote
 from livecomp.engine.events import Event, Midi, Tone
-from livecomp.engine.ornaments import Played
-from livecomp.engine.saved import Saved
 from livecomp.music import midi
+from livecomp.music.saved import Saved
 from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
 
@@ -30,7 +30,7 @@ class Player:
         self.agenda = agenda or Agenda()
         self.bent_channels = bent_channels
 
-    def play(self, note: Played, preset: Preset, settings: Settings) -> list[Event]:
+    def play(self, note: GivenNote, preset: Preset, settings: Settings) -> list[Event]:
         """What sounds at the note's onset. The rest waits in `agenda`."""
         at, channel = note.at, note.channel
         if settings.ornaments or settings.tuning != "equal":

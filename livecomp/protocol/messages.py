@@ -30,7 +30,7 @@ class Piece(Message, frozen=True, kw_only=True):
     given_model: GeneratorName | None  # the generator whose model came from --model
 
 
-class Sounded(msgspec.Struct, frozen=True, array_like=True):
+class ShownNote(msgspec.Struct, frozen=True, array_like=True):
     """A note that was played. Times are jeonggan from the first gak line."""
 
     place: float
@@ -86,7 +86,7 @@ class State(Message, frozen=True, kw_only=True):
     queued: int
     streamed: dict[int, list[int]]  # on a live source, the rows of the columns near the playhead
     followed: list[int]  # the row that the live player is on, if any
-    sounded: list[Sounded]
+    sounded: list[ShownNote]
     parts: dict[str, list[tuple[float, int]]]  # the other players' latest notes, as places and pitches
     heard: list[tuple[float, int]]  # the live player's
     message: str
@@ -115,5 +115,5 @@ class Quit(Message, frozen=True):
     pass
 
 
-ToScreen = Piece | State
-FromScreen = Ask | PickPort | Learn | Quit
+ToFrontEnd = Piece | State
+FromFrontEnd = Ask | PickPort | Learn | Quit

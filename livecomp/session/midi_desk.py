@@ -5,8 +5,7 @@ from collections.abc import Callable
 
 from livecomp.control.commands import Command
 from livecomp.errors import LivecompError, printable
-from livecomp.live.listening import Listening
-from livecomp.live.rig import Rig
+from livecomp.listen.listening import Listening
 from livecomp.midi.controllers import Controllers
 from livecomp.midi.idle_clock import IdleClock
 from livecomp.midi.lights import Lights
@@ -14,8 +13,9 @@ from livecomp.midi.messages import OUTPUT, OWN_PORT, Control, Status
 from livecomp.midi.ports import MidiPorts
 from livecomp.midi.start import meet_midi
 from livecomp.runtime.conductor import Conductor
+from livecomp.session.rig import Rig
 from livecomp.storage.files import user_folder
-from livecomp.sync.midi_clock import MidiClockFollower
+from livecomp.sync.midi_clock import MidiClockSync
 from livecomp.system import support
 from livecomp.system.children import Launch
 
@@ -51,7 +51,7 @@ class MidiDesk:
         conductor.add_output(self.ports)
         self._controllers = self._open_controllers(rig, session)
         self._listen(listening)
-        self.follower = None if rig.wiring.clock is None else self._follow(rig.wiring.clock)
+        self.sync = None if rig.wiring.clock is None else self._follow(rig.wiring.clock)
         if rig.clock_while_stopped:
             self._cleanup.callback(IdleClock(conductor, self.ports.offer_pulse).close)
 
@@ -101,15 +101,15 @@ class MidiDesk:
             return False
         return bool(controllers.learning or controllers.mapping.matching(message, ports.name_of(message.slot)))
 
-    def _follow(self, slot: int) -> MidiClockFollower:
+    def _follow(self, slot: int) -> MidiClockSync:
         ports = self.ports
-        follower = MidiClockFollower(self._conductor, grain=lambda: ports.status.ports[slot].grain)
-        ports.on_clock(follower.receive)
+        sync = MidiClockSync(self._conductor, grain=lambda: ports.status.ports[slot].grain)
+        ports.on_clock(sync.receive)
         notice = f"Waiting for MIDI Start on '{printable(str(ports.status.ports[slot].opened))}'."
         if slot in ports.controllers:
             notice += " Its notes work the controller map; with --clock-in they would not."
         self.notices.append(notice)
-        return follower
+        return sync
 
     @property
     def learning(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from livecomp.listen.messages import Answer, FromAnalyst, Refused, Request
 from livecomp.runtime.clock import Clock
-from livecomp.runtime.helper import Helper
+from livecomp.runtime.supervisor import Supervisor
 from livecomp.system.children import Launch
 
 OnAnswer = Callable[[Answer], None]
@@ -16,7 +16,7 @@ class AnalystLink:
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._helper: Helper | None = None
+        self._helper: Supervisor | None = None
         self._is_there = False
         self._asked: deque[tuple[Request, OnAnswer]] = deque()  # The first is being worked on, if the process is there.
 
@@ -25,7 +25,7 @@ class AnalystLink:
         return bool(self._asked)
 
     def start(self) -> None:
-        self._helper = self._helper or Helper(
+        self._helper = self._helper or Supervisor(
             self._clock,
             lambda: Launch("livecomp.listen.analyst").meet(FromAnalyst),
             on_message=self._answer,

@@ -11,8 +11,8 @@ import msgspec
 from msgspec.structs import replace
 
 from livecomp.control.commands import MAX_LOCKED
-from livecomp.engine.choice import Choice, SavedChoice
-from livecomp.engine.saved import Saved, load_length
+from livecomp.engine.line.choice import Choice, SavedChoice
+from livecomp.music.saved import Saved, load_length
 from livecomp.music.time import NEVER, Ticks, round_up, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
 

@@ -10,11 +10,11 @@ import msgspec
 from livecomp.control import seating
 from livecomp.control.parameters import Settings
 from livecomp.engine.events import PartNote, Step
-from livecomp.engine.saved import Count, Saved, load_length
 from livecomp.ensemble.arranger import Arranger, Figure, Figures
 from livecomp.ensemble.features import NOTES_AFTER, NOTES_BEFORE, Context, LineNote
 from livecomp.music.chance import HETEROPHONY_DRAWS, uniform
-from livecomp.music.instruments import FOLLOWERS, Instrument
+from livecomp.music.instruments import ACCOMPANISTS, Instrument
+from livecomp.music.saved import Count, Saved, load_length
 from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
 
 _REMEMBERED = 1500  # notes of the line
@@ -24,14 +24,14 @@ _SavedNote = tuple[_Pitch, Fraction, Fraction, Count]
 _SavedFigure = tuple[Annotated[list[tuple[Fraction, _Pitch]], msgspec.Meta(min_length=1)], bool]
 
 
-class SavedFollowers(Saved, frozen=True, kw_only=True):
+class SavedAccompaniment(Saved, frozen=True, kw_only=True):
     before: list[_SavedNote]
     figures: list[tuple[_SavedNote, list[_SavedFigure]]]
     foreseen: tuple[_SavedNote, int, float] | None
     busy_until: dict[str, Fraction]
 
 
-class Followers:
+class Accompaniment:
     """Makes the parts a note of the line at a time, as that note begins.
 
     A player's note has its length from the start, so to hold one under the line's next note they go by what is
@@ -71,8 +71,8 @@ class Followers:
         for note, of_all in zip(notes, figures, strict=False):
             self._remember(note, of_all)
         parts: list[PartNote] = []
-        for player in seating.followers(settings):
-            number, its_own = FOLLOWERS.index(player), []
+        for player in seating.accompanists(settings):
+            number, its_own = ACCOMPANISTS.index(player), []
             for note, of_all in zip(notes, figures, strict=False):
                 parts_from_it = uniform(settings.seed, note.draws, HETEROPHONY_DRAWS + number) < settings.heterophony
                 doubles = step.closes or not parts_from_it
@@ -115,11 +115,11 @@ class Followers:
         """Its notes have been ended."""
         self._busy_until.pop(player, None)
 
-    def save(self, start: Ticks) -> SavedFollowers:
+    def save(self, start: Ticks) -> SavedAccompaniment:
         def saved(figure: Figure) -> _SavedFigure:
             return [(to_jeonggan(offset), pitch) for offset, pitch in figure.notes], figure.strikes
 
-        return SavedFollowers(
+        return SavedAccompaniment(
             before=[_save_note(note) for note in self._before],
             figures=[(_save_note(note), [*map(saved, figures)]) for note, figures in self._figures.items()],
             foreseen=self._foreseen and (_save_note(self._foreseen[0]), *self._foreseen[1:]),
@@ -127,11 +127,11 @@ class Followers:
         )
 
     @classmethod
-    def load(cls, saved: SavedFollowers, start: Ticks) -> Self:
+    def load(cls, saved: SavedAccompaniment, start: Ticks) -> Self:
         self = cls()
         self._before.extend(map(_load_note, saved.before))
         for note, figures in saved.figures:
-            if len(figures) != len(FOLLOWERS) or any(notes[0][0] != 0 for notes, _ in figures):
+            if len(figures) != len(ACCOMPANISTS) or any(notes[0][0] != 0 for notes, _ in figures):
                 raise ValueError("the ensemble's figures are not whole")
             self._figures[_load_note(note)] = tuple(
                 Figure(tuple(sorted({to_ticks(offset): pitch for offset, pitch in notes}.items())), strikes)

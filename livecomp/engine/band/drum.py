@@ -8,13 +8,13 @@ from typing import NamedTuple, Self
 
 from livecomp.control import seating
 from livecomp.control.parameters import Settings
-from livecomp.engine.agenda import Agenda, SavedAgenda
+from livecomp.engine.band.agenda import Agenda, SavedAgenda
 from livecomp.engine.events import Beat, Event, Midi, Stroke
-from livecomp.engine.saved import Saved
 from livecomp.music import midi
 from livecomp.music.instruments import DRUM
 from livecomp.music.jangdan import parse_jangdan
 from livecomp.music.midi import HIGH_HEAD, LOW_HEAD, TAP
+from livecomp.music.saved import Saved
 from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.preset.model import Preset
 

@@ -21,9 +21,9 @@ from livecomp.engine.events import (
     Waiting,
 )
 from livecomp.engine.view import View
-from livecomp.live.screen_messages import Connections, Piece, Sounded, State
 from livecomp.music.overlap import bits
 from livecomp.music.time import JEONGGAN
+from livecomp.protocol.messages import Connections, Piece, ShownNote, State
 
 _NOTES = 96
 _PENDING = 32
@@ -50,7 +50,7 @@ class Observer:
     """Remembers what a view does not hold: the notes just played, the beat, the playhead and the latest news."""
 
     def __init__(self) -> None:
-        self._sounded: deque[Sounded] = deque(maxlen=_NOTES)
+        self._sounded: deque[ShownNote] = deque(maxlen=_NOTES)
         self._parts: dict[str, deque[tuple[float, int]]] = defaultdict(lambda: deque(maxlen=_NOTES // 2))
         self._heard: deque[tuple[float, int]] = deque(maxlen=_NOTES // 2)
         self._column = self._gak = self._jeonggan = 1
@@ -100,7 +100,7 @@ class Observer:
         if self._sounded and self._sounded[-1].place >= place:  # The music has jumped back.
             self._sounded.clear()
             self._parts.clear()
-        self._sounded.append(Sounded(place, step.length / JEONGGAN, step.pitch, list(bits(step.cycles))))
+        self._sounded.append(ShownNote(place, step.length / JEONGGAN, step.pitch, list(bits(step.cycles))))
 
     def _follow_form(self, step: Step) -> None:
         """Under the lock, earlier phrases sound again. Otherwise a lower number means that a new pass has begun."""

@@ -1,16 +1,16 @@
 """/capture: collecting what a player plays, and making it the preset."""
 
 from functools import partial
+from typing import Protocol
 
 from livecomp.control.commands import Capture, CuePreset, DefinePreset, SetValue
 from livecomp.control.parameters import Settings
-from livecomp.engine.events import Changed
+from livecomp.listen.analyst_link import AnalystLink
 from livecomp.listen.messages import Answer, Finish, Finished, Preview, Previewed, Refused
 from livecomp.listen.recording import PEDAL, Move, Recording, path_of, unused_name
-from livecomp.live.analyst_link import AnalystLink
-from livecomp.live.screen_messages import Captured
 from livecomp.music.time import FILE_RESOLUTION, JEONGGAN, Ticks
-from livecomp.runtime.conductor import Conductor
+from livecomp.protocol.messages import Captured
+from livecomp.runtime.roles import Performable, Steerable, Timekeeper
 from livecomp.runtime.saver import Saver
 from livecomp.storage.files import write_atomically
 
@@ -19,16 +19,20 @@ _PREVIEW_SECONDS = 0.2  # at least, between two
 _FLICKER = 0.02  # of a leader's tempo, as a share
 
 
+class _Performance(Steerable, Timekeeper, Performable, Protocol):
+    """What capturing needs of the conductor."""
+
+
 class _Notes:
     """One capture, while it is being played."""
 
-    def __init__(self, conductor: Conductor, is_sustained: bool) -> None:
-        self._conductor, self._is_sustained = conductor, is_sustained
+    def __init__(self, performance: Timekeeper, is_sustained: bool) -> None:
+        self._performance, self._is_sustained = performance, is_sustained
         self._moves: list[Move] = []
         self._down: dict[int, int] = {}  # each key, and its pitch before any transposition
         self._gak_line: Ticks = 0  # the last before the first note
         self._is_to_our_beat = True  # until a note is played while we are stopped, or we begin anew
-        self._tempo = conductor.view().settings.tempo
+        self._tempo = performance.view().settings.tempo
         self.count = 0
 
     def add(self, key: int, velocity: int, when: float) -> None:
@@ -44,7 +48,7 @@ class _Notes:
             self._moves.append(self._move(self._down.pop(key), velocity, when))
 
     def _strike(self, key: int, velocity: int, when: float) -> None:
-        view = self._conductor.view()
+        view = self._performance.view()
         if not self._moves:
             at = self._position(when)
             self._gak_line = at - (at - view.origin) % view.gak
@@ -55,7 +59,7 @@ class _Notes:
         self.count += 1
 
     def _position(self, when: float) -> Ticks:
-        return self._conductor.timeline.position_at(when - self._conductor.latency)
+        return self._performance.timeline.position_at(when - self._performance.latency)
 
     def _move(self, key: int, velocity: int, when: float) -> Move:
         return Move(when, (self._position(when) - self._gak_line) * FILE_RESOLUTION // JEONGGAN, key, velocity)
@@ -65,9 +69,9 @@ class _Notes:
 
     def recording(self) -> Recording:
         """Keys that are still down are let go now."""
-        view, now = self._conductor.view(), self._conductor.clock.now()
+        view, now = self._performance.view(), self._performance.clock.now()
         # A leader's flicker is left out, as a new tempo makes the reader begin again from the first note.
-        if not (self._conductor.is_led and abs(view.settings.tempo / self._tempo - 1) < _FLICKER):
+        if not (self._performance.is_led and abs(view.settings.tempo / self._tempo - 1) < _FLICKER):
             self._tempo = view.settings.tempo
         return Recording(
             moves=self._moves + [self._move(pitch, 0, now) for pitch in self._down.values()],
@@ -92,14 +96,13 @@ class _File:
 class Capturing:
     """The notes are kept as a MIDI file first, so that they outlast whatever becomes of their analysis."""
 
-    def __init__(self, conductor: Conductor) -> None:
-        self._conductor, self._clock = conductor, conductor.clock
-        self._analyst, self._saver = AnalystLink(conductor.clock), Saver(conductor.clock)
+    def __init__(self, performance: _Performance) -> None:
+        self._performance, self._clock = performance, performance.clock
+        self._analyst, self._saver = AnalystLink(performance.clock), Saver(performance.clock)
         self._notes: _Notes | None = None
         self._cycles: list[list[int]] = []  # of the notes so far
         self._is_preview_due = self._is_sustained = False
-        self._names = {conductor.view().preset.name}  # that are taken, though they may have no file
-        conductor.delegate(Capture, lambda command: self.switch(command.on))
+        self._names = {performance.view().preset.name}  # that are taken, though they may have no file
 
     @property
     def captured(self) -> Captured | None:
@@ -113,15 +116,15 @@ class Capturing:
         notes = self._notes
         if on == (notes is not None):
             return
-        self._notes, self._cycles = _Notes(self._conductor, self._is_sustained) if on else None, []
-        self._conductor.emit([Changed(self._conductor.position(), Capture(on))])
+        self._notes, self._cycles = _Notes(self._performance, self._is_sustained) if on else None, []
+        self._performance.announce(Capture(on))
         if notes is None:
             self.get_ready()
         elif notes.count:
             file = _File(notes.recording(), self._names)
             self._saver.save(file, file.write, partial(self._analyse, file))
         else:
-            self._conductor.complain("capture", "Nothing was heard. Play on a --listen port, or send /hear.")
+            self._performance.complain("capture", "Nothing was heard. Play on a --listen port, or send /hear.")
 
     def add(self, key: int, velocity: int, when: float) -> None:
         """As a `Move` has them."""
@@ -130,7 +133,7 @@ class Capturing:
         if not (notes := self._notes):
             return
         if key != PEDAL and velocity > 0 and notes.count == MAX_NOTES:
-            self._conductor.notify(f"The capture ends here, as it holds {MAX_NOTES:,} notes.")
+            self._performance.notify(f"The capture ends here, as it holds {MAX_NOTES:,} notes.")
             self.switch(False)
         else:
             notes.add(key, velocity, when)
@@ -159,12 +162,12 @@ class Capturing:
     def _show(self, notes: _Notes, answer: Answer) -> None:
         if notes is self._notes and isinstance(answer, Previewed):
             self._cycles = answer.cycles
-            self._conductor.refresh()
+            self._performance.refresh()
 
     # When it has ended
 
     def _analyse(self, file: _File, error: Exception | None) -> None:
-        preset = self._conductor.view().preset
+        preset = self._performance.view().preset
         request = Finish(
             recording=file.recording, name=file.name, scale=preset.scale, hwang=preset.hwang, jangdan=preset.jangdan
         )
@@ -172,18 +175,18 @@ class Capturing:
         self._analyst.ask(request, partial(self._take, file, kept))
 
     def _take(self, file: _File, kept: str, answer: Answer) -> None:
-        conductor = self._conductor
+        performance = self._performance
         if isinstance(answer, Refused):
-            conductor.complain("capture", f"{answer.advice} {kept}")
+            performance.complain("capture", f"{answer.advice} {kept}")
             return
         assert isinstance(answer, Finished)
-        conductor.perform(DefinePreset(file.name, answer.text))
-        if not (file.recording.is_to_our_beat or conductor.view().playing or conductor.is_led):
-            conductor.perform(SetValue(Settings.tempo, answer.tempo))
-        conductor.notify(f"Captured {answer.summary} as {file.name}.")
+        performance.perform(DefinePreset(file.name, answer.text))
+        if not (file.recording.is_to_our_beat or performance.view().playing or performance.is_led):
+            performance.perform(SetValue(Settings.tempo, answer.tempo))
+        performance.notify(f"Captured {answer.summary} as {file.name}.")
         if answer.trouble:
-            conductor.complain("capture", f"The preset is not saved. {answer.trouble} {kept}")
-        conductor.submit(CuePreset(file.name))
+            performance.complain("capture", f"The preset is not saved. {answer.trouble} {kept}")
+        performance.submit(CuePreset(file.name))
 
     def close(self) -> None:
         """A capture that is running is kept as it stands."""

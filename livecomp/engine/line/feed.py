@@ -5,18 +5,20 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Self, assert_never
 
+import msgspec
+
 from livecomp.control import commands
 from livecomp.control.parameters import Settings
 from livecomp.control.scene import Scene
-from livecomp.engine.drawing import Drawing, Edit, SavedMatrix, save_matrix
 from livecomp.engine.library import Library
-from livecomp.engine.saved import Count, Saved, SavedColumn, load_column, save_column
-from livecomp.engine.upload import SavedUpload, Upload
+from livecomp.engine.line.drawing import Drawing, Edit, SavedMatrix, save_matrix
+from livecomp.engine.line.upload import SavedUpload, Upload
 from livecomp.engine.view import FeedView, switches_of
 from livecomp.errors import LivecompError
 from livecomp.matrices.sources import LIVE_SOURCES, Source
 from livecomp.matrices.variations import METHODS
 from livecomp.music.overlap import Column, Matrix, mask_of, with_row
+from livecomp.music.saved import Count, Saved, SavedColumn, load_column, save_column
 from livecomp.preset.model import Preset
 
 MAX_QUEUED = 4096
@@ -26,7 +28,7 @@ _QUEUE_IN_VIEW = 64
 class SavedFeed(Saved, frozen=True, kw_only=True):
     source: Source
     column: Count
-    edition: Count
+    lap: Count = msgspec.field(name="edition")  # Takes store it under that name.
     since_pass: Count
     loop: tuple[Count, Count] | None
     muted: SavedColumn
@@ -50,7 +52,7 @@ class Feed:
         self.source: Source = "preset"
         self.matrix = preset.matrix
         self.column = 0
-        self.edition = 0  # how often the cursor has run off the end, so that each pass can have a new matrix
+        self.lap = 0  # how often the cursor has run off the end, so that each pass can have a new matrix
         self.muted: Column = 0
         self.held: Column = 0
         self.queue: deque[Column] = deque()
@@ -123,8 +125,8 @@ class Feed:
             self._last_streamed = self.queue.popleft()
         self.column, wrapped = self._after(self.column)
         if wrapped:
-            self.edition += 1
-            self.matrix = self._matrix_for(self.edition)
+            self.lap += 1
+            self.matrix = self._matrix_for(self.lap)
         return ended_pass
 
     def _live_column(self) -> Column:
@@ -141,7 +143,7 @@ class Feed:
             columns.append(matrix.columns[at])
             at, wrapped = self._after(at)
             if wrapped:
-                matrix = self._matrix_for(self.edition + 1)
+                matrix = self._matrix_for(self.lap + 1)
         return columns
 
     def _after(self, column: int) -> tuple[int, bool]:
@@ -150,15 +152,15 @@ class Feed:
             return self._loop[0], False
         return (column + 1, False) if column + 1 < self.matrix.width else (0, True)
 
-    def _matrix_for(self, edition: int) -> Matrix:
+    def _matrix_for(self, lap: int) -> Matrix:
         if self.source in METHODS:
-            return self._library.matrix(self._preset, self.source, self._settings.seed, edition)
+            return self._library.matrix(self._preset, self.source, self._settings.seed, lap)
         return self.drawing.matrix if self.source == "custom" and self.drawing.matrix else self._preset.matrix
 
     def use(self, settings: Settings) -> None:
         """A new seed gives a new matrix at once."""
         self._settings = settings
-        self.matrix = self._matrix_for(self.edition)
+        self.matrix = self._matrix_for(self.lap)
 
     def follow(self, column: Column) -> bool:
         """The live player is on that cycle. True if the next note's column has changed."""
@@ -174,7 +176,7 @@ class Feed:
         if source != "stream":
             self.queue.clear()
         self.source = source
-        self.matrix = self._matrix_for(self.edition)
+        self.matrix = self._matrix_for(self.lap)
         if self.column >= self.matrix.width:
             self.column = 0
         if self._loop and self._loop[1] >= self.matrix.width:
@@ -285,7 +287,7 @@ class Feed:
         return SavedFeed(
             source=self.source,
             column=self.column,
-            edition=self.edition,
+            lap=self.lap,
             since_pass=self._since_pass,
             loop=self._loop,
             muted=save_column(self.muted),
@@ -303,7 +305,7 @@ class Feed:
         height = len(preset.cycles)
         self = cls(preset, library, settings)
         self.drawing = Drawing.load(saved.custom, saved.edits, height)
-        self.column, self.edition, self._since_pass = saved.column, saved.edition, saved.since_pass
+        self.column, self.lap, self._since_pass = saved.column, saved.lap, saved.since_pass
         self._loop = saved.loop
         self.muted, self.held = load_column(saved.muted, height), load_column(saved.held, height)
         self.queue.extend(load_column(digits, height) for digits in saved.queue)

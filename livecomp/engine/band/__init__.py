@@ -1,0 +1,1 @@
+"""The band: the players who turn the line and the beats into sound."""

@@ -1,0 +1,1 @@
+"""The line: the one melody that the matrix, the switches and a generator make."""
