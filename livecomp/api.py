@@ -2,7 +2,6 @@
 
 import numbers
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import TypeVar, get_args
 from livecomp.control.options import read_options
 from livecomp.control.parameters import Settings
 from livecomp.control.values import Index
-from livecomp.engine.events import Event, Step
+from livecomp.engine.events import Step
 from livecomp.errors import LivecompError, quoted
 from livecomp.export.formats import writer_for
 from livecomp.music.limits import MAX_METER
@@ -68,11 +67,13 @@ def read(
     grid: Fraction | float | str | None = None,
     repeats: str | None = None,
     staccato: str | None = None,
+    meter: int | str | None = None,
 ) -> Melody:
     """Read one part of a score. `beat` is quarter notes to a jeonggan; `grid` is in jeonggan.
 
     `repeats` is "played", the default, or "written". `staccato` is "notes" or "rests": whether a MIDI note that is
     held short lasts until the next, or has a rest after it. By default each is judged by the notes around it.
+    `meter` gives every gak that many jeonggan, in place of the score's own bar lines.
     """
     from livecomp.notation.reading import read_score
     from livecomp.notation.request import Repeats, Request, Staccato
@@ -83,6 +84,7 @@ def read(
         beat=_fraction("beat", beat),
         grid=_fraction("grid", grid),
         repeats=_one_of("repeats", repeats, get_args(Repeats)),
+        meter=None if meter is None else Index(1, MAX_METER).check("The meter", meter),
         staccato=_one_of("staccato", staccato, get_args(Staccato)),
     )
     return read_score(request)
@@ -116,6 +118,7 @@ def analyze(melody: Melody, *, scale: int = 4) -> Preset:
         notes=tuple(map(_exact, melody.notes)),
         start=_jeonggan(melody.start),
         meter=Index(1, MAX_METER).check("The meter", melody.meter),
+        gak_lengths=tuple(Index(1, MAX_METER).check("A gak's length", length) for length in melody.gak_lengths),
         tempo=None if melody.tempo is None else Settings.tempo.check(melody.tempo),
     )
     return run(exact, int(scale) if isinstance(scale, numbers.Integral) else scale)
@@ -133,20 +136,23 @@ def save(preset: Preset, path: AnyPath, *, melody: bool = True) -> None:
     write_preset(preset if melody else replace(preset, melody=None), Path(path))
 
 
-def _perform(preset: Preset | AnyPath | None, given: dict[str, object]) -> tuple[Iterator[Event], Preset]:
-    options = read_options(given)
-    if preset is None:
-        preset = named_preset(options.preset_name) if options.preset_name else DEFAULT
-    loaded = preset if isinstance(preset, Preset) else load(preset)
-    return Replay(options).events(loaded), loaded
+def _preset_for(replay: Replay, preset: Preset | AnyPath | None) -> Preset:
+    """Return the preset that was given; or else the take's, the scene's or the default one."""
+    if isinstance(preset, Preset):
+        return preset
+    name = replay.preset_name if preset is None else preset
+    if isinstance(name, str) and (written_out := replay.own_preset(name)):
+        return written_out
+    return named_preset(name) if preset is None and isinstance(name, str) else load(DEFAULT if name is None else name)
 
 
 def generate(preset: Preset | AnyPath | None = None, **options: object) -> list[PlayedNote]:
     """The notes of one pass, or of as many as `passes` or `notes` ask for. docs/reference.md lists the options.
 
-    With no preset it plays the scene's, or else the default one.
+    With no preset it plays the take's or the scene's, or else the default one.
     """
-    events, _ = _perform(preset, options)
+    replay = Replay(read_options(options))
+    events = replay.events(_preset_for(replay, preset))
     return [
         PlayedNote(
             onset=to_jeonggan(step.at),
@@ -165,4 +171,7 @@ def generate(preset: Preset | AnyPath | None = None, **options: object) -> list[
 def render(preset: Preset | AnyPath | None, path: AnyPath, **options: object) -> None:
     """Write what `generate` would give to a file, whose ending picks the format."""
     write = writer_for(Path(path))
-    write_atomically(Path(path), write(*_perform(preset, options)))
+    replay = Replay(read_options(options))
+    replay.refuse_to_overwrite(Path(path), preset)
+    loaded = _preset_for(replay, preset)
+    write_atomically(Path(path), write(replay.events(loaded), loaded))

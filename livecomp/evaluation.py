@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from statistics import fmean
 
 import numpy as np
@@ -11,8 +11,9 @@ from livecomp.control.options import read_options
 from livecomp.engine.events import Step
 from livecomp.engine.setup import start_engine
 from livecomp.music.form import rhythms, share_returning
+from livecomp.music.gak import Gak
 from livecomp.music.overlap import Column, overlap
-from livecomp.music.time import JEONGGAN, Ticks, to_ticks
+from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.preset.model import Preset, with_figures_counted
 from livecomp.runtime.offline import run_offline
 
@@ -45,9 +46,11 @@ def _windows(nodes: Sequence[int]) -> list[tuple[int, ...]]:
 
 
 def measure(
-    preset: Preset, nodes: Sequence[int], times: Sequence[tuple[Ticks, Ticks]], columns: Sequence[Column]
+    preset: Preset, nodes: Sequence[int], times: Sequence[tuple[Gak, Ticks, Ticks]], columns: Sequence[Column]
 ) -> Measures:
-    """`times` are each note's onset and its length as played; `columns` are the matrix played from.
+    """Return the measures of one pass. `times` are each note's gak, onset and played length.
+
+    `columns` are those of the matrix that it was played from.
 
     The measures of form leave out the last note, which is held; and gak rhythm the gak that it begins in.
     """
@@ -56,18 +59,26 @@ def measure(
     both = sum((a & b).bit_count() for a, b in zip(own, columns, strict=True))
     source = set(_windows(preset.melody or ()))
     frequencies = np.bincount(nodes, minlength=len(preset.nodes)) / len(nodes)
-    gak, figures = preset.gak, preset.by_gak or with_figures_counted(preset).by_gak
-    by_node = zip(figures.places, preset.lengths, strict=True) if figures else ()
-    placed = {(place, length) for places, length in by_node for place in places}
+    figures = preset.by_gak or with_figures_counted(preset).by_gak
+    placed = {
+        (each.meter, place, length)
+        for each in figures
+        for places, length in zip(each.places, preset.lengths, strict=True)
+        for place in places
+    }
+    are_placed = [(gak.meter, gak.in_meter(onset), length) in placed for gak, onset, length in times[:-1]]
+    known_rhythms = {rhythm for each in figures for rhythm in each.rhythms}
+    are_known = [rhythm in known_rhythms for rhythm in rhythms(note for note in times if not note[0].is_odd)]
+    are_known = are_known if times[-1][0].is_odd else are_known[:-1]
     return Measures(
-        on_the_beat=_share([onset % JEONGGAN == 0 for onset, length in times if length >= JEONGGAN]),
+        on_the_beat=_share([onset % JEONGGAN == 0 for _, onset, length in times if length >= JEONGGAN]),
         known_steps=_share([after in preset.nodes[node].following for node, after in pairwise(nodes)]),
         fidelity=both / either if either else None,
         copied=_share([window in source for window in _windows(nodes)]) if preset.melody else None,
         pool_distance=float(np.abs(frequencies - np.array(preset.pool) / sum(preset.pool)).sum() / 2),
-        in_the_gak=_share([(onset % gak, length) in placed for onset, length in times[:-1]]) if figures else None,
-        gak_rhythm=_share([rhythm in figures.rhythms for rhythm in rhythms(times, gak)[:-1]]) if figures else None,
-        returns=share_returning(zip((onset for onset, _ in times[:-1]), nodes, strict=False), gak),
+        in_the_gak=_share(are_placed) if figures else None,
+        gak_rhythm=_share(are_known) if figures else None,
+        returns=share_returning((gak, onset, node) for (gak, onset, _), node in zip(times[:-1], nodes, strict=False)),
         final=float(preset.nodes[nodes[-1]].pitch == preset.nodes[preset.final].pitch),
     )
 
@@ -77,10 +88,11 @@ def measure_source(preset: Preset) -> Measures:
         long = [node for node in preset.nodes if node.length >= 1]
         flags = [place == 0 for node in long for place, count in node.starts.items() for _ in range(count)]
         known = Measures(_share(flags), 1.0, 1.0 if preset.matrix.ones else None, None, 0.0, final=1.0)
-        return replace(known, in_the_gak=1.0, gak_rhythm=1.0, returns=preset.by_gak.returns) if preset.by_gak else known
-    lengths = [preset.lengths[node] for node in preset.melody]
-    onsets = accumulate(lengths, initial=to_ticks(preset.start))
-    return measure(preset, preset.melody, list(zip(onsets, lengths, strict=False)), preset.matrix.columns)
+        return (
+            replace(known, in_the_gak=1.0, gak_rhythm=1.0, returns=preset.by_gak[0].returns) if preset.by_gak else known
+        )
+    times = [(preset.lines.gak_at(onset), onset, end - onset) for onset, end in pairwise(preset.onsets)]
+    return measure(preset, preset.melody, times, preset.matrix.columns)
 
 
 def measure_generator(preset: Preset, generator: str, seeds: Sequence[int], **given: object) -> Measures:
@@ -90,7 +102,7 @@ def measure_generator(preset: Preset, generator: str, seeds: Sequence[int], **gi
         options = {"generator": generator, "seed": seed, "passes": 1, **given}
         engine, _ = start_engine(preset, read_options(options))
         steps = [event for events in run_offline(engine) for event in events if isinstance(event, Step)]
-        times = [(step.at, step.length) for step in steps]
+        times = [(step.gak, step.place, step.length) for step in steps]
         passes.append(astuple(measure(preset, [s.node for s in steps], times, [s.cycles for s in steps])))
     known = [[value for value in column if value is not None] for column in zip(*passes, strict=True)]
     return Measures(*(fmean(values) if values else None for values in known))

@@ -16,7 +16,7 @@ STUDY = (rig.ROOT / "presets/study.json").read_text()
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda p: p.update(version=3), "newer"),
+        (lambda p: p.update(version=4), "newer"),
         (lambda p: p.pop("format"), "not a livecomp preset"),
         (lambda p: p.pop("nodes"), "missing required field `nodes`"),
         (lambda p: p.update(tempo=0), "tempo is 0"),

@@ -9,7 +9,7 @@ from livecomp.analysis.network import distances, network
 from livecomp.analysis.persistence import barcode
 from livecomp.errors import LivecompError
 from livecomp.music.jangdan import default_jangdan
-from livecomp.music.limits import MAX_LENGTH
+from livecomp.music.limits import MAX_LENGTH, MAX_METER
 from livecomp.music.melody import Melody, check_count
 from livecomp.music.overlap import overlap
 from livecomp.music.pitch import commonest_tones
@@ -71,6 +71,8 @@ def analyze(melody: Melody, scale: int = 4, progress: Callable[[str], None] = la
         raise LivecompError(f"The scale must be a whole number from 1 to {MAX_SCALE}, not {scale}.")
     if not melody.notes:
         raise LivecompError("The melody has no notes.")
+    if melody.meter > MAX_METER:
+        raise LivecompError(f"Its gak have {melody.meter} jeonggan, and the limit is {MAX_METER}. Give it a --meter.")
     nodes, sequence = nodes_of(melody)
     progress(f"Measuring distances between {len(nodes)} nodes")
     between = distances(network(sequence))
@@ -87,6 +89,7 @@ def analyze(melody: Melody, scale: int = 4, progress: Callable[[str], None] = la
         tempo=DEFAULT_TEMPO if melody.tempo is None else melody.tempo,
         meter=melody.meter,
         start=melody.start,
+        gak_lengths=melody.gak_lengths,
         scale=scale,
         hwang=melody.hwang,
         tones=melody.tones or commonest_tones(pitches),

@@ -33,6 +33,7 @@ score_options = options(
     click.option("--part", metavar="NAME|N", help="The part of a score to read."),
     click.option("--beat", metavar="QUARTERS", help="Quarter notes to a jeonggan, such as 3/2."),
     click.option("--grid", metavar="JEONGGAN", help="The grid that a MIDI file is snapped to, such as 1/6."),
+    click.option("--meter", metavar="N", help="Jeonggan to a gak, for a score that has no bar lines or wrong ones."),
     click.option(
         "--repeats", metavar="played|written", help="Whether a score's repeats are followed.  [default: played]"
     ),
@@ -55,6 +56,7 @@ class ScoreOptions(NamedTuple):
     part: str | None = None
     beat: str | None = None
     grid: str | None = None
+    meter: str | None = None
     repeats: str | None = None
     staccato: str | None = None
     scale: int | None = None
@@ -81,6 +83,7 @@ def analyze_score(score: Path, reading: ScoreOptions) -> "Preset":
         part=reading.part,
         beat=reading.beat,
         grid=reading.grid,
+        meter=reading.meter,
         repeats=reading.repeats,
         staccato=reading.staccato,
     )

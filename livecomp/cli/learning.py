@@ -18,6 +18,7 @@ from livecomp.generators.algorithm_b import layer_sizes
 from livecomp.generators.model_file import check_size, find_model, user_model_path, write_model
 from livecomp.generators.names import GENERATORS, GeneratorName
 from livecomp.preset.store import is_score
+from livecomp.storage.files import refuse_to_overwrite
 
 
 def _table(rows: dict[str, Measures], fields: Sequence[str]) -> str:
@@ -56,6 +57,8 @@ def train(
         check_size(layer_sizes(loaded), "b")
     elif form != "binary":
         raise LivecompError("--input applies to --generator b alone. Leave it out.")
+    if output:
+        refuse_to_overwrite(output, {"the file that is being read": preset})
     if output and (output.is_dir() or not os.access(output.parent, os.W_OK)):
         raise LivecompError(f"Cannot write {output}. Choose a file in a folder that exists.")
     try:

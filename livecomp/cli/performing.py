@@ -21,11 +21,15 @@ from livecomp.midi.wiring import wire
 from livecomp.system.imports import import_asyncio_without_tls
 
 
+def _both_ways(flag: str) -> str:
+    """Return click's spelling of a switch that has a --no- form too."""
+    return f"{flag}/--no-{flag[2:]}"
+
+
 def _flag(row: Parameter[Any]) -> Callable[[Any], Any]:
     """Its text is checked later, by the row, so that a flag and an OSC message are refused alike."""
     if isinstance(row.kind, Switch):
-        spelling = f"{row.flag}/--no-{row.flag[2:]}" if row.default or row.player else row.flag
-        return click.option(spelling, is_flag=True, default=None, help=f"{row.help}.", hidden=bool(row.player))
+        return click.option(_both_ways(row.flag), default=None, help=f"{row.help}.", hidden=bool(row.player))
     default = "" if row.default is None else f"  [default: {row.default_in_words}]"
     return click.option(row.flag, metavar=row.kind.placeholder, help=f"{row.help}.{default}", hidden=bool(row.player))
 
@@ -37,11 +41,11 @@ _music_options = options(
 )
 
 _rig_options = options(
-    click.option("--headless", is_flag=True, help="Print the notes instead of showing the screen."),
+    click.option(_both_ways("--headless"), help="Print the notes instead of showing the screen."),
     click.option(
         "--keys", metavar="azerty|azerty-mac|FILE", help="Remap the screen's keys.  [default: your keys.json]"
     ),
-    click.option("--stopped", is_flag=True, help="Wait for a play command."),
+    click.option(_both_ways("--stopped"), help="Wait for a play command."),
     click.option("--midi-out", metavar="NAME|none", help="[default: a virtual port named livecomp]"),
     click.option(
         "--midi-in",
@@ -65,8 +69,8 @@ _rig_options = options(
     click.option("--osc-ahead", metavar="MS", default="0", help="Send notes up to 500 ms early, with timetags."),
     click.option("--sync", type=click.Choice(["internal", "midi", "link"]), help="Whose clock.  [default: internal]"),
     click.option("--clock-in", metavar="NAME", help="Follow that port's MIDI clock, and nothing else from it."),
-    click.option("--clock-out", is_flag=True, help="Send MIDI clock, Start, Stop and Song Position."),
-    click.option("--clock-while-stopped", is_flag=True, help="As --clock-out, with pulses while stopped too."),
+    click.option(_both_ways("--clock-out"), help="Send MIDI clock, Start, Stop and Song Position."),
+    click.option(_both_ways("--clock-while-stopped"), help="As --clock-out, with pulses while stopped too."),
     click.option("--latency", metavar="MS", default="0", help="Shift the output later, or earlier if negative."),
     click.option("--record", type=FILE, help="Record a MIDI file, and a command list beside it."),
     click.option("--sound", type=click.Choice(["auto", "on", "off"]), default="auto", help="The built-in voice."),
@@ -159,12 +163,9 @@ def render(preset: str | None, output: Path, **given: Any) -> None:
     from livecomp.takes.replay import Replay
 
     write = writer_for(output)
-    if preset and output.exists() and Path(preset).exists() and output.samefile(preset):
-        raise LivecompError(f"{output} is the file that is being read. Choose another name for the output.")
     reading = take_score_options(given)
     replay = Replay(read_options(given))
-    if replay.is_take and output.exists() and output.resolve() == Path(given["commands"]).with_suffix(".mid").resolve():
-        raise LivecompError(f"{output} is the take itself. Choose another name for the output.")
+    replay.refuse_to_overwrite(output, preset)
     name = preset or replay.preset_name
     loaded = replay.own_preset(name) or preset_or_score(name, reading)
     notes, seed = 0, 0

@@ -22,7 +22,7 @@ from livecomp.errors import LivecompError
 from livecomp.preset.file import write_preset
 from livecomp.preset.model import Preset
 from livecomp.preset.summary import json_summary, text_summary
-from livecomp.storage.files import safe_name, shipped_folder, user_folder
+from livecomp.storage.files import refuse_to_overwrite, safe_name, shipped_folder, user_folder
 
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
 
@@ -51,8 +51,8 @@ def analyze(score: Path, output: Path | None, as_json: bool, **given: Any) -> No
 
     With --json it saves only if -o is given.
     """
-    if output and output.exists() and score.exists() and output.samefile(score):
-        raise LivecompError(f"{output} is the score itself. Choose another name for the preset.")
+    if output:
+        refuse_to_overwrite(output, {"the score itself": score})
     if output and output.suffix.lower() not in ("", ".json"):
         raise LivecompError(f"A preset is JSON, so {output} should end with .json.")
     tempo = given["tempo"] and Settings.tempo.check(given["tempo"])
@@ -92,6 +92,7 @@ def show(preset: str, as_json: bool, plot: Path | None, **given: Any) -> None:
     if plot:
         from livecomp.export.plot import write_plot
 
+        refuse_to_overwrite(plot, {"the file that is being read": preset})
         write_plot(loaded, plot)
         say(f"Drew {plot}.")
     if as_json or not plot:

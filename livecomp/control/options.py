@@ -8,6 +8,7 @@ from livecomp.control.parameters import Settings, Start
 from livecomp.control.scene import Scene
 from livecomp.control.scene_file import find_scene
 from livecomp.control.table import Table
+from livecomp.control.values import Switch
 
 
 class Options(NamedTuple):
@@ -24,8 +25,8 @@ def _chosen(table: type[Table], given: Mapping[str, object]) -> dict[str, object
     chosen = {}
     for row in table.rows():
         value = given.get(row.name)
-        is_flag_left_out = value is False and row.default == 0 and not row.player
-        if value is not None and not is_flag_left_out:
+        is_left_out = value is False and row.default == 0 and not isinstance(row.kind, Switch)
+        if value is not None and not is_left_out:
             chosen[row.name] = row.check(value)
     return chosen
 
@@ -36,7 +37,7 @@ def read_options(given: Mapping[str, object]) -> Options:
         raise TypeError(f"unexpected option '{min(unknown)}'")
     settings = _chosen(Settings, given)
     if Settings.drum_pattern.name in settings:
-        settings[Settings.drum.name] = True
+        settings.setdefault(Settings.drum.name, True)
     start = Start(**_chosen(Start, given))
     if start.ensemble:
         settings = {switch.setting.name: switch.value for switch in ChooseEnsemble(start.ensemble).switches} | settings

@@ -10,8 +10,10 @@ from livecomp.control.parameters import Settings
 from livecomp.control.values import Text, Value
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.matrices.sources import MAX_COLUMNS, Source
+from livecomp.storage import documents
 from livecomp.storage.files import nfc
 
+VERSION = 1  # of a scene's file
 # `quantize` says when a scene lands, so it is not in one: a recall would otherwise change how the next is timed.
 SCENE_SETTINGS = {row.name: row for row in Settings.rows() if row is not Settings.quantize}
 
@@ -54,7 +56,7 @@ class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
             try:
                 self.settings[name] = SCENE_SETTINGS[name].check(value)
             except LivecompError as error:
-                raise ValueError(str(error).removesuffix(".")) from None
+                raise ValueError(f"one of its settings is wrong ({error})") from None
         if self.loop and self.loop[0] > self.loop[1]:
             raise ValueError("its loop runs backwards")
         if self.source == "custom" and self.matrix is None:
@@ -107,7 +109,11 @@ class SceneText(Text):
     allowed = "JSON, as in a scene's file"
 
     def check(self, name: str, value: object) -> Scene:  # type: ignore[override]
+        """Return the scene. A take leaves out the format and the version, which a scene's file has."""
+        text = super().check(name, value)
         try:
-            return msgspec.json.decode(super().check(name, value), type=Scene)
+            if documents.has_header(text):
+                return documents.parse(text, "scene", VERSION, Scene, "The scene")
+            return msgspec.json.decode(text, type=Scene)
         except (msgspec.MsgspecError, RecursionError) as error:
             raise LivecompError(f"That is not a valid scene: {printable(str(error), 200)}.") from None

@@ -3,12 +3,10 @@
 import os
 from pathlib import Path
 
-from livecomp.control.scene import Scene
+from livecomp.control.scene import VERSION, Scene
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.storage import documents
 from livecomp.storage.files import named_files, nfc, read_text, user_folder, write_atomically
-
-VERSION = 1
 
 
 def known_scenes() -> dict[str, Path]:

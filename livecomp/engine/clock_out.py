@@ -3,13 +3,14 @@
 from livecomp.engine.events import Event, Midi
 from livecomp.engine.transport import Transport
 from livecomp.music import midi
+from livecomp.music.gak import GakLines
 from livecomp.music.time import JEONGGAN, NEVER, Ticks, round_up
 
 _PULSE = JEONGGAN // midi.PULSES
 _SIXTEENTH = JEONGGAN // 4
 
 
-def starting_messages(place: Ticks, meter: int) -> list[bytes]:
+def starting_messages(place: Ticks, lines: GakLines) -> list[bytes]:
     """What sets a follower going with the pulse at that place. Nothing, unless Song Position can name the place."""
     sixteenths, rest = divmod(place, _SIXTEENTH)
     if rest:
@@ -17,7 +18,8 @@ def starting_messages(place: Ticks, meter: int) -> list[bytes]:
     if not sixteenths:
         return [midi.START]
     # A long performance outruns Song Position, which then begins again on a gak line.
-    most = midi.SONG_POSITIONS - midi.SONG_POSITIONS % (4 * meter)
+    reach = midi.SONG_POSITIONS * _SIXTEENTH
+    most = (reach - lines.gak_at(place).wrapped(reach)) // _SIXTEENTH
     return [midi.song_position(sixteenths % most), midi.CONTINUE if sixteenths > 0 else midi.START]
 
 
@@ -36,12 +38,12 @@ class ClockOut:
         if self._enabled:
             self.due = transport.origin + round_up(position - transport.origin, _PULSE)
 
-    def pulse(self, transport: Transport) -> list[Event]:
+    def pulse(self, transport: Transport, lines: GakLines) -> list[Event]:
         """The pulse that is due, after which the next one is."""
         at, messages = self.due, []
         self.due += _PULSE
         if not self._followers_running:
-            if not (messages := starting_messages(at - transport.origin, transport.meter)):
+            if not (messages := starting_messages(at - transport.origin, lines)):
                 return []
             self._followers_running = True
         return [Midi(at, data) for data in (*messages, midi.CLOCK)]

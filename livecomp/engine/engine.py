@@ -4,22 +4,34 @@ from typing import Any, assert_never
 
 from livecomp.control import commands, seating
 from livecomp.control.commands import Command, DirectCommand, EngineCommand, FeedCommand, Quantized, SetValue
-from livecomp.control.parameters import Settings
+from livecomp.control.parameters import Quantize, Settings
 from livecomp.engine import errands, pieces, snapshot
 from livecomp.engine.band.band import Band
 from livecomp.engine.band.player import bend_ranges
 from livecomp.engine.clock_out import ClockOut
 from livecomp.engine.ear import Ear
 from livecomp.engine.errands import Errand
-from livecomp.engine.events import Applied, Changed, Event, Meter, Midi, Notice, Problem, Queued, Resumed, Waiting
+from livecomp.engine.events import (
+    Applied,
+    Barred,
+    Beat,
+    Changed,
+    Event,
+    Midi,
+    Notice,
+    Problem,
+    Queued,
+    Resumed,
+    Waiting,
+)
 from livecomp.engine.library import Library
 from livecomp.engine.line.line import Line
-from livecomp.engine.pending import Pending
+from livecomp.engine.pending import Change, Pending
 from livecomp.engine.pieces import PieceChange
 from livecomp.engine.transport import Transport
 from livecomp.engine.view import View
 from livecomp.music import midi
-from livecomp.music.time import JEONGGAN, NEVER, Ticks, to_ticks
+from livecomp.music.time import NEVER, Ticks, to_ticks
 
 
 class Engine:
@@ -33,13 +45,15 @@ class Engine:
     def __init__(self, line: Line, library: Library, settings: Settings, *, beats: bool, clock_out: bool) -> None:
         """`beats` asks for a `Beat` event on every beat. Without it, the engine stops at beats only for the drum."""
         self._library, self._settings, self._beats = library, settings, beats
-        self._transport = Transport(line.preset.meter)
+        self._transport = Transport()
         self._line = line
         self._band = Band(line.preset, library, settings)
         self._clock_out = ClockOut(clock_out)
         self._pending = Pending()
         self._ear = Ear(line.preset)
         self._scene = ""  # the name of the last one that landed
+        self._told_lines = line.lines  # the map that the outputs have been told, and the origin that it was laid from
+        self._told_origin = 0
 
     # What it tells
 
@@ -72,6 +86,11 @@ class Engine:
         return self._line.is_endless
 
     @property
+    def remark(self) -> str:
+        """What the performer should be told of the gak lines, if anything."""
+        return self._line.remark
+
+    @property
     def is_thinking(self) -> bool:
         """Whether there is work for `think`."""
         return self._line.is_thinking
@@ -86,10 +105,13 @@ class Engine:
             settings=self._settings,
             playing=self._transport.playing,
             origin=self._transport.origin,
+            lines=line.lines,
+            resume_place=self._transport.resume_place(line.place),
             feed=line.feed.view(),
             locked=line.locked,
-            pending=self._pending.changes,
-            lands_on=self._pending.lands_on(self._settings.quantize),
+            pending=self._pending.commands,
+            lands_on=self._pending.lands_on,
+            changes_wait=self._waits(self._settings.quantize),
             scene=self._scene,
             last_streamed=tuple(line.behind) if line.feed.is_live else (),
             bent_channels=self._band.bent_channels,
@@ -121,17 +143,29 @@ class Engine:
         transport, line = self._transport, self._line
         events = self._band.go_on(at) if at == self._band.due else []
         if at == self._pending.due:
-            events += self._pending.cancel(at) if line.is_over else self._pending.land(at, self._carry_out)
+            events += self._pending.cancel(at) if line.is_over else self._pending.land(at, self._land)
         is_onset = at == transport.origin + line.place
         if is_onset and line.is_over:
-            return events + self._finish(at)
+            return self._with_new_lines(events + self._finish(at), at)
         if at == self._clock_out.due:
-            events += self._clock_out.pulse(transport)
+            events += self._clock_out.pulse(transport, line.lines)
         if at == transport.next_beat and (self._beats or self._settings.drum):
             events += self._beat(at)
         if is_onset:
             events += self._note(at)
-        return events
+        return self._with_new_lines(events, at)
+
+    def _with_new_lines(self, events: list[Event], at: Ticks) -> list[Event]:
+        """Return the events, followed by the map of gak lines if that has changed or moved since it was last told."""
+        lines = self._line.lines
+        origin = self._transport.origin
+        if lines is self._told_lines and origin == self._told_origin:
+            return events
+        self._told_lines = lines
+        self._told_origin = origin
+        if self._pending.lands_on == "gak" and self._pending.due > at and not self._line.preset.is_regular:
+            self._pending.aim_at(self._transport.next_line_from(at + 1, lines))  # Their line may have moved.
+        return [*events, Barred(at, lines.moved(origin))]
 
     def prepare(self) -> list[Event]:
         """Choose the next note now, so that no time is lost when it is due. A generator that fails is replaced."""
@@ -147,17 +181,17 @@ class Engine:
         self._line.think()
 
     def _beat(self, at: Ticks) -> list[Event]:
-        beat = self._transport.beat()
+        place = self._transport.take_beat()
         if at < self._transport.silent_until:
             return []
-        if not self._settings.drum:
-            return [beat]
-        return [beat, *self._band.beat(beat)]
+        gak = self._line.lines.gak_at(place)
+        beat = Beat(at, gak.number, gak.beat_at(place))
+        return [beat, *self._band.beat(at, place, gak)] if self._settings.drum else [beat]
 
     def _note(self, at: Ticks) -> list[Event]:
         line = self._line
         if self._gives_way(at):
-            line.rest_until(self._transport.next_line(at + 1, JEONGGAN) - self._transport.origin)
+            line.rest_until(self._transport.next_beat_from(at + 1) - self._transport.origin)
             return []
         if line.is_starved:
             line.wait_a_beat()
@@ -201,7 +235,7 @@ class Engine:
         """Under `answer`, fall silent until the next beat, and there see again whether the player has paused."""
         if not (self.playing and self._gives_way(at)):
             return []
-        self._line.rest_until(self._transport.next_line(at, JEONGGAN) - self._transport.origin)
+        self._line.rest_until(self._transport.next_beat_from(at) - self._transport.origin)
         return self._band.give_way(at)
 
     # Commands
@@ -213,15 +247,11 @@ class Engine:
         """
         if isinstance(command, commands.RecallScene):  # so that a take does not depend on the file
             return self.apply(self.written_out(command), at)
-        waits = self._settings.quantize != "now" or isinstance(command, commands.CuePreset)
-        if isinstance(command, Quantized) and waits and self.playing:
-            return [Applied(at, command), *self._put_off(command, at)]
-        events = [Applied(at, command), *self._carry_out(command, at)]
-        if isinstance(command, PieceChange):  # It takes the place of a preset that was cued.
-            events += self._pending.withdraw(command, at)
-        return events
+        return self._with_new_lines([Applied(at, command), *self._carry_out(command, at)], at)
 
     def _carry_out(self, command: DirectCommand, at: Ticks) -> list[Event]:
+        if isinstance(command, Quantized):
+            return self._ask_for(Change.of(command, self._settings.quantize), at)
         if isinstance(command, FeedCommand):
             return self._steer(command, at)
         match command:
@@ -237,8 +267,6 @@ class Engine:
                 return self._stop(at) + [Midi(at, data) for data in midi.silence_everything()]
             case commands.Locate(jeonggan):
                 return self._locate(to_ticks(jeonggan), at)
-            case commands.ChoosePreset() | commands.SetScene():
-                return self._change_piece(command, at)
             case commands.LockGak(gak):
                 return self._lock(gak, at)
             case commands.DefinePreset(name, text):
@@ -249,7 +277,7 @@ class Engine:
             case commands.Cancel():
                 return self._pending.cancel(at)
             case commands.StartOnGakLine():
-                return self._cue_gak_line(at)
+                return self._start_on_gak_line(at)
             case commands.Skip(jeonggan):
                 return self._skip(at + to_ticks(jeonggan), at)
             case commands.Restore(text):
@@ -270,9 +298,12 @@ class Engine:
             self._transport.pass_over_beats(until=at)  # in case the drum has just come in
             events += [Changed(at, command), *self._band.use(self._line.preset, settings, at)]
             if setting is Settings.quantize:
+                self._pending.use(settings.quantize)
                 events += self._aim(at)
             elif setting is Settings.answer:
                 events += self._give_way(at)
+            elif setting is Settings.generator and self._line.remark:
+                events.append(Notice(at, self._line.remark))
         elif setting in (Settings.program, Settings.channel):  # Someone may have changed the synth's sound by hand.
             events += (Midi(at, data) for data in seating.program_changes(self._settings))
         return events
@@ -300,40 +331,45 @@ class Engine:
         self._line.lock(gak, now=at - self._transport.origin if self.playing else None)
         return [Changed(at, commands.LockGak(gak))]
 
-    def _change_piece(self, change: PieceChange, at: Ticks) -> list[Event]:
-        line, before = self._line, self.view()
+    def _change_piece(self, change: PieceChange, lands_on: Quantize, at: Ticks) -> list[Event]:
+        line = self._line
+        before = self.view()
         if isinstance(change, commands.ChoosePreset) and pieces.is_playing(change.name, line.preset):
             return []  # Controllers repeat themselves, which must not restart the piece.
         preset, settings, scene, remark = pieces.work_out(change, line.preset, self._settings, self._library)
         line.change_piece(preset, settings, scene)
-        if scene:
-            self._lock(0, at)
-        self._settings, self._scene = settings, change.name if scene else ""
+        self._settings = settings
+        self._scene = change.name if scene else ""
         self._transport.pass_over_beats(until=at)  # in case the drum has just come in
-        events: list[Event] = [Changed(at, each) for each in self.view().changes_since(before)]
-        events += self._band.use(preset, settings, at)
+        events = self._band.use(preset, settings, at)
         notices = [remark]
         if preset is not before.preset:
-            self._transport.change_meter(preset.meter)
+            events += self._come_in(lands_on, isinstance(change, commands.CuePreset), at)
             self._ear.change_preset(preset)
             line.follow(self._ear.column)
-            events += [Meter(at, preset.meter), *self._come_in(at, is_cued=isinstance(change, commands.CuePreset))]
             notices.append(preset.advice)
-        return events + [Notice(at, text) for text in notices if text]
+        elif scene:
+            self._lock(0, at)
+        if preset is not before.preset or settings.generator != before.settings.generator:
+            notices.append(line.remark)
+        changes = [Changed(at, each) for each in self.view().changes_since(before)]
+        return [*changes, *events, *(Notice(at, text) for text in notices if text)]
 
-    def _come_in(self, at: Ticks, is_cued: bool) -> list[Event]:
-        """A new preset that has waited begins a gak here, and the old one's note does not run on into it."""
-        if self._settings.quantize == "now" and not is_cued:
-            return []
-        if not self.playing:
-            return self._cue_gak_line(at)
-        self._transport.shift(at, self._line.move_to_gak_line(at - self._transport.origin, on_the_line=is_cued))
-        return self._band.stop(at)
+    def _come_in(self, lands_on: Quantize, is_cued: bool, at: Ticks) -> list[Event]:
+        """Give a new preset its gak lines. One that has waited begins a gak here, and ends the old one's notes."""
+        line = self._line
+        transport = self._transport
+        if self.playing and lands_on != "now":
+            transport.shift(at, line.come_in_on_a_line(at - transport.origin, is_cued))
+            return self._band.stop(at)
+        now = transport.place_heard_next(at) if self.playing else transport.resume_place(line.place)
+        line.come_in_at_once(min(now, line.place))
+        return [] if lands_on == "now" else self._start_on_gak_line(at)
 
     def _play(self, at: Ticks) -> list[Event]:
         if self.playing or self.finished:
             return []
-        position = self._transport.play(at, next_note=self._line.place)
+        position = self._transport.play(at, self._line.place, self._line.lines)
         self._clock_out.count_from(position, self._transport)
         return [Resumed(position), Changed(at, commands.Play())]
 
@@ -345,7 +381,7 @@ class Engine:
         if self.playing:
             self._transport.stop()
             events.append(Changed(at, commands.Stop()))
-        return events + self._pending.land(at, self._carry_out)  # No line is coming for them to wait for.
+        return events + self._pending.land(at, self._land)  # No line is coming for them to wait for.
 
     def _finish(self, at: Ticks) -> list[Event]:
         events = self._pending.cancel(at) + self._stop(at)
@@ -355,44 +391,69 @@ class Engine:
     def _locate(self, place: Ticks, at: Ticks) -> list[Event]:
         was_playing, events = self.playing, self._stop(at)
         self._line.locate(place)
-        self._transport.locate(at, place)
+        self._transport.locate(at, place, self._line.lines)
         return events + self._play(at) if was_playing else events
 
-    def _cue_gak_line(self, at: Ticks) -> list[Event]:
+    def _start_on_gak_line(self, at: Ticks) -> list[Event]:
         if not self.playing:
-            self._transport.locate(at, self._line.move_to_gak_line())
+            self._transport.locate(at, self._line.move_to_gak_line(), self._line.lines)
         return []
 
     def _skip(self, until: Ticks, at: Ticks) -> list[Event]:
         if not self.playing:
             return []
-        self._transport.skip(until, next_note=self._line.place)
+        self._transport.skip(until, self._line.place, self._line.lines)
         self._clock_out.count_from(until, self._transport)
         return self._fall_silent(at) + self._aim(at)
 
     # Changes that wait
 
-    def _put_off(self, change: Quantized, at: Ticks) -> list[Event]:
-        """What can be refused is refused now. Asking for what is so already calls a pending change of it off."""
-        line, pending = self._line, self._pending
-        if isinstance(change, commands.ChoosePreset):
-            is_so_already = pieces.is_playing(change.name, line.preset)
+    def _waits(self, lands_on: Quantize) -> bool:
+        """Return whether a change that lands on such a line has to wait. While stopped, no line is coming."""
+        return lands_on != "now" and self.playing
+
+    def _ask_for(self, change: Change, at: Ticks) -> list[Event]:
+        if self._waits(change.lands_on):
+            return self._put_off(change, at)
+        events = self._land(change, at)
+        if isinstance(change.command, PieceChange):  # It takes the place of a preset that was cued.
+            events += self._pending.withdraw(change, at)
+        return events
+
+    def _land(self, change: Change, at: Ticks) -> list[Event]:
+        if isinstance(change.command, PieceChange):
+            return self._change_piece(change.command, change.lands_on, at)
+        return self._steer(change.command, at)
+
+    def _put_off(self, change: Change, at: Ticks) -> list[Event]:
+        """Make the change wait, or refuse it now if it cannot land. Asking for what is so already calls it off."""
+        line = self._line
+        pending = self._pending
+        command = change.command
+        if isinstance(command, commands.ChoosePreset):
+            is_so_already = pieces.is_playing(command.name, line.preset)
         else:  # After another preset or a scene, neither that nor whether it fits can be told yet.
-            is_so_already = not pending.piece and line.feed.view().holds(change)
+            is_so_already = not pending.piece and line.feed.view().holds(command)
         if is_so_already:
             return pending.withdraw(change, at)
-        if isinstance(change, PieceChange):
-            pieces.work_out(change, line.preset, self._settings, self._library)
+        if isinstance(command, PieceChange):
+            pieces.work_out(command, line.preset, self._settings, self._library)
         elif not pending.piece:
-            line.feed.check(change)
+            line.feed.check(command)
         pending.add(change)
-        return self._aim(at) or [Waiting(at, pending.changes)]
+        return self._aim(at) or [Waiting(at, pending.commands)]
 
     def _aim(self, at: Ticks) -> list[Event]:
-        """Settle when the pending changes land. If that is now, they do."""
-        spacing = {"beat": JEONGGAN, "gak": self._transport.gak}.get(self._pending.lands_on(self._settings.quantize))
-        self._pending.aim_at(self._transport.next_line(at, spacing) if spacing else at)
-        return self._pending.land(at, self._carry_out) if self._pending.due == at else []
+        """Settle the position at which the pending changes land. If that is now, they land."""
+        match self._pending.lands_on:
+            case "gak":
+                due = self._transport.next_line_from(at, self._line.lines)
+            case "beat":
+                due = self._transport.next_beat_from(at)
+            case "now":
+                due = at
+        self._pending.aim_at(due)
+        return self._pending.land(at, self._land) if self._pending.due == at else []
 
     # Saving and loading
 

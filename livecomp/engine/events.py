@@ -6,6 +6,8 @@ import msgspec
 
 from livecomp.control.commands import Command, SetValue
 from livecomp.control.table import Parameter
+from livecomp.music.form import InPhrase
+from livecomp.music.gak import Gak, GakLines
 from livecomp.music.instruments import Seating
 from livecomp.music.overlap import Column
 from livecomp.music.time import Ticks
@@ -19,19 +21,6 @@ class Event(msgspec.Struct, frozen=True, gc=False):
 
 class Midi(Event, frozen=True):
     data: bytes
-
-
-class InPhrase(msgspec.Struct, frozen=True, gc=False):
-    """Where a note stands in its phrase. Under a generator that makes none, every two gak count as one."""
-
-    into: Ticks  # from the gak line before the phrase's start
-    length: Ticks  # from there to the one at which it ends
-    name: str = ""  # such as A′
-    number: int = 0  # in its pass
-
-    def ends_with(self, length: Ticks) -> bool:
-        """Whether the note, being so long, is its last."""
-        return self.into + length >= self.length
 
 
 class Step(Event, frozen=True):
@@ -48,6 +37,7 @@ class Step(Event, frozen=True):
     gate: Ticks  # how long it is held
     milliseconds: float  # the same
     place: Ticks  # since the first gak line
+    gak: Gak  # the one that it begins in, laid on places
     phrase: InPhrase
     closes: bool  # whether it is the last of the matrix, or of the performance
     next_closes: bool  # whether the note after it is, as far as can be told
@@ -98,8 +88,10 @@ class Stroke(Event, frozen=True):
     velocity: int
 
 
-class Meter(Event, frozen=True):
-    meter: int
+class Barred(Event, frozen=True):
+    """From now on the gak lines lie as `lines` has them, in positions. The lines that have passed stand."""
+
+    lines: GakLines
 
 
 class Resumed(Event, frozen=True):

@@ -6,8 +6,10 @@ The figures are for `--expression 1`, and shrink with it.
 import math
 from collections.abc import Iterator
 
-from livecomp.engine.events import InPhrase, Midi, Step
+from livecomp.engine.events import Midi, Step
 from livecomp.music import midi
+from livecomp.music.form import InPhrase
+from livecomp.music.gak import Gak
 from livecomp.music.time import GRAIN, JEONGGAN, Ticks
 
 # As shares of the velocity.
@@ -28,20 +30,20 @@ def _arch(share: float, peak: float) -> float:
     return math.sin(math.pi / 2 * (share / peak if share < peak else (1 - share) / (1 - peak)))
 
 
-def _stress(place: Ticks, meter: int) -> float:
+def _stress(place: Ticks, gak: Gak) -> float:
     """The beats of a gak fall into groups of three, or else of two, or else into no groups."""
-    beat, within = divmod(place % (meter * JEONGGAN), JEONGGAN)
+    beat, within = divmod(gak.in_meter(place), JEONGGAN)
     if within:
         return _OFF_THE_BEAT
     if beat == 0:
         return _ON_THE_GAK_LINE
-    group = next(size for size in (3, 2, meter) if meter % size == 0)
+    group = next(size for size in (3, 2, gak.meter) if gak.meter % size == 0)
     return _ON_A_GROUP if beat % group == 0 else 0
 
 
-def velocity(base: int, amount: float, place: Ticks, meter: int, phrase: InPhrase) -> int:
+def velocity(base: int, amount: float, place: Ticks, gak: Gak, phrase: InPhrase) -> int:
     arch = _ARCH_FOOT + (_ARCH_TOP - _ARCH_FOOT) * _arch(min(phrase.into / phrase.length, 1), _ARCH_PEAKS_AT)
-    return min(max(round(base * (1 + amount * (_stress(place, meter) + arch))), 1), 127)
+    return min(max(round(base * (1 + amount * (_stress(place, gak) + arch))), 1), 127)
 
 
 def gate(length: Ticks, amount: float, phrase: InPhrase) -> Ticks:

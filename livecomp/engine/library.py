@@ -22,8 +22,6 @@ from livecomp.storage.files import nfc
 
 T = TypeVar("T")
 
-MAX_DEFINED = 16  # The presets that were defined before the latest so many are left to their files.
-
 
 class Playable(NamedTuple):
     """A preset, and a generator that works with it."""
@@ -116,7 +114,7 @@ class Library:
 
     def define(self, name: str, text: str) -> None:
         """It is read when it is first opened."""
-        self.defined = dict([*self.defined.items(), (nfc(name), text)][-MAX_DEFINED:])
+        self.defined = {**self.defined, nfc(name): text}
 
     def playable(self, name: str, wanted: GeneratorName) -> Playable:
         """What `open` last found, if it was asked the same."""
@@ -126,6 +124,7 @@ class Library:
         """A preset by its name. It looks for models anew, since one may have been trained in the meantime."""
         preset = self._preset(nfc(name))
         preset.matrix.with_columns_ready()
+        _ = preset.odd_gaks, preset.longest_gak  # A long score's lines take a while to lay out.
         return self._playables.put((name, self.defined.get(name), wanted), self.with_a_generator(preset, wanted))
 
     def _preset(self, name: str) -> Preset:
@@ -144,7 +143,7 @@ class Library:
             except LivecompError as error:
                 # Having no mlp model is nothing to remark on, unless mlp was asked for.
                 if not reason and (name == wanted or not isinstance(error, registry.NoModelError)):
-                    reason = str(error).partition("\n")[0].removesuffix(" With its score, run:")
+                    reason = error.cause if isinstance(error, registry.UnplayableError) else str(error)
             else:
                 return Playable(preset, name, reason and f"Playing with {name}. {reason}")
         raise LivecompError(reason)

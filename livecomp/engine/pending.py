@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Hashable
 from fractions import Fraction
-from typing import Self
+from typing import NamedTuple, Self, get_args
 
 from livecomp.control.commands import CuePreset, Quantized
+from livecomp.control.parameters import Quantize
 from livecomp.control.parsing import parse
 from livecomp.control.values import Value
 from livecomp.engine.events import Event, Problem, Waiting
@@ -14,6 +15,7 @@ from livecomp.music.saved import Saved
 from livecomp.music.time import NEVER, Ticks, to_jeonggan, to_ticks
 
 MAX_PENDING = 1024
+_FINEST_FIRST = get_args(Quantize)
 
 
 class SavedPending(Saved, frozen=True, kw_only=True):
@@ -21,74 +23,91 @@ class SavedPending(Saved, frozen=True, kw_only=True):
     changes: list[tuple[str, tuple[Value, ...]]]  # each one's address and arguments
 
 
-def _subject(change: Quantized) -> Hashable:
-    """A second change of the same subject replaces the first. Presets and scenes count as one."""
-    return "piece" if isinstance(change, PieceChange) else change.subject
+class Change(NamedTuple):
+    """A command that may wait, and when it lands. Nothing else decides whether a command waits."""
+
+    command: Quantized
+    lands_on: Quantize
+
+    @classmethod
+    def of(cls, command: Quantized, quantize: Quantize) -> Self:
+        """Return the change under that setting of `quantize`. A cued preset waits for a gak line under any."""
+        return cls(command, "gak" if isinstance(command, CuePreset) else quantize)
+
+    @property
+    def subject(self) -> Hashable:
+        """What it sets. A second change of the same subject replaces the first; presets and scenes count as one."""
+        return "piece" if isinstance(self.command, PieceChange) else self.command.subject
 
 
 class Pending:
-    """Keeps them in the order in which they were asked for. All of them land together, at `due`."""
+    """Keeps the changes in the order in which they were asked for. All of them land together, at `due`."""
 
     def __init__(self) -> None:
-        self._changes: dict[Hashable, Quantized] = {}
+        self._changes: dict[Hashable, Change] = {}
         self.due = NEVER
 
     @property
-    def changes(self) -> tuple[Quantized, ...]:
-        return tuple(self._changes.values())
+    def commands(self) -> tuple[Quantized, ...]:
+        return tuple(change.command for change in self._changes.values())
 
     @property
     def piece(self) -> Quantized | None:
-        """The preset or scene among them."""
-        return self._changes.get("piece")
+        """The command among them that brings a preset or a scene."""
+        return self._changes["piece"].command if "piece" in self._changes else None
 
-    def lands_on(self, quantize: str) -> str:
-        """A cued preset waits for a gak line, and the others wait with it."""
-        return "gak" if isinstance(self.piece, CuePreset) else quantize
+    @property
+    def lands_on(self) -> Quantize:
+        """The coarsest line that any of them waits for. The others wait with that one."""
+        return max((change.lands_on for change in self._changes.values()), key=_FINEST_FIRST.index, default="now")
 
-    def add(self, change: Quantized) -> None:
-        self._changes.pop(_subject(change), None)
+    def add(self, change: Change) -> None:
+        self._changes.pop(change.subject, None)
         if len(self._changes) >= MAX_PENDING:
             raise LivecompError(f"{MAX_PENDING} changes are pending already.")
-        self._changes[_subject(change)] = change
+        self._changes[change.subject] = change
+
+    def use(self, quantize: Quantize) -> None:
+        """Have the changes land as if they had been asked for under that setting."""
+        self._changes = {subject: Change.of(change.command, quantize) for subject, change in self._changes.items()}
 
     def aim_at(self, due: Ticks) -> None:
         self.due = due if self._changes else NEVER
 
-    def withdraw(self, change: Quantized, at: Ticks) -> list[Event]:
-        """Whatever was to change the same thing."""
-        if self._changes.pop(_subject(change), None) is None:
+    def withdraw(self, change: Change, at: Ticks) -> list[Event]:
+        """Call off whatever was to change the same thing as `change`."""
+        if self._changes.pop(change.subject, None) is None:
             return []
         self.aim_at(self.due)
-        return [Waiting(at, self.changes)]
+        return [Waiting(at, self.commands)]
 
     def cancel(self, at: Ticks) -> list[Event]:
         had_any, self._changes, self.due = bool(self._changes), {}, NEVER
         return [Waiting(at, ())] if had_any else []
 
-    def land(self, at: Ticks, carry_out: Callable[[Quantized, Ticks], list[Event]]) -> list[Event]:
-        """One that no longer fits is reported, and the others still land."""
+    def land(self, at: Ticks, carry_out: Callable[[Change, Ticks], list[Event]]) -> list[Event]:
+        """Carry every change out. One that no longer fits is reported, and the others still land."""
         events: list[Event] = []
-        for change in self.changes:
+        for change in tuple(self._changes.values()):
             try:
                 events += carry_out(change, at)
             except LivecompError as error:
-                events.append(Problem(at, change.address, str(error)))
+                events.append(Problem(at, change.command.address, str(error)))
         return events + self.cancel(at)
 
     def save(self, start: Ticks) -> SavedPending | None:
         if not self._changes:
             return None
-        changes = [(change.address, change.args) for change in self.changes]
+        changes = [(command.address, command.args) for command in self.commands]
         return SavedPending(due=to_jeonggan(self.due - start), changes=changes)
 
     @classmethod
-    def load(cls, saved: SavedPending | None, start: Ticks) -> Self:
+    def load(cls, saved: SavedPending | None, start: Ticks, quantize: Quantize) -> Self:
         self = cls()
         if saved:
             for address, args in saved.changes:
-                if not isinstance(change := parse(address, args), Quantized):
+                if not isinstance(command := parse(address, args), Quantized):
                     raise ValueError(f"{address} cannot be pending")
-                self.add(change)
+                self.add(Change.of(command, quantize))
             self.aim_at(start + to_ticks(saved.due))
         return self

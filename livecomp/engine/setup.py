@@ -12,7 +12,7 @@ from livecomp.control.parameters import Settings
 from livecomp.control.scene import Scene
 from livecomp.engine import pieces
 from livecomp.engine.engine import Engine
-from livecomp.engine.events import Changed, Event, Meter, Midi, Notice, Seated
+from livecomp.engine.events import Barred, Changed, Event, Midi, Notice, Seated
 from livecomp.engine.library import Library
 from livecomp.engine.line.line import Line
 from livecomp.engine.view import View
@@ -50,7 +50,7 @@ def start_engine(
         engine.apply(SetScene(name, replace(scene, preset=None, settings={})), 0)  # Its settings are among the options.
     chosen = engine.apply(ChooseSource(source), 0)
     view = engine.view()
-    notices = [Notice(0, text) for text in (*remarks, _advice(view)) if text]
+    notices = [Notice(0, text) for text in (*remarks, _advice(view), engine.remark) if text]
     return engine, [*opening_events(view, 0), *chosen, *notices]
 
 
@@ -58,7 +58,12 @@ def opening_events(view: View, at: Ticks) -> list[Event]:
     """What a file or a synth must be told before the first note."""
     settings = [Changed(at, command) for command in view.setting_commands()]
     seated = Seated(at, seating.seating(view.settings))
-    return [Meter(at, view.preset.meter), *settings, seated, *(Midi(at, data) for data in view.synth_setup)]
+    return [
+        Barred(at, view.lines.moved(view.origin)),
+        *settings,
+        seated,
+        *(Midi(at, data) for data in view.synth_setup),
+    ]
 
 
 def _settle(preset: Preset, options: Options, listens: bool) -> tuple[Library, Settings, str]:

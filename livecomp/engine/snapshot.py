@@ -1,6 +1,5 @@
 """The saved state of all the engine's parts, as the text that follows `/restore` in a take."""
 
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import msgspec
@@ -16,8 +15,8 @@ from livecomp.engine.pending import Pending, SavedPending
 from livecomp.engine.transport import SavedTransport, Transport
 from livecomp.engine.view import FeedView
 from livecomp.errors import LivecompError
-from livecomp.music.saved import Saved, save_column
-from livecomp.music.time import Ticks, parse_fraction
+from livecomp.music.saved import Saved, convert, save_column
+from livecomp.music.time import Ticks
 
 
 class Snapshot(Saved, frozen=True, kw_only=True):
@@ -62,10 +61,10 @@ def load(text: str, start: Ticks, old: Parts, library: Library, settings: Settin
     try:
         saved = _decode(text, old.line.feed.view())
         new = Parts(
-            transport=Transport.load(saved.transport, start, preset.meter),
+            transport=Transport.load(saved.transport, start),
             line=Line.load(saved.line, preset, library, settings),
             band=old.band.loaded(saved.player, saved.drum, saved.ensemble, start),
-            pending=Pending.load(saved.pending, start),
+            pending=Pending.load(saved.pending, start, settings.quantize),
             ear=Ear.load(saved.ear, preset, start),
         )
         if new.transport.playing and min(new.transport.origin + new.line.place, new.band.due, new.pending.due) < start:
@@ -81,16 +80,9 @@ def _decode(text: str, feed: FeedView) -> Snapshot:
         document = msgspec.json.decode(text)
         if isinstance(document, list):
             document = _from_version_1(document, feed)
-        return msgspec.convert(document, Snapshot, dec_hook=_fraction, str_keys=True)
     except (msgspec.MsgspecError, RecursionError) as error:
         raise ValueError(error) from None
-
-
-def _fraction(_: type, text: object) -> Fraction:
-    size = parse_fraction(str(text).removeprefix("-"))
-    if size is None:
-        raise ValueError("Expected a fraction")
-    return -size if str(text).startswith("-") else size
+    return convert(document, Snapshot)
 
 
 def _from_version_1(document: list[Any], feed: FeedView) -> dict[str, Any]:

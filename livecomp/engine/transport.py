@@ -1,9 +1,11 @@
-"""Playing and stopping, and where the beats and gak lines lie."""
+"""Playing and stopping, and at which position each place in the music comes."""
 
 from fractions import Fraction
 from typing import Self
 
-from livecomp.engine.events import Beat
+import msgspec
+
+from livecomp.music.gak import GakLines
 from livecomp.music.saved import Saved
 from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
 
@@ -14,7 +16,7 @@ class SavedTransport(Saved, frozen=True, kw_only=True):
     playing: bool
     start: Fraction
     next_beat: Fraction
-    cue: Fraction | None
+    chosen: Fraction | None = msgspec.field(name="cue")  # Takes store it under that name.
     silent_until: Fraction
 
 
@@ -27,24 +29,26 @@ class Transport:
     less, and then by whole beats.
     """
 
-    def __init__(self, meter: int) -> None:
-        self.meter, self.gak = meter, meter * JEONGGAN
+    def __init__(self) -> None:
         self.playing = False
         self.finished = False
         self.origin: Ticks = 0
         self.next_beat: Ticks = 0  # a position
         self.silent_until: Ticks = 0  # a position; before it play has not resumed, or all was lost in a stall
-        self._cue: Ticks | None = None  # the place that `locate` chose to play from
+        self._chosen: Ticks | None = None  # the place that `locate` chose to play from
 
-    def change_meter(self, meter: int) -> None:
-        self.meter, self.gak = meter, meter * JEONGGAN
+    def resume_place(self, next_note: Ticks) -> Ticks:
+        """Return the place from which it would play: the chosen one, or else the beat that holds `next_note`."""
+        return next_note - next_note % JEONGGAN if self._chosen is None else self._chosen
 
-    def play(self, at: Ticks, next_note: Ticks) -> Ticks:
-        """Play from the cue, or else from the beat that holds the place `next_note`. Returns that position."""
-        place = next_note - next_note % JEONGGAN if self._cue is None else self._cue
-        self._put_off(place, until=at)
+    def play(self, at: Ticks, next_note: Ticks, lines: GakLines) -> Ticks:
+        """Play from the place that `resume_place` gives, and return the position at which that comes."""
+        place = self.resume_place(next_note)
+        self._put_off(place, at, lines)
         self._count_from(self.origin + place)
-        self.playing, self._cue, self.silent_until = True, None, self.origin + place
+        self.playing = True
+        self._chosen = None
+        self.silent_until = self.origin + place
         return self.silent_until
 
     def stop(self) -> None:
@@ -54,39 +58,45 @@ class Transport:
         """Stop for good."""
         self.playing, self.finished = False, True
 
-    def locate(self, at: Ticks, place: Ticks) -> None:
-        """While stopped: cue that place, less than a gak after `at`."""
-        self.origin += round_up(at - self.origin - place, self.gak)
-        self._cue = place
+    def locate(self, at: Ticks, place: Ticks, lines: GakLines) -> None:
+        """While stopped: choose the place to play from, and lay it less than a gak after `at`."""
+        self.origin += lines.gak_at(place).rounded_up(at - self.origin - place)
+        self._chosen = place
 
-    def next_line(self, at: Ticks, spacing: Ticks) -> Ticks:
-        """The first beat or gak line, by its spacing, that will be heard from that position on."""
-        return self.origin + round_up(max(at, self.silent_until) - self.origin, spacing)
+    def place_heard_next(self, at: Ticks) -> Ticks:
+        """Return the place at that position, or the first one after it that is not lost in silence."""
+        return max(at, self.silent_until) - self.origin
+
+    def next_beat_from(self, at: Ticks) -> Ticks:
+        """Return the position of the first beat that will be heard at or after `at`."""
+        return self.origin + round_up(self.place_heard_next(at), JEONGGAN)
+
+    def next_line_from(self, at: Ticks, lines: GakLines) -> Ticks:
+        """Return the position of the first gak line that will be heard at or after `at`."""
+        return self.origin + lines.next_line(self.place_heard_next(at))
 
     def shift(self, at: Ticks, place: Ticks) -> None:
-        """While playing: from now on that position is that place. Both lie on beats."""
+        """While playing: let the position `at` be that place from now on. Both lie on beats."""
         self.origin = at - place
 
-    def skip(self, until: Ticks, next_note: Ticks) -> None:
-        """After a stall. The notes of its last gak or two pass in silence; earlier gak are left out."""
-        self._put_off(next_note, until=until - 2 * self.gak)
+    def skip(self, until: Ticks, next_note: Ticks, lines: GakLines) -> None:
+        """Catch up after a stall. The notes of its last gak or two pass in silence, and earlier gak are left out."""
+        self._put_off(next_note, until - 2 * lines.gak_at(next_note).span, lines)
         self._count_from(until)
         self.silent_until = until
 
-    def beat(self) -> Beat:
-        """The beat that is due, after which the next one is."""
-        at = self.next_beat
+    def take_beat(self) -> Ticks:
+        """Return the place of the beat that is due, and make the next one due."""
         self.next_beat += JEONGGAN
-        gak, jeonggan = divmod((at - self.origin) // JEONGGAN, self.meter)
-        return Beat(at, gak + 1, jeonggan + 1)
+        return self.next_beat - JEONGGAN - self.origin
 
     def pass_over_beats(self, until: Ticks) -> None:
         """Leave out the beats before that position which nobody has asked for."""
         self._count_from(max(self.next_beat, until))
 
-    def _put_off(self, place: Ticks, until: Ticks) -> None:
-        """By as few whole gak as bring the place up to that position."""
-        self.origin += max(round_up(until - self.origin - place, self.gak), 0)
+    def _put_off(self, place: Ticks, until: Ticks, lines: GakLines) -> None:
+        """Move the music later by the fewest whole gak that bring `place` up to the position `until`."""
+        self.origin += max(lines.gak_at(place).rounded_up(until - self.origin - place), 0)
 
     def _count_from(self, position: Ticks) -> None:
         self.next_beat = self.origin + round_up(position - self.origin, JEONGGAN)
@@ -96,16 +106,16 @@ class Transport:
             playing=self.playing,
             start=to_jeonggan(start - self.origin),
             next_beat=to_jeonggan(max(self.next_beat, start) - self.origin),
-            cue=None if self._cue is None else to_jeonggan(self._cue),
+            chosen=None if self._chosen is None else to_jeonggan(self._chosen),
             silent_until=to_jeonggan(self.silent_until - self.origin),
         )
 
     @classmethod
-    def load(cls, saved: SavedTransport, start: Ticks, meter: int) -> Self:
-        self = cls(meter)
+    def load(cls, saved: SavedTransport, start: Ticks) -> Self:
+        self = cls()
         self.playing, self.origin = saved.playing, start - to_ticks(saved.start)
         self.next_beat = self.origin + to_ticks(saved.next_beat)
         self.pass_over_beats(until=start)
         self.silent_until = self.origin + to_ticks(saved.silent_until)
-        self._cue = None if saved.cue is None else to_ticks(saved.cue)
+        self._chosen = None if saved.chosen is None else to_ticks(saved.chosen)
         return self

@@ -7,12 +7,13 @@ import msgspec
 
 from livecomp.control import commands
 from livecomp.control.commands import Command
-from livecomp.control.parameters import Settings
+from livecomp.control.parameters import Quantize, Settings
 from livecomp.control.scene import SCENE_SETTINGS, Drawn, Scene
 from livecomp.control.seating import program_changes
 from livecomp.engine.band.player import bend_ranges
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
+from livecomp.music.gak import Gak, GakLines
 from livecomp.music.overlap import Column, Matrix, bits, has_row, mask_of, with_row
 from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
@@ -74,19 +75,22 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     preset: Preset
     settings: Settings
     playing: bool
-    origin: Ticks  # the position of the first gak line
+    origin: Ticks  # the position of place 0
+    lines: GakLines  # laid on places
+    resume_place: Ticks  # the place from which the music would play if it were stopped
     feed: FeedView
     locked: int  # how many gak repeat, or will from the next gak line
     pending: tuple[Command, ...]  # the changes that wait for a beat or a gak line
-    lands_on: str  # the setting `quantize`, or "gak" for a captured preset
+    lands_on: Quantize  # which line they wait for
+    changes_wait: bool  # whether a switch that is thrown now would wait
     scene: str  # the name of the last one that was recalled
     last_streamed: tuple[Column, ...]  # on a live source, the columns of the latest notes
     bent_channels: frozenset[int]  # those on which pitch bend has been used
     given_model: GeneratorName | None  # the generator, if any, whose model for this preset came from --model
 
-    @property
-    def gak(self) -> Ticks:
-        return self.preset.gak
+    def gak_at(self, position: Ticks) -> Gak:
+        """Return the gak in which that position lies, laid on positions."""
+        return self.lines.gak_at(position - self.origin).moved(self.origin)
 
     @property
     def synth_setup(self) -> list[bytes]:

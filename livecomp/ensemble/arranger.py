@@ -75,6 +75,7 @@ class Arranger:
         self._pitches = np.array([[p.lowest + n - self._tune.key for n in range(PITCHES)] for p in ACCOMPANISTS])
         self._in_scale = np.isin(self._pitches % 12, list(self._tune.scale))
         self.figures = lru_cache(maxsize=16)(self._figures)
+        self._after = cache(_after)
 
     def doubling(self, player: Instrument, pitch: int | None) -> Figure:
         shift = self._tune.octaves + (player.doubles_at if self._flute_is_high else min(player.doubles_at, 0))
@@ -105,7 +106,7 @@ class Arranger:
                 is_struck = onset > _DOUBTFUL and onset > _threshold(of_pitches, temperature, seed, note.draws, draw)
                 if is_struck or not slot:
                     if pitch is not None and player.kind != "plucked":
-                        of_pitches = of_pitches * _after(pitch + self._tune.key - player.lowest)
+                        of_pitches = of_pitches * self._after(pitch + self._tune.key - player.lowest)
                     chosen = _draw(
                         of_pitches, temperature * _PITCH_TEMPERATURE[player.kind], uniform(seed, note.draws, draw + 1)
                     )
@@ -136,7 +137,6 @@ class Arranger:
         return int(self._pitches[number, chosen]) if self._in_scale[number, chosen] else doubled
 
 
-@cache
 def _after(last: int) -> Floats:
     """A weight for each of a player's scores, after that one."""
     return np.array([_LEAP_WEIGHT if abs(each - last) > LEAP else 1 for each in range(PITCHES)] + [1], np.float32)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from livecomp.music.gak import Gak
 from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.preset.model import Preset
 
@@ -49,6 +50,7 @@ class LineNote(NamedTuple):
     length: Ticks
     place: Ticks  # in the gak
     draws: int  # the index of its random draws
+    meter: int  # of its gak
 
 
 class Context(NamedTuple):
@@ -67,6 +69,11 @@ def _span(length: Ticks) -> int:
     return bisect_left(_LENGTHS, length) + 1
 
 
+def _meter_number(meter: int) -> int:
+    """Return which of the court's meters it is, counted from 1, or 0 for any other."""
+    return _METERS.index(meter) + 1 if meter in _METERS else 0
+
+
 def _step(pitch: int, other: int) -> int:
     """Both are as `Tune` numbers them, where 0 and 1 are no pitch."""
     return min(max(other - pitch, -_WIDEST), _WIDEST) + _WIDEST if min(pitch, other) > 1 else _STEPS - 1
@@ -82,7 +89,6 @@ class Tune:
         pitches = sorted(counts.elements()) or [_COURT_MIDDLE]
         tones = np.bincount(np.array(pitches) % 12, minlength=12)
         self.scale = frozenset(pitch % 12 for pitch in pitches)
-        self.meter = preset.meter
         # The network's key is so many semitones above the tune's. A tune is moved only if that fits clearly better.
         fits = {key: np.roll(tones, key) @ np.sqrt(_COURT_TONES) * (1 if key else 1.25) for key in range(-5, 7)}
         self.key = max(fits, key=fits.__getitem__)
@@ -91,16 +97,15 @@ class Tune:
         parts = {place.denominator for node in preset.nodes for place in node.starts}
         self.slots = [slot for slot in SLOTS if any(slot * part % JEONGGAN == 0 for part in parts)] or [0]
         commonest = np.argsort(-np.roll(tones, self.key), kind="stable")[:3].tolist()
-        meter = _METERS.index(self.meter) + 1 if self.meter in _METERS else 0
-        self._features = [*commonest, JEONGGAN // 3 in self.slots, JEONGGAN // 4 in self.slots, meter]
-        self.profile = self._profile(preset, meter)
+        self._features = [*commonest, JEONGGAN // 3 in self.slots, JEONGGAN // 4 in self.slots]
+        self.profile = self._profile(preset)
 
-    def _profile(self, preset: Preset, meter: int) -> NDArray[np.float64]:
+    def _profile(self, preset: Preset) -> NDArray[np.float64]:
         """What tells one kind of piece from another: the share of each pitch and length, the meter, and a constant."""
         shares, meters = np.zeros((_PITCHES, _SPANS)), np.zeros(len(_METERS) + 1)
         for node, length in zip(preset.nodes, preset.lengths, strict=True):
-            shares[self._of_note(LineNote(node.pitch, length, 0, 0))] += node.count / preset.matrix.width
-        meters[meter] = 0.1
+            shares[self._of_note(LineNote(node.pitch, length, 0, 0, preset.meter))] += node.count / preset.matrix.width
+        meters[_meter_number(preset.meter)] = 0.1
         return np.sqrt([*shares.flat, *meters, 1])
 
     def in_court_key(self, pitch: int) -> int:
@@ -123,12 +128,12 @@ class Tune:
         (last, _), (pitch, span), (coming, _) = numbered[NOTES_BEFORE - 1 : NOTES_BEFORE + 2]
         tone, rows = pitch % 12, []
         pairs = tone * _STEPS + _step(pitch, last), tone * _STEPS + _step(pitch, coming), tone * _SPANS + span
-        shared = [*chain(*numbered), *pairs, *self._features, flute_is_high]
+        shared = [*chain(*numbered), *pairs, *self._features, _meter_number(note.meter), flute_is_high]
+        gak = Gak.whole(note.meter)
         for offset in offsets:
-            beat, within = divmod(note.place + offset, JEONGGAN)
-            beat %= self.meter
+            beat, within = divmod(gak.wrapped(note.place + offset), JEONGGAN)
             slot = 2 * min(bisect_left(SLOTS, within), len(SLOTS) - 1) + (offset == 0)
-            in_gak = _FIRST_BEAT[self.meter] + beat if self.meter in _FIRST_BEAT else min(beat, 1)
+            in_gak = _FIRST_BEAT[note.meter] + beat if note.meter in _FIRST_BEAT else min(beat, 1)
             rows.append([*shared, slot, tone * _PLACES + slot, _span(offset), _span(note.length - offset), in_gak])
         inputs: NDArray[np.intp] = np.array(rows) + _OFFSETS
         return inputs

@@ -1,39 +1,144 @@
-"""A finished performance as a MIDI file of one track; or, with the ensemble or a live player, of one for each."""
+"""A performance as a MIDI file, for a render and for a take alike."""
 
-import io
-from collections.abc import Iterable
-from functools import lru_cache
-from itertools import starmap
+from collections.abc import Iterable, Iterator
+from heapq import merge
+from operator import itemgetter
+from typing import NamedTuple
 
-import mido
-
-from livecomp.engine.events import Event
-from livecomp.errors import printable
-from livecomp.export.midi_track import Track
-from livecomp.export.player_tracks import PlayerTracks, needs_its_own_track
-from livecomp.music.midi_bytes import Item, Tempo, TimeSignature
-from livecomp.music.time import FILE_RESOLUTION
+from livecomp.control.parameters import Settings
+from livecomp.engine.events import Barred, Changed, Event, Heard, Midi, Seated, new_value
+from livecomp.export.played_gaks import PlayedGaks
+from livecomp.music import midi, midi_bytes
+from livecomp.music.gak import Gak
+from livecomp.music.instruments import DRUM, LINE, PLAYERS
+from livecomp.music.midi_bytes import HEARD_TRACK, TrackBytes
+from livecomp.music.time import GRAIN, Ticks
 from livecomp.preset.model import Preset
 
-
-@lru_cache(maxsize=2**14, typed=True)  # Music repeats itself, and making a message takes longer than choosing a note.
-def _message(delta: int, item: Item) -> object:
-    match item:
-        case Tempo(microseconds):
-            return mido.MetaMessage("set_tempo", tempo=microseconds, time=delta)
-        case TimeSignature(quarters):
-            return mido.MetaMessage("time_signature", numerator=quarters, denominator=4, time=delta)
-    return mido.Message.from_bytes(item, time=delta)
+_HEARD_CHANNEL = 15  # the last, which no instrument has by default
+_Timed = tuple[int, bytes]  # a file's tick, and an event
 
 
-def write_midi(events: Iterable[Event], preset: Preset) -> bytes:
-    events, title = list(events), preset.title or preset.name
-    if any(map(needs_its_own_track, events)):
-        tracks = PlayerTracks(title)
-        tracks.add(events)
-        return tracks.file()
-    track = mido.MidiTrack([mido.MetaMessage("track_name", name=printable(title))])
-    track += starmap(_message, Track().entries(events))
-    file = io.BytesIO()
-    mido.MidiFile(type=0, ticks_per_beat=FILE_RESOLUTION, charset="utf-8", tracks=[track]).save(file=file)
-    return file.getvalue()
+class WrittenTrack(NamedTuple):
+    """A track as it stands, up to its last event."""
+
+    name: str
+    body: bytearray  # It only ever grows.
+    tail: bytes  # It may change: it has the running gak, and ends the notes that are down.
+
+
+class _Track:
+    """One track. It drops what would change nothing, such as the end of a note that began before the file did."""
+
+    def __init__(self, name: str, running_status: bool = False) -> None:
+        self.name = name
+        self._bytes = TrackBytes(name, running_status)
+        self._sounding = midi.Sounding()
+        self.waiting: list[_Timed] = []  # events before which a time signature may yet be needed
+        self.last_tick = 0
+
+    def add(self, tick: int, event: bytes) -> None:
+        if self._sounding.note(event):
+            self.last_tick = max(tick, self.last_tick)
+            self.waiting.append((self.last_tick, event))
+
+    def settle(self, signatures: Iterable[_Timed], before_tick: float) -> None:
+        """Move those time signatures, and the events before that tick, into the body."""
+        settled = [timed for timed in self.waiting if timed[0] < before_tick]
+        self.waiting = self.waiting[len(settled) :]
+        for tick, event in merge(signatures, settled, key=itemgetter(0)):
+            self._bytes.add(tick, event)
+
+    def written(self, signatures: Iterable[_Timed], end_tick: int) -> WrittenTrack:
+        events = merge(signatures, self.waiting, key=itemgetter(0))
+        endings = ((end_tick, ending) for ending in self._sounding.endings())
+        return WrittenTrack(self.name, self._bytes.body, self._bytes.tail((*events, *endings), end_tick))
+
+
+class PerformanceFile:
+    """Takes a performance's events as they come, and can give the whole file at any moment.
+
+    The line and the drum alone make one track. Once the ensemble or a live player has played, the first track has the
+    title, the tempo and the meter, and each player has a track. Ticks are rounded from positions, and never summed.
+    """
+
+    def __init__(self, title: str, start: Ticks = 0) -> None:
+        self._zero = start - GRAIN // 2  # so that dividing rounds to the nearest tick
+        self._gaks = PlayedGaks(start)
+        self._signature = 0  # the quarters of the last one that is settled
+        self._latest = start  # the position of the latest event
+        self._alone: _Track | None = _Track(title, running_status=True)  # None once there are several tracks
+        self._first = _Track(title)
+        self._players: dict[str, _Track] = {}
+        self._names = {midi.DRUM_CHANNEL: DRUM}  # of the players, by channel. All other channels are the line's.
+
+    def add(self, events: Iterable[Event]) -> None:
+        for event in events:
+            self._latest = max(self._latest, event.at)
+            if type(event) is Midi and not midi.is_system(event.data):
+                self._add(self._player(self._names.get(midi.channel_of(event.data), LINE)), event.at, event.data)
+            elif type(event) is Changed and (tempo := new_value(event, Settings.tempo)):
+                self._add(self._first, event.at, midi_bytes.tempo(tempo))
+            elif type(event) is Barred:
+                self._settle(self._gaks.take(event))
+            elif type(event) is Seated:
+                self._names = {midi.DRUM_CHANNEL: DRUM} | {channel: name for name, channel in event.seating}
+                self._alone = None if event.seating else self._alone
+            elif type(event) is Heard:
+                self._alone = None
+                strike = midi.note_on(_HEARD_CHANNEL, event.pitch, event.velocity)
+                self._add(self._player(HEARD_TRACK), event.at, strike if event.velocity else midi.ending_of(strike))
+
+    def _tick(self, position: Ticks) -> int:
+        return (position - self._zero) // GRAIN
+
+    def _player(self, name: str) -> _Track:
+        if name not in self._players:
+            self._players[name] = _Track(name)
+        return self._players[name]
+
+    def _add(self, track: _Track, at: Ticks, event: bytes) -> None:
+        tick = self._tick(at)
+        track.add(tick, event)
+        if self._alone:
+            self._alone.add(tick, event)
+
+    def _signatures(self, gaks: Iterable[Gak]) -> Iterator[_Timed]:
+        """Yield a time signature for each of those gak whose length is not that of the one before."""
+        quarters = self._signature
+        for gak in gaks:
+            if quarters != (quarters := gak.beats):
+                yield self._tick(gak.start), midi_bytes.time_signature(quarters)
+
+    def _settle(self, passed: list[Gak]) -> None:
+        if passed:
+            signatures = list(self._signatures(passed))
+            self._signature = passed[-1].beats
+            for track in filter(None, (self._alone, self._first)):
+                track.settle(signatures, before_tick=self._tick(passed[-1].end))
+
+    def tracks(self, until: Ticks | None = None) -> list[WrittenTrack]:
+        """Return the tracks of a file that ends at `until`; or, with None, with the finished performance."""
+        if until is None and self._alone:
+            end = self._zero + GRAIN // 2 + self._alone.last_tick * GRAIN
+        else:
+            end = self._latest if until is None else until
+        self._settle(self._gaks.passed(end))
+        signatures = list(self._signatures(self._gaks.begun(end if self._signature else end + 1)))
+        if self._alone:
+            return [self._alone.written(signatures, self._tick(end))]
+        players = [self._players[name] for name in (*PLAYERS, HEARD_TRACK) if name in self._players]
+        for track in players:
+            track.settle((), before_tick=float("inf"))
+        end_tick = self._tick(max(end, self._latest))
+        return [self._first.written(signatures, end_tick), *(track.written((), end_tick) for track in players)]
+
+    def whole(self, until: Ticks | None = None) -> bytes:
+        """Return the file, ended as `tracks` ends it."""
+        return midi_bytes.whole_file([track.body + track.tail for track in self.tracks(until)])
+
+
+def write_midi(events: Iterable[Event], preset: Preset) -> list[bytes]:
+    file = PerformanceFile(preset.title or preset.name)
+    file.add(events)
+    return [file.whole()]

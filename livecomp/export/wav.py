@@ -2,11 +2,13 @@
 
 import io
 import wave
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Iterator
 
-from livecomp.control.parameters import Settings
+from livecomp.control.parameters import Settings, Voice
 from livecomp.engine.events import Event, Midi, Seated, new_value
 from livecomp.errors import LivecompError
+from livecomp.music.instruments import Seating
 from livecomp.preset.model import Preset
 from livecomp.runtime.timeline import Timeline
 from livecomp.sound.synth import RATE, Synth
@@ -14,30 +16,64 @@ from livecomp.sound.synth import RATE, Synth
 MAX_SECONDS = 3 * 3600
 _BLOCK = 2**16
 _TAIL_SECONDS = {1: 0.6, 2: 1.2}  # by the number of channels, since the ensemble has a room
+_Order = bytes | Voice | Seating  # a MIDI message, or who plays
 
 
-def write_wav(events: Iterable[Event], preset: Preset) -> bytes:
-    timeline = Timeline(preset.tempo, 0, 0.0)
-    synth, last_frame, channels = Synth(), 0, 1
-    for event in events:
-        seconds = timeline.seconds_at(event.at)
-        if seconds > MAX_SECONDS:
-            raise LivecompError(f"A WAV file may last {MAX_SECONDS // 3600} hours. Ask for fewer --notes.")
-        if isinstance(event, Midi):
-            last_frame = round(seconds * RATE)
-            synth.schedule(last_frame, event.data)
-        elif voice := new_value(event, Settings.voice):
-            last_frame = round(seconds * RATE)
-            synth.schedule_voices(last_frame, voice)
-        elif isinstance(event, Seated):
-            last_frame, channels = round(seconds * RATE), 2 if event.seating else channels
-            synth.schedule_voices(last_frame, event.seating)
-        elif tempo := new_value(event, Settings.tempo):
-            timeline = timeline.with_tempo(tempo, event.at)
-    file, end = io.BytesIO(), last_frame + round(_TAIL_SECONDS[channels] * RATE)
-    with wave.open(file, "wb") as sound:
-        sound.setparams((channels, 2, RATE, end, "NONE", ""))
-        while synth.frame < end:
-            frames = synth.render(min(_BLOCK, end - synth.frame))[:, :channels]
-            sound.writeframesraw((frames * 32767).astype("<i2").tobytes())
-    return file.getvalue()
+class _Orders:
+    """All that the synth is to play, at twelve bytes each.
+
+    A WAV file's header needs its length and its channels, so the whole performance is played before any of it sounds.
+    """
+
+    def __init__(self, events: Iterable[Event], tempo: float) -> None:
+        self.frames = array("q")
+        self._numbers = array("i")  # of the order for each of those frames
+        self.channels = 1
+        distinct: dict[_Order, int] = {}
+        timeline = Timeline(tempo, 0, 0.0)
+        for event in events:
+            seconds = timeline.seconds_at(event.at)
+            if seconds > MAX_SECONDS:
+                raise LivecompError(f"A WAV file may last {MAX_SECONDS // 3600} hours. Ask for fewer --notes.")
+            if (order := _order_of(event)) is not None:
+                self.frames.append(round(seconds * RATE))
+                self._numbers.append(distinct.setdefault(order, len(distinct)))
+                self.channels = 2 if isinstance(order, tuple) and order else self.channels
+            elif new_tempo := new_value(event, Settings.tempo):
+                timeline = timeline.with_tempo(new_tempo, event.at)
+        self._distinct = list(distinct)
+
+    def give(self, number: int, synth: Synth) -> None:
+        order = self._distinct[self._numbers[number]]
+        if isinstance(order, bytes):
+            synth.schedule(self.frames[number], order)
+        else:
+            synth.schedule_voices(self.frames[number], order)
+
+
+def _order_of(event: Event) -> _Order | None:
+    if isinstance(event, Midi):
+        return event.data
+    voice: Voice | None = new_value(event, Settings.voice)
+    return event.seating if isinstance(event, Seated) else voice
+
+
+def write_wav(events: Iterable[Event], preset: Preset) -> Iterator[bytes]:
+    """Yield the file a block at a time, so that its samples are never all in memory."""
+    orders = _Orders(events, preset.tempo)
+    end = (orders.frames[-1] if orders.frames else 0) + round(_TAIL_SECONDS[orders.channels] * RATE)
+    synth = Synth()
+    given = 0
+    block = io.BytesIO()
+    sound = wave.open(block, "wb")  # noqa: SIM115 (It holds no file, and its header is right from the start.)
+    sound.setparams((orders.channels, 2, RATE, end, "NONE", ""))
+    while synth.frame < end:
+        count = min(_BLOCK, end - synth.frame)
+        while given < len(orders.frames) and orders.frames[given] < synth.frame + count:
+            orders.give(given, synth)
+            given += 1
+        frames = synth.render(count)[:, : orders.channels]
+        sound.writeframesraw((frames * 32767).astype("<i2").tobytes())
+        yield block.getvalue()
+        block.seek(0)
+        block.truncate()

@@ -3,10 +3,9 @@
 from functools import lru_cache
 from itertools import accumulate
 
-from livecomp.generators.base import Situation, intersection
+from livecomp.generators.base import Generator, Pick, Situation, intersection
 from livecomp.music.chance import uniform, weighted
 from livecomp.music.overlap import Column
-from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
 
 
@@ -20,21 +19,18 @@ def weights(preset: Preset, before: Column, column: Column, after: Column) -> tu
     return pool if any(pool) else preset.pool
 
 
-class AlgorithmA:
+class AlgorithmA(Generator):
     lookahead = 2
-    keeps_meter = False
-    holds_last_note = False
-    hears_nodes = False
 
     def __init__(self, preset: Preset) -> None:
         self._lengths = preset.lengths
         self._totals = lru_cache(maxsize=1024)(lambda *three: tuple(accumulate(weights(preset, *three))))
 
-    def pick(self, situation: Situation) -> tuple[int, Ticks]:
+    def pick(self, situation: Situation) -> Pick:
         ahead, behind = situation.ahead, situation.behind
         if ahead[0]:
             totals = self._totals(0, ahead[0], 0)
         else:
             totals = self._totals(behind[-1] if behind else 0, 0, ahead[1] if len(ahead) > 1 else 0)
         node = weighted(totals, uniform(situation.seed, situation.index))
-        return node, self._lengths[node]
+        return Pick(node, self._lengths[node], situation.index)

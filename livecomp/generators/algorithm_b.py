@@ -4,11 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from livecomp.errors import LivecompError
-from livecomp.generators.base import Situation, intersection
+from livecomp.generators.base import Generator, Pick, Situation, intersection
 from livecomp.generators.model_file import Model
 from livecomp.music.chance import uniform, weighted
 from livecomp.music.overlap import Column, bits
-from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
 
 
@@ -17,16 +16,12 @@ def layer_sizes(preset: Preset) -> tuple[int, int, int, int]:
     return len(preset.cycles) * d, d, d, d * len(preset.nodes)
 
 
-class AlgorithmB:
+class AlgorithmB(Generator):
     """A full pass through the network takes milliseconds, so none is made.
 
     The first layer's sum is kept, and corrected for the cells that have changed since the last note. Of the
     last layer, only the slice for this column is worked out.
     """
-
-    lookahead = 1
-    keeps_meter = False
-    holds_last_note = False
 
     def __init__(self, preset: Preset, model: Model) -> None:
         if not model.has_layers(*layer_sizes(preset)):
@@ -87,14 +82,14 @@ class AlgorithmB:
         logits: NDArray[np.float32] = self._last[at] @ self._hidden + self._last_bias[at]
         return logits
 
-    def pick(self, situation: Situation) -> tuple[int, Ticks]:
+    def pick(self, situation: Situation) -> Pick:
         logits = self.logits(situation).astype(np.float64)
         if situation.temperature < 1e-3:
             node = int(logits.argmax())
         else:
             totals = np.exp((logits - logits.max()) / situation.temperature).cumsum().tolist()
             node = weighted(totals, uniform(situation.seed, situation.index))
-        return node, self._preset.lengths[node]
+        return Pick(node, self._preset.lengths[node], situation.index)
 
 
 def _count(kind: tuple[tuple[Column, int], int]) -> tuple[int, int]:

@@ -12,7 +12,7 @@ from livecomp.generators.markov import markov
 from livecomp.generators.mlp import mlp
 from livecomp.generators.model_file import Model, find_model, read_model
 from livecomp.generators.names import GeneratorName
-from livecomp.generators.phrase.composer import Composer
+from livecomp.generators.phrase.planner import Planner
 from livecomp.generators.source import AsWritten
 from livecomp.preset.model import Preset
 
@@ -24,19 +24,26 @@ SOURCES = {
 }
 
 
-class NoModelError(LivecompError):
+class UnplayableError(LivecompError):
+    """The preset lacks something that the generator needs. The message goes on to say how to get it."""
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(cause + remedy)
+        self.cause = cause  # one sentence, for a remark that has no room for the remedy
+
+
+class NoModelError(UnplayableError):
     """The generator needs a model, and none has been trained for the preset."""
 
 
+_NEEDS_THE_MELODY = "needs the melody, which this preset does not hold."
+
+
 def _how_to_get_the_melody(preset: Preset, then: str) -> str:
-    """`then` is a command, in which {} stands for the new preset's file."""
+    """Return the commands that make the preset again with its melody. In `then`, {} stands for the new file."""
     score = shlex.quote(SOURCES[preset.name]) + " --part haegeum" if preset.name in SOURCES else "SCORE"
     file = shlex.quote(f"{preset.name}.json")
-    lines = [
-        "needs the melody, which this preset does not hold. With its score, run:",
-        f"  livecomp analyze {score} -o {file}",
-        f"  livecomp {then.format(file)}",
-    ]
+    lines = [" With its score, run:", f"  livecomp analyze {score} -o {file}", f"  livecomp {then.format(file)}"]
     if preset.name in SOURCES:
         lines.append("The score is in music_score/Jeongganbo_dataset.zip at github.com/MALerLab/SejongMusic.")
     return "\n".join(lines)
@@ -45,12 +52,13 @@ def _how_to_get_the_melody(preset: Preset, then: str) -> str:
 def how_to_train(preset: Preset, generator: str) -> str:
     if preset.melody is not None:
         return f"Make one with: livecomp train PRESET --generator {generator}"
-    return "Training " + _how_to_get_the_melody(preset, f"train {{}} --generator {generator}")
+    return f"Training {_NEEDS_THE_MELODY}" + _how_to_get_the_melody(preset, f"train {{}} --generator {generator}")
 
 
 def _as_written(preset: Preset) -> Generator:
     if preset.melody is None:
-        raise LivecompError("The generator source " + _how_to_get_the_melody(preset, "play {} --generator source"))
+        remedy = _how_to_get_the_melody(preset, "play {} --generator source")
+        raise UnplayableError(f"The generator source {_NEEDS_THE_MELODY}", remedy)
     return AsWritten(preset, preset.melody)
 
 
@@ -58,8 +66,8 @@ def _phrase(preset: Preset) -> Generator:
     """It does without a network that is damaged, or was trained for another preset of this name."""
     if path := find_model(preset.name, "mlp"):
         with contextlib.suppress(LivecompError):
-            return Composer(preset, read_model(path, preset))
-    return Composer(preset)
+            return Planner.of(preset, read_model(path, preset))
+    return Planner.of(preset)
 
 
 UNTRAINED: dict[GeneratorName, Callable[[Preset], Generator]] = {
@@ -77,12 +85,12 @@ def takes_model(name: object, model: Model) -> bool:
 
 def build(preset: Preset, name: GeneratorName, model: Model | None = None) -> Generator:
     if name == "phrase" and model:
-        return Composer(preset, model)
+        return Planner.of(preset, model)
     if name in UNTRAINED:
         return UNTRAINED[name](preset)
     if model is None:
         path = find_model(preset.name, name)
         if path is None:
-            raise NoModelError(f"There is no {name} model for {preset.name}.\n{how_to_train(preset, name)}")
+            raise NoModelError(f"There is no {name} model for {preset.name}.", "\n" + how_to_train(preset, name))
         model = read_model(path, preset)
     return TRAINED[name](preset, model)

@@ -11,11 +11,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from livecomp.generators.base import Situation, intersection
+from livecomp.generators.base import Generator, Pick, Situation, intersection
 from livecomp.generators.chain import MISPLACED, Chain, Floats
 from livecomp.music.chance import uniform
 from livecomp.music.overlap import Column
-from livecomp.music.time import JEONGGAN, Ticks
+from livecomp.music.time import JEONGGAN
 from livecomp.preset.model import Preset
 
 # Weights: each is how much less likely a note becomes for the fault that it is named after.
@@ -46,7 +46,7 @@ Rule = tuple[Column, Column]
 Taste = Callable[[Situation], Floats]
 
 
-class Steering:
+class Steering(Generator):
     """A generator made from a `taste`, which gives a weight to each node. It draws among the chain's states.
 
     Every array of weights here has an entry for each state, and so for a node at a place in the beat.
@@ -54,7 +54,6 @@ class Steering:
 
     keeps_meter = True
     holds_last_note = True
-    hears_nodes = False
 
     def __init__(self, preset: Preset, chain: Chain, taste: Taste) -> None:
         self._preset, self._chain, self._taste = preset, chain, taste
@@ -73,7 +72,7 @@ class Steering:
         self._syncopated = np.where(off_beat, self._long, 0.0)
         self._syncopation = float(chain.share @ self._syncopated / (chain.share @ self._long or 1))
 
-    def pick(self, situation: Situation) -> tuple[int, Ticks]:
+    def pick(self, situation: Situation) -> Pick:
         rules, runs = _rules(situation), self._runs(situation.history)
         overdue = self._overdue(situation)
         outlook = self._outlook(situation, rules, overdue)
@@ -85,7 +84,7 @@ class Steering:
         state = self._draw(score, situation, runs, rules[1 : _SEARCH_DEPTH + 1])
         node, start = self._chain.states[state]
         # A note that has to begin out of place is held until it ends in place.
-        return node, self._preset.lengths[node] + (start - situation.place) % JEONGGAN
+        return Pick(node, self._preset.lengths[node] + (start - situation.place) % JEONGGAN, situation.index)
 
     def _outlook(self, situation: Situation, rules: list[Rule], overdue: Floats) -> Floats:
         """How well the music can go on: the chance of fitting the known columns, summed from the last one back."""

@@ -5,14 +5,14 @@ from typing import Protocol
 
 from livecomp.control.commands import Capture, CuePreset, DefinePreset, SetValue
 from livecomp.control.parameters import Settings
+from livecomp.errors import LivecompError
 from livecomp.listen.analyst_link import AnalystLink
 from livecomp.listen.messages import Answer, Finish, Finished, Preview, Previewed, Refused
-from livecomp.listen.recording import PEDAL, Move, Recording, path_of, unused_name
+from livecomp.listen.recording import PEDAL, Move, Recording, path_of, save_as_new, unsaved_name
 from livecomp.music.time import FILE_RESOLUTION, JEONGGAN, Ticks
 from livecomp.protocol.messages import Captured
 from livecomp.runtime.roles import Performable, Steerable, Timekeeper
 from livecomp.runtime.saver import Saver
-from livecomp.storage.files import write_atomically
 
 MAX_NOTES = 5000  # A capture ends by itself there.
 _PREVIEW_SECONDS = 0.2  # at least, between two
@@ -31,6 +31,7 @@ class _Notes:
         self._moves: list[Move] = []
         self._down: dict[int, int] = {}  # each key, and its pitch before any transposition
         self._gak_line: Ticks = 0  # the last before the first note
+        self._meter = performance.view().preset.meter  # of the gak that has the first note
         self._is_to_our_beat = True  # until a note is played while we are stopped, or we begin anew
         self._tempo = performance.view().settings.tempo
         self.count = 0
@@ -51,7 +52,9 @@ class _Notes:
         view = self._performance.view()
         if not self._moves:
             at = self._position(when)
-            self._gak_line = at - (at - view.origin) % view.gak
+            gak = view.gak_at(at)
+            self._gak_line = at - gak.in_meter(at)
+            self._meter = gak.meter
             self._moves += [self._move(PEDAL, 127, when)] * self._is_sustained
         self._is_to_our_beat &= view.playing
         self._down[key] = min(max(key - view.settings.transpose, 0), 127)
@@ -77,7 +80,7 @@ class _Notes:
             moves=self._moves + [self._move(pitch, 0, now) for pitch in self._down.values()],
             is_to_our_beat=self._is_to_our_beat,
             tempo=self._tempo,
-            meter=view.preset.meter,
+            meter=self._meter,
         )
 
 
@@ -88,9 +91,13 @@ class _File:
         self.recording, self._taken, self.name = recording, taken, "capture"
 
     def write(self) -> None:
-        self.name = unused_name(self._taken)
-        self._taken.add(self.name)
-        write_atomically(path_of(self.name), self.recording.as_midi(), make_folder=True)
+        try:
+            self.name = save_as_new(self.recording, self._taken)
+        except LivecompError:
+            self.name = unsaved_name(self._taken)
+            raise
+        finally:
+            self._taken.add(self.name)
 
 
 class Capturing:
@@ -169,7 +176,11 @@ class Capturing:
     def _analyse(self, file: _File, error: Exception | None) -> None:
         preset = self._performance.view().preset
         request = Finish(
-            recording=file.recording, name=file.name, scale=preset.scale, hwang=preset.hwang, jangdan=preset.jangdan
+            recording=file.recording,
+            name=file.name,
+            scale=preset.scale,
+            hwang=preset.hwang,
+            jangdan=preset.jangdan_in(file.recording.meter),
         )
         kept = f"The notes are not kept. {error}" if error else f"The notes are in {path_of(file.name)}."
         self._analyst.ask(request, partial(self._take, file, kept))

@@ -1,7 +1,6 @@
 """What a player has played during a capture, and the MIDI file that it makes."""
 
 import itertools
-import os
 from bisect import bisect_right
 from collections.abc import Container, Iterator
 from pathlib import Path
@@ -10,10 +9,10 @@ from typing import NamedTuple
 import msgspec
 
 from livecomp.music import midi, midi_bytes
-from livecomp.music.midi_bytes import Tempo, TimeSignature
+from livecomp.music.midi_bytes import TrackBytes
 from livecomp.music.time import FILE_RESOLUTION
 from livecomp.preset.store import known_presets
-from livecomp.storage.files import user_folder
+from livecomp.storage.files import user_folder, write_new
 
 PEDAL = -1  # as a move's key: the sustain pedal
 GIVEN_UP = -1  # as its velocity: the key's release never came
@@ -38,13 +37,12 @@ class Recording(msgspec.Struct, frozen=True, kw_only=True):
 
     def as_midi(self) -> bytes:
         """Played freely, it has a DAW's 4/4, which leaves the reader to find the bars."""
-        opening = Tempo(round(60e6 / self.tempo)), TimeSignature(self.meter if self.is_to_our_beat else 4)
-        entries, last = [midi_bytes.entry(0, item) for item in opening], 0
+        track = TrackBytes(midi_bytes.HEARD_TRACK)
+        track.add(0, midi_bytes.tempo(self.tempo))
+        track.add(0, midi_bytes.time_signature(self.meter if self.is_to_our_beat else 4))
         for move in sorted(_without_slides(self._mended()), key=self._tick):
-            entries.append(midi_bytes.entry(self._tick(move) - last, _message(move)))
-            last = self._tick(move)
-        track = midi_bytes.track_name(midi_bytes.HEARD_TRACK) + b"".join(entries) + midi_bytes.track_ending(0, [])
-        return midi_bytes.file_header(tracks=1) + midi_bytes.track_header(len(track)) + track
+            track.add(self._tick(move), _message(move))
+        return midi_bytes.whole_file([track.body + track.tail((), track.tick)])
 
     def _tick(self, move: Move) -> int:
         free = round((move.seconds - self.moves[0].seconds) * self.tempo / 60 * FILE_RESOLUTION)
@@ -103,11 +101,18 @@ def _message(move: Move) -> bytes:
     return midi.note_on(0, move.key, move.velocity)
 
 
-def unused_name(taken: Container[str]) -> str:
-    """That of no preset and of no kept capture."""
+def save_as_new(recording: Recording, taken: Container[str]) -> str:
+    """Keep the recording as a MIDI file, and return its name. That is no preset's, capture's or one of `taken`."""
     presets = known_presets()
-    names = map("capture-{}".format, itertools.count(1))
-    return next(name for name in names if not (name in taken or name in presets or os.path.lexists(path_of(name))))
+    names = (name for name in map("capture-{}".format, itertools.count(1)) if name not in taken and name not in presets)
+    return write_new(map(path_of, names), recording.as_midi()).stem
+
+
+def unsaved_name(taken: Container[str]) -> str:
+    """Return a name for a capture whose file could not be written. Another livecomp's captures never get it."""
+    presets = known_presets()
+    names = map("unsaved-capture-{}".format, itertools.count(1))
+    return next(name for name in names if name not in taken and name not in presets)
 
 
 def path_of(name: str) -> Path:

@@ -1,11 +1,10 @@
 """Writing a matrix as a table that `--matrix` and spreadsheets read."""
 
 import itertools
-import os
 from pathlib import Path
 
 from livecomp.music.overlap import Matrix
-from livecomp.storage.files import safe_name
+from livecomp.storage.files import safe_name, write_new
 
 VERSION = 1
 
@@ -16,6 +15,7 @@ def matrix_csv(matrix: Matrix) -> bytes:
     return ("\n".join([f"# livecomp-matrix {VERSION}", header, *rows]) + "\n").encode()
 
 
-def unused_path(folder: Path, preset_name: str) -> Path:
+def save_as_new(matrix: Matrix, folder: Path, preset_name: str) -> Path:
+    """Write the matrix to a file of its own in that folder, named after the preset, and return the file."""
     paths = (folder / f"{safe_name(preset_name)}-matrix-{number}.csv" for number in itertools.count(1))
-    return next(path for path in paths if not os.path.lexists(path))
+    return write_new(paths, matrix_csv(matrix))

@@ -47,7 +47,7 @@ class Greeter:
                 self.clock_is_running = event.data != midi.STOP
                 self._unstarted.clear()
             elif event.data == midi.CLOCK and self._unstarted:
-                before = starting_messages(event.at - view.origin, view.preset.meter)
+                before = starting_messages(event.at - view.origin, view.lines)
         if not before:
             return [], ()
         listeners, self._unstarted = tuple(sorted(self._unstarted)), set()

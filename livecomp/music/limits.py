@@ -3,3 +3,4 @@
 MAX_NOTES = 250_000
 MAX_METER = 128
 MAX_LENGTH = 10_000  # of one note, in jeonggan
+MAX_GAK = MAX_NOTES  # in a melody whose gak differ in length

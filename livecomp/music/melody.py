@@ -1,5 +1,6 @@
 """A melody, as every reader delivers it."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -20,11 +21,15 @@ class Note:
 
 @dataclass(frozen=True, kw_only=True)
 class Melody:
-    """One voice. `start` is the first note's place in its gak; `remarks` say what reading changed."""
+    """One voice. `start` is the first note's place in its gak; `remarks` say what reading changed.
+
+    `gak_lengths` has the jeonggan of each gak from the first note's on, unless all have `meter`.
+    """
 
     notes: tuple[Note, ...]
     meter: int = 4
     start: Fraction = Fraction(0)
+    gak_lengths: tuple[int, ...] = ()
     tempo: float | None = None
     title: str = ""
     part: str = ""
@@ -32,6 +37,14 @@ class Melody:
     tones: tuple[int, ...] = ()
     jangdan: str = ""
     remarks: tuple[str, ...] = ()
+
+    @property
+    def duration(self) -> Fraction:
+        """The length of all its notes. Adding fractions is slow, so those of one denominator are added first."""
+        sums: Counter[int] = Counter()
+        for note in self.notes:
+            sums[note.length.denominator] += note.length.numerator
+        return sum((Fraction(total, denominator) for denominator, total in sums.items()), Fraction(0))
 
 
 def check_count(notes: int) -> None:

@@ -1,29 +1,70 @@
-"""A MIDI file's own bytes, for the files that are written while the music plays. mido cannot let one grow."""
+"""The bytes of a MIDI file. Renders, takes and captures are all written with these, as mido cannot let a file grow."""
 
 import struct
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from copy import copy
 
 from livecomp.errors import printable
 from livecomp.music import midi
 from livecomp.music.time import FILE_RESOLUTION
 
-HEARD_TRACK = "heard"  # the name of the one that holds a live player's notes
-_TRACK_NAME, _END_OF_TRACK, _TEMPO, _TIME_SIGNATURE = 0x03, 0x2F, 0x51, 0x58
+HEARD_TRACK = "heard"  # the name of the track that holds a live player's notes
+END_OF_TRACK = b"\xff\x2f\x00"
+_META = 0xFF
+_TRACK_NAME, _TEMPO, _TIME_SIGNATURE, _PRIVATE = 0x03, 0x51, 0x58, 0x7F
+_LONGEST_DELTA = 2**28 - 1
 
 
-class Tempo(NamedTuple):
-    microseconds: int  # to a jeonggan, which is a quarter note
+def tempo(jeonggan_a_minute: float) -> bytes:
+    """Return the event that sets the tempo. A jeonggan is a quarter note."""
+    return _meta(_TEMPO, round(60e6 / jeonggan_a_minute).to_bytes(3))
 
 
-class TimeSignature(NamedTuple):
-    quarters: int
+def time_signature(quarters: int) -> bytes:
+    """Return the event for bars of so many quarter notes, with a click on each."""
+    power_of_the_lower_figure = 2
+    thirty_seconds_in_a_quarter = 8
+    figures = min(quarters, 255), power_of_the_lower_figure, midi.PULSES, thirty_seconds_in_a_quarter
+    return _meta(_TIME_SIGNATURE, bytes(figures))
 
 
-Item = bytes | Tempo | TimeSignature
+def padding(size: int) -> bytes:
+    """Return the five bytes that begin an event of `size` bytes in all, which every reader passes over."""
+    return bytes((_META, _PRIVATE)) + _quantity(size - 5).rjust(3, b"\x80")
+
+
+class TrackBytes:
+    """Codes one track's events. Each is given with its tick, and one that comes too late joins the one before."""
+
+    def __init__(self, name: str, running_status: bool = False) -> None:
+        """With `running_status`, a message leaves out a first byte that it shares with the one before."""
+        self.body = bytearray(_quantity(0) + _meta(_TRACK_NAME, printable(name).encode()))
+        self.tick = 0
+        self._running_status = running_status
+        self._status = _META
+
+    def add(self, tick: int, event: bytes) -> None:
+        delta = min(max(tick - self.tick, 0), _LONGEST_DELTA)
+        self.tick += delta
+        is_repeated = self._running_status and event[0] == self._status != _META
+        self._status = event[0]
+        self.body += _quantity(delta) + event[is_repeated:]
+
+    def tail(self, events: Iterable[tuple[int, bytes]], end_tick: int) -> bytes:
+        """Return the bytes of those events, and then of the wait for the track's last event. None of them is added."""
+        rest = copy(self)._emptied()
+        for tick, event in (*events, (end_tick, END_OF_TRACK)):
+            rest.add(tick, event)
+        return bytes(rest.body).removesuffix(END_OF_TRACK)
+
+    def _emptied(self) -> "TrackBytes":
+        self.body = bytearray()
+        return self
 
 
 def file_header(tracks: int) -> bytes:
-    header_size, file_type = 6, int(tracks > 1)
+    header_size = 6
+    file_type = int(tracks > 1)
     return struct.pack(">4sIHHH", b"MThd", header_size, file_type, tracks, FILE_RESOLUTION)
 
 
@@ -31,30 +72,18 @@ def track_header(size: int) -> bytes:
     return struct.pack(">4sI", b"MTrk", size)
 
 
-def track_name(name: str) -> bytes:
-    return _quantity(0) + _meta(_TRACK_NAME, printable(name).encode())
-
-
-def track_ending(delta: int, endings: list[bytes]) -> bytes:
-    """So many ticks on, those messages and the track's end."""
-    return _quantity(delta) + _quantity(0).join([*endings, _meta(_END_OF_TRACK, b"")])
-
-
-def entry(delta: int, item: Item) -> bytes:
-    match item:
-        case Tempo(microseconds):
-            item = _meta(_TEMPO, microseconds.to_bytes(3))
-        case TimeSignature(quarters):  # over 2 squared; a click each quarter note, which has eight 32nds
-            item = _meta(_TIME_SIGNATURE, bytes((quarters, 2, midi.PULSES, 8)))
-    return _quantity(delta) + item
+def whole_file(tracks: Sequence[bytes | bytearray]) -> bytes:
+    """Return the file of those tracks. Each has all its bytes up to its last event, which is added here."""
+    chunks = (track_header(len(track) + len(END_OF_TRACK)) + track + END_OF_TRACK for track in tracks)
+    return file_header(len(tracks)) + b"".join(chunks)
 
 
 def _meta(kind: int, data: bytes) -> bytes:
-    return bytes((0xFF, kind)) + _quantity(len(data)) + data
+    return bytes((_META, kind)) + _quantity(len(data)) + data
 
 
 def _quantity(value: int) -> bytes:
-    """A number in groups of seven bits, the highest first. Every group but the last has its top bit set."""
+    """Return a number in groups of seven bits, the highest first. Every group but the last has its top bit set."""
     groups = [value & 127]
     while value := value >> 7:
         groups.append(value & 127 | 128)

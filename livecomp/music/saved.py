@@ -1,16 +1,16 @@
-"""The types in which the engine's parts save their state.
+"""The types in which the engine's parts and the generators save their state.
 
 Positions are saved as fractions of a jeonggan, and counted from a gak line, so that they can be loaded at any time.
 A part's `load` makes a new part, or raises ValueError if the state does not fit.
 """
 
 from fractions import Fraction
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import msgspec
 
 from livecomp.music.overlap import Column
-from livecomp.music.time import Ticks, to_ticks
+from livecomp.music.time import Ticks, parse_fraction, to_ticks
 
 Count = Annotated[int, msgspec.Meta(ge=0, lt=2**32)]
 # Hexadecimal, with cycle 1 as the lowest bit. JSON's numbers would not hold a column of 81 cycles.
@@ -19,6 +19,24 @@ SavedColumn = Annotated[str, msgspec.Meta(pattern="^[0-9a-f]+$")]
 
 class Saved(msgspec.Struct, frozen=True, kw_only=True):
     pass
+
+
+S = TypeVar("S", bound=Saved)
+
+
+def convert(document: object, kind: type[S]) -> S:
+    """Return decoded JSON as that kind of saved state. Raises ValueError if it is not one."""
+    try:
+        return msgspec.convert(document, kind, dec_hook=_fraction, str_keys=True)
+    except (msgspec.MsgspecError, RecursionError) as error:
+        raise ValueError(error) from None
+
+
+def _fraction(_: type, text: object) -> Fraction:
+    size = parse_fraction(str(text).removeprefix("-"))
+    if size is None:
+        raise ValueError("Expected a fraction")
+    return -size if str(text).startswith("-") else size
 
 
 def save_column(column: Column) -> SavedColumn:

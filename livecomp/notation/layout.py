@@ -1,10 +1,13 @@
 """Cutting a melody at the jeonggan lines, as written scores need."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from livecomp.music.barring import written_lines
+from livecomp.music.gak import Gak, GakLines
 from livecomp.music.melody import Melody, Note
+from livecomp.music.time import to_jeonggan, to_ticks
 
 
 @dataclass(frozen=True)
@@ -17,17 +20,33 @@ class Fragment:
     ends: bool
 
 
-def by_jeonggan(melody: Melody) -> Iterator[list[Fragment]]:
-    """Whole gak: silence before the first note and after the last is filled with rests."""
-    total = melody.start + sum(note.length for note in melody.notes)
-    pieces: list[Fragment] = []
+def _lines(melody: Melody) -> GakLines:
+    return written_lines(melody.gak_lengths, melody.meter)
+
+
+def _silence(melody: Melody) -> Fraction:
+    """Return how long after the start of the written score the melody's first note begins."""
+    return melody.start - _lines(melody).gaks[0].skipped
+
+
+def gaks_under(*staves: Melody) -> list[Gak]:
+    """Return the gak of a score of those staves, which share the first one's lines."""
+    end = max(_silence(staff) + staff.duration for staff in staves)
+    return list(_lines(staves[0]).between(0, to_ticks(end)))
+
+
+def by_jeonggan(melody: Melody, gaks: Sequence[Gak]) -> Iterator[list[Fragment]]:
+    """Yield what lies in each jeonggan of those gak. Rests fill them up before the first note and after the last."""
+    silence = _silence(melody)
+    total = silence + melody.duration
+    fragments: list[Fragment] = []
     room = Fraction(1)
-    for note in (Note(None, melody.start), *melody.notes, Note(None, -total % melody.meter)):
+    for note in (Note(None, silence), *melody.notes, Note(None, to_jeonggan(gaks[-1].end) - total)):
         left = note.length
         while left:
             length = min(left, room)
-            pieces.append(Fragment(note.pitch, length, begins=left == note.length, ends=left == length))
+            fragments.append(Fragment(note.pitch, length, begins=left == note.length, ends=left == length))
             left, room = left - length, room - length
             if not room:
-                yield pieces
-                pieces, room = [], Fraction(1)
+                yield fragments
+                fragments, room = [], Fraction(1)

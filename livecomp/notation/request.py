@@ -21,6 +21,7 @@ class Request:
     part: str | None = None
     beat: Fraction | None = None  # quarter notes to a jeonggan
     grid: Fraction | None = None  # in jeonggan
+    meter: int | None = None  # jeonggan to a gak, in place of the score's own lines
     repeats: Repeats | None = None  # None is "played"
     staccato: Staccato | None = None  # None leaves it to the reader
     remarks: list[str] = field(default_factory=list)

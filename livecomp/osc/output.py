@@ -6,9 +6,10 @@ from functools import partial
 
 from livecomp.control.commands import Command, HoldCycle, Panic, SaveScene, SetValue, Stop, SwitchCycle
 from livecomp.control.parsing import PREFIX
-from livecomp.engine.events import Applied, Beat, Changed, Event, InPhrase, Problem, Queued, Step, Stroke, Tone, Waiting
+from livecomp.engine.events import Applied, Beat, Changed, Event, Problem, Queued, Step, Stroke, Tone, Waiting
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable
+from livecomp.music.form import InPhrase
 from livecomp.music.time import JEONGGAN
 from livecomp.osc.echoes import FeedbackEchoes
 from livecomp.osc.packets import build, timetagged

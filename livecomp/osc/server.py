@@ -13,6 +13,7 @@ from livecomp.control.commands import (
     AskPresets,
     AskState,
     OscCommand,
+    PerformerCommand,
     Subscribe,
     TakeCommand,
     Unsubscribe,
@@ -21,6 +22,7 @@ from livecomp.control.parsing import PREFIX, SYNTAX, parse
 from livecomp.engine.events import Problem
 from livecomp.errors import LivecompError
 from livecomp.osc import answers, packets, patterns
+from livecomp.osc.allowance import FileAllowance
 from livecomp.osc.output import NAMES, OscOutput, error_packet
 from livecomp.osc.sockets import Address, Sender
 from livecomp.runtime.clock import Timer
@@ -50,7 +52,15 @@ class _Performance(Steerable, Timekeeper, Protocol):
 class OscServer:
     """Turns packets into commands for the conductor. A bad one gets an error in reply, and changes nothing."""
 
-    def __init__(self, performance: _Performance, connection: socket.socket, sender: Sender, output: OscOutput) -> None:
+    def __init__(
+        self,
+        performance: _Performance,
+        connection: socket.socket,
+        sender: Sender,
+        output: OscOutput,
+        allowance: FileAllowance,
+    ) -> None:
+        self._allowance = allowance
         self._performance, self._clock, self._wall_clock = performance, performance.clock, WallClock()
         self._socket, self._sender, self._output = connection, sender, output
         self._answers = answers.Answers(performance.clock, sender)
@@ -173,12 +183,20 @@ class OscServer:
                 self._serve(command, sender)
                 self._performance.refresh()
             else:
-                obey = partial(
-                    self._performance.submit, command, lambda error: self._refuse(address, str(error), sender)
-                )
-                self._output.echoes.receive(sender, address, command, obey)
+                self._output.echoes.receive(sender, address, command, partial(self._obey, command, address, sender))
         except LivecompError as error:
             self._refuse(address, str(error), sender)
+
+    def _obey(self, command: PerformerCommand, address: str, sender: Address) -> None:
+        def refuse(error: LivecompError) -> None:
+            self._refuse(address, str(error), sender)
+
+        try:
+            self._allowance.spend_on(command)
+        except LivecompError as error:
+            refuse(error)
+        else:
+            self._performance.submit(command, refuse)
 
     def _serve(self, command: OscCommand, sender: Address) -> None:
         host = sender[0]

@@ -3,21 +3,23 @@
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Annotated
 
 import msgspec
 
 from livecomp.errors import LivecompError, quoted
+from livecomp.music.barring import runs_of
 from livecomp.music.form import Rhythm
+from livecomp.music.limits import MAX_GAK, MAX_METER
 from livecomp.music.overlap import Matrix, bits, mask_of
 from livecomp.music.time import Ticks, is_exact, parse_fraction, to_jeonggan, to_ticks
-from livecomp.preset.figures import GakFigures
+from livecomp.preset.figures import GakFigures, Section
 from livecomp.preset.model import Cycle, Node, Preset, with_figures_counted
 from livecomp.preset.validation import inconsistency
 from livecomp.storage import documents
 from livecomp.storage.files import read_text, write_atomically
 
-VERSION = 2  # Version 1 lacks the three fields of figures by gak.
+VERSION = 3  # Version 2 lacks the fields for gak of several lengths, and version 1 also the figures by gak.
 
 
 class _Node(msgspec.Struct):
@@ -54,6 +56,22 @@ class _Gak(msgspec.Struct):
     close: str
 
 
+class _Figures(msgspec.Struct):
+    gak: _Gak
+    gak_places: list[dict[str, int]]
+    gak_rhythms: list[_Rhythm]
+
+
+class _Run(msgspec.Struct):
+    length: Annotated[int, msgspec.Meta(ge=1, le=MAX_METER)]
+    count: Annotated[int, msgspec.Meta(ge=1)]
+
+
+class _Section(msgspec.Struct):
+    column: int
+    meter: int
+
+
 class _File(msgspec.Struct, omit_defaults=True):
     name: str
     title: str
@@ -71,9 +89,12 @@ class _File(msgspec.Struct, omit_defaults=True):
     merges: list[str]
     overlap: list[list[tuple[int, int]]]
     column_kinds: list[_Kind]
+    gak_lengths: list[_Run] = []
+    sections: list[_Section] = []
     gak: _Gak | None = None
     gak_places: list[dict[str, int]] = []
     gak_rhythms: list[_Rhythm] = []
+    other_meters: list[_Figures] = []
     melody: tuple[int, ...] | None = None
 
 
@@ -87,6 +108,7 @@ def write_preset(preset: Preset, path: Path, make_folder: bool = False) -> None:
 def dump_preset(preset: Preset) -> bytes:
     if problem := inconsistency(preset):
         raise LivecompError(f"The preset was not saved: {problem}.")
+    usual = preset.figures_in(preset.meter) or next(iter(preset.by_gak), None)
     body = _File(
         **{field: getattr(preset, field) for field in _AS_THEY_ARE},
         start=str(preset.start),
@@ -101,7 +123,10 @@ def dump_preset(preset: Preset) -> bytes:
             _Kind([row + 1 for row in bits(column)], node, count)
             for (column, node), count in preset.column_kinds.items()
         ],
-        **(_fields_of(preset.by_gak) if preset.by_gak else {}),
+        gak_lengths=[_Run(*run) for run in runs_of(preset.gak_lengths)],
+        sections=[_Section(column + 1, meter) for column, meter in preset.sections if preset.gak_lengths],
+        other_meters=[_spelt_figures(figures) for figures in preset.by_gak if figures is not usual],
+        **(msgspec.structs.asdict(_spelt_figures(usual)) if usual else {}),
     )
     return documents.dump("preset", VERSION, body)
 
@@ -140,21 +165,19 @@ def _ticks(text: str) -> Ticks:
     return to_ticks(value)
 
 
-def _fields_of(figures: GakFigures) -> dict[str, Any]:
+def _spelt_figures(figures: GakFigures) -> _Figures:
     spelt = cache(lambda ticks: str(to_jeonggan(ticks)))
-    return {
-        "gak": _Gak(figures.meter, figures.returns, spelt(figures.close)),
-        "gak_places": [{spelt(place): count for place, count in places.items()} for places in figures.places],
-        "gak_rhythms": [
+    return _Figures(
+        gak=_Gak(figures.meter, figures.returns, spelt(figures.close)),
+        gak_places=[{spelt(place): count for place, count in places.items()} for places in figures.places],
+        gak_rhythms=[
             _Rhythm(spelt(start), " ".join(map(spelt, lengths)), count)
             for (start, lengths), count in figures.rhythms.items()
         ],
-    }
+    )
 
 
-def _figures(body: _File) -> GakFigures | None:
-    if body.gak is None:
-        return None
+def _figures(body: _Figures) -> GakFigures:
     ticks = cache(_ticks)
     rhythms = {Rhythm(ticks(r.start), tuple(map(ticks, r.lengths.split()))): r.count for r in body.gak_rhythms}
     return GakFigures(
@@ -169,6 +192,9 @@ def _figures(body: _File) -> GakFigures | None:
 def _preset(body: _File) -> Preset:
     if not all(1 <= cycle <= len(body.cycles) for kind in body.column_kinds for cycle in kind.cycles):
         raise LivecompError("a kind of column names a cycle that does not exist")
+    if sum(run.count for run in body.gak_lengths) > MAX_GAK:
+        raise LivecompError(f"its `gak_lengths` have more than {MAX_GAK:,} gak")
+    usual = [_Figures(body.gak, body.gak_places, body.gak_rhythms)] if body.gak else []
     return Preset(
         **{field: getattr(body, field) for field in _AS_THEY_ARE},
         start=_fraction(body.start),
@@ -188,5 +214,7 @@ def _preset(body: _File) -> Preset:
         merges=tuple(map(_fraction, body.merges)),
         matrix=Matrix.from_spans(body.overlap, body.notes),
         column_kinds={(mask_of(c - 1 for c in k.cycles), k.node): k.count for k in body.column_kinds},
-        by_gak=_figures(body),
+        gak_lengths=tuple(run.length for run in body.gak_lengths for _ in range(run.count)),
+        sections=tuple(Section(section.column - 1, section.meter) for section in body.sections),
+        by_gak=tuple(map(_figures, [*usual, *body.other_meters])),
     )

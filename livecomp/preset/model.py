@@ -1,12 +1,17 @@
 """A preset in memory."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 
+from livecomp.music.barring import holds, written_lines
+from livecomp.music.gak import Gak, GakLines
+from livecomp.music.jangdan import default_jangdan
 from livecomp.music.overlap import Column, Matrix, mask_of
 from livecomp.music.time import JEONGGAN, Ticks, to_ticks
-from livecomp.preset.figures import GakFigures, count_by_gak
+from livecomp.preset.figures import GakFigures, Section, count_by_gak
 
 MAX_NODES = 400
 MAX_SCALE = 64
@@ -53,11 +58,57 @@ class Preset:
     # How often each non-empty column of the integer matrix occurs, by (its cycles, its node).
     column_kinds: dict[tuple[Column, int], int]
     melody: tuple[int, ...] | None
-    by_gak: GakFigures | None = None  # A file of version 1 without its melody has none.
+    gak_lengths: tuple[int, ...] = ()  # It is empty if every gak has `meter` jeonggan.
+    sections: tuple[Section, ...] = ()  # It may be empty if the meter never changes.
+    by_gak: tuple[GakFigures, ...] = ()  # one for each meter; a file of version 1 without its melody has none
 
     @cached_property
-    def gak(self) -> Ticks:
-        return self.meter * JEONGGAN
+    def is_regular(self) -> bool:
+        """Whether every gak of the source is a whole one of `meter`."""
+        return not holds(self.gak_lengths, self.meter, self.start)
+
+    @cached_property
+    def lines(self) -> GakLines:
+        """The source's own gak lines, from the start of its first gak."""
+        return written_lines(() if self.is_regular else self.gak_lengths, self.meter)
+
+    @cached_property
+    def first_onset(self) -> Ticks:
+        """Where on `lines` the first note begins."""
+        return to_ticks(self.start) - self.lines.gaks[0].skipped * JEONGGAN
+
+    @cached_property
+    def onsets(self) -> tuple[Ticks, ...]:
+        """Where on `lines` each note of the melody begins, and last where the melody ends."""
+        return tuple(accumulate((self.lengths[node] for node in self.melody or ()), initial=self.first_onset))
+
+    @cached_property
+    def meters(self) -> tuple[int, ...]:
+        """Each meter that the source has."""
+        return tuple(sorted({gak.meter for gak in self.lines.gaks}))
+
+    @cached_property
+    def longest_gak(self) -> Ticks:
+        return max(gak.end - gak.start for gak in self.lines.gaks)
+
+    @cached_property
+    def odd_gaks(self) -> tuple[Gak, ...]:
+        return tuple(gak for gak in self.lines.gaks if gak.is_odd)
+
+    def meter_at(self, column: int) -> int:
+        """Return the meter of the section that has this column, counted from 0. A wider matrix goes round again."""
+        if self.is_regular or not self.sections:
+            return self.meter
+        after = bisect_right(self.sections, column % self.matrix.width, key=lambda section: section.column)
+        return self.sections[after - 1].meter
+
+    def figures_in(self, meter: int) -> GakFigures | None:
+        return next((figures for figures in self.by_gak if figures.meter == meter), None)
+
+    def jangdan_in(self, meter: int) -> str:
+        """Return the drum pattern for a section. A preset with only the default pattern has each meter's default."""
+        is_default = meter != self.meter and self.jangdan == default_jangdan(self.meter)
+        return default_jangdan(meter) if is_default else self.jangdan
 
     @cached_property
     def pool(self) -> tuple[int, ...]:
@@ -102,8 +153,13 @@ class Preset:
 
 
 def with_figures_counted(preset: Preset) -> Preset:
-    """From its melody, if it has one. Figures for another meter than its own, which a user has edited, are dropped."""
+    """Return the preset with its sections and its figures by gak counted from its melody, if it has one.
+
+    If a user has given it another meter or start, what was counted for the old ones is dropped.
+    """
+    if preset.gak_lengths and preset.is_regular:
+        preset = replace(preset, gak_lengths=(), sections=(), by_gak=())
     if preset.melody is not None:
-        figures = count_by_gak(preset.melody, preset.lengths, preset.meter, to_ticks(preset.start))
-        return replace(preset, by_gak=figures)
-    return replace(preset, by_gak=None) if preset.by_gak and preset.by_gak.meter != preset.meter else preset
+        sections, figures = count_by_gak(preset.melody, preset.onsets, preset.lengths, preset.lines)
+        return replace(preset, sections=sections, by_gak=figures)
+    return preset if all(each.meter in preset.meters for each in preset.by_gak) else replace(preset, by_gak=())

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 
 from livecomp.errors import printable
+from livecomp.music.barring import in_words
 from livecomp.music.pitch import korean_name, western_name
 from livecomp.preset.model import Preset
 
@@ -19,6 +20,7 @@ def json_summary(preset: Preset) -> Iterator[str]:
         "tempo": preset.tempo,
         "meter": preset.meter,
         "start": str(preset.start),
+        "gak_lengths": preset.gak_lengths,
         "scale": preset.scale,
         "notes": preset.matrix.width,
         "jeonggan": str(sum(node.length * node.count for node in preset.nodes)),
@@ -41,6 +43,8 @@ def text_summary(preset: Preset, with_nodes: bool) -> Iterator[str]:
         f"{width} notes, {sum(n.length * n.count for n in preset.nodes)} jeonggan, {preset.meter} to a gak, "
         f"tempo {preset.tempo:g}, {'with' if preset.melody else 'without'} its melody"
     )
+    if not preset.is_regular:
+        yield f"Its gak have these lengths: {in_words(preset.gak_lengths)}"
     yield (
         f"{len(preset.nodes)} nodes, {len(preset.cycles)} cycles, "
         f"{preset.matrix.ones} ones in the overlap matrix of scale {preset.scale}"

@@ -5,16 +5,18 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from livecomp.errors import LivecompError
+from livecomp.music.gak import Gak
 from livecomp.music.jangdan import parse_jangdan
-from livecomp.music.limits import MAX_LENGTH, MAX_METER, MAX_NOTES
+from livecomp.music.limits import MAX_GAK, MAX_LENGTH, MAX_METER, MAX_NOTES
 from livecomp.music.overlap import overlap
-from livecomp.music.time import JEONGGAN, MAX_TEMPO, MIN_TEMPO, is_exact
+from livecomp.music.time import MAX_TEMPO, MIN_TEMPO, is_exact
+from livecomp.preset.figures import GakFigures
 from livecomp.preset.model import MAX_NODES, MAX_SCALE, Preset
 
 
 def inconsistency(preset: Preset) -> str | None:
     """The first thing that is wrong. Each check may assume that the ones before it passed."""
-    for checks in (_settings, _nodes, _cycles, _matrix, _figures):
+    for checks in (_settings, _nodes, _cycles, _matrix, _sections, _figures):
         for problem in checks(preset):
             return problem
     return None
@@ -31,14 +33,16 @@ def _settings(preset: Preset) -> Iterator[str]:
     ):
         if not low <= value <= high:
             yield f"its {name} is {value}, and must be from {low:g} to {high:g}"
-    if not 0 <= preset.start < preset.meter or not is_exact(preset.start):
+    if len(preset.gak_lengths) > MAX_GAK or not all(1 <= length <= MAX_METER for length in preset.gak_lengths):
+        yield f"its `gak_lengths` must be at most {MAX_GAK:,} gak, each of 1 to {MAX_METER} jeonggan"
+    if not is_exact(preset.start) or (preset.is_regular and not 0 <= preset.start < preset.meter):
         yield f"its start, {preset.start}, is no place in a gak of {preset.meter}"
     if not all(0 <= tone < 12 for tone in preset.tones):
         yield "its tones must be pitch classes from 0 to 11"
     try:
         parse_jangdan(preset.jangdan)
     except LivecompError as error:
-        yield f"its jangdan is wrong: {str(error).rstrip('.')}"
+        yield f"its jangdan cannot be played ({error})"
 
 
 def _nodes(preset: Preset) -> Iterator[str]:
@@ -94,13 +98,29 @@ def _matrix(preset: Preset) -> Iterator[str]:
             yield "its overlap matrix is not that of its melody"
 
 
-def _figures(preset: Preset) -> Iterator[str]:
-    if (figures := preset.by_gak) is None:
+def _sections(preset: Preset) -> Iterator[str]:
+    if preset.is_regular or not preset.sections:
         return
-    gak = figures.meter * JEONGGAN
+    columns = [*(section.column for section in preset.sections), preset.matrix.width]
+    if columns[0] != 0 or any(a >= b for a, b in pairwise(columns)):
+        yield "its `sections` must begin at column 1, and follow in order within the matrix"
+    if not all(section.meter in preset.meters for section in preset.sections):
+        yield "one of its `sections` has a meter that its `gak_lengths` do not"
+
+
+def _figures(preset: Preset) -> Iterator[str]:
+    for figures in preset.by_gak:
+        yield from _figures_of_a_meter(preset, figures)
+    by_node = zip(*(figures.places for figures in preset.by_gak), strict=True)
+    if preset.by_gak and tuple(sum(sum(places.values()) for places in each) for each in by_node) != preset.pool:
+        yield "its `gak_places` do not add up to the counts of its nodes"
+
+
+def _figures_of_a_meter(preset: Preset, figures: GakFigures) -> Iterator[str]:
+    gak = Gak.whole(figures.meter).span
     if not 1 <= figures.meter <= MAX_METER or figures.close >= gak or not 0 <= figures.returns <= 1:
         yield "its `gak` needs a meter, a close within that, and returns from 0 to 1"
-    if tuple(sum(places.values()) for places in figures.places) != preset.pool:
+    if len(figures.places) != len(preset.nodes):
         yield "its `gak_places` do not add up to the counts of its nodes"
     if any(place >= gak or count < 1 for places in figures.places for place, count in places.items()):
         yield "its `gak_places` have a place beyond the gak, or a count below 1"

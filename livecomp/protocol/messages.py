@@ -5,6 +5,7 @@ import msgspec
 from livecomp.control.values import Value
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
+from livecomp.music.gak import GakLines
 from livecomp.music.overlap import Block
 from livecomp.system.channel import Message
 
@@ -20,7 +21,6 @@ class Piece(Message, frozen=True, kw_only=True):
 
     name: str
     title: str
-    meter: int
     hwang: int
     pitches: list[int | None]  # of each node
     cycles: list[tuple[int, ...]]
@@ -68,8 +68,8 @@ class State(Message, frozen=True, kw_only=True):
     source: Source
     has_custom: bool
     column: int  # under the playhead
-    gak: int
-    jeonggan: int
+    lines: GakLines  # laid on the same places as the notes
+    beat: int  # the place of the latest beat, in jeonggan
     muted: list[int]
     held: list[int]
     loop: tuple[int, int] | None
@@ -78,7 +78,8 @@ class State(Message, frozen=True, kw_only=True):
     phrase: int | None  # which of those is sounding
     scene: str
     pending: list[str]  # the changes that wait, in words
-    lands_on: str
+    lands_on: str  # which line they wait for
+    changes_wait: bool  # whether a switch that is thrown now would wait
     # As they will be once those have landed.
     coming_muted: list[int]
     coming_held: list[int]

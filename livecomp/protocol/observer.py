@@ -3,6 +3,8 @@
 from collections import defaultdict, deque
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from livecomp.control.commands import ChoosePreset, DrawCell, Locate, Seek, SetScene, UndoCell
 from livecomp.engine.events import (
     Applied,
@@ -22,7 +24,7 @@ from livecomp.engine.events import (
 )
 from livecomp.engine.view import View
 from livecomp.music.overlap import bits
-from livecomp.music.time import JEONGGAN
+from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.protocol.messages import Connections, Piece, ShownNote, State
 
 _NOTES = 96
@@ -35,7 +37,6 @@ def piece_of(view: View) -> Piece:
     return Piece(
         name=preset.name,
         title=preset.title,
-        meter=preset.meter,
         hwang=preset.hwang,
         pitches=[node.pitch for node in preset.nodes],
         cycles=[cycle.nodes for cycle in preset.cycles],
@@ -53,7 +54,9 @@ class Observer:
         self._sounded: deque[ShownNote] = deque(maxlen=_NOTES)
         self._parts: dict[str, deque[tuple[float, int]]] = defaultdict(lambda: deque(maxlen=_NOTES // 2))
         self._heard: deque[tuple[float, int]] = deque(maxlen=_NOTES // 2)
-        self._column = self._gak = self._jeonggan = 1
+        self._column = 1
+        self._beat: int | None = None  # the place of the latest, in jeonggan
+        self._origin: Ticks = 0  # from which the places of the notes were counted
         self._message = self._error = ""
         self._told = 0
         self._form: dict[int, str] = {}  # the phrases' names, by their numbers
@@ -62,6 +65,8 @@ class Observer:
     def note(self, events: Sequence[Event], view: View) -> bool:
         """True if any of them shows."""
         shows = False
+        if view.origin != self._origin:
+            self._follow_origin(events, view)
         for event in events:
             match event:
                 case Midi() | Tone():
@@ -78,7 +83,7 @@ class Observer:
                 case Resumed():  # The gak lines have moved.
                     self._heard.clear()
                 case Beat():
-                    self._gak, self._jeonggan = event.gak, event.jeonggan
+                    self._beat = (event.at - view.origin) // JEONGGAN
                 case Problem():
                     self._error = f"{event.name}: {event.message}" if event.name.startswith("/") else event.message
                     self._message, self._told = "", self._told + 1
@@ -94,6 +99,19 @@ class Observer:
                     continue
             shows = True
         return shows
+
+    def _follow_origin(self, events: Sequence[Event], view: View) -> None:
+        """Keep the past notes under their gak lines, which a preset that comes in on a line moves to later places."""
+        later = (self._origin - view.origin) // JEONGGAN
+        self._origin = view.origin
+        if not view.playing or Resumed in map(type, events) or later < 0:  # A pause or a jump moves no place.
+            return
+        self._beat = None if self._beat is None else self._beat + later
+        self._sounded = deque((replace(note, place=note.place + later) for note in self._sounded), _NOTES)
+        for notes in (self._heard, *self._parts.values()):
+            for _ in range(len(notes)):
+                place, pitch = notes.popleft()
+                notes.append((place + later, pitch))
 
     def _sound(self, step: Step) -> None:
         self._column, place = step.column, step.place / JEONGGAN
@@ -120,8 +138,8 @@ class Observer:
             source=feed.source,
             has_custom=feed.custom is not None,
             column=min(self._column, feed.matrix.width),
-            gak=self._gak,
-            jeonggan=self._jeonggan,
+            lines=view.lines,
+            beat=view.lines.gaks[0].first if self._beat is None else self._beat,
             muted=list(bits(feed.muted)),
             held=list(bits(feed.held)),
             loop=feed.loop_columns,
@@ -131,6 +149,7 @@ class Observer:
             scene=view.scene,
             pending=[change.in_words for change in view.pending[:_PENDING]],
             lands_on=view.lands_on,
+            changes_wait=view.changes_wait,
             coming_muted=list(bits(coming_muted)),
             coming_held=list(bits(coming_held)),
             coming_column=next((change.column for change in view.pending if isinstance(change, Seek)), None),

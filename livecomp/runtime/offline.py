@@ -29,12 +29,10 @@ def run_offline(engine: Engine, commands: Sequence[Timed] = ()) -> Iterator[list
             yield engine.apply(command, at)
         except LivecompError as error:
             raise LivecompError(f"{written_at}: {error}") from None
-    feed = engine.view().feed
-    is_streaming = feed.source == "stream"
     # A lock that is never let go lasts as long as a loop's pass: as many notes as the matrix has columns.
-    notes_left = feed.matrix.width if engine.is_endless else math.inf
+    notes_left = engine.view().feed.matrix.width if engine.is_endless else math.inf
     while (due := engine.next_due()) is not None:
-        if due == engine.next_onset and ((notes_left := notes_left - 1) < 0 or (is_streaming and engine.starved)):
+        if due == engine.next_onset and ((notes_left := notes_left - 1) < 0 or engine.starved):
             yield engine.apply(End(), due)
         else:
             yield engine.advance(due)

@@ -1,5 +1,6 @@
-"""The engine's end of a helper process: the MIDI ports, the built-in voice, or the analysis of captures."""
+"""The engine's end of every child process: the MIDI ports, the built-in voice, the analyst and the screen."""
 
+import contextlib
 from collections.abc import Callable
 from typing import Any
 
@@ -8,14 +9,18 @@ from livecomp.runtime.helper_messages import HEARTBEAT
 from livecomp.system.channel import Heartbeat, Message
 from livecomp.system.children import Child
 from livecomp.system.loop import unwatch, watch
+from livecomp.system.terminal import Terminal
 
 _RESTART_SECONDS = 0.5
+# Seconds that a process is given to end by itself: one that has been lost, and one that is told to end.
+_PATIENCE_WHEN_LOST = 0.3
+_PATIENCE_AT_THE_END = 2.0
 # Heartbeats that may go unanswered: by a process that has answered before, and by one that is still starting.
 _PATIENCE, _PATIENCE_AT_FIRST = round(5 / HEARTBEAT), round(60 / HEARTBEAT)
 
 
 class Supervisor:
-    """Keeps a process alive: it is sent heartbeats, and is started again if it dies or stops answering.
+    """Keeps a process alive: it is started again if it dies, or if it stops answering heartbeats.
 
     Nothing here waits for the process. What is sent while it is away is lost.
     """
@@ -29,22 +34,40 @@ class Supervisor:
         on_loss: Callable[[], None],
         on_restart: Callable[[], None] = lambda: None,
         first: Child | None = None,
+        terminal: Terminal | None = None,
     ) -> None:
-        """`start` may block, as it runs on another thread. `first` was started early."""
-        self._clock, self._start = clock, start
-        self._on_message, self._on_loss, self._on_restart = on_message, on_loss, on_restart
-        self._child: Child | None = None
+        """`start` may block, as it runs on another thread. `first` is a process that was started early.
+
+        A process that draws on `terminal` gets no heartbeats, since a paused terminal may rightly hold it up. The
+        terminal is put back as it was whenever that process ends.
+        """
+        self._clock = clock
+        self._start = start
+        self._on_message = on_message
+        self._on_loss = on_loss
+        self._on_restart = on_restart
+        self._terminal = terminal
+        self._child: Child | None = None  # the one that is being listened to
+        self._unended: list[Child] = []  # Another thread adds each as it starts, and removes it once it has ended.
         self._wanted = True
         self._patience = 0  # how many more heartbeats may go unanswered
         if first:
+            self._unended.append(first)
             self._adopt(first)
         else:
             self._restart()
-        self._beat()
+        if not terminal:
+            self._beat()
 
     def send(self, message: Message) -> None:
         if self._child:
             self._child.channel.send(message)
+
+    def is_behind(self) -> bool:
+        """Send what the process now has room for, and return whether earlier messages are still waiting."""
+        if self._child and self._child.channel.backlog:
+            self._child.channel.flush()
+        return bool(self._child and self._child.channel.backlog)
 
     def _adopt(self, child: Child) -> None:
         self._child, self._patience = child, _PATIENCE_AT_FIRST
@@ -65,12 +88,23 @@ class Supervisor:
         assert self._child
         old, self._child = self._child, None
         unwatch(old.channel.socket)
-        self._clock.in_background(lambda: old.close(patience_seconds=0.3), lambda _: None)
-        self._clock.call_at(self._clock.now() + _RESTART_SECONDS, self._restart)
-        self._on_loss()
+        if self._terminal:  # Nothing else may write to the terminal until it has been put back.
+            self._clock.in_background(lambda: self._end(old, _PATIENCE_AT_THE_END), lambda _: self._replace(0))
+        else:
+            self._clock.in_background(lambda: self._end(old, _PATIENCE_WHEN_LOST), lambda _: None)
+            self._replace(_RESTART_SECONDS)
+
+    def _replace(self, seconds_later: float) -> None:
+        self._clock.call_at(self._clock.now() + seconds_later, self._restart)
+        if self._wanted:
+            self._on_loss()
 
     def _restart(self) -> None:
         started: list[Child] = []
+
+        def start() -> None:
+            started.append(self._start())
+            self._unended += started
 
         def adopt(_: Exception | None) -> None:
             if not started:
@@ -80,10 +114,20 @@ class Supervisor:
                 self._adopt(started[0])
                 self._on_restart()
             else:
-                started[0].close()
+                self._end(started[0], _PATIENCE_AT_THE_END)
 
         if self._wanted:
-            self._clock.in_background(lambda: started.append(self._start()), adopt)
+            self._clock.in_background(start, adopt)
+
+    def _end(self, child: Child, patience_seconds: float) -> None:
+        """Block until the process has ended. Ending it twice is harmless."""
+        if self._terminal:
+            child.resume()
+        child.close(patience_seconds)
+        if self._terminal:
+            self._terminal.restore(display_too=child.failed)
+        with contextlib.suppress(ValueError):
+            self._unended.remove(child)
 
     def _beat(self) -> None:
         if not self._wanted:
@@ -98,9 +142,10 @@ class Supervisor:
         """Start it no more."""
         self._wanted = False
 
-    def close(self, patience_seconds: float = 2.0) -> None:
+    def close(self, patience_seconds: float = _PATIENCE_AT_THE_END) -> None:
         self.give_up()
-        child, self._child = self._child, None
-        if child:
-            unwatch(child.channel.socket)
-            child.close(patience_seconds)
+        if self._child:
+            unwatch(self._child.channel.socket)
+        self._child = None
+        for child in tuple(self._unended):
+            self._end(child, patience_seconds)

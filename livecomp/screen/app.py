@@ -18,7 +18,7 @@ from livecomp.errors import LivecompError
 from livecomp.generators.model_file import find_model
 from livecomp.generators.names import GENERATORS
 from livecomp.generators.registry import UNTRAINED
-from livecomp.matrices.saving import matrix_csv, unused_path
+from livecomp.matrices.saving import save_as_new
 from livecomp.matrices.sources import Source
 from livecomp.music.chance import fresh_seed
 from livecomp.music.instruments import INSTRUMENTS
@@ -37,7 +37,6 @@ from livecomp.screen.model import ScreenModel
 from livecomp.screen.notes_view import NotesView
 from livecomp.screen.overview import Overview
 from livecomp.screen.players_view import PlayersView
-from livecomp.storage.files import write_atomically
 from livecomp.system import time
 
 _TAP_GAP_SECONDS = 3.0
@@ -171,7 +170,7 @@ class Stage(App[None]):
 
     def _show_switch(self, row: int, kind: str, rows: list[int]) -> None:
         if row < len(self.model.piece.cycles):
-            self.model.expect(**{f"coming_{kind}": rows}, **({} if self.model.changes_wait else {kind: rows}))
+            self.model.expect(**{f"coming_{kind}": rows}, **({} if self.model.state.changes_wait else {kind: rows}))
             self.model.selected = row
             self._redraw()
 
@@ -212,7 +211,7 @@ class Stage(App[None]):
         here = model.cursor or model.state.coming_column or model.state.column
         column = min(max(here + columns, 1), model.piece.width) if columns else 1
         if model.cursor is None:
-            model.expect(**{"coming_column" if model.changes_wait else "column": column})
+            model.expect(**{"coming_column" if model.state.changes_wait else "column": column})
             self._ask(commands.Seek(column))
         else:
             model.cursor = column
@@ -305,7 +304,8 @@ class Stage(App[None]):
     def action_cancel(self) -> None:
         """Leaving the drawing or MIDI learn does not call off the pending changes as well."""
         model = self.model
-        if model.changes_wait and not (model.cursor or model.loop_from or model.state.connections.learning):
+        may_be_waiting = model.state.pending or model.state.changes_wait
+        if may_be_waiting and not (model.cursor or model.loop_from or model.state.connections.learning):
             self._ask(commands.Cancel())
         self.model.cursor = self.model.loop_from = None
         self.model.is_news, self.model.dismissed = False, self.model.state.error
@@ -318,8 +318,7 @@ class Stage(App[None]):
             self._tell(_NOT_A_MATRIX)
             return
         try:
-            path = unused_path(Path(), self.model.piece.name)
-            write_atomically(path, matrix_csv(self.model.matrix))
+            path = save_as_new(self.model.matrix, Path(), self.model.piece.name)
         except (LivecompError, OSError) as error:
             self._tell(str(error))
         else:

@@ -3,6 +3,7 @@
 from livecomp.errors import printable
 from livecomp.midi.learning import UNLEARN
 from livecomp.midi.mapping import MODES
+from livecomp.music.time import JEONGGAN
 from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GREEN, PANEL, RED, SOFT, Canvas, Line, fit, ink, spread, width_of
 from livecomp.screen.keymap import label
 from livecomp.screen.keys import HINTS
@@ -31,8 +32,8 @@ class Header(Canvas):
         return (
             self.model.pieces_seen,
             s.playing,
-            s.gak,
-            s.jeonggan,
+            s.beat,
+            self.model.gak,
             s.settings,
             s.source,
             s.queued,
@@ -44,11 +45,13 @@ class Header(Canvas):
     def draw(self, width: int, height: int) -> list[Line]:
         piece, state, settings = self.model.piece, self.model.state, self.model.settings
         right: Line = [("● REC  ", ink(RED, PANEL, True))] if state.connections.recording else []
-        right += [(f"gak {state.gak} ", ink(SOFT, PANEL)), (f"beat {state.jeonggan:<2} ", ink(BRIGHT, PANEL, True))]
-        if piece.meter <= 12:
-            space = " " if piece.meter <= 6 or width >= 120 else ""
-            for beat in range(1, piece.meter + 1):
-                now = beat == state.jeonggan
+        gak = self.model.gak
+        jeonggan = gak.beat_at(state.beat * JEONGGAN)
+        right += [(f"gak {gak.number} ", ink(SOFT, PANEL)), (f"beat {jeonggan:<2} ", ink(BRIGHT, PANEL, True))]
+        if (beats := gak.skipped + gak.beats) <= 12:
+            space = " " if beats <= 6 or width >= 120 else ""
+            for beat in range(1, beats + 1):
+                now = beat == jeonggan
                 right.append((("●" if now else "·") + space, ink(GOLD if now else DIM, PANEL)))
         right.append((f" ♩ {settings.tempo:.5g} ", ink(BRIGHT, PANEL, True)))
         left: Line = [(" ▶ " if state.playing else " ■ stopped ", ink(GREEN if state.playing else RED, PANEL, True))]

@@ -7,8 +7,10 @@ from msgspec.structs import replace
 from livecomp.control import seating
 from livecomp.control.parameters import Settings
 from livecomp.matrices.sources import LIVE_SOURCES
+from livecomp.music.gak import Gak
 from livecomp.music.instruments import LINE
 from livecomp.music.overlap import Matrix
+from livecomp.music.time import JEONGGAN
 from livecomp.protocol.messages import Piece, State, ToFrontEnd
 
 
@@ -53,8 +55,13 @@ class ScreenModel:
         self.settings = Settings(**self.state.settings)
 
     @property
-    def changes_wait(self) -> bool:
-        return self.state.playing and self.settings.quantize != "now"
+    def gak(self) -> Gak:
+        """The gak of the latest beat."""
+        return self.gak_of(self.state.beat)
+
+    def gak_of(self, beat: int) -> Gak:
+        """Return the gak in which the jeonggan at that place lies."""
+        return self.state.lines.gak_at(beat * JEONGGAN)
 
     @property
     def shows_form(self) -> bool:

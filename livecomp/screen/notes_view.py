@@ -1,10 +1,14 @@
 """The notes just played: a Jeongganbo grid, and beside it a piano roll where there is room."""
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from rich.cells import cell_len
 
+from livecomp.music.gak import Gak
 from livecomp.music.pitch import korean_name, western_name
+from livecomp.music.time import JEONGGAN
 from livecomp.palette import cycle_colour
 from livecomp.protocol.messages import ShownNote
 from livecomp.screen.canvas import BRIGHT, DIM, GROUND, PANEL, RULE, SOFT, Canvas, Line, Span, fit, ink, merged
@@ -18,10 +22,25 @@ def _colour(note: ShownNote, glow: float) -> str:
     return cycle_colour(note.rows[0], glow) if note.rows else BRIGHT if glow > 1 else SOFT
 
 
+class _System(NamedTuple):
+    """One row of the grid."""
+
+    label: str  # the gak's number, in its first row
+    indent: int  # the cells that stay blank before an opening gak
+    beats: range  # their places
+
+
+def _folded(gak: Gak, across: int) -> Iterator[_System]:
+    """Yield a gak's rows, of at most `across` jeonggan each."""
+    for first in range(gak.first - gak.skipped, gak.first + gak.beats, across):
+        if beats := range(max(first, gak.first), min(first + across, gak.first + gak.beats)):
+            yield _System(str(gak.number) if beats.start == gak.first else "", beats.start - first, beats)
+
+
 class NotesView(Canvas):
     def inputs(self) -> object:
         state = self.model.state
-        return self.model.pieces_seen, state.sounded[-1:], state.gak, state.jeonggan, self.model.hwang
+        return self.model.pieces_seen, state.sounded[-1:], state.beat, state.lines, self.model.hwang
 
     def draw(self, width: int, height: int) -> list[Line]:
         if width < 150 or height < 8:
@@ -33,25 +52,35 @@ class NotesView(Canvas):
             for left, right in zip(grid, roll, strict=True)
         ]
 
+    def _systems(self, across: int, count: int) -> list[_System]:
+        """Return the `count` rows of the grid that end with the latest beat's, or else begin with the first gak."""
+        model = self.model
+        systems: list[_System] = []
+        gak = model.gak
+        while len(systems) < count and (not systems or gak.number >= 1):
+            systems[:0] = (each for each in _folded(gak, across) if each.beats.start <= model.state.beat)
+            gak = model.gak_of(gak.first - 1)
+        while len(systems) < count:
+            beat = systems[-1].beats.stop
+            systems += (each for each in _folded(model.gak_of(beat), across) if each.beats.start == beat)
+        return systems[-count:]
+
     def _grid(self, width: int, height: int) -> list[Line]:
-        """A gak that is too long for one line goes on in the next."""
-        state, meter = self.model.state, self.model.piece.meter
-        folds = math.ceil(meter / max((width - _NUMBER - 1) // 11, 1))
-        across = math.ceil(meter / folds)
-        folds = math.ceil(meter / across)
+        """Return the Jeongganbo grid, with a row for each gak. A gak that is too long for one goes on in the next."""
+        state = self.model.state
+        meter = self.model.gak.meter
+        across = math.ceil(meter / math.ceil(meter / max((width - _NUMBER - 1) // 11, 1)))
         size = max((width - _NUMBER - 1) // across - 1, 1)
         starts: dict[int, list[ShownNote]] = {}
         for note in state.sounded:
-            starts.setdefault(int(note.place + 1e-9), []).append(note)
-        now = (state.gak - 1) * meter + state.jeonggan - 1
-        latest = (state.gak - 1) * folds + (state.jeonggan - 1) // across
-        count = max((height + 1) // 3, 1)
+            starts.setdefault(math.floor(note.place + 1e-9), []).append(note)
+        now = state.beat
         lines: list[Line] = []
-        for system in range(max(latest - count + 1, 0), max(latest + 1, count)):
-            gak, fold = divmod(system, folds)
-            upper: Line = [(fit(f"{gak + 1:>4}" if not fold else "", _NUMBER), ink(DIM))]
-            lower: Line = [(" " * _NUMBER, ink(DIM))]
-            for beat in range(gak * meter + fold * across, gak * meter + min((fold + 1) * across, meter)):
+        for label, indent, beats in self._systems(across, count=max((height + 1) // 3, 1)):
+            margin = _NUMBER + indent * (size + 1)
+            upper: Line = [(fit(f"{label:>4}", margin), ink(DIM))]
+            lower: Line = [(" " * margin, ink(DIM))]
+            for beat in beats:
                 notes, ground = starts.get(beat, []), RULE if beat == now else GROUND
                 held = bool(state.sounded) and state.sounded[0].place < beat <= now
                 tied = ["-"] if held and (not notes or notes[0].place > beat + 1e-9) else []
@@ -75,12 +104,14 @@ class NotesView(Canvas):
             latest = {note.pitch: at for at, note in enumerate(sounded)}
             pitches = sorted(sorted(pitches, key=lambda pitch: -latest.get(pitch, -1))[:height], reverse=True)
         end = round((sounded[-1].place + min(sounded[-1].length, 3)) * _ROLL_STEPS) if sounded else 0
-        first, gak = max(end - cells, 0), model.piece.meter * _ROLL_STEPS
+        first = max(end - cells, 0)
+        shown = model.state.lines.between(first * JEONGGAN // _ROLL_STEPS, (first + cells) * JEONGGAN // _ROLL_STEPS)
+        gak_lines = {gak.first * _ROLL_STEPS for gak in shown}
         lines: list[Line] = []
         for at, pitch in enumerate(pitches):
             ground = PANEL if at % 2 else GROUND
             blank, bar = (" ", ink(RULE, ground)), ("▏", ink(RULE, ground))
-            row: list[Span] = [blank if x % gak else bar for x in range(first, first + cells)]
+            row: list[Span] = [bar if x in gak_lines else blank for x in range(first, first + cells)]
             for note in sounded:
                 if note.pitch == pitch:
                     style = ink(_colour(note, 1.4 if note is sounded[-1] else 0.85), ground)

@@ -9,6 +9,7 @@ from textual.message import Message
 from livecomp.control import seating
 from livecomp.music.instruments import INSTRUMENTS, LINE
 from livecomp.music.pitch import korean_name, western_name
+from livecomp.music.time import JEONGGAN
 from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GREEN, GROUND, PANEL, SOFT, Canvas, Line, fit, ink, width_of
 from livecomp.screen.model import ScreenModel
 
@@ -32,7 +33,7 @@ class PlayersView(Canvas):
     def inputs(self) -> object:
         model, state = self.model, self.model.state
         notes = state.parts, state.sounded[-1:], state.heard
-        return notes, state.playing, state.gak, state.jeonggan, state.settings, model.player
+        return notes, state.playing, state.beat, state.lines, state.settings, model.player
 
     def draw(self, width: int, height: int) -> list[Line]:
         lines: list[Line] = []
@@ -75,16 +76,22 @@ class PlayersView(Canvas):
 
     def _notes(self, name: str, width: int, ground: str) -> Line:
         """The latest jeonggan, each in a cell; a heavier line begins a gak."""
-        state, meter, notes = self.model.state, self.model.piece.meter, self._played_by(name)
+        state = self.model.state
+        notes = self._played_by(name)
         if name == _YOU and not state.playing:  # There is no beat to place them on.
             latest = " ".join(self._note_name(pitch) for _, pitch in notes)[1 - width :]
             return [(fit(f" {latest}", width), ink(BRIGHT, ground))]
+        gak = self.model.gak
         most = max(width // _LEAST_CELLS, 1)
-        count = next((n for n in range(most, 2, -1) if meter % n == 0 or n % meter == 0), most)  # in step with the gak
-        now, size, line = (state.gak - 1) * meter + state.jeonggan - 1, width // count - 1, Line()
-        for beat in range(now - now % count, now - now % count + count):
+        # A page of the row holds whole gak, or a gak holds whole pages.
+        count = next((n for n in range(most, 2, -1) if gak.meter % n == 0 or n % gak.meter == 0), most)
+        now = state.beat
+        first = now - gak.in_meter(now * JEONGGAN, gaks=count) // JEONGGAN % count
+        size = width // count - 1
+        line = Line()
+        for beat in range(first, first + count):
             begun = [self._note_name(pitch) for place, pitch in notes if int(place + 1e-9) == beat]
-            line.append(("│" if beat % meter else "┃", ink(DIM, ground)))
+            line.append(("┃" if self.model.gak_of(beat).first == beat else "│", ink(DIM, ground)))
             line.append((fit(" ".join(begun), size), ink(BRIGHT if beat == now else SOFT, ground, beat == now)))
         return [*line, (" " * count, ink(DIM, ground))]
 

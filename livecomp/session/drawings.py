@@ -7,11 +7,11 @@ from pathlib import Path
 from livecomp.control.commands import DrawCell, UndoCell
 from livecomp.engine.events import Applied, Event
 from livecomp.engine.view import View
-from livecomp.matrices.saving import matrix_csv, unused_path
+from livecomp.matrices.saving import matrix_csv, save_as_new
 from livecomp.music.overlap import Matrix
 from livecomp.runtime.roles import Reporting
 from livecomp.runtime.saver import Saver
-from livecomp.storage.files import write_atomically
+from livecomp.storage.files import MAX_NEW_FILES, write_atomically
 
 _PAUSE_SECONDS = 0.5  # between two writes, however fast the cells come
 
@@ -24,9 +24,10 @@ class _File:
         self.path: Path | None = None
 
     def write(self, matrix: Matrix) -> None:
-        path = self.path or unused_path(self._folder, self._preset_name)
-        write_atomically(path, matrix_csv(matrix), make_folder=True)
-        self.path = path
+        if self.path:
+            write_atomically(self.path, matrix_csv(matrix), make_folder=True)
+        else:
+            self.path = save_as_new(matrix, self._folder, self._preset_name)
 
 
 class Drawings:
@@ -41,6 +42,7 @@ class Drawings:
         self._latest: dict[str, tuple[_File, Matrix]] = {}  # for each preset, its last drawing
         self._unsaved: dict[_File, Matrix] = {}
         self._told: set[_File] = set()
+        self._begun = 0  # how many drawings have followed an earlier one of their preset
 
     @property
     def paths(self) -> list[Path]:
@@ -52,11 +54,19 @@ class Drawings:
             return
         if any(type(event) is Applied and isinstance(event.command, DrawCell | UndoCell) for event in events):
             file, matrix = self._latest.get(view.preset.name, (None, None))
-            if file is None or matrix is not before:
+            if file is None or (matrix is not before and self._may_begin_another()):
                 file = _File(self._folder, view.preset.name)
             if not self._unsaved:
                 self._performance.clock.call_at(when + _PAUSE_SECONDS, self._save)
             self._latest[view.preset.name], self._unsaved[file] = (file, self._playing), self._playing
+
+    def _may_begin_another(self) -> bool:
+        """Return whether a new drawing gets a file of its own. A patch that draws for ever must not fill the disk."""
+        self._begun += 1
+        if self._begun == MAX_NEW_FILES:
+            message = f"{MAX_NEW_FILES} drawings are kept. From now on, each replaces its preset's latest one."
+            self._performance.complain("drawing", message)
+        return self._begun < MAX_NEW_FILES
 
     def _save(self) -> None:
         unsaved, self._unsaved = self._unsaved, {}

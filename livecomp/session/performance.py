@@ -17,6 +17,7 @@ from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.listen.capturing import Capturing
 from livecomp.listen.listening import Listening
+from livecomp.osc.allowance import FileAllowance
 from livecomp.osc.echoes import FeedbackEchoes
 from livecomp.osc.output import OscOutput
 from livecomp.osc.server import OscServer
@@ -149,7 +150,7 @@ class _Session:
         self._osc = OscOutput(sender, FeedbackEchoes(self._clock), targets, ahead=self._rig.osc_ahead_seconds)
         self._conductor.add_output(self._osc)
         if listening:
-            self._server = OscServer(self._conductor, listening, sender, self._osc)
+            self._server = OscServer(self._conductor, listening, sender, self._osc, FileAllowance(self._switches))
             self._cleanup.callback(self._server.close)
             if any(map(self._server.is_own, targets)):
                 raise LivecompError("--osc-in and --osc-out name the same port. Give them different ones.")

@@ -70,11 +70,11 @@ class Printer:
 
 
 def _line(step: Step, view: View) -> str:
-    gak, beat = divmod(step.place, view.gak)
+    beat = step.gak.since_its_line(step.place)
     korean = korean_name(step.pitch, view.preset.hwang + view.settings.transpose)
     padding = " " * (8 - 2 * len(korean))  # Each Hangul syllable is two characters wide.
     cycles = " ".join(str(row + 1) for row in bits(step.cycles)) or "-"
     return (
-        f"{gak + 1:<4} {to_jeonggan(beat) + 1!s:<6} {step.column:<7} {step.node:<5} "
+        f"{step.gak.number:<4} {to_jeonggan(beat) + 1!s:<6} {step.column:<7} {step.node:<5} "
         f"{western_name(step.pitch):<5}{korean}{padding} {to_jeonggan(step.length)!s:<7} {cycles}"
     )

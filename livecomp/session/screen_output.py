@@ -8,8 +8,8 @@ from livecomp.engine.view import View
 from livecomp.protocol.messages import Connections, FromFrontEnd, Keys
 from livecomp.protocol.observer import Observer, piece_of
 from livecomp.runtime.roles import Reporting
-from livecomp.system.children import Child, Launch
-from livecomp.system.loop import unwatch, watch
+from livecomp.runtime.supervisor import Supervisor
+from livecomp.system.children import Launch
 from livecomp.system.terminal import Terminal
 
 _FRAME_SECONDS = 1 / 15
@@ -35,55 +35,40 @@ class ScreenOutput:
         on_message: Callable[[FromFrontEnd], None],
         on_giving_up: Callable[[], None],
     ) -> None:
-        self._performance, self._clock, self._keys = performance, performance.clock, Keys(keys)
-        self._connections, self._on_message, self._on_giving_up = connections, on_message, on_giving_up
-        self._terminal, self._observer, self._view = Terminal(), Observer(), performance.view()
-        self._child: Child | None = None
-        self._started: list[Child] = []  # filled by another thread, so it may have the child before `_child` does
+        self._performance = performance
+        self._clock = performance.clock
+        self._connections = connections
+        self._on_giving_up = on_giving_up
+        self._observer = Observer()
+        self._view = performance.view()
         self._piece_sent: View | None = None
-        self._last_frame, self._next_frame = 0.0, math.inf
-        self._restarts, self._closed = 0, False
-        self._start()
+        self._last_frame = 0.0
+        self._next_frame = math.inf
+        self._is_there = False
+        self._losses = 0
+        self._screen = Supervisor(
+            self._clock,
+            lambda: Launch("livecomp.screen.process", Keys(keys), on_terminal=True).meet(FromFrontEnd),
+            on_message=on_message,
+            on_loss=self._lose,
+            on_restart=self._greet,
+            terminal=Terminal(),
+        )
 
-    def _start(self) -> None:
-        def start() -> None:
-            self._started.append(Launch("livecomp.screen.process", self._keys, on_terminal=True).meet(FromFrontEnd))
-
-        self._started.clear()
-        self._clock.in_background(start, self._adopt)
-
-    def _adopt(self, error: Exception | None) -> None:
-        if error:
-            self._on_giving_up()
-            return
-        self._child, self._piece_sent = self._started[0], None
-        watch(self._child.channel.socket, self._read)
+    def _greet(self) -> None:
+        self._is_there = True
+        self._piece_sent = None
         self._publish()
 
-    def _read(self) -> None:
-        assert self._child
-        messages = self._child.channel.receive()
-        for message in messages or ():
-            self._on_message(message)
-        if messages is None:
-            child, self._child = self._child, None
-            unwatch(child.channel.socket)
-            self._clock.in_background(lambda: self._end(child), self._died)
-
-    def _died(self, _: Exception | None) -> None:
-        if self._closed:
-            return
-        self._restarts += 1
-        if self._restarts > _RESTARTS:
-            self._on_giving_up()
-        else:
+    def _lose(self) -> None:
+        """Let the screen be started again, unless it could not start at all or has died too often."""
+        self._losses += 1
+        if self._is_there and self._losses <= _RESTARTS:
             self._performance.complain("screen", "The screen's process died, and was started again.")
-            self._start()
-
-    def _end(self, child: Child) -> None:
-        child.resume()
-        child.close()
-        self._terminal.restore(display_too=child.failed)
+        else:
+            self._screen.give_up()
+            self._on_giving_up()
+        self._is_there = False
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
         self._view = view
@@ -98,23 +83,17 @@ class ScreenOutput:
 
     def _publish(self) -> None:
         self._last_frame, self._next_frame = self._clock.now(), math.inf
-        if not self._child:
+        if not self._is_there:
             return
-        channel, view, sent = self._child.channel, self._view, self._piece_sent
-        if channel.backlog:
-            channel.flush()
-        if not channel.backlog:
+        view = self._view
+        sent = self._piece_sent
+        if not self._screen.is_behind():
             if sent is None or sent.preset is not view.preset or sent.feed.matrix is not view.feed.matrix:
                 self._piece_sent = view
-                channel.send(piece_of(view))
-            channel.send(self._observer.state(view, self._connections()))
-        if channel.backlog:
+                self._screen.send(piece_of(view))
+            self._screen.send(self._observer.state(view, self._connections()))
+        if self._screen.is_behind():
             self._publish_at(self._last_frame + _SLOW_FRAME_SECONDS)
 
     def close(self) -> None:
-        self._closed = True
-        if self._child:
-            unwatch(self._child.channel.socket)
-        self._child = None
-        for child in self._started:
-            self._end(child)
+        self._screen.close()

@@ -15,6 +15,11 @@ class _Header(msgspec.Struct):
     version: int = 0
 
 
+def has_header(text: str) -> bool:
+    """Return whether the JSON names a format or a version. Raises msgspec's error if it is no JSON object."""
+    return msgspec.json.decode(text, type=_Header, strict=False) != _Header()
+
+
 def parse(text: str, kind: str, version: int, schema: type[T], label: object) -> T:
     """Read a document whose format is "livecomp-<kind>". `label` names it in messages."""
     try:

@@ -4,11 +4,13 @@ import codecs
 import contextlib
 import os
 import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from livecomp.errors import LivecompError
 
 MAX_BYTES = 64 * 2**20
+MAX_NEW_FILES = 128  # of each kind that others can have one performance make: scenes, takes, captures and drawings
 ZIP_MARK = b"PK\x03\x04"
 
 _MARKS = (
@@ -100,27 +102,70 @@ def read_text(path: Path) -> str:
         raise LivecompError(f"Cannot read {path}: {error}") from None
 
 
-def write_atomically(path: Path, data: bytes, make_folder: bool = False) -> None:
-    """Replace the file whole, or leave it as it was."""
+def replace_file(path: Path, pieces: Iterable[bytes]) -> None:
+    """Replace the file whole with those bytes, or leave it as it was. Raises OSError."""
+    if path.exists() and not path.is_file():
+        with path.open("wb") as file:  # A pipe or a device must be written to, not replaced.
+            file.writelines(pieces)
+        return
     target = Path(os.path.realpath(path))
     draft = target.parent / f".livecomp-{os.urandom(6).hex()}.tmp"
     try:
-        if make_folder:
-            target.parent.mkdir(parents=True, exist_ok=True)
-        if path.exists() and not path.is_file():
-            path.write_bytes(data)  # A pipe or a device must be written to, not replaced.
-            return
         with draft.open("xb") as file:
-            file.write(data)
+            file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+@contextlib.contextmanager
+def _explaining_failure(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise LivecompError(
             f"Cannot write {path}: {error.strerror}. Nothing was changed; choose another place."
         ) from None
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+
+
+def write_atomically(path: Path, data: bytes | Iterable[bytes], make_folder: bool = False) -> None:
+    """Replace the file whole, or leave it as it was and raise LivecompError. `data` may come in pieces."""
+    with _explaining_failure(path):
+        if make_folder:
+            Path(os.path.realpath(path)).parent.mkdir(parents=True, exist_ok=True)
+        replace_file(path, [data] if isinstance(data, bytes) else data)
+
+
+def write_new(paths: Iterable[Path], data: bytes) -> Path:
+    """Write to the first of those paths that has no file yet, and return it. Its folder is made if need be.
+
+    The name is claimed as the file is made, so two programs that want the same one cannot both get it.
+    """
+    for path in paths:
+        with _explaining_failure(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                path.touch(exist_ok=False)
+            except FileExistsError:
+                continue
+        try:
+            write_atomically(path, data)
+        except LivecompError:
+            with contextlib.suppress(OSError):
+                path.unlink()
+            raise
+        return path
+    raise LivecompError("Every name for the file is taken.")
+
+
+def refuse_to_overwrite(output: Path, inputs: Mapping[str, object]) -> None:
+    """Raise LivecompError if `output` is one of the files that are being read. Each is given under what it is."""
+    for what, path in inputs.items():
+        with contextlib.suppress(OSError, ValueError):
+            if isinstance(path, str | os.PathLike) and output.is_file() and output.samefile(path):
+                raise LivecompError(f"{output} is {what}. Choose another name for the output.")

@@ -1,8 +1,12 @@
 """Ableton Link: a shared tempo, gak phase, start and stop."""
 
+from typing import NamedTuple
+
 from livecomp.control.commands import Command, Play, SetValue, StartOnGakLine, Stop
 from livecomp.control.parameters import Settings
+from livecomp.engine.view import View
 from livecomp.errors import LivecompError
+from livecomp.music.gak import Gak
 from livecomp.music.time import JEONGGAN, Ticks, round_up
 from livecomp.runtime.roles import Leadable
 from livecomp.runtime.timeline import Timeline
@@ -11,6 +15,20 @@ _POLL_SECONDS = 0.02
 _DISCOVERY_SECONDS = 0.6
 _COUNT_IN_SECONDS = 0.05
 _TEMPO_RANGE = (20, 999)
+
+
+class _Downbeat(NamedTuple):
+    """Where our whole gak lie. It stays the same until the lines move or the meter changes."""
+
+    gak: Gak  # a whole one, of the meter in force
+    first: Ticks  # the first position from 0 on at which such a gak would begin
+
+
+def _downbeat(view: View, position: Ticks) -> _Downbeat:
+    """Return where the whole gak lie at that position; or, while the music is stopped, where it would go on."""
+    at = position if view.playing else view.origin + view.resume_place
+    gak = view.gak_at(at)
+    return _Downbeat(Gak.whole(gak.meter), gak.wrapped(at - gak.in_meter(at)))
 
 
 class LinkSync:
@@ -26,12 +44,12 @@ class LinkSync:
         self._performance, self._play_at_once = performance, play_at_once
         view = performance.view()
         self._link = aalink.Link(view.settings.tempo)
-        self._link.quantum = view.preset.meter
+        self._link.quantum = view.lines.gak_at(view.resume_place).meter
         # Link tells a newcomer only of later starts and stops. Set before they are shared, this starts no peer.
         self._link.playing = self._session_playing = play_at_once
         self._link.enabled = True
-        self._grid = view.origin, view.gak  # as they were at the last look
-        # How far our gak lines lie from Link's. Only a preset that came in on its own first beat moves them.
+        self._downbeat = _downbeat(view, performance.position())  # as it was at the last look
+        # How far our gak lines lie from Link's. It is 0 until a change of piece or an odd gak moves ours.
         self._offset: Ticks = 0
         self._timer = performance.clock.call_at(performance.clock.now() + _DISCOVERY_SECONDS, self._join)
 
@@ -49,9 +67,14 @@ class LinkSync:
         link, performance = self._link, self._performance
         if performance.view().playing:
             return
+        performance.perform(StartOnGakLine())  # This settles which gak comes first, and so Link's quantum.
+        view = performance.view()
+        gak = view.lines.gak_at(view.resume_place)
+        link.quantum = gak.meter
         if not link.num_peers:
-            link.request_beat(-(performance.lead + _COUNT_IN_SECONDS) * link.tempo / 60)
+            link.request_beat(gak.skipped - (performance.lead + _COUNT_IN_SECONDS) * link.tempo / 60)
         self._offset = 0
+        self._downbeat = _downbeat(view, performance.position())
         self._follow()
         performance.perform(StartOnGakLine())
         performance.perform(Play())
@@ -79,20 +102,27 @@ class LinkSync:
                 performance.perform(Stop())
 
     def _follow(self) -> None:
-        link, performance, view = self._link, self._performance, self._performance.view()
-        if link.quantum != view.preset.meter:
-            link.quantum = view.preset.meter
-        before, beat, after = performance.clock.now(), link.beat, performance.clock.now()
+        """Lay our positions on Link's beats. Our own gak lines may move, and that costs no beat."""
+        link = self._link
+        performance = self._performance
+        view = performance.view()
+        downbeat = _downbeat(view, performance.position())
+        if link.quantum != downbeat.gak.meter:
+            link.quantum = downbeat.gak.meter
+        before = performance.clock.now()
+        beat = link.beat
+        after = performance.clock.now()
         if after - before > 2e-4:  # We were interrupted, and do not know when that beat was.
             return
         now = (before + after) / 2
-        ours, theirs = performance.timeline.position_at(now), view.origin + int(beat * JEONGGAN)
-        if view.playing and view.settings.quantize != "now" and (view.origin, view.gak) != self._grid:
+        ours = performance.timeline.position_at(now)
+        theirs = downbeat.first + int(beat * JEONGGAN)
+        if view.playing and downbeat != self._downbeat:
             self._offset = round_up(ours - theirs - JEONGGAN // 2, JEONGGAN)
-        self._grid = view.origin, view.gak
+        self._downbeat = downbeat
         # Link's beat may jump. Ours takes its phase, by the smallest step that does not go back.
         position = theirs + self._offset
-        position += round_up(ours - JEONGGAN // 4 - position, view.gak)
+        position += downbeat.gak.rounded_up(ours - JEONGGAN // 4 - position)
         performance.follow(Timeline(link.tempo, position, now))
 
     def close(self) -> None:

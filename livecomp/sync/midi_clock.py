@@ -64,13 +64,13 @@ class MidiClockSync:
         elif self._is_running and self.leading:
             performance.perform(StartOnGakLine())
         else:
-            at, period = performance.position(), self._fit.period
+            period = self._fit.period
             performance.perform(StartOnGakLine())
             view = performance.view()
             wait = -self._count % midi.PULSES
             if self._smoothed + (wait + 1) * period < performance.clock.now() + performance.lead + PREPARATION:
                 wait += midi.PULSES
-            self._position = at + (view.origin - at) % view.gak - wait * _PULSE
+            self._position = view.origin + view.resume_place - wait * _PULSE
             performance.perform(Play())
             self._lead()
 

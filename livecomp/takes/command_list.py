@@ -11,9 +11,10 @@ from livecomp.errors import LivecompError, quoted
 from livecomp.music.time import Ticks, parse_fraction, to_jeonggan, to_ticks
 from livecomp.runtime.offline import Timed
 from livecomp.storage.files import read_text
+from livecomp.takes.words import split_words
 
-# Versions 1 and 2 differ only in the text that follows /restore, and `engine.snapshot` reads both.
-VERSION = 2
+# The versions differ only in the text that follows /restore, and `engine.snapshot` reads them all.
+VERSION = 3
 HEADER = f"# livecomp-commands {VERSION}\n"
 _LATEST = Fraction(10**7)
 
@@ -41,7 +42,7 @@ def read_commands(path: Path) -> list[Timed]:
 
 
 def _parse_line(line: str, written_at: str) -> Timed | None:
-    words = shlex.split(line, comments=True) if re.search(r"['\"#]", line) else line.split()
+    words = split_words(line) if re.search(r"['\"#]", line) else line.split()
     if not words:
         return None
     at = parse_fraction(words[0])

@@ -98,7 +98,7 @@ class Recorder:
         if self._writer:
             return
         view, at = self._performance.view(), self._performance.position()
-        start = at - (at - view.origin) % view.gak
+        start = view.gak_at(at).start
         saved = [Applied(start, command) for command in self._performance.save(start)]
         self._events = [*opening_events(view, start), *saved]
         open_take = partial(Take, self._path, title=view.preset.title or view.preset.name, start=start)

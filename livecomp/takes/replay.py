@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import chain, takewhile
+from pathlib import Path
 
 from livecomp.control.commands import ChoosePreset, DefinePreset, End, Restore, SetValue
 from livecomp.control.options import Options
@@ -11,6 +12,7 @@ from livecomp.engine.setup import start_engine
 from livecomp.preset.model import Preset
 from livecomp.preset.store import written_preset
 from livecomp.runtime.offline import Timed, run_offline
+from livecomp.storage.files import refuse_to_overwrite
 from livecomp.takes.command_list import read_commands
 
 
@@ -33,6 +35,17 @@ class Replay:
         """The preset that a take opens with, or else the scene's."""
         names = [timed.command.name for timed in self._opening if isinstance(timed.command, ChoosePreset)]
         return names[-1] if names else self._options.preset_name
+
+    def refuse_to_overwrite(self, output: Path, preset: object) -> None:
+        """Raise LivecompError if `output` is a file that the performance is made from. `preset` is as it was given."""
+        start = self._options.start
+        files = (Start.matrix, Start.commands, Start.scene, Start.model)
+        inputs: dict[str, object] = {f"the file given as {row.flag}": start.by_name()[row.name] for row in files}
+        inputs["the file that is being read"] = preset
+        if self.is_take and start.commands:
+            is_midi = output.suffix.lower() in (".mid", ".midi")
+            inputs["the take itself"] = start.commands.with_suffix(output.suffix if is_midi else ".mid")
+        refuse_to_overwrite(output, inputs)
 
     def own_preset(self, name: str | None) -> Preset | None:
         """The one of that name that the take opens with, if it is written out there."""

@@ -48,7 +48,7 @@ def agreement(line: list[ScoreNote], part: list[ScoreNote]) -> tuple[int, int]:
     return same, both
 
 
-def _written(melody: Melody, later: Ticks = 0) -> list[ScoreNote]:
+def _written(melody: Melody, later: Ticks) -> list[ScoreNote]:
     lengths = [to_ticks(note.length) for note in melody.notes]
     onsets = accumulate(lengths, initial=to_ticks(melody.start) + later)
     return [
@@ -63,13 +63,16 @@ def read_piece(path: Path) -> CourtScore:
     blocks = re.split(r"\n\n+", read_text(path).strip("\n"))
     beats = {name: block.count("|") + block.count("\n") for name, block in zip(names, blocks, strict=True)}
     melody = read_score(Request(path, part=LINE))
-    line, parts = _written(melody), {}
+    preset = analyze(melody)
+    on_its_lines = preset.first_onset - to_ticks(melody.start)  # less the beats that a short opening gak lacks
+    line = _written(melody, on_its_lines)
+    parts = {}
     for name in (player.name for player in ACCOMPANISTS if beats.get(player.name) == beats[LINE]):
         # A reader drops whole gak of opening silence, so the part may have to be moved by those.
         part = read_score(Request(path, part=name))
-        moved = (_written(part, gak * melody.meter * JEONGGAN) for gak in (0, -1, 1, -2, 2))
+        moved = (_written(part, on_its_lines + gak * preset.lines.gaks[0].span) for gak in (0, -1, 1, -2, 2))
         parts[name] = max(moved, key=lambda notes: agreement(line, notes)[0])
-    return CourtScore(title, analyze(melody), line, parts)
+    return CourtScore(title, preset, line, parts)
 
 
 def read_pieces(folder: Path) -> list[CourtScore]:

@@ -58,7 +58,11 @@ def _register(pieces: Sequence[CourtScore]) -> NDArray[np.float64]:
 
 def _examples(piece: CourtScore, chance: np.random.Generator) -> Iterator[tuple[NDArray[np.intp], list[object]]]:
     tune, flute_is_high = Tune(piece.preset), _flute_is_high(piece)
-    notes = tuple(LineNote(note.pitch, note.length, note.onset % piece.preset.gak, 0) for note in piece.line)
+    gaks = (piece.preset.lines.gak_at(note.onset) for note in piece.line)
+    notes = tuple(
+        LineNote(note.pitch, note.length, gak.in_meter(note.onset), 0, gak.meter)
+        for note, gak in zip(piece.line, gaks, strict=True)
+    )
     for number, (note, written) in enumerate(zip(notes, piece.line, strict=True)):
         seen = chance.integers(NOTES_AFTER) if chance.random() < BLIND else NOTES_AFTER
         context = Context(notes[max(number - NOTES_BEFORE, 0) : number], note, notes[number + 1 : number + 1 + seen])

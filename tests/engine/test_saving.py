@@ -22,7 +22,7 @@ VERSION_1 = Path(__file__).parent.parent / "release_1_0/files"
 def save(show):
     """As a take does: from the last gak line."""
     at, view = show.conductor.position(), show.view
-    start = at - (at - view.origin) % view.gak
+    start = view.gak_at(at).start
     return show.engine.save(start), start
 
 

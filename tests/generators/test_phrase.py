@@ -60,7 +60,7 @@ def test_it_has_the_form_of_its_source_and_does_not_copy_it(name, sources):
     preset = replace(preset, melody=preset.melody or sources[name].melody)
     got = measure_generator(preset, "phrase", range(20 if name in ("taryong", "study") else 5))
     assert got.in_the_gak >= 0.98 and got.gak_rhythm >= 0.75 and got.final == 1
-    assert got.returns == pytest.approx(preset.by_gak.returns, abs=0.1)
+    assert got.returns == pytest.approx(preset.by_gak[0].returns, abs=0.1)
     assert got.on_the_beat >= 0.99 and got.known_steps >= 0.95 and got.fidelity >= 0.95
     assert got.pool_distance <= 0.12 and got.copied <= (0.45 if name == "taryong" else 0.25)
 
@@ -161,7 +161,7 @@ def test_on_a_stream_it_keeps_the_gak_whether_or_not_it_can_see_ahead(queued):
             show.wait(0.02)
     steps = show.of(Step)[:100]
     assert [step.cycles for step in steps] == list(preset.matrix.columns[:100])
-    assert sum(step.place % preset.gak + step.length > preset.gak for step in steps) <= 1
+    assert sum(step.place + step.length > step.gak.end for step in steps) <= 1
 
 
 @pytest.mark.parametrize("matrix", ["rows", "columns"])
@@ -189,7 +189,7 @@ def test_a_preset_of_version_1_plays_with_what_it_has():
     assert version_1("study").by_gak == livecomp.load("study").by_gak
     old = version_1("taryong")
     notes = notes_of(old)
-    assert old.by_gak is None
+    assert old.by_gak == ()
     assert notes[-1].pitch == old.nodes[livecomp.load("taryong").final].pitch
     assert sum(note.onset % 12 + note.length > 12 for note in notes) <= 2
 
@@ -197,7 +197,7 @@ def test_a_preset_of_version_1_plays_with_what_it_has():
 def test_figures_for_another_meter_are_dropped_when_a_user_edits_it():
     Path("p.json").write_text(json.dumps(json.loads((rig.ROOT / "presets/taryong.json").read_text()) | {"meter": 3}))
     notes = notes_of("p.json", notes=60)
-    assert livecomp.load("p.json").by_gak is None
+    assert livecomp.load("p.json").by_gak == ()
     assert sum(note.onset % 3 + note.length > 3 for note in notes) <= 6
 
 

@@ -23,7 +23,8 @@ STEERED = ["markov", "mlp"]
 def test_the_measures_on_a_case_worked_by_hand():
     square = livecomp.analyze(melody_of([0, 5, 10, 15] * 3))
     nodes = [0, 1, 2, 3, 0, 1, 2, 3, 3]
-    times = [(n * JEONGGAN + (n > 5) * JEONGGAN // 2, JEONGGAN) for n in range(9)]
+    onsets = [n * JEONGGAN + (n > 5) * JEONGGAN // 2 for n in range(9)]
+    times = [(square.lines.gak_at(onset), onset, JEONGGAN) for onset in onsets]
     found = measure(square, nodes, times, [1] * 6 + [0] * 3)
     assert astuple(found)[:5] == (6 / 9, 7 / 8, 6 / 9, 1 / 2, pytest.approx(3 / 9 - 1 / 4))
     assert (found.in_the_gak, found.gak_rhythm, found.returns, found.final) == (6 / 8, 1, 0, 1)

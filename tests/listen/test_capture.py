@@ -10,7 +10,7 @@ import mido
 import pytest
 
 import livecomp
-from livecomp.engine.events import Beat, Meter, Step, Stroke
+from livecomp.engine.events import Barred, Beat, Step, Stroke
 from livecomp.listen import capturing
 from livecomp.listen.listening import CAPTURE_PEDAL
 from livecomp.listen.recording import SUSTAIN, path_of
@@ -53,8 +53,8 @@ def test_free_playing_while_stopped_brings_its_own_tempo(tempo):
 @pytest.mark.parametrize("quantize", ["now", "beat"])
 def test_the_preset_comes_in_on_the_next_gak_line_with_no_gap(generator, quantize):
     show = Duet("study", generator=generator, quantize=quantize, drum=True).wait(4.6).capture(circling())
-    ended, gak = show.conductor.position(), show.view.gak
-    (landed,) = [event.at for event in show.wait(20).of(Meter)]
+    ended, gak = show.conductor.position(), show.view.gak_at(0).span
+    (landed,) = [event.at for event in show.wait(20).of(Barred)]
     assert landed % gak == 0 and 0 < landed - ended <= gak
     before = [step for step in show.of(Step) if step.at < landed][-1]
     after = [step for step in show.of(Step) if step.at >= landed]

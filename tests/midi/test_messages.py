@@ -54,14 +54,14 @@ def test_input_is_decoded_or_passed_over(data, meaning):
     assert decode(1, 2, bytes.fromhex(data)) == meaning
 
 
-def test_a_file_that_grew_has_what_mido_writes(tmp_path):
+def test_a_file_that_grew_has_what_a_render_has(tmp_path):
     preset, path = livecomp.load(), tmp_path / "grown.mid"
     (tmp_path / "list").write_text("9 /tempo 133.3\n20 /preset taryong\n30 /stop\n900 /play")
     options = read_options({"seed": 1, "notes": 60, "ornaments": 1, "drum": True, "program": 5, "commands": "list"})
     events = list(Replay(options).events(preset))
     grown = GrowingMidiFile(path, preset.title, 0)
     for at in range(0, len(events), 50):
-        grown.write(events[at : at + 50], until=0)
+        grown.write(events[at : at + 50], until=events[at : at + 50][-1].at)
     grown.close()
-    whole = mido.MidiFile(file=io.BytesIO(write_midi(events, preset)), charset="utf-8")
+    whole = mido.MidiFile(file=io.BytesIO(b"".join(write_midi(events, preset))), charset="utf-8")
     assert mido.MidiFile(path, charset="utf-8").tracks == whole.tracks

@@ -64,8 +64,9 @@ def test_no_note_hangs_after_a_signal(synth, play, number):
 
 def test_no_note_hangs_after_an_exception_in_the_engine(synth, play):
     code = (
-        "from livecomp.engine.transport import Transport; from livecomp.cli import main; beat = Transport.beat\n"
-        "Transport.beat = lambda self: 1 / 0 if self.next_beat >= self.gak else beat(self)\n"
+        "from livecomp.music.time import JEONGGAN\n"
+        "from livecomp.engine.transport import Transport; from livecomp.cli import main; beat = Transport.take_beat\n"
+        "Transport.take_beat = lambda self: 1 / 0 if self.next_beat >= 6 * JEONGGAN else beat(self)\n"
         "main()"
     )
     player = play("--midi-out", "synth", "--tempo", 300, "--scene", "court", program=[sys.executable, "-c", code])

@@ -100,7 +100,7 @@ def test_a_table_that_a_spreadsheet_spoiled_is_refused(text, cause):
 @pytest.mark.parametrize(
     ("name", "text", "remark"),
     [
-        ("a.txt", "| 황 | 림 |\n| lim | △ | 태 |\n", "Every line ends with |"),
+        ("a.txt", "| 황 | 림 | 중 |\n| lim | △ | 태 |\n", "Every line ends with |"),
         ("a.csv", "onset,pitch,duration\n0,60,1\n4,62,1\n", "'onset' is not read"),
         ("a.csv", "1,60\n2,62\n", "order and units"),
     ],

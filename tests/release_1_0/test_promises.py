@@ -25,7 +25,9 @@ def users_files(tmp_path):
 def test_a_render_has_the_same_messages_at_the_same_ticks(name):
     run("render", *shlex.split(RENDERS[name]), "-o", "now.mid")
     assert len(rig.note_ons(data for _, data in rig.file_messages("now.mid"))) > 20
-    assert contents("now.mid") == contents(f"renders/{name}.mid")
+    # The take `loop` changes meter inside a bar, where that release wrongly put a time signature.
+    leave_out = ("time_signature",) if name.startswith("loop") else ()
+    assert contents("now.mid", leave_out) == contents(f"renders/{name}.mid", leave_out)
 
 
 @pytest.mark.parametrize("take", ["loop", "stream", "stopped"])

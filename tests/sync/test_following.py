@@ -7,6 +7,7 @@ import pytest
 
 from livecomp.engine.events import Beat, Step
 from livecomp.midi.decoding import decode
+from livecomp.music.time import JEONGGAN
 from livecomp.sync.midi_clock import MidiClockSync
 from tests import rig
 from tests.making import Performance
@@ -176,7 +177,7 @@ def test_play_under_a_running_clock_comes_in_on_its_next_gak_line(pulses):
     steps = len(daw.show.do("play").of(Step))
     (pulse, error, beat), *_ = daw.pulses(300, 120).beats()[known:]
     assert (pulse, beat[1]) == (-(-(60 + pulses) // 144) * 144, 1) and abs(error) < 0.002
-    assert (daw.show.of(Step)[steps].column, daw.show.of(Step)[steps].place % daw.show.view.gak) == (column + 1, 0)
+    assert (daw.show.of(Step)[steps].column, daw.show.of(Step)[steps].place % (6 * JEONGGAN)) == (column + 1, 0)
 
 
 @pytest.mark.parametrize("has_run", [False, True])

@@ -20,8 +20,15 @@ from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
 _REMEMBERED = 1500  # notes of the line
 
 _Pitch = Annotated[int, msgspec.Meta(ge=0, le=127)] | None
-_SavedNote = tuple[_Pitch, Fraction, Fraction, Count]
 _SavedFigure = tuple[Annotated[list[tuple[Fraction, _Pitch]], msgspec.Meta(min_length=1)], bool]
+
+
+class _SavedNote(Saved, frozen=True, array_like=True):
+    pitch: _Pitch
+    length: Fraction
+    place: Fraction
+    draws: Count
+    meter: Count = 0  # A take of version 2 has none, as it has only its preset's meter.
 
 
 class SavedAccompaniment(Saved, frozen=True, kw_only=True):
@@ -127,17 +134,17 @@ class Accompaniment:
         )
 
     @classmethod
-    def load(cls, saved: SavedAccompaniment, start: Ticks) -> Self:
+    def load(cls, saved: SavedAccompaniment, start: Ticks, meter: int) -> Self:
         self = cls()
-        self._before.extend(map(_load_note, saved.before))
+        self._before.extend(_load_note(note, meter) for note in saved.before)
         for note, figures in saved.figures:
             if len(figures) != len(ACCOMPANISTS) or any(notes[0][0] != 0 for notes, _ in figures):
                 raise ValueError("the ensemble's figures are not whole")
-            self._figures[_load_note(note)] = tuple(
+            self._figures[_load_note(note, meter)] = tuple(
                 Figure(tuple(sorted({to_ticks(offset): pitch for offset, pitch in notes}.items())), strikes)
                 for notes, strikes in figures
             )
-        self._foreseen = saved.foreseen and (_load_note(saved.foreseen[0]), *saved.foreseen[1:])
+        self._foreseen = saved.foreseen and (_load_note(saved.foreseen[0], meter), *saved.foreseen[1:])
         self._busy_until = {name: start + to_ticks(until) for name, until in saved.busy_until.items()}
         return self
 
@@ -150,9 +157,8 @@ def _held_into(figure: Figure, note: LineNote) -> Ticks:
 
 
 def _save_note(note: LineNote) -> _SavedNote:
-    return note.pitch, to_jeonggan(note.length), to_jeonggan(note.place), note.draws
+    return _SavedNote(note.pitch, to_jeonggan(note.length), to_jeonggan(note.place), note.draws, note.meter)
 
 
-def _load_note(saved: _SavedNote) -> LineNote:
-    pitch, length, place, draws = saved
-    return LineNote(pitch, load_length(length), to_ticks(place), draws)
+def _load_note(saved: _SavedNote, meter: int) -> LineNote:
+    return LineNote(saved.pitch, load_length(saved.length), to_ticks(saved.place), saved.draws, saved.meter or meter)

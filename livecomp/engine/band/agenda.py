@@ -1,8 +1,7 @@
 """Events that have been decided, and wait for their time."""
 
 import heapq
-import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from operator import itemgetter
 from typing import Annotated, Self
@@ -13,9 +12,6 @@ from livecomp.engine.events import Event, Midi, PartNote, Stroke, Tone
 from livecomp.music.instruments import ACCOMPANISTS
 from livecomp.music.saved import Count, Saved, load_length
 from livecomp.music.time import NEVER, Ticks, to_jeonggan, to_ticks
-
-# One count serves every agenda, so that events of one position keep their order even between two of them.
-_order = itertools.count()
 
 Planned = Midi | Stroke | PartNote | Tone
 Entry = tuple[Ticks, int, Planned]
@@ -65,12 +61,14 @@ def _load(saved: _SavedEvent, at: Ticks) -> Planned:
 class Agenda:
     """Gives events back in order of position, and then in the order in which they were added."""
 
-    def __init__(self) -> None:
+    def __init__(self, order: Iterator[int]) -> None:
+        """`order` counts for all of a band's agendas, so that events of one position keep their order between them."""
+        self._order = order
         self._heap: list[Entry] = []
         self.due = NEVER  # the position of the first
 
     def add(self, event: Planned) -> None:
-        heapq.heappush(self._heap, (event.at, next(_order), event))
+        heapq.heappush(self._heap, (event.at, next(self._order), event))
         self.due = self._heap[0][0]
 
     def take_due(self, at: Ticks) -> list[Entry]:
@@ -94,8 +92,8 @@ class Agenda:
         return [(to_jeonggan(at - start), _save(event)) for at, _, event in sorted(self._heap)]
 
     @classmethod
-    def load(cls, saved: SavedAgenda, start: Ticks) -> Self:
-        agenda = cls()
+    def load(cls, saved: SavedAgenda, start: Ticks, order: Iterator[int]) -> Self:
+        agenda = cls(order)
         for after, what in saved:
             agenda.add(_load(what, start + to_ticks(after)))
         return agenda

@@ -1,8 +1,10 @@
 """All who make a sound: the line's own player, those who follow it, and the drum."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Self
 
+import msgspec
 from msgspec.structs import replace
 
 from livecomp.control import seating
@@ -10,15 +12,16 @@ from livecomp.control.parameters import Settings
 from livecomp.engine import expression
 from livecomp.engine.band import ornaments
 from livecomp.engine.band.accompaniment import Accompaniment, SavedAccompaniment
-from livecomp.engine.band.agenda import event_of
+from livecomp.engine.band.agenda import Agenda, event_of
 from livecomp.engine.band.drum import Drum, SavedDrum
 from livecomp.engine.band.keyboard import Keyboard
 from livecomp.engine.band.ornaments import GivenNote
 from livecomp.engine.band.player import Player, SavedPlayer
-from livecomp.engine.events import Beat, Event, Midi, PartNote, Seated, Step
+from livecomp.engine.events import Event, Midi, PartNote, Seated, Step
 from livecomp.engine.library import Library
 from livecomp.ensemble.features import LineNote
 from livecomp.music.chance import ORNAMENT_DRAWS, PART_ORNAMENT_DRAWS
+from livecomp.music.gak import Gak
 from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS, LINE
 from livecomp.music.saved import Saved
 from livecomp.music.time import Ticks
@@ -29,7 +32,7 @@ Foresight = Callable[[], Sequence[LineNote]]
 
 
 class SavedEnsemble(Saved, frozen=True, kw_only=True):
-    followers: SavedAccompaniment
+    accompaniment: SavedAccompaniment = msgspec.field(name="followers")  # Takes store it under that name.
     players: dict[str, SavedPlayer]
 
 
@@ -38,8 +41,9 @@ class Band:
 
     def __init__(self, preset: Preset, library: Library, settings: Settings) -> None:
         self._preset, self._library = preset, library
-        self._players = {LINE: Player()}  # Each of the others joins with its first note.
-        self._drum, self._accompaniment, self._keyboard = Drum(), Accompaniment(), Keyboard()
+        self._order = itertools.count()
+        self._players = {LINE: Player(Agenda(self._order))}  # Each of the others joins with its first note.
+        self._drum, self._accompaniment, self._keyboard = Drum(Agenda(self._order)), Accompaniment(), Keyboard()
         self._take(settings)
 
     def _take(self, settings: Settings) -> None:
@@ -74,8 +78,9 @@ class Band:
             events += (event for note in notes for event in self._play_part(note))
         return self._keyboard.play(events)
 
-    def beat(self, beat: Beat) -> list[Event]:
-        return self._keyboard.play(self._drum.play(beat, self._preset, self._settings))
+    def beat(self, at: Ticks, place: Ticks, gak: Gak) -> list[Event]:
+        """Return what the drum plays on the beat at that position, which is that place in that gak."""
+        return self._keyboard.play(self._drum.play(at, place, gak, self._preset, self._settings))
 
     def prepare(self, foresight: Foresight) -> None:
         """Do now the slow part of the next `note`. It changes nothing."""
@@ -103,7 +108,7 @@ class Band:
 
     def _player(self, name: str) -> Player:
         if name not in self._players:
-            self._players[name] = Player()
+            self._players[name] = Player(Agenda(self._order))
         return self._players[name]
 
     def _play_line(self, step: Step) -> list[Event]:
@@ -181,19 +186,19 @@ class Band:
     def save(self, start: Ticks) -> tuple[SavedPlayer, SavedDrum, SavedEnsemble | None]:
         players = {name: player.save(start) for name, player in self._players.items()}
         line = players.pop(LINE)
-        ensemble = SavedEnsemble(followers=self._accompaniment.save(start), players=players)
-        return line, self._drum.save(start), ensemble if players or ensemble.followers.before else None
+        ensemble = SavedEnsemble(accompaniment=self._accompaniment.save(start), players=players)
+        return line, self._drum.save(start), ensemble if players or ensemble.accompaniment.before else None
 
     def loaded(self, line: SavedPlayer, drum: SavedDrum, ensemble: SavedEnsemble | None, start: Ticks) -> Self:
         """Another band, with this one's preset and settings."""
         return type(self)(self._preset, self._library, self._settings)._load(line, drum, ensemble, start)
 
     def _load(self, line: SavedPlayer, drum: SavedDrum, ensemble: SavedEnsemble | None, start: Ticks) -> Self:
-        self._drum = Drum.load(drum, start)
+        self._drum = Drum.load(drum, start, self._order)
         players = {LINE: line} | (ensemble.players if ensemble else {})
         if not players.keys() <= INSTRUMENTS.keys():
             raise ValueError("it has a player that does not exist")
-        self._players = {name: Player.load(saved, start) for name, saved in players.items()}
+        self._players = {name: Player.load(saved, start, self._order) for name, saved in players.items()}
         if ensemble:
-            self._accompaniment = Accompaniment.load(ensemble.followers, start)
+            self._accompaniment = Accompaniment.load(ensemble.accompaniment, start, self._preset.meter)
         return self

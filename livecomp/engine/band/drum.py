@@ -1,18 +1,17 @@
 """The janggu, an hourglass drum with a low and a high head."""
 
-import math
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple, Self
 
 from livecomp.control import seating
 from livecomp.control.parameters import Settings
 from livecomp.engine.band.agenda import Agenda, SavedAgenda
-from livecomp.engine.events import Beat, Event, Midi, Stroke
+from livecomp.engine.events import Event, Midi, Stroke
 from livecomp.music import midi
+from livecomp.music.gak import Gak
 from livecomp.music.instruments import DRUM
-from livecomp.music.jangdan import parse_jangdan
+from livecomp.music.jangdan import Pattern, parse_jangdan
 from livecomp.music.midi import HIGH_HEAD, LOW_HEAD, TAP
 from livecomp.music.saved import Saved
 from livecomp.music.time import JEONGGAN, Ticks
@@ -34,8 +33,6 @@ _HITS = {
     "da": (_Hit(TAP, force=0.6),),
 }
 
-_pattern = lru_cache(maxsize=8)(parse_jangdan)
-
 
 class SavedDrum(Saved, frozen=True, kw_only=True):
     agenda: SavedAgenda
@@ -44,19 +41,22 @@ class SavedDrum(Saved, frozen=True, kw_only=True):
 class Drum:
     """Plays a pattern, a beat at a time. Its state is the rest of the beat that it has begun."""
 
-    def __init__(self, agenda: Agenda | None = None) -> None:
-        self.agenda = agenda or Agenda()
+    def __init__(self, agenda: Agenda) -> None:
+        self.agenda = agenda
+        self._text: str | None = None  # of the pattern that was last played
+        self._pattern: Pattern = ()
 
-    def play(self, beat: Beat, preset: Preset, settings: Settings) -> list[Event]:
-        """What sounds on the beat itself. Later hits wait in `agenda`."""
-        pattern = _pattern(preset.jangdan if settings.drum_pattern == "preset" else settings.drum_pattern)
+    def play(self, at: Ticks, place: Ticks, gak: Gak, preset: Preset, settings: Settings) -> list[Event]:
+        """Return what sounds on the beat at that position and place. The beat's later hits wait in `agenda`."""
+        text = preset.jangdan_in(gak.meter) if settings.drum_pattern == "preset" else settings.drum_pattern
+        if text != self._text:
+            self._text = text
+            self._pattern = parse_jangdan(text)
         # The pattern begins on a gak line, and repeats until it has filled whole gak.
-        span = math.ceil(len(pattern) / preset.meter) * preset.meter
-        count = (beat.gak - 1) * preset.meter + beat.jeonggan - 1
+        gaks = gak.wholes_in(gak.rounded_up(len(self._pattern) * JEONGGAN))
+        names = self._pattern[gak.in_meter(place, gaks) // JEONGGAN % len(self._pattern)]
         velocity = round(settings.velocity * seating.level(settings, DRUM))
-        return self.agenda.begin(
-            _strokes(pattern[count % span % len(pattern)] if velocity else (), beat.at, velocity), beat.at
-        )
+        return self.agenda.begin(_strokes(names if velocity else (), at, velocity), at)
 
     def stop(self) -> None:
         self.agenda.clear()
@@ -65,8 +65,8 @@ class Drum:
         return SavedDrum(agenda=self.agenda.save(start))
 
     @classmethod
-    def load(cls, saved: SavedDrum, start: Ticks) -> Self:
-        return cls(Agenda.load(saved.agenda, start))
+    def load(cls, saved: SavedDrum, start: Ticks, order: Iterator[int]) -> Self:
+        return cls(Agenda.load(saved.agenda, start, order))
 
 
 def _strokes(names: tuple[str, ...], at: Ticks, velocity: int) -> Iterator[Midi | Stroke]:

@@ -1,5 +1,6 @@
 """An instrument: it turns notes into MIDI."""
 
+from collections.abc import Iterator
 from typing import Annotated, Self
 
 import msgspec
@@ -26,8 +27,8 @@ class Player:
     Its state is what it has yet to play, and the channels on which it has used pitch bend.
     """
 
-    def __init__(self, agenda: Agenda | None = None, bent_channels: frozenset[int] = frozenset()) -> None:
-        self.agenda = agenda or Agenda()
+    def __init__(self, agenda: Agenda, bent_channels: frozenset[int] = frozenset()) -> None:
+        self.agenda = agenda
         self.bent_channels = bent_channels
 
     def play(self, note: GivenNote, preset: Preset, settings: Settings) -> list[Event]:
@@ -59,8 +60,8 @@ class Player:
         return SavedPlayer(agenda=self.agenda.save(start), bent_channels=sorted(self.bent_channels))
 
     @classmethod
-    def load(cls, saved: SavedPlayer, start: Ticks) -> Self:
-        return cls(Agenda.load(saved.agenda, start), frozenset(saved.bent_channels))
+    def load(cls, saved: SavedPlayer, start: Ticks, order: Iterator[int]) -> Self:
+        return cls(Agenda.load(saved.agenda, start, order), frozenset(saved.bent_channels))
 
 
 def bend_ranges(channels: frozenset[int]) -> list[bytes]:

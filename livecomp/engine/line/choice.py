@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import msgspec
 
-from livecomp.engine.events import InPhrase
+from livecomp.music.form import InPhrase
 from livecomp.music.overlap import Column
 from livecomp.music.saved import Count, Saved, SavedColumn, load_column, load_length, load_node, save_column
 from livecomp.music.time import Ticks, to_jeonggan, to_ticks

@@ -1,27 +1,30 @@
 """The one melody that everyone plays."""
 
+from bisect import bisect_left
 from collections import deque
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice
-from typing import Self
+from typing import Any, Self
+
+import msgspec
 
 from livecomp.control.commands import FeedCommand, UploadRow
 from livecomp.control.parameters import Settings
 from livecomp.control.scene import Scene
 from livecomp.engine import expression
-from livecomp.engine.events import InPhrase, Step
+from livecomp.engine.events import Step
 from livecomp.engine.library import Library
+from livecomp.engine.line import barring
 from livecomp.engine.line.choice import Choice
 from livecomp.engine.line.drawing import SavedMatrix, load_matrix, save_matrix
 from livecomp.engine.line.feed import Feed, SavedFeed
-from livecomp.engine.line.foresight import NOTES_FORESEEN, Foreseen, guess
 from livecomp.engine.line.lock import Lock, SavedLock
-from livecomp.engine.line.planner import Planner, SavedPlanner
 from livecomp.ensemble.features import LineNote
-from livecomp.generators.base import MEMORY, Situation
-from livecomp.generators.phrase.composer import Composer
-from livecomp.generators.phrase.form import PHRASE_GAK
+from livecomp.generators.base import MEMORY, NOTES_FORESEEN, Pick, Situation
 from livecomp.music import midi
+from livecomp.music.form import PHRASE_GAK, InPhrase
+from livecomp.music.gak import Gak, GakLines
 from livecomp.music.overlap import Column, Matrix
 from livecomp.music.saved import Count, Saved, SavedColumn, load_column, save_column
 from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
@@ -40,7 +43,8 @@ class SavedLine(Saved, frozen=True, kw_only=True):
     feed: SavedFeed
     drawings: dict[str, SavedMatrix] = {}  # noqa: RUF012 (msgspec copies it)
     lock: SavedLock | None = None
-    planner: SavedPlanner | None = None
+    generator: Any = msgspec.field(default=None, name="planner")  # what it remembers, in a form of its own
+    lines: GakLines | None = None  # A take of version 2 has none, as its gak are all alike.
 
 
 class Line:
@@ -48,6 +52,7 @@ class Line:
 
     The next note may be chosen early, but nothing is settled until `begin_note`: any change before that has it
     chosen again. The line knows places in the music, and leaves it to the transport to say when they come.
+    It owns the map of gak lines, on places, because the notes that it plays decide which lines are laid.
     """
 
     def __init__(
@@ -60,12 +65,16 @@ class Line:
         passes: int | None = None,
         notes: int | None = None,
     ) -> None:
-        self.preset, self._library, self._settings = preset, library, settings
-        self.generator = library.generator(preset, settings.generator)
+        self.preset = preset
+        self._library = library
+        self._settings = settings
+        self.generator = library.generator(preset, settings.generator).started()
         self.feed = Feed(preset, library, settings, custom)
-        self._lock, self._planner = Lock(preset.gak), Planner()
-        self._own_place = to_ticks(preset.start)  # where the next note begins, unless the lock says otherwise
-        self.place = self._own_place  # where it does
+        # `_own_place` is where the next note begins, unless the lock says otherwise.
+        opening, self._own_place = barring.opening(preset, self.generator.plays_as_written)
+        self.lines = GakLines.beginning_with([opening])
+        self._lock = Lock(preset, self.lines)
+        self.place = self._own_place  # where the next note does begin
         self._repeat: Choice | None = None  # the next note, if the lock supplies it
         self.choice: Choice | None = None  # the next note, if it has been chosen early
         self._foresight: tuple[Choice, list[LineNote]] | None = None  # what was foreseen after which choice
@@ -75,6 +84,7 @@ class Line:
         self._history: deque[int] = deque(maxlen=MEMORY)
         self._tally: dict[tuple[int, Ticks], int] = {}
         self._drawings: dict[str, Matrix] = {}  # the custom matrices of the presets that have been left, by name
+        self._find_next_note()
 
     @property
     def is_over(self) -> bool:
@@ -83,6 +93,10 @@ class Line:
     @property
     def _ends_last_pass(self) -> bool:
         return self._passes_left == 1 and self.feed.ends_pass
+
+    @property
+    def _as_written(self) -> bool:
+        return self.generator.plays_as_written
 
     @property
     def is_starved(self) -> bool:
@@ -95,15 +109,15 @@ class Line:
 
     @property
     def is_endless(self) -> bool:
-        """Under the lock no pass ends, so only a count of notes can end the performance."""
-        return self._lock.wanted > 0 and self._notes_left is None
+        """Whether nothing counts down to the end. Under the lock no pass ends, so there only notes count."""
+        return self._notes_left is None and (self._lock.wanted > 0 or self._passes_left is None)
 
     @property
     def is_thinking(self) -> bool:
-        return self._planner.is_thinking
+        return self.generator.is_thinking
 
     def think(self) -> None:
-        self._planner.think()
+        self.generator.think()
 
     def choose(self) -> Choice:
         """The next note. If the generator raises, nothing has changed."""
@@ -111,30 +125,38 @@ class Line:
             self.choice = self._repeat or self._lock.fitted(self.place, self._new_note())
         return self.choice
 
+    @property
+    def remark(self) -> str:
+        """What the performer should be told of the gak lines, if anything."""
+        return barring.remark(self.preset, self._settings.generator, self.generator.plays_as_written)
+
     def _new_note(self) -> Choice:
-        generator, gak, situation = self.generator, self.preset.gak, self._situation(self.place)
-        if isinstance(generator, Composer):
-            (node, length), index, phrase = self._planner.pick(generator, situation)
-        else:
-            node, length = generator.pick(situation)
-            index, into = self._index, self.place % (PHRASE_GAK * gak)
-            phrase = InPhrase(into, round_up(into + 1, gak) if situation.to_end == 0 else PHRASE_GAK * gak)
+        situation = self._situation(self.place)
+        node, length, draws, phrase = self.generator.pick(situation)
         if node < 0 or length < self.preset.lengths[node]:
             raise ValueError(f"it chose node {node} with a length that is not its own")
-        if generator.holds_last_note and situation.to_end == 0:
-            length = round_up(self.place + length, gak) - self.place
-        return Choice(node, length, situation.ahead[0], self.feed.column, index, phrase)
+        gak = situation.gak
+        if phrase is None:
+            into = gak.in_meter(self.place, PHRASE_GAK)
+            phrase = InPhrase(into, gak.rounded_up(into + 1) if situation.to_end == 0 else PHRASE_GAK * gak.span)
+        if self.generator.holds_last_note and situation.to_end == 0:
+            length = self.lines.next_line(self.place + length) - self.place
+        return Choice(node, length, situation.ahead[0], self.feed.column, draws, phrase)
 
     def _situation(self, place: Ticks, at_least: int = 1) -> Situation:
-        feed, settings = self.feed, self._settings
+        """Return what the generator is told of a note at that place, with `at_least` so many columns if they exist."""
+        feed = self.feed
+        settings = self._settings
+        gak = self.lines.gak_at(place)
         is_last = self._notes_left == 1 or self._ends_last_pass
-        sees_no_further = is_last and not isinstance(self.generator, Composer)  # whose plan ends only with a pass
+        sees_no_further = is_last and not self.generator.plans_whole_passes
         return Situation(
             seed=settings.seed,
             index=self._index,
             temperature=settings.temperature,
             returns=settings.returns,
-            place=place % self.preset.gak,
+            gak=gak,
+            place=gak.in_meter(place),
             history=self._history,
             behind=self.behind,
             ahead=feed.ahead(1 if sees_no_further else max(self.generator.lookahead, at_least)),
@@ -152,29 +174,30 @@ class Line:
         """The next note; and the few after it, as far as they can be told without delay."""
         choice = self.choose()
         if self._foresight is None or self._foresight[0] is not choice:
-            place, notes = self.place, []
-            for node, length, index in ((choice.node, choice.length, choice.index), *self._after(choice)):
-                notes.append(LineNote(self.preset.nodes[node].pitch, length, place % self.preset.gak, index))
+            place = self.place
+            notes = []
+            picked = Pick(choice.node, choice.length, choice.index)
+            for node, length, draws, _ in (picked, *self._after(choice, picked)):
+                gak = self.lines.gak_at(place)
+                notes.append(LineNote(self.preset.nodes[node].pitch, length, gak.in_meter(place), draws, gak.meter))
                 place += length
             self._foresight = choice, notes
         return self._foresight[1]
 
-    def _after(self, choice: Choice) -> list[Foreseen]:
+    def _after(self, choice: Choice, picked: Pick) -> Iterator[Pick]:
+        """Yield the notes that are foreseen after the next one, from the lock or else from the generator."""
         if self._repeat:
-            repeats = self._lock.after(self.place, choice)
-            return [(each.node, each.length, each.index) for each in islice(repeats, NOTES_FORESEEN)]
-        if isinstance(self.generator, Composer):
-            planned = self._planner.after_the_pick[:NOTES_FORESEEN]
-            return [(node, length, index) for index, (node, length) in enumerate(planned, choice.index + 1)]
-        situation = self._situation(self.place, at_least=NOTES_FORESEEN + 1)
-        return list(guess(self.generator, situation, choice.node, choice.length, self.preset.gak))
+            repeats = islice(self._lock.after(self.place, choice), NOTES_FORESEEN)
+            return (Pick(each.node, each.length, each.index) for each in repeats)
+        return self.generator.foresee(lambda: self._situation(self.place, at_least=NOTES_FORESEEN + 1), picked)
 
     def begin_note(self, at: Ticks) -> Step:
         """Settle the next note, which falls at that position, and move on past it."""
         choice, settings, preset = self.choose(), self._settings, self.preset
         written, velocity, gate = preset.nodes[choice.node].pitch, settings.velocity, choice.length
+        gak = self.lines.gak_at(self.place)
         if amount := settings.expression:
-            velocity = expression.velocity(velocity, amount, self.place, preset.meter, choice.phrase)
+            velocity = expression.velocity(velocity, amount, self.place, gak, choice.phrase)
             gate = expression.gate(gate, amount, choice.phrase)
         step = Step(
             at=at,
@@ -189,6 +212,7 @@ class Line:
             gate=gate,
             milliseconds=gate / JEONGGAN * 60_000 / settings.tempo,
             place=self.place,
+            gak=gak,
             phrase=choice.phrase,
             closes=self._notes_left == 1 or (not self._repeat and (self.feed.to_end == 0 or self._ends_last_pass)),
             next_closes=self._notes_left == 2 or (not self._repeat and self.feed.to_end == 1),
@@ -209,17 +233,37 @@ class Line:
         self._tally[state] = self._tally.get(state, 0) + 1
         self._own_place, ends_matrix = self.place + choice.length, self.feed.to_end == 0
         if self.generator.keeps_meter and ends_matrix:
-            self._own_place += (to_ticks(self.preset.start) - self._own_place) % self.preset.gak
+            lines, self._own_place = barring.next_pass(self.preset, self.lines, self._own_place, self._as_written)
+            self._lay(lines)
         if self.feed.step():
             self._tally.clear()
             if self._passes_left:
                 self._passes_left -= 1
         self._index += 1
-        if isinstance(self.generator, Composer):
-            self._planner.begin_note(self.generator, self._situation(self._own_place), ends_matrix)
+        self._lay_under(self._own_place)
+        self.generator.note_begins(lambda: self._situation(self._own_place), ends_matrix)
+
+    def _lay(self, lines: GakLines) -> None:
+        if lines is not self.lines:
+            self.lines = lines
+            self._lock.use(lines)
+
+    def _lay_under(self, place: Ticks) -> None:
+        """Lay the gak lines that the note of the present column calls for, if it begins at that place."""
+        self._lay(barring.under_note(self.preset, self.lines, place, self.feed.column, self._as_written))
 
     def _find_next_note(self) -> None:
-        (self.place, self._repeat), self.choice = self._lock.next_note(self._own_place), None
+        """Settle where the next note begins, and whether the lock supplies it."""
+        self.place, self._repeat = self._lock.next_note(self._own_place)
+        self._choose_again()
+        if self._repeat and (gaks := self._lock.gaks_that_begin_to_repeat(self.place)):
+            self._lay(barring.repeating(self.preset, self.lines, gaks[-1].end, gaks))
+
+    def _choose_again(self) -> None:
+        """Drop a note that was chosen early, as its column, its place or its generator may have changed."""
+        self.choice = None
+        if not self._repeat:
+            self._lay_under(self.place)
 
     def _go_to(self, place: Ticks) -> None:
         if place != self.place:
@@ -244,40 +288,46 @@ class Line:
 
     def lock(self, gak: int, now: Ticks | None) -> None:
         """`now` is the place that the music has reached, or None while it is stopped."""
+        if now is not None and self._own_place < now:
+            self._lock.begin_repeating()  # The line's own note is past, so the lock cannot be taken back any more.
         self._lock.ask(gak, self.place if now is None else now, self._own_place)
         self._find_next_note()
 
     def use(self, settings: Settings, choose_again: bool) -> None:
         """If their generator cannot be had, this raises and nothing has changed."""
         if settings.generator != self._settings.generator:
-            self.generator = self._library.generator(self.preset, settings.generator)
-            self._planner.forget()
+            self.generator = self._library.generator(self.preset, settings.generator).started()
         self._settings = settings
         self.feed.use(settings)
         if choose_again:
-            self.choice = None
+            self._choose_again()
 
     def steer(self, command: FeedCommand) -> None:
         self.feed.apply(command)
         if not isinstance(command, UploadRow):  # These come by the hundred, and nothing is heard of them yet.
-            self.choice = None
+            self._choose_again()
 
     def change_piece(self, preset: Preset, settings: Settings, scene: Scene | None) -> None:
-        """Take a preset, and with it a scene that fits it. If this raises, nothing has changed."""
-        self.generator = self._library.generator(preset, settings.generator)
-        if settings.generator != self._settings.generator:
-            self._planner.forget()
+        """Take a preset, and with it a scene that fits it. If this raises, nothing has changed.
+
+        A new preset has yet to be given its gak lines: by `come_in_at_once` or `come_in_on_a_line`.
+        """
+        is_new = preset is not self.preset
+        if is_new or settings.generator != self._settings.generator:
+            self.generator = self._library.generator(preset, settings.generator).started()
         source = "preset" if self.feed.source == "custom" else self.feed.source
-        if preset is not self.preset:
+        if is_new:
             self._begin_afresh(preset, settings)
-        self._settings, self.choice = settings, None
+        self._settings = settings
         if scene:
             self.feed.arrange(scene, settings)
         else:
             self.feed.select(source)
+        if not is_new:
+            self._choose_again()
 
     def _begin_afresh(self, preset: Preset, settings: Settings) -> None:
-        """From the same place, at the preset's first column, and with no memory of the last one's notes."""
+        """Go to the preset's first column, with no memory of the last one's notes and no lock."""
         if self.feed.drawing.matrix:
             self._drawings[self.preset.name] = self.feed.drawing.matrix
         custom = self._drawings.pop(preset.name, None)
@@ -287,31 +337,70 @@ class Line:
         self._history.clear()
         self.behind.clear()
         self._tally.clear()
-        self._planner.forget()
-        self._lock, self._own_place = Lock(preset.gak), self.place
+        self._lock = Lock(preset, self.lines)
+
+    def come_in_at_once(self, now: Ticks) -> None:
+        """Let a new preset's meter hold from the place `now`, which is no later than the next note's."""
+        lines, self._own_place = barring.changed_at_once(self.preset, self.lines, now, self.place, self._as_written)
+        self._lay(lines)
         self._find_next_note()
 
-    def move_to_gak_line(self, earliest: Ticks | None = None, on_the_line: bool = False) -> Ticks:
-        """Move the next note to the first gak line from that place on, or from its own. Returns that line.
+    def come_in_on_a_line(self, now: Ticks, is_cued: bool) -> Ticks:
+        """Begin a gak of a new preset at the place `now`, and put the next note in it. Return the place of that line.
 
-        At the first column the note keeps the place in its gak that it has in the source, which may be an upbeat.
-        With `on_the_line` it does so only if the source is played as written.
+        The places jump forward to a whole number of the new gak, so that Song Position names a follower's bar line.
         """
-        keeps_its_place = self.feed.column == 0 and (not on_the_line or self._settings.generator == "source")
-        offset = to_ticks(self.preset.start) if keeps_its_place else 0
-        gak_line = round_up(self.place - offset if earliest is None else earliest, self.preset.gak)
-        self._go_to(gak_line + offset)
-        return gak_line
+        gak, offset = self._first_gak(is_cued)
+        line = gak.rounded_up(now)
+        self._own_place = line + offset
+        self._lay(self.lines.moved(line - now).joined(line, barring.laid_from(self.preset, line, gak)))
+        self._lock.jump(self._own_place)
+        self._find_next_note()
+        return line
+
+    def move_to_gak_line(self) -> Ticks:
+        """While stopped: move the next note on to the start of a gak, and return that gak's line."""
+        gak, offset = self._first_gak(is_cued=False)
+        here = self.lines.gak_at(self.place)
+        here = here.made_whole() if here.is_bridge else here
+        line = here.start if self.place - offset <= here.start else here.end
+        if self.feed.column == 0 or self.preset.is_regular:
+            self._lay(barring.with_gak(self.preset, self.lines, line, gak))
+        self._go_to(line + offset)
+        return line
+
+    def _first_gak(self, is_cued: bool) -> tuple[Gak, Ticks]:
+        """Return the gak in which the music sets out from the present column, and where in it the note begins.
+
+        The first column's note has its place in the source, which may be an upbeat. But a cued preset follows with
+        no gap, unless the source is played as written.
+        """
+        if self.feed.column == 0 and (self._as_written or not is_cued):
+            return barring.opening(self.preset, self._as_written)
+        if self.feed.column == 0 and self.preset.lines.gaks[0].skipped:
+            return self.preset.lines.gaks[0], 0
+        return Gak.whole(self.preset.meter_at(self.feed.column)), 0
 
     def locate(self, place: Ticks) -> None:
-        """Just before the next note, the phrase goes on. Elsewhere, the column is the same share of the piece."""
-        preset, self.choice = self.preset, None
-        if 0 < place <= self.place <= place + max(preset.lengths):
-            return
-        start = to_ticks(preset.start)
-        into_the_piece = max(place - start, 0)
-        self.feed.go_to(into_the_piece % preset.duration * self.feed.matrix.width // preset.duration)
-        self._go_to(start + round_up(into_the_piece, JEONGGAN))
+        """Go to a place. Just before the next note, the phrase goes on; elsewhere the column moves in proportion.
+
+        Under `source`, a score whose gak differ goes to its very note, as only that keeps it on its own lines.
+        """
+        preset = self.preset
+        goes_on = 0 < place <= self.place <= place + max(preset.lengths)
+        lines, pass_start = barring.located(preset, place, self._as_written)
+        if preset.is_regular or not goes_on:
+            self._lay(lines)
+        if goes_on:
+            self._choose_again()
+        elif self._as_written and not preset.is_regular:
+            number = min(bisect_left(preset.onsets, place - pass_start), preset.matrix.width - 1)
+            self.feed.go_to(number % self.feed.matrix.width)
+            self._go_to(max(pass_start + preset.onsets[number], place))
+        else:
+            into_the_piece = max(place - preset.first_onset, 0)
+            self.feed.go_to(into_the_piece % preset.duration * self.feed.matrix.width // preset.duration)
+            self._go_to(preset.first_onset + round_up(into_the_piece, JEONGGAN))
 
     def save(self) -> SavedLine:
         return SavedLine(
@@ -326,7 +415,8 @@ class Line:
             feed=self.feed.save(),
             drawings={name: save_matrix(matrix) for name, matrix in self._drawings.items()},
             lock=self._lock.save(),
-            planner=self._planner.save(),
+            generator=self.generator.save(),
+            lines=self.lines,
         )
 
     @classmethod
@@ -340,7 +430,17 @@ class Line:
         self._history.extend(saved.history)
         self.behind.extend(load_column(digits, len(preset.cycles)) for digits in saved.behind)
         self._tally = {(node, to_ticks(place)): count for node, place, count in saved.tally}
-        self._lock = Lock.load(saved.lock, preset) if saved.lock else self._lock
-        self._planner = Planner.load(saved.planner, preset) if saved.planner else self._planner
+        self.lines = _lines_that_fit(saved.lines, preset, self._own_place)
+        self._lock = Lock.load(saved.lock, preset, self.lines) if saved.lock else Lock(preset, self.lines)
+        self.generator = self.generator.started(saved.generator)
         self._find_next_note()
         return self
+
+
+def _lines_that_fit(saved: GakLines | None, preset: Preset, place: Ticks) -> GakLines:
+    """Return a take's gak lines; or whole gak, if it has none or its preset has been given another meter since."""
+    if saved and not saved.is_sound:
+        raise ValueError("its gak lines do not follow each other")
+    if saved and all(gak.meter in preset.meters for gak in saved.ahead(min(place, saved.gaks[-1].start))):
+        return saved
+    return GakLines.steady(preset.meter)

@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from livecomp.control.commands import MAX_LOCKED
 from livecomp.engine.line.choice import Choice, SavedChoice
+from livecomp.music.gak import Gak, GakLines
 from livecomp.music.saved import Saved, load_length
 from livecomp.music.time import NEVER, Ticks, round_up, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
@@ -50,13 +51,24 @@ class Lock:
     those that repeat. Until that line either can be taken back. All times here are places.
     """
 
-    def __init__(self, gak: Ticks) -> None:
-        self._gak = gak
+    def __init__(self, preset: Preset, lines: GakLines) -> None:
+        self._lines = lines
+        self._memory = (MAX_LOCKED + 1) * preset.longest_gak  # how far back its recent notes reach
         self.wanted = 0  # gak
         self._changes_at = NEVER  # the gak line from which that holds, if it does not yet
         self._round: _Round | None = None  # that is repeating
         self._recent: deque[_Placed] = deque()
         self._free_from: Ticks = 0  # No note can begin before this.
+
+    def use(self, lines: GakLines) -> None:
+        """Take a new map of gak lines. A change that waits for a line which has moved waits for the next."""
+        self._lines = lines
+        if self._changes_at != NEVER:
+            self._changes_at = lines.next_line(self._changes_at)
+
+    def begin_repeating(self) -> None:
+        """Count the gak that were asked for as repeating, though their first note has yet to come."""
+        self._round = self._round or self._coming_round()
 
     def ask(self, gak: int, now: Ticks, own_place: Ticks) -> None:
         """`own_place` is where the line's own next note would begin."""
@@ -66,14 +78,14 @@ class Lock:
         if gak:
             self._aim(own_place)
         else:
-            self._changes_at = round_up(self._free_from, self._gak) if self._round else NEVER
+            self._changes_at = self._lines.next_line(self._free_from) if self._round else NEVER
 
     def _aim(self, own_place: Ticks) -> None:
         """At the end of the latest note's gak; or later, if not enough gak have been played."""
         first, last = (self._recent[0][0], self._recent[-1][0]) if self._recent else (own_place, own_place)
         if self._round and not self._recent:
             first = last = self._round.first_from(self._free_from)[0]
-        self._changes_at = max(round_up(last + 1, self._gak), first - first % self._gak + self.wanted * self._gak)
+        self._changes_at = max(self._lines.next_line(last + 1), self._lines.line_after(first, self.wanted))
 
     def next_note(self, own_place: Ticks) -> tuple[Ticks, Choice | None]:
         """Its place; and the note itself, unless the line is to choose it."""
@@ -81,7 +93,7 @@ class Lock:
         if place < self._changes_at:
             return place, choice and self.fitted(place, choice)
         if not self.wanted:
-            return round_up(max(self._changes_at, self._free_from), self._gak), None
+            return self._lines.next_line(max(self._changes_at, self._free_from)), None
         if coming := self._coming_round():
             return coming.first_from(max(self._changes_at, self._free_from))
         return place, choice
@@ -102,25 +114,40 @@ class Lock:
         if not place < end < place + choice.length:
             return choice
         if self.wanted:
-            end = (self._coming_round() or _Round(((place, choice),), self.wanted * self._gak)).first_from(end)[0]
+            end = (self._coming_round() or _Round(((place, choice),), self._coming_span())).first_from(end)[0]
         return replace(choice, length=min(choice.length, end - place))
 
+    def gaks_that_begin_to_repeat(self, place: Ticks) -> list[Gak]:
+        """Return the gak that are to come round, if the note at `place` is the first to repeat them; else none."""
+        return self._coming_gaks() if self.wanted and place >= self._changes_at else []
+
+    def _coming_gaks(self) -> list[Gak]:
+        """Return the gak that will repeat from the next change. A short opening gak repeats as a whole one."""
+        first, *later = self._lines.ending_at(self._changes_at, self.wanted)
+        return [first.made_whole(), *later]
+
+    def _coming_span(self) -> Ticks:
+        return self._changes_at - self._coming_gaks()[0].start
+
     def _coming_round(self) -> _Round | None:
-        span = self.wanted * self._gak
+        """Return the notes that will repeat from the next change, or None if no note began in those gak."""
+        if not self.wanted:
+            return None
+        span = self._coming_span()
         notes = tuple(note for note in self._recent if note[0] >= self._changes_at - span)
         return _Round(notes, span) if notes else None
 
     def hear(self, place: Ticks, choice: Choice) -> None:
         """A note begins."""
         if place >= self._changes_at:
-            self._round = self._coming_round() if self.wanted else None
+            self._round = self._coming_round()
             if self.wanted and not self._round:  # Nothing had begun in those gak, so the lock takes the next.
-                self._changes_at = round_up(place + 1, self._gak)
+                self._changes_at = self._lines.next_line(place + 1)
             else:
                 self._changes_at = NEVER
         recent, self._free_from = self._recent, place + choice.length
         recent.append((place, choice))
-        while recent[0][0] < place - (MAX_LOCKED + 1) * self._gak:
+        while recent[0][0] < place - self._memory:
             recent.popleft()
 
     def wait_until(self, place: Ticks) -> None:
@@ -154,13 +181,13 @@ class Lock:
         )
 
     @classmethod
-    def load(cls, saved: SavedLock, preset: Preset) -> Self:
+    def load(cls, saved: SavedLock, preset: Preset, lines: GakLines) -> Self:
         def loaded(notes: list[tuple[Fraction, SavedChoice]]) -> tuple[_Placed, ...]:
             if any(earlier >= later for (earlier, _), (later, _) in pairwise(notes)):
                 raise ValueError("the notes under its lock are out of order")
             return tuple((to_ticks(place), Choice.load(choice, preset)) for place, choice in notes)
 
-        self = cls(preset.gak)
+        self = cls(preset, lines)
         self.wanted, self._free_from = saved.wanted, to_ticks(saved.free_from)
         self._changes_at = NEVER if saved.changes_at is None else to_ticks(saved.changes_at)
         self._recent.extend(loaded(saved.recent))

@@ -1,4 +1,4 @@
-"""The generator itself. It keeps nothing: whoever plays it keeps the form and the plan."""
+"""Working out the next phrase. A composer remembers nothing: the planner keeps the form and the plan."""
 
 import math
 from collections.abc import Generator, Sequence
@@ -9,13 +9,13 @@ import numpy as np
 from livecomp.generators import mlp
 from livecomp.generators.base import Situation
 from livecomp.generators.model_file import Model
-from livecomp.generators.phrase import form
 from livecomp.generators.phrase.fit import Fit
-from livecomp.generators.phrase.form import PHRASE_GAK, Brief, Sounded
+from livecomp.generators.phrase.form import Brief, Sounded
 from livecomp.generators.phrase.grid import Grid, Weights
 from livecomp.generators.phrase.outlook import Outlook
 from livecomp.generators.phrase.returns import AT_MOST, Finder
 from livecomp.generators.phrase.search import PAST_THE_END, Search, Taste
+from livecomp.music.form import PHRASE_GAK
 from livecomp.music.overlap import Column
 from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.preset.model import Preset
@@ -42,24 +42,18 @@ def columns_ahead(situation: Situation, count: int) -> tuple[Column, ...]:
 
 
 class Composer:
-    keeps_meter = True
-    holds_last_note = True
-    hears_nodes = False
+    """Works out phrases in one of the preset's meters."""
 
-    def __init__(self, preset: Preset, model: Model | None = None) -> None:
+    def __init__(self, preset: Preset, meter: int, fit: Fit, model: Model | None = None) -> None:
         """`model` is the preset's `mlp` network."""
-        if model:
-            mlp.check_layers(preset, model)
-        self._preset, self._model, self.gak = preset, model, preset.gak
-        self._grid, self._fit = Grid(preset), Fit(preset)
-        self._notes_a_gak = preset.matrix.width * preset.gak / preset.duration
+        self._preset = preset
+        self._model = model
+        self._fit = fit
+        self._grid = Grid(preset, meter)
+        self.gak = self._grid.gak
+        self._notes_a_gak = preset.matrix.width * self.gak.span / preset.duration
         self._horizon = min(max(round(PHRASES_AHEAD * PHRASE_GAK * self._notes_a_gak), MIN_HORIZON), MAX_HORIZON)
         self.lookahead = self._horizon + 1
-
-    def pick(self, situation: Situation) -> tuple[int, Ticks]:
-        """As the first note of a pass, since a situation alone does not tell the form."""
-        phrase = form.begin((), situation.place, situation.index, self.gak)
-        return self.pick_unplanned(Brief(situation, (), phrase)).notes[0]
 
     def pick_unplanned(self, brief: Brief) -> Plan:
         """For the first note, and the first after a command. To be quick it looks one note on, and asks no network."""

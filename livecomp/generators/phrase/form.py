@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from livecomp.generators.base import Situation
+from livecomp.music.form import PHRASE_GAK
+from livecomp.music.gak import Gak
 from livecomp.music.time import Ticks
 
-PHRASE_GAK = 2
 REMEMBERED = 96  # phrases
 UPBEAT = -1  # in place of a letter
 
-Gak = tuple[int, ...]  # the nodes that begin in one
+GakNodes = tuple[int, ...]  # the nodes that begin in one gak
 
 
 class Sounded(NamedTuple):
@@ -47,19 +48,19 @@ class Phrase(NamedTuple):
     def with_notes(self, more: tuple[Sounded, ...]) -> "Phrase":
         return self._replace(notes=self.notes + more)
 
-    def by_gak(self, gak: Ticks) -> list[Gak]:
+    def by_gak(self, gak: Gak) -> list[GakNodes]:
         """The last is the one that it has not finished, and may be empty."""
         gaks: list[list[int]] = [[]]
         place = self.start
         for node, length in self.notes:
             gaks[-1].append(node)
-            lines, place = divmod(place + length, gak)
-            gaks += [[]] if lines else []
+            gaks += [[]] if place + length >= gak.span else []
+            place = gak.wrapped(place + length)
         return [tuple(nodes) for nodes in gaks]
 
-    def longest(self, gak: Ticks) -> Ticks:
+    def longest(self, gak: Gak) -> Ticks:
         """The gak line at which it ends at the latest."""
-        return gak if self.name.letter == UPBEAT else PHRASE_GAK * gak
+        return gak.span if self.name.letter == UPBEAT else PHRASE_GAK * gak.span
 
 
 class Brief(NamedTuple):
@@ -71,10 +72,13 @@ class Brief(NamedTuple):
     resume: tuple[Sounded, ...] = ()  # the rest of a return that a command has interrupted
 
 
-def begin(earlier: Sequence[Phrase], start: Ticks, index: int, gak: Ticks) -> Phrase:
+def begin(earlier: Sequence[Phrase], start: Ticks, index: int, gak: Gak) -> Phrase:
     """A phrase with no notes yet. What comes before the first gak line is an upbeat, and has no name."""
     return Phrase(
-        Name(UPBEAT if start >= gak // 2 and not earlier else 0), earlier[-1].number + 1 if earlier else 0, start, index
+        Name(UPBEAT if start >= gak.span // 2 and not earlier else 0),
+        earlier[-1].number + 1 if earlier else 0,
+        start,
+        index,
     )
 
 

@@ -15,7 +15,9 @@ from numpy.typing import NDArray
 
 from livecomp.generators.phrase.form import Phrase
 from livecomp.music.form import Rhythm
+from livecomp.music.gak import Gak
 from livecomp.music.time import JEONGGAN, Ticks, to_ticks
+from livecomp.preset.figures import GakFigures
 from livecomp.preset.model import Preset
 
 Weights = NDArray[np.float32]
@@ -41,12 +43,15 @@ _Ending = tuple[tuple[Ticks, ...], int]  # the lengths that finish a gak, and ho
 class Grid:
     """The arrays have a row for each position and a column for each node."""
 
-    def __init__(self, preset: Preset) -> None:
-        self._preset, self._gak, self._size = preset, preset.gak, len(preset.nodes)
+    def __init__(self, preset: Preset, meter: int) -> None:
+        self._preset = preset
+        self._size = len(preset.nodes)
+        self.gak = Gak.whole(meter)
+        self.figures = preset.figures_in(meter)
         self._lengths = sorted(set(preset.lengths))
         self._length_of = np.array([self._lengths.index(length) for length in preset.lengths])
         self._pool = np.array(preset.pool) / sum(preset.pool)
-        starts = _starts_by_place(preset)
+        starts = _starts_by_place(preset, self.figures, self.gak)
         self._known: list[Ticks] = self._commonest_places(starts)
         self.places = list(self._known)  # of each position. The free ones come first.
         self._free = {place: position for position, place in enumerate(self._known)}
@@ -82,13 +87,13 @@ class Grid:
     def length(self, position: int, node: int, place: Ticks) -> Ticks:
         """A note that would end at a place which the source does not have is held until one that it has."""
         length = self._preset.lengths[node]
-        return length + (self.places[int(self.after[position, node])] - place - length) % self._gak
+        return length + self.gak.wrapped(self.places[int(self.after[position, node])] - place - length)
 
     def _walk(self, phrase: Phrase) -> int:
         """The position after a phrase's notes."""
         position, place = self.entry(phrase.start), phrase.start
         for node, length in phrase.notes:
-            position, place = int(self.after[position, node]), (place + length) % self._gak
+            position, place = int(self.after[position, node]), self.gak.wrapped(place + length)
             if self.places[position] != place:
                 position = self._free_from(place) if place else self.gak_line
         return position
@@ -98,11 +103,11 @@ class Grid:
 
     def _commonest_places(self, starts: dict[Ticks, Counter[int]]) -> list[Ticks]:
         commonest = sorted(starts, key=lambda place: (-starts[place].total(), place))[: MAX_CELLS // 2 // self._size]
-        return sorted({*commonest, *range(0, self._gak, JEONGGAN)})
+        return sorted({*commonest, *range(0, self.gak.span, JEONGGAN)})
 
     def _commonest_rhythms(self) -> dict[Ticks, tuple[_Ending, ...]]:
         """By the place of their first note."""
-        counts = self._preset.by_gak.rhythms if self._preset.by_gak else {}
+        counts = self.figures.rhythms if self.figures else {}
         room, kept = MAX_CELLS // self._size - len(self._known), defaultdict(list)
         for rhythm in sorted(counts, key=lambda rhythm: -counts[rhythm]):
             if len(rhythm.lengths) <= room and self._keeps_to_known_places(rhythm):
@@ -120,7 +125,7 @@ class Grid:
 
     def _position_at(self, end: Ticks) -> int:
         """Where a note leads that ends there, counted from its own gak line, if no rhythm says more."""
-        position = self._free_from(end % self._gak)
+        position = self._free_from(self.gak.wrapped(end))
         return self.entry(self._known[position]) if end > self._known[-1] else position
 
     def _free_row(self, place: Ticks, starts: dict[Ticks, Counter[int]]) -> tuple[NDArray[np.intp], Weights]:
@@ -134,8 +139,8 @@ class Grid:
         weight = np.where(of_its_length > 0, usual, OFF_PLACE * self._pool * np.where(in_the_beat, 1, OFF_BEAT))
         if place % JEONGGAN:
             weight[self._of_lengths(n for n in self._lengths if n >= JEONGGAN)] *= LONG_OFF_THE_BEAT
-        if self._preset.by_gak is None:
-            weight[self._of_lengths(n for n in self._lengths if place + n > self._gak)] *= CROSSES_THE_LINE
+        if self.figures is None:
+            weight[self._of_lengths(n for n in self._lengths if place + n > self.gak.span)] *= CROSSES_THE_LINE
         after = np.array([self._position_at(place + length) for length in self._lengths])
         return after[self._length_of], weight
 
@@ -176,20 +181,20 @@ class Grid:
 
     def _closing(self, place: Ticks) -> float:
         """How well a pass's last note begins there."""
-        figures = self._preset.by_gak
+        figures = self.figures
         if place % JEONGGAN:
             return CLOSES_OFF_THE_BEAT
         return 1.0 if figures and place == figures.close else CLOSES_ELSEWHERE
 
 
-def _starts_by_place(preset: Preset) -> dict[Ticks, Counter[int]]:
+def _starts_by_place(preset: Preset, figures: GakFigures | None, gak: Gak) -> dict[Ticks, Counter[int]]:
     """How often each node begins at each place in the gak. Without those figures, every jeonggan counts alike."""
     starts: dict[Ticks, Counter[int]] = defaultdict(Counter)
     for number, node in enumerate(preset.nodes):
-        if preset.by_gak:
-            places = preset.by_gak.places[number]
+        if figures:
+            places = figures.places[number]
         else:
-            beats = range(0, preset.gak, JEONGGAN)
+            beats = range(0, gak.span, JEONGGAN)
             places = {beat + to_ticks(place): count for place, count in node.starts.items() for beat in beats}
         for place, count in places.items():
             starts[place][number] = count

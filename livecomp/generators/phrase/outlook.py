@@ -43,11 +43,15 @@ class Outlook:
             self._tables[offset] = table
             yield
 
-    def of_nodes(self, offset: int, position: int) -> Weights:
-        """For each node as the note at that offset: its own weight there, times that of all that can follow."""
+    def of_nodes(self, offset: int, position: int, is_wide: bool = False) -> Weights:
+        """Return each node's weight as the note at that offset, times the weight of all that can follow it.
+
+        Beside a return of great worth, every weight may be too small for 32 bits. With `is_wide` they have 64.
+        """
         weights = self._weights(offset, position)
         if offset in self._scales:
-            return weights / self._scales[offset]
+            scaled: Weights = (weights.astype(float) if is_wide else weights) / self._scales[offset]
+            return scaled
         if offset + 1 < len(self) and offset not in self.turns:  # Nothing has been summed, so look one note on.
             weights *= (self._weights(offset + 1, self._grid.after[position]) * self._grid.steps).sum(axis=1) + _FLOOR
         return weights

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from livecomp.generators.phrase.fit import Fit
-from livecomp.generators.phrase.form import PHRASE_GAK, Brief, Phrase, Sounded
+from livecomp.generators.phrase.form import Brief, Phrase, Sounded
 from livecomp.generators.phrase.grid import Grid, Weights
+from livecomp.music.form import PHRASE_GAK
 from livecomp.music.overlap import Column, flags
 from livecomp.preset.model import Preset
 
@@ -41,7 +42,7 @@ class Return(NamedTuple):
 
 def wanted_share(preset: Preset, returns: float) -> float:
     """Of gak that lie in a phrase which sounds twice. Above 1 it grows even for a source that repeats nothing."""
-    source = preset.by_gak.returns if preset.by_gak else USUAL_RETURNS
+    source = preset.by_gak[0].returns if preset.by_gak else USUAL_RETURNS
     return min(source * min(returns, 1) + max(returns - 1, 0) * max(source, USUAL_RETURNS), 1)
 
 
@@ -83,8 +84,8 @@ class Finder:
     def _wanted(self, gak_left: float) -> Iterator[tuple[Phrase, float]]:
         """Each with its worth. One that is to come back as a variant lacks its last notes."""
         situation, earlier, _, _ = self._brief
-        share, gak = wanted_share(self._preset, situation.returns), self._preset.gak
-        lengths = [phrase.end // gak for phrase in earlier]
+        share = wanted_share(self._preset, situation.returns)
+        lengths = [self._grid.gak.wholes_in(phrase.end) for phrase in earlier]
         shortest = 1 if situation.turns else PHRASE_GAK  # A short loop has no longer ones.
         whole = [old for old, length in zip(earlier, lengths, strict=True) if length >= shortest and str(old.name)]
         times, played = Counter(phrase.name for phrase in whole), sum(lengths)

@@ -15,7 +15,7 @@ import numpy as np
 
 from livecomp.generators.base import Situation
 from livecomp.generators.phrase.fit import Fit
-from livecomp.generators.phrase.form import Brief, Gak, Sounded
+from livecomp.generators.phrase.form import Brief, GakNodes, Sounded
 from livecomp.generators.phrase.grid import Grid, Weights
 from livecomp.generators.phrase.outlook import Outlook
 from livecomp.generators.phrase.quoting import STEPS, Chances, Quoting
@@ -55,7 +55,7 @@ class Way(NamedTuple):
     position: int
     place: Ticks  # counted from the gak line before the phrase's start
     chances: Chances
-    gaks: tuple[Gak, Gak] = ((), ())  # the last whole one, and what there is of the next
+    gaks: tuple[GakNodes, GakNodes] = ((), ())  # the last whole one, and what there is of the next
     phrase_ends: int = 0  # after so many of the notes; 0 while it goes on
     is_return: bool = False
 
@@ -81,8 +81,9 @@ class Search:
         situation, phrase = brief.situation, brief.phrase
         self._preset, self._grid, self._fit, self._taste = preset, grid, fit, taste
         self._situation, self._brief, self._columns, self._outlook = situation, brief, columns, outlook
-        self._heard: set[tuple[Gak, Gak]] = set()  # pairs that are not to be repeated
-        self._longest = phrase.longest(preset.gak)
+        self._heard: set[tuple[GakNodes, GakNodes]] = set()  # pairs that are not to be repeated
+        self._has_wide_weights = False
+        self._longest = phrase.longest(grid.gak)
         history = tuple(situation.history)[-max(preset.scale, 4) :]
         self._start = Way((), history, grid.position_after(phrase), phrase.end, chances=())
 
@@ -96,17 +97,31 @@ class Search:
     def rest_of_phrase(
         self, most: int, returns: Mapping[int, Sequence[Return]], avoid_repeats: bool
     ) -> Generator[None, None, Way]:
-        """Or `most` notes of it. Pauses after each step."""
+        """Return the cheapest way to the end of the phrase, or through `most` notes. It pauses after each step.
+
+        If every way runs into weights that have underflowed, the search is made again with wider ones. It does not
+        begin with those, as they would open ways that change which notes a seed gives.
+        """
+        way = yield from self._cheapest_way(most, returns, avoid_repeats)
+        if way is None:
+            self._has_wide_weights = True
+            way = yield from self._cheapest_way(most, returns, avoid_repeats)
+        assert way is not None
+        return way
+
+    def _cheapest_way(
+        self, most: int, returns: Mapping[int, Sequence[Return]], avoid_repeats: bool
+    ) -> Generator[None, None, Way | None]:
         order, visits = itertools.count(), Counter[int]()
         quoting = Quoting(self._grid, self._situation.history)
-        heard: list[Gak] = [(), ()]
+        heard: list[GakNodes] = [(), ()]
         for phrase in (*self._brief.earlier, self._brief.phrase) if avoid_repeats else ():
-            heard[-1:] = phrase.by_gak(self._preset.gak)
+            heard[-1:] = phrase.by_gak(self._grid.gak)
             yield
         self._heard = set(itertools.pairwise(heard[1:-1]))
         start = self._start._replace(chances=quoting.so_far, gaks=(heard[-2], heard[-1]))
         ways = [(0.0, next(order), start)]
-        while True:
+        while ways:
             cost, _, way = heapq.heappop(ways)
             offset = len(way.notes)
             if offset >= (min(way.phrase_ends + PAST_THE_END, len(self._outlook)) if way.phrase_ends else most):
@@ -117,6 +132,7 @@ class Search:
             for more, further in self._ways_on(way, returns.get(offset, ()), quoting):
                 heapq.heappush(ways, (cost + more, -next(order), further))
             yield
+        return None
 
     def _ways_on(self, way: Way, returns: Sequence[Return], quoting: Quoting) -> Iterator[tuple[float, Way]]:
         """Each with its cost."""
@@ -136,7 +152,7 @@ class Search:
 
     def _scores(self, way: Way) -> Weights:
         offset = len(way.notes)
-        weights = self._outlook.of_nodes(offset, way.position).astype(float)
+        weights = self._outlook.of_nodes(offset, way.position, self._has_wide_weights).astype(float)
         if way.history:
             weights *= self._grid.steps[way.history[-1]]
         scores: Weights = np.log(weights, out=np.full(len(weights), -np.inf), where=weights > 0)
@@ -161,10 +177,10 @@ class Search:
         return self._fit.makes_no_run(run & ~self._columns[len(way.notes)])
 
     def _then(self, way: Way, node: int, chance: float = 0.0) -> Way:
-        offset, gak = len(way.notes), self._preset.gak
+        offset, gak = len(way.notes), self._grid.gak
         stops = offset == self._outlook.to_end or offset in self._outlook.turns
         if stops:
-            length = round_up(way.place + self._preset.lengths[node], gak) - way.place
+            length = gak.rounded_up(way.place + self._preset.lengths[node]) - way.place
             position = self._grid.gak_line
         else:
             length = self._grid.length(way.position, node, way.place)
@@ -179,7 +195,7 @@ class Search:
             position=position,
             place=way.place + length,
             chances=(*way.chances, chance)[1 - STEPS :],
-            gaks=(begun, ()) if way.place % gak + length >= gak else (before, begun),
+            gaks=(begun, ()) if gak.wrapped(way.place) + length >= gak.span else (before, begun),
             phrase_ends=way.phrase_ends or ends,
             is_return=way.is_return,
         )

@@ -1,6 +1,7 @@
 """Position-coded Jeongganbo, the form of the public dataset: `:2 남 니레 :8 임 | :0 중`."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -27,7 +28,6 @@ def is_position_coded(text: str) -> bool:
     return _ENTRY.search(text) is not None
 
 
-@cache
 def _offsets(written: frozenset[int]) -> dict[int, Fraction]:
     offsets = {0: Fraction(0)}
     for start, length, (left, middle, right) in _ROWS:
@@ -38,13 +38,13 @@ def _offsets(written: frozenset[int]) -> dict[int, Fraction]:
     return offsets
 
 
-def _read_cell(cell: str, sheet: Sheet) -> None:
+def _read_cell(cell: str, sheet: Sheet, offsets_for: Callable[[frozenset[int]], dict[int, Fraction]]) -> None:
     before, *rest = _POSITION.split(cell.lower())
     for word in before.split():
         if word != "-":
             sheet.unknown(word)
     positions = [int(position) for position in rest[::2]]
-    offsets = _offsets(frozenset(position for position in positions if position < 16))
+    offsets = offsets_for(frozenset(position for position in positions if position < 16))
     entries = []
     for position, words in zip(positions, rest[1::2], strict=True):
         if position in offsets:
@@ -77,8 +77,9 @@ def read_position_coded(text: str, request: Request) -> Melody:
     parts = [part for part in parts if part]
     index, label = request.choose([""] * len(parts))
     sheet = Sheet(request)
+    offsets_for = cache(_offsets)
     for number, line in parts[index]:
         for cell in sheet.cells(number, line):
             if cell:
-                _read_cell(cell, sheet)
+                _read_cell(cell, sheet, offsets_for)
     return replace(sheet.melody(), part=label)

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -12,6 +11,7 @@ from livecomp.music.limits import MAX_NOTES
 from livecomp.music.melody import Melody, Note, check_count, tidy
 from livecomp.music.pitch import HANGUL, HANJA, HWANG, LATIN, commonest_tones, step
 from livecomp.music.symbols import NOTE_SYMBOLS, RESTS
+from livecomp.notation.bars import in_gak
 from livecomp.notation.request import Request
 
 MAX_JEONGGAN = 4 * MAX_NOTES
@@ -114,10 +114,7 @@ class Sheet:
             first = f" {self.request.remarks[-1]}" if self.request.remarks else ""
             raise LivecompError(f"it has no notes that read as Jeongganbo.{first}")
         lengths = [b - a for a, b in zip(self._gak_starts, [*self._gak_starts[1:], self._end], strict=True)]
-        counts = Counter(lengths)
-        meter = max(counts, key=lambda length: (counts[length], length))
-        start = silence - max(first for first in self._gak_starts if first <= silence)
-        return Melody(notes=notes, meter=meter, start=start % meter, hwang=self.hwang, tones=tones)
+        return in_gak(Melody(notes=notes, hwang=self.hwang, tones=tones), lengths, silence, self.request)
 
     def _notes(self, tones: tuple[int, ...]) -> Iterator[Note]:
         entries = self._entries

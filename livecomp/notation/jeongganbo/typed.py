@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -13,7 +14,7 @@ from livecomp.music.pitch import HWANG, korean_name
 from livecomp.music.symbols import NOTE_SYMBOLS, ORNAMENTS, TYPED_NAMES
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
 from livecomp.notation.jeongganbo.sheet import MAX_CELL, PITCHES, REST_NAMES, Sheet, numbered_lines
-from livecomp.notation.layout import by_jeonggan
+from livecomp.notation.layout import by_jeonggan, gaks_under
 from livecomp.notation.request import Request
 
 _NAMES = frozenset((*PITCHES, *REST_NAMES, "-"))
@@ -50,7 +51,6 @@ def symbol_name(symbol: str) -> str:
     return symbol[1:-1].partition("@")[0].strip()
 
 
-@lru_cache(maxsize=4096)
 def _items(row: str) -> tuple[_Item, ...]:
     items: list[_Item] = []
     for symbol, word in _PIECE.findall(row):
@@ -66,12 +66,11 @@ def _items(row: str) -> tuple[_Item, ...]:
     return tuple(items)
 
 
-def _rows(cell: str) -> list[tuple[_Item, ...]]:
-    return [_items(row) for row in _ROW.findall(cell.replace("<", ""))]
+def _rows(cell: str, items_of: Callable[[str], tuple[_Item, ...]]) -> list[tuple[_Item, ...]]:
+    return [items_of(row) for row in _ROW.findall(cell.replace("<", ""))]
 
 
-def _read_cell(cell: str, sheet: Sheet) -> None:
-    rows = _rows(cell)
+def _read_cell(rows: list[tuple[_Item, ...]], sheet: Sheet) -> None:
     for index, items in enumerate(rows):
         shares = sum(kind not in ("ornament", "symbol") for kind, _ in items)
         share = 0
@@ -85,11 +84,11 @@ def _read_cell(cell: str, sheet: Sheet) -> None:
             share += kind not in ("ornament", "symbol")
 
 
-def _is_music(line: str, barred: bool) -> bool:
+def _is_music(line: str, barred: bool, items_of: Callable[[str], tuple[_Item, ...]]) -> bool:
     """A line with no bar is a gak of one jeonggan, or text. Among barred lines it must be all notes."""
-    if "|" in line:
+    if "|" in line or line == "-":
         return True
-    kinds = [kind for items in _rows(line[: MAX_CELL + 1]) for kind, _ in items]
+    kinds = [kind for items in _rows(line[: MAX_CELL + 1], items_of) for kind, _ in items]
     if "word" in kinds:
         return not barred and kinds.count("note") > kinds.count("word")
     return "note" in kinds or not (barred or "symbol" in kinds)
@@ -108,15 +107,16 @@ def read_lines(text: str, request: Request, settings: dict[str, object], part: s
     """`settings` may give a title, a tempo, hwang and a jangdan, which the text's own lines override."""
     sheet = Sheet(request)
     barred = "|" in text
+    items_of = lru_cache(maxsize=4096)(_items)  # A score has few different rows.
     for number, line in numbered_lines(text):
         if setting := _SETTING.match(line):
             settings[setting[1].lower()] = setting[2].strip()
         elif not line or line.startswith("#"):
             continue
-        elif _is_music(line, barred):
+        elif _is_music(line, barred, items_of):
             for cell in sheet.cells(number, line):
                 if cell:
-                    _read_cell(cell, sheet)
+                    _read_cell(_rows(cell, items_of), sheet)
         else:
             request.warn(f"Line {number} is not music, and was passed over: {line[:60]}")
     sheet.hwang = round(_number("hwang", settings.get("hwang") or HWANG, 0, 127))
@@ -138,18 +138,20 @@ def read_typed(text: str, request: Request) -> Melody:
 
 
 def write_typed(melody: Melody) -> bytes:
+    """Return the melody as text, with a line for each gak."""
+    gaks = gaks_under(melody)
     lines = [f"# title: {printable(melody.title)}", f"# tempo: {melody.tempo:g}", f"# hwang: {melody.hwang}"]
     cells = []
-    for pieces in by_jeonggan(melody):
-        rows = math.lcm(*(piece.length.denominator for piece in pieces))
+    for fragments in by_jeonggan(melody, gaks):
+        rows = math.lcm(*(fragment.length.denominator for fragment in fragments))
         if rows > MAX_CELL // 4:
             raise LivecompError(f"A jeonggan would need {rows} rows. Write MIDI, or use --generator markov.")
         words = []
-        for piece in pieces:
-            name = korean_name(piece.pitch, melody.hwang) if piece.begins else "-"
+        for fragment in fragments:
+            name = korean_name(fragment.pitch, melody.hwang) if fragment.begins else "-"
             if name not in _NAMES:
-                raise LivecompError(f"Jeongganbo has no name for MIDI pitch {piece.pitch}. Use --transpose.")
-            words += [name, *["-"] * (int(piece.length * rows) - 1)]
+                raise LivecompError(f"Jeongganbo has no name for MIDI pitch {fragment.pitch}. Use --transpose.")
+            words += [name, *["-"] * (int(fragment.length * rows) - 1)]
         cells.append(" ".join(words))
-    lines += [" | ".join(cells[at : at + melody.meter]) for at in range(0, len(cells), melody.meter)]
+    lines += [" | ".join(cells[gak.first : gak.first + gak.beats]) for gak in gaks]
     return ("\n".join(lines) + "\n").encode()

@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from livecomp.errors import LivecompError, quoted
+from livecomp.music.limits import MAX_GAK
 from livecomp.music.melody import Melody
 from livecomp.notation.jeongganbo.sheet import plain
 from livecomp.notation.jeongganbo.typed import SYMBOL, read_lines, symbol_name
@@ -26,8 +27,36 @@ def _name(part: dict[str, Any]) -> str:
     return str(part.get("name") or (instrument != "all" and instrument) or "").strip()
 
 
-def _gak_lines(melody: str, request: Request) -> str:
+def _stated_lengths(controls: dict[str, Any]) -> dict[int, int]:
+    """Return the length of each gak that `gakBeats` lists, by its number from 1. It reads like "1:5, 16:11"."""
+    entries = (
+        re.fullmatch(r"\s*(\d{1,9})\s*:\s*(\d{1,2})\s*", each)
+        for each in re.split(r"[,;\n]", str(controls.get("gakBeats")))
+    )
+    return {int(entry[1]): int(entry[2]) for entry in entries if entry and int(entry[2])}
+
+
+def _fitted(text: str, controls: dict[str, Any], request: Request) -> str:
+    """Return the text with each gak as long as the editor shows it. A jeonggan that holds anything is never cut off."""
+    stated = _stated_lengths(controls)
+    if not stated:
+        return text
+    usual = re.fullmatch(r"[1-9]\d?", str(controls.get("beats")))
+    lines = []
+    for number, line in enumerate(text.rstrip("\n").split("\n", MAX_GAK), 1):
+        cells = line.split("|")
+        length = stated.get(number, int(usual[0]) if usual else len(cells))
+        if any(cell.strip() for cell in cells[length:]):
+            request.warn(f"Gak {number} should have {length} jeonggan, but has more written in it. All were kept.")
+        else:
+            cells = (cells + [""] * length)[:length]
+        lines.append(" | ".join(cells).strip() or "-")
+    return "\n".join(lines)
+
+
+def _gak_lines(melody: str, controls: dict[str, Any], request: Request) -> str:
     text = re.sub(r"\|\|\n?", "\n", plain(melody))  # The editor's older way to end a gak.
+    text = _fitted(text, controls, request)
     # It fills its page with blank gak. One may be a last note that is held, but more are paper.
     last_line_end = text.find("\n", len(text.rstrip(_BLANK)))
     if last_line_end > 0 and (blank := text[last_line_end:].strip().count("\n") + 1) > 1:
@@ -54,4 +83,4 @@ def read_umulsai(text: str, request: Request) -> Melody:
         "tempo": controls.get("tempoBpm"),
         "jangdan": re.sub(SYMBOL, lambda symbol: symbol_name(symbol[0]), jangdan),
     }
-    return read_lines(_gak_lines(parts[index]["melody"], request), request, settings, label)
+    return read_lines(_gak_lines(parts[index]["melody"], controls, request), request, settings, label)

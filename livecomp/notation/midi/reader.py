@@ -11,8 +11,10 @@ from livecomp.errors import LivecompError
 from livecomp.music.melody import Melody
 from livecomp.music.midi_bytes import HEARD_TRACK
 from livecomp.music.time import FILE_RESOLUTION, MAX_TEMPO, MIN_TEMPO
+from livecomp.notation.bars import in_bars, in_one_meter
 from livecomp.notation.meter import TimeSignature
 from livecomp.notation.midi import smf
+from livecomp.notation.midi.bar_lines import bars_of
 from livecomp.notation.midi.grids import misses
 from livecomp.notation.midi.parts import Part, parts_of
 from livecomp.notation.midi.timing import FileClock
@@ -88,10 +90,9 @@ def read_midi(data: bytes, request: Request) -> Melody:
     clock = FileClock(float(jeonggan), tempo, beat, beat / own_beat, is_live)
     transcript = transcribe(part.notes, part.pedal, clock, request)
     meter = signature.meter(beat)
+    melody = Melody(notes=transcript.notes, tempo=min(max(transcript.tempo, MIN_TEMPO), MAX_TEMPO), part=label)
     if transcript.is_free:
-        # A DAW's 4/4 is only its default.
-        meter, start = _find_bars(transcript, [meter, 3] if meter == 4 else [meter])
-    else:
-        start = (transcript.silence - (bar_line / jeonggan).limit_denominator(48)) % meter
-    tempo = min(max(transcript.tempo, MIN_TEMPO), MAX_TEMPO)
-    return Melody(notes=transcript.notes, meter=meter, start=start, tempo=tempo, part=label)
+        meters = [meter, 3] if meter == 4 else [meter]  # A DAW's 4/4 is only its default.
+        return in_one_meter(melody, *_find_bars(transcript, [request.meter] if request.meter else meters))
+    melody = in_one_meter(melody, meter, transcript.silence - (bar_line / jeonggan).limit_denominator(48))
+    return in_bars(melody, bars_of(song, end, beat), transcript.silence, request)

@@ -36,7 +36,6 @@ _REST_OF_A_BAR_LINE = re.compile(r":(?![:|])|\d.*\|")  # of a |: or a |1 that th
 _TUPLET_TIMES = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}  # So many notes in the time of so many. Others go by the meter.
 
 
-@lru_cache(maxsize=256)
 def _length(text: str) -> Fraction:
     times, _, parts = text.rstrip("/").partition("/")
     if parts and not int(parts):
@@ -73,7 +72,7 @@ class Voice:
         self._staff, self._signs, self._pitches = staff, Signs(staff), _Pitches(reach)
         self._transposition = fields.Transposition()
         self._signature: TimeSignature | None = None
-        self._signature_since = self._bar_start = Fraction(0)
+        self._bar_start = Fraction(0)
         self._unit: Fraction | None = None  # in quarter notes
         self._tuplet_left, self._tuplet_ratio = 0, Fraction(1)
         self._next_times = Fraction(1)  # after a > or a <
@@ -81,6 +80,7 @@ class Voice:
         self._last: Written | None = None  # None after a rest
         self._last_onset, self._last_name = Fraction(0), ""
         self._count = 0
+        self._length = lru_cache(maxsize=256)(_length)  # A tune has few different lengths.
 
     def field(self, number: int, line: str) -> None:
         letter, text = line[0], line[2:1000].strip()
@@ -90,8 +90,8 @@ class Voice:
             self._pitches.key = fields.key_signature(text, self._pitches.key, lambda word: self._unknown(number, word))
             self._pitches.forget_accidentals()
         elif letter == "M":
-            self._count_signature()
             self._signature = fields.time_signature(text)
+            self._staff.signatures.append((self._staff.end, self._signature))
         elif letter == "L":
             self._unit = fields.unit_quarters(text)
         elif letter == "Q" and not self._staff.quarters_a_minute:
@@ -109,7 +109,7 @@ class Voice:
         for token in _TOKEN.finditer(line):
             kind, text = token.lastgroup, token[0]
             if kind in ("note", "chord"):
-                self._add(token["inside"] or text, unit * _length(token["times"] or ""))
+                self._add(token["inside"] or text, unit * self._length(token["times"] or ""))
                 if unbarred:  # As in chant, an accidental is for its own note.
                     self._pitches.forget_accidentals()
             elif kind == "bar":
@@ -135,7 +135,6 @@ class Voice:
             self._signs.place_waiting()
 
     def finish(self) -> None:
-        self._count_signature()
         self._signs.finish()
         for note in self._notes:
             self._staff.add_note(note)
@@ -145,11 +144,6 @@ class Voice:
 
     def _default_unit(self) -> Fraction:
         return Fraction(1, 4 if self._signature and self._signature.bar_quarters < 3 else 2)
-
-    def _count_signature(self) -> None:
-        if self._signature and self._staff.end > self._signature_since:
-            self._staff.signatures[self._signature] += self._staff.end - self._signature_since
-        self._signature_since = self._staff.end
 
     def _end_bar(self) -> None:
         self._pitches.forget_accidentals()
@@ -183,7 +177,7 @@ class Voice:
             return
         self._count += 1
         check_count(self._count)
-        length = _length(found[0][3]) * unit * self._next_times
+        length = self._length(found[0][3]) * unit * self._next_times
         if self._tuplet_left:
             self._tuplet_left -= 1
             length *= self._tuplet_ratio

@@ -54,9 +54,9 @@ def add_excerpt(staff: Staff, score: Any, part: Any) -> list[Fraction]:
         part.toSoundingPitch(inPlace=True)
     flat = part.flatten()
     _add_notes(staff, flat)
-    signatures = list(flat.getElementsByClass("TimeSignature"))
-    for signature, end in zip(signatures, [*(s.offset for s in signatures[1:]), flat.highestTime], strict=False):
-        staff.signatures[TimeSignature(signature.numerator, signature.denominator)] += end - signature.offset
+    for signature in flat.getElementsByClass("TimeSignature"):
+        since = staff.end + exact(flat.elementOffset(signature))
+        staff.signatures.append((since, TimeSignature(signature.numerator, signature.denominator)))
     if not staff.end:
         marks = (mark.getQuarterBPM() for mark in score.recurse().getElementsByClass("MetronomeMark"))
         staff.quarters_a_minute = next(filter(None, marks), None)

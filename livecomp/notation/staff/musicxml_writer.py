@@ -1,15 +1,18 @@
 """Writing MusicXML, beat by beat, so that no tuplet crosses a beat and no note crosses a bar line."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from livecomp.errors import LivecompError, printable
+from livecomp.music.gak import Gak
 from livecomp.music.instruments import INSTRUMENTS, LINE
-from livecomp.music.melody import Melody, Note
-from livecomp.notation.layout import Fragment, by_jeonggan
+from livecomp.music.melody import Melody
+from livecomp.notation.layout import Fragment, by_jeonggan, gaks_under
 from livecomp.notation.staff.spelling import TYPE_QUARTERS, Speller, best_key
 
 # Written values in quarter notes, longest first: their type, and whether they are dotted.
@@ -36,10 +39,20 @@ _BASS_STAFF, _TREBLE_STAFF = (43, 57), (62, 79)  # the pitches that are read wit
 
 @dataclass(frozen=True)
 class _Glyph:
-    piece: Fragment
+    fragment: Fragment
     value: Fraction
     tuplet: Fraction = Fraction(1)  # written length over real length
     bracket: str = ""
+
+
+class _Bar(NamedTuple):
+    """What the signatures say of one bar."""
+
+    beats: int
+    fifths: int  # the key signature's sharps, or below 0 its flats
+
+
+_BarMusic = list[list[Fragment]]  # what lies in each jeonggan of one bar of one staff
 
 
 def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
@@ -48,21 +61,21 @@ def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> E
     return element
 
 
-def _beat_glyphs(pieces: list[Fragment], beat: Fraction) -> list[_Glyph]:
-    rows = math.lcm(*(piece.length.denominator for piece in pieces))
+def _beat_glyphs(fragments: list[Fragment], beat: Fraction) -> list[_Glyph]:
+    rows = math.lcm(*(fragment.length.denominator for fragment in fragments))
     plain = beat.numerator  # A dotted beat divides by three without a tuplet.
     tuplet = Fraction(1)
     if (beat / rows).denominator.bit_count() > 1:
         tuplet = Fraction(rows, plain * 2 ** int(math.log2(rows / plain)))
     glyphs = []
-    for piece in pieces:
-        whole = left = piece.length * beat * tuplet
+    for fragment in fragments:
+        whole = left = fragment.length * beat * tuplet
         while left:
             fitting = (v for v in _VALUES if v <= left and (left - v) % (beat * tuplet / rows) == 0)
             value = next(fitting, None)
             if value is None:
                 raise LivecompError(f"A jeonggan in {rows} parts is too fine for a staff. Write MIDI.")
-            cut = replace(piece, begins=piece.begins and left == whole, ends=piece.ends and left == value)
+            cut = replace(fragment, begins=fragment.begins and left == whole, ends=fragment.ends and left == value)
             glyphs.append(_Glyph(cut, value, tuplet))
             left -= value
     if tuplet != 1:
@@ -77,7 +90,7 @@ def _bar_glyphs(beats: list[list[Fragment]], beat: Fraction) -> Iterator[_Glyph]
         first, span = beats[at][0], 1
         if first.length == 1:
             for count in (4, 2) if beat != 1 else (4, 3, 2):
-                run = [pieces[0] for pieces in beats[at : at + count]]
+                run = [fragments[0] for fragments in beats[at : at + count]]
                 if len(run) == count and all(p.length == 1 for p in run) and not any(p.begins for p in run[1:]):
                     span = count
                     break
@@ -88,16 +101,16 @@ def _bar_glyphs(beats: list[list[Fragment]], beat: Fraction) -> Iterator[_Glyph]
 
 
 def _add_note(measure: Element, glyph: _Glyph, divisions: int, speller: Speller) -> None:
-    note, piece = _add(measure, "note"), glyph.piece
+    note, fragment = _add(measure, "note"), glyph.fragment
     ties, accidental = [], None
-    if piece.pitch is None:
+    if fragment.pitch is None:
         _add(note, "rest")
     else:
         pitch = _add(note, "pitch")
-        for tag, value in zip(("step", "alter", "octave"), speller.spell(piece.pitch), strict=True):
+        for tag, value in zip(("step", "alter", "octave"), speller.spell(fragment.pitch), strict=True):
             _add(pitch, tag, value)
-        accidental = speller.accidental(piece.pitch) if piece.begins else None
-        ties = [tie for tie, untied in (("stop", piece.begins), ("start", piece.ends)) if not untied]
+        accidental = speller.accidental(fragment.pitch) if fragment.begins else None
+        ties = [tie for tie, untied in (("stop", fragment.begins), ("start", fragment.ends)) if not untied]
     _add(note, "duration", int(glyph.value / glyph.tuplet * divisions))
     for tie in ties:
         _add(note, "tie", type=tie)
@@ -137,13 +150,23 @@ def _overhang(melody: Melody, staff: tuple[int, int]) -> int:
     return sum(max(staff[0] - pitch, pitch - staff[1], 0) ** 3 for pitch in pitches)
 
 
-def _add_opening(measure: Element, melody: Melody, beat: Fraction, divisions: int, fifths: int) -> None:
+def _add_signatures(measure: Element, bar: _Bar, before: _Bar | None, beat: Fraction, divisions: int) -> None:
+    """Add the key and the time signature where they are not those of the bar before."""
+    if bar == before:
+        return
     attributes = _add(measure, "attributes")
-    _add(attributes, "divisions", divisions)
-    _add(_add(attributes, "key"), "fifths", fifths)
-    time = _add(attributes, "time")
-    _add(time, "beats", melody.meter * beat.numerator)
-    _add(time, "beat-type", 4 * beat.denominator)
+    if before is None:
+        _add(attributes, "divisions", divisions)
+    if before is None or bar.fifths != before.fifths:
+        _add(_add(attributes, "key"), "fifths", bar.fifths)
+    if before is None or bar.beats != before.beats:
+        time = _add(attributes, "time")
+        _add(time, "beats", bar.beats * beat.numerator)
+        _add(time, "beat-type", 4 * beat.denominator)
+
+
+def _add_clef_and_tempo(measure: Element, melody: Melody, beat: Fraction) -> None:
+    (attributes,) = measure
     low = _overhang(melody, _BASS_STAFF) < _overhang(melody, _TREBLE_STAFF)
     clef = _add(attributes, "clef")
     _add(clef, "sign", "F" if low else "G")
@@ -158,38 +181,60 @@ def _add_opening(measure: Element, melody: Melody, beat: Fraction, divisions: in
         _add(direction, "sound", tempo=f"{melody.tempo * float(beat):g}")
 
 
-def _add_staff(part: Element, melody: Melody, beat: Fraction, fifths: int) -> None:
-    beats = list(by_jeonggan(melody))
-    bars = [list(_bar_glyphs(beats[at : at + melody.meter], beat)) for at in range(0, len(beats), melody.meter)]
-    divisions = math.lcm(*((glyph.value / glyph.tuplet).denominator for bar in bars for glyph in bar))
-    for number, bar in enumerate(bars, 1):
-        measure = _add(part, "measure", number=str(number))
-        if number == 1:
-            _add_opening(measure, melody, beat, divisions, fifths)
-        speller = Speller(fifths)
-        for glyph in bar:
+def _add_staff(part: Element, melody: Melody, music: list[_BarMusic], bars: list[_Bar], beat: Fraction) -> None:
+    glyphs = [list(_bar_glyphs(beats, beat)) for beats in music]
+    divisions = math.lcm(*((glyph.value / glyph.tuplet).denominator for its_own in glyphs for glyph in its_own))
+    for index, bar in enumerate(bars):
+        measure = _add(part, "measure", number=str(index + 1))
+        _add_signatures(measure, bar, bars[index - 1] if index else None, beat, divisions)
+        if not index:
+            _add_clef_and_tempo(measure, melody, beat)
+        speller = Speller(bar.fifths)
+        for glyph in glyphs[index]:
             _add_note(measure, glyph, divisions, speller)
-        if number == len(bars):
+        if index + 1 == len(bars):
             _add(_add(measure, "barline", location="right"), "bar-style", "light-heavy")
 
 
-def write_musicxml(*staves: Melody) -> bytes:
-    """The first has the title, meter and tempo. Where there are several, each one's `part` names its instrument."""
-    first, notes = staves[0], [note for staff in staves for note in staff.notes]
+def _keys(staves: list[list[_BarMusic]], new_keys: Iterable[int]) -> list[int]:
+    """Return each bar's key signature, which is chosen anew at the bars whose indices are `new_keys`."""
+    count = len(staves[0])
+    keys: list[int] = []
+    for first, end in pairwise(sorted({0, *(min(index, count) for index in new_keys), count})):
+        fragments = (each for staff in staves for bar in staff[first:end] for beat in bar for each in beat)
+        pitches = (each.pitch for each in fragments if each.begins and each.pitch is not None)
+        keys += [best_key(pitches, before=keys[-1] if keys else 0)] * (end - first)
+    return keys
+
+
+def _by_bar(melody: Melody, gaks: list[Gak]) -> list[_BarMusic]:
+    beats = list(by_jeonggan(melody, gaks))
+    return [beats[gak.first : gak.first + gak.beats] for gak in gaks]
+
+
+def write_musicxml(*staves: Melody, new_keys: Iterable[int] = ()) -> bytes:
+    """Return the score. The first staff gives the title, the gak lines and the tempo.
+
+    Where there are several staves, each one's `part` names its instrument. `new_keys` are the indices of the bars from
+    which the music may be in another key.
+    """
+    first = staves[0]
+    notes = [note for staff in staves for note in staff.notes]
     thirds = sum(1 for note in notes if note.length.denominator % 3 == 0)
     halves = sum(1 for note in notes if note.length.denominator % 2 == 0)
     # 6/4, 9/4 and 12/4 are read as compound, so those meters are always written with a dotted beat.
     dotted = thirds > halves or (first.meter > 3 and first.meter % 3 == 0)
-    fifths = best_key(note.pitch for note in notes if note.pitch is not None)
+    gaks = gaks_under(*staves)
+    music = [_by_bar(staff, gaks) for staff in staves]
+    bars = [_Bar(gak.beats, fifths) for gak, fifths in zip(gaks, _keys(music, new_keys), strict=True)]
     score = Element("score-partwise", version="4.0")
     _add(_add(score, "work"), "work-title", printable(first.title))
     _add(_add(_add(score, "identification"), "encoding"), "software", "livecomp")
-    part_list, ends = _add(score, "part-list"), [s.start + sum(note.length for note in s.notes) for s in staves]
-    for number, (staff, end) in enumerate(zip(staves, ends, strict=True), 1):
+    part_list = _add(score, "part-list")
+    for number, (staff, its_music) in enumerate(zip(staves, music, strict=True), 1):
         _add_part_entry(part_list, number, staff.part if len(staves) > 1 else "")
-        filled = replace(
-            staff, notes=(*staff.notes, Note(None, max(ends) - end)), tempo=first.tempo if number == 1 else None
-        )
-        _add_staff(_add(score, "part", id=f"P{number}"), filled, Fraction(3, 2) if dotted else Fraction(1), fifths)
+        part = _add(score, "part", id=f"P{number}")
+        marked = staff if number == 1 else replace(staff, tempo=None)
+        _add_staff(part, marked, its_music, bars, Fraction(3, 2) if dotted else Fraction(1))
     indent(score)
     return (_PROLOGUE + tostring(score, encoding="unicode") + "\n").encode()

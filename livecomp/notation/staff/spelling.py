@@ -35,10 +35,13 @@ def alteration_in_key(letter: str, sharps: int) -> int:
     return (sharps + 6 - LETTERS.index(letter)) // 7
 
 
-def best_key(pitches: Iterable[int]) -> int:
-    """The signature, in sharps, that holds the most of them; of several, the one with the fewest signs."""
+def best_key(pitches: Iterable[int], before: int = 0) -> int:
+    """Return the signature, in sharps, that holds the most pitches: of several, `before` or that with fewest signs."""
     counts = Counter(pitch % 12 for pitch in pitches)
-    return max(sorted(range(-5, 6), key=abs), key=lambda key: sum(counts[7 * f % 12] for f in range(key - 1, key + 6)))
+    return max(
+        (before, *sorted(range(-5, 6), key=abs)),
+        key=lambda key: sum(counts[7 * f % 12] for f in range(key - 1, key + 6)),
+    )
 
 
 class Speller:

@@ -1,15 +1,18 @@
 """One part as it is written, and the melody that playing it gives. Times are in quarter notes."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from operator import attrgetter
+from itertools import pairwise
+from operator import attrgetter, itemgetter
 
 from livecomp.errors import LivecompError, counted
-from livecomp.music.limits import MAX_NOTES
+from livecomp.music.limits import MAX_METER, MAX_NOTES
 from livecomp.music.melody import Melody, Note, check_count, tidy
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
+from livecomp.notation.bars import Bar, in_bars
 from livecomp.notation.meter import TimeSignature
 from livecomp.notation.request import Request
 from livecomp.notation.staff.repeats import TOO_LONG, playing_order
@@ -35,7 +38,8 @@ class Staff:
     quarters_a_minute: float | None = None
     end: Fraction = Fraction(0)
     bar_lines: list[Fraction] = field(default_factory=list)
-    signatures: dict[TimeSignature, float] = field(default_factory=lambda: defaultdict(float))  # how long each holds
+    # Each time signature with the time from which it holds, in order. None is free meter.
+    signatures: list[tuple[Fraction, TimeSignature | None]] = field(default_factory=list)
     sections: list[str] = field(default_factory=list)  # as they are to be played, if the score lists them
     thinned: int = 0  # notes left out, from under the top voice
     graces: int = 0
@@ -77,7 +81,7 @@ class Staff:
             )
         if not line:
             raise LivecompError("that part has no pitched notes." if label else "it has no notes.")
-        signature = max(self.signatures, key=self.signatures.__getitem__, default=TimeSignature())
+        signature = self._commonest_signature()
         beat = request.beat or signature.beat_quarters
         notes = []
         for note, following in zip(line, [*(later.onset for later in line[1:]), line[-1].end], strict=True):
@@ -86,7 +90,7 @@ class Staff:
                 notes.append(Note(None, (following - note.end) / beat))
         tempo = round((self.quarters_a_minute or 0) / float(beat), 2)
         meter = signature.meter(beat)
-        return Melody(
+        melody = Melody(
             notes=tidy(notes)[0],
             meter=meter,
             start=self._place_in_bar(spans, signature.bar_quarters) / beat % meter,
@@ -94,6 +98,38 @@ class Staff:
             title=self.title,
             part=label,
         )
+        bars = (Bar(length / beat, stated / beat) for length, stated in self._bars(spans))
+        silence = line[0].onset / beat
+        if not request.meter and not (self.bar_lines and self.bar_lines[-1] > self._first_onset(spans)):
+            return melody  # With no bar line after the first note, there are none to keep.
+        return in_bars(melody, bars, silence, request)
+
+    def _commonest_signature(self) -> TimeSignature:
+        """Return the time signature that holds for longest, or 4/4 if there is none."""
+        held: dict[TimeSignature, Fraction] = defaultdict(Fraction)
+        for (since, signature), (until, _) in pairwise([*self.signatures, (self.end, None)]):
+            if signature:
+                held[signature] += until - since
+        return max(held, key=held.__getitem__, default=TimeSignature())
+
+    def _bars(self, spans: list[Span]) -> Iterator[Bar]:
+        """Yield the bars in the order in which they are played. In free meter, the commonest bar counts as stated."""
+        lines = sorted({Fraction(0), *self.bar_lines, self.end})
+        lengths = Counter(after - before for before, after in pairwise(lines))
+        usual = max(lengths, key=lambda length: (lengths[length], length))
+        if lengths[usual] == 1 or usual > MAX_METER or usual.denominator > 2:
+            usual = self._commonest_signature().bar_quarters
+        for span in spans:
+            within = lines[bisect_right(lines, span.start) : bisect_left(lines, span.end)]
+            for start, end in pairwise((span.start, *within, span.end)):
+                # A signature that is stated inside a bar holds from the next.
+                stated = bisect_right(self.signatures, start, key=itemgetter(0))
+                signature = self.signatures[stated - 1][1] if stated else None
+                yield Bar(end - start, signature.bar_quarters if signature else usual)
+
+    def _first_onset(self, spans: list[Span]) -> Fraction:
+        """Return where the note that is played first is written."""
+        return next(notes[0].onset for notes in map(self._notes_in, spans) if notes)
 
     def _playing_order(self) -> list[Span]:
         """Empty if the score is read as written."""
@@ -133,6 +169,6 @@ class Staff:
 
     def _place_in_bar(self, spans: list[Span], bar: Fraction) -> Fraction:
         """Of the first note played. It is counted back from the next bar line, so that a short bar is a pickup."""
-        first = next(notes[0].onset for notes in map(self._notes_in, spans) if notes)
+        first = self._first_onset(spans)
         bar_line = next((line for line in self.bar_lines if line > first), first + 2 * bar)
         return (first - (bar_line if bar_line - first <= bar else 0)) % bar

@@ -13,6 +13,7 @@ from livecomp.music.limits import MAX_NOTES
 from livecomp.music.melody import Melody, Note, check_count, tidy
 from livecomp.music.pitch import HWANG
 from livecomp.music.time import parse_fraction
+from livecomp.notation.bars import in_one_meter
 from livecomp.notation.jeongganbo.sheet import PITCHES, REST_NAMES
 from livecomp.notation.request import Request
 from livecomp.storage import tables
@@ -41,7 +42,6 @@ def _pitch(cell: str) -> int | None:
     return int(value)
 
 
-@lru_cache(maxsize=1024)
 def _length(cell: str) -> tuple[Fraction, bool]:
     """The length, and whether it was a rounded decimal such as 0.333."""
     whole, _, rest = cell.replace("⁄", "/").rpartition(" ")
@@ -100,6 +100,7 @@ def has_notes(text: str) -> bool:
 def _notes(text: str, request: Request) -> Iterator[Note]:
     columns: tuple[int, int] | None = None
     rounded = count = 0
+    read_length = lru_cache(maxsize=1024)(_length)  # A table has few different lengths, and reading one is slow.
     for seen, (line, cells) in enumerate(tables.rows(text)):
         check_count(max(count, seen - 8 * MAX_NOTES))
         filled = [at for at, cell in enumerate(cells) if cell]
@@ -125,7 +126,7 @@ def _notes(text: str, request: Request) -> Iterator[Note]:
                 width = len(cells)
             elif filled[-1] >= width:
                 raise LivecompError("it has more cells than the first note. Write decimals with a point.")
-            exact, was_rounded = _length(length)
+            exact, was_rounded = read_length(length)
             yield Note(_pitch(pitch), exact)
         except LivecompError as error:
             raise LivecompError(f"line {line}: {error}") from None
@@ -144,7 +145,7 @@ def melody_of_table(text: str, request: Request) -> Melody:
     notes, silence = tidy(_notes(text, request))
     if notes and all(note.length >= _SUSPICIOUS_LENGTH for note in notes):
         request.remark(f"Every note lasts {_SUSPICIOUS_LENGTH} beats or more. Check the columns' order and units.")
-    return Melody(notes=notes, meter=_METER, start=silence % _METER)
+    return in_one_meter(Melody(notes=notes), request.meter or _METER, silence)
 
 
 def write_note_table(melody: Melody) -> bytes:

@@ -1,19 +1,23 @@
 """What the generator `phrase` has played in this pass, and what it means to play next."""
 
-from collections.abc import Generator, Iterable
+from collections import abc
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Annotated, Self
 
 import msgspec
 from msgspec.structs import replace
 
-from livecomp.engine.events import InPhrase
-from livecomp.generators.base import Situation
+from livecomp.generators import mlp
+from livecomp.generators.base import NOTES_FORESEEN, Generator, Pick, Situation
+from livecomp.generators.model_file import Model
 from livecomp.generators.phrase import form
 from livecomp.generators.phrase.composer import Composer, Plan, columns_ahead
+from livecomp.generators.phrase.fit import Fit
 from livecomp.generators.phrase.form import UPBEAT, Brief, Name, Phrase, Sounded
-from livecomp.music.saved import Count, Saved, SavedColumn, load_column, load_length, load_node, save_column
-from livecomp.music.time import JEONGGAN, Ticks, to_jeonggan, to_ticks
+from livecomp.music.form import InPhrase
+from livecomp.music.saved import Count, Saved, SavedColumn, convert, load_column, load_length, load_node, save_column
+from livecomp.music.time import JEONGGAN, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
 
 _COLUMNS_THAT_MUST_HOLD = 3  # A change further off waits until the next note has begun.
@@ -56,25 +60,43 @@ class SavedPlanner(Saved, frozen=True, kw_only=True):
     plan: tuple[_SavedNotes, list[SavedColumn], bool, bool] | None
     terms: Terms | None
     resume: _SavedNotes
+    meter: int | None = None  # A take of version 2 has none, as it has only its preset's meter.
 
 
-class Planner:
-    """Keeps the form, and has each phrase planned while the note before it sounds.
+class Planner(Generator):
+    """The generator `phrase`. It keeps the form, and has each phrase planned while the note before it sounds.
 
     A plan is ordered at a note's onset, and depends only on how things stood then. So it is the same whether it is
     worked out by `think`, a little at a time, or all at once when it is needed. It commits nothing: after a command
     the next note is picked without it, and a new plan is ordered as that note begins.
     """
 
-    def __init__(self) -> None:
+    plans_whole_passes = True
+    keeps_meter = True
+    holds_last_note = True
+
+    def __init__(self, preset: Preset, composers: Mapping[int, Composer]) -> None:
+        """`composers` has one for each of the preset's meters."""
+        self._preset = preset
+        self._composers = composers
+        self.lookahead = max(composer.lookahead for composer in composers.values())
+        self._meter = preset.meter  # of the phrases that it remembers
         self._earlier: tuple[Phrase, ...] = ()  # the finished ones of this pass
         self._phrase: Phrase | None = None  # what has sounded of the present one
         self._plan: Plan | None = None  # from the next note on
-        self._work: Generator[None, None, Plan] | None = None  # on a plan that is not ready
+        self._work: abc.Generator[None, None, Plan] | None = None  # on a plan that is not ready
         self._failure: Exception | None = None  # of that work
         self._terms: Terms | None = None  # of the plan, ready or not
         self._resume: tuple[Sounded, ...] = ()  # the rest of a return that has begun
         self._picked: tuple[Brief, Plan] | None = None  # behind the note that was last picked
+
+    @classmethod
+    def of(cls, preset: Preset, model: Model | None = None) -> Self:
+        """Return a planner for the preset, which heeds `model`, its `mlp` network, if there is one."""
+        if model:
+            mlp.check_layers(preset, model)
+        fit = Fit(preset)
+        return cls(preset, {meter: Composer(preset, meter, fit, model) for meter in preset.meters})
 
     @property
     def is_thinking(self) -> bool:
@@ -94,29 +116,35 @@ class Planner:
         while self._work:
             self.think()
 
-    def _brief(self, situation: Situation, gak: Ticks) -> Brief:
-        phrase, earlier = self._phrase, self._earlier
-        if phrase and phrase.end % gak == situation.place:
+    def _brief(self, situation: Situation) -> Brief:
+        gak = situation.gak
+        if gak.meter != self._meter:  # A section in another meter has a form of its own.
+            return Brief(situation, (), form.begin((), situation.place, situation.index, gak))
+        phrase = self._phrase
+        earlier = self._earlier
+        if phrase and gak.wrapped(phrase.end) == situation.place:
             goes_on = self._terms and self._terms.seed == situation.seed and situation.returns > 0
             return Brief(situation, earlier, phrase, self._resume if goes_on else ())
         if phrase:  # The music has jumped, or waited.
             earlier = form.with_phrase(earlier, phrase)
         return Brief(situation, earlier, form.begin(earlier, situation.place, situation.index, gak))
 
-    def pick(self, composer: Composer, situation: Situation) -> tuple[Sounded, int, InPhrase]:
-        """The next note, the index of its random draws, and where it stands. It is settled only by `begin_note`."""
-        brief, gak = self._brief(situation, composer.gak), composer.gak
-        plan = self._plan_for(situation) or composer.pick_unplanned(brief)
+    def pick(self, situation: Situation) -> Pick:
+        composer = self._composers[situation.gak.meter]
+        gak = situation.gak
+        brief = self._brief(situation)
+        plan = (self._plan_for(situation) if gak.meter == self._meter else None) or composer.pick_unplanned(brief)
         self._picked = brief, plan
         whole = form.named(brief.phrase.with_notes(plan.notes), brief.earlier)
-        length = min(whole.end - whole.end % gak, whole.longest(gak)) if plan.ends_phrase else whole.longest(gak)
+        length = whole.longest(gak)
+        if plan.ends_phrase:
+            length = min(gak.wholes_in(whole.end) * gak.span, length)
         where = InPhrase(brief.phrase.end, length, str(whole.name), whole.number)
-        return plan.notes[0], whole.draws + len(brief.phrase.notes), where
+        return Pick(*plan.notes[0], whole.draws + len(brief.phrase.notes), where)
 
-    @property
-    def after_the_pick(self) -> tuple[Sounded, ...]:
-        """The notes that are meant to follow the one last picked."""
-        return self._picked[1].notes[1:] if self._picked else ()
+    def foresee(self, situation: Callable[[], Situation], picked: Pick) -> Iterator[Pick]:
+        planned = self._picked[1].notes[1 : 1 + NOTES_FORESEEN] if self._picked else ()
+        return (Pick(node, length, draws) for draws, (node, length) in enumerate(planned, picked.draws + 1))
 
     def _plan_for(self, situation: Situation) -> Plan | None:
         if self._terms != Terms.of(situation):
@@ -126,27 +154,37 @@ class Planner:
             raise self._failure
         return self._plan
 
-    def begin_note(self, composer: Composer, following: Situation, ends_pass: bool) -> None:
-        """The note last picked begins. `following` is the situation of the one after it."""
+    def note_begins(self, following: Callable[[], Situation], ends_pass: bool) -> None:
         assert self._picked
         brief, plan = self._picked
-        self.forget()
-        note, rest = plan.notes[0], plan._replace(notes=plan.notes[1:], columns=plan.columns[1:])
-        self._terms, phrase = Terms.of(following), brief.phrase.with_notes((note,))
-        if rest.notes or not plan.ends_phrase:
-            self._earlier, self._phrase, self._resume = brief.earlier, phrase, rest.notes if rest.is_return else ()
+        situation = following()
+        composer = self._composers[situation.gak.meter]
+        self._forget()
+        self._meter = brief.situation.gak.meter
+        self._terms = Terms.of(situation)
+        note = plan.notes[0]
+        rest = plan._replace(notes=plan.notes[1:], columns=plan.columns[1:])
+        phrase = brief.phrase.with_notes((note,))
+        if situation.gak.meter != self._meter:
+            self._meter = situation.gak.meter
+            rest = rest._replace(notes=())
+        elif rest.notes or not plan.ends_phrase:
+            self._earlier = brief.earlier
+            self._phrase = phrase
+            self._resume = rest.notes if rest.is_return else ()
         elif not ends_pass:
             self._earlier = form.with_phrase(brief.earlier, phrase)
-        if rest.notes and rest.columns and rest.columns == columns_ahead(following, len(rest.columns)):
+        if rest.notes and rest.columns and rest.columns == columns_ahead(situation, len(rest.columns)):
             self._plan = rest
-        else:
-            history, behind, tally = tuple(following.history), tuple(following.behind), dict(following.tally)
-            frozen = replace(following, history=history, behind=behind, tally=tally)
-            self._work = composer.plan(self._brief(frozen, composer.gak), time=note.length)
+        else:  # The line goes on changing its own collections, so the work gets copies.
+            frozen = replace(
+                situation, history=tuple(situation.history), behind=tuple(situation.behind), tally=dict(situation.tally)
+            )
+            self._work = composer.plan(self._brief(frozen), time=note.length)
 
-    def forget(self) -> None:
-        self._earlier, self._phrase, self._resume = (), None, ()
-        self._plan = self._work = self._failure = self._terms = self._picked = None
+    def _forget(self) -> None:
+        self._earlier = self._resume = ()
+        self._phrase = self._plan = self._work = self._failure = self._terms = self._picked = None
 
     def save(self) -> SavedPlanner:
         self._finish_thinking()
@@ -158,12 +196,17 @@ class Planner:
             and (_save_notes(plan.notes), [*map(save_column, plan.columns)], plan.ends_phrase, plan.is_return),
             terms=self._terms,
             resume=_save_notes(self._resume),
+            meter=self._meter,
         )
 
-    @classmethod
-    def load(cls, saved: SavedPlanner, preset: Preset) -> Self:
-        self = cls()
-        self._terms, self._resume = saved.terms, _load_notes(saved.resume, preset)
+    def started(self, saved: object = None) -> Self:
+        planner = type(self)(self._preset, self._composers)
+        return planner if saved is None else planner._load(convert(saved, SavedPlanner), self._preset)
+
+    def _load(self, saved: SavedPlanner, preset: Preset) -> Self:
+        self._meter = saved.meter or preset.meter
+        self._terms = saved.terms
+        self._resume = _load_notes(saved.resume, preset)
         self._earlier = tuple(_load_phrase(phrase, preset) for phrase in saved.earlier)
         self._phrase = saved.phrase and _load_phrase(saved.phrase, preset)
         if saved.plan:

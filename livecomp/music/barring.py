@@ -1,0 +1,65 @@
+"""A score's own bar lines, from the lengths of its gak: its sections, its opening gak and its odd ones."""
+
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import groupby
+
+from livecomp.music.gak import Gak, GakLines
+
+_RUNS_IN_WORDS = 12
+
+
+def runs_of(lengths: Sequence[int]) -> list[tuple[int, int]]:
+    """Return each length with how many gak in a row have it."""
+    return [(length, len(list(run))) for length, run in groupby(lengths)]
+
+
+def usual_meter(lengths: Sequence[int]) -> int:
+    """Return the length of gak in which most of the score lies. Of two that tie, it is the longer."""
+    counts = Counter(lengths)
+    return max(counts, key=lambda length: (length * counts[length], length))
+
+
+def gaks_of(lengths: Sequence[int]) -> list[Gak]:
+    """Return a score's gak, laid from jeonggan 0, each with the meter of its section.
+
+    Two or more gak of one length are a section in that meter, and so is a single one of the usual meter. Any other
+    gak is an odd one in the section before it. A short first gak is the end of a whole one of the first section.
+    """
+    usual = usual_meter(lengths)
+    runs = runs_of(lengths)
+    meter = next(length for length, count in runs if count > 1 or length == usual)
+    gaks: list[Gak] = []
+    first = 0
+    for length, count in runs:
+        if count > 1 or length == usual:
+            meter = length
+        for _ in range(count):
+            skipped = 0 if gaks else max(meter - length, 0)
+            gaks.append(Gak(len(gaks) + 1, first, length, meter, len(gaks) * meter + skipped, skipped))
+            first += length
+    return gaks
+
+
+def holds(lengths: Sequence[int], meter: int, start: Fraction) -> bool:
+    """Return whether `lengths` describe a melody with that meter and that place for its first note.
+
+    They do not once a user has given the melody or its preset another meter or start, which then wins.
+    """
+    if len(set(lengths)) < 2 or usual_meter(lengths) != meter:
+        return False
+    opening = gaks_of(lengths)[0]
+    return opening.skipped <= start < opening.skipped + opening.beats
+
+
+def written_lines(lengths: Sequence[int], meter: int) -> GakLines:
+    """Return a score's lines. With no `lengths`, every gak is a whole one of `meter`."""
+    return GakLines.beginning_with(gaks_of(lengths)) if lengths else GakLines.steady(meter)
+
+
+def in_words(lengths: Sequence[int]) -> str:
+    """Return the lengths as a message gives them, such as "5, 14 of 16, 11"."""
+    runs = runs_of(lengths)
+    words = [f"{count} of {length}" if count > 1 else str(length) for length, count in runs[:_RUNS_IN_WORDS]]
+    return ", ".join(words) + (" and more" if len(runs) > _RUNS_IN_WORDS else "")

@@ -1,0 +1,37 @@
+"""A bound on the files that OSC senders can have livecomp make, so that a runaway patch cannot fill the disk."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from livecomp.control.commands import Capture, Command, Record, SaveScene
+from livecomp.errors import LivecompError
+from livecomp.storage.files import MAX_NEW_FILES
+
+
+class FileAllowance:
+    """Counts the scenes, takes and captures that were asked for over OSC. Keys and controllers are not counted."""
+
+    def __init__(self, switches: Callable[[], list[Command]]) -> None:
+        """`switches` gives `Record` and `Capture` as they stand."""
+        self._switches = switches
+        self._scenes: set[str] = set()
+        self._begun: Counter[type[Command]] = Counter()
+        self._last: dict[type[Command], Command] = {}
+
+    def spend_on(self, command: Command) -> None:
+        """Count the file that the command will make, or raise LivecompError if there have been too many of its kind."""
+        if isinstance(command, SaveScene) and command.name not in self._scenes:
+            _check(len(self._scenes), "scenes", "Save under a name that was used before")
+            self._scenes.add(command.name)
+        elif isinstance(command, Record | Capture):
+            kind = type(command)
+            # The switch may still be on only because the command that turns it off is waiting for its turn.
+            if command.on and not (command in self._switches() and self._last.get(kind, command) == command):
+                _check(self._begun[kind], "takes" if kind is Record else "captures", "Use a key or a controller")
+                self._begun[kind] += 1
+            self._last[kind] = command
+
+
+def _check(made: int, what: str, way_out: str) -> None:
+    if made >= MAX_NEW_FILES:
+        raise LivecompError(f"OSC has made {made} {what}, which is the limit. {way_out}, or start livecomp again.")
