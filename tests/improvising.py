@@ -9,6 +9,7 @@ from livecomp.generators.names import GENERATORS
 from livecomp.matrices.sources import SOURCES
 from livecomp.music.instruments import INSTRUMENTS
 
+PRESETS = ("study", "taryong", "suyeonjang")
 SCENES = ("never saved", "one", "two", "three")
 
 
@@ -20,7 +21,7 @@ def any_value(chance, kind):
     return chance.choice((kind.low, kind.high, chance.uniform(kind.low, kind.high)))
 
 
-def random_commands(chance, show):
+def random_commands(chance, show, presets=PRESETS):
     """Arguments for every command. A setting that is not named here gets any value that its row allows."""
     cycles, column = len(show.view.preset.cycles), lambda: chance.randint(1, 200)
     cycle, switch, pick = lambda: chance.randint(1, cycles + 1), lambda: chance.randint(0, 1), chance.choice
@@ -36,8 +37,8 @@ def random_commands(chance, show):
         "temperature": (pick((0, 0.3, 1, 4)),),
         "channel": (pick((1, 2, 10)),),
         "drum/pattern": (pick(("preset", "taryeong", "deong da | roll gideok | | gung")),),
-        "preset": (pick(("study", "taryong", "suyeonjang", "nosuch")),),
-        "preset/cue": (pick(("study", "taryong", "nosuch")),),
+        "preset": (pick((*presets, "nosuch")),),
+        "preset/cue": (pick((*presets[:2], "nosuch")),),
         "hear": (pick((58, 60, 63, 65, 68)), pick((0, 80))),
         "answer": (pick((0, 0, 1)),),
         "lock": (pick((0, 0, 0, 0, 1, 2, 4)),),
@@ -60,9 +61,12 @@ def random_commands(chance, show):
     return commands | {row.address: SetValue(row, any_value(chance, row.kind)).args for row in others}
 
 
-def improvise(show, chance, count, pause=3.0, leave_out=(), stalls=True):
+def improvise(show, chance, count, pause=3.0, leave_out=(), stalls=True, presets=PRESETS, only=None):
+    """Give so many commands: any but those to `leave_out`, or `only` some. No generator may fail meanwhile."""
     for _ in range(count):
-        name, args = chance.choice([item for item in random_commands(chance, show).items() if item[0] not in leave_out])
+        commands = random_commands(chance, show, presets)
+        name = chance.choice(only or [address for address in commands if address not in leave_out])
+        args = commands[name]
         if chance.random() < 0.08:
             show.save_scene(chance.choice(SCENES[1:]))
         show.do(name, *args).wait(chance.choice((0, 0.001, chance.uniform(0, pause))))
@@ -73,3 +77,4 @@ def improvise(show, chance, count, pause=3.0, leave_out=(), stalls=True):
         if name == "matrix/begin" and chance.random() < 0.5:
             for cycle in range(len(show.view.preset.cycles)):
                 show.do("matrix/row", cycle + 1, 1, 1, cycle % 2)
+    assert not [problem for problem in show.problems if "failed" in problem]

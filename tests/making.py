@@ -12,7 +12,7 @@ from livecomp.control.commands import Record
 from livecomp.control.options import read_options
 from livecomp.control.parsing import parse
 from livecomp.control.scene_file import write_scene
-from livecomp.engine.events import Changed, Midi, Problem, Step
+from livecomp.engine.events import Applied, Beat, Changed, Midi, Problem, Step
 from livecomp.engine.setup import start_engine
 from livecomp.runtime.conductor import Conductor
 from livecomp.runtime.outputs import LEAD
@@ -69,11 +69,16 @@ class Performance:
         self.conductor.add_output(self)
         self.timed = []
         self._routes = {}
+        self._now = 0
+        self._is_overdue = False
         if playing:
             self.do("play")
 
     def send(self, events, when, view):
         self.timed += [(when, event) for event in events]
+        # Nothing is due before now. An output that raises is dropped, so `wait` makes the assertion.
+        self._now = max([self._now, *(event.at for event in events if isinstance(event, Applied | Step | Beat))])
+        self._is_overdue |= (due := self.engine.next_due()) is not None and due < self._now
 
     def close(self):
         pass
@@ -110,6 +115,7 @@ class Performance:
 
     def wait(self, seconds):
         self.clock.run_until(self.clock.now() + seconds)
+        assert not self._is_overdue, "something was due before the position that the music had reached"
         return self
 
     def of(self, kind):

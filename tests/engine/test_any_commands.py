@@ -11,8 +11,8 @@ from livecomp.control.commands import OscCommand, SessionCommand, TakeCommand
 from livecomp.control.parsing import SYNTAX
 from livecomp.engine.events import Applied, Beat, Step
 from livecomp.music.time import JEONGGAN
-from tests import rig
-from tests.improvising import improvise, random_commands
+from tests import barred, rig
+from tests.improvising import PRESETS, improvise, random_commands
 from tests.making import Performance
 
 QUANTIZE = ("now", "beat", "gak")
@@ -31,7 +31,25 @@ def test_every_note_on_gets_exactly_one_note_off(seed):
         improvise(show, chance, 40)
         assert not rig.left_sounding(show.do("stop").midi)
     assert len(rig.note_ons(show.midi)) > 50
-    assert not [problem for problem in show.problems if "failed" in problem]
+
+
+@pytest.mark.parametrize("seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 60))])
+def test_locks_loops_and_jumps_bring_nothing_due_before_now_and_fail_no_generator(seed):
+    """`Performance` and `improvise` assert both. These commands are the likeliest to break them."""
+    barred.preset(barred.MIXED, "mixed")
+    presets = ("mixed", "study", "suyeonjang")
+    show = Performance(
+        presets[seed % 3], seed=seed, generator=("phrase", "source", "phrase", "markov", "phrase", "mlp")[seed % 6]
+    )
+    only = (*["lock"] * 6, *["loop", "seek"] * 2, "stop", "play", "locate", "preset", "preset/cue", "hear", "answer")
+    improvise(show, random.Random(seed), 120, pause=12, presets=presets, only=only)
+    assert len(show.of(Step)) > 30
+
+
+def test_the_property_tests_notice_a_generator_that_is_replaced(monkeypatch):
+    monkeypatch.setattr("livecomp.generators.phrase.composer.Finder", None)
+    with pytest.raises(AssertionError):
+        improvise(Performance(generator="phrase").wait(5), random.Random(1), 1)
 
 
 @pytest.mark.slow
@@ -60,9 +78,11 @@ def test_a_take_begun_at_any_moment_replays_as_the_same_notes(seed, monkeypatch)
         random.Random(seed),
     )
     recorder = show.add_recorder()
-    improvise(show, chance, 60 * (seed % 3))
+    barred.preset(barred.MIXED, "mixed")
+    presets = ("mixed", "study", "taryong") if seed % 2 else PRESETS
+    improvise(show, chance, 60 * (seed % 3), presets=presets)
     known = len(show.of(Step))
-    improvise(show.do("record", 1), chance, 200)
+    improvise(show.do("record", 1), chance, 200, presets=presets)
     recorder.close()
     shutil.rmtree("home/scenes")
     played, replayed = show.of(Step)[known:], livecomp.generate(commands="take.commands")

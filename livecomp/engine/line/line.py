@@ -362,7 +362,7 @@ class Line:
         """While stopped: move the next note on to the start of a gak, and return that gak's line."""
         gak, offset = self._first_gak(is_cued=False)
         here = self.lines.gak_at(self.place)
-        here = here.made_whole() if here.is_bridge else here
+        here = here.made_whole() if here.is_bridge or self.preset.is_regular else here
         line = here.start if self.place - offset <= here.start else here.end
         if self.feed.column == 0 or self.preset.is_regular:
             self._lay(barring.with_gak(self.preset, self.lines, line, gak))
