@@ -8,12 +8,10 @@ from collections.abc import Generator
 import numpy as np
 
 from livecomp.music import midi
-from livecomp.music.instruments import INSTRUMENTS
 from livecomp.runtime.helper_messages import SILENCE_LIMIT, Perform
 from livecomp.sound.device import start_playback
 from livecomp.sound.messages import VOICE_LEAD, AudioDevice, ChangeVoice
 from livecomp.sound.synth import RATE, Synth
-from livecomp.sound.timbres import drum_hit
 from livecomp.system.channel import Channel, Heartbeat
 from livecomp.system.parent import channel_to_parent
 from livecomp.system.process import die_after, leave_terminal
@@ -27,8 +25,8 @@ _DEVICE_GONE_SECONDS = 2.0
 class Speaker:
     """Feeds the audio device from the synth, and turns the engine's times into the device's frames."""
 
-    def __init__(self) -> None:
-        self._synth = Synth()
+    def __init__(self, synth: Synth) -> None:
+        self._synth = synth
         self._sounding = midi.Sounding()
         # For each of the latest callbacks: the time of frame 0 as it implies, and how many frames ahead it drew.
         self._callbacks: deque[tuple[float, int]] = deque(maxlen=32)
@@ -88,15 +86,10 @@ class Speaker:
 
 def main() -> None:
     leave_terminal()
-    channel, speaker = channel_to_parent(Perform | ChangeVoice | Heartbeat), Speaker()
-    # Whatever is slow the first time is done before the device waits for it.
-    for key in (midi.LOW_HEAD, midi.HIGH_HEAD, midi.TAP):
-        drum_hit(key)
-    warm = Synth()
-    warm.schedule_voices(0, tuple((name, channel) for channel, name in enumerate(INSTRUMENTS)))
-    for channel_number in range(len(INSTRUMENTS)):
-        warm.schedule(0, midi.note_on(channel_number, 60, 1))
-    warm.render(64)
+    channel = channel_to_parent(Perform | ChangeVoice | Heartbeat)
+    synth = Synth()
+    synth.warm_up()  # Once the device runs, it would have to wait for this.
+    speaker = Speaker(synth)
     gc.freeze()
     device = start_playback(speaker.stream())
     channel.send(AudioDevice(device and str(device.backend)))

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict, deque
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import mido
@@ -12,7 +12,7 @@ from livecomp.control.parameters import Voice
 from livecomp.music import midi
 from livecomp.music.instruments import Seating
 from livecomp.sound.room import Room
-from livecomp.sound.timbres import ALONE, IN_THE_ENSEMBLE, MOST_FRAMES, RATE, Samples, Timbre
+from livecomp.sound.timbres import ALONE, IN_THE_ENSEMBLE, MOST_FRAMES, RATE, Samples, SoundTables, Timbre
 from livecomp.sound.tones import Hit, PitchedSound, Sound
 
 __all__ = ["RATE", "Synth"]
@@ -20,13 +20,12 @@ __all__ = ["RATE", "Synth"]
 _MAX_SOUNDS = 12  # on one channel
 _DRUM_IN_THE_ENSEMBLE = 0.6
 
-_decode = lru_cache(maxsize=4096)(mido.Message.from_bytes)
-
 
 class _Channel:
     """Draws its sounds only as far as it is told to, so that a order for one channel costs the others nothing."""
 
-    def __init__(self) -> None:
+    def __init__(self, tables: SoundTables) -> None:
+        self._tables = tables
         self.timbre: Timbre | None = None  # of its latest note; None for the drum
         self._sounds: list[Sound] = []
         self._down: dict[int, PitchedSound] = {}  # by key
@@ -68,9 +67,9 @@ class _Channel:
     def _strike(self, key: int, velocity: int, timbre: Timbre | None) -> None:
         self.timbre = timbre
         if timbre is None:
-            self._sounds.append(Hit(key, velocity))
+            self._sounds.append(Hit(self._tables, key, velocity))
         else:
-            self._down[key] = PitchedSound(timbre, key, velocity, self._cents, self._gain)
+            self._down[key] = PitchedSound(self._tables, timbre, key, velocity, self._cents, self._gain)
             self._sounds.append(self._down[key])
 
 
@@ -81,15 +80,26 @@ class Synth:
     """
 
     def __init__(self) -> None:
+        self._tables = SoundTables()
+        self._decode = lru_cache(maxsize=4096)(mido.Message.from_bytes)
         self.frame = 0  # the next to be rendered
         self._scheduled: deque[tuple[int, Any]] = deque()  # a frame; and a mido message, a voice's name or a seating
         self._alone = ALONE["haegeum"]
         self._seated: dict[int, Timbre] = {}  # by channel
-        self._channels: dict[int, _Channel] = defaultdict(_Channel)
+        self._channels: dict[int, _Channel] = defaultdict(partial(_Channel, self._tables))
         self._room: Room | None = None
 
+    def warm_up(self) -> None:
+        """Do now whatever is slow the first time, such as making the drum's hits. What is played does not change."""
+        for key in (midi.LOW_HEAD, midi.HIGH_HEAD, midi.TAP):
+            self._tables.drum_hit(key)
+        self._decode(midi.note_on(0, 60, 1))
+        room = Room()
+        for timbre in IN_THE_ENSEMBLE.values():
+            room.answer(PitchedSound(self._tables, timbre, pitch=60, velocity=1, cents=0.0, gain=1.0).render(64))
+
     def schedule(self, frame: int, data: bytes) -> None:
-        self._scheduled.append((frame, _decode(data)))
+        self._scheduled.append((frame, self._decode(data)))
 
     def schedule_voices(self, frame: int, voices: Voice | Seating) -> None:
         """The instrument that plays the line while it is alone; or those of the ensemble."""

@@ -152,8 +152,7 @@ IN_THE_ENSEMBLE = {
 }  # fmt: skip
 
 
-@lru_cache(maxsize=160)
-def wave_tables(timbre: Timbre, pitch: int) -> tuple[Samples, ...]:
+def _wave_tables(timbre: Timbre, pitch: int) -> tuple[Samples, ...]:
     """A period of the body, and one of the edge. No harmonic reaches the Nyquist limit, even when bent."""
     harmonics = np.arange(max(min(int(9000 / hertz(pitch)), 48), 1), dtype=np.float32) + 1
     tables: list[Samples] = []
@@ -166,22 +165,16 @@ def wave_tables(timbre: Timbre, pitch: int) -> tuple[Samples, ...]:
     return tuple(tables)
 
 
-@lru_cache(maxsize=48)
 def _stretch_of_envelope(timbre: Timbre, number: int) -> Levels:
     """Each overlaps the next by half, so that any block lies within one."""
     return timbre.envelope(((np.arange(2 * MOST_FRAMES) + number * MOST_FRAMES) / RATE).astype(np.float32))
 
 
-def levels(timbre: Timbre, age: int, count: int) -> Levels:
-    """For so many frames, from that one since the onset."""
-    number, start = divmod(age, MOST_FRAMES)
-    body, *others = _stretch_of_envelope(timbre, number)
-    return Levels(
-        body[start : start + count], *(None if each is None else each[start : start + count] for each in others)
-    )
+def fade(time_constant_seconds: float) -> Samples:
+    """Return `MOST_FRAMES` frames of a decay from 1 towards 0."""
+    return decay(np.arange(MOST_FRAMES, dtype=np.float32), time_constant_seconds * RATE)
 
 
-@cache
 def _band_of_noise(middle_hertz: int) -> Samples:
     """About two octaves wide. Its end joins its start."""
     frequencies = np.fft.rfftfreq(_NOISE_FRAMES, 1 / RATE) + 1
@@ -190,14 +183,7 @@ def _band_of_noise(middle_hertz: int) -> Samples:
     return np.array(band / band.std(), np.float32)
 
 
-def noise(middle_hertz: int, start: int, count: int) -> Samples:
-    band, start = _band_of_noise(middle_hertz), start % _NOISE_FRAMES
-    piece = band[start : start + count]
-    return piece if len(piece) == count else np.concatenate([piece, noise(middle_hertz, 0, count - len(piece))])
-
-
-@cache
-def drum_hit(key: int) -> Samples:
+def _drum_hit(key: int) -> Samples:
     """A membrane's modes over a burst of noise: the hand on the low head, or the stick on the high one."""
     base, ring, crack = (
         (82, 0.11, 0.08) if key == LOW_HEAD else (310, 0.04, 0.7) if key == HIGH_HEAD else (380, 0.02, 0.5)
@@ -209,3 +195,33 @@ def drum_hit(key: int) -> Samples:
     hit = (modes + crack * noise * np.exp(-time / 0.012)) * np.minimum(time / 0.0007, 1)
     hit *= np.minimum((time[-1] - time) / ring, 1) / np.abs(hit).max()
     return np.array(hit, np.float32)
+
+
+class SoundTables:
+    """The arrays that one synth's sounds are read from. Each is made when it is first needed.
+
+    Only the most recently used wave tables and envelopes are kept, so together they never take more than 40 MB.
+    """
+
+    def __init__(self) -> None:
+        self.waves = lru_cache(maxsize=160)(_wave_tables)
+        self.fade = cache(fade)
+        self.drum_hit = cache(_drum_hit)
+        self._stretch_of_envelope = lru_cache(maxsize=48)(_stretch_of_envelope)
+        self._band_of_noise = cache(_band_of_noise)
+
+    def levels(self, timbre: Timbre, age: int, count: int) -> Levels:
+        """Return `count` frames of the timbre's envelope, starting `age` frames after the onset."""
+        number, start = divmod(age, MOST_FRAMES)
+        body, *others = self._stretch_of_envelope(timbre, number)
+        return Levels(
+            body[start : start + count], *(None if each is None else each[start : start + count] for each in others)
+        )
+
+    def noise(self, middle_hertz: int, start: int, count: int) -> Samples:
+        """Return `count` frames of an endless band of noise around `middle_hertz`, from frame `start`."""
+        start %= _NOISE_FRAMES
+        piece = self._band_of_noise(middle_hertz)[start : start + count]
+        if len(piece) == count:
+            return piece
+        return np.concatenate([piece, self.noise(middle_hertz, 0, count - len(piece))])

@@ -1,37 +1,17 @@
 """One sounding note, or one hit of the drum."""
 
 import math
-from functools import cache
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from livecomp.sound.timbres import (
-    MOST_FRAMES,
-    RATE,
-    TABLE,
-    Samples,
-    Timbre,
-    decay,
-    drum_hit,
-    hertz,
-    levels,
-    noise,
-    wave_tables,
-)
+from livecomp.sound.timbres import MOST_FRAMES, RATE, TABLE, Samples, SoundTables, Timbre, fade, hertz
 
 _GLIDE_SECONDS = 0.006  # A bend or a swell is reached smoothly, with this time constant.
 _RINGS_FOR = 7  # time constants after the release, by when a note has fallen 60 dB
 _FRAMES = np.arange(MOST_FRAMES, dtype=np.float32)
-
-
-@cache
-def _falling(time_constant: float) -> Samples:
-    return decay(_FRAMES, time_constant * RATE)
-
-
-_GLIDE = _falling(_GLIDE_SECONDS)
+_GLIDE = fade(_GLIDE_SECONDS)
 _GLIDED = _GLIDE.cumsum() - _GLIDE  # its sum over the frames before each
 
 
@@ -45,7 +25,10 @@ class Sound(Protocol):
 class PitchedSound:
     """Two wave tables, a body and an edge, whose levels move apart over the note; and some noise."""
 
-    def __init__(self, timbre: Timbre, pitch: int, velocity: int, cents: float, gain: float) -> None:
+    def __init__(
+        self, tables: SoundTables, timbre: Timbre, pitch: int, velocity: int, cents: float, gain: float
+    ) -> None:
+        self._tables = tables
         self._timbre, self._pitch = timbre, pitch
         self.bend(cents)
         self._speed_reached = self._speed
@@ -68,16 +51,17 @@ class PitchedSound:
     def render(self, count: int) -> Samples:
         timbre, count = self._timbre, min(count, self._frames_left or count)
         places, gains = self._places(count), self._gains(count)
-        (body, edge), now = wave_tables(timbre, self._pitch), levels(timbre, self._age, count)
+        body, edge = self._tables.waves(timbre, self._pitch)
+        now = self._tables.levels(timbre, self._age, count)
         wave = body[places]
         wave *= now.body
         if now.edge is not None:
             wave += edge[places] * now.edge * (self._force * gains if timbre.answers_force else 1)
         if now.noise is not None:
-            wave += noise(timbre.noise_hertz, self._age + 997 * self._pitch, count) * now.noise
+            wave += self._tables.noise(timbre.noise_hertz, self._age + 997 * self._pitch, count) * now.noise
         wave *= self._level * gains
         if self._frames_left:
-            wave *= _falling(timbre.release_seconds)[:count]
+            wave *= self._tables.fade(timbre.release_seconds)[:count]
             self._level *= math.exp(-count / (timbre.release_seconds * RATE))
             self._frames_left -= count
             self.done = not self._frames_left
@@ -104,8 +88,8 @@ class PitchedSound:
 
 
 class Hit:
-    def __init__(self, key: int, velocity: int) -> None:
-        self._left = drum_hit(key) * (0.3 * (velocity / 127) ** 1.5)
+    def __init__(self, tables: SoundTables, key: int, velocity: int) -> None:
+        self._left = tables.drum_hit(key) * (0.3 * (velocity / 127) ** 1.5)
         self.done = False
 
     def render(self, count: int) -> Samples:

@@ -1,10 +1,13 @@
 import subprocess
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
 
 import livecomp
+from livecomp.music import midi
+from livecomp.music.instruments import INSTRUMENTS
 from livecomp.sound.synth import Synth
 from tests import rig
 from tests.sound.listening import RATE, pitch_at, read_wav
@@ -47,6 +50,26 @@ def test_a_cue_falls_on_its_sample_whatever_the_blocks():
 
     assert np.flatnonzero(np.abs(render(960)) > 1e-6)[0] == 778
     assert np.allclose(render(960), render(9600), atol=0.01)
+
+
+def first_chord(synth):
+    """Every instrument on middle C, and every stroke of the drum."""
+    synth.schedule_voices(0, tuple((name, channel) for channel, name in enumerate(INSTRUMENTS)))
+    for channel in range(len(INSTRUMENTS)):
+        synth.schedule(0, midi.note_on(channel, 60, 80))
+    for key in (midi.LOW_HEAD, midi.HIGH_HEAD, midi.TAP):
+        synth.schedule(0, midi.note_on(midi.DRUM_CHANNEL, key, 80))
+    return synth.render(4800)
+
+
+def test_a_warm_synth_has_its_noise_and_drum_ready_and_sounds_as_a_cold_one():
+    warm = Synth()
+    warm.warm_up()
+    with mock.patch.object(np.random, "default_rng", wraps=np.random.default_rng) as making_noise:
+        samples = first_chord(warm)
+        assert not making_noise.called
+        assert np.array_equal(samples, first_chord(Synth()))
+        assert making_noise.called
 
 
 def one_note(ornament, ending):
