@@ -21,7 +21,6 @@ from livecomp.control.commands import HoldCycle, Play
 from livecomp.control.options import read_options
 from livecomp.engine.setup import start_engine
 from livecomp.music import midi
-from livecomp.notation.midi import beat_finding
 from livecomp.runtime.outputs import LEAD
 from tests import rig
 from tests.making import write_midi
@@ -136,7 +135,6 @@ def scaling():
         return lambda path, melody: write({"Tune": [[note.pitch, float(note.length)] for note in melody.notes]}, path)
 
     def analyze_afresh(path):
-        beat_finding._latest_trails.clear()  # or a second reading would reuse the first
         livecomp.analyze(livecomp.read(path))
 
     for ending, write, most in (

@@ -8,9 +8,9 @@ from pathlib import Path
 from livecomp.analysis.analyze import analyze
 from livecomp.errors import LivecompError, counted
 from livecomp.listen.messages import Answer, Finish, Finished, Preview, Previewed, Refused, Request, ToAnalyst
-from livecomp.listen.recording import Recording
 from livecomp.music.melody import Melody
 from livecomp.notation import request as reading
+from livecomp.notation.midi.beat_finding import BeatFinder
 from livecomp.notation.midi.reader import read_midi
 from livecomp.preset.file import dump_preset
 from livecomp.preset.model import MAX_NODES, Preset
@@ -24,19 +24,14 @@ _FLUSH_SECONDS = 0.002
 _HOW_TO_CIRCLE = "Circle round four or more notes, and back to the first."
 
 
-def melody_of(recording: Recording) -> Melody:
-    return read_midi(recording.as_midi(), reading.Request(Path()))
-
-
-def _preview(recording: Recording) -> Previewed:
-    preset = analyze(melody_of(recording))
+def _preview(melody: Melody) -> Previewed:
+    preset = analyze(melody)
     pitches = ({preset.nodes[node].pitch for node in cycle.nodes} for cycle in preset.cycles)
     return Previewed([sorted(pitch for pitch in each if pitch is not None) for each in pitches])
 
 
-def _preset(request: Finish) -> Preset:
+def _preset(request: Finish, melody: Melody) -> Preset:
     """Raises LivecompError, with advice."""
-    melody = melody_of(request.recording)
     if len(melody.notes) < _LEAST_NOTES:
         raise LivecompError(f"Too few notes: {len(melody.notes)}. {_HOW_TO_CIRCLE}")
     if len(set(melody.notes)) > MAX_NODES:
@@ -49,8 +44,8 @@ def _preset(request: Finish) -> Preset:
     return preset
 
 
-def _finish(request: Finish) -> Finished:
-    preset, trouble = _preset(request), ""
+def _finish(request: Finish, melody: Melody) -> Finished:
+    preset, trouble = _preset(request, melody), ""
     text = dump_preset(preset)
     try:
         write_atomically(user_folder("presets") / f"{request.name}.json", text, make_folder=True)
@@ -60,13 +55,21 @@ def _finish(request: Finish) -> Finished:
     return Finished(text=text.decode(), tempo=preset.tempo, summary=summary, trouble=trouble)
 
 
-def answer(request: Request) -> Answer:
-    try:
-        return _preview(request.recording) if isinstance(request, Preview) else _finish(request)
-    except LivecompError as error:
-        return Refused(str(error))
-    except Exception as error:
-        return Refused(f"The analysis failed ({type(error).__name__}: {error}).")
+class Analyst:
+    """Answers requests about captures. Finding the beat goes on from where the last preview of a capture stopped."""
+
+    def __init__(self) -> None:
+        self._beat_finder = BeatFinder()
+
+    def answer(self, request: Request) -> Answer:
+        """Return a preview or a finished preset, as requested. Any failure is returned as `Refused`."""
+        try:
+            melody = read_midi(request.recording.as_midi(), reading.Request(Path()), self._beat_finder)
+            return _preview(melody) if isinstance(request, Preview) else _finish(request, melody)
+        except LivecompError as error:
+            return Refused(str(error))
+        except Exception as error:
+            return Refused(f"The analysis failed ({type(error).__name__}: {error}).")
 
 
 def main() -> None:
@@ -77,8 +80,9 @@ def main() -> None:
     requests, answers = queue.SimpleQueue[Request](), queue.SimpleQueue[Answer]()
 
     def work() -> None:
+        analyst = Analyst()
         while True:
-            answers.put(answer(requests.get()))
+            answers.put(analyst.answer(requests.get()))
             bell.ring()
 
     threading.Thread(target=work, daemon=True).start()

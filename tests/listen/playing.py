@@ -7,7 +7,7 @@ from unittest import mock
 import livecomp
 from livecomp.control.commands import Capture, Hear
 from livecomp.engine.events import Heard
-from livecomp.listen import analyst
+from livecomp.listen.analyst import Analyst
 from livecomp.listen.capturing import Capturing
 from livecomp.listen.listening import CAPTURE_PEDAL, Listening
 from livecomp.midi.messages import Control
@@ -54,9 +54,10 @@ class _AnalystInThisProcess:
 
     def __init__(self, clock):
         self._clock = clock
+        self._analyst = Analyst()
 
     def ask(self, request, on_answer):
-        self._clock.call_at(self._clock.now() + 0.1, lambda: on_answer(analyst.answer(request)))
+        self._clock.call_at(self._clock.now() + 0.1, lambda: on_answer(self._analyst.answer(request)))
 
     def start(self):
         pass

@@ -10,6 +10,7 @@ import copy
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -57,27 +58,41 @@ class _Trail(NamedTuple):
     steps: list[tuple[Ints, Ints]]  # what `hear` returned for each onset after the first
 
 
-# Each round's latest. A capture is read again and again as it grows, and so only its new notes need be followed.
-_latest_trails: dict[int, _Trail] = {}
+class BeatFinder:
+    """Finds the beat in a tune's onsets.
 
+    A capture is read again and again as it grows, so a finder keeps its work on the last tune and follows only the
+    new notes. What it has read before never changes a result.
+    """
 
-def find_beat(onsets: Floats, click_seconds: float) -> Reading:
-    """There are three onsets or more. They rise, and may or may not keep to a click that began at time 0."""
-    guesses = [Guess(style, seconds, usual_odds(style)) for style in STYLES for seconds in _BEAT_SECONDS]
-    guesses += [
-        Guess(style, click_seconds * level, usual_odds(style), level)
-        for style in STYLES
-        for level in _CLICK_LEVELS
-        if level == 1 or click_seconds * level >= _BEAT_SECONDS[0]
-    ]
-    onset_error = _ONSET_ERROR
-    for number, (notes, keep) in enumerate(_ROUNDS):
-        trail = _follow(onsets[:notes].tolist(), guesses, onset_error, _latest_trails.get(number))
-        _latest_trails[number] = trail
-        readings = _best_unlike(_readings(trail, guesses), keep)
-        onset_error = _unevenness(onsets[:notes], readings[0].pulses)
-        guesses = [_informed(reading, onsets) for reading in readings]
-    return readings[0]
+    def __init__(self) -> None:
+        self._latest_trails: dict[int, _Trail] = {}  # by the number of the round
+
+    @cached_property
+    def _usual_odds(self) -> dict[str, Floats]:
+        return {style: usual_odds(style) for style in STYLES}
+
+    def find(self, onsets: Floats, click_seconds: float) -> Reading:
+        """Return the likeliest reading of three or more rising onsets.
+
+        They may or may not keep to a click that began at time 0 and sounds every `click_seconds`.
+        """
+        usual = self._usual_odds
+        guesses = [Guess(style, seconds, usual[style]) for style in STYLES for seconds in _BEAT_SECONDS]
+        guesses += [
+            Guess(style, click_seconds * level, usual[style], level)
+            for style in STYLES
+            for level in _CLICK_LEVELS
+            if level == 1 or click_seconds * level >= _BEAT_SECONDS[0]
+        ]
+        onset_error = _ONSET_ERROR
+        for number, (notes, keep) in enumerate(_ROUNDS):
+            trail = _follow(onsets[:notes].tolist(), guesses, onset_error, self._latest_trails.get(number))
+            self._latest_trails[number] = trail
+            readings = _best_unlike(_readings(trail, guesses), keep)
+            onset_error = _unevenness(onsets[:notes], readings[0].pulses)
+            guesses = [_informed(reading, onsets, usual[reading.guess.style]) for reading in readings]
+        return readings[0]
 
 
 def _best_unlike(readings: list[Reading], count: int) -> list[Reading]:
@@ -99,12 +114,12 @@ def _unevenness(onsets: Floats, pulses: Ints) -> float:
     return max(math.sqrt((len(misses) * deviation**2 + 2 * _ONSET_ERROR**2) / (len(misses) + 2)), _ONSET_ERROR / 3)
 
 
-def _informed(reading: Reading, onsets: Floats) -> Guess:
+def _informed(reading: Reading, onsets: Floats, usual: Floats) -> Guess:
     guess, _, pulses = reading
     if not guess.click_level and (last := min(len(pulses) - 1, 24)):
         seconds = (onsets[last] - onsets[0]) * PULSES / (pulses[last] - pulses[0])
         guess = replace(guess, beat_seconds=float(np.clip(seconds, _BEAT_SECONDS[0] / 2, _BEAT_SECONDS[-1] * 2)))
-    return replace(guess, odds=tunes_own_odds(pulses, guess.style))
+    return replace(guess, odds=tunes_own_odds(pulses, usual))
 
 
 def _follow(onsets: list[float], guesses: list[Guess], onset_error: float, earlier: _Trail | None) -> _Trail:

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from livecomp.notation.midi.beat_finding import find_beat
+from livecomp.notation.midi.beat_finding import BeatFinder
 from livecomp.notation.midi.grids import HAND_GRIDS, Floats, common_step, misses, simplest, snapped, stay_apart
 from livecomp.notation.midi.rhythm_odds import PULSES
 from livecomp.notation.midi.sequenced import exact_onsets
@@ -24,7 +24,12 @@ _TEMPO_NOTES = 16  # A passing tempo is taken over so many, as one alone is too 
 
 
 def place_onsets(
-    onset_ticks: Floats, end_ticks: Floats, clock: FileClock, grid: Fraction | None, remark: Callable[[str], None]
+    onset_ticks: Floats,
+    end_ticks: Floats,
+    clock: FileClock,
+    grid: Fraction | None,
+    remark: Callable[[str], None],
+    beat_finder: BeatFinder,
 ) -> Timing:
     onsets, ends = onset_ticks / clock.jeonggan_ticks, end_ticks / clock.jeonggan_ticks
     timing = Timing([], onsets, ends, clock.tempo, tick=1 / clock.jeonggan_ticks, step=grid or Fraction(1))
@@ -41,7 +46,7 @@ def place_onsets(
         return _snap(timing, places, remark)
     if len(onsets) < 3:  # Any two notes keep to some beat.
         return _snap(timing, snapped(onsets, Fraction(1, 4)), remark)
-    reading = find_beat(onsets / timing.second, 1 / timing.second)
+    reading = beat_finder.find(onsets / timing.second, 1 / timing.second)
     beats = [Fraction(pulse, PULSES) for pulse in reading.pulses.tolist()]
     if level := reading.guess.click_level:
         return _snap(timing, [level * beat for beat in beats], remark)

@@ -13,6 +13,7 @@ from livecomp.music.midi_bytes import HEARD_TRACK
 from livecomp.music.time import FILE_RESOLUTION, MAX_TEMPO, MIN_TEMPO
 from livecomp.notation.meter import TimeSignature
 from livecomp.notation.midi import smf
+from livecomp.notation.midi.beat_finding import BeatFinder
 from livecomp.notation.midi.grids import misses
 from livecomp.notation.midi.parts import Part, parts_of
 from livecomp.notation.midi.timing import FileClock
@@ -68,7 +69,7 @@ def _find_bars(transcript: Transcript, meters: list[int]) -> tuple[int, Fraction
     return max(map(best_for, meters))[1:]
 
 
-def read_midi(data: bytes, request: Request) -> Melody:
+def read_midi(data: bytes, request: Request, beat_finder: BeatFinder | None = None) -> Melody:
     song = smf.parse(data, request.warn)
     parts = parts_of(song, request.warn)
     if song.notes and not parts:
@@ -86,7 +87,7 @@ def read_midi(data: bytes, request: Request) -> Melody:
     jeonggan = song.ticks_per_quarter * beat
     is_live = part.name == HEARD_TRACK and song.ticks_per_quarter == FILE_RESOLUTION  # a capture, or a take's player
     clock = FileClock(float(jeonggan), tempo, beat, beat / own_beat, is_live)
-    transcript = transcribe(part.notes, part.pedal, clock, request)
+    transcript = transcribe(part.notes, part.pedal, clock, request, beat_finder)
     meter = signature.meter(beat)
     if transcript.is_free:
         # A DAW's 4/4 is only its default.

@@ -1,7 +1,5 @@
 """How likely each written length is, given where in the beat its note begins. Lengths are in pulses."""
 
-from functools import cache
-
 import numpy as np
 
 from livecomp.notation.midi.grids import Floats, Ints
@@ -63,7 +61,6 @@ _UNHEARD_OF = 1e-4  # the chance of a length that those leave out
 _TRUST = 5  # The usual odds weigh as much as so many of a tune's own notes.
 
 
-@cache
 def usual_odds(style: str) -> Floats:
     """By the note's pulse in its beat, and by its length. Each row comes to about 1."""
     first, held = np.zeros(PULSES), 0.0  # where a beat's first note begins; how often none does
@@ -95,10 +92,10 @@ def capped(lengths: Ints) -> Ints:
     return np.where(lengths > LONGEST, LONGEST - -lengths % PULSES, lengths)
 
 
-def tunes_own_odds(pulses: Ints, style: str) -> Floats:
+def tunes_own_odds(pulses: Ints, usual: Floats) -> Floats:
     """The usual odds, moved towards the rhythms that a first reading found more than once."""
     counts = np.zeros((PULSES, LONGEST + 1))
     np.add.at(counts, (pulses[:-1] % PULSES, capped(np.diff(pulses))), 1)
     counts = np.maximum(counts - 1, 0)
-    odds: Floats = (counts + _TRUST * usual_odds(style)) / (counts.sum(axis=1, keepdims=True) + _TRUST)
+    odds: Floats = (counts + _TRUST * usual) / (counts.sum(axis=1, keepdims=True) + _TRUST)
     return odds

@@ -8,6 +8,7 @@ import numpy as np
 
 from livecomp.errors import counted
 from livecomp.music.melody import Note, check_count, tidy
+from livecomp.notation.midi.beat_finding import BeatFinder
 from livecomp.notation.midi.keys import Played
 from livecomp.notation.midi.lengths import written_lengths
 from livecomp.notation.midi.onsets import place_onsets
@@ -26,7 +27,9 @@ class Transcript(NamedTuple):
     is_free: bool  # whether the beat had to be found, so that the clock says nothing of the bars
 
 
-def transcribe(played: list[Played], pedal: list[Move], clock: FileClock, request: Request) -> Transcript:
+def transcribe(
+    played: list[Played], pedal: list[Move], clock: FileClock, request: Request, beat_finder: BeatFinder | None = None
+) -> Transcript:
     """There is at least one note."""
     sounding = [note for note in played if note.end > note.onset]
     if 2 * len(sounding) > len(played) > len(sounding):  # Where most have no length, they are taps.
@@ -37,7 +40,7 @@ def transcribe(played: list[Played], pedal: list[Move], clock: FileClock, reques
     if len(voice) < len(played):
         request.remark(f"Thinned chords to their top note, leaving out {counted(len(played) - len(voice), 'note')}.")
     onsets, ends, _ = np.array(voice, float).T
-    timing = place_onsets(onsets, ends, clock, request.grid, request.remark)
+    timing = place_onsets(onsets, ends, clock, request.grid, request.remark, beat_finder or BeatFinder())
     held_until = sustained(voice, pedal)
     pedal_ends = timing.measure(np.array(list(held_until.values()), float) / clock.jeonggan_ticks)
     if held_until:
