@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
 from itertools import accumulate
+from typing import TypeVar
 
 import numpy as np
 
 from livecomp.notation.midi.grids import Floats, misses, simplest, snapped
+
+T = TypeVar("T")
 
 _GRIDS = (*range(1, 25), 27, 28, 30, 32, 36, 40, 42, 45, 48, 54, 60, 72, 84, 90, 108, 120, 144, 180)
 _USUAL_GRIDS = (1, 2, 3, 4, 5, 6, 8)
@@ -25,9 +27,15 @@ def _slack(divisions: int, tick: float) -> float:
     return 0.51 * tick if divisions * tick <= 0.05 else 1e-9
 
 
-@lru_cache(maxsize=4096)
 def _exactly(time: float, tick: float) -> Fraction | None:
     return next((found for d in _GRIDS if (found := simplest(time, _slack(d, tick), [d])) is not None), None)
+
+
+def _for_each(times: Floats, convert: Callable[[float, float], T], tick: float) -> list[T]:
+    """Return `convert(time, tick)` for each time. A program repeats a few times, so each is converted only once."""
+    rounded = [round(time, 12) for time in times.tolist()]
+    converted = {time: convert(time, tick) for time in set(rounded)}
+    return [converted[time] for time in rounded]
 
 
 def exact_onsets(onsets: Floats, tick: float, remark: Callable[[str], None]) -> list[Fraction | None] | None:
@@ -43,7 +51,7 @@ def exact_onsets(onsets: Floats, tick: float, remark: Callable[[str], None]) -> 
         places = [*snapped(onsets, Fraction(1, divisions))]
     else:
         beats, within = np.divmod(onsets, 1)
-        found = (_exactly(round(time, 12), tick) for time in within.tolist())
+        found = _for_each(within, _exactly, tick)
         places = [None if part is None else int(beat) + part for beat, part in zip(beats, found, strict=True)]
     # Some converters write a few notes short, and so move all that follow off the beat.
     mended = [*_by_lengths(onsets, tick)]
@@ -64,10 +72,9 @@ def _has_plain_lengths(lengths: Floats, tick: float) -> bool:
 
 def _by_lengths(onsets: Floats, tick: float) -> list[Fraction | None]:
     first = simplest(onsets[0], _MOST_CUT, (*_USUAL_GRIDS, 12)) or Fraction(0)
-    return [*accumulate((_plain(round(length, 12), tick) for length in np.diff(onsets).tolist()), initial=first)]
+    return [*accumulate(_for_each(np.diff(onsets), _plain, tick), initial=first)]
 
 
-@lru_cache(maxsize=4096)
 def _plain(length: float, tick: float) -> Fraction:
     exact = _exactly(length, tick)
     if exact and exact.denominator in _PLAIN_GRIDS:
