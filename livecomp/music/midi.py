@@ -5,8 +5,6 @@ vibrato's bends with it would take much of the time that the engine has for a no
 `python -m benchmarks.offline mido` measures both. A test holds these bytes to mido's.
 """
 
-from functools import lru_cache
-
 PULSES = 24  # MIDI clock pulses to a jeonggan
 SONG_POSITIONS = 2**14  # how many sixteenths Song Position can count
 BEND_RANGE = 2  # semitones each way
@@ -30,12 +28,10 @@ def _fourteen_bits(status: int, value: int) -> bytes:
     return bytes((status, low, high))
 
 
-@lru_cache(maxsize=1024)
 def note_on(channel: int, pitch: int, velocity: int) -> bytes:
     return bytes((_NOTE_ON | channel, pitch, velocity))
 
 
-@lru_cache(maxsize=1024)
 def note_off(channel: int, pitch: int) -> bytes:
     return bytes((_NOTE_OFF | channel, pitch, 0))
 
@@ -57,7 +53,6 @@ def bend(channel: int, cents: float) -> bytes:
     return _fourteen_bits(_BEND | channel, min(max(value, 0), 2 * _CENTRE - 1))
 
 
-@lru_cache(maxsize=16)
 def bend_range(channel: int) -> tuple[bytes, ...]:
     """Registered parameter 0, and then the null parameter so that later data entry changes nothing."""
     pairs = ((101, 0), (100, 0), (6, BEND_RANGE), (38, 0), (101, 127), (100, 127))
