@@ -3,7 +3,7 @@
 import shlex
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 from livecomp.control.commands import (
@@ -91,7 +91,6 @@ DEFAULT_CONTROLS = {row.cc: row.address for row in Settings.rows() if row.cc is 
 DEFAULT_CONTROLS |= {25: "play", 26: "stop", 27: "panic"}
 
 
-@lru_cache(maxsize=1024)
 def target_named(name: str) -> Target:
     """A setting's address; a switch, such as `cycle/N`; or a command with its arguments. Raises LivecompError."""
     kind, _, number = name.partition("/")

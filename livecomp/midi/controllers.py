@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, assert_never
 
 from livecomp.control.commands import Command, HoldCycle, PerformerCommand, SetValue, SwitchCycle
-from livecomp.control.targets import Knob, Numbered, OnOff, Press, target_named
+from livecomp.control.targets import Knob, Numbered, OnOff, Press
 from livecomp.errors import LivecompError
 from livecomp.generators.registry import NoModelError
 from livecomp.midi.learning import Learner
@@ -80,7 +80,7 @@ class Controllers:
             self._performance.complain("controller", str(error))
 
     def _work(self, binding: Binding, message: Control) -> None:
-        target, value, threshold = target_named(binding.target), message.value, _PRESSED[message.source]
+        target, value, threshold = binding.worked, message.value, _PRESSED[message.source]
         before, self._last[binding, message.slot] = self._last.get((binding, message.slot)), value
         is_down = value >= threshold
         if message.source == "note" and not is_down and binding.mode != "momentary":

@@ -90,7 +90,7 @@ class Learner:
         if binding not in self.mapping.matching(message, port):
             self._has_fine_half |= message.source == "cc" and message.number == (first.number or 0) + _FINE
             return False
-        target = target_named(binding.target)
+        target = binding.worked
         is_knob = isinstance(target, Knob | Numbered)
         if not _continues(last, message, is_knob):
             self._movement = []

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from livecomp.control.commands import Command, RecallScene
-from livecomp.control.targets import Knob, OnOff, Press, target_named
+from livecomp.control.targets import Knob, OnOff, Press
 from livecomp.engine.events import Changed, Event, Notice
 from livecomp.engine.view import View
 from livecomp.midi.mapping import Binding, Mapping
@@ -19,7 +19,7 @@ _Lamp = tuple[str, int, int]  # a source, a channel and a number
 
 
 def _level(binding: Binding, view: View, state: set[Command]) -> int | None:
-    match target := target_named(binding.target):
+    match target := binding.worked:
         case Knob() if binding.source == "cc":
             turns = target.turns_of(view.settings.value_of(target.setting))
             return turns[len(turns) // 2]
@@ -105,7 +105,7 @@ class Lights:
                     yield (binding.source, channel, binding.number), binding
 
     def _is_in_hand(self, lamp: _Lamp, binding: Binding) -> bool:
-        is_fader = isinstance(target_named(binding.target), Knob) and binding.mode in ("plain", "pickup")
+        is_fader = isinstance(binding.worked, Knob) and binding.mode in ("plain", "pickup")
         return (
             is_fader and lamp in self._touched and self._performance.clock.now() - self._touched[lamp] < _TOUCH_SECONDS
         )

@@ -1,11 +1,12 @@
 """The controller map, and its file."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 import msgspec
 
-from livecomp.control.targets import DEFAULT_CONTROLS, Knob, OnOff, target_named
+from livecomp.control.targets import DEFAULT_CONTROLS, Knob, OnOff, Target, target_named
 from livecomp.errors import LivecompError, quoted
 from livecomp.midi.messages import Control, Source
 from livecomp.storage import documents
@@ -27,7 +28,7 @@ MODES: dict[Mode, tuple[str, type]] = {
 _Number = Annotated[int, msgspec.Meta(ge=0, le=127)]
 
 
-class Binding(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
+class Binding(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True, dict=True):
     """One control, and what it works. A channel or an input that is left out may be any."""
 
     source: Source
@@ -36,6 +37,11 @@ class Binding(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, for
     input: str | None = None  # a part of the port's name
     target: str
     mode: Mode = "plain"
+
+    @cached_property
+    def worked(self) -> Target:
+        """The knob, switch or command that `target` names. Raises LivecompError if it names none."""
+        return target_named(self.target)
 
     @property
     def control(self) -> str:
@@ -55,7 +61,7 @@ class Binding(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, for
 
     def check(self) -> None:
         words, needed = MODES[self.mode]
-        if not isinstance(target_named(self.target), needed):
+        if not isinstance(self.worked, needed):
             raise LivecompError(f"That target cannot be worked by {words}.")
         if self.source != "program" and (self.number is None) != (self.source == "bend"):
             raise LivecompError("A note or a CC needs a number, and the bend has none.")
