@@ -7,7 +7,9 @@ class LivecompError(Exception):
 
 def printable(text: str, limit: int = 2000) -> str:
     """Users' text on one line, with nothing in it that a terminal or an XML parser would act on."""
-    shown = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text[:limit])
+    shown = text[:limit]
+    if not shown.isprintable():
+        shown = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in shown)
     return shown + "…" if len(text) > limit else shown
 
 

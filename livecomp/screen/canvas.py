@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import lru_cache
 from itertools import groupby
+from operator import itemgetter
 
 from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
@@ -17,13 +18,18 @@ GROUND, PANEL, RULE = "#0b0d14", "#161a26", "#2b3147"
 DIM, SOFT, BRIGHT = "#69718c", "#aab1c8", "#f4f6ff"
 GOLD, RED, GREEN = "#ffd27a", "#ff6b6b", "#7fe0a0"
 
-# Text, and its style.
-Span = tuple[str, Style]
+# The colour of some text, the colour of its ground, and whether it is bold.
+Ink = tuple[str, str, bool]
+Span = tuple[str, Ink]
 Line = list[Span]
 
 
-@lru_cache(maxsize=4096)
-def ink(colour: str, ground: str = GROUND, bold: bool = False) -> Style:
+def ink(colour: str, ground: str = GROUND, bold: bool = False) -> Ink:
+    return colour, ground, bold
+
+
+def _style_of(wanted: Ink) -> Style:
+    colour, ground, bold = wanted
     return Style(color=colour, bgcolor=ground, bold=bold)
 
 
@@ -45,11 +51,7 @@ def spread(left: Line, right: Line, width: int, ground: str = GROUND) -> Line:
 
 def merged(spans: Iterable[Span]) -> Line:
     """Neighbours of one style as one span, which is what keeps a redraw cheap."""
-    line = []
-    for _, group in groupby(spans, key=lambda span: id(span[1])):
-        run = list(group)
-        line.append(("".join([text for text, _ in run]), run[0][1]))
-    return line
+    return [("".join([text for text, _ in run]), its_ink) for its_ink, run in groupby(spans, key=itemgetter(1))]
 
 
 class Canvas(Widget):
@@ -58,6 +60,7 @@ class Canvas(Widget):
     def __init__(self, model: ScreenModel) -> None:
         super().__init__()
         self.model = model
+        self._style_of = lru_cache(maxsize=1024)(_style_of)  # Making a style costs far more than finding it again.
         self._drawn: object = None
         self._strips: list[Strip] = []
 
@@ -76,8 +79,8 @@ class Canvas(Widget):
         strips, made = [], {}
         for line in self.draw(width, height) if width and height else ():
             if id(line) not in made:  # A tall row repeats one line.
-                segments = [Segment(text, style) for text, style in line]
-                made[id(line)] = Strip(segments).adjust_cell_length(width, ink(DIM))
+                segments = [Segment(text, self._style_of(its_ink)) for text, its_ink in line]
+                made[id(line)] = Strip(segments).adjust_cell_length(width, self._style_of(ink(DIM)))
             strips.append(made[id(line)])
         self._strips = strips
         self.refresh()
@@ -86,4 +89,4 @@ class Canvas(Widget):
         self.update()
 
     def render_line(self, y: int) -> Strip:
-        return self._strips[y] if y < len(self._strips) else Strip.blank(self.size.width, ink(DIM))
+        return self._strips[y] if y < len(self._strips) else Strip.blank(self.size.width, self._style_of(ink(DIM)))
