@@ -10,7 +10,7 @@ from livecomp.engine.ear import STUCK_SECONDS
 from livecomp.engine.events import Heard, Step, Stroke
 from livecomp.engine.joining import CycleFinder, Struck, Verdict
 from livecomp.music.overlap import bits
-from livecomp.music.time import JEONGGAN
+from livecomp.music.time import JEONGGAN, round_up
 from tests import rig
 from tests.listen.playing import Duet, circling, pitches_of
 
@@ -18,10 +18,13 @@ PRESETS = ("suyeonjang", "songkuyeo", "taryong", "study")
 
 
 def lit_after_each(preset, pitches):
-    follower, verdict, notes, lit = CycleFinder(preset), Verdict(), [], []
+    finder = CycleFinder(preset)
+    verdict = Verdict()
+    notes = []
+    lit = []
     for number, pitch in enumerate(pitches):
-        notes = [*notes, Struck(number * JEONGGAN, pitch)][-follower.memory :]
-        verdict = follower.judge(notes, verdict)
+        notes = [*notes, Struck(number * JEONGGAN, pitch)][-finder.memory :]
+        verdict = finder.judge(notes, verdict)
         lit.append(verdict.lit)
     return lit
 
@@ -99,6 +102,18 @@ def test_under_answer_it_rests_while_the_drum_goes_on_and_comes_in_on_a_beat(opt
     assert comes_in % JEONGGAN == 0 and last < comes_in <= last + 2 * JEONGGAN
     assert len([stroke for stroke in show.of(Stroke) if first < stroke.at < last]) > 5
     assert not rig.left_sounding(show.do("stop").midi)
+
+
+@pytest.mark.parametrize("tempo", [60, 86])
+def test_under_answer_a_staccato_on_every_beat_is_no_pause(tempo):
+    """Each note is a shade late and very short, so a beat falls in each gap, over ¾ of a beat after the release."""
+    show = Duet(answer=True, generator="a", tempo=tempo).wait(5.3)
+    first_beat = show.next_beat()
+    for beat in range(8):
+        show.hear([(first_beat + (beat + lag) * 60 / tempo, 60, velocity) for lag, velocity in ((0.05, 80), (0.15, 0))])
+    onsets = [event.at for event in show.wait(10).of(Heard) if event.velocity]
+    comes_in = next(step.at for step in show.of(Step) if step.at >= onsets[0])
+    assert len(onsets) == 8 and comes_in == round_up(onsets[-1], JEONGGAN) + JEONGGAN
 
 
 def test_a_stuck_key_keeps_it_waiting_for_ten_seconds_only():
