@@ -35,7 +35,9 @@ class _Filtration:
     """Edges are numbered in filtration order. A triangle is one integer that sorts in filtration order."""
 
     def __init__(self, ranks: NDArray[np.int64], last_rank: int) -> None:
-        self.ranks, self.last_rank, self.size = ranks, last_rank, len(ranks)
+        self.ranks = ranks
+        self.last_rank = last_rank
+        self.size = len(ranks)
         low, high = np.nonzero(np.triu(ranks <= last_rank, 1))
         order = np.argsort(ranks[low, high], kind="stable")
         self.edges: list[Edge] = list(zip(low[order].tolist(), high[order].tolist(), strict=True))
@@ -44,11 +46,13 @@ class _Filtration:
 
     def coboundary(self, edge: int) -> NDArray[np.int64]:
         a, b = self.edges[edge]
-        size, third = self.size, self._thirds
+        size = self.size
+        third = self._thirds
         rank = np.maximum(np.maximum(self.ranks[a], self.ranks[b]), self.ranks[a, b])
         present = rank <= self.last_rank
         present[a] = present[b] = False
-        low, high = np.minimum(third, a), np.maximum(third, b)
+        low = np.minimum(third, a)
+        high = np.maximum(third, b)
         keys = ((rank * size + low) * size + (a + b + third - low - high)) * size + high
         return np.asarray(keys[present], np.int64)
 
@@ -99,7 +103,8 @@ def _loop(edge: int, ends: dict[int, int], filtration: _Filtration, done: dict[i
 
 def barcode(distances: Distances) -> tuple[tuple[Fraction, ...], tuple[Bar, ...]]:
     """The deaths of the finite zero-dimensional bars, and the one-dimensional bars in the cycles' order."""
-    ranks, values = distances.ranks, distances.values
+    ranks = distances.ranks
+    values = distances.values
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         # ripser works in float32. Ranks are exact there, and give the same bars as the distances.
@@ -113,7 +118,8 @@ def barcode(distances: Distances) -> tuple[tuple[Fraction, ...], tuple[Bar, ...]
     done: dict[int, set[int]] = {}
     bars = []
     for edge, triangle in ends.items():
-        birth, death = int(ranks[filtration.edges[edge]]), filtration.triangle_rank(triangle)
+        birth = int(ranks[filtration.edges[edge]])
+        death = filtration.triangle_rank(triangle)
         if birth < death:
             loop = sorted(filtration.edges[index] for index in _loop(edge, ends, filtration, done))
             bars.append(Bar(values[birth], values[death], tuple(loop)))

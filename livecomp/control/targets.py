@@ -44,7 +44,8 @@ class Knob:
 
     def turns_of(self, value: object) -> range:
         """The positions that give that value; or else the one nearest to it."""
-        first, end = bisect_left(self._ranks, self._rank(value)), bisect_right(self._ranks, self._rank(value))
+        first = bisect_left(self._ranks, self._rank(value))
+        end = bisect_right(self._ranks, self._rank(value))
         return range(min(first, 127), max(end, min(first, 127) + 1))
 
     def stepped(self, value: object, steps: int) -> Any:

@@ -14,7 +14,9 @@ from livecomp.preset.model import Preset
 STUCK_SECONDS = 10.0  # A key that is down for longer is taken to be stuck.
 _CHORD_SECONDS = 0.03
 # A pause has begun when all three have passed. The second keeps a staccato on every beat from counting as one.
-_AFTER_A_RELEASE, _AFTER_AN_ONSET, _LEAST_PAUSE_SECONDS = JEONGGAN * 3 // 4, JEONGGAN * 5 // 4, 0.4
+_AFTER_A_RELEASE = JEONGGAN * 3 // 4
+_AFTER_AN_ONSET = JEONGGAN * 5 // 4
+_LEAST_PAUSE_SECONDS = 0.4
 
 _SavedVerdict = tuple[Count | None, Count | None]
 
@@ -73,7 +75,8 @@ class Ear:
         self._verdict = self._finder.judge(self._notes, self._before)
 
     def change_preset(self, preset: Preset) -> None:
-        self._finder, self._before = CycleFinder(preset), Verdict()
+        self._finder = CycleFinder(preset)
+        self._before = Verdict()
         self._verdict = self._finder.judge(self._notes, self._before) if self._notes else self._before
 
     def save(self, start: Ticks) -> SavedEar | None:

@@ -73,11 +73,13 @@ class CycleFinder:
 
     def _longest_run(self, notes: Sequence[Struck]) -> tuple[int, Column]:
         """The most of the latest notes that any cycle holds, and the cycles that do; none, if that is too few."""
-        run, cycles = 0, -1
+        run = 0
+        cycles = -1
         for note in reversed(notes):
             if not (fewer := cycles & self._cycles_with.get(note.pitch, 0)):
                 break
-            run, cycles = run + 1, fewer
+            run += 1
+            cycles = fewer
         return run, cycles if run >= self._preset.scale else 0
 
     def _in_register(self, notes: Sequence[Struck]) -> Sequence[Struck]:

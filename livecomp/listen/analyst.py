@@ -45,7 +45,8 @@ def _preset(request: Finish, melody: Melody) -> Preset:
 
 
 def _finish(request: Finish, melody: Melody) -> Finished:
-    preset, trouble = _preset(request, melody), ""
+    preset = _preset(request, melody)
+    trouble = ""
     text = dump_preset(preset)
     try:
         write_atomically(user_folder("presets") / f"{request.name}.json", text, make_folder=True)
@@ -76,8 +77,10 @@ def main() -> None:
     """The work is on a thread, so that this one can answer heartbeats."""
     process.leave_terminal()
     priority.lower_priority()
-    channel, bell = channel_to_parent(ToAnalyst), Bell()
-    requests, answers = queue.SimpleQueue[Request](), queue.SimpleQueue[Answer]()
+    channel = channel_to_parent(ToAnalyst)
+    bell = Bell()
+    requests = queue.SimpleQueue[Request]()
+    answers = queue.SimpleQueue[Answer]()
 
     def work() -> None:
         analyst = Analyst()

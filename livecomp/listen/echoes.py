@@ -12,7 +12,8 @@ from typing import NamedTuple
 WINDOW_SECONDS = 0.25  # how long an echo may take
 LINE = -1  # as a voice: the line's plain notes, as OSC has them. The other voices are MIDI channels.
 # How many notes just before must have come back too: if the velocity is the same, and if it is not.
-_PROOF, _PROOF_BY_PITCH = 2, 4
+_PROOF = 2
+_PROOF_BY_PITCH = 4
 _KEPT = 32  # notes of each voice
 
 

@@ -168,7 +168,8 @@ def _table_rows(text: str, cycles: int) -> list[list[int]]:
         labelled = len(filled) == 2 and _value(filled[1]) is not None
         if spared or labelled or not _is_heading(rows[top][1]):
             break
-        header, rows = rows[top][1], rows[top + 1 :]
+        header = rows[top][1]
+        rows = rows[top + 1 :]
     width = max((len(cells) for _, cells in rows), default=0)
     if max(width, len(header)) * len(rows) > 20_000_000:
         raise LivecompError("it has more than 20 million cells, which is the limit.")
@@ -195,11 +196,14 @@ def _body(rows: list[_Row], header: list[str] | None, width: int, cycles: int) -
     used = [at for at in range(width) if (header and header[at]) or any(cells[at] for _, cells in rows)]
     if not used:
         return [[0] * width for _ in rows]
-    first, labels = used[0], None
+    first = used[0]
+    labels = None
     while first < width and _is_heading(column := [cells[first] for _, cells in rows]):
-        first, labels = first + 1, column
+        first += 1
+        labels = column
     if labels is None and header and header[first].lower() in ("cycle", "cycles"):
-        first, labels = first + 1, [cells[first] for _, cells in rows]
+        labels = [cells[first] for _, cells in rows]
+        first += 1
     # Where marks stand among blanks, a blank margin is silence; with zeros or a header it is only a margin.
     end = used[-1] + 1 if header or zeros_written else width
     if not (labels or header or zeros_written):
@@ -207,7 +211,8 @@ def _body(rows: list[_Row], header: list[str] | None, width: int, cycles: int) -
     if labels or zeros_written:
         kept = [at for at, (_, cells) in enumerate(rows) if any(cells)]
         if labels or len(rows) != cycles:
-            rows, labels = [rows[at] for at in kept], [labels[at] for at in kept] if labels else None
+            rows = [rows[at] for at in kept]
+            labels = [labels[at] for at in kept] if labels else None
     while len(rows) > cycles and not any(rows[-1][1]):
         rows.pop()
     numbers = _numbers([(line, cells[first:end]) for line, cells in rows], "line")

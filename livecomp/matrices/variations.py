@@ -19,7 +19,8 @@ _WALK_STEPS = 4000  # over all tries, so that a long piece gets fewer of them
 
 def by_rows(preset: Preset, random: Random) -> Matrix:
     """Algorithm #1: each row gets its number of blocks, of length s, clear of the rows that it never meets."""
-    scale, source = preset.scale, preset.matrix
+    scale = preset.scale
+    source = preset.matrix
     blocks = next(filter(None, (_scatter(source, scale, random) for _ in range(_ROW_TRIES))), None)
     if blocks is None:
         # Too crowded to scatter. Shrinking the source's own blocks meets the same conditions, and always fits.

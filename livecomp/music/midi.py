@@ -8,18 +8,32 @@ vibrato's bends with it would take much of the time that the engine has for a no
 PULSES = 24  # MIDI clock pulses to a jeonggan
 SONG_POSITIONS = 2**14  # how many sixteenths Song Position can count
 BEND_RANGE = 2  # semitones each way
-EXPRESSION, FULL = 11, 127  # the controller that a swell moves, and where it rests
+EXPRESSION = 11  # the controller that a swell moves
+FULL = 127  # the value at which that controller rests
 DRUM_CHANNEL = 9
 # General MIDI's congas stand in for the janggu: its low head, and its high head struck and tapped.
-LOW_HEAD, HIGH_HEAD, TAP = 64, 63, 62
+LOW_HEAD = 64
+HIGH_HEAD = 63
+TAP = 62
 
-CLOCK, START, CONTINUE, STOP = b"\xf8", b"\xfa", b"\xfb", b"\xfc"
+CLOCK = b"\xf8"
+START = b"\xfa"
+CONTINUE = b"\xfb"
+STOP = b"\xfc"
 
 # A channel message's first byte has its kind in the upper four bits, and its channel in the lower four.
-_KIND, _CHANNEL = 0xF0, 0x0F
-_NOTE_OFF, _NOTE_ON, _CONTROL, _PROGRAM, _BEND, _SYSTEM = 0x80, 0x90, 0xB0, 0xC0, 0xE0, 0xF0
+_KIND = 0xF0
+_CHANNEL = 0x0F
+
+_NOTE_OFF = 0x80
+_NOTE_ON = 0x90
+_CONTROL = 0xB0
+_PROGRAM = 0xC0
+_BEND = 0xE0
+_SYSTEM = 0xF0
 _SONG_POSITION = 0xF2
-_ALL_SOUND_OFF, _ALL_NOTES_OFF = 120, 123
+_ALL_SOUND_OFF = 120
+_ALL_NOTES_OFF = 123
 _CENTRE = 8192
 
 
@@ -132,7 +146,8 @@ class Sounding:
 
     def note(self, data: bytes) -> bool:
         """Take note of a message. False if it would change nothing, like a second note-off."""
-        kind, channel = data[0] & _KIND, data[0] & _CHANNEL
+        kind = data[0] & _KIND
+        channel = data[0] & _CHANNEL
         if kind == _NOTE_ON:
             if (channel, data[1]) in self._down:
                 return False

@@ -14,9 +14,15 @@ from textual.widget import Widget
 from livecomp.errors import printable
 from livecomp.screen.model import ScreenModel
 
-GROUND, PANEL, RULE = "#0b0d14", "#161a26", "#2b3147"
-DIM, SOFT, BRIGHT = "#69718c", "#aab1c8", "#f4f6ff"
-GOLD, RED, GREEN = "#ffd27a", "#ff6b6b", "#7fe0a0"
+GROUND = "#0b0d14"
+PANEL = "#161a26"
+RULE = "#2b3147"
+DIM = "#69718c"
+SOFT = "#aab1c8"
+BRIGHT = "#f4f6ff"
+GOLD = "#ffd27a"
+RED = "#ff6b6b"
+GREEN = "#7fe0a0"
 
 # The colour of some text, the colour of its ground, and whether it is bold.
 Ink = tuple[str, str, bool]
@@ -75,8 +81,10 @@ class Canvas(Widget):
         inputs = (self.size, self.inputs())
         if inputs == self._drawn:
             return
-        self._drawn, (width, height) = inputs, self.size
-        strips, made = [], {}
+        self._drawn = inputs
+        width, height = self.size
+        strips = []
+        made = {}
         for line in self.draw(width, height) if width and height else ():
             if id(line) not in made:  # A tall row repeats one line.
                 segments = [Segment(text, self._style_of(its_ink)) for text, its_ink in line]

@@ -33,14 +33,16 @@ class Speaker:
         self._called = now()
 
     def stream(self) -> Generator[bytes, int, None]:
-        wanted, drawn = (yield b""), np.zeros((0, 2), np.float32)
+        wanted = yield b""
+        drawn = np.zeros((0, 2), np.float32)
         while True:
             self._called = now()
             zero = self._called - (self._synth.frame - len(drawn)) / RATE
             if len(drawn) < wanted:
                 drawn = np.concatenate([drawn, self._synth.render(max(wanted - len(drawn), _LEAST_FRAMES))])
             self._callbacks.append((zero, len(drawn)))
-            given, drawn = drawn[:wanted], drawn[wanted:]
+            given = drawn[:wanted]
+            drawn = drawn[wanted:]
             wanted = yield given.tobytes()
 
     def _frame(self, when: float) -> int:
@@ -49,7 +51,8 @@ class Speaker:
         if not callbacks:
             return 0
         # A callback can come late but never early, so the earliest of them is the true one.
-        zero, ahead = min(zero for zero, _ in callbacks), max(frames for _, frames in callbacks)
+        zero = min(zero for zero, _ in callbacks)
+        ahead = max(frames for _, frames in callbacks)
         delay = max(ahead / RATE + _MARGIN_SECONDS - VOICE_LEAD, 0)
         return round((when + delay - zero) * RATE)
 

@@ -29,7 +29,8 @@ class _Channel:
         self.timbre: Timbre | None = None  # of its latest note; None for the drum
         self._sounds: list[Sound] = []
         self._down: dict[int, PitchedSound] = {}  # by key
-        self._cents, self._gain = 0.0, 1.0
+        self._cents = 0.0
+        self._gain = 1.0
         self._drawn: list[tuple[int, Samples]] = []  # in this block, each with its first frame
         self._at = 0
 
@@ -42,7 +43,9 @@ class _Channel:
 
     def finish_block(self, count: int) -> Samples | None:
         self.draw_until(count)
-        drawn, self._drawn, self._at = self._drawn, [], 0
+        drawn = self._drawn
+        self._drawn = []
+        self._at = 0
         if not drawn:
             return None
         block = np.zeros(count, np.float32)

@@ -86,14 +86,16 @@ def _plain_string(seconds: Samples) -> Levels:
 
 def _breath(air: float, seconds: Samples) -> Levels:
     """A puff of air comes before the tone, and the tone brightens as the breath builds."""
-    unsettled, onset = decay(seconds, 0.05), 1 - decay(seconds, 0.008)
+    unsettled = decay(seconds, 0.05)
+    onset = 1 - decay(seconds, 0.008)
     tone = onset * (1 - 0.5 * unsettled)
     return Levels(tone, tone * (1 - unsettled), onset * air * (1 + 2.5 * unsettled))
 
 
 def _bow(rasp: float, wavers_hertz: float, seconds: Samples) -> Levels:
     """The pressure is high as the bow bites, and then wavers slowly. More of it is brighter, and rasps."""
-    bite, onset = decay(seconds, 0.07), 1 - decay(seconds, 0.005)
+    bite = decay(seconds, 0.07)
+    onset = 1 - decay(seconds, 0.005)
     pressure = onset * (0.8 + 0.5 * bite + 0.2 * np.sin(2 * np.pi * wavers_hertz * seconds))
     return Levels(onset * (0.7 - 0.3 * bite), pressure, pressure * rasp * (1 + 2 * bite))
 

@@ -29,13 +29,15 @@ class PitchedSound:
         self, tables: SoundTables, timbre: Timbre, pitch: int, velocity: int, cents: float, gain: float
     ) -> None:
         self._tables = tables
-        self._timbre, self._pitch = timbre, pitch
+        self._timbre = timbre
+        self._pitch = pitch
         self.bend(cents)
         self._speed_reached = self._speed
         self._gain = self._gain_reached = gain
         self._level = timbre.level * (velocity / 127) ** 1.5
         self._force = velocity / 127
-        self._age, self._phase = 0, 0.0
+        self._age = 0
+        self._phase = 0.0
         self._frames_left: int | None = None  # once it has been released
         self.done = False
 
@@ -49,8 +51,10 @@ class PitchedSound:
         self._frames_left = int(_RINGS_FOR * self._timbre.release_seconds * RATE)
 
     def render(self, count: int) -> Samples:
-        timbre, count = self._timbre, min(count, self._frames_left or count)
-        places, gains = self._places(count), self._gains(count)
+        timbre = self._timbre
+        count = min(count, self._frames_left or count)
+        places = self._places(count)
+        gains = self._gains(count)
         body, edge = self._tables.waves(timbre, self._pitch)
         now = self._tables.levels(timbre, self._age, count)
         wave = body[places]
@@ -70,7 +74,8 @@ class PitchedSound:
 
     def _places(self, count: int) -> NDArray[np.intp]:
         """Where in the tables each frame lies."""
-        phases, behind = _FRAMES[:count] * self._speed + self._phase, self._speed_reached - self._speed
+        phases = _FRAMES[:count] * self._speed + self._phase
+        behind = self._speed_reached - self._speed
         self._phase += self._speed * count
         if abs(behind) > 1e-5 * self._speed:
             phases += behind * _GLIDED[:count]

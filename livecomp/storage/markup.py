@@ -16,8 +16,10 @@ class Scanner:
     def scan(self, document: str | bytes) -> None:
         parser = expat.ParserCreate()
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = self._count, self.end
-        parser.CharacterDataHandler, parser.EntityDeclHandler = self.text, _refuse_entity
+        parser.StartElementHandler = self._count
+        parser.EndElementHandler = self.end
+        parser.CharacterDataHandler = self.text
+        parser.EntityDeclHandler = _refuse_entity
         try:
             parser.Parse(document, True)
         except (expat.ExpatError, ValueError, LookupError) as error:

@@ -11,7 +11,8 @@ OUTLIER_SECONDS = 0.004
 _WINDOW = 96  # pulses that a steady tempo is averaged over
 _RECENT = 7
 _FEWEST = 10
-_EVEN, _MOST_DOUBTFUL = 5, 48  # pulses: so many even ones end a doubt, and so many of any kind
+_EVEN = 5  # This many evenly spaced pulses end a run of doubtful ones.
+_MOST_DOUBTFUL = 48  # This many end it however uneven they are.
 _STALL = 2.6  # periods without a pulse
 _CHANGE_SECONDS = 0.002  # The recent pulses lying this far off the line is a change of tempo, not jitter.
 _MOVING = 48  # pulses after such a change in which the tempo is taken to be still on the move
@@ -19,7 +20,8 @@ _MOVING = 48  # pulses after such a change in which the tempo is taken to be sti
 
 def _line(x: NDArray[np.float64], y: NDArray[np.float64]) -> tuple[float, float]:
     """Slope and intercept, by least squares."""
-    mean_x, mean_y = x.sum() / len(x), y.sum() / len(y)
+    mean_x = x.sum() / len(x)
+    mean_y = y.sum() / len(y)
     centred = x - mean_x
     slope = float(centred @ y / (centred @ centred))
     return slope, float(mean_y - slope * mean_x)
@@ -32,7 +34,8 @@ class PulseFit:
         self.period = period
         self._pulses: list[tuple[int, float]] = []  # number and time
         self._doubtful: list[tuple[int, float]] = []  # from one that is far off, until it is clear why
-        self._number, self._smoothed = 0, 0.0
+        self._number = 0
+        self._smoothed = 0.0
         self._stall: Stall | None = None
         self._moves_until = 0  # a pulse's number
 
@@ -53,7 +56,9 @@ class PulseFit:
         return self.is_settled and grain < 0.3 * self.period
 
     def restart(self) -> None:
-        self._pulses, self._doubtful, self._stall = [], [], None
+        self._pulses = []
+        self._doubtful = []
+        self._stall = None
         self._moves_until = 0
 
     def add(self, time: float, grain: float) -> tuple[float, int]:

@@ -15,12 +15,15 @@ class Stall:
 
     def __init__(self, period: float, last: float) -> None:
         """`last` is the true time of the last pulse before the break."""
-        self._period, self._start = period, last
+        self._period = period
+        self._start = last
         self._times: deque[float] = deque(maxlen=5)
         self._break = 0.0  # seconds
-        self._count = self._since_one_turned_up = 0
+        self._count = 0
+        self._since_one_turned_up = 0
         self.missing = 0
-        self.is_over = self.has_slowed = False
+        self.is_over = False
+        self.has_slowed = False
 
     @property
     def smoothed(self) -> float:
@@ -33,10 +36,12 @@ class Stall:
         self._break = self._break or time - self._start
         self._times.append(time)
         late = (time - self._start) / self._period - self._count
-        before, self.missing = self.missing, max(round(late), 0)
+        before = self.missing
+        self.missing = max(round(late), 0)
         gaps = [later - earlier for earlier, later in zip(self._times, list(self._times)[1:], strict=False)]
         if len(gaps) == 4 and min(gaps) > _SLOWER * self._period:
-            self.has_slowed, self.missing = True, max(round(self._break / min(gaps)) - 1, 0)
+            self.has_slowed = True
+            self.missing = max(round(self._break / min(gaps)) - 1, 0)
         self._since_one_turned_up = 0 if self.missing < before else self._since_one_turned_up + 1
         self.is_over = self.has_slowed or late < _CAUGHT_UP or self._since_one_turned_up > _PATIENCE
         return self.missing - before

@@ -90,7 +90,8 @@ class Channel:
             return None
         if not data:
             return None
-        buffer, messages = self._received, []
+        buffer = self._received
+        messages = []
         buffer += data
         while len(buffer) >= 4 and len(buffer) >= (end := 4 + int.from_bytes(buffer[:4])):
             messages.append(self._decoder.decode(bytes(buffer[4:end])))

@@ -17,14 +17,16 @@ from livecomp.system.time import now
 
 T = TypeVar("T")
 
-_START_SECONDS, _END_SECONDS = 60.0, 2.0
+_START_SECONDS = 60.0
+_END_SECONDS = 2.0
 
 
 class Child:
     """A running helper process. It ends by itself when its channel closes."""
 
     def __init__(self, process: "subprocess.Popen[bytes]", channel: Channel) -> None:
-        self._process, self.channel = process, channel
+        self._process = process
+        self.channel = channel
 
     @property
     def failed(self) -> bool:

@@ -10,7 +10,8 @@ from livecomp.system.channel import Channel, Message
 from livecomp.system.door import knock
 
 # The names of environment variables.
-KEY, ORDERS = "LIVECOMP_PARENT", "LIVECOMP_ORDERS"
+KEY = "LIVECOMP_PARENT"
+ORDERS = "LIVECOMP_ORDERS"
 
 M = TypeVar("M", bound=Message)
 

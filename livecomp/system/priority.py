@@ -7,9 +7,15 @@ import sys
 if sys.platform == "win32":
     import ctypes
 
-    _THIS_PROCESS, _THIS_THREAD = ctypes.c_void_p(-1), ctypes.c_void_p(-2)  # Windows' pseudo handles
-    _THREAD_PRIORITY_TIME_CRITICAL, _BELOW_NORMAL_PRIORITY_CLASS = 15, 0x4000
-    _POWER_THROTTLING, _EXECUTION_SPEED, _IGNORE_TIMER_RESOLUTION = 4, 0x1, 0x4
+    # These two are Windows' pseudo handles.
+    _THIS_PROCESS = ctypes.c_void_p(-1)
+    _THIS_THREAD = ctypes.c_void_p(-2)
+
+    _THREAD_PRIORITY_TIME_CRITICAL = 15
+    _BELOW_NORMAL_PRIORITY_CLASS = 0x4000
+    _POWER_THROTTLING = 4
+    _EXECUTION_SPEED = 0x1
+    _IGNORE_TIMER_RESOLUTION = 0x4
 
     def _real_time(priority: int) -> bool:
         return bool(ctypes.windll.kernel32.SetThreadPriority(_THIS_THREAD, _THREAD_PRIORITY_TIME_CRITICAL))
@@ -28,11 +34,13 @@ else:
         import ctypes
 
         _THREAD_TIME_CONSTRAINT_POLICY = 2
-        _WORK_NANOSECONDS, _DEADLINE_NANOSECONDS = 4_000_000, 5_000_000  # The engine spins for up to 3 ms.
+        _WORK_NANOSECONDS = 4_000_000  # The engine spins for up to 3 ms.
+        _DEADLINE_NANOSECONDS = 5_000_000
 
         def _real_time(priority: int) -> bool:
             """Without this policy, macOS lets a thread's timers run several milliseconds late."""
-            mach, timebase = ctypes.CDLL("/usr/lib/libSystem.B.dylib"), (ctypes.c_uint32 * 2)()
+            mach = ctypes.CDLL("/usr/lib/libSystem.B.dylib")
+            timebase = (ctypes.c_uint32 * 2)()
             mach.mach_timebase_info(timebase)
             work, deadline = (time * timebase[1] // timebase[0] for time in (_WORK_NANOSECONDS, _DEADLINE_NANOSECONDS))
             policy = (ctypes.c_uint32 * 4)(0, work, deadline, 1)  # no fixed period; may be preempted

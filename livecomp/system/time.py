@@ -22,7 +22,9 @@ class WallClock:
             self._read_difference()
 
     def _read_difference(self) -> float:
-        before, unix, after = now(), time.time(), now()
+        before = now()
+        unix = time.time()
+        after = now()
         self._difference = min(max(self._difference, unix - after), unix + self._tick - before)
         return self._difference
 

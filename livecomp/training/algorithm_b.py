@@ -43,10 +43,13 @@ def train_b(
     torch.set_flush_denormal(True)  # Once it has memorised the piece, tiny gradients would slow it down.
     inputs, targets = rotations(preset, melody, integer)
     order = torch.randperm(len(inputs))
-    taught, held_out = (order[: round(TRAINING_SHARE * len(order))], order[round(TRAINING_SHARE * len(order)) :])
-    net, nodes = network(preset), len(preset.nodes)
+    taught = order[: round(TRAINING_SHARE * len(order))]
+    held_out = order[round(TRAINING_SHARE * len(order)) :]
+    net = network(preset)
+    nodes = len(preset.nodes)
     optimizer = torch.optim.Adam(net.parameters(), lr=LEARNING_RATE, fused=True)
-    x, y = inputs[taught], targets[taught].ravel()
+    x = inputs[taught]
+    y = targets[taught].ravel()
     for epoch in range(epochs):
         optimizer.zero_grad()
         nn.functional.cross_entropy(net(x).view(-1, nodes), y).backward()  # type: ignore[no-untyped-call]

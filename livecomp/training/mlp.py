@@ -30,9 +30,11 @@ def network(preset: Preset) -> nn.Sequential:
 
 def examples(preset: Preset, melody: Sequence[int]) -> Tensor:
     inputs = np.zeros((len(melody), input_size(preset)), np.float32)
-    columns, place = preset.matrix.columns, to_ticks(preset.start)
+    columns = preset.matrix.columns
+    place = to_ticks(preset.start)
     for j, node in enumerate(melody):
-        history, behind = melody[max(j - NOTES_SEEN, 0) : j], columns[max(j - COLUMNS_EACH_SIDE, 0) : j]
+        history = melody[max(j - NOTES_SEEN, 0) : j]
+        behind = columns[max(j - COLUMNS_EACH_SIDE, 0) : j]
         inputs[j, active_inputs(preset, history, place, behind, columns[j : j + COLUMNS_EACH_SIDE + 1])] = 1
         place += preset.lengths[node]
     return torch.from_numpy(inputs)
@@ -40,7 +42,8 @@ def examples(preset: Preset, melody: Sequence[int]) -> Tensor:
 
 def first_order_guesses(melody: Sequence[int], nodes: int, taught: Tensor) -> Tensor:
     """For every note, the commonest successor of the note before, counted over the taught notes alone."""
-    notes, kept = np.array(melody), taught.numpy()
+    notes = np.array(melody)
+    kept = taught.numpy()
     counts = np.tile(np.bincount(notes[kept], minlength=nodes) / (len(notes) + 1), (nodes + 1, 1))
     pairs = kept[1:] & kept[:-1]
     np.add.at(counts, (notes[:-1][pairs], notes[1:][pairs]), 1)
@@ -55,12 +58,15 @@ def train_mlp(preset: Preset, melody: Sequence[int], seed: int, epochs: int | No
             f"has {len(melody):,}. Use --generator markov, which needs no training."
         )
     steps = epochs or EPOCHS
-    inputs, targets = examples(preset, melody), torch.tensor(melody)
+    inputs = examples(preset, melody)
+    targets = torch.tensor(melody)
     fold_of = torch.arange(len(melody)) * FOLDS // len(melody)
 
     def fit(taught: Tensor, round_: int) -> nn.Sequential:
         torch.manual_seed(seed)
-        net, x, y = network(preset), inputs[taught], targets[taught]
+        net = network(preset)
+        x = inputs[taught]
+        y = targets[taught]
         optimizer = torch.optim.AdamW(net.parameters(), LEARNING_RATE, weight_decay=WEIGHT_DECAY, fused=True)
         for epoch in range(steps):
             optimizer.zero_grad()
@@ -69,7 +75,8 @@ def train_mlp(preset: Preset, melody: Sequence[int], seed: int, epochs: int | No
             progress(round_ * steps + epoch + 1, (FOLDS + 1) * steps)
         return net.eval()
 
-    held_out, first_order = [], []
+    held_out = []
+    first_order = []
     for fold in range(FOLDS):
         taught = fold_of != fold
         held_out.append(fit(taught, fold)(inputs[~taught]))

@@ -16,7 +16,8 @@ from livecomp.notation.midi.timing import Timing
 SHORT_GATE = 0.7  # Less than this is staccato.
 HELD_OVER = 1.45  # of its span. A note that is held for longer lies under the next, as in an arpeggio.
 # Programs round, and some end each note a tick early besides. So an end is early by so much, give or take the slack.
-_EARLY_TICKS, _SLACK_TICKS = 0.75, 1.9
+_EARLY_TICKS = 0.75
+_SLACK_TICKS = 1.9
 STACCATO_SHARES = (0.5, 0.33, 0.67)  # staccato, staccatissimo and portato, as MuseScore plays them
 _USUAL_GRIDS = (1, 2, 4, 3, 6, 8)
 _FINER_GRIDS = (12, 9, 16, 5, 18, 24, 7, 10, 15, 20, 32, 36)
@@ -29,7 +30,8 @@ class Gate(NamedTuple):
     extra: float = 0.0  # added to every note, whatever its length
 
 
-FULL, _MUSESCORES = Gate(), Gate(0.95)
+FULL = Gate()
+_MUSESCORES = Gate(0.95)
 
 
 class Held(NamedTuple):
@@ -53,7 +55,8 @@ class Articulation(NamedTuple):
 
     def written(self, note: Held, gate: Gate) -> Fraction | None:
         """The length that that gate would hold for so long, if it is a likely one."""
-        length, slack = (note.held - self.sounds(Fraction(0), gate)) / gate.share, _SLACK_TICKS * self.tick / gate.share
+        length = (note.held - self.sounds(Fraction(0), gate)) / gate.share
+        slack = _SLACK_TICKS * self.tick / gate.share
         grids = (*_USUAL_GRIDS, *(grid for grid in _FINER_GRIDS if not self.onset_grid % grid))
         found = simplest(length, slack, (grid for grid in grids if grid <= 4 or slack * grid < 0.2))
         if found is None and gate == self.gate == FULL:

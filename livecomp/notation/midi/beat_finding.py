@@ -135,11 +135,13 @@ def _follow(onsets: list[float], guesses: list[Guess], onset_error: float, earli
 
 def _readings(trail: _Trail, guesses: list[Guess]) -> list[Reading]:
     """Each guess's best hypothesis, traced back to the first note."""
-    first_pulses, hypotheses = trail.first_pulses, trail.hypotheses
+    first_pulses = trail.first_pulses
+    hypotheses = trail.hypotheses
     parents, lengths = map(np.array, zip(*trail.steps, strict=True))
     readings = []
     for lane, guess in enumerate(guesses):
-        chosen, backwards = int(hypotheses.score[lane].argmax()), []
+        chosen = int(hypotheses.score[lane].argmax())
+        backwards = []
         for its_parents, its_lengths in zip(parents[::-1, lane].tolist(), lengths[::-1, lane].tolist(), strict=True):
             backwards.append(its_lengths[chosen])
             chosen = its_parents[chosen]
@@ -196,8 +198,10 @@ class _Hypotheses:
         self.score = score[chosen]
 
         # The Kalman filter's step. An upset moves a free beat; against a click, it is only a note out of time.
-        is_upset, error = upset[chosen] > steady[chosen], error[chosen]
-        beat, of_beat = self._beat[self._rows, parent], self._of_beat[self._rows, parent]
+        is_upset = upset[chosen] > steady[chosen]
+        error = error[chosen]
+        beat = self._beat[self._rows, parent]
+        of_beat = self._of_beat[self._rows, parent]
         of_both = self._of_both[self._rows, parent] + beats[chosen] * of_beat
         of_time = of_time[chosen] + self._is_free * is_upset * of_upset
         of_beat += self._is_free * beat**2 * (_DRIFT**2 * elapsed + _UPSET_DRIFT**2 * is_upset)

@@ -24,7 +24,8 @@ def lengths_by_gates(timing: Timing, judged: Flags, may_be_short: bool) -> list[
     articulation = find_articulation(soundings, judged, timing.tick, may_be_short)
     if articulation is None:
         return None
-    gate, kinds = articulation.gate, soundings.kinds
+    gate = articulation.gate
+    kinds = soundings.kinds
     of_kind = [_length(note, articulation) for note in kinds]
     ends = timing.onsets + (timing.held - gate.extra) / gate.share
     lengths = [
@@ -44,8 +45,10 @@ def lengths_by_gates(timing: Timing, judged: Flags, may_be_short: bool) -> list[
 
 def _length(note: Held, style: Articulation) -> Length | None:
     """With a gate of 95%, an eighth sounds for 47.5% of a quarter, and a staccato quarter for 50%."""
-    gate, span = style.gate, note.span
-    gated, full = style.written(note, gate), style.written(note, FULL)
+    gate = style.gate
+    span = note.span
+    gated = style.written(note, gate)
+    full = style.written(note, FULL)
     if span is not None:
         if style.joins(note, gate) and gate.share < SHORT_GATE:
             return Length(full or span, span, seems_staccato=True)

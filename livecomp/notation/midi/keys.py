@@ -34,7 +34,8 @@ def notes_of(channel: TrackChannel, track_end: int, warn: Callable[[str], None])
 
 def _pair(moves: list[Move], take: Callable[[deque[int]], int]) -> tuple[list[tuple[int, int]], list[int]]:
     """One key's notes, and the onsets left over. `take` chooses the onset that a note-off ends."""
-    spans, down = [], deque[int]()
+    spans = []
+    down = deque[int]()
     for tick, is_down in moves:
         if is_down:
             down.append(tick)
@@ -46,7 +47,8 @@ def _pair(moves: list[Move], take: Callable[[deque[int]], int]) -> tuple[list[tu
 def _with_early_offs_mended(moves: list[Move]) -> list[Move]:
     """A program that sorts note-offs first puts the end of a note of no length before its start."""
     mended: list[Move] = []
-    held, spare_off = 0, None
+    held = 0
+    spare_off = None
     for tick, is_down in moves:
         if is_down and spare_off == tick:
             mended += [(tick, True), (tick, False)]

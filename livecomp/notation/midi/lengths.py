@@ -19,7 +19,8 @@ _PEDAL_CHANGE = 0.4  # A foot is less exact than a finger, so a gap that is shor
 
 def written_lengths(timing: Timing, pedalled: dict[int, float], request: Request) -> list[Fraction]:
     """`pedalled` has the ends of the notes that the pedal holds, by their index."""
-    spans, held = np.diff(timing.onsets), timing.held[:-1]
+    spans = np.diff(timing.onsets)
+    held = timing.held[:-1]
     judged = np.append(spans > 0, True)  # the notes that show the part's articulation
     judged[list(pedalled)] = False
     may_be_short = request.staccato != "rests"
@@ -51,7 +52,9 @@ def _is_tapped(spans: Floats, held: Floats) -> bool:
 
 
 def _with_staccato_decided(lengths: list[Length], request: Request) -> list[Fraction]:
-    decided, staccato, rests = [], 0, 0
+    decided = []
+    staccato = 0
+    rests = 0
     for length in lengths:
         is_staccato = request.staccato == "notes" if request.staccato else length.seems_staccato
         if length.if_staccato and is_staccato:

@@ -31,7 +31,8 @@ def place_onsets(
     remark: Callable[[str], None],
     beat_finder: BeatFinder,
 ) -> Timing:
-    onsets, ends = onset_ticks / clock.jeonggan_ticks, end_ticks / clock.jeonggan_ticks
+    onsets = onset_ticks / clock.jeonggan_ticks
+    ends = end_ticks / clock.jeonggan_ticks
     timing = Timing([], onsets, ends, clock.tempo, tick=1 / clock.jeonggan_ticks, step=grid or Fraction(1))
     if grid:
         return _snap(replace(timing, is_given=True), snapped(onsets, grid), remark)
@@ -59,7 +60,8 @@ def _as_sequenced(timing: Timing, exact: list[Fraction | None]) -> Timing:
     onsets = timing.onsets.copy()
     for index, place in enumerate(exact):
         if place is None and index and onsets[index] - onsets[index - 1] <= _GRACE_SECONDS * timing.second:
-            place, onsets[index] = places[-1], onsets[index - 1]
+            place = places[-1]
+            onsets[index] = onsets[index - 1]
         if place is None:
             slack = max(_GRACE_SECONDS * timing.second, 1 / HAND_GRIDS[-1])
             place = simplest(onsets[index], slack, HAND_GRIDS) or Fraction(0)
@@ -84,7 +86,8 @@ def _on_one_grid(onsets: Floats, second: float) -> list[Fraction] | None:
 
 def _on_a_grid_for_each_beat(onsets: Floats, second: float) -> list[Fraction] | None:
     """For very steady playing with tuplets, such as thirds and fifths, that no one grid has."""
-    places, chance = [], 0.0
+    places = []
+    chance = 0.0
     slack = min(_TUPLET_SLACK_SECONDS * second, 0.025)
     for beat in np.split(onsets, np.flatnonzero(np.diff(np.floor(onsets + slack))) + 1):
         fitting = (d for d in (*range(1, 11), 12) if misses(beat, d).max() <= slack and stay_apart(beat, d))
@@ -117,7 +120,8 @@ def _freely(
     files_tempo = clock.tempo * float(clock.jeonggan_beats)
     level = _level(found_tempo, files_tempo, style)
     places = [place * level for place in beats]
-    written, tempo = np.array(places, float), float(found_tempo * level)
+    written = np.array(places, float)
+    tempo = float(found_tempo * level)
     reach = min(_TEMPO_NOTES, len(written) // 2)
     tempi = (written[reach:] - written[:-reach]) / (played[reach:] - played[:-reach]) * clock.tempo
     remark(

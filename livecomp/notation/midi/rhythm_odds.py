@@ -63,7 +63,8 @@ _TRUST = 5  # The usual odds weigh as much as so many of a tune's own notes.
 
 def usual_odds(style: str) -> Floats:
     """By the note's pulse in its beat, and by its length. Each row comes to about 1."""
-    first, held = np.zeros(PULSES), 0.0  # where a beat's first note begins; how often none does
+    first = np.zeros(PULSES)  # how often a beat's first note begins on each pulse
+    held = 0.0  # how often no note begins in a beat
     following = np.zeros((PULSES, PULSES + 1))  # the next note's pulse, or the last column if the beat has no more
     fillings = STYLES[style]
     for filling, count in fillings.items():

@@ -26,7 +26,8 @@ _SAME_PACE = 0.03
 def _coarsest_grid(times: Floats, second: float, strays: int = 0) -> Fraction | None:
     """The step of the coarsest that they are all on. Up to `strays` of them need only be near a point of their own."""
     for divisions in _GRIDS:
-        slack, missed = min(_JITTER_SECONDS * second, 0.25 / divisions), misses(times, divisions)
+        slack = min(_JITTER_SECONDS * second, 0.25 / divisions)
+        missed = misses(times, divisions)
         off = missed > slack
         if off.sum() > strays or (~off).sum() * math.log(2 * slack * divisions) >= _BY_CHANCE:
             continue
@@ -57,7 +58,8 @@ def without_jitter(timing: Timing) -> Timing | None:
         return None
     if not (end_step := _grid_of(timing.ends - delay, timing.second)):
         return replace(timing, places=places)
-    onsets, ends = np.array(places, float), np.array(snapped(timing.ends - delay, end_step), float)
+    onsets = np.array(places, float)
+    ends = np.array(snapped(timing.ends - delay, end_step), float)
     return replace(timing, places=places, onsets=onsets, ends=ends, is_exact=True)
 
 
@@ -66,7 +68,8 @@ def at_its_own_tempo(followed: Timing, onsets: Floats, ends: Floats) -> Timing |
 
     Following a beat allows for breaths, which a machine does not take. So only its usual pace is used.
     """
-    played, written = np.diff(onsets), np.diff(followed.onsets)
+    played = np.diff(onsets)
+    written = np.diff(followed.onsets)
     paces = written / np.maximum(played, 1e-9)
     usual = np.abs(paces - np.median(paces)) <= _SAME_PACE * np.median(paces)
     if usual.mean() < 0.5:

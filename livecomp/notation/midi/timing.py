@@ -70,7 +70,8 @@ class Timing:
 
     def length_to(self, end: float, index: int, slack: float) -> Fraction:
         """Of a note that is let go roughly there: to the coarsest grid within `slack`, and no further than the next."""
-        place, divisions = self.places[index], self.step.denominator
+        place = self.places[index]
+        divisions = self.step.denominator
         finest = divisions if index == len(self.spans) else max(2 * divisions, 4)  # A rest may be finer than any note.
         grids = [] if self.is_given else [grid for grid in HAND_GRIDS if finest % grid == 0]
         near = (simplest(end, min(slack, 0.35 / grid), [grid]) for grid in grids)

@@ -38,7 +38,8 @@ def _undo_touch(onsets: Floats, held: Floats, judged: Flags, slack: float, may_b
     Articulation either scales a note (an 80% gate) or adds to it (a 20 ms overlap). Whichever explains more
     of the notes is taken.
     """
-    spans, gates = np.maximum(np.diff(onsets), 1e-6), held[:-1]
+    spans = np.maximum(np.diff(onsets), 1e-6)
+    gates = held[:-1]
     ratios = gates / spans
     is_held_over = gates - spans >= np.maximum((HELD_OVER - 1) * spans, 3 * slack)
     judged = judged & ~is_held_over
@@ -46,11 +47,13 @@ def _undo_touch(onsets: Floats, held: Floats, judged: Flags, slack: float, may_b
     joined = judged & (ratios >= least)
     if not joined.any():
         return held, np.full(len(held), slack)
-    gate, extra = max(float(np.median(ratios[joined])), 0.05), float(np.median((gates - spans)[joined]))
+    gate = max(float(np.median(ratios[joined])), 0.05)
+    extra = float(np.median((gates - spans)[joined]))
     guesses = [held / gate, held - extra]
     errors = [float(np.quantile(np.abs(guess[:-1] - spans)[joined], 0.75)) for guess in guesses]
     best = int(errors[1] < errors[0])
-    lengths, error = guesses[best], errors[best]
+    lengths = guesses[best]
+    error = errors[best]
     if gate > 1:  # A legato player holds a note over into the next note, but perhaps not into a rest.
         ends = np.append(spans - gates > slack / 2, True)
         if _roughness((onsets + held)[ends]) <= _roughness((onsets + lengths)[ends]):

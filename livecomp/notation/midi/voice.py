@@ -13,7 +13,8 @@ _BRUSHED = 1.5  # the longest that a key sounds which was touched by mistake
 
 
 def _is_chord(first: Played, second: Played, together: float) -> bool:
-    apart, shared = second.onset - first.onset, min(first.end, second.end) - second.onset
+    apart = second.onset - first.onset
+    shared = min(first.end, second.end) - second.onset
     return (
         not apart
         or (apart <= together and shared > 2 * together)
@@ -48,7 +49,8 @@ def top_voice(notes: list[Played], together: float) -> list[Played]:
             continue
         elif kept and _is_chord(kept[-1], note, together):
             if note.pitch > kept[-1].pitch:
-                kept[-1], accompanied = note, False
+                kept[-1] = note
+                accompanied = False
             in_a_chord = True
             continue
         elif kept and _lies_under(note, kept[-1], together, accompanied):
@@ -59,7 +61,8 @@ def top_voice(notes: list[Played], together: float) -> list[Played]:
                 continue
         kept.append(note)
         began.append(note.onset)
-        accompanied = in_a_chord = False
+        accompanied = False
+        in_a_chord = False
     # The top of a rolled chord comes late.
     return [
         note._replace(onset=at) if note.onset - at > _SPREAD * together else note

@@ -95,7 +95,8 @@ class Transposition:
 
     def after(self, text: str) -> "Transposition":
         """After a K: or V: field. What that does not mention stays."""
-        text, changed = _QUOTED.sub(" ", text), self
+        text = _QUOTED.sub(" ", text)
+        changed = self
         if clef := re.search(rf"(?:\b{_CLEF}|clef\s*=\s*[GFC]|(?=[-+]8va))\d?(?:([-+])(8|15))?", text):
             changed = replace(changed, clef_octaves=int(clef[1] + ("1" if clef[2] == "8" else "2")) if clef[1] else 0)
         if octaves := re.search(r"\boctave\s*=\s*([-+]?\d)", text):
@@ -157,7 +158,8 @@ def order_of_parts(text: str) -> list[str]:
     """Spells out a header's P: field: "A2(BC)2" is A A B C B C. Empty if it is only words."""
     if not re.fullmatch(r"[A-Z\d().\s]*", text):
         return []
-    groups, last = [""], ""  # the groups whose brackets are open, and what a number would repeat
+    groups = [""]  # the groups whose brackets are open
+    last = ""  # the part or group that a number would repeat
     for token in re.findall(r"\d{1,9}|[A-Z()]", text):
         if token == "(":
             groups.append("")

@@ -35,7 +35,8 @@ class _VoiceText:
 
 def _without_blocks(text: str, request: Request) -> str:
     """Their lines stay, as comments, so that the others keep their numbers."""
-    kept, at = [], 0
+    kept = []
+    at = 0
     while start := _BLOCK_START.search(text, at):
         end = _BLOCK_END.search(text, start.end())
         if end and end[1].lower() == "end":
@@ -84,14 +85,16 @@ def _voices(header: list[_Line], body: Iterable[_Line]) -> tuple[list[_Line], li
         return found
 
     declared = [named(number, line) for number, line in header if line[0] == "V"]
-    voice = part = None
+    voice = None
+    part = None
     for number, line in body:
         if not _FIELD.match(line):
             voice = voice or (declared[0] if len(declared) == 1 else named(number, "V:"))
             if part and part != voice.part:  # A part begins in every voice, though it is named once.
                 voice.lines.append(part)
             voice.lines.append((number, line))
-            voice.has_music, voice.part = True, part
+            voice.has_music = True
+            voice.part = part
         elif line[0] == "V":
             voice = named(number, line)
         elif line[0] == "P":
@@ -118,7 +121,8 @@ def read_abc(text: str, request: Request) -> Melody:
     key = re.search(r"(?m)^K:.*\n*", tune)
     if not key:
         raise LivecompError("it is not ABC: it has no K: line to give the key.")
-    opening, first = tune[: key.end()], 1 + sum(before.count("\n") for before in (head, *tunes[:index]))
+    opening = tune[: key.end()]
+    first = 1 + sum(before.count("\n") for before in (head, *tunes[:index]))
     header = [line for line in _lines(head, 1) if line[1].startswith(("L:", "M:"))]
     header += [line for line in _lines(opening, first) if _FIELD.match(line[1])]
     shared, voices = _voices(header, _body(_lines(tune[key.end() :], first + opening.count("\n")), request))

@@ -25,7 +25,8 @@ def _excerpts(lines: list[str]) -> Iterator[list[str]]:
         whole = line.count("\t") == tabs
         if line.startswith("=") and (bars := bars + 1) > EXCERPT_BARS and whole:
             yield [*excerpt, "\t".join(["*-"] * (tabs + 1))]
-            excerpt, bars = [spines, *meter], 0
+            excerpt = [spines, *meter]
+            bars = 0
         elif whole and re.match(r"\*M\d", line):
             meter = [line]
         excerpt.append(line)
@@ -78,7 +79,8 @@ def _with_stand_ins(lines: list[str], marks: list[Mark], listed: bool) -> Iterat
         elif not listed and (words := re.match(r"!.*?(?:LO:TX.*?:t=|!)([^:\t!]+)(?:[:\t]|$)", line[:300])):
             waiting += filter(None, [mark_in_words(words[1])])
         elif not listed and line.startswith(("=", "*-")):
-            found, waiting = [*waiting, *_bar_marks(line.split("\t")[0])], []
+            found = [*waiting, *_bar_marks(line.split("\t")[0])]
+            waiting = []
         elif not line.startswith(("!", "*")):  # A segno or a coda is where the next note is; the others end a bar.
             found = [mark for mark in waiting if mark.sign in (Sign.SEGNO, Sign.CODA)]
             waiting = [mark for mark in waiting if mark not in found]
@@ -94,7 +96,9 @@ def read_humdrum(text: str, request: Request) -> Melody:
     check_count(text.count("\n") // 4)
     check_count(len(re.findall(r"(?m)^[^!*=.\n]", text)))
     check_signatures(re.findall(r"\*M(\d[^\s]*/\S*)", text))
-    staff, index, label = Staff(request), None, ""
+    staff = Staff(request)
+    index = None
+    label = ""
     lines = _first_piece(text)
     if listing := next(filter(None, (re.search(r"\*>\[([^\]]*)\]", line) for line in lines)), None):
         staff.sections = [name.strip() for name in listing[1].split(",") if name.strip()]

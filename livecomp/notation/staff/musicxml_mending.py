@@ -46,7 +46,8 @@ def _spell_out_rests(bar: Element) -> None:
 
 def _spell_out_bar_repeats(bars: list[Element]) -> None:
     """A bar under the sign for "the same again" may hold only a rest."""
-    back = notes = 0  # how many bars back the same is
+    back = 0  # how many bars earlier the repeated bar is, or 0 outside a repeat
+    notes = 0
     for index, bar in enumerate(bars):
         if (sign := bar.find("attributes/measure-style/measure-repeat")) is not None:
             back = int(parse_fraction((sign.text or "").strip()) or 1) if sign.get("type") == "start" else 0
@@ -75,12 +76,14 @@ def _make_durations_exact(bar: Element, divisions: Fraction) -> Fraction:
         if child.tag == "note":
             length = _exact_duration(child, rounded, divisions)
             if child.find("chord") is None:
-                rounded_at, exact_at = rounded_at + rounded, exact_at + length
+                rounded_at += rounded
+                exact_at += length
                 exact_places.setdefault(rounded_at, exact_at)
         elif child.tag in ("backup", "forward"):
             rounded_at = max(rounded_at + (rounded if child.tag == "forward" else -rounded), Fraction(0))
             place = exact_places.get(rounded_at, _unrounded(rounded_at, divisions))
-            length, exact_at = abs(place - exact_at), place
+            length = abs(place - exact_at)
+            exact_at = place
         else:
             continue
         if length != rounded:

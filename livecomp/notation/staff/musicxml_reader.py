@@ -61,7 +61,8 @@ class _Survey(Scanner):
 
 def _choose_part(data: bytes, request: Request) -> tuple[ElementTree.Element, ElementTree.Element, str]:
     """The score, the part and its label."""
-    text, survey = _text(_unpack(data) if data.startswith(ZIP_MARK) else data), _Survey()
+    text = _text(_unpack(data) if data.startswith(ZIP_MARK) else data)
+    survey = _Survey()
     survey.scan(text)
     try:
         root = ElementTree.fromstring(text)
@@ -112,7 +113,8 @@ def read_musicxml(data: bytes, request: Request) -> Melody:
     _keep_only(part, root)
     check_signatures(beats.text or "" for beats in part.iter("beats"))
     mend(part)
-    staff, staves = Staff(request), 1
+    staff = Staff(request)
+    staves = 1
     bar_lines = [staff.end]
     with quiet_music21() as music21:
         for excerpt in _excerpts(part.findall("measure")):

@@ -58,7 +58,8 @@ class _Gatherer:
     def meet(self, mark: Mark) -> None:
         if self._endings and self._is_past_the_endings(mark):
             # With no bar line to end the last ending before the next strain's first, it is as long as the others.
-            first, last = self._endings[0], self._endings[-1]
+            first = self._endings[0]
+            last = self._endings[-1]
             as_long = last.start + (first.closed_at or mark.at) - first.start
             self._finish_endings(min(as_long, mark.at) if mark.sign == Sign.ENDING else mark.at)
         if mark.sign == Sign.ENDING:
@@ -67,10 +68,12 @@ class _Gatherer:
             self._endings[-1].closed_at = mark.at
         elif mark.sign == Sign.CLOSE and mark.at > self._start:
             self.strains.append(Strain(Span(self._start, mark.at), mark.times))
-            self._start, self._opened = mark.at, False
+            self._start = mark.at
+            self._opened = False
         elif mark.sign == Sign.OPEN:
             self.finish(mark.at)
-            self._start, self._opened = mark.at, True
+            self._start = mark.at
+            self._opened = True
         elif self._may_start_a_strain(mark) and not (self._opened or self._endings):
             self._start = mark.at
 
@@ -93,7 +96,8 @@ class _Gatherer:
         return mark.sign in (Sign.DOUBLE_BAR, Sign.SECTION) and 1 not in last.passes and mark.at > last.start
 
     def _finish_endings(self, at: Fraction) -> None:
-        endings, self._endings = self._endings, []
+        endings = self._endings
+        self._endings = []
         end = endings[-1].closed_at or at
         by_pass = sorted((n, index) for index, ending in enumerate(endings) for n in ending.passes)
         taken = [endings[index] for _, index in by_pass]
@@ -108,7 +112,8 @@ class _Gatherer:
                 self.complain(taken[-1].start, "the last ending has a repeat sign")
         else:
             self.complain(endings[0].start, "the endings lack a number or a repeat sign")
-        self._start, self._opened = end, False
+        self._start = end
+        self._opened = False
 
 
 def find_strains(marks: Iterable[Mark], end: Fraction, complain: Complain) -> list[Strain]:

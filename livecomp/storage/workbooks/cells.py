@@ -49,11 +49,13 @@ class Cells:
 
     def _end_sheet(self) -> None:
         if self._rows:
-            text, height = io.StringIO(), max(self._rows) + 1
+            text = io.StringIO()
+            height = max(self._rows) + 1
             writer = csv.writer(text, delimiter="\t", lineterminator="\n")
             for number in range(height):
                 row = [" ".join(cell.split()) for cell in self._rows.get(number, ())]
                 writer.writerow(row + [""] * (self._width - len(row)))
             self._sheets.append((self._name, nfc(text.getvalue())))
             self._cells_before += height * self._width
-        self._rows, self._width = {}, 0
+        self._rows = {}
+        self._width = 0

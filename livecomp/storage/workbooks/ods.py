@@ -24,10 +24,15 @@ class _Content(Scanner):
         super().__init__()
         self.is_a_spreadsheet = False
         self._cells = cells
-        self._style, self._hiding_styles, self._is_hidden = "", set[str](), False
-        self._row, self._row_times = 0, 1
+        self._style = ""
+        self._hiding_styles = set[str]()
+        self._is_hidden = False
+        self._row = 0
+        self._row_times = 1
         self._texts: list[str] = []  # of this row, as far as its last filled cell
-        self._column, self._column_times, self._spanned = 0, 1, 1
+        self._column = 0
+        self._column_times = 1
+        self._spanned = 1
         self._value: str | None = None  # of this cell, if it is not text
         self._pieces: list[str] = []  # of its text
         self._inside: list[str] = []  # the open elements, from this cell inwards
@@ -48,9 +53,13 @@ class _Content(Scanner):
             self._cells.begin_sheet(attributes.get("table:name", ""))
             self._row = 0
         elif tag == "table:table-row":
-            self._row_times, self._texts, self._column = _count(attributes, "rows-repeated"), [], 0
+            self._row_times = _count(attributes, "rows-repeated")
+            self._texts = []
+            self._column = 0
         elif tag in _CELLS:
-            self._inside, self._pieces, self._column_times = [tag], [], _count(attributes, "columns-repeated")
+            self._inside = [tag]
+            self._pieces = []
+            self._column_times = _count(attributes, "columns-repeated")
             self._spanned = _count(attributes, "columns-spanned")
             is_text = attributes.get("office:value-type") == "string"  # An error is text, though it has a value.
             self._value = None if is_text else next((attributes[name] for name in _VALUES if name in attributes), None)

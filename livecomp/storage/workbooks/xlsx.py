@@ -21,7 +21,9 @@ class _Survey(Scanner):
         super().__init__()
         self._merged: list[str] = []
         self._cell = ""
-        self._may_be_empty = self._lacks_value = self._in_value = False
+        self._may_be_empty = False
+        self._lacks_value = False
+        self._in_value = False
 
     def merged_cells(self, document: bytes) -> list[str]:
         """Scans it, and gives ranges such as B2:E2."""
@@ -32,7 +34,8 @@ class _Survey(Scanner):
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self._in_value = tag == "v"
         if tag == "c":
-            self._cell, self._may_be_empty = attributes.get("r", ""), attributes.get("t") in ("str", "inlineStr")
+            self._cell = attributes.get("r", "")
+            self._may_be_empty = attributes.get("t") in ("str", "inlineStr")
         elif tag == "mergeCell":
             self._merged.append(attributes.get("ref", ""))
         elif tag == "f" and self._cell:
