@@ -13,19 +13,22 @@ import numpy as np
 from livecomp.notation.midi.grids import Flags, simplest
 from livecomp.notation.midi.timing import Timing
 
-SHORT_GATE = 0.7  # Less than this is staccato.
-HELD_OVER = 1.45  # of its span. A note that is held for longer lies under the next, as in an arpeggio.
-# Programs round, and some end each note a tick early besides. So an end is early by so much, give or take the slack.
+SHORT_GATE = 0.7  # A note that is held for less than this share of its span is staccato.
+HELD_OVER = 1.45  # A note held for more than this many times its span lies under the next, as in an arpeggio.
+# Programs round, and some also end each note a tick early. So a note's end is expected `_EARLY_TICKS` early, give or
+# take `_SLACK_TICKS`.
 _EARLY_TICKS = 0.75
 _SLACK_TICKS = 1.9
 STACCATO_SHARES = (0.5, 0.33, 0.67)  # staccato, staccatissimo and portato, as MuseScore plays them
 _USUAL_GRIDS = (1, 2, 4, 3, 6, 8)
 _FINER_GRIDS = (12, 9, 16, 5, 18, 24, 7, 10, 15, 20, 32, 36)
-_MOST_EXTRA = 0.13  # A longer gap after every note is a rest.
-_KINDS_JUDGED = 200  # the commonest pairs of a span and a time held
+_MOST_EXTRA = 0.13  # the largest `Gate.extra`, either way. A longer gap after every note is a rest.
+_KINDS_JUDGED = 200  # Only this many of the commonest pairs of a span and a time held are judged.
 
 
 class Gate(NamedTuple):
+    """How long a program holds each note: `share` of its written length, plus `extra`."""
+
     share: float = 1.0
     extra: float = 0.0  # added to every note, whatever its length
 
@@ -35,26 +38,31 @@ _MUSESCORES = Gate(0.95)
 
 
 class Held(NamedTuple):
+    """How long a note was held, and its span, which is None for the last note."""
+
     held: float
     span: Fraction | None
 
 
 class Articulation(NamedTuple):
-    """A part's. Its plain notes have the gate, and any slurred ones their full length."""
+    """How a program plays one part. Its plain notes have `gate`, and any slurred ones have their full length."""
 
     gate: Gate
     tick: float
-    onset_grid: int  # A note may end on a usual grid, or on that of one of the part's own tuplets.
+    # This is the number of divisions of a jeonggan that all the part's spans lie on. A note may end on a usual grid, or
+    # on a finer one that divides this number.
+    onset_grid: int
 
     def sounds(self, length: Fraction, gate: Gate) -> float:
+        """Return how long `gate` holds a note of the written `length`."""
         return float(length) * gate.share + gate.extra - _EARLY_TICKS * self.tick
 
     def joins(self, note: Held, gate: Gate) -> bool:
-        """Whether that gate would hold the note for so long, if it is written to last until the next."""
+        """Return whether `gate` explains how long the note was held, if it is written to last until the next."""
         return note.span is not None and abs(self.sounds(note.span, gate) - note.held) <= _SLACK_TICKS * self.tick
 
     def written(self, note: Held, gate: Gate) -> Fraction | None:
-        """The length that that gate would hold for so long, if it is a likely one."""
+        """Return the written length that `gate` would hold for as long as the note was, or None if none is likely."""
         length = (note.held - self.sounds(Fraction(0), gate)) / gate.share
         slack = _SLACK_TICKS * self.tick / gate.share
         grids = (*_USUAL_GRIDS, *(grid for grid in _FINER_GRIDS if not self.onset_grid % grid))
@@ -64,7 +72,7 @@ class Articulation(NamedTuple):
         return found if found and found > 0 and (note.span is None or found <= note.span) else None
 
     def is_staccato(self, note: Held) -> bool:
-        """Whether it is held for a staccato's share of its span."""
+        """Return whether the note was held for one of the shares of its span that a staccato gets."""
         shares = (share * times for share in STACCATO_SHARES for times in (1, self.gate.share))
         return any(self.joins(note, Gate(share + near)) for share in shares for near in (0, -0.004, 0.004))
 
@@ -74,7 +82,10 @@ class Articulation(NamedTuple):
 
 
 class Soundings:
-    """A part's notes by their kind. A program makes few kinds, however long the part, so each is judged once."""
+    """A part's notes grouped into kinds, each with one span and one time held.
+
+    A program makes few kinds, however long the part, so each kind need be judged only once.
+    """
 
     def __init__(self, timing: Timing) -> None:
         spans = np.append(np.diff(timing.onsets), -1)
@@ -85,7 +96,10 @@ class Soundings:
 
 
 def find_articulation(soundings: Soundings, judged: Flags, tick: float, may_be_short: bool) -> Articulation | None:
-    """The one that best explains the `judged` notes. None if none explains enough, as when a hand let go."""
+    """Return the articulation that best explains the `judged` notes.
+
+    Return None if none explains enough of them, as when the keys were let go by hand.
+    """
     counts = np.bincount(soundings.kind_of[judged], minlength=len(soundings.kinds))
     commonest = (
         (soundings.kinds[kind], int(counts[kind])) for kind in np.argsort(-counts, kind="stable")[:_KINDS_JUDGED]
@@ -105,19 +119,27 @@ def find_articulation(soundings: Soundings, judged: Flags, tick: float, may_be_s
     slurred = sum(count for note, count in notes.items() if full.joins(note, FULL))
 
     def merit(gate: Gate) -> float:
-        """Notes and rests explain a gate of 3/4 too. It is the gate if it is the rule, and few notes are full."""
+        """Return a score for the gate: the notes that it explains, with a bonus for those that it joins to the next.
+
+        Notes with rests after them can look like a gate of 3/4 too. So a gate earns the bonus only if it is the rule in
+        the part, and few notes have their full length.
+        """
         is_short = gate.share < SHORT_GATE
         is_believable = expected == FULL or (not is_short and round(gate.share * 20, 6).is_integer())
         if is_believable and (joins := joined(gate)) > max(1, 9 * slurred if is_short else slurred):
             return explained(gate) + joins / 2
-        return explained(gate) - (gate != expected and slurred > 0)  # Some gate or other explains one odd note.
+        # An unexpected gate loses a point here, since some gate or other will explain any one odd note.
+        return explained(gate) - (gate != expected and slurred > 0)
 
     best = max([expected, *_other_gates(notes, tick, may_be_short)], key=merit)
     return full._replace(gate=best) if explained(best) >= 0.75 * sum(notes.values()) else None
 
 
 def _other_gates(notes: dict[Held, int], tick: float, may_be_short: bool) -> list[Gate]:
-    """Those that the commonest notes suggest. Short notes cannot tell near ones apart, so round ones come first."""
+    """Return the gates that the commonest notes suggest.
+
+    Round shares come first, because short notes cannot tell near ones apart.
+    """
     spanned = [(note.held, float(note.span), count) for note, count in notes.items() if note.span]
     shares: Counter[float] = Counter()
     extras: Counter[int] = Counter()

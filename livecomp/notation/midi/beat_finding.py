@@ -19,16 +19,16 @@ import numpy as np
 from livecomp.notation.midi.grids import Floats, Ints
 from livecomp.notation.midi.rhythm_odds import PULSES, STYLES, capped, tunes_own_odds, usual_odds
 
-_BEAT_SECONDS = np.geomspace(0.2, 1.25, 12)  # the first guesses
-_GUESS_ERROR = 0.07  # of a beat's length: half the distance between two of them
+_BEAT_SECONDS = np.geomspace(0.2, 1.25, 12)  # the lengths of a beat that are guessed at first
+_GUESS_ERROR = 0.07  # as a share of a beat's length: half the distance between two of those guesses
 _CLICK_LEVELS = (Fraction(1), Fraction(1, 2), Fraction(1, 3))  # A player may feel the click, or a part of it.
 _FIRST_PULSES = (0, 12, 16, 18)  # where in its beat the first note may fall. There is a hypothesis for each.
 _ROUNDS = ((128, 6), (256, 2), (None, 1))  # how many notes each round reads, and how many guesses it keeps
 
-# Standard deviations. The last two are for one second, and grow with the root of the time.
+# The next three are standard deviations. The slip and the drift are for one second, and grow with the root of the time.
 _ONSET_ERROR = 0.021
-_SLIP = 0.005  # of the beat's time
-_DRIFT = 0.025  # of its length, as a share
+_SLIP = 0.005  # how far the beat's time slips, in seconds
+_DRIFT = 0.025  # how far the beat's length drifts, as a share of it
 # An upset, such as a breath or a fermata, moves the beat by much more.
 _UPSET_COST = 6.0
 _UPSET_DRIFT = 0.04
@@ -36,20 +36,24 @@ _UPSET_DRIFT = 0.04
 
 @dataclass(frozen=True)
 class Guess:
+    """A style and a tempo to read the onsets by, with the odds of each rhythm as `usual_odds` lays them out."""
+
     style: str
-    beat_seconds: float  # at the start
+    beat_seconds: float  # the beat's length at the first note
     odds: Floats
     click_level: Fraction | None = None  # the beat's length in clicks, if it keeps to the click
 
 
 class Reading(NamedTuple):
+    """The rhythm that one guess finds in the onsets."""
+
     guess: Guess
     score: float  # a logarithm of its likelihood
-    pulses: Ints  # of each onset, counted from a beat; with a click, from time 0
+    pulses: Ints  # the place of each onset, in pulses from a beat; with a click, from time 0
 
 
 class _Trail(NamedTuple):
-    """Guesses, followed through some onsets. No part of it changes once it is made."""
+    """The state of some guesses after they have been followed through `onsets`. No part of it ever changes."""
 
     premises: object  # all that it depends on, besides the onsets
     onsets: list[float]
@@ -96,7 +100,7 @@ class BeatFinder:
 
 
 def _best_unlike(readings: list[Reading], count: int) -> list[Reading]:
-    """Neighbouring guesses often come to the same reading."""
+    """Return the `count` best readings that differ from each other. Neighbouring guesses often read alike."""
     unlike: dict[object, Reading] = {}
     for reading in sorted(readings, key=lambda reading: -reading.score):
         extent = round(25 * math.log1p(reading.pulses[-1] - reading.pulses[0]))
@@ -105,16 +109,20 @@ def _best_unlike(readings: list[Reading], count: int) -> list[Reading]:
 
 
 def _unevenness(onsets: Floats, pulses: Ints) -> float:
-    """The player's own error, from how far each onset is from where its two neighbours would put it."""
+    """Return the standard deviation of the player's timing, in seconds.
+
+    It is estimated from how far each onset is from where its two neighbours would put it.
+    """
     share = (pulses[1:-1] - pulses[:-2]) / (pulses[2:] - pulses[:-2])
     misses = onsets[1:-1] - (1 - share) * onsets[:-2] - share * onsets[2:]
-    # For a normal error the factor would be 1.5, but a reading is chosen to make these small.
+    # For a normal error the factor would be 1.5, but the reading was chosen to make the misses small.
     deviation = 1.6 * np.median(np.abs(misses) / np.sqrt(1 + share**2 + (1 - share) ** 2))
     # A few notes say little, so the usual error counts too.
     return max(math.sqrt((len(misses) * deviation**2 + 2 * _ONSET_ERROR**2) / (len(misses) + 2)), _ONSET_ERROR / 3)
 
 
 def _informed(reading: Reading, onsets: Floats, usual: Floats) -> Guess:
+    """Return the reading's guess for the next round, with the opening tempo and the rhythms that it found."""
     guess, _, pulses = reading
     if not guess.click_level and (last := min(len(pulses) - 1, 24)):
         seconds = (onsets[last] - onsets[0]) * PULSES / (pulses[last] - pulses[0])
@@ -123,18 +131,22 @@ def _informed(reading: Reading, onsets: Floats, usual: Floats) -> Guess:
 
 
 def _follow(onsets: list[float], guesses: list[Guess], onset_error: float, earlier: _Trail | None) -> _Trail:
-    """It goes on from an earlier trail if that is just how this one would begin."""
+    """Follow the guesses through the onsets, and return the trail.
+
+    The work goes on from the end of `earlier` if that trail is exactly how this one would begin.
+    """
     premises = onset_error, [(guess.beat_seconds, guess.click_level, guess.odds.tobytes()) for guess in guesses]
     if not (earlier and earlier.premises == premises and earlier.onsets == onsets[: len(earlier.onsets)]):
         at_first = _Hypotheses(onsets[0], guesses, onset_error)
         earlier = _Trail(premises, onsets[:1], at_first.pulse, at_first, [])
-    hypotheses = copy.copy(earlier.hypotheses)  # Hearing replaces its arrays, and writes into none.
+    # A shallow copy is enough: `hear` replaces arrays, and writes into none.
+    hypotheses = copy.copy(earlier.hypotheses)
     steps = [hypotheses.hear(onset, onset - before) for before, onset in pairwise(onsets[len(earlier.steps) :])]
     return earlier._replace(onsets=onsets, hypotheses=hypotheses, steps=earlier.steps + steps)
 
 
 def _readings(trail: _Trail, guesses: list[Guess]) -> list[Reading]:
-    """Each guess's best hypothesis, traced back to the first note."""
+    """Return a reading for each guess, by tracing its best hypothesis back to the first note."""
     first_pulses = trail.first_pulses
     hypotheses = trail.hypotheses
     parents, lengths = map(np.array, zip(*trail.steps, strict=True))
@@ -151,7 +163,10 @@ def _readings(trail: _Trail, guesses: list[Guess]) -> list[Reading]:
 
 
 class _Hypotheses:
-    """Every array has a row for each guess, and a column for each of its hypotheses."""
+    """The hypotheses of where in the beat the latest note fell, each with a Kalman filter and a score.
+
+    Every array has a row for each guess, and a column for each of its hypotheses.
+    """
 
     def __init__(self, onset: float, guesses: list[Guess], onset_error: float) -> None:
         self._of_onset = onset_error**2
@@ -167,13 +182,16 @@ class _Hypotheses:
         self.score = np.where(self.pulse % PULSES, -1.5, 0.0) - 0.5 * ((onset - self._time) / (2 * _ONSET_ERROR)) ** 2
         # A free beat could have begun at any time, so it earns less for foretelling the first note.
         self.score -= np.where(self._is_free, 2.0, 0.0)
-        # The filter's variances, and the covariance.
+        # These are the filter's variances of the note's time and of the beat's length, and their covariance.
         self._of_time = np.full(self._beat.shape, _ONSET_ERROR**2)
         self._of_beat = self._is_free * (_GUESS_ERROR * self._beat) ** 2
         self._of_both = np.zeros(self._beat.shape)
 
     def hear(self, onset: float, elapsed: float) -> tuple[Ints, Ints]:
-        """Goes on to the next note. Returns each new hypothesis's parent, and the length that it gives the last."""
+        """Advance to the next note, which came `elapsed` seconds after the last.
+
+        Return each new hypothesis's parent, and the length in pulses that it gives to the note before.
+        """
         # A third axis has each pulse that the note could fall on, in whichever beat is nearest.
         pulse, beat, ahead = (x[:, :, None] for x in (self.pulse % PULSES, self._beat, onset - self._time))
         within = (np.arange(PULSES) - pulse) % PULSES
@@ -190,7 +208,7 @@ class _Hypotheses:
         score = self.score[:, :, None] + np.maximum(steady, upset)
         score += self._log_odds[self._rows[:, :, None], pulse, capped(length)]
 
-        # The best way to each pulse; and of those, the best few.
+        # Find the best parent for each pulse, and keep the few pulses that score best.
         kept = len(_FIRST_PULSES)
         self.pulse = np.argpartition(-score.max(axis=1), kept, axis=1)[:, :kept]
         parent = score.argmax(axis=1)[self._rows, self.pulse]

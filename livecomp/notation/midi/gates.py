@@ -19,7 +19,7 @@ from livecomp.notation.midi.timing import Length, Timing
 
 
 def lengths_by_gates(timing: Timing, judged: Flags, may_be_short: bool) -> list[Length] | None:
-    """The gate is taken from the `judged` notes. None if they have none."""
+    """Return every note's written length, by the gate that the `judged` notes have. Return None if they have none."""
     soundings = Soundings(timing)
     articulation = find_articulation(soundings, judged, timing.tick, may_be_short)
     if articulation is None:
@@ -44,7 +44,11 @@ def lengths_by_gates(timing: Timing, judged: Flags, may_be_short: bool) -> list[
 
 
 def _length(note: Held, style: Articulation) -> Length | None:
-    """With a gate of 95%, an eighth sounds for 47.5% of a quarter, and a staccato quarter for 50%."""
+    """Return the written length of one kind of note, or None if the articulation does not explain it.
+
+    The exact time held tells rests from staccato. With a gate of 95%, an eighth sounds for 47.5% of a quarter, and a
+    staccato quarter for 50%.
+    """
     gate = style.gate
     span = note.span
     gated = style.written(note, gate)
@@ -65,8 +69,11 @@ def _length(note: Held, style: Articulation) -> Length | None:
 
 
 def _with_runs_as_staccato(lengths: list[Length], grid: int) -> list[Length]:
-    """With the full gate the two sound alike. From a notation program, which ends each note a tick early, a run of
-    short notes on a finer grid than any onset is staccato."""
+    """Return the lengths with each run of short notes marked as staccato, if they end off the onsets' `grid`.
+
+    With the full gate, staccato sounds just like short notes with rests. This rule is for the files of a notation
+    program, which are known by each note ending a tick early.
+    """
     finer = {index for index, length in enumerate(lengths) if length.if_staccato and grid % length.plain.denominator}
     in_a_run = {index for index in finer if index - 1 in finer or index + 1 in finer}
     return [length._replace(seems_staccato=index in in_a_run) for index, length in enumerate(lengths)]

@@ -15,12 +15,12 @@ HAND_GRIDS = (1, 2, 3, 4, 6, 8, 12)  # divisions of a jeonggan that a hand can k
 
 
 def misses(times: Floats, divisions: int) -> Floats:
-    """How far each is from the grid."""
+    """Return how far each time is from the nearest point of a grid with `divisions` to a jeonggan."""
     return np.abs(times - np.round(times * divisions) / divisions)
 
 
 def stay_apart(times: Floats, divisions: int) -> bool:
-    """Whether each has a point of the grid that the next has not."""
+    """Return whether no two neighbouring times round to the same point of the grid."""
     return bool(np.diff(np.round(times * divisions)).all())
 
 
@@ -32,7 +32,7 @@ def snapped(times: Floats, step: Fraction) -> list[Fraction]:
 
 
 def simplest(time: float, slack: float, grids: Iterable[int]) -> Fraction | None:
-    """The time on the first of these grids that it is within `slack` of."""
+    """Return `time` rounded to the first of `grids` that has a point within `slack` of it, or None if none has."""
     for divisions in grids:
         count = round(time * divisions)
         if abs(count / divisions - time) <= slack:
@@ -41,7 +41,7 @@ def simplest(time: float, slack: float, grids: Iterable[int]) -> Fraction | None
 
 
 def common_step(places: list[Fraction]) -> Fraction:
-    """Of the coarsest grid that nearly all are on."""
+    """Return the step of the coarsest hand grid that nearly all the places are on, or else that of the finest."""
     counts = Counter(place.denominator for place in places)
     on_grid = ((d, sum(n for denominator, n in counts.items() if d % denominator == 0)) for d in HAND_GRIDS)
     return Fraction(1, next((d for d, count in on_grid if count >= 0.97 * len(places)), HAND_GRIDS[-1]))

@@ -1,4 +1,4 @@
-"""From the moves of keys to notes, in files that lose a note-off or write one too early."""
+"""Pairing note-ons with note-offs, even in files that lose a note-off or write one too early."""
 
 from bisect import bisect_right
 from collections import deque
@@ -9,7 +9,7 @@ from livecomp.notation.midi.smf import Move, TrackChannel
 
 
 class Played(NamedTuple):
-    """A note, in ticks."""
+    """A note as it was played, with its onset and its end in ticks."""
 
     onset: int
     end: int
@@ -21,7 +21,7 @@ def notes_of(channel: TrackChannel, track_end: int, warn: Callable[[str], None])
     hanging: list[tuple[int, int]] = []
     for pitch, moves in channel.keys.items():
         spans, unended = _pair(moves, deque.popleft)  # In legato a key may be struck again before it is let go.
-        if unended:  # A note-off is lost, and oldest first, each later note would get the end of the next.
+        if unended:  # A note-off is lost. Paired oldest first, each later note would get the end of the next.
             spans, unended = _pair(_with_early_offs_mended(moves), deque.pop)
         notes += (Played(onset, end, pitch) for onset, end in spans)
         hanging += ((onset, pitch) for onset in unended)
@@ -33,7 +33,10 @@ def notes_of(channel: TrackChannel, track_end: int, warn: Callable[[str], None])
 
 
 def _pair(moves: list[Move], take: Callable[[deque[int]], int]) -> tuple[list[tuple[int, int]], list[int]]:
-    """One key's notes, and the onsets left over. `take` chooses the onset that a note-off ends."""
+    """Return the onset and the end of each of one key's notes, and the onsets that never end.
+
+    `take` chooses which of the onsets that are down a note-off ends.
+    """
     spans = []
     down = deque[int]()
     for tick, is_down in moves:
@@ -45,7 +48,10 @@ def _pair(moves: list[Move], take: Callable[[deque[int]], int]) -> tuple[list[tu
 
 
 def _with_early_offs_mended(moves: list[Move]) -> list[Move]:
-    """A program that sorts note-offs first puts the end of a note of no length before its start."""
+    """Return one key's moves, with a note-off that came just before its note-on put after it.
+
+    A program that sorts note-offs first writes a note of no length in that order.
+    """
     mended: list[Move] = []
     held = 0
     spare_off = None

@@ -18,7 +18,7 @@ _PEDAL_CHANGE = 0.4  # A foot is less exact than a finger, so a gap that is shor
 
 
 def written_lengths(timing: Timing, pedalled: dict[int, float], request: Request) -> list[Fraction]:
-    """`pedalled` has the ends of the notes that the pedal holds, by their index."""
+    """Return each note's written length. `pedalled` maps the index of each note that the pedal holds to its end."""
     spans = np.diff(timing.onsets)
     held = timing.held[:-1]
     judged = np.append(spans > 0, True)  # the notes that show the part's articulation
@@ -41,7 +41,7 @@ def written_lengths(timing: Timing, pedalled: dict[int, float], request: Request
 
 
 def _is_tapped(spans: Floats, held: Floats) -> bool:
-    """Whether short and long notes alike are let go early, as on a pad or a step sequencer."""
+    """Return whether short and long notes alike are let go early, as on a pad or a step sequencer."""
     if len(spans) < 2:
         return False
     long = spans > 1.4 * np.quantile(spans, 0.1)

@@ -16,11 +16,11 @@ from livecomp.notation.midi.timing import FileClock, Timing
 
 _SLACK_SECONDS = (0.02, 0.035, 0.06)  # how far a hand may be from the grid: steady, fair and loose
 _TUPLET_SLACK_SECONDS = 0.012
-_GRACE_SECONDS = 0.1  # at most
+_GRACE_SECONDS = 0.1  # the longest that a grace note lasts
 _BY_CHANCE = math.log(0.01)  # A fit is believed if onsets at random would have a smaller chance of it.
 _COMFORTABLE_TEMPO = (75, 170)
 _SAME_TEMPO = 0.05
-_TEMPO_NOTES = 16  # A passing tempo is taken over so many, as one alone is too uneven.
+_TEMPO_NOTES = 16  # The tempo at any moment is taken over this many notes, as one alone is too uneven.
 
 
 def place_onsets(
@@ -31,6 +31,11 @@ def place_onsets(
     remark: Callable[[str], None],
     beat_finder: BeatFinder,
 ) -> Timing:
+    """Return the notes' timing, with each onset given its written place.
+
+    A `grid` from the user is obeyed. Otherwise the onsets are read as a program's, a sequencer's or a hand's to the
+    click, whichever fits first. Failing those, the beat is found and followed.
+    """
     onsets = onset_ticks / clock.jeonggan_ticks
     ends = end_ticks / clock.jeonggan_ticks
     timing = Timing([], onsets, ends, clock.tempo, tick=1 / clock.jeonggan_ticks, step=grid or Fraction(1))
@@ -55,7 +60,10 @@ def place_onsets(
 
 
 def _as_sequenced(timing: Timing, exact: list[Fraction | None]) -> Timing:
-    """A note that is on no grid, just after one that is, had its start taken by a grace note."""
+    """Return the timing with the `exact` places that a program gave, and a place for each note that has none.
+
+    A note that is on no grid, just after another, had its start taken by a grace note, and gets that note's place.
+    """
     places: list[Fraction] = []
     onsets = timing.onsets.copy()
     for index, place in enumerate(exact):
@@ -74,7 +82,7 @@ def _as_sequenced(timing: Timing, exact: list[Fraction | None]) -> Timing:
 
 
 def _on_one_grid(onsets: Floats, second: float) -> list[Fraction] | None:
-    """The coarsest that they are all near, with no two on one point."""
+    """Return the onsets snapped to the coarsest grid that all are near, with no two on one point; or else None."""
     for seconds in _SLACK_SECONDS:
         for divisions in HAND_GRIDS:
             slack = min(seconds * second, 0.35 / divisions)
@@ -85,7 +93,10 @@ def _on_one_grid(onsets: Floats, second: float) -> list[Fraction] | None:
 
 
 def _on_a_grid_for_each_beat(onsets: Floats, second: float) -> list[Fraction] | None:
-    """For very steady playing with tuplets, such as thirds and fifths, that no one grid has."""
+    """Return the onsets snapped to a grid that is chosen for each beat, or None if they do not fit convincingly.
+
+    This is for very steady playing that mixes tuplets, such as thirds and fifths, which no one grid has.
+    """
     places = []
     chance = 0.0
     slack = min(_TUPLET_SLACK_SECONDS * second, 0.025)
@@ -99,7 +110,10 @@ def _on_a_grid_for_each_beat(onsets: Floats, second: float) -> list[Fraction] | 
 
 
 def _is_at_another_tempo(places: list[Fraction]) -> bool:
-    """Plain rhythms at 5/4 of the tempo, say, all fall on fifths of the beat."""
+    """Return whether most places are on odd divisions of the beat, which suggests another tempo than the file's.
+
+    Plain rhythms at 5/4 of the tempo, for example, all fall on fifths of the beat.
+    """
     return 2 * sum(PULSES % place.denominator > 0 for place in places) > len(places)
 
 
@@ -114,7 +128,10 @@ def _snap(timing: Timing, places: list[Fraction], remark: Callable[[str], None])
 def _freely(
     timing: Timing, beats: list[Fraction], style: str, clock: FileClock, remark: Callable[[str], None]
 ) -> Timing:
-    """It counts in the beats that were found, which the user may have asked to be more or less than a jeonggan."""
+    """Return the timing of notes that keep to a beat of their own. `beats` has each onset's place in that beat.
+
+    The result counts in beats. Its `unit` says how many jeonggan one is, which the user may have set with --beat.
+    """
     played = timing.onsets
     found_tempo = float(beats[-1] - beats[0]) / (played[-1] - played[0]) * clock.tempo
     files_tempo = clock.tempo * float(clock.jeonggan_beats)
@@ -149,8 +166,10 @@ def _freely(
 
 
 def _level(found_tempo: float, files_tempo: float, style: str) -> Fraction:
-    """How many beats to count in the one that was found: the file's, if the player was near that; or else as many
-    as make a comfortable tempo."""
+    """Return how many beats to count for each beat that was found.
+
+    The number makes the file's tempo if the player was near that, and otherwise a comfortable tempo.
+    """
     parts = Fraction(3 if style == "in three" else 2)
     for beat in (Fraction(1), parts, Fraction(1, 2), Fraction(1, 3)):
         if abs(found_tempo * beat / files_tempo - 1) <= _SAME_TEMPO:

@@ -28,7 +28,7 @@ class _Source:
 
 
 def parts_of(song: Song, warn: Callable[[str], None]) -> list[Part]:
-    """Drums are left out."""
+    """Return the song's parts, leaving out the drums."""
     by_track = [list(_sources(track, number, warn)) for number, track in enumerate(song.tracks, 1)]
     # Some programs give each channel a track of its own, and declare MPE or move the pedal in a track with no notes.
     silent = [track for track, sources in zip(song.tracks, by_track, strict=True) if not sources]
@@ -55,14 +55,20 @@ def _sources(track: Track, number: int, warn: Callable[[str], None]) -> Iterator
 
 
 def _zones(track: Track) -> Iterator[range]:
-    """MPE gives each note a channel of its own, out of a zone. A zone's first channel is for the whole of it."""
+    """Yield the channels of each MPE zone that the track declares.
+
+    MPE gives each note a channel of its own, out of a zone. A zone's first channel controls the whole zone.
+    """
     for master, step in ((0, 1), (15, -1)):
         if master in track.channels and (members := track.channels[master].mpe_members):
             yield range(master, master + step * (members + 1), step)
 
 
 def _instruments(sources: list[_Source], zones: list[range]) -> list[tuple[range, list[_Source]]]:
-    """Each one's channels, and its notes."""
+    """Group the sources into instruments, and return the channels and the sources of each.
+
+    An instrument is an MPE zone, or one channel outside the zones that is not the drums'.
+    """
     if not zones and _takes_turns(sources):
         zones = [range(16)]
     found = []
@@ -74,7 +80,10 @@ def _instruments(sources: list[_Source], zones: list[range]) -> list[tuple[range
 
 
 def _takes_turns(sources: list[_Source]) -> bool:
-    """Whether notes go round the channels, in order or as one line. Exports of MPE often lack the declaration."""
+    """Return whether the notes go round the channels, in order or as one line.
+
+    That marks an MPE instrument, whose exported files often do not declare their zone.
+    """
     programs = {source.track.channels[source.channel].program for source in sources} - {None}
     if len(sources) < 3 or len(programs) > 1:
         return False

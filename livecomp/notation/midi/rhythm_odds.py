@@ -4,10 +4,11 @@ import numpy as np
 
 from livecomp.notation.midi.grids import Floats, Ints
 
-PULSES = 24  # to a beat
+PULSES = 24  # how many pulses make a beat
 LONGEST = 8 * PULSES  # A longer note is as likely as one of about this length.
 
-# For each style: ways to fill a beat, and roughly how often in a thousand beats of folk tunes. An x begins a note.
+# Each style lists ways to fill a beat, and roughly how often each comes in a thousand beats of folk tunes. A pattern
+# divides the beat equally among its characters, and a note begins at each x.
 STYLES = {
     "in two": {
         "x": 290,
@@ -57,15 +58,20 @@ STYLES = {
     },
     "dotted": {"x..x": 500, "x": 170, "xxx": 130, "xx..": 60, "xx": 50, ".": 50, "xxxx": 20, "...x": 15, "x.xx": 5},
 }
-_UNHEARD_OF = 1e-4  # the chance of a length that those leave out
-_TRUST = 5  # The usual odds weigh as much as so many of a tune's own notes.
+_UNHEARD_OF = 1e-4  # the chance of a length that the style's patterns leave out
+_TRUST = 5  # The usual odds weigh as much as this many of a tune's own notes.
 
 
 def usual_odds(style: str) -> Floats:
-    """By the note's pulse in its beat, and by its length. Each row comes to about 1."""
+    """Return the chance of each length in a style, indexed by the pulse that the note begins on and by its length.
+
+    Each row sums to about 1.
+    """
     first = np.zeros(PULSES)  # how often a beat's first note begins on each pulse
     held = 0.0  # how often no note begins in a beat
-    following = np.zeros((PULSES, PULSES + 1))  # the next note's pulse, or the last column if the beat has no more
+    # This counts how often a note on each pulse is followed by one on each other. The last column is for no further
+    # note in the beat.
+    following = np.zeros((PULSES, PULSES + 1))
     fillings = STYLES[style]
     for filling, count in fillings.items():
         share = count / sum(fillings.values())
@@ -75,7 +81,7 @@ def usual_odds(style: str) -> Floats:
             following[pulses, [*pulses[1:], PULSES]] += share
         else:
             held += share
-    following[:, PULSES] += 1e-6  # for the pulses that no filling has
+    following[:, PULSES] += 1e-6  # This keeps a pulse that no filling uses from dividing by zero.
     following /= following.sum(axis=1, keepdims=True)
     ever_used = following[:, :PULSES].sum(axis=0) > 0
     odds = np.zeros((PULSES, LONGEST + 1))
@@ -89,12 +95,12 @@ def usual_odds(style: str) -> Floats:
 
 
 def capped(lengths: Ints) -> Ints:
-    """Long ones less some whole beats, to index the odds."""
+    """Return the lengths with whole beats taken off any that exceed `LONGEST`, so that they can index the odds."""
     return np.where(lengths > LONGEST, LONGEST - -lengths % PULSES, lengths)
 
 
 def tunes_own_odds(pulses: Ints, usual: Floats) -> Floats:
-    """The usual odds, moved towards the rhythms that a first reading found more than once."""
+    """Return the `usual` odds, moved towards the rhythms that occur more than once among the onsets `pulses`."""
     counts = np.zeros((PULSES, LONGEST + 1))
     np.add.at(counts, (pulses[:-1] % PULSES, capped(np.diff(pulses))), 1)
     counts = np.maximum(counts - 1, 0)

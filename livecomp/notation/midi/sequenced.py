@@ -14,12 +14,15 @@ T = TypeVar("T")
 
 _GRIDS = (*range(1, 25), 27, 28, 30, 32, 36, 40, 42, 45, 48, 54, 60, 72, 84, 90, 108, 120, 144, 180)
 _USUAL_GRIDS = (1, 2, 3, 4, 5, 6, 8)
-_PLAIN_GRIDS = (*_USUAL_GRIDS, 7, 9, 12)  # A length on any other may be one of those that was cut short.
-_MOST_CUT = 1 / 23  # of a jeonggan; and at most an eighth of the note
+_PLAIN_GRIDS = (*_USUAL_GRIDS, 7, 9, 12)  # A length on any other grid may be a plain one that was cut short.
+_MOST_CUT = 1 / 23  # the most that a converter cuts off a note, in jeonggan; and never over an eighth of the note
 
 
 def _slack(divisions: int, tick: float) -> float:
-    """A coarse resolution puts every tick near some fine grid, so a fine grid must be hit dead on, or not at all."""
+    """Return how far from a grid a time may be and still count as on it. A negative result rules the grid out.
+
+    A coarse resolution puts every tick near some fine grid, so a fine grid must be hit dead on, or not at all.
+    """
     if divisions <= max(_PLAIN_GRIDS):
         return 1.01 * tick
     if divisions * tick > (0.26 if divisions <= 24 else 0.13):
@@ -39,7 +42,10 @@ def _for_each(times: Floats, convert: Callable[[float, float], T], tick: float) 
 
 
 def exact_onsets(onsets: Floats, tick: float, remark: Callable[[str], None]) -> list[Fraction | None] | None:
-    """None if they were played by hand. An onset is None if it alone is on no grid, as after a grace note."""
+    """Return the exact place of each onset, or None if the notes were played by hand.
+
+    One place is None if that onset alone is on no grid, as after a grace note.
+    """
     places: list[Fraction | None]
     divisions = next((d for d in _GRIDS if misses(onsets, d).max() <= _slack(d, tick)), None)
     if divisions and divisions in _PLAIN_GRIDS:
@@ -84,5 +90,5 @@ def _plain(length: float, tick: float) -> Fraction:
 
 
 def _intricacy(places: list[Fraction | None]) -> float:
-    """Low if most are on coarse grids."""
+    """Return a measure of how fine the places' grids are. It is low if most are on coarse ones."""
     return sum(math.log(max(_GRIDS) if place is None else place.denominator) for place in places)

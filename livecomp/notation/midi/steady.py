@@ -14,9 +14,9 @@ import numpy as np
 from livecomp.notation.midi.grids import HAND_GRIDS, Floats, common_step, misses, snapped, stay_apart
 from livecomp.notation.midi.timing import Timing
 
-_JITTER_SECONDS = 0.004  # at most
-_DELAY_SECONDS = 0.025  # by which it may all be late or early, and a stray note may be off
-_STRAY_SHARE = 0.02  # of the notes, which may miss the grid
+_JITTER_SECONDS = 0.004  # the most that a note may be off its place
+_DELAY_SECONDS = 0.025  # the most that the whole recording may be late or early, or a stray note off its place
+_STRAY_SHARE = 0.02  # the share of the notes that may miss the grid
 _PLAIN_DIVISIONS = (*HAND_GRIDS, 16)  # Several steps of any other grid make an odd length.
 _GRIDS = (*HAND_GRIDS, 9, 16, 18, 24, 36, 48)
 _BY_CHANCE = math.log(1e-5)  # A fit is believed if times at random would have a smaller chance of it.
@@ -24,7 +24,10 @@ _SAME_PACE = 0.03
 
 
 def _coarsest_grid(times: Floats, second: float, strays: int = 0) -> Fraction | None:
-    """The step of the coarsest that they are all on. Up to `strays` of them need only be near a point of their own."""
+    """Return the step of the coarsest grid that all the times are on, or None if there is none.
+
+    Up to `strays` of the times need only be near a point of their own.
+    """
     for divisions in _GRIDS:
         slack = min(_JITTER_SECONDS * second, 0.25 / divisions)
         missed = misses(times, divisions)
@@ -38,7 +41,11 @@ def _coarsest_grid(times: Floats, second: float, strays: int = 0) -> Fraction | 
 
 
 def _grid_of(times: Floats, second: float) -> Fraction | None:
-    """A note that was held up on its way may well fall on a fine grid. The odd lengths around it give it away."""
+    """Return the step of the grid that the times were meant to be on, or None if there is none.
+
+    A note that was delayed on its way may well fall on a fine grid. The odd lengths around it give it away, and a
+    coarser grid that allows strays is then sought.
+    """
     if step := _coarsest_grid(times, second):
         lengths = (after - before for before, after in pairwise(snapped(times, step)))
         if all(length.numerator == 1 or length.denominator in _PLAIN_DIVISIONS for length in lengths):
@@ -47,7 +54,10 @@ def _grid_of(times: Floats, second: float) -> Fraction | None:
 
 
 def without_jitter(timing: Timing) -> Timing | None:
-    """With its notes placed; None if it is not so steady. It is exact if the notes' ends are on a grid too."""
+    """Return the timing with its notes placed on their grid, or None if they are not as steady as a machine's.
+
+    The result is marked as exact if the notes' ends are on a grid too.
+    """
     off_the_beat = timing.onsets - np.round(timing.onsets)
     near = off_the_beat[np.abs(off_the_beat) <= _DELAY_SECONDS * timing.second]
     delay = float(np.median(near)) if len(near) else 0.0
@@ -64,9 +74,10 @@ def without_jitter(timing: Timing) -> Timing | None:
 
 
 def at_its_own_tempo(followed: Timing, onsets: Floats, ends: Floats) -> Timing | None:
-    """The same, where the beat had to be found. `onsets` and `ends` are by the file's own tempo.
+    """Return what `without_jitter` does, for notes whose beat had to be found.
 
-    Following a beat allows for breaths, which a machine does not take. So only its usual pace is used.
+    `followed` is their timing by that beat, and `onsets` and `ends` are by the file's own tempo. Following a beat
+    allows for breaths, which a machine does not take. So only the beat's usual pace is used.
     """
     played = np.diff(onsets)
     written = np.diff(followed.onsets)

@@ -12,17 +12,21 @@ from livecomp.notation.midi.grids import HAND_GRIDS, Floats, simplest
 
 
 class FileClock(NamedTuple):
-    """The file's own, which a player may or may not have heard."""
+    """A MIDI file's own beat and tempo, which a player may or may not have heard."""
 
     jeonggan_ticks: float
     tempo: float
     jeonggan_quarters: Fraction = Fraction(1)
-    jeonggan_beats: Fraction = Fraction(1)  # of the time signature's; more or less only if the user says so
+    # This is how many of the time signature's beats make a jeonggan. It is 1 unless the user says otherwise.
+    jeonggan_beats: Fraction = Fraction(1)
     is_live: bool = False  # whether the notes are known to have been recorded, so that no tick is exact
 
 
 class Length(NamedTuple):
-    """A note that is held short may be a short note and a rest, or a longer one played staccato."""
+    """A note's written length, with an alternative if it was held short.
+
+    Such a note may be a short one before a rest, of length `plain`, or a staccato one of length `if_staccato`.
+    """
 
     plain: Fraction
     if_staccato: Fraction | None = None
@@ -31,20 +35,24 @@ class Length(NamedTuple):
 
 @dataclass(frozen=True)
 class Timing:
+    """When each note of a melody was played, and where it is written."""
+
     places: list[Fraction]  # where each note is written. A note that is left out shares the next one's.
-    onsets: Floats  # and where it was played, and let go
-    ends: Floats
+    onsets: Floats  # when each note was struck
+    ends: Floats  # when each was let go
     tempo: float
     tick: float
-    step: Fraction  # of the grid that nearly all are on
-    unit: Fraction = Fraction(1)  # the jeonggan that a time of 1 stands for, here and in all that is made from it
-    is_exact: bool = False  # whether a program placed them
+    step: Fraction  # the step of the grid that nearly all the places are on
+    unit: Fraction = Fraction(1)  # how many jeonggan a time of 1 stands for, here and in all that is made from this
+    is_exact: bool = False  # whether a program placed the notes
     is_given: bool = False  # whether the user chose the grid
     is_free: bool = False  # whether the beat had to be found, as the clock was not kept to
-    measure: Callable[[Floats], Floats] = lambda times: times  # from the file's jeonggan to these
+    # `measure` converts times from the file's jeonggan to this timing's.
+    measure: Callable[[Floats], Floats] = lambda times: times
 
     @property
     def second(self) -> float:
+        """How long one second is, in this timing's units."""
         return self.tempo / 60
 
     @cached_property
@@ -53,11 +61,11 @@ class Timing:
 
     @cached_property
     def spans(self) -> list[Fraction]:
-        """From each note but the last to the next."""
+        """The written time from each note to the next. The last note has none."""
         return [after - before for before, after in pairwise(self.places)]
 
     def divided(self, parts: int) -> "Timing":
-        """The same, counted in so many parts of a jeonggan. It is for before the notes are placed."""
+        """Return this timing counted in units of 1/`parts` jeonggan. Call it only before the notes are placed."""
         return replace(
             self,
             onsets=parts * self.onsets,
@@ -69,7 +77,10 @@ class Timing:
         )
 
     def length_to(self, end: float, index: int, slack: float) -> Fraction:
-        """Of a note that is let go roughly there: to the coarsest grid within `slack`, and no further than the next."""
+        """Return the written length of the note at `index`, which is let go at about `end`.
+
+        The end goes to the coarsest grid within `slack` of it, and no further than the next note.
+        """
         place = self.places[index]
         divisions = self.step.denominator
         finest = divisions if index == len(self.spans) else max(2 * divisions, 4)  # A rest may be finer than any note.

@@ -9,11 +9,11 @@ from livecomp.notation.midi.grids import Flags, Floats, misses
 from livecomp.notation.midi.timing import Length, Timing
 
 _HAND_SECONDS = 0.035  # how far from the beat a hand lets go, as a rule
-_FREE_ENDING = 0.15  # and how far on the last note, as a share of it, where there is no click
+_FREE_ENDING = 0.15  # how far off the last note's end may be when there is no click, as a share of its length
 
 
 def lengths_by_touch(timing: Timing, judged: Flags, may_be_short: bool) -> list[Length]:
-    """The touch is taken from the `judged` notes."""
+    """Return every note's written length, allowing for the player's usual touch as the `judged` notes show it."""
     slack = _HAND_SECONDS * timing.second
     undone, leeway = _undo_touch(timing.onsets, timing.held, judged, slack, may_be_short)
     lengths = []
@@ -33,10 +33,10 @@ def lengths_by_touch(timing: Timing, judged: Flags, may_be_short: bool) -> list[
 
 
 def _undo_touch(onsets: Floats, held: Floats, judged: Flags, slack: float, may_be_short: bool) -> tuple[Floats, Floats]:
-    """Each note's length without the part's articulation, and the longest gap after it that is no rest.
+    """Return each note's length without the part's articulation, and the longest gap after it that is no rest.
 
-    Articulation either scales a note (an 80% gate) or adds to it (a 20 ms overlap). Whichever explains more
-    of the notes is taken.
+    Articulation either scales a note (an 80% gate) or adds to it (a 20 ms overlap). Whichever explains more of the
+    notes is taken.
     """
     spans = np.maximum(np.diff(onsets), 1e-6)
     gates = held[:-1]

@@ -22,7 +22,7 @@ _CHORD_SECONDS = 0.03
 
 class Transcript(NamedTuple):
     notes: tuple[Note, ...]
-    silence: Fraction  # before the first note, in jeonggan
+    silence: Fraction  # how long it is before the first note, in jeonggan
     tempo: float
     is_free: bool  # whether the beat had to be found, so that the clock says nothing of the bars
 
@@ -30,7 +30,10 @@ class Transcript(NamedTuple):
 def transcribe(
     played: list[Played], pedal: list[Move], clock: FileClock, request: Request, beat_finder: BeatFinder | None = None
 ) -> Transcript:
-    """There is at least one note."""
+    """Return the written notes for one part's played notes, of which there must be at least one.
+
+    To read a growing tune again and again, pass the same `beat_finder` each time, which saves work.
+    """
     sounding = [note for note in played if note.end > note.onset]
     if 2 * len(sounding) > len(played) > len(sounding):  # Where most have no length, they are taps.
         request.remark(f"Dropped {counted(len(played) - len(sounding), 'note')} of no length.")
@@ -56,7 +59,7 @@ def transcribe(
 
 
 def _with_rests(voice: list[Played], timing: Timing, lengths: list[Fraction]) -> Iterator[Note]:
-    """The first is the silence before the melody."""
+    """Yield the written notes, and the rests between them. The first rest is the silence before the melody."""
     yield Note(None, timing.places[0])
     for note, length, span in zip(voice, lengths, [*timing.spans, lengths[-1]], strict=True):
         if length:

@@ -1,4 +1,4 @@
-"""One line out of all that a part plays."""
+"""Picking one melodic line out of all the notes that a part plays."""
 
 from bisect import bisect_right
 from itertools import pairwise
@@ -7,9 +7,9 @@ from livecomp.notation.midi.keys import Played
 from livecomp.notation.midi.smf import Move
 
 _WIDEST_ARPEGGIO_STEP = 12
-# These are in units of `together`.
-_SPREAD = 2.5  # between two hands, or two notes of a rolled chord
-_BRUSHED = 1.5  # the longest that a key sounds which was touched by mistake
+# The next two are multiples of `together`, the number of ticks within which notes count as simultaneous.
+_SPREAD = 2.5  # the longest lag between two hands, or between two notes of a rolled chord
+_BRUSHED = 1.5  # the longest that a key sounds if it was touched by mistake
 
 
 def _is_chord(first: Played, second: Played, together: float) -> bool:
@@ -34,13 +34,17 @@ def _is_brushed(note: Played, beside: Played, together: float) -> bool:
 
 
 def top_voice(notes: list[Played], together: float) -> list[Played]:
-    """The highest of notes that begin within about `together` ticks, less those played under a held note."""
+    """Return the melody among the notes, in order.
+
+    Of notes that begin within about `together` ticks it keeps the highest. It leaves out those that are played under a
+    held note, and keys that were brushed by mistake.
+    """
     notes = sorted(notes, key=lambda note: (note.onset, -note.pitch))
     is_one_line = 4 * sum(_is_chord(*pair, together) for pair in pairwise(notes)) <= len(notes)
     kept: list[Played] = []
     accompanied = False  # whether a note has been played under the one that is held
-    in_a_chord = False  # whether that one was struck with others
-    began: list[int] = []  # for each that is kept, when its chord did
+    in_a_chord = False  # whether the held note was struck with others
+    began: list[int] = []  # for each note that is kept, the onset of its chord
     for note in notes:
         if kept and _is_brushed(kept[-1], note, together):
             kept.pop()
@@ -54,7 +58,7 @@ def top_voice(notes: list[Played], together: float) -> list[Played]:
             in_a_chord = True
             continue
         elif kept and _lies_under(note, kept[-1], together, accompanied):
-            # The keys of a falling arpeggio lie under it too, but they are held for as long.
+            # The keys of a falling arpeggio lie under the held note too, but they stay down for as long as it does.
             falls = note.end >= kept[-1].end - 3 * together and kept[-1].pitch - note.pitch <= _WIDEST_ARPEGGIO_STEP
             if accompanied or in_a_chord or not (is_one_line and falls):
                 accompanied = True
@@ -63,7 +67,7 @@ def top_voice(notes: list[Played], together: float) -> list[Played]:
         began.append(note.onset)
         accompanied = False
         in_a_chord = False
-    # The top of a rolled chord comes late.
+    # The top note of a rolled chord comes late, so it is moved back to the chord's onset.
     return [
         note._replace(onset=at) if note.onset - at > _SPREAD * together else note
         for note, at in zip(kept, began, strict=True)
@@ -71,14 +75,17 @@ def top_voice(notes: list[Played], together: float) -> list[Played]:
 
 
 def _lies_under(note: Played, top: Played, together: float, accompanied: bool) -> bool:
-    """A legato overlap is a small part of the held note; an accompaniment lies well inside it."""
+    """Return whether `note` accompanies the held note `top`, rather than following it.
+
+    A legato overlap is a small part of the held note, but an accompaniment lies well inside it.
+    """
     shared = min(top.end, note.end) - note.onset
     is_inside = note.pitch < top.pitch and shared > 3 * together and 2 * shared > note.end - note.onset
     return is_inside and (accompanied or 4 * (top.end - note.onset) > top.end - top.onset)
 
 
 def sustained(voice: list[Played], pedal: list[Move]) -> dict[int, int]:
-    """By their place in the voice, the notes that the pedal holds after their keys are up, and until which tick."""
+    """Return the tick until which the pedal holds each note that it lengthens, by the note's index in `voice`."""
     held_until = {}
     ticks = [tick for tick, _ in pedal]
     for index, note in enumerate(voice):

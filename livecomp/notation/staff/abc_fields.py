@@ -17,14 +17,14 @@ from livecomp.notation.staff.spelling import LETTERS, alteration_in_key, natural
 ALTERATIONS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 ACCIDENTAL = r"\^{1,2}|_{1,2}|="
 
-# Sharps more than the major key of the same tonic has. Only a mode's first three letters count.
+# Each mode has this many more sharps than the major key of its tonic. Only a mode's first three letters count.
 _MODES = {"maj": 0, "ion": 0, "min": -3, "m": -3, "aeo": -3, "mix": -1, "dor": -2, "phr": -4, "lyd": 1, "loc": -5}
 _CLEF = r"(?i:treble|bass|baritone|tenor|alto|mezzo|soprano|perc)"
 _SETTING = re.compile(rf"\b[a-z]{{2,}}\s*=\s*\S+|\b{_CLEF}\S*|[-+]8va")
 _MODE = r"(?i:(maj|ion|min|aeo|mix|dor|phr|lyd|loc)[a-z]*|(m)\b)"
 _KEY = re.compile(rf"\s*(?:(H[Pp])|(?i:none)|([A-G]|[a-g](?=[#b]?m?\b))([#b♯♭]?)\s*(?:{_MODE})?)")
 _QUOTED = re.compile(r'"[^"]*"')
-# Quarter notes a minute.
+# Each word's tempo is in quarter notes a minute.
 _TEMPO_WORDS = {
     "larghissimo": 16,
     "largamente": 32,
@@ -60,7 +60,10 @@ _TEMPO_WORDS = {
 
 
 def key_signature(text: str, before: dict[str, int], unknown: Callable[[str], None]) -> dict[str, int]:
-    """Each letter's alteration. A field that names no key, such as a change of clef, keeps the one before."""
+    """Return the semitones by which a K: field alters each letter. `unknown` is told of each word that is not read.
+
+    A field that names no key, such as a change of clef, keeps the signature `before`.
+    """
     text = _SETTING.sub(" ", _QUOTED.sub(" ", re.sub(rf"({_MODE}|exp)(?==)", r"\1 ", text)))
     signature = dict(before)
     if key := _KEY.match(text):
@@ -83,7 +86,7 @@ def key_signature(text: str, before: dict[str, int], unknown: Callable[[str], No
 
 @dataclass(frozen=True)
 class Transposition:
-    """From written to sounding pitch. A clef alone changes none, unless it has an 8 or a 15."""
+    """The interval from written to sounding pitch. A clef alone changes no pitch, unless it has an 8 or a 15."""
 
     clef_octaves: int = 0
     octaves: int = 0
@@ -94,7 +97,7 @@ class Transposition:
         return 12 * (self.clef_octaves + self.octaves) + self.semitones
 
     def after(self, text: str) -> "Transposition":
-        """After a K: or V: field. What that does not mention stays."""
+        """Return the transposition after a K: or V: field. Whatever the field does not mention stays as it is."""
         text = _QUOTED.sub(" ", text)
         changed = self
         if clef := re.search(rf"(?:\b{_CLEF}|clef\s*=\s*[GFC]|(?=[-+]8va))\d?(?:([-+])(8|15))?", text):
@@ -111,18 +114,18 @@ class Transposition:
 
 
 def natural_pitch(name: str) -> int:
-    """Of a letter with its octave marks: C is middle C, and c and C' are an octave higher."""
+    """Return the MIDI pitch of a letter with its octave marks: C is middle C, and c and C' are an octave higher."""
     return 60 + natural_semitones(name[0].upper()) + 12 * (name[0].islower() + name.count("'") - name.count(","))
 
 
 def _fractions(text: str) -> list[tuple[int, int]]:
-    """Each as its two figures. The upper one may be a sum: 2+2+3/8 is 7/8."""
+    """Return the upper and lower figure of each fraction in the text. The upper may be a sum: 2+2+3/8 is 7/8."""
     found = re.findall(r"(\d[\d+ ]{0,200}?)\s*\)?\s*/\s*([1-9]\d{0,3})\b", text)
     return [(sum(int(term[:9]) for term in re.findall(r"\d+", upper)), int(lower)) for upper, lower in found]
 
 
 def time_signature(text: str) -> TimeSignature | None:
-    """None for free meter."""
+    """Return the time signature of an M: field, or None for free meter."""
     fractions = _fractions(text)
     if "+" not in text:  # Bars of two kinds, as in "6/8 9/8", count as the first.
         fractions = fractions[:1]
@@ -143,7 +146,10 @@ def unit_quarters(text: str) -> Fraction:
 
 
 def quarters_a_minute(text: str, unit: Fraction) -> float | None:
-    """From "3/8=60", "C3=60" (three of the `unit`), "90" or "Allegro". None for other words."""
+    """Return the tempo of a Q: field in quarter notes a minute, or None if it has only unknown words.
+
+    The field may read "3/8=60", "C3=60" (three of the `unit`), "90" or "Allegro".
+    """
     figures = _QUOTED.sub(" ", text)
     beat, _, rate = figures.rpartition("=")
     if not (number := re.search(r"(?<![\d/])\d{1,5}(?:\.\d{1,9})?(?![\d/])", rate)):
@@ -155,7 +161,7 @@ def quarters_a_minute(text: str, unit: Fraction) -> float | None:
 
 
 def order_of_parts(text: str) -> list[str]:
-    """Spells out a header's P: field: "A2(BC)2" is A A B C B C. Empty if it is only words."""
+    """Return the parts that a header's P: field lists: "A2(BC)2" is A A B C B C. A field of words lists none."""
     if not re.fullmatch(r"[A-Z\d().\s]*", text):
         return []
     groups = [""]  # the groups whose brackets are open

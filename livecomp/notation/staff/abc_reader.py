@@ -15,14 +15,14 @@ from livecomp.notation.staff.staff import Staff
 _FIELD = re.compile(r"[A-Za-z+]:(?![|:])")
 _INLINE_FIELD = re.compile(r"\[([A-Za-z]:[^\[\]]*)\]")
 _PROSE = re.compile(r"[h-tw][a-z]*[h-tw]")
-# Text, PostScript or the like. One that is never ended runs to the next tune.
+# A block holds text, PostScript or the like. One that is never ended runs to the next tune.
 _BLOCK_START = re.compile(r"(?mi)^(?:%%|I:)[ \t]*begin(text|ps|svg|ml|js)\b")
 _BLOCK_END = re.compile(r"(?mi)^(?:%%|I:)[ \t]*(begin|end)(?:text|ps|svg|ml|js)\b")
 _TUNE_START = re.compile(r"(?m)^(?=X:)")
 _MAX_LINES = 4 * MAX_NOTES
 _MAX_TUNE = 20 * MAX_NOTES  # characters
 
-_Line = tuple[int, str]  # and its number in the file
+_Line = tuple[int, str]  # a line's number in the file, and its text
 
 
 @dataclass
@@ -34,7 +34,7 @@ class _VoiceText:
 
 
 def _without_blocks(text: str, request: Request) -> str:
-    """Their lines stay, as comments, so that the others keep their numbers."""
+    """Return the text with each line of a block replaced by a comment, so that the other lines keep their numbers."""
     kept = []
     at = 0
     while start := _BLOCK_START.search(text, at):
@@ -51,7 +51,10 @@ def _without_blocks(text: str, request: Request) -> str:
 
 
 def _lines(text: str, first: int) -> Iterator[_Line]:
-    """Less their comments. A line that held only a comment is left out, and a blank one is not."""
+    """Yield the lines without their comments, numbered from `first`.
+
+    A line that held only a comment is left out, but a blank line is not.
+    """
     for number, match in enumerate(re.finditer(r"(?m)^.*$", text), first):
         line = match[0].replace("\\%", "").partition("%")[0].strip()
         if line or "%" not in match[0]:
@@ -59,7 +62,7 @@ def _lines(text: str, first: int) -> Iterator[_Line]:
 
 
 def _body(lines: Iterable[_Line], request: Request) -> Iterator[_Line]:
-    """Fields and music, each inline field as a line of its own. Text that stands among them is reported."""
+    """Yield the lines of fields and music, with each inline field as a line of its own. Prose gets a warning."""
     ended = False
     for number, line in lines:
         ended = ended or not line
@@ -72,7 +75,10 @@ def _body(lines: Iterable[_Line], request: Request) -> Iterator[_Line]:
 
 
 def _voices(header: list[_Line], body: Iterable[_Line]) -> tuple[list[_Line], list[_VoiceText]]:
-    """The fields that hold for all voices; and each voice that has music, wherever in the tune its lines stand."""
+    """Return the fields that hold for all voices, and each voice that has music.
+
+    A voice's lines are gathered from wherever in the tune they stand.
+    """
     shared = [(number, line) for number, line in header if line[0] in "KLMQ"]
     voices: dict[str, _VoiceText] = {}
 
@@ -105,7 +111,7 @@ def _voices(header: list[_Line], body: Iterable[_Line]) -> tuple[list[_Line], li
 
 
 def _title(tune: str) -> str:
-    """Tune books index "The Mason" as "Mason, The"."""
+    """Return the tune's title with its article in front, as tune books index "The Mason" as "Mason, The"."""
     match = re.search(r"(?m)^T:([^%\n]{0,1000})", tune)
     return re.sub(r"(.*), (The|An?)$", r"\2 \1", match[1].strip()) if match else ""
 

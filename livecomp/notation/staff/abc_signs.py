@@ -10,13 +10,14 @@ _SHORTHAND = {"S": "segno", "O": "coda"}
 
 
 class Signs:
-    """Marks them at the end of the staff, as a voice is read."""
+    """Takes the signs of one voice as it is read, and marks each at what is then the end of the staff."""
 
     def __init__(self, staff: Staff) -> None:
         self._staff = staff
-        self._at_next_bar_line: dict[Mark, str] = {}  # each with the words, if it is a jump in quotes
+        # Each waiting mark maps to its words if it is a jump in quotes, and otherwise to "".
+        self._at_next_bar_line: dict[Mark, str] = {}
         self._quoted_jumps: dict[Fraction, tuple[Mark, str]] = {}
-        self._times = 2  # that the open repeat is played
+        self._times = 2  # how many times the open repeat is played
 
     def bar_line(self, line: str, passes: str | None) -> None:
         self.place_waiting()
@@ -32,7 +33,10 @@ class Signs:
             self._add(ending(passes))
 
     def words(self, text: str, at_bar_line: bool) -> None:
-        """A decoration such as !fine!, or text in quotes. It stands before the note that bears it."""
+        """Take a decoration such as !fine!, or text in quotes, and mark the sign that it names, if any.
+
+        In ABC it stands before the note that bears it, so most signs wait for the next bar line.
+        """
         words = _SHORTHAND.get(text) or text.strip('"!+').lstrip("^_<>@")
         if mark := mark_in_words(words):
             if mark.sign == Sign.SEGNO or (mark.sign == Sign.CODA and at_bar_line):
@@ -46,8 +50,11 @@ class Signs:
             self._add(Mark(Sign.SECTION, name=name[0]))
 
     def finish(self) -> None:
-        """Text in quotes is no instruction in ABC. Old tune books print D.C. under a tune that merely goes round
-        again, so it is followed only where the tune also says where to stop."""
+        """Place the last signs, and decide whether to follow the jumps that were written as text in quotes.
+
+        Such text is no instruction in ABC. Old tune books print D.C. under a tune that merely goes round again, so it
+        is followed only where the tune also says where to stop.
+        """
         self.place_waiting()
         says_where_to_stop = self._staff.has_mark(Sign.FINE, Sign.TO_CODA, Sign.CODA)
         for at, (mark, words) in self._quoted_jumps.items():
@@ -63,7 +70,7 @@ class Signs:
         self._staff.add_mark(mark, self._staff.end)
 
     def place_waiting(self) -> None:
-        """Puts here the signs that take effect at a bar line."""
+        """Mark the signs that were waiting for a bar line, at the present end of the staff."""
         for mark, words in self._at_next_bar_line.items():
             if words:
                 self._quoted_jumps[self._staff.end] = (mark, words)

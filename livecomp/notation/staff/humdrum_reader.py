@@ -10,12 +10,13 @@ from livecomp.notation.staff.music21_bridge import EXCERPT_BARS, add_excerpt, ch
 from livecomp.notation.staff.signs import Mark, Sign, ending, mark_in_words
 from livecomp.notation.staff.staff import Staff
 
-# music21 keeps an interpretation that it does not know, with its time. So one is written in for each mark.
+# music21 keeps an interpretation that it does not know, with its time. So each mark is written into the score as such
+# an interpretation, a stand-in, which begins with this prefix.
 _STAND_IN = "*@"
 
 
 def _excerpts(lines: list[str]) -> Iterator[list[str]]:
-    """Cut at bar lines where no spine is split."""
+    """Yield the score in excerpts that can each be parsed alone. It is cut at bar lines where no spine is split."""
     spines = next(line for line in lines if line.startswith("**"))
     tabs = spines.count("\t")
     meter: list[str] = []
@@ -41,7 +42,10 @@ def _first_piece(text: str) -> list[str]:
 
 
 def _with_numbered_bars(lines: Iterable[str]) -> Iterator[str]:
-    """In a bar with no number, music21 puts every interpretation at the bar's start. A pickup is such a bar."""
+    """Yield the lines with every bar numbered, a pickup included.
+
+    In a bar with no number, music21 puts every interpretation at the bar's start.
+    """
     number = 0
     for line in lines:
         if line.startswith("=") or not (number or line.startswith(("!", "*"))):
@@ -61,14 +65,20 @@ def _bar_marks(bar_line: str) -> Iterator[Mark]:
 
 
 def _label_mark(label: str, section: str) -> Mark:
-    """The endings of section A are labelled A1 and A2, or in words."""
+    """Return the mark for a label: an ending of the present `section`, or else the start of a new section.
+
+    The endings of section A are labelled A1 and A2, or in words.
+    """
     if section and re.fullmatch(rf"{re.escape(section)}\d", label):
         return ending(label[-1])
     return ending(label) if re.fullmatch(r"\d+\w* ?ending", label, re.I) else Mark(Sign.SECTION, name=label)
 
 
 def _with_stand_ins(lines: list[str], marks: list[Mark], listed: bool) -> Iterator[str]:
-    """Adds to `marks`, whose indices the stand-ins give. A score that lists its sections needs no other marks."""
+    """Yield the lines with a stand-in for each mark, and append the marks to `marks`. A stand-in has its mark's index.
+
+    If the score has `listed` the order of its sections, only the sections are marked.
+    """
     waiting: list[Mark] = []
     section = ""
     for line in lines:

@@ -8,7 +8,7 @@ from livecomp.music.time import parse_fraction
 from livecomp.notation.staff.spelling import TYPE_QUARTERS
 
 _MUSIC = ("note", "backup")
-_FINEST_UNTYPED = 24  # parts of a quarter note
+_FINEST_UNTYPED = 24  # the finest division of a quarter note that a duration with no <type> is rounded to
 
 
 def mend(part: Element) -> None:
@@ -21,7 +21,7 @@ def mend(part: Element) -> None:
 
 
 def _join_chords(bar: Element) -> None:
-    """Anything between a chord's notes would make them successive, so it is put after them."""
+    """Move whatever stands between a chord's notes to after them. music21 would otherwise make them successive."""
     children: list[Element] = []
     since_note: list[Element] = []
     for child in bar:
@@ -37,15 +37,15 @@ def _join_chords(bar: Element) -> None:
 
 def _spell_out_rests(bar: Element) -> None:
     for child in bar:
-        if child.tag == "forward":  # Silence, which music21 drops at the end of a bar.
+        if child.tag == "forward":  # This is silence, which music21 would drop at the end of a bar.
             child.tag = "note"
             child.insert(0, Element("rest"))
-        elif child.find("cue") is not None:  # Another player's note, which this one rests through.
+        elif child.find("cue") is not None:  # A <cue> note is another player's, and this player rests through it.
             child[:] = [Element("rest") if inner.tag == "pitch" else inner for inner in child]
 
 
 def _spell_out_bar_repeats(bars: list[Element]) -> None:
-    """A bar under the sign for "the same again" may hold only a rest."""
+    """Copy the repeated music into each bar that is under a bar-repeat sign and has no notes of its own."""
     back = 0  # how many bars earlier the repeated bar is, or 0 outside a repeat
     notes = 0
     for index, bar in enumerate(bars):
@@ -62,12 +62,13 @@ def _number(element: Element, path: str) -> Fraction | None:
 
 
 def _make_durations_exact(bar: Element, divisions: Fraction) -> Fraction:
-    """<duration> is a whole number of divisions, so a triplet may be 85, 85 and 86 of 256.
+    """Undo the rounding of the bar's durations, and return the divisions to a quarter note that hold after it.
 
-    Returns the divisions to a quarter note that hold after this bar.
+    A <duration> is a whole number of divisions, so a triplet may be written as 85, 85 and 86 of 256.
     """
     rounded_at = exact_at = Fraction(0)
-    exact_places = {rounded_at: exact_at}  # A <backup> or a <forward> is rounded too, and leads to one of these.
+    # This maps each rounded place to its exact one. A <backup> or <forward> is rounded too, and leads to one of them.
+    exact_places = {rounded_at: exact_at}
     for child in bar:
         if child.tag == "attributes":
             divisions = _number(child, "divisions") or divisions
@@ -92,7 +93,7 @@ def _make_durations_exact(bar: Element, divisions: Fraction) -> Fraction:
 
 
 def _exact_duration(note: Element, rounded: Fraction, divisions: Fraction) -> Fraction:
-    """What the note's type, dots and tuplet come to, if rounding explains the difference."""
+    """Return the duration that the note's type, dots and tuplet give, or `rounded` if rounding cannot explain it."""
     quarters = TYPE_QUARTERS.get(note.findtext("type", "").strip())
     if quarters is None:
         return _unrounded(rounded, divisions)
@@ -105,7 +106,10 @@ def _exact_duration(note: Element, rounded: Fraction, divisions: Fraction) -> Fr
 
 
 def _unrounded(rounded: Fraction, divisions: Fraction) -> Fraction:
-    """With no type to go by: the simple fraction of a quarter note that this is within one division of, if any."""
+    """Return a duration that has no type as a simple fraction of a quarter note, if it is within a division of one.
+
+    Otherwise it is returned as it is. Either way the result is in divisions.
+    """
     quarters = rounded / divisions
     simple = quarters.limit_denominator(_FINEST_UNTYPED) * divisions
     is_odd = quarters.denominator > 2 * _FINEST_UNTYPED

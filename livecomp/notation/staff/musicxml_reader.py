@@ -60,7 +60,7 @@ class _Survey(Scanner):
 
 
 def _choose_part(data: bytes, request: Request) -> tuple[ElementTree.Element, ElementTree.Element, str]:
-    """The score, the part and its label."""
+    """Return the score's root element, the element of the part that was asked for, and that part's label."""
     text = _text(_unpack(data) if data.startswith(ZIP_MARK) else data)
     survey = _Survey()
     survey.scan(text)
@@ -88,7 +88,7 @@ def _keep_only(part: ElementTree.Element, root: ElementTree.Element) -> None:
 
 
 def _excerpts(bars: list[ElementTree.Element]) -> Iterator[list[ElementTree.Element]]:
-    """Each opens with the attributes that are in force."""
+    """Yield the bars in excerpts, each of which opens with the attributes that are in force there."""
     lasting: dict[str, ElementTree.Element] = {}
     for at in range(0, len(bars), EXCERPT_BARS):
         excerpt = bars[at : at + EXCERPT_BARS]

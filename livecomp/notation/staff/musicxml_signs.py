@@ -18,7 +18,7 @@ _SOUNDS = {
 
 
 def marks_of(bar: Element) -> Iterator[tuple[Mark, bool]]:
-    """Each with whether it takes effect at the bar's end, rather than at its start."""
+    """Yield each mark in the bar, and whether it takes effect at the bar's end rather than at its start."""
     last_note = max((at for at, child in enumerate(bar) if child.tag == "note"), default=len(bar))
     for at, child in enumerate(bar):
         if child.tag == "barline":
@@ -46,7 +46,7 @@ def _on_bar_line(line: Element) -> Iterator[tuple[Mark, bool]]:
 
 
 def _in_direction(direction: Element) -> Iterator[Mark]:
-    """What its <sound> says; or with none, what its words or its symbol do."""
+    """Yield the marks of a direction: those of its <sound>, or failing that of its words, or else of its symbols."""
     in_words = mark_in_words("".join(words.text or "" for words in direction.iter("words")))
     until = in_words.until if in_words else None
     sounds = [

@@ -19,7 +19,10 @@ TOO_LONG = f"played with its repeats it has more than {MAX_NOTES:,} notes, which
 
 
 def playing_order(marks: Iterable[Mark], sections: Sequence[str], end: Fraction, complain: Complain) -> list[Span]:
-    """`sections` names them as they are to be played, if the score has such a list. It stands in for jumps."""
+    """Return the stretches of the written score in the order in which they are played.
+
+    `sections` is the score's list of the sections to play, if it has one. Jumps are then ignored.
+    """
     marks = sorted(marks, key=lambda mark: (mark.at, mark.sign))
     strains = find_strains((mark for mark in marks if sections or mark.sign != Sign.SECTION), end, complain)
     in_full = _bounded(_through(strains, end, Strain.in_full))
@@ -29,7 +32,7 @@ def playing_order(marks: Iterable[Mark], sections: Sequence[str], end: Fraction,
 
 
 def _bounded(spans: Iterable[Span]) -> list[Span]:
-    """With those that run on joined."""
+    """Return the spans with consecutive ones joined and empty ones dropped. Raises LivecompError for too many."""
     joined: list[Span] = []
     for count, span in enumerate(spans):
         if count > 2 * MAX_NOTES:
@@ -73,7 +76,10 @@ def _by_sections(
 def _with_jumps(
     in_full: list[Span], strains: list[Strain], marks: list[Mark], end: Fraction, complain: Complain
 ) -> Iterator[Span]:
-    """A jump is taken once, when it is last reached. What it goes back over is played without repeats."""
+    """Yield the spans of `in_full` with each da capo and dal segno followed.
+
+    A jump is taken once, when it is last reached. What it goes back over is played without repeats.
+    """
     ahead = in_full
     jumps = [mark for mark in marks if mark.sign in JUMPS]
     if len(jumps) > _MOST_JUMPS:
@@ -92,7 +98,7 @@ def _with_jumps(
 
 
 def _route(jump: Mark, marks: list[Mark], end: Fraction, complain: Complain) -> tuple[Span, Fraction] | None:
-    """What a jump plays again, and where the music goes on after that."""
+    """Return the span that a jump plays again, and where the music goes on afterwards; or None if it leads nowhere."""
     start = Fraction(0)
     if jump.sign == Sign.DAL_SEGNO:
         segni = [mark for mark in marks if mark.sign == Sign.SEGNO and mark.at < jump.at]
@@ -100,7 +106,7 @@ def _route(jump: Mark, marks: list[Mark], end: Fraction, complain: Complain) -> 
             complain(jump.at, "a dal segno has no segno before it")
             return None
         named = [mark for mark in segni if mark.name and mark.name == jump.name]
-        # A segno may be printed again beside the D.S.; one of its own name aside, the first is the one meant.
+        # A segno may be printed again beside the D.S., so the first is meant, unless the jump names one.
         start = (named or segni)[-1 if named else 0].at
     on_the_way = [mark for mark in marks if start < mark.at <= jump.at]
     fine = next((mark.at for mark in on_the_way if mark.sign == Sign.FINE), None)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from livecomp.notation.staff.signs import Mark, Sign
 
-# Is told of a sign that makes no sense: where it stands, and what is wrong.
+# This callback is told of a sign that makes no sense: where it stands, and what is wrong.
 Complain = Callable[[Fraction, str], None]
 
 
@@ -33,7 +33,10 @@ class Strain(NamedTuple):
             yield from self.endings[time : time + 1]
 
     def once(self, leaving_at: Fraction) -> Iterator[Span]:
-        """As after a jump: by its last ending, unless the way out lies in another."""
+        """Yield the spans of the strain played once, as it is after a jump.
+
+        It takes its last ending, unless `leaving_at`, where the music leaves the repeat, lies in another.
+        """
         yield self.body
         yield from [span for span in self.endings if span.start < leaving_at <= span.end][:1] or self.endings[-1:]
 
@@ -42,22 +45,22 @@ class Strain(NamedTuple):
 class _Ending:
     passes: tuple[int, ...]
     start: Fraction
-    closed_at: Fraction | None = None  # by a repeat sign
+    closed_at: Fraction | None = None  # where a repeat sign closes the ending, if one does
 
 
 @dataclass
 class _Gatherer:
-    """Meets the marks in written order."""
+    """Collects strains from the marks, which it must be given in written order."""
 
     complain: Complain
     strains: list[Strain] = field(default_factory=list)
     _start: Fraction = Fraction(0)  # where the next repeat goes back to
-    _opened: bool = False  # whether a sign says so
+    _opened: bool = False  # whether an opening repeat sign stands there
     _endings: list[_Ending] = field(default_factory=list)
 
     def meet(self, mark: Mark) -> None:
         if self._endings and self._is_past_the_endings(mark):
-            # With no bar line to end the last ending before the next strain's first, it is as long as the others.
+            # If no bar line ends the last ending before the next strain's first, it is as long as its own first.
             first = self._endings[0]
             last = self._endings[-1]
             as_long = last.start + (first.closed_at or mark.at) - first.start
@@ -84,7 +87,11 @@ class _Gatherer:
             self.complain(self._start, "a repeat is opened and never closed")
 
     def _may_start_a_strain(self, mark: Mark) -> bool:
-        """With no sign to open it, the first repeat goes back to the top, and a later one to a double bar."""
+        """Return whether a later repeat that has no opening sign would go back to this mark.
+
+        Such a repeat goes back to the start of its section, or to a double bar. The score's first repeat passes double
+        bars, and goes back to the top.
+        """
         return mark.sign == Sign.SECTION or (mark.sign == Sign.DOUBLE_BAR and bool(self.strains))
 
     def _is_past_the_endings(self, mark: Mark) -> bool:
@@ -92,7 +99,7 @@ class _Gatherer:
         if last.closed_at is not None:
             return mark.at > last.closed_at
         if mark.sign == Sign.ENDING:
-            return 1 in mark.passes  # of the next strain
+            return 1 in mark.passes  # A first ending belongs to the next strain.
         return mark.sign in (Sign.DOUBLE_BAR, Sign.SECTION) and 1 not in last.passes and mark.at > last.start
 
     def _finish_endings(self, at: Fraction) -> None:
@@ -102,7 +109,7 @@ class _Gatherer:
         by_pass = sorted((n, index) for index, ending in enumerate(endings) for n in ending.passes)
         taken = [endings[index] for _, index in by_pass]
         spans = [Span(ending.start, ending.closed_at or end) for ending in taken]
-        if len(endings) == 1:  # The last time through passes it by.
+        if len(endings) == 1:  # A lone ending is skipped on the last time through.
             taken.append(endings[0])
             spans.append(Span(end, end))
         in_order = [n for n, _ in by_pass] == list(range(1, len(by_pass) + 1)) and all(e.passes for e in endings)
@@ -117,7 +124,7 @@ class _Gatherer:
 
 
 def find_strains(marks: Iterable[Mark], end: Fraction, complain: Complain) -> list[Strain]:
-    """In order, and none inside another."""
+    """Return the strains that the marks make, in written order. None lies inside another."""
     gatherer = _Gatherer(complain)
     for mark in marks:
         gatherer.meet(mark)
