@@ -12,9 +12,10 @@ _PERIOD_MILLISECONDS = 20
 
 
 class _Playback(miniaudio.PlaybackDevice):  # type: ignore[misc]
-    """Asks for samples when the device does. miniaudio would ask in blocks of its own, which hides the device's time.
+    """A playback device that asks for samples exactly when the hardware does.
 
-    Its Python package has no argument for that, but calls this method between making the settings and using them.
+    By default miniaudio asks in blocks of its own, which hides the hardware's timing. Its Python package has no
+    argument to turn that off, but it calls `_make_context` between making the settings and using them.
     """
 
     def _make_context(self, *args: Any) -> Any:
@@ -23,7 +24,7 @@ class _Playback(miniaudio.PlaybackDevice):  # type: ignore[misc]
 
 
 def start_playback(stream: Generator[bytes, int, None]) -> Any:
-    """The device of the first audio system that has one, playing; or None.
+    """Start playing on the first audio system that has a device. Return that device, or None if there is none.
 
     `stream` is sent a number of frames, and yields them as pairs of 32-bit floats.
     """

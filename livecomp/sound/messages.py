@@ -4,11 +4,13 @@ from livecomp.control.parameters import Voice
 from livecomp.music.instruments import Seating
 from livecomp.system.channel import Message
 
-# The voice gets its notes this early, so that it has drawn them by the time that the audio device asks for them.
+# The voice gets its notes this many seconds early, so that they are rendered before the audio device asks for them.
 VOICE_LEAD = 0.03
 
 
 class ChangeVoice(Message, frozen=True):
+    """Tells the sound process which instruments play from the time `when` on."""
+
     when: float
     voice: Voice
     seating: Seating

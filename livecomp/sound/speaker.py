@@ -17,8 +17,8 @@ from livecomp.system.parent import channel_to_parent
 from livecomp.system.process import die_after, leave_terminal
 from livecomp.system.time import now
 
-_LEAST_FRAMES = 512  # drawn at a time, since each call of the synth has a cost of its own
-_MARGIN_SECONDS = 0.005  # for a note to get here from the engine
+_LEAST_FRAMES = 512  # the fewest to render at once, since each call of the synth has a fixed cost
+_MARGIN_SECONDS = 0.005  # the time allowed for a note to get here from the engine
 _DEVICE_GONE_SECONDS = 2.0
 
 
@@ -28,11 +28,13 @@ class Speaker:
     def __init__(self, synth: Synth) -> None:
         self._synth = synth
         self._sounding = midi.Sounding()
-        # For each of the latest callbacks: the time of frame 0 as it implies, and how many frames ahead it drew.
+        # Each of the latest callbacks gives the time of frame 0 that it implies, and how many frames were rendered
+        # ahead.
         self._callbacks: deque[tuple[float, int]] = deque(maxlen=32)
         self._called = now()
 
     def stream(self) -> Generator[bytes, int, None]:
+        """Yield the samples for the device, which sends the number of frames that it wants each time."""
         wanted = yield b""
         drawn = np.zeros((0, 2), np.float32)
         while True:
@@ -46,7 +48,10 @@ class Speaker:
             wanted = yield given.tobytes()
 
     def _frame(self, when: float) -> int:
-        """The frame that the device takes at that time; or a later one, if it takes more at once than our lead."""
+        """Return the frame that the device will take at the time `when`.
+
+        If the device takes more frames at once than `VOICE_LEAD` covers, every frame is delayed by the difference.
+        """
         callbacks = tuple(self._callbacks)
         if not callbacks:
             return 0
@@ -56,7 +61,7 @@ class Speaker:
         delay = max(ahead / RATE + _MARGIN_SECONDS - VOICE_LEAD, 0)
         return round((when + delay - zero) * RATE)
 
-    def _cue(self, message: Perform | ChangeVoice) -> None:
+    def _schedule(self, message: Perform | ChangeVoice) -> None:
         if isinstance(message, ChangeVoice):
             self._synth.schedule_voices(self._frame(message.when), message.voice)
             self._synth.schedule_voices(self._frame(message.when), message.seating)
@@ -71,6 +76,7 @@ class Speaker:
             self._synth.schedule(frame, data)
 
     def serve(self, channel: Channel) -> None:
+        """Play what the engine sends, until its channel closes or the device stops asking for samples."""
         self._called = now()
         while now() - self._called < _DEVICE_GONE_SECONDS:
             if not channel.wait(SILENCE_LIMIT):
@@ -84,7 +90,7 @@ class Speaker:
                     if isinstance(message, Heartbeat):
                         channel.send(message)
                     else:
-                        self._cue(message)
+                        self._schedule(message)
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""MIDI messages in, samples out. The same synth plays live and renders WAV files."""
+"""The synth, which turns MIDI messages into samples. The same one plays live and renders WAV files."""
 
 import math
 from collections import defaultdict, deque
@@ -17,31 +17,35 @@ from livecomp.sound.tones import Hit, PitchedSound, Sound
 
 __all__ = ["RATE", "Synth"]
 
-_MAX_SOUNDS = 12  # on one channel
+_MAX_SOUNDS = 12  # the most that ring at once on one channel
 _DRUM_IN_THE_ENSEMBLE = 0.6
 
 
 class _Channel:
-    """Draws its sounds only as far as it is told to, so that a order for one channel costs the others nothing."""
+    """The sounds of one MIDI channel.
+
+    Each channel is rendered only as far as it is told to, so that a message for one costs the others nothing.
+    """
 
     def __init__(self, tables: SoundTables) -> None:
         self._tables = tables
-        self.timbre: Timbre | None = None  # of its latest note; None for the drum
+        self.timbre: Timbre | None = None  # that of the latest note, or None for the drum
         self._sounds: list[Sound] = []
-        self._down: dict[int, PitchedSound] = {}  # by key
+        self._down: dict[int, PitchedSound] = {}  # the notes that are held, by their key
         self._cents = 0.0
         self._gain = 1.0
-        self._drawn: list[tuple[int, Samples]] = []  # in this block, each with its first frame
+        self._drawn: list[tuple[int, Samples]] = []  # the samples of this block so far, each with its first frame
         self._at = 0
 
     def draw_until(self, frame: int) -> None:
-        """Frames count from the start of the block."""
+        """Render the channel's sounds up to `frame`, which counts from the start of the block."""
         if self._sounds and frame > self._at:
             self._drawn += ((self._at, sound.render(frame - self._at)) for sound in self._sounds)
             self._sounds = [sound for sound in self._sounds if not sound.done][-_MAX_SOUNDS:]
         self._at = max(frame, self._at)
 
     def finish_block(self, count: int) -> Samples | None:
+        """Return the block's `count` frames, or None if the channel was silent, and begin a new block."""
         self.draw_until(count)
         drawn = self._drawn
         self._drawn = []
@@ -54,6 +58,7 @@ class _Channel:
         return block
 
     def take(self, message: Any, timbre: Timbre | None) -> None:
+        """Act on a mido message. A note that it starts has `timbre`, or is a drum hit if that is None."""
         if message.type in ("note_on", "note_off") and (tone := self._down.pop(message.note, None)):
             tone.release()
         if message.type == "note_on":
@@ -77,16 +82,18 @@ class _Channel:
 
 
 class Synth:
-    """Plays what it is cued, each on its own frame. Cues come in order of time, and may come from another thread.
+    """Plays each scheduled message on its exact frame.
 
-    The line alone is dry, and in the middle. An ensemble is spread from left to right, in a room.
+    Messages must be scheduled in order of time, and may come from another thread. The line alone is dry, and in the
+    middle. An ensemble is spread from left to right, in a room.
     """
 
     def __init__(self) -> None:
         self._tables = SoundTables()
         self._decode = lru_cache(maxsize=4096)(mido.Message.from_bytes)
-        self.frame = 0  # the next to be rendered
-        self._scheduled: deque[tuple[int, Any]] = deque()  # a frame; and a mido message, a voice's name or a seating
+        self.frame = 0  # the next frame to be rendered
+        # Each entry is a frame and what happens there: a mido message, a voice's name or a seating.
+        self._scheduled: deque[tuple[int, Any]] = deque()
         self._alone = ALONE["haegeum"]
         self._seated: dict[int, Timbre] = {}  # by channel
         self._channels: dict[int, _Channel] = defaultdict(partial(_Channel, self._tables))
@@ -105,7 +112,7 @@ class Synth:
         self._scheduled.append((frame, self._decode(data)))
 
     def schedule_voices(self, frame: int, voices: Voice | Seating) -> None:
-        """The instrument that plays the line while it is alone; or those of the ensemble."""
+        """From `frame` on, use this voice for the line when it plays alone, or this seating for the ensemble."""
         self._scheduled.append((frame, voices))
 
     def _take(self, frame: int, order: Any) -> None:
@@ -122,7 +129,10 @@ class Synth:
             )
 
     def render(self, count: int) -> Samples:
-        """The next frames, a row each, with the left and the right within ±1. A order that is past acts at once."""
+        """Return the next `count` frames, each as a row of a left and a right sample within ±1.
+
+        Anything that was scheduled for a frame already rendered takes effect at once.
+        """
         if count > MOST_FRAMES:
             return np.concatenate([self.render(min(MOST_FRAMES, count - at)) for at in range(0, count, MOST_FRAMES)])
         while self._scheduled and self._scheduled[0][0] < self.frame + count:
@@ -139,7 +149,7 @@ class Synth:
         return (np.tanh(mix) * np.float32(0.98)).T
 
     def _gains(self, timbre: Timbre | None) -> tuple[float, float]:
-        """For the left and the right."""
+        """Return the left and right gains of an instrument, or of the drum if `timbre` is None."""
         if timbre is None:
             return (_DRUM_IN_THE_ENSEMBLE,) * 2 if self._seated else (1, 1)
         return math.sqrt(1 - timbre.pan), math.sqrt(1 + timbre.pan)

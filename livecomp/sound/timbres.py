@@ -13,21 +13,23 @@ from livecomp.music.midi import HIGH_HEAD, LOW_HEAD
 Samples = NDArray[np.float32]
 
 RATE = 48_000
-TABLE = 16_384  # so long that it can be read without interpolation
-MOST_FRAMES = 16_384  # that are drawn at a time
+TABLE = 16_384  # samples in a wave table, which is long enough to be read without interpolation
+MOST_FRAMES = 16_384  # the most that are rendered at a time
 _NOISE_FRAMES = 2**16
 
-# From the harmonics' numbers and frequencies, to their levels.
+# A spectrum takes the harmonics' numbers and their frequencies, and returns their levels.
 Spectrum = Callable[[Samples, Samples], NDArray[np.floating]]
 
 
 class Levels(NamedTuple):
+    """The loudness of each layer of a note, frame by frame. A layer that is None is silent."""
+
     body: Samples
     edge: Samples | None = None
     noise: Samples | None = None
 
 
-# From the seconds since the onset.
+# An envelope takes each frame's time since the onset, in seconds, and returns the levels at those times.
 Envelope = Callable[[Samples], Levels]
 
 
@@ -38,10 +40,10 @@ class Timbre:
     envelope: Envelope
     level: float
     release_seconds: float
-    answers_force: bool = True  # If so, a harder note has more of the edge, and is not only louder.
-    noise_hertz: int = 0  # the middle of its band
+    answers_force: bool = True  # whether a harder note has more of the edge, besides being louder
+    noise_hertz: int = 0  # the middle of the band of noise
     pan: float = 0.0  # from -1, which is left, to 1
-    spread: float = 0.4  # of the harmonics' phases, which keeps the wave from being one spike
+    spread: float = 0.4  # how far the harmonics' phases are spread, which keeps the wave from being one spike
 
 
 def hertz(pitch: float) -> float:
@@ -49,7 +51,10 @@ def hertz(pitch: float) -> float:
 
 
 def _resonant(slope: float, *formants: tuple[float, float, float]) -> Spectrum:
-    """Each formant is its hertz, width and gain. The fundamental is kept the strongest, so that the pitch is clear."""
+    """Return a spectrum that falls with `slope` and has formants, each given as its hertz, width and gain.
+
+    The fundamental is kept the strongest, so that the pitch is clear.
+    """
 
     def spectrum(harmonics: Samples, frequencies: Samples) -> Samples:
         body = sum(gain * np.exp(-(((frequencies - middle) / width) ** 2)) for middle, width, gain in formants)
@@ -65,17 +70,17 @@ def _falling(slope: float) -> Spectrum:
 
 
 def _plucked_at(share: float, slope: float) -> Spectrum:
-    """So far along the string, which silences the harmonics that have a node there."""
+    """Return the spectrum of a string plucked at `share` of its length. Harmonics with a node there are silent."""
     return lambda harmonics, _: np.abs(np.sin(np.pi * harmonics * share)) / harmonics**slope
 
 
 def decay(seconds: Samples, time_constant: float) -> Samples:
-    """From 1 towards 0. It stops short of the numbers near zero, which are slow."""
+    """Return an exponential decay from 1 towards 0. It stops short of denormal numbers, which are slow."""
     return np.array(np.exp(np.maximum(seconds / -time_constant, -40)), np.float32)
 
 
 def _plain_bow(seconds: Samples) -> Levels:
-    """The bow bites at once, and then the tone swells."""
+    """Return the envelope of a bow that bites at once, and whose tone then swells."""
     return Levels(1 - 0.6 * decay(seconds, 0.003) - 0.4 * decay(seconds, 0.06))
 
 
@@ -85,7 +90,7 @@ def _plain_string(seconds: Samples) -> Levels:
 
 
 def _breath(air: float, seconds: Samples) -> Levels:
-    """A puff of air comes before the tone, and the tone brightens as the breath builds."""
+    """Return a wind envelope: a puff of air comes before the tone, which brightens as the breath builds."""
     unsettled = decay(seconds, 0.05)
     onset = 1 - decay(seconds, 0.008)
     tone = onset * (1 - 0.5 * unsettled)
@@ -93,7 +98,10 @@ def _breath(air: float, seconds: Samples) -> Levels:
 
 
 def _bow(rasp: float, wavers_hertz: float, seconds: Samples) -> Levels:
-    """The pressure is high as the bow bites, and then wavers slowly. More of it is brighter, and rasps."""
+    """Return the envelope of a bow whose pressure is high as it bites, and then wavers slowly.
+
+    More pressure makes the tone brighter, and makes it rasp.
+    """
     bite = decay(seconds, 0.07)
     onset = 1 - decay(seconds, 0.005)
     pressure = onset * (0.8 + 0.5 * bite + 0.2 * np.sin(2 * np.pi * wavers_hertz * seconds))
@@ -101,7 +109,7 @@ def _bow(rasp: float, wavers_hertz: float, seconds: Samples) -> Levels:
 
 
 def _string(rings: float, knock: float, seconds: Samples) -> Levels:
-    """The upper harmonics die first."""
+    """Return the envelope of a plucked string. The upper harmonics die first, and `rings` is in seconds."""
     attack = 1 - decay(seconds, 0.0015)
     body, edge, knocking = (attack * decay(seconds, lasts) for lasts in (rings, rings / 5, 0.012))
     return Levels(body, 1.5 * edge, knock * knocking if seconds[0] < 0.1 else None)
@@ -155,7 +163,10 @@ IN_THE_ENSEMBLE = {
 
 
 def _wave_tables(timbre: Timbre, pitch: int) -> tuple[Samples, ...]:
-    """A period of the body, and one of the edge. No harmonic reaches the Nyquist limit, even when bent."""
+    """Return one period of the timbre's body at `pitch`, and one of its edge.
+
+    No harmonic reaches the Nyquist limit, even when the note is bent.
+    """
     harmonics = np.arange(max(min(int(9000 / hertz(pitch)), 48), 1), dtype=np.float32) + 1
     tables: list[Samples] = []
     for strengths in (timbre.body, timbre.edge):
@@ -168,7 +179,10 @@ def _wave_tables(timbre: Timbre, pitch: int) -> tuple[Samples, ...]:
 
 
 def _stretch_of_envelope(timbre: Timbre, number: int) -> Levels:
-    """Each overlaps the next by half, so that any block lies within one."""
+    """Return `2 * MOST_FRAMES` frames of the timbre's envelope, from frame `number * MOST_FRAMES`.
+
+    Each stretch overlaps the next by half, so that any block lies within one.
+    """
     return timbre.envelope(((np.arange(2 * MOST_FRAMES) + number * MOST_FRAMES) / RATE).astype(np.float32))
 
 
@@ -178,7 +192,7 @@ def fade(time_constant_seconds: float) -> Samples:
 
 
 def _band_of_noise(middle_hertz: int) -> Samples:
-    """About two octaves wide. Its end joins its start."""
+    """Return a seamless loop of noise, about two octaves wide around `middle_hertz`."""
     frequencies = np.fft.rfftfreq(_NOISE_FRAMES, 1 / RATE) + 1
     phases = np.random.default_rng(middle_hertz).uniform(0, 2 * np.pi, len(frequencies))
     band = np.fft.irfft(np.exp(-(np.log2(frequencies / middle_hertz) ** 2) + 1j * phases))
@@ -186,7 +200,10 @@ def _band_of_noise(middle_hertz: int) -> Samples:
 
 
 def _drum_hit(key: int) -> Samples:
-    """A membrane's modes over a burst of noise: the hand on the low head, or the stick on the high one."""
+    """Return the samples of one janggu stroke: the hand on the low head, or the stick on the high one.
+
+    The sound is a membrane's modes over a burst of noise.
+    """
     base, ring, crack = (
         (82, 0.11, 0.08) if key == LOW_HEAD else (310, 0.04, 0.7) if key == HIGH_HEAD else (380, 0.02, 0.5)
     )

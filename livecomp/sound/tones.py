@@ -9,21 +9,21 @@ from numpy.typing import NDArray
 from livecomp.sound.timbres import MOST_FRAMES, RATE, TABLE, Samples, SoundTables, Timbre, fade, hertz
 
 _GLIDE_SECONDS = 0.006  # A bend or a swell is reached smoothly, with this time constant.
-_RINGS_FOR = 7  # time constants after the release, by when a note has fallen 60 dB
+_RINGS_FOR = 7  # A released note rings for this many time constants, by when it has fallen 60 dB.
 _FRAMES = np.arange(MOST_FRAMES, dtype=np.float32)
 _GLIDE = fade(_GLIDE_SECONDS)
-_GLIDED = _GLIDE.cumsum() - _GLIDE  # its sum over the frames before each
+_GLIDED = _GLIDE.cumsum() - _GLIDE  # for each frame, the sum of `_GLIDE` over the frames before it
 
 
 class Sound(Protocol):
     done: bool
 
     def render(self, count: int) -> Samples:
-        """The next frames, or fewer if it ends."""
+        """Return the next `count` frames, or fewer if the sound ends first."""
 
 
 class PitchedSound:
-    """Two wave tables, a body and an edge, whose levels move apart over the note; and some noise."""
+    """A note made of two wave tables and some noise. The tables' levels, the body and the edge, change separately."""
 
     def __init__(
         self, tables: SoundTables, timbre: Timbre, pitch: int, velocity: int, cents: float, gain: float
@@ -38,11 +38,11 @@ class PitchedSound:
         self._force = velocity / 127
         self._age = 0
         self._phase = 0.0
-        self._frames_left: int | None = None  # once it has been released
+        self._frames_left: int | None = None  # None until the note is released
         self.done = False
 
     def bend(self, cents: float) -> None:
-        self._speed: float = hertz(self._pitch + cents / 100) * TABLE / RATE  # through the tables, in each frame
+        self._speed: float = hertz(self._pitch + cents / 100) * TABLE / RATE  # table samples to a frame
 
     def swell(self, gain: float) -> None:
         self._gain = gain
@@ -73,7 +73,7 @@ class PitchedSound:
         return wave
 
     def _places(self, count: int) -> NDArray[np.intp]:
-        """Where in the tables each frame lies."""
+        """Return the index into the wave tables of each of the next `count` frames, and advance the phase."""
         phases = _FRAMES[:count] * self._speed + self._phase
         behind = self._speed_reached - self._speed
         self._phase += self._speed * count
@@ -85,6 +85,7 @@ class PitchedSound:
         return phases.astype(np.intp) & (TABLE - 1)
 
     def _gains(self, count: int) -> Samples | float:
+        """Return the gains of the next `count` frames as they glide to a swell, or one number once they are there."""
         if abs(self._gain - self._gain_reached) < 1e-4:
             return self._gain
         gains: Samples = self._gain + (self._gain_reached - self._gain) * _GLIDE[:count]

@@ -41,7 +41,7 @@ def test_the_loudest_playing_does_not_clip():
     assert 0.3 < np.abs(read_wav("a.wav")).max() < 0.9
 
 
-def test_a_cue_falls_on_its_sample_whatever_the_blocks():
+def test_a_message_falls_on_its_sample_whatever_the_blocks():
     def render(block):
         synth = Synth()
         for frame, data in ((777, "904060"), (3001, "e00060"), (5000, "994060"), (7000, "804000")):
