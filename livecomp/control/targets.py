@@ -37,19 +37,25 @@ class Knob:
         self._step_ranks = sorted(set(self._ranks))
 
     def _rank(self, value: object) -> float:
-        """A number that grows as the knob is turned up. A value that is no number, and is off the knob, is below it."""
+        """Return a number for `value` that grows as the knob is turned up.
+
+        A value that is not a number, and that no position of the knob gives, ranks below all others.
+        """
         if isinstance(value, int | float):
             return value
         return self._steps.index(value) if value in self._steps else -1
 
     def turns_of(self, value: object) -> range:
-        """The positions that give that value; or else the one nearest to it."""
+        """Return the positions, from 0 to 127, that give `value`. If none does, return the next above it, or 127."""
         first = bisect_left(self._ranks, self._rank(value))
         end = bisect_right(self._ranks, self._rank(value))
         return range(min(first, 127), max(end, min(first, 127) + 1))
 
     def stepped(self, value: object, steps: int) -> Any:
-        """So many of its values up or down from that one. None at the end of its reach."""
+        """Return the knob's value that lies `steps` above `value`, or below it if `steps` is negative.
+
+        It stops at the end of the knob's range, and returns None if it cannot move at all.
+        """
         if steps > 0:
             beyond = self._steps[bisect_right(self._step_ranks, self._rank(value)) :]
         else:
@@ -58,7 +64,7 @@ class Knob:
 
 
 class OnOff(NamedTuple):
-    """Something that is on or off."""
+    """A target that is on or off. `command` makes the command that switches it either way."""
 
     command: Callable[[bool], PerformerCommand]
 
@@ -93,7 +99,10 @@ DEFAULT_CONTROLS |= {25: "play", 26: "stop", 27: "panic"}
 
 
 def target_named(name: str) -> Target:
-    """A setting's address; a switch, such as `cycle/N`; or a command with its arguments. Raises LivecompError."""
+    """Return the target that a controller map calls `name`. Raises LivecompError if there is none.
+
+    A name is a setting's address, a switch such as `cycle/N`, or a command with its arguments.
+    """
     kind, _, number = name.partition("/")
     if name in KNOBS:
         return Knob(KNOBS[name])
@@ -106,7 +115,7 @@ def target_named(name: str) -> Target:
         gak = Index(1, MAX_LOCKED).check("The lock's length", number)
         return OnOff(lambda on: LockGak(gak if on else 0))
     if "$" in name:
-        try:  # Some numbers may be out of its range, but it must take one of these.
+        try:  # The command need not accept every value of a control, but it must accept 1 or 64.
             Numbered(name).command(1)
         except LivecompError:
             Numbered(name).command(64)

@@ -13,16 +13,16 @@ from livecomp.preset.model import Preset
 
 STUCK_SECONDS = 10.0  # A key that is down for longer is taken to be stuck.
 _CHORD_SECONDS = 0.03
-# A pause has begun when all three have passed. The second keeps a staccato on every beat from counting as one.
+# A pause begins once all three of these times have passed.
 _AFTER_A_RELEASE = JEONGGAN * 3 // 4
-_AFTER_AN_ONSET = JEONGGAN * 5 // 4
-_LEAST_PAUSE_SECONDS = 0.4
+_LEAST_PAUSE_SECONDS = 0.4  # also from the release
+_AFTER_AN_ONSET = JEONGGAN * 5 // 4  # This keeps a staccato on every beat from counting as a pause.
 
 _SavedVerdict = tuple[Count | None, Count | None]
 
 
 class SavedEar(Saved, frozen=True, kw_only=True):
-    """Times count from the moment of saving."""
+    """The state of an `Ear` as a take stores it. Times are in jeonggan from the moment of saving."""
 
     down: list[tuple[Count, Fraction]]
     pauses_at: Fraction
@@ -38,19 +38,23 @@ class Ear:
     def __init__(self, preset: Preset) -> None:
         self._finder = CycleFinder(preset)
         self._down: dict[int, Ticks] = {}  # each key, and when it will count as stuck
-        self._pauses_at: Ticks = 0  # if no key is down
-        self._notes: list[Struck] = []  # the latest since a pause, with only the top note of a chord
-        self._before = self._verdict = Verdict()  # before the last of them, and after it
+        self._pauses_at: Ticks = 0  # when the player's pause begins, unless a key is down
+        self._notes: list[Struck] = []  # the latest notes of this phrase, with only the top note of a chord
+        self._before = self._verdict = Verdict()  # as it was before the latest note, and as it is now
 
     @property
     def column(self) -> Column:
+        """The matrix column that has the player's cycle on and no other. It is empty if they are on no cycle."""
         return 0 if self._verdict.lit is None else 1 << self._verdict.lit
 
     def is_player_busy(self, at: Ticks) -> bool:
         return at < self._pauses_at or any(at < stuck_at for stuck_at in self._down.values())
 
     def hear(self, pitch: int, velocity: int, at: Ticks, settings: Settings) -> list[Event]:
-        """A key that is struck again is let go first, and one that is not down cannot be let go."""
+        """Take a key's strike, or its release if `velocity` is 0, and return the `Heard` events for it.
+
+        A key that is struck while it is down is released first. The release of a key that is not down is ignored.
+        """
         events: list[Event] = []
         if (stuck_at := self._down.pop(pitch, None)) is not None:
             events.append(Heard(at, pitch, 0))
@@ -64,6 +68,7 @@ class Ear:
         return events
 
     def _follow(self, note: Struck, together: Ticks) -> None:
+        """Add a note, and judge the player's cycle again. Notes within `together` ticks count as one chord."""
         if self._notes and note.at - self._notes[-1].at <= together:
             last = self._notes.pop()
             note = Struck(last.at, max(last.pitch, note.pitch))

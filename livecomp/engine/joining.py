@@ -1,4 +1,4 @@
-"""Which of a preset's cycles a live player is on."""
+"""Finding which of a preset's cycles a live player is on. That cycle is said to be *lit*."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,9 +10,9 @@ from livecomp.music.overlap import Column, bits, has_row
 from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
 
-_LEAST_MEMORY = 8  # notes
+_LEAST_MEMORY = 8  # the fewest of the player's latest notes that are remembered
 _OCTAVES = (12, -12, 24, -24, 36, -36)
-_STRAYS = 2  # So many notes off the lit cycle, within one run, put it out.
+_STRAYS = 2  # This many notes off the lit cycle, among the player's last `scale` notes, put it out.
 
 
 class Struck(NamedTuple):
@@ -21,41 +21,49 @@ class Struck(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    """Both are rows."""
+    """The cycle that the player is on, and one that may replace it. Each is a row of the matrix, or None."""
 
     lit: int | None = None
-    rival: int | None = None  # that fitted better at the last note, and takes over if it does so again
+    rival: int | None = None  # fitted better at the last note, and takes over if it still fits at the next
 
 
 class _Fit(NamedTuple):
-    """A greater one is closer."""
+    """How closely a cycle fits the player's latest notes. A greater value is a closer fit."""
 
     spare: int  # minus the number of the cycle's pitches that the player leaves out
-    off_nodes: int  # minus the number of notes that lack the length of any of its nodes, by a seventh or more
+    off_nodes: int  # minus the number of notes whose length is a seventh or more from every node of their pitch
 
     def outdoes(self, other: "_Fit") -> bool:
-        """Rhythm counts only where it is wholly right, or two cycles of the same pitches would take turns."""
+        """Return whether this fit is good enough to replace `other`.
+
+        Rhythm counts only where it is wholly right, or two cycles of the same pitches would take turns.
+        """
         return self.spare > other.spare or (self > other and not self.off_nodes)
 
 
 class CycleFinder:
-    """A cycle fits if its pitches hold the player's last `scale` notes, as a run does in the overlap matrix."""
+    """Judges which cycle a player is on.
+
+    A cycle fits if it has the pitches of the player's last `scale` notes, as with a run in the overlap matrix.
+    """
 
     def __init__(self, preset: Preset) -> None:
         self._preset = preset
-        self.memory = max(2 * preset.scale, _LEAST_MEMORY)  # how many notes it needs to be shown
+        self.memory = max(2 * preset.scale, _LEAST_MEMORY)  # how many of the latest notes `judge` needs
 
     @cached_property
     def _cycles_with(self) -> dict[int | None, Column]:
-        """For each of the preset's pitches."""
+        """For each of the preset's pitches, the cycles that have a node of that pitch."""
         found: dict[int | None, Column] = defaultdict(int)
         for node, cycles in zip(self._preset.nodes, self._preset.memberships, strict=True):
             found[node.pitch] |= cycles
         return dict(found)
 
     def judge(self, notes: Sequence[Struck], before: Verdict) -> Verdict:
-        """After the last of those notes. Once a phrase is under way no single note changes the lit cycle, so
-        that it does not flicker."""
+        """Return the verdict after the last of `notes`, given the verdict before it.
+
+        Once a phrase is under way no single note changes the lit cycle, so that it does not flicker.
+        """
         notes = self._in_register(notes)
         run, fitting = self._longest_run(notes)
         if not fitting:
@@ -72,7 +80,10 @@ class CycleFinder:
         return Verdict(before.lit, rival=best)
 
     def _longest_run(self, notes: Sequence[Struck]) -> tuple[int, Column]:
-        """The most of the latest notes that any cycle holds, and the cycles that do; none, if that is too few."""
+        """Return how many of the latest notes lie on one cycle, and the cycles that hold them all.
+
+        No cycles are returned if that run is shorter than the preset's scale.
+        """
         run = 0
         cycles = -1
         for note in reversed(notes):
@@ -83,11 +94,14 @@ class CycleFinder:
         return run, cycles if run >= self._preset.scale else 0
 
     def _in_register(self, notes: Sequence[Struck]) -> Sequence[Struck]:
-        """A player who leaves the preset's pitches may be on a cycle in another octave."""
+        """Return the notes in the octave where most of them are pitches of the preset.
+
+        A player who leaves the preset's pitches may be on a cycle in another octave.
+        """
         if all(note.pitch in self._cycles_with for note in notes):
             return notes
         moved = ([Struck(at, pitch + shift) for at, pitch in notes] for shift in _OCTAVES)
-        # One stray note is no change of octave, so the notes as they were played have one to spare.
+        # One stray note is no change of octave, so the octave that was played gets a bonus of one note.
         return max(
             (notes, *moved), key=lambda each: sum(note.pitch in self._cycles_with for note in each) + (each is notes)
         )

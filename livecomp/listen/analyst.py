@@ -25,13 +25,14 @@ _HOW_TO_CIRCLE = "Circle round four or more notes, and back to the first."
 
 
 def _preview(melody: Melody) -> Previewed:
+    """Return the pitches of each cycle that the melody has so far."""
     preset = analyze(melody)
     pitches = ({preset.nodes[node].pitch for node in cycle.nodes} for cycle in preset.cycles)
     return Previewed([sorted(pitch for pitch in each if pitch is not None) for each in pitches])
 
 
 def _preset(request: Finish, melody: Melody) -> Preset:
-    """Raises LivecompError, with advice."""
+    """Return the preset of a finished capture. Raises LivecompError, with advice, if the melody cannot make one."""
     if len(melody.notes) < _LEAST_NOTES:
         raise LivecompError(f"Too few notes: {len(melody.notes)}. {_HOW_TO_CIRCLE}")
     if len(set(melody.notes)) > MAX_NODES:
@@ -45,6 +46,7 @@ def _preset(request: Finish, melody: Melody) -> Preset:
 
 
 def _finish(request: Finish, melody: Melody) -> Finished:
+    """Make and save the preset of a finished capture. If it cannot be saved, the answer has it still, and says why."""
     preset = _preset(request, melody)
     trouble = ""
     text = dump_preset(preset)
@@ -74,7 +76,10 @@ class Analyst:
 
 
 def main() -> None:
-    """The work is on a thread, so that this one can answer heartbeats."""
+    """Answer the engine's requests until its channel closes.
+
+    The analysis runs on a second thread, so that the main one can answer heartbeats.
+    """
     process.leave_terminal()
     priority.lower_priority()
     channel = channel_to_parent(ToAnalyst)

@@ -68,7 +68,10 @@ def bend(channel: int, cents: float) -> bytes:
 
 
 def bend_range(channel: int) -> tuple[bytes, ...]:
-    """Registered parameter 0, and then the null parameter so that later data entry changes nothing."""
+    """Return the messages that set a channel's pitch bend range to `BEND_RANGE`.
+
+    They set registered parameter 0, and then select the null parameter so that later data entry changes nothing.
+    """
     pairs = ((101, 0), (100, 0), (6, BEND_RANGE), (38, 0), (101, 127), (100, 127))
     return tuple(control(channel, number, value) for number, value in pairs)
 
@@ -94,7 +97,7 @@ def is_swell(data: bytes) -> bool:
 
 
 def is_system(data: bytes) -> bool:
-    """Whether it is for no channel, as clock is."""
+    """Return whether the message belongs to no channel, as a clock pulse does."""
     return data[0] >= _SYSTEM
 
 
@@ -103,29 +106,29 @@ def channel_of(data: bytes) -> int:
 
 
 def is_release(data: bytes) -> bool:
-    """Other gear also ends a note by a note-on with velocity 0."""
+    """Return whether the message ends a note: a note-off, or a note-on with velocity 0 as other gear sends."""
     return is_note_off(data) or (is_note_on(data) and not data[2])
 
 
 def on_any_channel(data: bytes) -> bytes:
-    """What a channel message says, apart from its channel. Both ways to end a note say the same."""
+    """Return a channel message without its channel, for comparing. Both ways to end a note give the same bytes."""
     if is_release(data):
         return bytes((_NOTE_OFF, data[1]))
     return bytes((data[0] & _KIND,)) + data[1:]
 
 
 def is_starting(data: bytes) -> bool:
-    """Whether it is Start, Continue or Song Position, which prepare a follower for the next pulse."""
+    """Return whether the message is Start, Continue or Song Position, which prepare a follower for the next pulse."""
     return data in (START, CONTINUE) or data[0] == _SONG_POSITION
 
 
 def ending_of(started: bytes) -> bytes:
-    """The note-off for a note-on."""
+    """Return the note-off that ends the note-on `started`."""
     return note_off(channel_of(started), started[1])
 
 
 def in_range(pitch: int) -> int:
-    """Moved by octaves into MIDI's 0 to 127."""
+    """Return `pitch` moved by octaves into MIDI's range of 0 to 127."""
     while pitch < 0:
         pitch += 12
     while pitch > 127:
@@ -133,19 +136,19 @@ def in_range(pitch: int) -> int:
     return pitch
 
 
-# Where each channel's bend rests, and then each channel's swell.
+# The first 16 messages centre each channel's bend, and the next 16 put each channel's swell at rest.
 _AT_REST = (*(bend(channel, 0) for channel in range(16)), *(expression(channel, FULL) for channel in range(16)))
 
 
 class Sounding:
-    """The notes that are down, and the bends and swells that are not at rest, after the messages noted so far."""
+    """Tracks which notes are down, and which bends and swells are not at rest, from the messages that it is shown."""
 
     def __init__(self) -> None:
         self._down: set[tuple[int, int]] = set()
         self._latest = list(_AT_REST)
 
     def note(self, data: bytes) -> bool:
-        """Take note of a message. False if it would change nothing, like a second note-off."""
+        """Take note of a message. Return False if it would change nothing, like a second note-off."""
         kind = data[0] & _KIND
         channel = data[0] & _CHANNEL
         if kind == _NOTE_ON:
@@ -164,16 +167,16 @@ class Sounding:
         return True
 
     def wheels(self) -> list[bytes]:
-        """The messages that put a fresh synth's bends and swells where they are."""
+        """Return the messages that bring a fresh synth's bends and swells to their present positions."""
         return [latest for at_rest, latest in zip(_AT_REST, self._latest, strict=True) if latest != at_rest]
 
     def endings(self) -> list[bytes]:
-        """The messages that would leave all silent and at rest."""
+        """Return the messages that would end every note, and put every bend and swell at rest."""
         offs = [note_off(channel, pitch) for channel, pitch in sorted(self._down)]
         return offs + [at_rest for at_rest, latest in zip(_AT_REST, self._latest, strict=True) if latest != at_rest]
 
     def release(self) -> list[bytes]:
-        """The endings, taken as sent."""
+        """Return the messages of `endings`, and count them as sent."""
         endings = self.endings()
         self._down.clear()
         self._latest = list(_AT_REST)

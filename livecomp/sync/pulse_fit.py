@@ -8,18 +8,18 @@ from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
 from livecomp.sync.stall import Stall
 
 OUTLIER_SECONDS = 0.004
-_WINDOW = 96  # pulses that a steady tempo is averaged over
+_WINDOW = 96  # how many pulses a steady tempo is averaged over
 _RECENT = 7
 _FEWEST = 10
 _EVEN = 5  # This many evenly spaced pulses end a run of doubtful ones.
 _MOST_DOUBTFUL = 48  # This many end it however uneven they are.
-_STALL = 2.6  # periods without a pulse
-_CHANGE_SECONDS = 0.002  # The recent pulses lying this far off the line is a change of tempo, not jitter.
-_MOVING = 48  # pulses after such a change in which the tempo is taken to be still on the move
+_STALL = 2.6  # how many periods without a pulse make a stall
+_CHANGE_SECONDS = 0.002  # If the recent pulses lie this far off the line, that is a new tempo and not jitter.
+_MOVING = 48  # for how many pulses after such a change the tempo is taken to be still moving
 
 
 def _line(x: NDArray[np.float64], y: NDArray[np.float64]) -> tuple[float, float]:
-    """Slope and intercept, by least squares."""
+    """Return the slope and the intercept of the least-squares line through the points."""
     mean_x = x.sum() / len(x)
     mean_y = y.sum() / len(y)
     centred = x - mean_x
@@ -28,16 +28,17 @@ def _line(x: NDArray[np.float64], y: NDArray[np.float64]) -> tuple[float, float]
 
 
 class PulseFit:
-    """A straight line through the latest pulses. It forgets the older ones when the tempo moves."""
+    """Fits a straight line through the latest pulses' times. It forgets the older pulses when the tempo moves."""
 
     def __init__(self, period: float) -> None:
         self.period = period
-        self._pulses: list[tuple[int, float]] = []  # number and time
-        self._doubtful: list[tuple[int, float]] = []  # from one that is far off, until it is clear why
+        self._pulses: list[tuple[int, float]] = []  # each pulse's number and its time of arrival
+        # These are the pulses since one came far off the line. They are held back until the cause is clear.
+        self._doubtful: list[tuple[int, float]] = []
         self._number = 0
         self._smoothed = 0.0
         self._stall: Stall | None = None
-        self._moves_until = 0  # a pulse's number
+        self._moves_until = 0  # the number of the pulse at which the tempo counts as steady again
 
     @property
     def is_settled(self) -> bool:
@@ -52,7 +53,10 @@ class PulseFit:
         return self._number < self._moves_until
 
     def counts_the_missing(self, grain: float) -> bool:
-        """In coarse batches a lost pulse looks like any other, so each is taken as it comes."""
+        """Return whether lost pulses can be told, when pulses arrive in batches `grain` seconds apart.
+
+        In coarse batches a lost pulse looks like any other gap, so each pulse is then taken as it comes.
+        """
         return self.is_settled and grain < 0.3 * self.period
 
     def restart(self) -> None:
@@ -62,13 +66,13 @@ class PulseFit:
         self._moves_until = 0
 
     def add(self, time: float, grain: float) -> tuple[float, int]:
-        """When this pulse would have come without jitter, and how many before it turn out to have been lost.
+        """Take a pulse's time of arrival. Return its time without jitter, and how many pulses before it were lost.
 
         The count is negative if lost pulses turn up after all, or if pulses came twice, as when a JACK cycle overruns.
         Pulses come in batches `grain` seconds apart, as JACK hands them over once a period.
         """
         is_break = time - self._smoothed > _STALL * self.period and not self._doubtful
-        # A stall would take a tempo that goes on rising for the missing pulses turning up.
+        # No stall begins while the tempo moves: it would mistake a rising tempo for missing pulses that turn up.
         if not self._stall and is_break and not self._is_moving and self.counts_the_missing(grain):
             self._stall = Stall(self.period, last=self._smoothed)
         if self._stall:
@@ -98,11 +102,14 @@ class PulseFit:
         return self._smoothed, lost
 
     def _latest_gaps(self) -> NDArray[np.float64]:
-        """Seconds between the last few doubtful pulses."""
+        """Return the seconds between the last few doubtful pulses."""
         return np.diff([time for _, time in self._doubtful[-_EVEN:]])
 
     def _settled_period(self) -> float | None:
-        """The pace of the doubtful pulses, once the last few neither skip one nor catch up."""
+        """Return the period of the doubtful pulses once the last few are even, or None while it is too soon to say.
+
+        If they never become even, their mean period is returned after `_MOST_DOUBTFUL` of them.
+        """
         if len(self._doubtful) < _EVEN:
             return None
         gaps = self._latest_gaps()
@@ -114,17 +121,21 @@ class PulseFit:
         return max((self._doubtful[-1][1] - self._doubtful[0][1]) / (_MOST_DOUBTFUL - 1), 1e-4)
 
     def _resolve(self, period: float) -> int:
-        """Time that the pulses' number does not account for is lost pulses. A new tempo leaves none."""
+        """Accept the doubtful pulses, which have settled at `period`, and return how many pulses were lost.
+
+        Time that the count of pulses does not account for is taken as lost pulses. After a change of tempo none are.
+        """
         across = period
         if self._is_moving:  # Over the break the pulses went at neither the old pace nor the new, but between them.
             across = (self.period + float(self._latest_gaps().mean())) / 2
-        before, after = (  # medians; numpy's would import numpy.ma in the middle of the music
+        before, after = (  # These are medians. numpy's own would import numpy.ma in the middle of the music.
             sorted(time - number * across for number, time in pulses)[len(pulses) // 2]
             for pulses in (self._pulses[-3:], self._doubtful[-_EVEN:])
         )
         lost = round((after - before) / across) if 0.8 < period / self.period < 1.25 else 0
         gaps = np.diff([time for _, time in (self._pulses[-1], *self._doubtful)]) / period
-        if not (gaps.max() > 1.6 if lost > 0 else gaps.min() < 0.3):  # No gap shows it, so the tempo was moving.
+        # If no gap shows a lost or a doubled pulse, the tempo was moving instead.
+        if not (gaps.max() > 1.6 if lost > 0 else gaps.min() < 0.3):
             lost = 0
         self._number += lost
         kept = self._pulses[_EVEN - _WINDOW :] if period == self.period else []
@@ -133,7 +144,7 @@ class PulseFit:
         return lost
 
     def _fit(self, grain: float) -> float:
-        """Sets the period. Returns how much later than the last pulse the line puts it."""
+        """Fit the line and set `period`. Return how many seconds after its arrival the line puts the last pulse."""
         if not self.is_settled:
             return 0.0
         table = np.array(self._pulses)

@@ -2,8 +2,8 @@
 
 from collections import deque
 
-_PATIENCE = 36  # pulses in which none of the missing has turned up, after which they are lost for good
-_CAUGHT_UP = 0.25  # of a period
+_PATIENCE = 36  # If none of the missing pulses turns up within this many pulses, they are lost for good.
+_CAUGHT_UP = 0.25  # The stall is over once a pulse is late by less than this share of a period.
 _SLOWER = 1.15  # Pulses this much further apart than before show that the tempo has dropped.
 
 
@@ -18,7 +18,7 @@ class Stall:
         self._period = period
         self._start = last
         self._times: deque[float] = deque(maxlen=5)
-        self._break = 0.0  # seconds
+        self._break = 0.0  # how many seconds the break lasted
         self._count = 0
         self._since_one_turned_up = 0
         self.missing = 0
@@ -27,11 +27,14 @@ class Stall:
 
     @property
     def smoothed(self) -> float:
-        """The time on the line of the latest pulse."""
+        """The time that the line gives to the latest pulse."""
         return self._start + (self._count + self.missing) * self._period
 
     def add(self, time: float) -> int:
-        """By how many the number of missing pulses has grown. It is negative when some have turned up."""
+        """Take a pulse's time of arrival, and return by how many the number of missing pulses has grown.
+
+        The result is negative when some have turned up.
+        """
         self._count += 1
         self._break = self._break or time - self._start
         self._times.append(time)
