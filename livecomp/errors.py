@@ -6,7 +6,10 @@ class LivecompError(Exception):
 
 
 def printable(text: str, limit: int = 2000) -> str:
-    """Users' text on one line, with nothing in it that a terminal or an XML parser would act on."""
+    """Return a user's text on one line, with nothing in it that a terminal or an XML parser would act on.
+
+    Text beyond `limit` characters is replaced by an ellipsis.
+    """
     shown = text[:limit]
     if not shown.isprintable():
         shown = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in shown)
@@ -14,15 +17,15 @@ def printable(text: str, limit: int = 2000) -> str:
 
 
 def printable_lines(text: str) -> str:
-    """The same for a message that has several lines."""
+    """Return a message with each of its lines made printable, keeping the line breaks."""
     return "\n".join(map(printable, text.split("\n")))
 
 
 def counted(count: int, noun: str) -> str:
-    """As "1 note" or "2,000 notes"."""
+    """Return a count with its noun, such as "1 note" or "2,000 notes"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def quoted(value: object) -> str:
-    """A user's value as a message shows it."""
+    """Return a user's value for use in a message: printable, shortened and in quotes."""
     return f"'{printable(str(value), 60)}'"

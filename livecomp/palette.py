@@ -8,7 +8,7 @@ _CHANNELS = tuple(tuple(bytes.fromhex(colour[1:])) for colour in _COLOURS)  # re
 
 
 def cycle_colour(row: int, brightness: float = 1.0) -> str:
-    """Brightness runs from 0 (black) through 1 to 2 (white)."""
+    """Return the colour of the cycle in `row` as #rrggbb. Brightness runs from 0 (black) through 1 to 2 (white)."""
     red, green, blue = _CHANNELS[row % len(_CHANNELS)]
     if brightness <= 1:
         channels = round(red * brightness), round(green * brightness), round(blue * brightness)

@@ -17,14 +17,17 @@ Network: TypeAlias = "nx.Graph[int]"
 
 @dataclass(frozen=True)
 class Distances:
-    """Exact distances: between nodes i and j it is `values[ranks[i, j]]`, and `values` ascend from 0."""
+    """The exact distances between nodes. That from i to j is `values[ranks[i, j]]`, and `values` ascend from 0."""
 
     ranks: NDArray[np.int64]
     values: tuple[Fraction, ...]
 
 
 def network(melody: Sequence[int]) -> Network:
-    """An edge joins two different nodes that are adjacent in time; its weight is how often."""
+    """Return the graph of a melody that is given as node numbers.
+
+    An edge joins two different nodes that are adjacent in time, and its weight counts how often they are.
+    """
     weights = Counter((min(pair), max(pair)) for pair in pairwise(melody) if pair[0] != pair[1])
     graph: Network = nx.Graph()
     graph.add_nodes_from(range(max(melody) + 1))
@@ -34,10 +37,10 @@ def network(melody: Sequence[int]) -> Network:
 
 
 def distances(graph: Network) -> Distances:
-    """The sum of 1/weight along the path of fewest edges.
+    """Return the distance between every two nodes: the sum of 1/weight along the path of fewest edges.
 
-    Of several such paths it takes the lexicographically smallest from the lower-numbered end, which is the
-    one that a breadth-first search over ascending neighbours finds first.
+    Of several such paths it takes the lexicographically smallest from the lower-numbered end, which is the one that a
+    breadth-first search over ascending neighbours finds first.
     """
     size = len(graph)
     unit = math.lcm(*(edge["weight"] for edge in graph.edges.values()))

@@ -32,7 +32,10 @@ class Bar:
 
 
 class _Filtration:
-    """Edges are numbered in filtration order. A triangle is one integer that sorts in filtration order."""
+    """The edges and triangles of the Vietoris-Rips complex, up to the distance of rank `last_rank`.
+
+    Edges are numbered in filtration order. A triangle is coded as one integer that sorts in filtration order.
+    """
 
     def __init__(self, ranks: NDArray[np.int64], last_rank: int) -> None:
         self.ranks = ranks
@@ -65,7 +68,7 @@ class _Filtration:
 
 
 def _pair(filtration: _Filtration) -> dict[int, int]:
-    """For each edge that closes a loop, the triangle that fills it."""
+    """Return a map from each edge that closes a loop to the triangle that fills that loop."""
     components: nx.utils.UnionFind[int] = nx.utils.UnionFind()
     closing = []
     for index, (a, b) in enumerate(filtration.edges):
@@ -86,7 +89,10 @@ def _pair(filtration: _Filtration) -> dict[int, int]:
 
 
 def _loop(edge: int, ends: dict[int, int], filtration: _Filtration, done: dict[int, set[int]]) -> set[int]:
-    """The reduced boundary whose last edge is `edge`. `done` keeps the ones worked out on the way."""
+    """Return the edges of the reduced boundary whose last edge is `edge`.
+
+    `ends` is the result of `_pair`. `done` collects the boundaries that are worked out on the way, for later calls.
+    """
     stack = [(edge, filtration.boundary(ends[edge]))]
     while stack:
         wanted, column = stack[-1]
@@ -102,7 +108,7 @@ def _loop(edge: int, ends: dict[int, int], filtration: _Filtration, done: dict[i
 
 
 def barcode(distances: Distances) -> tuple[tuple[Fraction, ...], tuple[Bar, ...]]:
-    """The deaths of the finite zero-dimensional bars, and the one-dimensional bars in the cycles' order."""
+    """Return the deaths of the finite zero-dimensional bars, and the one-dimensional bars in the cycles' order."""
     ranks = distances.ranks
     values = distances.values
     with warnings.catch_warnings():

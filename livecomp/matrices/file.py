@@ -23,6 +23,7 @@ _Row = tuple[int, list[str]]
 
 
 def users_matrix(given: str | os.PathLike[str] | Matrix | Iterable[Iterable[object]], cycles: int) -> Matrix:
+    """Return the matrix in a file, a `Matrix` or rows of 0 and 1. It must have a row for each of `cycles` cycles."""
     if isinstance(given, str | os.PathLike):
         if not Path(given).suffix and not os.path.exists(given):
             raise LivecompError(f"The matrix {quoted(given)} is no file, nor one of {', '.join(SOURCES[:-1])}.")
@@ -53,7 +54,7 @@ def read_matrix(path: Path, cycles: int) -> Matrix:
 
 
 def _from_workbook(data: bytes, cycles: int) -> Matrix:
-    """From its first sheet, unless that holds no marks, as a page of notes does."""
+    """Return the matrix in the first sheet that holds marks, so that a page of remarks before it is passed over."""
     from livecomp.storage.workbooks import read_sheets
 
     sheets = read_sheets(data)
@@ -68,7 +69,7 @@ def _from_workbook(data: bytes, cycles: int) -> Matrix:
 
 
 def _has_marks(text: str) -> bool:
-    """Whether a row has marks and, beside a label, nothing else."""
+    """Return whether any row of the table has marks and, apart from a label, nothing else."""
     filled = ([cell for cell in cells if cell] for _, cells in tables.rows(text))
     return any(len(cells) > 1 and all(_value(cell) is not None for cell in cells[1:]) for cells in filled)
 
@@ -126,7 +127,7 @@ def _numbers(rows: list[_Row], unit: str) -> list[list[int]]:
 
 
 def _is_heading(cells: list[str]) -> bool:
-    """Whether these cells name or count things, rather than being marks of the matrix."""
+    """Return whether these cells name or count things, rather than being marks of the matrix."""
     filled = [cell for cell in cells if cell]
     odd = sum(1 for cell in filled if _value(cell) is None)
     counting = len(filled) >= 3 and [re.sub(r"\.0+$", "", c) for c in filled[-2:]] in (
@@ -141,7 +142,10 @@ def _cycle_numbers(labels: list[str]) -> list[int] | None:
 
 
 def _in_order(rows: list[list[int]], labels: list[str]) -> list[list[int]]:
-    """Rows labelled C1, C2… go to the cycle that they name, however the sheet was sorted."""
+    """Return the rows in the order of the cycles that their labels name, such as C1 and C2.
+
+    Unless every label names a cycle, the order stays as it is.
+    """
     numbers = _cycle_numbers(labels) or [int(text) for text in labels if text.isdecimal() and len(text) < 7]
     if len(numbers) != len(rows):
         return rows
@@ -191,7 +195,7 @@ def _table_rows(text: str, cycles: int) -> list[list[int]]:
 
 
 def _body(rows: list[_Row], header: list[str] | None, width: int, cycles: int) -> list[list[int]]:
-    """The cells under the header, less labels and margins."""
+    """Return the cells under the header as 0 and 1, without the labels and the margins."""
     zeros_written = any(_value(cell) == 0 for _, cells in rows for cell in cells[1:] if cell)
     used = [at for at in range(width) if (header and header[at]) or any(cells[at] for _, cells in rows)]
     if not used:

@@ -14,11 +14,15 @@ from livecomp.preset.model import Preset
 
 _ROW_TRIES = 8
 _WALK_TRIES = 30
-_WALK_STEPS = 4000  # over all tries, so that a long piece gets fewer of them
+_WALK_STEPS = 4000  # the most steps over all tries, so that a long piece gets fewer tries
 
 
 def by_rows(preset: Preset, random: Random) -> Matrix:
-    """Algorithm #1: each row gets its number of blocks, of length s, clear of the rows that it never meets."""
+    """Return a new matrix by the paper's Algorithm #1.
+
+    Each row gets as many blocks as it has in the source, each as long as the preset's scale. They keep clear of the
+    rows that it never overlaps in the source.
+    """
     scale = preset.scale
     source = preset.matrix
     blocks = next(filter(None, (_scatter(source, scale, random) for _ in range(_ROW_TRIES))), None)
@@ -35,6 +39,7 @@ def by_rows(preset: Preset, random: Random) -> Matrix:
 
 
 def _scatter(source: Matrix, scale: int, random: Random) -> tuple[tuple[Block, ...], ...] | None:
+    """Return each row's blocks placed at random for `by_rows`, or None if a row has no room for them."""
     meets = [0] * source.height
     for column in set(source.columns):
         for row in bits(column):
@@ -63,7 +68,10 @@ def _scatter(source: Matrix, scale: int, random: Random) -> tuple[tuple[Block, .
 
 
 def by_cells(preset: Preset, random: Random) -> Matrix:
-    """Algorithm #2: the source's binary matrix, each 1 becoming a random node of its row's cycle."""
+    """Return a new matrix by the paper's Algorithm #2.
+
+    The source's binary matrix stays, and each 1 becomes a random node of its row's cycle.
+    """
     source = preset.matrix
     cells = {
         (row, j): random.choice(preset.cycles[row].nodes)
@@ -75,17 +83,20 @@ def by_cells(preset: Preset, random: Random) -> Matrix:
 
 
 def by_columns(preset: Preset, random: Random) -> Matrix:
-    """Algorithm #3: a walk over the source's kinds of column. The walk with the nearest block counts wins."""
+    """Return a new matrix by the paper's Algorithm #3: a random walk over the kinds of column in the source.
+
+    Of several walks, the one whose rows have the nearest numbers of blocks to the source's is kept.
+    """
     source = preset.matrix
     runs = [(column, len(list(run))) for column, run in groupby(source.columns)]
     repeats: dict[Column, list[int]] = defaultdict(list)
-    followers: dict[Column, list[Column]] = defaultdict(list)
+    successors: dict[Column, list[Column]] = defaultdict(list)
     for column, count in runs:
         repeats[column].append(count)
     for (column, _), (after, _) in pairwise(runs):
-        followers[column].append(after)
-    if len(runs) > 1 and not followers[runs[-1][0]]:
-        followers[runs[-1][0]].append(runs[-2][0])
+        successors[column].append(after)
+    if len(runs) > 1 and not successors[runs[-1][0]]:
+        successors[runs[-1][0]].append(runs[-2][0])
 
     def walk() -> list[Column]:
         column = random.choice(source.columns)
@@ -97,7 +108,7 @@ def by_columns(preset: Preset, random: Random) -> Matrix:
             for earlier in columns[-preset.scale :]:
                 ripe &= earlier
             may_begin = source.width - len(columns) >= preset.scale
-            allowed = [c for c in followers[column] if not column & ~c & ~ripe and (may_begin or not c & ~column)]
+            allowed = [c for c in successors[column] if not column & ~c & ~ripe and (may_begin or not c & ~column)]
             column = random.choice(allowed) if allowed else column
             count = random.choice(repeats[column]) if allowed else 1
         return columns + [column] * (source.width - len(columns))
@@ -122,5 +133,5 @@ METHODS: dict[Source, Callable[[Preset, Random], Matrix]] = {"rows": by_rows, "c
 
 
 def new_matrix(preset: Preset, method: Source, seed: int, lap: int = 0) -> Matrix:
-    """`lap` counts passes, so that each gets a fresh matrix."""
+    """Return a new matrix for the preset by `method`. `lap` counts the passes, so that each gets a fresh matrix."""
     return METHODS[method](preset, Random(seed << 32 | lap))

@@ -40,7 +40,7 @@ def _style_of(wanted: Ink) -> Style:
 
 
 def fit(text: str, width: int) -> str:
-    """Exactly `width` cells of safe text."""
+    """Return the text made printable, and cut or padded to exactly `width` cells."""
     text = printable(text)
     if cell_len(text) > width > 0:
         return set_cell_size(text, width - 1) + "…"
@@ -52,11 +52,12 @@ def width_of(line: Line) -> int:
 
 
 def spread(left: Line, right: Line, width: int, ground: str = GROUND) -> Line:
+    """Return a line of `width` cells with `left` at one end and `right` at the other, at least a space apart."""
     return [*left, (" " * max(width - width_of(left) - width_of(right), 1), ink(DIM, ground)), *right]
 
 
 def merged(spans: Iterable[Span]) -> Line:
-    """Neighbours of one style as one span, which is what keeps a redraw cheap."""
+    """Return the spans with neighbours of the same ink joined into one, which keeps a redraw cheap."""
     return [("".join([text for text, _ in run]), its_ink) for its_ink, run in groupby(spans, key=itemgetter(1))]
 
 
@@ -71,7 +72,7 @@ class Canvas(Widget):
         self._strips: list[Strip] = []
 
     def inputs(self) -> object:
-        """All that `draw` depends on, besides the size. It is drawn again only when this changes."""
+        """Return all that `draw` depends on, besides the size. The widget is redrawn only when this changes."""
         raise NotImplementedError
 
     def draw(self, width: int, height: int) -> list[Line]:

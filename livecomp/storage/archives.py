@@ -13,7 +13,7 @@ from livecomp.storage.files import MAX_BYTES
 class Archive:
     def __init__(self, packed: zipfile.ZipFile) -> None:
         self._packed = packed
-        self._room = MAX_BYTES  # for all that is read from it
+        self._room = MAX_BYTES  # how many more bytes may be unpacked, over all its files
         self.names = packed.namelist()
 
     def read(self, name: str) -> bytes:
@@ -24,12 +24,12 @@ class Archive:
         if self._room < 0:
             raise LivecompError(f"it unpacks to more than the limit of {MAX_BYTES >> 20} MB.")
         with self._packed.open(info) as file:
-            return file.read(info.file_size)  # No more than it states, whatever it holds.
+            return file.read(info.file_size)  # This reads no more than the stated size, whatever the file holds.
 
 
 @contextlib.contextmanager
 def open_archive(data: bytes, if_damaged: str) -> Iterator[Archive]:
-    """`if_damaged` is the advice to give then."""
+    """Open `data` as a zip archive. If it proves damaged, raise LivecompError with the advice `if_damaged`."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as packed:
             yield Archive(packed)

@@ -8,7 +8,10 @@ _MAX_ELEMENTS = 4_000_000
 
 
 class Scanner:
-    """A subclass overrides `start`, `end` and `text`. The limit on elements is for all that one scanner scans."""
+    """Passes through XML documents, calling `start`, `end` and `text`, which a subclass overrides.
+
+    The limit on the number of elements is for all the documents that one scanner scans.
+    """
 
     def __init__(self) -> None:
         self.elements = 0

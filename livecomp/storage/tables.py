@@ -16,7 +16,7 @@ _SCIENTIFIC = re.compile(r"\d(?:\.\d{1,20})?[eE][-+]?\d\d?")
 
 
 def rows(text: str) -> Iterator[tuple[int, list[str]]]:
-    """Line number and trimmed cells of each row. Comments and lines with no cell at all are left out."""
+    """Yield the line number and the trimmed cells of each row. Comments and lines with no cell at all are left out."""
     text = unicodedata.normalize("NFKC", _BEFORE_A_FRACTION.sub(" ", text)).replace("\u200b", "")
     declared = re.match(r'"?sep=(.)"?\n', text)
     delimiter = declared[1] if declared else _delimiter(text)
@@ -37,7 +37,10 @@ def rows(text: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _delimiter(text: str) -> str:
-    """The one on most lines. A comma loses a tie, as it may be a decimal comma."""
+    """Return the delimiter that is on the most lines, or a space if there is none.
+
+    A comma loses a tie, as it may be a decimal comma.
+    """
     lines = [re.sub(r'"[^"]*"', "", line) for line in text[:2_000_000].split("\n")[:200]]
     counts = Counter({mark: sum(1 for line in lines if mark in line) for mark in "\t;|,"})
     mark, count = counts.most_common(1)[0]

@@ -8,7 +8,7 @@ from typing import Any
 import msgspec
 
 _MAX_UNSENT = 64 * 2**20
-# Small, so that a reader that has stopped soon shows as a backlog, and has little that is stale to read afterwards.
+# The buffer is small, so that a reader that has stopped soon shows as a backlog, and later has little stale to read.
 _KERNEL_BUFFER = 1 << 16
 
 
@@ -17,7 +17,7 @@ class Message(msgspec.Struct, tag=True, frozen=True):
 
 
 class Heartbeat(Message, frozen=True):
-    """A helper sends each one back, to show that it is not stuck."""
+    """A message that a helper process sends straight back, to show that it is not stuck."""
 
 
 class Bell:
@@ -29,7 +29,7 @@ class Bell:
         self.rope.setblocking(False)
 
     def ring(self) -> None:
-        with contextlib.suppress(OSError):  # It is full, and so is ringing already.
+        with contextlib.suppress(OSError):  # If the socket is full, the bell is ringing already.
             self.rope.send(b"!")
 
     def hush(self) -> None:
@@ -74,14 +74,17 @@ class Channel:
             self._unsent.clear()
 
     def wait(self, seconds: float | None, bell: Bell | None = None) -> bool:
-        """Block until there is something to receive, or the bell rings, or for so long. False if nothing came."""
+        """Block until there is something to receive, the bell rings or `seconds` pass.
+
+        Return whether there is something to receive.
+        """
         ready = select.select([self.socket, bell.socket] if bell else [self.socket], [], [], seconds)[0]
         if bell and bell.socket in ready:
             bell.hush()
         return self.socket in ready
 
     def receive(self) -> list[Any] | None:
-        """The whole messages that have come; None once the other end has closed."""
+        """Return the whole messages that have arrived, or None once the other end has closed."""
         try:
             data = self.socket.recv(1 << 17)
         except BlockingIOError:

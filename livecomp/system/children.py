@@ -30,32 +30,32 @@ class Child:
 
     @property
     def failed(self) -> bool:
-        """After `close`: whether it crashed or had to be killed."""
+        """Whether the process crashed or had to be killed. This is known only after `close`."""
         return bool(self._process.returncode)
 
     def resume(self) -> None:
-        """Let it run, in case it has been suspended."""
+        """Let the process run, in case it has been suspended."""
         if go_on := getattr(signal, "SIGCONT", None):
             with contextlib.suppress(OSError):
                 self._process.send_signal(go_on)
 
     def close(self, patience_seconds: float = _END_SECONDS) -> None:
-        """Ask it to end, and kill it if it has not in time. Closing twice is harmless."""
+        """Ask the process to end, and kill it if it has not done so in time. Closing twice is harmless."""
         self.channel.say_goodbye()
         _end(self._process, patience_seconds)
         self.channel.socket.close()
 
 
 class Launch:
-    """A module of livecomp, whose `main` has been started as a process. Nothing waits for it until `meet`."""
+    """A process that has been started to run the `main` of a livecomp module. Nothing waits for it until `meet`."""
 
     def __init__(self, module: str, orders: Message | None = None, on_terminal: bool = False) -> None:
-        """The process can read its `orders` at once. Raises OSError."""
+        """Start the process, which can read `orders` before it has called back. Raises OSError if it cannot start."""
         self._door = Door()
         self._child: Child | None = None
         quiet = None if on_terminal else subprocess.DEVNULL  # ALSA and JACK print their own noise.
         package_parent = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
-        # Appended, and run isolated from the working folder, so that the child imports what we do.
+        # Our folder goes last on the path, and -P leaves the working folder off, so the child imports what we do.
         code = f"import sys; sys.path.append({package_parent!r}); from {module} import main; main()"
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", code],
@@ -63,7 +63,7 @@ class Launch:
             stdin=quiet,
             stdout=quiet,
             stderr=quiet,
-            # On Windows, a hidden console of its own. Elsewhere `process.leave_terminal` does that job.
+            # On Windows the child gets a hidden console. Elsewhere `process.leave_terminal` detaches it.
             creationflags=0 if on_terminal else getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
 

@@ -24,11 +24,14 @@ class Door:
         self._listener.listen()
         self._listener.setblocking(False)
         self._secret = os.urandom(_SECRET_BYTES)
-        self._callers: dict[socket.socket, bytes] = {}  # and what each has said so far
+        self._callers: dict[socket.socket, bytes] = {}  # each caller, and the bytes that it has sent so far
         self.key = f"{self._listener.getsockname()[1]}:{self._secret.hex()}"
 
     def admit(self, keep_waiting: Callable[[], bool]) -> socket.socket:
-        """Block until that caller has come, and then close. Others are sent nothing, and cannot hold it up."""
+        """Block until a caller has sent the secret, close the port, and return that caller's connection.
+
+        Other callers are sent nothing, and cannot hold it up. Raises ConnectionError once `keep_waiting` is false.
+        """
         try:
             while True:
                 ready = select.select([*self._callers, self._listener], [], [], _POLL_SECONDS)[0]
@@ -45,7 +48,7 @@ class Door:
     def _accept(self) -> None:
         try:
             self._callers[self._listener.accept()[0]] = b""
-        except OSError:  # It has hung up already.
+        except OSError:  # The caller has hung up already.
             return
         if len(self._callers) > _MAX_CALLERS:
             oldest = next(iter(self._callers))
@@ -73,7 +76,10 @@ class Door:
 
 
 def knock(key: str) -> socket.socket:
-    """The child's side. Raises OSError if the parent has gone."""
+    """Connect from a child to the parent's door that `key` names, and send the secret.
+
+    Raises OSError if the parent has gone.
+    """
     port, secret = key.split(":")
     connection = socket.socket()
     connection.connect(("127.0.0.1", int(port)))

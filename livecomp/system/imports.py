@@ -9,7 +9,7 @@ from typing import Any
 
 @contextlib.contextmanager
 def standing_in(name: str, stand_in: Any) -> Iterator[None]:
-    """Meanwhile, importing that module gives the stand-in; or fails, if that is None."""
+    """Within the block, make importing the module `name` give `stand_in`, or fail if that is None."""
     real = sys.modules.get(name)
     sys.modules[name] = stand_in
     try:
@@ -21,6 +21,6 @@ def standing_in(name: str, stand_in: Any) -> Iterator[None]:
 
 
 def import_asyncio_without_tls() -> None:
-    """asyncio loads OpenSSL if it can. That would delay the first note, and livecomp has no use for it."""
+    """Import asyncio without OpenSSL, which would delay the first note, and for which livecomp has no use."""
     with standing_in("ssl", None):
         import_module("asyncio")

@@ -15,9 +15,10 @@ T = TypeVar("T")
 
 
 class _Loop(asyncio.SelectorEventLoop):
-    """It runs on our clock, and waits with select().
+    """An event loop that runs on livecomp's clock, and waits with select().
 
-    That takes microseconds, where epoll rounds up to a millisecond; and Windows' usual loop cannot watch a socket.
+    select() takes a timeout in microseconds, where epoll rounds up to a millisecond. And Windows' usual loop cannot
+    watch a socket.
     """
 
     def __init__(self) -> None:
@@ -45,7 +46,7 @@ class _Loop(asyncio.SelectorEventLoop):
 
 
 def run(main: Coroutine[object, object, T]) -> T:
-    """On the main thread."""
+    """Run `main` to its end on a new loop, and return its result. Call this on the main thread, which gets signals."""
     with asyncio.Runner(loop_factory=_Loop) as runner:
         return runner.run(main)
 

@@ -1,4 +1,4 @@
-"""For a process that was started as a child: what its parent gave it."""
+"""What a child process gets from its parent: a channel, and its first orders."""
 
 import os
 import sys
@@ -9,7 +9,7 @@ import msgspec
 from livecomp.system.channel import Channel, Message
 from livecomp.system.door import knock
 
-# The names of environment variables.
+# These environment variables carry the key to the parent's door, and the child's first orders.
 KEY = "LIVECOMP_PARENT"
 ORDERS = "LIVECOMP_ORDERS"
 

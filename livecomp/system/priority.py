@@ -25,7 +25,8 @@ if sys.platform == "win32":
 
     def _fine_timers() -> None:
         ctypes.windll.winmm.timeBeginPeriod(1)
-        # Windows 11 would go back on that for a process with no visible window. The fields: version, which, on.
+        # Windows 11 would undo that for a process with no visible window, unless power throttling is turned off. The
+        # structure's fields are its version, the kinds of throttling to set, and which of those are on.
         state = (ctypes.c_ulong * 3)(1, _EXECUTION_SPEED | _IGNORE_TIMER_RESOLUTION, 0)
         ctypes.windll.kernel32.SetProcessInformation(_THIS_PROCESS, _POWER_THROTTLING, state, ctypes.sizeof(state))
 
@@ -38,7 +39,7 @@ else:
         _DEADLINE_NANOSECONDS = 5_000_000
 
         def _real_time(priority: int) -> bool:
-            """Without this policy, macOS lets a thread's timers run several milliseconds late."""
+            """Ask for the time-constraint policy, without which macOS runs timers several milliseconds late."""
             mach = ctypes.CDLL("/usr/lib/libSystem.B.dylib")
             timebase = (ctypes.c_uint32 * 2)()
             mach.mach_timebase_info(timebase)
@@ -49,7 +50,7 @@ else:
     else:
 
         def _real_time(priority: int) -> bool:
-            """Linux grants it to users who may run JACK in real time."""
+            """Ask for FIFO scheduling, which Linux grants to users who may run JACK in real time."""
             os.sched_setscheduler(0, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(priority))
             return True
 
@@ -57,7 +58,7 @@ else:
         os.nice(10)
 
     def _fine_timers() -> None:
-        """They are fine already."""
+        """Do nothing, as timers are fine enough already outside Windows."""
 
 
 # What a call raises if the system refuses it, or is of a version that lacks it.
@@ -65,7 +66,7 @@ _REFUSALS = (OSError, AttributeError)
 
 
 def ask_for_real_time(priority: int) -> bool:
-    """For this thread alone. Only Linux has a use for the number."""
+    """Ask for real-time scheduling of this thread, and return whether it was granted. Only Linux uses `priority`."""
     try:
         return _real_time(priority)
     except _REFUSALS:
@@ -73,7 +74,7 @@ def ask_for_real_time(priority: int) -> bool:
 
 
 def ask_for_fine_timers() -> None:
-    """So that a wait ends within a millisecond or so of its time. On Windows it would be 16."""
+    """Ask that a wait end within a millisecond or so of its time. On Windows it could otherwise be 16 ms late."""
     with contextlib.suppress(*_REFUSALS):
         _fine_timers()
 
@@ -84,5 +85,5 @@ def lower_priority() -> None:
 
 
 def switch_threads_quickly() -> None:
-    """So that a thread which is loading or listing something soon hands the interpreter to one that keeps time."""
+    """Make Python switch threads often, so that one that is loading something soon yields to one that keeps time."""
     sys.setswitchinterval(0.0002)

@@ -9,7 +9,10 @@ from typing import NoReturn
 
 
 def termination_signals() -> list[int]:
-    """Those that tell a process to end, or that its terminal has closed; but not one that nohup has turned off."""
+    """Return the signals that tell a process to end or that its terminal has closed.
+
+    One that is being ignored, as under nohup, is left out.
+    """
     numbers = (getattr(signal, name, None) for name in ("SIGTERM", "SIGHUP", "SIGBREAK"))
     return [number for number in numbers if number and signal.getsignal(number) is not signal.SIG_IGN]
 
@@ -19,7 +22,7 @@ def ignore_interrupt() -> None:
 
 
 def leave_terminal() -> None:
-    """Get out of reach of Ctrl-C and Ctrl-Z, so as to be there to end the notes."""
+    """Detach this process from the terminal, so that it outlasts Ctrl-C and Ctrl-Z and can end the notes."""
     if new_session := getattr(os, "setsid", None):
         with contextlib.suppress(OSError):
             new_session()
@@ -32,10 +35,10 @@ def exit_on_signals() -> None:
 
 
 def die_after(seconds: float) -> None:
-    """End the process then, even if it is stuck inside a driver: this watchdog does not need the interpreter."""
+    """End the process after `seconds`, even if it is stuck in a driver: this watchdog needs no interpreter."""
     faulthandler.dump_traceback_later(seconds, file=os.open(os.devnull, os.O_WRONLY), exit=True)
 
 
 def exit_at_once() -> NoReturn:
-    """With no clean-up, which a driver in a bad state could hang or crash."""
+    """End the process with no clean-up, which a driver in a bad state could hang or crash."""
     os._exit(0)

@@ -4,16 +4,16 @@ import glob
 import os
 import sys
 
-# In the order in which they are tried.
+# The MIDI systems are tried in this order.
 MIDI_SYSTEMS = {"win32": ("winmm", "jack"), "darwin": ("core", "jack")}.get(sys.platform, ("alsa", "jack"))
 ALSA_SEQUENCER = "/dev/snd/seq"
 
 
 def jack_libraries() -> list[str | None]:
-    """The libraries through which a JACK server may answer. None stands for the one that JACK-Client finds.
+    """Return the libraries through which a JACK server may answer. None stands for the one that JACK-Client finds.
 
-    On Linux the name lets the loader choose, as `pw-jack` needs. Most distributions keep PipeWire's own library off
-    the loader's path, so that is tried next, unless the user has named a server.
+    On Linux the first is a bare name, which lets the loader choose, as `pw-jack` needs. Most distributions keep
+    PipeWire's own library off the loader's path, so that is tried next, unless the user has named a server.
     """
     if sys.platform == "linux":
         folders = [] if "JACK_DEFAULT_SERVER" in os.environ else ["/usr/lib/*", "/usr/lib64", "/usr/lib"]

@@ -1,4 +1,4 @@
-"""The clock that all of livecomp's processes share, and how it lies against the calendar."""
+"""The clock that all of livecomp's processes share, and its conversion to and from Unix time."""
 
 import time
 

@@ -25,7 +25,10 @@ def network(preset: Preset) -> nn.Sequential:
 
 
 def rotations(preset: Preset, melody: Sequence[int], integer: bool) -> tuple[Tensor, Tensor]:
-    """The paper's periodic extension: all d rotations of the flattened matrix, and of the melody."""
+    """Return the inputs and the targets for training: every rotation of the flattened matrix, and of the melody.
+
+    The paper calls this the periodic extension. With `integer`, each 1 of the matrix becomes its note's node plus 1.
+    """
     notes = np.array(melody)
     matrix = preset.matrix.array() * (notes + 1 if integer else 1)
     shifts = range(len(notes))
@@ -40,7 +43,7 @@ def train_b(
         raise LivecompError(f"Algorithm B has nothing to learn from. {preset.advice}")
     epochs = epochs or EPOCHS
     torch.manual_seed(seed)
-    torch.set_flush_denormal(True)  # Once it has memorised the piece, tiny gradients would slow it down.
+    torch.set_flush_denormal(True)  # Tiny gradients would slow training once the piece is memorised.
     inputs, targets = rotations(preset, melody, integer)
     order = torch.randperm(len(inputs))
     taught = order[: round(TRAINING_SHARE * len(order))]

@@ -7,12 +7,12 @@ from torch import Tensor, nn
 
 from livecomp.generators.model_file import Weights
 
-# Told the steps done and the steps in all.
+# A progress callback is given the number of steps done, and the number of steps in all.
 Progress = Callable[[int, int], None]
 
 
 def export(network: nn.Module, first: int = 1) -> Weights:
-    """Its linear layers, numbered from `first`."""
+    """Return the weights and biases of the network's linear layers, which are numbered from `first`."""
     weights = {}
     for number, layer in enumerate((m for m in network.modules() if isinstance(m, nn.Linear)), first):
         weights[f"w{number}"] = layer.weight.detach().T.contiguous().numpy().copy()

@@ -41,7 +41,10 @@ def examples(preset: Preset, melody: Sequence[int]) -> Tensor:
 
 
 def first_order_guesses(melody: Sequence[int], nodes: int, taught: Tensor) -> Tensor:
-    """For every note, the commonest successor of the note before, counted over the taught notes alone."""
+    """Return a guess at every note: the commonest successor of the note before it.
+
+    Successors are counted only among the notes that the mask `taught` marks.
+    """
     notes = np.array(melody)
     kept = taught.numpy()
     counts = np.tile(np.bincount(notes[kept], minlength=nodes) / (len(notes) + 1), (nodes + 1, 1))

@@ -6,7 +6,7 @@ from livecomp.storage.workbooks.cells import Cells
 
 
 def read_sheets(data: bytes) -> list[tuple[str, str]]:
-    """The name and the tab-separated text of each sheet that has anything in it."""
+    """Return the name and the tab-separated text of each visible sheet that has anything in it."""
     cells = Cells()
     with open_archive(data, "Save it as CSV, or as a workbook again.") as archive:
         if "xl/workbook.xml" in archive.names:

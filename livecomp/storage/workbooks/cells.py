@@ -6,7 +6,7 @@ import io
 from livecomp.errors import LivecompError
 from livecomp.storage.files import MAX_BYTES, nfc
 
-MAX_CELLS = 5_000_000  # in all its sheets, each counted from A1 to its last filled row and column
+MAX_CELLS = 5_000_000  # in all of a workbook's sheets, each counted from A1 to its last filled row and column
 
 
 def too_many_cells() -> LivecompError:
@@ -14,7 +14,10 @@ def too_many_cells() -> LivecompError:
 
 
 def is_drawn_across(text: str) -> bool:
-    """Whether a merged cell fills all that it spans, as a mark does. A title stands once."""
+    """Return whether a merged cell's text fills every cell that it spans.
+
+    A mark, which is one character, does. Longer text, such as a title, stands only in the first.
+    """
     return len(text) == 1
 
 
@@ -32,7 +35,10 @@ class Cells:
         self._name = name
 
     def add(self, texts: list[str], row: int, times: int = 1) -> None:
-        """A row, counting from 0, as far as its last filled cell. They come in order."""
+        """Add the texts of one row, up to its last filled cell, to `times` rows from `row` on.
+
+        Rows count from 0, and must be added in order.
+        """
         if not texts:
             return
         self._width = max(self._width, len(texts))

@@ -1,6 +1,7 @@
 """OpenDocument spreadsheets, as LibreOffice saves them.
 
-They say "a million more rows like this one", and the libraries for them spell that out before a limit can be set.
+Such a file can say "a million more rows like this one". The libraries that read the format expand that before a limit
+can be set, so it is read here.
 """
 
 from livecomp.errors import LivecompError
@@ -29,12 +30,12 @@ class _Content(Scanner):
         self._is_hidden = False
         self._row = 0
         self._row_times = 1
-        self._texts: list[str] = []  # of this row, as far as its last filled cell
+        self._texts: list[str] = []  # the texts of this row, up to its last filled cell
         self._column = 0
         self._column_times = 1
         self._spanned = 1
-        self._value: str | None = None  # of this cell, if it is not text
-        self._pieces: list[str] = []  # of its text
+        self._value: str | None = None  # this cell's value, if it is not text
+        self._pieces: list[str] = []  # the pieces of this cell's text
         self._inside: list[str] = []  # the open elements, from this cell inwards
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -65,7 +66,7 @@ class _Content(Scanner):
             self._value = None if is_text else next((attributes[name] for name in _VALUES if name in attributes), None)
 
     def text(self, text: str) -> None:
-        if self._inside[1:2] == ["text:p"]:  # and so not a comment or a drawing
+        if self._inside[1:2] == ["text:p"]:  # This leaves out the text of a comment or a drawing.
             self._pieces.append(text)
 
     def end(self, tag: str) -> None:

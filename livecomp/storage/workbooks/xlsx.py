@@ -26,7 +26,7 @@ class _Survey(Scanner):
         self._in_value = False
 
     def merged_cells(self, document: bytes) -> list[str]:
-        """Scans it, and gives ranges such as B2:E2."""
+        """Scan one XML file of the workbook, and return its ranges of merged cells, such as B2:E2."""
         self._merged = []
         self.scan(document)
         return self._merged
@@ -63,7 +63,7 @@ def _text(value: object) -> str:
 def read_xlsx(data: bytes, archive: Archive, cells: Cells) -> None:
     survey = _Survey()
     merged = {}
-    for name in archive.names:  # openpyxl has no limits of its own.
+    for name in archive.names:  # Every file is read here first, as openpyxl has no limits of its own.
         content = archive.read(name)
         if name.endswith((".xml", ".rels")):
             merged[name] = survey.merged_cells(content)
@@ -73,18 +73,18 @@ def read_xlsx(data: bytes, archive: Archive, cells: Cells) -> None:
             _read(data, merged, cells)
     except (LivecompError, MemoryError):
         raise
-    except Exception as error:  # It raises all manner of them.
+    except Exception as error:  # openpyxl raises many kinds of exception for a damaged file.
         reason = printable(str(error), 200) or type(error).__name__
         raise LivecompError(f"it is a damaged workbook ({reason}). Save it again.") from None
 
 
 def _read(data: bytes, merged: dict[str, list[str]], cells: Cells) -> None:
-    passed = 0  # empty cells too, of which formatting makes many
+    passed = 0  # counts empty cells too, of which formatting makes many
     for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets:
         if sheet.sheet_state != "visible":
             continue
         cells.begin_sheet(sheet.title)
-        sheet.reset_dimensions()  # Some programs state them wrongly.
+        sheet.reset_dimensions()  # Some programs state a sheet's size wrongly.
         spans = defaultdict(list)
         for left, top, right, _ in map(range_boundaries, merged.get(getattr(sheet, "_worksheet_path", ""), ())):
             if left and top and right:
