@@ -8,7 +8,10 @@ _MAX_ELEMENTS = 4_000_000
 
 
 class Scanner:
-    """A subclass overrides `start`, `end` and `text`. The limit on elements is for all that one scanner scans."""
+    """Passes through XML documents, calling `start`, `end` and `text`, which a subclass overrides.
+
+    The limit on the number of elements is for all the documents that one scanner scans.
+    """
 
     def __init__(self) -> None:
         self.elements = 0
@@ -16,8 +19,10 @@ class Scanner:
     def scan(self, document: str | bytes) -> None:
         parser = expat.ParserCreate()
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = self._count, self.end
-        parser.CharacterDataHandler, parser.EntityDeclHandler = self.text, _refuse_entity
+        parser.StartElementHandler = self._count
+        parser.EndElementHandler = self.end
+        parser.CharacterDataHandler = self.text
+        parser.EntityDeclHandler = _refuse_entity
         try:
             parser.Parse(document, True)
         except (expat.ExpatError, ValueError, LookupError) as error:

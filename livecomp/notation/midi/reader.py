@@ -15,6 +15,7 @@ from livecomp.notation.bars import in_bars, in_one_meter
 from livecomp.notation.meter import TimeSignature
 from livecomp.notation.midi import smf
 from livecomp.notation.midi.bar_lines import bars_of
+from livecomp.notation.midi.beat_finding import BeatFinder
 from livecomp.notation.midi.grids import misses
 from livecomp.notation.midi.parts import Part, parts_of
 from livecomp.notation.midi.timing import FileClock
@@ -70,7 +71,7 @@ def _find_bars(transcript: Transcript, meters: list[int]) -> tuple[int, Fraction
     return max(map(best_for, meters))[1:]
 
 
-def read_midi(data: bytes, request: Request) -> Melody:
+def read_midi(data: bytes, request: Request, beat_finder: BeatFinder | None = None) -> Melody:
     song = smf.parse(data, request.warn)
     parts = parts_of(song, request.warn)
     if song.notes and not parts:
@@ -88,7 +89,7 @@ def read_midi(data: bytes, request: Request) -> Melody:
     jeonggan = song.ticks_per_quarter * beat
     is_live = part.name == HEARD_TRACK and song.ticks_per_quarter == FILE_RESOLUTION  # a capture, or a take's player
     clock = FileClock(float(jeonggan), tempo, beat, beat / own_beat, is_live)
-    transcript = transcribe(part.notes, part.pedal, clock, request)
+    transcript = transcribe(part.notes, part.pedal, clock, request, beat_finder)
     meter = signature.meter(beat)
     melody = Melody(notes=transcript.notes, tempo=min(max(transcript.tempo, MIN_TEMPO), MAX_TEMPO), part=label)
     if transcript.is_free:

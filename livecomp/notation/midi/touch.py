@@ -9,11 +9,11 @@ from livecomp.notation.midi.grids import Flags, Floats, misses
 from livecomp.notation.midi.timing import Length, Timing
 
 _HAND_SECONDS = 0.035  # how far from the beat a hand lets go, as a rule
-_FREE_ENDING = 0.15  # and how far on the last note, as a share of it, where there is no click
+_FREE_ENDING = 0.15  # how far off the last note's end may be when there is no click, as a share of its length
 
 
 def lengths_by_touch(timing: Timing, judged: Flags, may_be_short: bool) -> list[Length]:
-    """The touch is taken from the `judged` notes."""
+    """Return every note's written length, allowing for the player's usual touch as the `judged` notes show it."""
     slack = _HAND_SECONDS * timing.second
     undone, leeway = _undo_touch(timing.onsets, timing.held, judged, slack, may_be_short)
     lengths = []
@@ -33,12 +33,13 @@ def lengths_by_touch(timing: Timing, judged: Flags, may_be_short: bool) -> list[
 
 
 def _undo_touch(onsets: Floats, held: Floats, judged: Flags, slack: float, may_be_short: bool) -> tuple[Floats, Floats]:
-    """Each note's length without the part's articulation, and the longest gap after it that is no rest.
+    """Return each note's length without the part's articulation, and the longest gap after it that is no rest.
 
-    Articulation either scales a note (an 80% gate) or adds to it (a 20 ms overlap). Whichever explains more
-    of the notes is taken.
+    Articulation either scales a note (an 80% gate) or adds to it (a 20 ms overlap). Whichever explains more of the
+    notes is taken.
     """
-    spans, gates = np.maximum(np.diff(onsets), 1e-6), held[:-1]
+    spans = np.maximum(np.diff(onsets), 1e-6)
+    gates = held[:-1]
     ratios = gates / spans
     is_held_over = gates - spans >= np.maximum((HELD_OVER - 1) * spans, 3 * slack)
     judged = judged & ~is_held_over
@@ -46,11 +47,13 @@ def _undo_touch(onsets: Floats, held: Floats, judged: Flags, slack: float, may_b
     joined = judged & (ratios >= least)
     if not joined.any():
         return held, np.full(len(held), slack)
-    gate, extra = max(float(np.median(ratios[joined])), 0.05), float(np.median((gates - spans)[joined]))
+    gate = max(float(np.median(ratios[joined])), 0.05)
+    extra = float(np.median((gates - spans)[joined]))
     guesses = [held / gate, held - extra]
     errors = [float(np.quantile(np.abs(guess[:-1] - spans)[joined], 0.75)) for guess in guesses]
     best = int(errors[1] < errors[0])
-    lengths, error = guesses[best], errors[best]
+    lengths = guesses[best]
+    error = errors[best]
     if gate > 1:  # A legato player holds a note over into the next note, but perhaps not into a rest.
         ends = np.append(spans - gates > slack / 2, True)
         if _roughness((onsets + held)[ends]) <= _roughness((onsets + lengths)[ends]):

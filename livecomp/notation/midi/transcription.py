@@ -8,6 +8,7 @@ import numpy as np
 
 from livecomp.errors import counted
 from livecomp.music.melody import Note, check_count, tidy
+from livecomp.notation.midi.beat_finding import BeatFinder
 from livecomp.notation.midi.keys import Played
 from livecomp.notation.midi.lengths import written_lengths
 from livecomp.notation.midi.onsets import place_onsets
@@ -21,13 +22,18 @@ _CHORD_SECONDS = 0.03
 
 class Transcript(NamedTuple):
     notes: tuple[Note, ...]
-    silence: Fraction  # before the first note, in jeonggan
+    silence: Fraction  # how long it is before the first note, in jeonggan
     tempo: float
     is_free: bool  # whether the beat had to be found, so that the clock says nothing of the bars
 
 
-def transcribe(played: list[Played], pedal: list[Move], clock: FileClock, request: Request) -> Transcript:
-    """There is at least one note."""
+def transcribe(
+    played: list[Played], pedal: list[Move], clock: FileClock, request: Request, beat_finder: BeatFinder | None = None
+) -> Transcript:
+    """Return the written notes for one part's played notes, of which there must be at least one.
+
+    To read a growing tune again and again, pass the same `beat_finder` each time, which saves work.
+    """
     sounding = [note for note in played if note.end > note.onset]
     if 2 * len(sounding) > len(played) > len(sounding):  # Where most have no length, they are taps.
         request.remark(f"Dropped {counted(len(played) - len(sounding), 'note')} of no length.")
@@ -37,7 +43,7 @@ def transcribe(played: list[Played], pedal: list[Move], clock: FileClock, reques
     if len(voice) < len(played):
         request.remark(f"Thinned chords to their top note, leaving out {counted(len(played) - len(voice), 'note')}.")
     onsets, ends, _ = np.array(voice, float).T
-    timing = place_onsets(onsets, ends, clock, request.grid, request.remark)
+    timing = place_onsets(onsets, ends, clock, request.grid, request.remark, beat_finder or BeatFinder())
     held_until = sustained(voice, pedal)
     pedal_ends = timing.measure(np.array(list(held_until.values()), float) / clock.jeonggan_ticks)
     if held_until:
@@ -53,7 +59,7 @@ def transcribe(played: list[Played], pedal: list[Move], clock: FileClock, reques
 
 
 def _with_rests(voice: list[Played], timing: Timing, lengths: list[Fraction]) -> Iterator[Note]:
-    """The first is the silence before the melody."""
+    """Yield the written notes, and the rests between them. The first rest is the silence before the melody."""
     yield Note(None, timing.places[0])
     for note, length, span in zip(voice, lengths, [*timing.spans, lengths[-1]], strict=True):
         if length:

@@ -15,14 +15,14 @@ from livecomp.notation.staff.staff import Staff
 _FIELD = re.compile(r"[A-Za-z+]:(?![|:])")
 _INLINE_FIELD = re.compile(r"\[([A-Za-z]:[^\[\]]*)\]")
 _PROSE = re.compile(r"[h-tw][a-z]*[h-tw]")
-# Text, PostScript or the like. One that is never ended runs to the next tune.
+# A block holds text, PostScript or the like. One that is never ended runs to the next tune.
 _BLOCK_START = re.compile(r"(?mi)^(?:%%|I:)[ \t]*begin(text|ps|svg|ml|js)\b")
 _BLOCK_END = re.compile(r"(?mi)^(?:%%|I:)[ \t]*(begin|end)(?:text|ps|svg|ml|js)\b")
 _TUNE_START = re.compile(r"(?m)^(?=X:)")
 _MAX_LINES = 4 * MAX_NOTES
 _MAX_TUNE = 20 * MAX_NOTES  # characters
 
-_Line = tuple[int, str]  # and its number in the file
+_Line = tuple[int, str]  # a line's number in the file, and its text
 
 
 @dataclass
@@ -34,8 +34,9 @@ class _VoiceText:
 
 
 def _without_blocks(text: str, request: Request) -> str:
-    """Their lines stay, as comments, so that the others keep their numbers."""
-    kept, at = [], 0
+    """Return the text with each line of a block replaced by a comment, so that the other lines keep their numbers."""
+    kept = []
+    at = 0
     while start := _BLOCK_START.search(text, at):
         end = _BLOCK_END.search(text, start.end())
         if end and end[1].lower() == "end":
@@ -50,7 +51,10 @@ def _without_blocks(text: str, request: Request) -> str:
 
 
 def _lines(text: str, first: int) -> Iterator[_Line]:
-    """Less their comments. A line that held only a comment is left out, and a blank one is not."""
+    """Yield the lines without their comments, numbered from `first`.
+
+    A line that held only a comment is left out, but a blank line is not.
+    """
     for number, match in enumerate(re.finditer(r"(?m)^.*$", text), first):
         line = match[0].replace("\\%", "").partition("%")[0].strip()
         if line or "%" not in match[0]:
@@ -58,7 +62,7 @@ def _lines(text: str, first: int) -> Iterator[_Line]:
 
 
 def _body(lines: Iterable[_Line], request: Request) -> Iterator[_Line]:
-    """Fields and music, each inline field as a line of its own. Text that stands among them is reported."""
+    """Yield the lines of fields and music, with each inline field as a line of its own. Prose gets a warning."""
     ended = False
     for number, line in lines:
         ended = ended or not line
@@ -71,7 +75,10 @@ def _body(lines: Iterable[_Line], request: Request) -> Iterator[_Line]:
 
 
 def _voices(header: list[_Line], body: Iterable[_Line]) -> tuple[list[_Line], list[_VoiceText]]:
-    """The fields that hold for all voices; and each voice that has music, wherever in the tune its lines stand."""
+    """Return the fields that hold for all voices, and each voice that has music.
+
+    A voice's lines are gathered from wherever in the tune they stand.
+    """
     shared = [(number, line) for number, line in header if line[0] in "KLMQ"]
     voices: dict[str, _VoiceText] = {}
 
@@ -84,14 +91,16 @@ def _voices(header: list[_Line], body: Iterable[_Line]) -> tuple[list[_Line], li
         return found
 
     declared = [named(number, line) for number, line in header if line[0] == "V"]
-    voice = part = None
+    voice = None
+    part = None
     for number, line in body:
         if not _FIELD.match(line):
             voice = voice or (declared[0] if len(declared) == 1 else named(number, "V:"))
             if part and part != voice.part:  # A part begins in every voice, though it is named once.
                 voice.lines.append(part)
             voice.lines.append((number, line))
-            voice.has_music, voice.part = True, part
+            voice.has_music = True
+            voice.part = part
         elif line[0] == "V":
             voice = named(number, line)
         elif line[0] == "P":
@@ -102,7 +111,7 @@ def _voices(header: list[_Line], body: Iterable[_Line]) -> tuple[list[_Line], li
 
 
 def _title(tune: str) -> str:
-    """Tune books index "The Mason" as "Mason, The"."""
+    """Return the tune's title with its article in front, as tune books index "The Mason" as "Mason, The"."""
     match = re.search(r"(?m)^T:([^%\n]{0,1000})", tune)
     return re.sub(r"(.*), (The|An?)$", r"\2 \1", match[1].strip()) if match else ""
 
@@ -118,7 +127,8 @@ def read_abc(text: str, request: Request) -> Melody:
     key = re.search(r"(?m)^K:.*\n*", tune)
     if not key:
         raise LivecompError("it is not ABC: it has no K: line to give the key.")
-    opening, first = tune[: key.end()], 1 + sum(before.count("\n") for before in (head, *tunes[:index]))
+    opening = tune[: key.end()]
+    first = 1 + sum(before.count("\n") for before in (head, *tunes[:index]))
     header = [line for line in _lines(head, 1) if line[1].startswith(("L:", "M:"))]
     header += [line for line in _lines(opening, first) if _FIELD.match(line[1])]
     shared, voices = _voices(header, _body(_lines(tune[key.end() :], first + opening.count("\n")), request))

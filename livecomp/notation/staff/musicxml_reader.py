@@ -60,8 +60,9 @@ class _Survey(Scanner):
 
 
 def _choose_part(data: bytes, request: Request) -> tuple[ElementTree.Element, ElementTree.Element, str]:
-    """The score, the part and its label."""
-    text, survey = _text(_unpack(data) if data.startswith(ZIP_MARK) else data), _Survey()
+    """Return the score's root element, the element of the part that was asked for, and that part's label."""
+    text = _text(_unpack(data) if data.startswith(ZIP_MARK) else data)
+    survey = _Survey()
     survey.scan(text)
     try:
         root = ElementTree.fromstring(text)
@@ -87,7 +88,7 @@ def _keep_only(part: ElementTree.Element, root: ElementTree.Element) -> None:
 
 
 def _excerpts(bars: list[ElementTree.Element]) -> Iterator[list[ElementTree.Element]]:
-    """Each opens with the attributes that are in force."""
+    """Yield the bars in excerpts, each of which opens with the attributes that are in force there."""
     lasting: dict[str, ElementTree.Element] = {}
     for at in range(0, len(bars), EXCERPT_BARS):
         excerpt = bars[at : at + EXCERPT_BARS]
@@ -112,7 +113,8 @@ def read_musicxml(data: bytes, request: Request) -> Melody:
     _keep_only(part, root)
     check_signatures(beats.text or "" for beats in part.iter("beats"))
     mend(part)
-    staff, staves = Staff(request), 1
+    staff = Staff(request)
+    staves = 1
     bar_lines = [staff.end]
     with quiet_music21() as music21:
         for excerpt in _excerpts(part.findall("measure")):
