@@ -11,6 +11,8 @@ from dataclasses import asdict, replace
 from multiprocessing import Pool
 from pathlib import Path
 
+from livecomp.music.time import to_ticks
+
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
@@ -78,7 +80,9 @@ def draw(preset, path):
         roll.set_xticks(range(1, int(starts[-1]) + 2), minor=True)
         roll.grid(axis="x", which="both", color="#dddddd")
         roll.set_axisbelow(True)
-        gaks = [set(gak) for gak in by_gak(((n.onset, n.node) for n in notes), preset.meter)]
+        onsets = [to_ticks(note.onset) for note in notes]
+        placed = ((preset.lines.gak_at(onset), onset, note.node) for onset, note in zip(onsets, notes, strict=True))
+        gaks = [set(gak) for gak in by_gak(placed)]
         shared = [[len(a & b) / max(len(a), len(b)) for b in gaks] for a in gaks]
         edge = len(gaks) + 0.5
         image = likeness.imshow(np.square(shared), cmap="Blues", extent=(0.5, edge, edge, 0.5))

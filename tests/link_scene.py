@@ -1,4 +1,6 @@
-"""Two livecomp processes joined by Link: link_scene.py SECONDS. Prints what they did, as JSON.
+"""Two livecomp processes joined by Link: link_scene.py SECONDS. Or one that changes piece: link_scene.py changes.
+
+It prints what they did, as JSON.
 
 Link announces itself on every interface, so this runs only in a network namespace that has nothing but loopback.
 """
@@ -13,21 +15,41 @@ import time
 from tests import rig
 
 
-def in_namespace(seconds):
+def in_namespace(scene):
     command = ["unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh", sys.executable]
     # Root needs no user namespace, and keeps its right to real-time priority without one.
     if subprocess.run(["unshare", "-n", "true"], capture_output=True).returncode == 0:
         command[1] = "-n"
     done = subprocess.run(
-        [*command, "-m", "tests.link_scene", str(seconds)], cwd=rig.ROOT, capture_output=True, text=True
+        [*command, "-m", "tests.link_scene", str(scene)], cwd=rig.ROOT, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 
 
-def main(seconds):
+def refuse_a_network():
     up = subprocess.run(["ip", "-o", "link", "show", "up"], capture_output=True, text=True, check=True).stdout
     assert [line.split()[1] for line in up.splitlines()] == ["lo:"], socket.if_nameindex()
+
+
+def change_pieces():
+    """Print each beat's time, gak and jeonggan through a cue in the first gak, and through changes that do not wait."""
+    with contextlib.closing(rig.Udp()) as udp:
+        args = ["study", "--sync", "link", "--tempo", 240, "--midi-out", "none", "--osc-out", udp.port]
+        with contextlib.closing(rig.Player(*args)) as player:
+            for beats, *command in (
+                (1, "preset/cue", "taryong"),
+                (20, "preset", "study"),
+                (3, "preset", "odd"),
+                (2, "generator", "source"),
+            ):
+                udp.wait("beat", beats)
+                udp.send(player.port, *command)
+            udp.wait("beat", 30)
+            print(json.dumps({"beats": [(when, *args) for when, args in udp.timed("beat")], "log": player.log}))
+
+
+def main(seconds):
     with contextlib.ExitStack() as stack:
 
         def join(tempo):
@@ -62,4 +84,8 @@ def main(seconds):
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]))
+    refuse_a_network()
+    if sys.argv[1] == "changes":
+        change_pieces()
+    else:
+        main(float(sys.argv[1]))

@@ -1,5 +1,6 @@
 """/capture: collecting what a player plays, and making it the preset."""
 
+import os
 from functools import partial
 from typing import Protocol
 
@@ -8,7 +9,7 @@ from livecomp.control.parameters import Settings
 from livecomp.errors import LivecompError
 from livecomp.listen.analyst_link import AnalystLink
 from livecomp.listen.messages import Answer, Finish, Finished, Preview, Previewed, Refused
-from livecomp.listen.recording import PEDAL, Move, Recording, path_of, save_as_new, unsaved_name
+from livecomp.listen.recording import PEDAL, Move, Recording, free_names, path_of, save_as_new
 from livecomp.music.time import FILE_RESOLUTION, JEONGGAN, Ticks
 from livecomp.protocol.messages import Captured
 from livecomp.runtime.roles import Performable, Steerable, Timekeeper
@@ -94,7 +95,7 @@ class _File:
         try:
             self.name = save_as_new(self.recording, self._taken)
         except LivecompError:
-            self.name = unsaved_name(self._taken)
+            self.name = next(name for name in free_names(self._taken) if not os.path.lexists(path_of(name)))
             raise
         finally:
             self._taken.add(self.name)

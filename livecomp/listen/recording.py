@@ -101,18 +101,15 @@ def _message(move: Move) -> bytes:
     return midi.note_on(0, move.key, move.velocity)
 
 
+def free_names(taken: Container[str]) -> Iterator[str]:
+    """Yield the names for a capture that no preset has, and that are not among `taken`."""
+    presets = known_presets()
+    return (name for name in map("capture-{}".format, itertools.count(1)) if name not in taken and name not in presets)
+
+
 def save_as_new(recording: Recording, taken: Container[str]) -> str:
-    """Keep the recording as a MIDI file, and return its name. That is no preset's, capture's or one of `taken`."""
-    presets = known_presets()
-    names = (name for name in map("capture-{}".format, itertools.count(1)) if name not in taken and name not in presets)
-    return write_new(map(path_of, names), recording.as_midi()).stem
-
-
-def unsaved_name(taken: Container[str]) -> str:
-    """Return a name for a capture whose file could not be written. Another livecomp's captures never get it."""
-    presets = known_presets()
-    names = map("unsaved-capture-{}".format, itertools.count(1))
-    return next(name for name in names if name not in taken and name not in presets)
+    """Keep the recording as a MIDI file, under the first free name that no other capture has. Return that name."""
+    return write_new(map(path_of, free_names(taken)), recording.as_midi()).stem
 
 
 def path_of(name: str) -> Path:

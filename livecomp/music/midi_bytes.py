@@ -29,8 +29,11 @@ def time_signature(quarters: int) -> bytes:
 
 
 def padding(size: int) -> bytes:
-    """Return the five bytes that begin an event of `size` bytes in all, which every reader passes over."""
-    return bytes((_META, _PRIVATE)) + _quantity(size - 5).rjust(3, b"\x80")
+    """Return the five bytes that begin a filler of `size` bytes in all, which every reader passes over.
+
+    The filler is one event and the wait before the next. Its last byte, which is that wait, has to be 0.
+    """
+    return bytes((_META, _PRIVATE)) + _quantity(size - 6).rjust(3, b"\x80")
 
 
 class TrackBytes:

@@ -68,6 +68,7 @@ class Stage(App[None]):
         width: 70; max-width: 100%; height: auto; max-height: 100%;
         border: round {GOLD}; background: {PANEL}; color: {SOFT};
     }}
+    Picker > *, Picker > *:focus {{ max-width: 70; }}
     Help > *, Help > *:focus {{ width: 80; }}
     """
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]

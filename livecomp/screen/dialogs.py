@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from rich.text import Text
+from textual import events
 from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.screen import ModalScreen
@@ -11,6 +12,8 @@ from textual.widgets import OptionList, Static
 from livecomp.errors import printable, printable_lines
 from livecomp.screen.canvas import GOLD
 from livecomp.screen.keys import KEYS
+
+_LEAST_WIDTH = 12
 
 
 class Help(ModalScreen[None]):
@@ -47,6 +50,10 @@ class Picker(ModalScreen[int | None]):
         options = OptionList(*(Text(printable(choice)) for choice in self._choices))
         options.border_title, options.highlighted = self._heading, self._current
         yield options
+
+    def on_resize(self, event: events.Resize) -> None:
+        """Fit the list to the screen, but leave it room for some text, as Textual raises if it has none."""
+        self.query_one(OptionList).styles.width = max(event.size.width, _LEAST_WIDTH)
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         self.dismiss(event.option_index)

@@ -115,3 +115,22 @@ def test_whatever_is_played_the_count_of_gak_and_beats_goes_on(seed):
     improvise(show, random.Random(seed), 250, leave_out=leave_out, stalls=False, presets=(*barred.SHAPES, "study"))
     assert_counts_on(show.of(Beat))
     assert len({step.gak.meter for step in show.of(Step)}) > 1
+
+
+@pytest.mark.parametrize("preset", ["study", "taryong", "gagok"])
+def test_song_position_wraps_by_whole_gak(preset):
+    barred.preset((4, 10, 10, 10), "gagok")
+    show = Performance(preset, playing=False, clock_out=True).do("locate", 4999).do("play").wait(1)
+    (position,) = [data for data in show.midi if data[0] == 0xF2]
+    beats_lost = 4999 - (position[1] + 128 * position[2]) / 4
+    assert beats_lost > 0 and beats_lost % show.view.preset.meter == 0
+
+
+@pytest.mark.parametrize("seconds", [9, 100, 5000])
+def test_after_a_stall_the_music_goes_on_from_where_it_was_and_not_from_far_ahead(seconds):
+    show = Performance(generator="a").wait(10)
+    before = show.of(Step)[-1]
+    show.clock.time += seconds
+    after = show.next_steps(1)[0]
+    assert 0 < after.place - before.place < 3 * before.gak.span + before.length
+    assert after.at - before.at >= seconds * JEONGGAN and (after.at - after.place) % before.gak.span == 0

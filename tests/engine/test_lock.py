@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 import livecomp
-from livecomp.engine.events import Step
+from livecomp.engine.events import Notice, Step
+from livecomp.music.time import JEONGGAN
 from tests import rig
 from tests.making import Performance
 
@@ -89,3 +90,12 @@ def test_whenever_it_is_worked_notes_neither_overlap_nor_lie_in_the_past(seed):
     notes = played("\n".join([*lines, f"{at} /end"]), ("a", "phrase")[seed % 2])
     assert all(0 <= b.onset - a.onset - a.length < GAK for a, b in pairwise(notes))
     assert notes[-1].onset > at - GAK
+
+
+def test_letting_go_before_the_first_repeated_note_finishes_the_gak_and_goes_forward():
+    show = Performance("study", generator="mlp").wait(49).do("lock", 2).wait(5.5).do("lock", 0).wait(20)
+    steps = show.of(Step)
+    assert [step.at for step in steps] == sorted({step.at for step in steps})
+    assert {step.at // (6 * JEONGGAN) for step in steps if step.is_locked} == {9}
+    own = [step for step in steps if not step.is_locked]
+    assert [step.column for step in own] == list(range(1, len(own) + 1)) and not show.of(Notice)

@@ -94,3 +94,17 @@ def test_a_command_list_is_quantized_too():
     Path("list").write_text("1 /seek 100\n12 /seek 200\n")
     notes = livecomp.generate(seed=1, commands="list", quantize="gak", notes=40)
     assert [next(note.column for note in notes if note.onset >= line) for line in (6, 12)] == [100, 200]
+
+
+@pytest.mark.parametrize("instead", [("preset", "study"), ("preset", "suyeonjang"), ("scene", "court"), ("cancel",)])
+def test_a_cued_preset_is_called_off_by_another_preset_a_scene_or_cancel(instead):
+    show = Performance().wait(1.5).do("preset/cue", "taryong")
+    assert pending(show) == ["preset taryong"]
+    assert pending(show.do(*instead)) == []
+    assert show.wait(20).view.preset.name != "taryong"
+
+
+def test_only_a_cued_preset_waits_when_nothing_is_quantized():
+    show = Performance().wait(1.5).do("preset/cue", "taryong").do("hold", 1, 1)
+    assert (pending(show), show.view.feed.held, show.view.lands_on) == (["preset taryong"], 1, "gak")
+    assert landings(show.do("quantize", "beat").do("quantize", "now").wait(9), "preset") == [6]

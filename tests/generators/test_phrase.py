@@ -234,3 +234,10 @@ def test_source_says_how_to_get_the_melody_that_a_preset_lacks():
         notes_of("taryong", generator="source")
     show = Performance("study", generator="source").do("preset", "taryong")
     assert show.view.settings.generator == "mlp"
+
+
+def test_a_seek_out_of_a_loop_leaves_it_playing_within_its_columns():
+    show = Performance("suyeonjang", generator="phrase", seed=2, playing=False)
+    show.do("loop", 233, 248).do("seek", 233).do("play").wait(13.9).do("seek", 198).wait(90)
+    assert not show.problems and show.view.settings.generator == "phrase"
+    assert all(step.node in intersection(show.view.preset, step.cycles) for step in show.of(Step) if step.cycles)

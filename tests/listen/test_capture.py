@@ -2,6 +2,8 @@
 
 import random
 import shutil
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 from unittest import mock
@@ -13,7 +15,7 @@ import livecomp
 from livecomp.engine.events import Barred, Beat, Step, Stroke
 from livecomp.listen import capturing
 from livecomp.listen.listening import CAPTURE_PEDAL
-from livecomp.listen.recording import SUSTAIN, path_of
+from livecomp.listen.recording import SUSTAIN, Move, Recording, path_of, save_as_new
 from livecomp.music.time import JEONGGAN
 from livecomp.runtime.timeline import Timeline
 from tests import rig
@@ -209,3 +211,28 @@ def test_a_take_has_the_player_on_a_track_and_replays_with_no_player_and_no_pres
         for path in ("take.mid", "again.mid")
     )
     assert take == again and take["heard"] == show.heard[known_heard:] and take["haegeum"] == played
+
+
+def test_a_take_with_many_captures_needs_none_of_their_files(monkeypatch):
+    monkeypatch.setattr("livecomp.takes.recorder._MAX_BACKLOG", 10**6)  # Simulated time outruns any disk.
+    show = Duet(generator="a")
+    recorder = show.add_recorder()
+    for number in range(18):
+        show.do("record", number > 8).capture(circling([pitch + number for pitch in (50, 52, 55, 57)])).wait(8)
+    last = show.do("preset", "capture-1").wait(9).of(Step)[-5:]
+    recorder.close()
+    shutil.rmtree("home")
+    assert [note.pitch for note in livecomp.generate(commands="take.commands")[-5:]] == [step.pitch for step in last]
+    assert {step.pitch for step in last} <= {50, 52, 55, 57}
+
+
+def test_captures_that_end_at_once_in_one_home_each_keep_their_own_name():
+    def keep(key):
+        moves = [Move(0.0, 0, key, 80), Move(1.0, 1440, key, 0)]
+        start.wait()
+        return save_as_new(Recording(moves=moves, is_to_our_beat=True, tempo=60, meter=4), taken=())
+
+    start = threading.Barrier(8)
+    with ThreadPoolExecutor(8) as instances:
+        names = list(instances.map(keep, range(60, 68)))
+    assert [livecomp.read(path_of(name)).notes[0].pitch for name in names] == list(range(60, 68))

@@ -6,11 +6,15 @@ import signal
 import subprocess
 import sys
 import time
+from bisect import bisect_left
+from itertools import accumulate, groupby, pairwise
 from pathlib import Path
 
 import pytest
 
 import livecomp
+from livecomp.music import midi
+from livecomp.music.time import JEONGGAN
 from tests import rig
 
 
@@ -210,3 +214,30 @@ def test_a_reader_that_never_reads_stops_no_note(udp):
     with subprocess.Popen([*command, "--notes", "200"], stdout=subprocess.PIPE, pipesize=4096) as process:
         assert process.wait(60) == 0
     assert udp.got("column")[-1][0] == 200
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("generator", ["source", "phrase"])
+@pytest.mark.parametrize(
+    ("title", "start", "notes", "lengths"), [("남창계면 계락", 0, 40, [5, 16]), ("여민락", 94 * 20, 90, [20, 10])]
+)
+def test_a_court_score_plays_live_with_the_drum_on_its_own_lines(
+    synth, play, udp, data, title, start, notes, lengths, generator
+):
+    onsets = livecomp.analyze(livecomp.read(rig.score(title), part="haegeum")).onsets
+    music = "--part", "haegeum", "--generator", generator, "--seed", 1, "--drum", "--tempo", 600, "--notes", notes
+    player = play(rig.score(title), *music, "--stopped", "--clock-out", "--midi-out", "synth", "--osc-out", udp.port)
+    rig.wait_for(lambda: "Playing" in player.log)
+    for command in (("locate", start), ("seek", bisect_left(onsets, start * JEONGGAN) + 1), ("play",)):
+        udp.send(player.port, *command)
+    assert player.process.wait(60) == 0
+    rig.wait_for(lambda: midi.STOP in synth.messages)
+    pulses = list(accumulate(data == midi.CLOCK for data in synth.messages))
+    heads = [
+        {pulse for pulse, data in zip(pulses, synth.messages, strict=True) if data[:2] == bytes((0x99, key))}
+        for key in (63, 64)
+    ]
+    deong = sorted(heads[0] & heads[1])  # the stroke on both heads, which begins each gak
+    beats = [(later - pulse) / midi.PULSES for pulse, later in pairwise(sorted({1, *deong}))]
+    assert [length for length, _ in groupby(beats)] == lengths
+    assert len(deong) == sum(jeonggan == 1 for _, jeonggan in udp.got("beat"))

@@ -1,7 +1,6 @@
 """Every reader keeps its score's own bar lines."""
 
 import json
-import subprocess
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -11,6 +10,7 @@ import pytest
 
 import livecomp
 from tests import barred, rig
+from tests.notation.counterparts import musescore
 
 
 def read(text, name, **options):
@@ -129,14 +129,11 @@ def test_a_midi_file_has_the_bars_of_its_time_signatures(signatures, quarters, o
 
 @pytest.mark.slow
 def test_what_musescore_exports_has_the_bars_of_the_score(needs):
-    needs("mscore3")
+    needs("musescore3")
     pytest.importorskip("music21")
     livecomp.render(barred.preset(barred.ODD), "ours.musicxml", generator="source")
-    for name in ("theirs.musicxml", "theirs.mid"):
-        subprocess.run(
-            ["mscore3", "-platform", "offscreen", "-o", name, "ours.musicxml"], check=True, capture_output=True
-        )
-        assert livecomp.read(name).gak_lengths == barred.ODD
+    musescore([("ours.musicxml", "theirs.musicxml"), ("ours.musicxml", "theirs.mid")])
+    assert livecomp.read("theirs.musicxml").gak_lengths == livecomp.read("theirs.mid").gak_lengths == barred.ODD
 
 
 def test_meter_replaces_the_lines_of_every_format_and_keeps_an_upbeat():

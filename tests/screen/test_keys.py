@@ -2,6 +2,7 @@
 
 import asyncio
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import msgspec
@@ -11,12 +12,12 @@ import livecomp
 from livecomp.control.commands import SaveScene
 from livecomp.control.scene_file import write_scene
 from livecomp.matrices.file import read_matrix
-from livecomp.protocol.messages import Ask, Connections, Quit, ToFrontEnd
+from livecomp.protocol.messages import Ask, Captured, Connections, Quit, ToFrontEnd
 from livecomp.protocol.observer import Observer, piece_of
 from livecomp.screen.app import Stage
 from livecomp.screen.keys import KEYS
 from livecomp.screen.model import ScreenModel
-from tests import rig
+from tests import barred, rig
 from tests.making import Performance
 
 
@@ -220,3 +221,35 @@ def test_the_manual_lists_every_key():
 )
 def test_snapshot(snap_compare, size, keys):
     assert snap_compare(Bench().app, press=keys, terminal_size=size)
+
+
+def test_escape_calls_off_a_cued_preset_though_nothing_is_quantized():
+    bench = Bench(show=Performance().wait(1.5).do("preset/cue", "taryong"))
+    bench.drive("escape")
+    assert bench.show.wait(20).view.preset.name == "suyeonjang"
+
+
+def test_the_grid_and_the_header_follow_the_scores_own_gak():
+    show = Performance(barred.preset(barred.MIXED), generator="source").wait(18.5)
+    text = Bench(show=show).drive(size=(100, 70))
+    rows = [line for line in text.splitlines() if line[:4].strip().isdigit() and "│" in line]
+    assert [(int(row[:4]), row.count("│") - 1) for row in rows[:5]] == [(1, 2), (2, 6), (3, 6), (4, 3), (5, 6)]
+    assert "gak 5 beat 2" in text
+
+
+def test_no_size_is_too_small_to_draw():
+    show = Performance(barred.preset(barred.MIXED), ensemble="all").wait(19).do("lock", 1).do("loop", 2, 9).wait(1)
+    bench = Bench(show=show)
+    listening = Connections(listens=True, captured=Captured(9, [[60, 62, 64, 67]]), status={"MIDI": "off"})
+    for connections in (Connections(), listening):
+        bench.app.model.expect(connections=connections)
+        for canvas in bench.app._canvases:
+            for width, height in product(range(1, 45), (1, 2, 3, 9)):
+                assert canvas.draw(width, height) is not None
+
+
+@pytest.mark.parametrize("size", [(1, 1), (2, 24), (3, 2), (80, 1)])
+def test_a_tiny_screen_still_takes_keys(size):
+    bench = Bench()
+    bench.drive("e", "right", "e", "?", "escape", "p", "escape", "1", size=size)
+    assert bench.show.view.feed.muted == 1

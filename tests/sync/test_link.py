@@ -1,17 +1,38 @@
 import subprocess
+from itertools import pairwise
 from statistics import median
 
 import pytest
 
+from tests import barred
 from tests.link_scene import in_namespace
 
 
-@pytest.mark.slow
-def test_two_processes_share_tempo_phase_start_and_stop(needs):
+@pytest.fixture
+def link(needs):
     needs("unshare", "ip")
     pytest.importorskip("aalink")
     if subprocess.run(["unshare", "-rn", "true"], capture_output=True).returncode:
         pytest.skip("this user may not make a network namespace")
+
+
+@pytest.mark.slow
+def test_no_change_of_piece_and_no_odd_gak_skips_a_beat(link):
+    barred.preset(barred.MIXED, "odd")
+    scene = in_namespace("changes")
+    beats = scene["beats"]
+    assert [beat[1:] for beat in beats[:19]] == [
+        *([1, n] for n in range(1, 7)),
+        *([2, n] for n in range(1, 13)),
+        [3, 1],
+    ]
+    for (_, gak, jeonggan), (_, *following) in pairwise(beats):
+        assert following[0] == gak + 1 or following == [gak, jeonggan + 1]
+    assert round((beats[-1][0] - beats[0][0]) * 4) == len(beats) - 1, scene["log"]
+
+
+@pytest.mark.slow
+def test_two_processes_share_tempo_phase_start_and_stop(link):
     scene = in_namespace(1)
     first, second = scene["beats"]
     assert scene["tempos"] == [[300]]

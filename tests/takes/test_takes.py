@@ -6,7 +6,11 @@ import mido
 import pytest
 
 import livecomp
-from tests import rig
+from livecomp.engine.setup import opening_events
+from livecomp.export.midi_file import PerformanceFile
+from livecomp.takes.growing import GrowingMidiFile
+from tests import pinned, rig
+from tests.making import Performance
 
 
 def pitches(path):
@@ -50,3 +54,36 @@ def test_a_full_disk_ends_the_take_and_not_the_music(needs, play, udp):
     assert len(pitches(disk / "take.mid")) > 100
     assert not rig.left_sounding(data for _, data in rig.file_messages(disk / "take.mid"))
     assert len(livecomp.generate(commands=disk / "take.commands")) > 50
+
+
+def test_a_take_that_is_never_closed_has_every_players_track_after_each_write():
+    show = Performance("study", scene="court", ensemble="none")
+    opening = opening_events(show.view, 0)
+    take, whole = GrowingMidiFile(Path("take.mid"), "A title", 0), PerformanceFile("A title")
+    known = 0
+    for second in range(0, 240, 3):
+        show.do("hear", 50 + second % 7, 80 * (second > 8)).do("ensemble", "all" if second > 20 else "none").wait(3)
+        events = opening * (not known) + [event for _, event in show.timed[known:]]
+        known, until = len(show.timed), show.conductor.position()
+        take.write(events, until)
+        whole.add(events)
+        if second % 15 == 0:
+            Path("whole.mid").write_bytes(whole.whole(until))
+            assert pinned.contents("take.mid", ["sequencer_specific"]) == pinned.contents("whole.mid")
+    assert [track.name for track in mido.MidiFile("take.mid").tracks][-2:] == ["janggu", "heard"]
+    take.close()
+    assert Path("take.mid").read_bytes() == whole.whole(until)
+
+
+@pytest.mark.slow
+def test_a_killed_take_has_what_was_heard(play, udp):
+    player = play("--record", "take.mid", "--tempo", 300, "--osc-out", udp.port, "--midi-out", "none")
+    udp.wait("note")
+    for pitch in (40, 42, 44, 47):
+        udp.send(player.port, "hear", pitch, 80)
+        udp.wait("beat")
+        udp.send(player.port, "hear", pitch, 0)
+    udp.wait("beat", 8)
+    player.process.kill()
+    player.process.wait()
+    assert [note.pitch for note in livecomp.read("take.mid", part="heard").notes if note.pitch] == [40, 42, 44, 47]
