@@ -1,5 +1,6 @@
 """A performance as a MIDI file, for a render and for a take alike."""
 
+import math
 from collections.abc import Iterable, Iterator
 from heapq import merge
 from operator import itemgetter
@@ -17,6 +18,7 @@ from livecomp.preset.model import Preset
 
 _HEARD_CHANNEL = 15  # the last, which no instrument has by default
 _Timed = tuple[int, bytes]  # a file's tick, and an event
+_TICK = itemgetter(0)
 
 
 class WrittenTrack(NamedTuple):
@@ -28,31 +30,27 @@ class WrittenTrack(NamedTuple):
 
 
 class _Track:
-    """One track. It drops what would change nothing, such as the end of a note that began before the file did."""
+    """One track's bytes, and its latest events, before which a time signature may yet be needed."""
 
     def __init__(self, name: str, running_status: bool = False) -> None:
-        self.name = name
+        self._name = name
         self._bytes = TrackBytes(name, running_status)
-        self._sounding = midi.Sounding()
-        self.waiting: list[_Timed] = []  # events before which a time signature may yet be needed
-        self.last_tick = 0
+        self._waiting: list[_Timed] = []
+        self.add = self._waiting.append
 
-    def add(self, tick: int, event: bytes) -> None:
-        if self._sounding.note(event):
-            self.last_tick = max(tick, self.last_tick)
-            self.waiting.append((self.last_tick, event))
+    @property
+    def last_tick(self) -> int:
+        return max([self._bytes.tick, *(tick for tick, _ in self._waiting)])
 
-    def settle(self, signatures: Iterable[_Timed], before_tick: float) -> None:
+    def settle(self, signatures: Iterable[_Timed] = (), before_tick: float = math.inf) -> None:
         """Move those time signatures, and the events before that tick, into the body."""
-        settled = [timed for timed in self.waiting if timed[0] < before_tick]
-        self.waiting = self.waiting[len(settled) :]
-        for tick, event in merge(signatures, settled, key=itemgetter(0)):
-            self._bytes.add(tick, event)
+        count = next((n for n, (tick, _) in enumerate(self._waiting) if tick >= before_tick), len(self._waiting))
+        self._bytes.extend(merge(signatures, self._waiting[:count], key=_TICK))
+        del self._waiting[:count]
 
-    def written(self, signatures: Iterable[_Timed], end_tick: int) -> WrittenTrack:
-        events = merge(signatures, self.waiting, key=itemgetter(0))
-        endings = ((end_tick, ending) for ending in self._sounding.endings())
-        return WrittenTrack(self.name, self._bytes.body, self._bytes.tail((*events, *endings), end_tick))
+    def written(self, signatures: Iterable[_Timed], endings: Iterable[bytes], end_tick: int) -> WrittenTrack:
+        events = (*merge(signatures, self._waiting, key=_TICK), *((end_tick, ending) for ending in endings))
+        return WrittenTrack(self._name, self._bytes.body, self._bytes.tail(events, end_tick))
 
 
 class PerformanceFile:
@@ -71,12 +69,17 @@ class PerformanceFile:
         self._first = _Track(title)
         self._players: dict[str, _Track] = {}
         self._names = {midi.DRUM_CHANNEL: DRUM}  # of the players, by channel. All other channels are the line's.
+        # These drop what would change nothing, such as the end of a note that began before the file did.
+        self._sounding = midi.Sounding()
+        self._heard = midi.Sounding()
 
     def add(self, events: Iterable[Event]) -> None:
         for event in events:
-            self._latest = max(self._latest, event.at)
-            if type(event) is Midi and not midi.is_system(event.data):
-                self._add(self._player(self._names.get(midi.channel_of(event.data), LINE)), event.at, event.data)
+            if event.at > self._latest:
+                self._latest = event.at
+            if type(event) is Midi:
+                if not midi.is_system(event.data) and self._sounding.note(event.data):
+                    self._add(self._player(self._name_for(event.data)), event.at, event.data)
             elif type(event) is Changed and (tempo := new_value(event, Settings.tempo)):
                 self._add(self._first, event.at, midi_bytes.tempo(tempo))
             elif type(event) is Barred:
@@ -87,7 +90,13 @@ class PerformanceFile:
             elif type(event) is Heard:
                 self._alone = None
                 strike = midi.note_on(_HEARD_CHANNEL, event.pitch, event.velocity)
-                self._add(self._player(HEARD_TRACK), event.at, strike if event.velocity else midi.ending_of(strike))
+                data = strike if event.velocity else midi.ending_of(strike)
+                if self._heard.note(data):
+                    self._add(self._player(HEARD_TRACK), event.at, data)
+
+    def _name_for(self, message: bytes) -> str:
+        """Return whose message it is. A player's notes are ended before its channel passes to another."""
+        return self._names.get(midi.channel_of(message), LINE)
 
     def _tick(self, position: Ticks) -> int:
         return (position - self._zero) // GRAIN
@@ -98,10 +107,10 @@ class PerformanceFile:
         return self._players[name]
 
     def _add(self, track: _Track, at: Ticks, event: bytes) -> None:
-        tick = self._tick(at)
-        track.add(tick, event)
+        timed = (at - self._zero) // GRAIN, event
+        track.add(timed)
         if self._alone:
-            self._alone.add(tick, event)
+            self._alone.add(timed)
 
     def _signatures(self, gaks: Iterable[Gak]) -> Iterator[_Timed]:
         """Yield a time signature for each of those gak whose length is not that of the one before."""
@@ -125,13 +134,21 @@ class PerformanceFile:
             end = self._latest if until is None else until
         self._settle(self._gaks.passed(end))
         signatures = list(self._signatures(self._gaks.begun(end if self._signature else end + 1)))
+        if until is not None or not self._alone:  # A finished file of one track needs none of the players' own.
+            for track in self._players.values():
+                track.settle()
+        endings = self._sounding.endings()
         if self._alone:
-            return [self._alone.written(signatures, self._tick(end))]
-        players = [self._players[name] for name in (*PLAYERS, HEARD_TRACK) if name in self._players]
-        for track in players:
-            track.settle((), before_tick=float("inf"))
+            return [self._alone.written(signatures, endings, self._tick(end))]
         end_tick = self._tick(max(end, self._latest))
-        return [self._first.written(signatures, end_tick), *(track.written((), end_tick) for track in players)]
+        tracks = [self._first.written(signatures, (), end_tick)]
+        for name in PLAYERS:
+            if name in self._players:
+                its_own = (ending for ending in endings if self._name_for(ending) == name)
+                tracks.append(self._players[name].written((), its_own, end_tick))
+        if HEARD_TRACK in self._players:
+            tracks.append(self._players[HEARD_TRACK].written((), self._heard.endings(), end_tick))
+        return tracks
 
     def whole(self, until: Ticks | None = None) -> bytes:
         """Return the file, ended as `tracks` ends it."""

@@ -38,10 +38,10 @@ class Recording(msgspec.Struct, frozen=True, kw_only=True):
     def as_midi(self) -> bytes:
         """Played freely, it has a DAW's 4/4, which leaves the reader to find the bars."""
         track = TrackBytes(midi_bytes.HEARD_TRACK)
-        track.add(0, midi_bytes.tempo(self.tempo))
-        track.add(0, midi_bytes.time_signature(self.meter if self.is_to_our_beat else 4))
-        for move in sorted(_without_slides(self._mended()), key=self._tick):
-            track.add(self._tick(move), _message(move))
+        meter = self.meter if self.is_to_our_beat else 4
+        track.extend([(0, midi_bytes.tempo(self.tempo)), (0, midi_bytes.time_signature(meter))])
+        moves = sorted(_without_slides(self._mended()), key=self._tick)
+        track.extend((self._tick(move), _message(move)) for move in moves)
         return midi_bytes.whole_file([track.body + track.tail((), track.tick)])
 
     def _tick(self, move: Move) -> int:

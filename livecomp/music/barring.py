@@ -24,16 +24,17 @@ def usual_meter(lengths: Sequence[int]) -> int:
 def gaks_of(lengths: Sequence[int]) -> list[Gak]:
     """Return a score's gak, laid from jeonggan 0, each with the meter of its section.
 
-    Two or more gak of one length are a section in that meter, and so is a single one of the usual meter. Any other
+    Gak of the usual meter are a section, and so are two or more of one length that outlast one of those. Any other
     gak is an odd one in the section before it. A short first gak is the end of a whole one of the first section.
     """
     usual = usual_meter(lengths)
     runs = runs_of(lengths)
-    meter = next(length for length, count in runs if count > 1 or length == usual)
+    sections = {(length, count) for length, count in runs if length == usual or (count > 1 and length * count > usual)}
+    meter = next(length for length, count in runs if (length, count) in sections)
     gaks: list[Gak] = []
     first = 0
     for length, count in runs:
-        if count > 1 or length == usual:
+        if (length, count) in sections:
             meter = length
         for _ in range(count):
             skipped = 0 if gaks else max(meter - length, 0)

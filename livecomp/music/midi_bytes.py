@@ -46,18 +46,23 @@ class TrackBytes:
         self._running_status = running_status
         self._status = _META
 
-    def add(self, tick: int, event: bytes) -> None:
-        delta = min(max(tick - self.tick, 0), _LONGEST_DELTA)
-        self.tick += delta
-        is_repeated = self._running_status and event[0] == self._status != _META
-        self._status = event[0]
-        self.body += _quantity(delta) + event[is_repeated:]
+    def extend(self, events: Iterable[tuple[int, bytes]]) -> None:
+        body = self.body
+        for tick, event in events:
+            delta = tick - self.tick
+            if 0 <= delta < 128:
+                body.append(delta)
+            else:
+                delta = min(max(delta, 0), _LONGEST_DELTA)
+                body += _quantity(delta)
+            self.tick += delta
+            body += event[1:] if self._running_status and event[0] == self._status != _META else event
+            self._status = event[0]
 
     def tail(self, events: Iterable[tuple[int, bytes]], end_tick: int) -> bytes:
         """Return the bytes of those events, and then of the wait for the track's last event. None of them is added."""
         rest = copy(self)._emptied()
-        for tick, event in (*events, (end_tick, END_OF_TRACK)):
-            rest.add(tick, event)
+        rest.extend((*events, (end_tick, END_OF_TRACK)))
         return bytes(rest.body).removesuffix(END_OF_TRACK)
 
     def _emptied(self) -> "TrackBytes":

@@ -4,18 +4,32 @@ from livecomp.errors import printable
 from livecomp.midi.learning import UNLEARN
 from livecomp.midi.mapping import MODES
 from livecomp.music.time import JEONGGAN
-from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GREEN, PANEL, RED, SOFT, Canvas, Line, fit, ink, spread, width_of
+from livecomp.screen.canvas import (
+    BRIGHT,
+    DIM,
+    GOLD,
+    GREEN,
+    PANEL,
+    RED,
+    SOFT,
+    Canvas,
+    TextRow,
+    fit,
+    ink,
+    spread,
+    width_of,
+)
 from livecomp.screen.keymap import label
 from livecomp.screen.keys import HINTS
 
 _SELF_EVIDENT = ("generator", "voice", "matrix", "transpose")
 
 
-def _pairs(pairs: list[tuple[str, str]], width: int) -> Line:
+def _pairs(pairs: list[tuple[str, str]], width: int) -> TextRow:
     """Labelled values. If they do not fit, the labels that can be spared go first, and then the spaces."""
     for step in range(len(_SELF_EVIDENT) + 2):
         spared, gap = _SELF_EVIDENT[:step], " " if step <= len(_SELF_EVIDENT) else ""
-        line: Line = []
+        line: TextRow = []
         for name, value in pairs:
             line.append((f" {name} " if name and name not in spared else " ", ink(DIM, PANEL)))
             line.append((printable(value) + gap, ink(SOFT, PANEL)))
@@ -42,9 +56,9 @@ class Header(Canvas):
             s.scene,
         )
 
-    def draw(self, width: int, height: int) -> list[Line]:
+    def draw(self, width: int, height: int) -> list[TextRow]:
         piece, state, settings = self.model.piece, self.model.state, self.model.settings
-        right: Line = [("● REC  ", ink(RED, PANEL, True))] if state.connections.recording else []
+        right: TextRow = [("● REC  ", ink(RED, PANEL, True))] if state.connections.recording else []
         gak = self.model.gak
         jeonggan = gak.beat_at(state.beat * JEONGGAN)
         right += [(f"gak {gak.number} ", ink(SOFT, PANEL)), (f"beat {jeonggan:<2} ", ink(BRIGHT, PANEL, True))]
@@ -54,7 +68,7 @@ class Header(Canvas):
                 now = beat == jeonggan
                 right.append((("●" if now else "·") + space, ink(GOLD if now else DIM, PANEL)))
         right.append((f" ♩ {settings.tempo:.5g} ", ink(BRIGHT, PANEL, True)))
-        left: Line = [(" ▶ " if state.playing else " ■ stopped ", ink(GREEN if state.playing else RED, PANEL, True))]
+        left: TextRow = [(" ▶ " if state.playing else " ■ stopped ", ink(GREEN if state.playing else RED, PANEL, True))]
         room = width - width_of(left) - width_of(right) - 1
         left.append((fit(piece.name, room).rstrip(), ink(BRIGHT, PANEL, True)))
         title = piece.title if piece.title != piece.name else ""
@@ -85,9 +99,9 @@ class Footer(Canvas):
         news = s.message, s.error, model.note, model.is_news, model.dismissed
         return s.connections, news, s.pending, s.lands_on, model.cursor is None
 
-    def draw(self, width: int, height: int) -> list[Line]:
+    def draw(self, width: int, height: int) -> list[TextRow]:
         model, state, connections = self.model, self.model.state, self.model.state.connections
-        line: Line = []
+        line: TextRow = []
         for name, words in connections.status.items():
             line += [(f" {name} ", ink(DIM)), (printable(words) + " ", ink(RED if "lost" in words else SOFT))]
         traffic = f"{connections.osc_count} in {connections.osc_address.removeprefix('/livecomp')}"
@@ -100,11 +114,11 @@ class Footer(Canvas):
             if lesson == UNLEARN or lesson in MODES:
                 news = f"Move the control to {'unlearn' if lesson == UNLEARN else 'change'}. Escape cancels."
         # The last error stays, beside newer news if there is room; but it may no longer hold.
-        told: Line = [(fit(f" {news}", width).rstrip(), ink(GOLD))] if news else []
+        told: TextRow = [(fit(f" {news}", width).rstrip(), ink(GOLD))] if news else []
         if state.error not in ("", model.dismissed) and width - width_of(told) > 30:
             mark, colour = ("!", RED) if model.is_news and not state.message else ("earlier:", DIM)
             told.append((fit(f" {mark} {state.error}", width - width_of(told)), ink(colour)))
-        hints: Line = []
+        hints: TextRow = []
         for key, action in HINTS["draw" if model.cursor else "listen" if connections.listens else "play"]:
             pressed = printable(label(key, model.remapped))
             more = [(f" {pressed} ", ink(GOLD, PANEL)), (action + " ", ink(SOFT, PANEL))]

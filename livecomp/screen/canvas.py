@@ -27,7 +27,7 @@ GREEN = "#7fe0a0"
 # The colour of some text, the colour of its ground, and whether it is bold.
 Ink = tuple[str, str, bool]
 Span = tuple[str, Ink]
-Line = list[Span]
+TextRow = list[Span]
 
 
 def ink(colour: str, ground: str = GROUND, bold: bool = False) -> Ink:
@@ -47,16 +47,16 @@ def fit(text: str, width: int) -> str:
     return set_cell_size(text, max(width, 0))
 
 
-def width_of(line: Line) -> int:
+def width_of(line: TextRow) -> int:
     return sum(cell_len(text) for text, _ in line)
 
 
-def spread(left: Line, right: Line, width: int, ground: str = GROUND) -> Line:
+def spread(left: TextRow, right: TextRow, width: int, ground: str = GROUND) -> TextRow:
     """Return a line of `width` cells with `left` at one end and `right` at the other, at least a space apart."""
     return [*left, (" " * max(width - width_of(left) - width_of(right), 1), ink(DIM, ground)), *right]
 
 
-def merged(spans: Iterable[Span]) -> Line:
+def merged(spans: Iterable[Span]) -> TextRow:
     """Return the spans with neighbours of the same ink joined into one, which keeps a redraw cheap."""
     return [("".join([text for text, _ in run]), its_ink) for its_ink, run in groupby(spans, key=itemgetter(1))]
 
@@ -75,7 +75,7 @@ class Canvas(Widget):
         """Return all that `draw` depends on, besides the size. The widget is redrawn only when this changes."""
         raise NotImplementedError
 
-    def draw(self, width: int, height: int) -> list[Line]:
+    def draw(self, width: int, height: int) -> list[TextRow]:
         raise NotImplementedError
 
     def update(self) -> None:

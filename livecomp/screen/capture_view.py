@@ -3,7 +3,7 @@
 from livecomp.errors import counted
 from livecomp.music.pitch import western_name
 from livecomp.palette import cycle_colour
-from livecomp.screen.canvas import DIM, GROUND, RED, Canvas, Line, ink, width_of
+from livecomp.screen.canvas import DIM, GROUND, RED, Canvas, TextRow, ink, width_of
 
 _MORE = 5  # cells that are kept free to count the cycles that do not fit
 
@@ -12,7 +12,7 @@ class CaptureView(Canvas):
     def inputs(self) -> object:
         return self.model.state.connections.captured, self.model.settings.transpose
 
-    def draw(self, width: int, height: int) -> list[Line]:
+    def draw(self, width: int, height: int) -> list[TextRow]:
         if not (captured := self.model.state.connections.captured):
             return []
         found = counted(len(captured.cycles), "cycle") if captured.cycles else "no cycle yet"

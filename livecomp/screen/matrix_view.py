@@ -7,7 +7,7 @@ from textual.message import Message
 
 from livecomp.music.pitch import korean_name, western_name
 from livecomp.palette import cycle_colour
-from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GROUND, PANEL, RULE, SOFT, Canvas, Line, Span, fit, ink, merged
+from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GROUND, PANEL, RULE, SOFT, Canvas, Span, TextRow, fit, ink, merged
 
 _LABEL = 13
 
@@ -55,7 +55,7 @@ class MatrixView(Canvas):
             tall=tall, wide=wide, first_row=self._first_row, rows=rows, first_column=first, columns=columns, names=names
         )
 
-    def draw(self, width: int, height: int) -> list[Line]:
+    def draw(self, width: int, height: int) -> list[TextRow]:
         plan, model = self._plan(), self.model
         if not model.piece.cycles:
             return [[]] * (height // 2) + [[("This melody has no cycles.".center(width), ink(SOFT))]]
@@ -70,7 +70,7 @@ class MatrixView(Canvas):
                 lines.append([*label, *(cells if line < body else gap), *(names[at] if 0 <= at < 2 else [])])
         return lines
 
-    def _ruler(self, plan: _Layout) -> Line:
+    def _ruler(self, plan: _Layout) -> TextRow:
         model, loop = self.model, self.model.state.loop
         count = len(model.piece.cycles)
         hidden = f"{plan.first_row + 1}-{plan.first_row + plan.rows}/{count}" if plan.rows < count else ""
@@ -89,7 +89,7 @@ class MatrixView(Canvas):
                 spans[start : start + len(text)] = [(char, style) for char in text]
         return [(fit(f" {hidden}", _LABEL), ink(DIM)), *merged(spans)]
 
-    def _label(self, row: int) -> Line:
+    def _label(self, row: int) -> TextRow:
         model = self.model
         colour, sounding = cycle_colour(row), row in model.sounding or row in model.state.followed
         state = model.state
@@ -112,7 +112,7 @@ class MatrixView(Canvas):
             (fit(f" {mark}", _LABEL - 1 - len(number)), style),
         ]
 
-    def _names(self, row: int, plan: _Layout) -> list[Line]:
+    def _names(self, row: int, plan: _Layout) -> list[TextRow]:
         model = self.model
         own = sorted({model.piece.pitches[node] for node in model.piece.cycles[row]}, key=lambda p: p or -1)
         transpose = model.settings.transpose
@@ -124,7 +124,7 @@ class MatrixView(Canvas):
             return [[(fit(f" {western}", plan.names), style)]]
         return [[(fit(f" {korean}", plan.names), style)], [(fit(f" {western}", plan.names), ink(DIM))]]
 
-    def _cells(self, row: int | None, plan: _Layout) -> Line:
+    def _cells(self, row: int | None, plan: _Layout) -> TextRow:
         """Of a row; or, for None, of the space between two."""
         model, state = self.model, self.model.state
         muted, held = row in state.muted, row in state.held

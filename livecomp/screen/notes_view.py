@@ -11,7 +11,7 @@ from livecomp.music.pitch import korean_name, western_name
 from livecomp.music.time import JEONGGAN
 from livecomp.palette import cycle_colour
 from livecomp.protocol.messages import ShownNote
-from livecomp.screen.canvas import BRIGHT, DIM, GROUND, PANEL, RULE, SOFT, Canvas, Line, Span, fit, ink, merged
+from livecomp.screen.canvas import BRIGHT, DIM, GROUND, PANEL, RULE, SOFT, Canvas, Span, TextRow, fit, ink, merged
 
 _NUMBER = 5
 _ROLL_LABEL = 12
@@ -42,7 +42,7 @@ class NotesView(Canvas):
         state = self.model.state
         return self.model.pieces_seen, state.sounded[-1:], state.beat, state.lines, self.model.hwang
 
-    def draw(self, width: int, height: int) -> list[Line]:
+    def draw(self, width: int, height: int) -> list[TextRow]:
         if width < 150 or height < 8:
             return self._grid(width, height)
         grid_width = width * 9 // 20
@@ -65,7 +65,7 @@ class NotesView(Canvas):
             systems += (each for each in _folded(model.gak_of(beat), across) if each.beats.start == beat)
         return systems[-count:]
 
-    def _grid(self, width: int, height: int) -> list[Line]:
+    def _grid(self, width: int, height: int) -> list[TextRow]:
         """Return the Jeongganbo grid, with a row for each gak. A gak that is too long for one goes on in the next."""
         state = self.model.state
         meter = self.model.gak.meter
@@ -75,11 +75,11 @@ class NotesView(Canvas):
         for note in state.sounded:
             starts.setdefault(math.floor(note.place + 1e-9), []).append(note)
         now = state.beat
-        lines: list[Line] = []
+        lines: list[TextRow] = []
         for label, indent, beats in self._systems(across, count=max((height + 1) // 3, 1)):
             margin = _NUMBER + indent * (size + 1)
-            upper: Line = [(fit(f"{label:>4}", margin), ink(DIM))]
-            lower: Line = [(" " * margin, ink(DIM))]
+            upper: TextRow = [(fit(f"{label:>4}", margin), ink(DIM))]
+            lower: TextRow = [(" " * margin, ink(DIM))]
             for beat in beats:
                 notes, ground = starts.get(beat, []), RULE if beat == now else GROUND
                 held = bool(state.sounded) and state.sounded[0].place < beat <= now
@@ -96,7 +96,7 @@ class NotesView(Canvas):
             lines += [[(rule, ink(RULE))], [*upper, ("│", ink(RULE))], [*lower, ("│", ink(RULE))]]
         return [*lines[1:], *[[]] * height][:height]
 
-    def _roll(self, width: int, height: int) -> list[Line]:
+    def _roll(self, width: int, height: int) -> list[TextRow]:
         model, sounded = self.model, self.model.state.sounded
         transpose, cells = model.settings.transpose, width - _ROLL_LABEL - 1
         pitches = sorted({pitch + transpose for pitch in model.piece.pitches if pitch is not None}, reverse=True)
@@ -107,7 +107,7 @@ class NotesView(Canvas):
         first = max(end - cells, 0)
         shown = model.state.lines.between(first * JEONGGAN // _ROLL_STEPS, (first + cells) * JEONGGAN // _ROLL_STEPS)
         gak_lines = {gak.first * _ROLL_STEPS for gak in shown}
-        lines: list[Line] = []
+        lines: list[TextRow] = []
         for at, pitch in enumerate(pitches):
             ground = PANEL if at % 2 else GROUND
             blank, bar = (" ", ink(RULE, ground)), ("▏", ink(RULE, ground))
@@ -124,5 +124,5 @@ class NotesView(Canvas):
             notes = merged(row)
             for line in range(min(height // len(pitches), 3)):
                 lines.append([(fit("" if line else label, _ROLL_LABEL), style), *notes])
-        margin: list[Line] = [[]] * ((height - len(lines)) // 2)
+        margin: list[TextRow] = [[]] * ((height - len(lines)) // 2)
         return [*margin, *lines, *margin, []][:height]

@@ -7,7 +7,7 @@ from textual import events
 from textual.message import Message
 
 from livecomp.palette import cycle_colour
-from livecomp.screen.canvas import BRIGHT, GOLD, PANEL, Canvas, Line, ink, merged
+from livecomp.screen.canvas import BRIGHT, GOLD, PANEL, Canvas, TextRow, ink, merged
 
 
 class Overview(Canvas):
@@ -39,7 +39,7 @@ class Overview(Canvas):
             self._picture = key, [[max(t, key=t.__getitem__, default=None) for t in band] for band in tallies]
         return self._picture[1]
 
-    def draw(self, width: int, height: int) -> list[Line]:
+    def draw(self, width: int, height: int) -> list[TextRow]:
         state, bands = self.model.state, self._bands(width, 2 * height)
         head = self._x(state.column)
         loop_ends = [self._x(column) for column in state.loop or ()]

@@ -10,7 +10,7 @@ from livecomp.control import seating
 from livecomp.music.instruments import INSTRUMENTS, LINE
 from livecomp.music.pitch import korean_name, western_name
 from livecomp.music.time import JEONGGAN
-from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GREEN, GROUND, PANEL, SOFT, Canvas, Line, fit, ink, width_of
+from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GREEN, GROUND, PANEL, SOFT, Canvas, TextRow, fit, ink, width_of
 from livecomp.screen.model import ScreenModel
 
 _LEVEL_CELLS = 5
@@ -35,8 +35,8 @@ class PlayersView(Canvas):
         notes = state.parts, state.sounded[-1:], state.heard
         return notes, state.playing, state.beat, state.lines, state.settings, model.player
 
-    def draw(self, width: int, height: int) -> list[Line]:
-        lines: list[Line] = []
+    def draw(self, width: int, height: int) -> list[TextRow]:
+        lines: list[TextRow] = []
         for row, name in enumerate(rows_of(self.model)):
             ground = PANEL if row % 2 else GROUND
             if name in INSTRUMENTS:
@@ -47,7 +47,7 @@ class PlayersView(Canvas):
             lines.append(label + self._notes(name, width - width_of(label), ground))
         return lines
 
-    def _label(self, row: int, name: str, ground: str) -> Line:
+    def _label(self, row: int, name: str, ground: str) -> TextRow:
         settings = self.model.settings
         is_on, channel = seating.is_on(settings, name), dict(seating.seating(settings)).get(name, 0)
         full = round(seating.level(settings, name) * _LEVEL_CELLS)
@@ -74,7 +74,7 @@ class PlayersView(Canvas):
         listens = self.model.state.connections.listens
         return western_name(pitch) if listens else korean_name(pitch, self.model.hwang)
 
-    def _notes(self, name: str, width: int, ground: str) -> Line:
+    def _notes(self, name: str, width: int, ground: str) -> TextRow:
         """The latest jeonggan, each in a cell; a heavier line begins a gak."""
         state = self.model.state
         notes = self._played_by(name)
@@ -88,7 +88,7 @@ class PlayersView(Canvas):
         now = state.beat
         first = now - gak.in_meter(now * JEONGGAN, gaks=count) // JEONGGAN % count
         size = width // count - 1
-        line = Line()
+        line = TextRow()
         for beat in range(first, first + count):
             begun = [self._note_name(pitch) for place, pitch in notes if int(place + 1e-9) == beat]
             line.append(("┃" if self.model.gak_of(beat).first == beat else "│", ink(DIM, ground)))

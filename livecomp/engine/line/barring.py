@@ -4,8 +4,10 @@ Under `source` every line is laid where the score has it. The other generators m
 opening gak and then whole gak, in the meter of the section that the column is in. So does `source` while a seek, a
 loop or a lock has put it out of step with its score.
 
-Each function returns a map, and changes no line before the place that it is given. All times here are places.
+The lines that have passed are never changed, except by a jump. All times here are places.
 """
+
+from bisect import bisect_left
 
 from livecomp.music.gak import Gak, GakLines
 from livecomp.music.time import JEONGGAN, Ticks, round_up
@@ -18,6 +20,19 @@ def opening(preset: Preset, as_written: bool) -> tuple[Gak, Ticks]:
     if gak.is_odd and not as_written:
         return Gak.whole(gak.meter), gak.wrapped(preset.first_onset)
     return gak, preset.first_onset
+
+
+def setting_out(preset: Preset, column: int, as_written: bool, is_cued: bool) -> tuple[Gak, Ticks]:
+    """Return the gak in which the music sets out from that column, and where in it the note begins.
+
+    The first column's note has its place in the source, which may be an upbeat. But a cued preset follows with no gap,
+    unless the source is played as written.
+    """
+    if column == 0 and (as_written or not is_cued):
+        return opening(preset, as_written)
+    if column == 0 and preset.lines.gaks[0].skipped:
+        return preset.lines.gaks[0], 0
+    return Gak.whole(preset.meter_at(column)), 0
 
 
 def laid_from(preset: Preset, line: Ticks, gak: Gak) -> GakLines:
@@ -51,9 +66,10 @@ def next_pass(preset: Preset, lines: GakLines, after: Ticks, as_written: bool) -
 
 
 def under_note(preset: Preset, lines: GakLines, place: Ticks, column: int, as_written: bool) -> GakLines:
-    """Return the map with the lines that the note of that column calls for, when it begins at `place`."""
-    if preset.is_regular:
-        return lines
+    """Return the map with the lines that the note of that column calls for, when it begins at `place`.
+
+    A preset of one meter never calls for any.
+    """
     here = lines.gak_at(place)
     if as_written:
         number = column % preset.matrix.width
@@ -88,23 +104,39 @@ def changed_at_once(
     return lines.joined(max(now, line), laid_from(preset, line, gak)), line + offset
 
 
-def located(preset: Preset, place: Ticks, as_written: bool) -> tuple[GakLines, Ticks]:
-    """Return the map round a place that the music jumps to, and the place at which that pass of the score began.
+def located(preset: Preset, place: Ticks, columns: int, as_written: bool) -> tuple[GakLines, int, Ticks]:
+    """Return the map round a place that the music jumps to, and the column and the place of the next note.
 
-    The lines are the score's own, as a DAW has them that has opened its render. Past its end `source` goes round
-    again, and the other generators go on in whole gak.
+    The lines are the score's own, as a DAW has them that has opened its render. The column is the same share of the
+    `columns` as the place is of the score, and past the score's end the gak are whole. But under `source` a score
+    whose gak differ goes to its very note, and round again, as only that keeps it on its own lines.
     """
     written = preset.lines
-    if preset.is_regular:
-        return written, 0
     last = written.gak_at(preset.first_onset + preset.duration - 1)
-    if as_written:
-        passes = place // last.end
-        gak = written.gak_at(place - passes * last.end).moved(passes * last.end)
-        return GakLines.beginning_with([gak.renumbered(gak.number + passes * last.number)]), passes * last.end
-    if place >= last.start:
-        return GakLines((Gak.whole(last.meter, last.start).renumbered(last.number),)), 0
-    return GakLines.beginning_with([written.gak_at(place)]), 0
+    if as_written and not preset.is_regular:
+        passes, within = divmod(place, last.end)
+        gak = written.gak_at(within).moved(place - within)
+        number = min(bisect_left(preset.onsets, within), preset.matrix.width - 1)
+        lines = GakLines.beginning_with([gak.renumbered(gak.number + passes * last.number)])
+        return lines, number % columns, place + max(preset.onsets[number] - within, 0)
+    if preset.is_regular:
+        lines = written
+    elif place < last.start:
+        lines = GakLines.beginning_with([written.gak_at(place)])
+    else:
+        lines = GakLines((Gak.whole(last.meter, last.start).renumbered(last.number),))
+    into_the_piece = max(place - preset.first_onset, 0)
+    column = into_the_piece % preset.duration * columns // preset.duration
+    return lines, column, preset.first_onset + round_up(into_the_piece, JEONGGAN)
+
+
+def restored(saved: GakLines | None, preset: Preset, place: Ticks) -> GakLines:
+    """Return a take's gak lines; or whole gak, if it has none or its preset has been given another meter since."""
+    if saved and not saved.is_sound:
+        raise ValueError("its gak lines do not follow each other")
+    if saved and all(gak.meter in preset.meters for gak in saved.ahead(min(place, saved.gaks[-1].start))):
+        return saved
+    return GakLines.steady(preset.meter)
 
 
 def remark(preset: Preset, generator: str, as_written: bool) -> str:

@@ -1,6 +1,5 @@
 """The one melody that everyone plays."""
 
-from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
@@ -27,7 +26,7 @@ from livecomp.music.form import PHRASE_GAK, InPhrase
 from livecomp.music.gak import Gak, GakLines
 from livecomp.music.overlap import Column, Matrix
 from livecomp.music.saved import Count, Saved, SavedColumn, load_column, save_column
-from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
+from livecomp.music.time import JEONGGAN, Ticks, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
 
 
@@ -73,6 +72,7 @@ class Line:
         # `_own_place` is where the next note begins, unless the lock says otherwise.
         opening, self._own_place = barring.opening(preset, self.generator.plays_as_written)
         self.lines = GakLines.beginning_with([opening])
+        self._gak = opening  # the one that was last asked for, which most notes share with the note before
         self._lock = Lock(preset, self.lines)
         self.place = self._own_place  # where the next note does begin
         self._repeat: Choice | None = None  # the next note, if the lock supplies it
@@ -147,7 +147,7 @@ class Line:
         """Return what the generator is told of a note at that place, with `at_least` so many columns if they exist."""
         feed = self.feed
         settings = self._settings
-        gak = self.lines.gak_at(place)
+        gak = self._gak_at(place)
         is_last = self._notes_left == 1 or self._ends_last_pass
         sees_no_further = is_last and not self.generator.plans_whole_passes
         return Situation(
@@ -178,7 +178,7 @@ class Line:
             notes = []
             picked = Pick(choice.node, choice.length, choice.index)
             for node, length, draws, _ in (picked, *self._after(choice, picked)):
-                gak = self.lines.gak_at(place)
+                gak = self._gak_at(place)
                 notes.append(LineNote(self.preset.nodes[node].pitch, length, gak.in_meter(place), draws, gak.meter))
                 place += length
             self._foresight = choice, notes
@@ -195,7 +195,7 @@ class Line:
         """Settle the next note, which falls at that position, and move on past it."""
         choice, settings, preset = self.choose(), self._settings, self.preset
         written, velocity, gate = preset.nodes[choice.node].pitch, settings.velocity, choice.length
-        gak = self.lines.gak_at(self.place)
+        gak = self._gak_at(self.place)
         if amount := settings.expression:
             velocity = expression.velocity(velocity, amount, self.place, gak, choice.phrase)
             gate = expression.gate(gate, amount, choice.phrase)
@@ -246,11 +246,19 @@ class Line:
     def _lay(self, lines: GakLines) -> None:
         if lines is not self.lines:
             self.lines = lines
+            self._gak = lines.gaks[0]
             self._lock.use(lines)
+
+    def _gak_at(self, place: Ticks) -> Gak:
+        gak = self._gak
+        if not 0 <= place // JEONGGAN - gak.first < gak.beats:
+            gak = self._gak = self.lines.gak_at(place)
+        return gak
 
     def _lay_under(self, place: Ticks) -> None:
         """Lay the gak lines that the note of the present column calls for, if it begins at that place."""
-        self._lay(barring.under_note(self.preset, self.lines, place, self.feed.column, self._as_written))
+        if not self.preset.is_regular:
+            self._lay(barring.under_note(self.preset, self.lines, place, self.feed.column, self._as_written))
 
     def _find_next_note(self) -> None:
         """Settle where the next note begins, and whether the lock supplies it."""
@@ -350,7 +358,7 @@ class Line:
 
         The places jump forward to a whole number of the new gak, so that Song Position names a follower's bar line.
         """
-        gak, offset = self._first_gak(is_cued)
+        gak, offset = barring.setting_out(self.preset, self.feed.column, self._as_written, is_cued)
         line = gak.rounded_up(now)
         self._own_place = line + offset
         self._lay(self.lines.moved(line - now).joined(line, barring.laid_from(self.preset, line, gak)))
@@ -360,7 +368,7 @@ class Line:
 
     def move_to_gak_line(self) -> Ticks:
         """While stopped: move the next note on to the start of a gak, and return that gak's line."""
-        gak, offset = self._first_gak(is_cued=False)
+        gak, offset = barring.setting_out(self.preset, self.feed.column, self._as_written, is_cued=False)
         here = self.lines.gak_at(self.place)
         here = here.made_whole() if here.is_bridge or self.preset.is_regular else here
         line = here.start if self.place - offset <= here.start else here.end
@@ -369,38 +377,18 @@ class Line:
         self._go_to(line + offset)
         return line
 
-    def _first_gak(self, is_cued: bool) -> tuple[Gak, Ticks]:
-        """Return the gak in which the music sets out from the present column, and where in it the note begins.
-
-        The first column's note has its place in the source, which may be an upbeat. But a cued preset follows with
-        no gap, unless the source is played as written.
-        """
-        if self.feed.column == 0 and (self._as_written or not is_cued):
-            return barring.opening(self.preset, self._as_written)
-        if self.feed.column == 0 and self.preset.lines.gaks[0].skipped:
-            return self.preset.lines.gaks[0], 0
-        return Gak.whole(self.preset.meter_at(self.feed.column)), 0
-
     def locate(self, place: Ticks) -> None:
-        """Go to a place. Just before the next note, the phrase goes on; elsewhere the column moves in proportion.
-
-        Under `source`, a score whose gak differ goes to its very note, as only that keeps it on its own lines.
-        """
+        """Go to a place. Just before the next note, the phrase goes on; elsewhere the column moves too."""
         preset = self.preset
         goes_on = 0 < place <= self.place <= place + max(preset.lengths)
-        lines, pass_start = barring.located(preset, place, self._as_written)
+        lines, column, onset = barring.located(preset, place, self.feed.matrix.width, self._as_written)
         if preset.is_regular or not goes_on:
             self._lay(lines)
         if goes_on:
             self._choose_again()
-        elif self._as_written and not preset.is_regular:
-            number = min(bisect_left(preset.onsets, place - pass_start), preset.matrix.width - 1)
-            self.feed.go_to(number % self.feed.matrix.width)
-            self._go_to(max(pass_start + preset.onsets[number], place))
         else:
-            into_the_piece = max(place - preset.first_onset, 0)
-            self.feed.go_to(into_the_piece % preset.duration * self.feed.matrix.width // preset.duration)
-            self._go_to(preset.first_onset + round_up(into_the_piece, JEONGGAN))
+            self.feed.go_to(column)
+            self._go_to(onset)
 
     def save(self) -> SavedLine:
         return SavedLine(
@@ -430,17 +418,8 @@ class Line:
         self._history.extend(saved.history)
         self.behind.extend(load_column(digits, len(preset.cycles)) for digits in saved.behind)
         self._tally = {(node, to_ticks(place)): count for node, place, count in saved.tally}
-        self.lines = _lines_that_fit(saved.lines, preset, self._own_place)
+        self._lay(barring.restored(saved.lines, preset, self._own_place))
         self._lock = Lock.load(saved.lock, preset, self.lines) if saved.lock else Lock(preset, self.lines)
         self.generator = self.generator.started(saved.generator)
         self._find_next_note()
         return self
-
-
-def _lines_that_fit(saved: GakLines | None, preset: Preset, place: Ticks) -> GakLines:
-    """Return a take's gak lines; or whole gak, if it has none or its preset has been given another meter since."""
-    if saved and not saved.is_sound:
-        raise ValueError("its gak lines do not follow each other")
-    if saved and all(gak.meter in preset.meters for gak in saved.ahead(min(place, saved.gaks[-1].start))):
-        return saved
-    return GakLines.steady(preset.meter)
