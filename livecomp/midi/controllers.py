@@ -10,7 +10,7 @@ from livecomp.control.targets import Knob, Numbered, OnOff, Press, target_named
 from livecomp.errors import LivecompError
 from livecomp.generators.registry import NoModelError
 from livecomp.midi.learning import Learner
-from livecomp.midi.mapping import Binding, Mapping, read_mapping, write_mapping
+from livecomp.midi.mapping import Binding, MapFile, Mapping, read_mapping
 from livecomp.midi.messages import Control
 from livecomp.music.overlap import has_row
 from livecomp.runtime.roles import Steerable
@@ -53,8 +53,11 @@ class Controllers:
 
     def __init__(self, performance: Steerable, path: Path, session: Callable[[], list[Command]]) -> None:
         """`session` gives the switches that are not the engine's, as they stand."""
-        self._performance, self._path, self._session = performance, path, session
-        self._learner = Learner(read_mapping(path), on_change=self._save)
+        self._performance = performance
+        self._session = session
+        mapping = read_mapping(path)
+        self._file = MapFile(path, mapping)
+        self._learner = Learner(mapping, on_change=self._save)
         self._saver = Saver(performance.clock)
         self._last: dict[tuple[Binding, int], int] = {}  # each control's latest value, by its port's slot
         self._pickups: dict[tuple[Binding, int], _Pickup] = {}
@@ -163,9 +166,9 @@ class Controllers:
             if error:
                 self._performance.complain("learn", f"{news} {error}")
             else:
-                self._performance.notify(f"{news} Saved in {self._path}.")
+                self._performance.notify(f"{news} Saved in {self._file.path}.")
 
-        self._saver.save(self._path, partial(write_mapping, self.mapping, self._path), done)
+        self._saver.save(self._file.path, partial(self._file.save, self.mapping), done)
 
     def close(self) -> None:
         self._saver.close()

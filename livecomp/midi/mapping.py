@@ -121,3 +121,27 @@ def read_mapping(path: Path) -> Mapping:
 
 def write_mapping(mapping: Mapping, path: Path) -> None:
     write_atomically(path, documents.dump("mapping", VERSION, _File(mapping.bindings)), make_folder=True)
+
+
+class MapFile:
+    """The file of a controller map, which another livecomp or an editor may change while this one plays."""
+
+    def __init__(self, path: Path, mapping: Mapping) -> None:
+        """`mapping` is what was read from `path`."""
+        self.path = path
+        self._saved = mapping  # this instance's map when it was last read or saved
+
+    def save(self, mapping: Mapping) -> None:
+        """Apply what has been taught since the last save to the file as it stands, and leave its other bindings.
+
+        It blocks on the disk, and calls must not overlap. If it raises LivecompError, the next save makes up for it.
+        """
+        stored = read_mapping(self.path) if self.path.is_file() else self._saved
+        # Bindings are compared by identity, so that teaching one again overrules another instance's lesson.
+        before = {binding.control: binding for binding in self._saved.bindings}
+        taught = [binding for binding in mapping.bindings if binding is not before.get(binding.control)]
+        unlearnt = before.keys() - {binding.control for binding in mapping.bindings}
+        changed = unlearnt | {binding.control for binding in taught}
+        kept = [binding for binding in stored.bindings if binding.control not in changed]
+        write_mapping(Mapping(kept + taught), self.path)
+        self._saved = mapping

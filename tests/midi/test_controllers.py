@@ -195,6 +195,57 @@ def test_unlearning_and_changing_a_mode():
     assert len(read_mapping(MAP).bindings) == len(default_mapping().bindings) - 1
 
 
+def taught():
+    """Return how the file differs from the default map: each control's target, or None if it was unlearnt."""
+    stored = {binding.control: binding.target for binding in read_mapping(MAP).bindings}
+    default = {binding.control: binding.target for binding in default_mapping().bindings}
+    return {control: stored.get(control) for control in stored | default if stored.get(control) != default.get(control)}
+
+
+def test_two_instances_with_one_map_keep_each_others_lessons():
+    first, second = Desk(), Desk()
+    first.learn("drum").send("90 01 40").learn("unlearn").send("90 24 40")
+    second.learn("panic").send("90 02 40").learn("unlearn").send("90 25 40")
+    first.learn("record").send("90 03 40")
+    assert taught() == {
+        "Note 1 on channel 1": "drum",
+        "Note 2 on channel 1": "panic",
+        "Note 3 on channel 1": "record",
+        "Note 36": None,
+        "Note 37": None,
+    }
+
+
+def test_of_two_instances_that_teach_one_control_the_later_has_its_way():
+    first, second = Desk(), Desk()
+    first.learn("drum").send("90 01 40")
+    second.learn("panic").send("90 01 40")
+    first.learn("record").send("90 02 40")
+    assert taught()["Note 1 on channel 1"] == "panic"
+    first.learn("drum").send("90 01 40")
+    assert taught()["Note 1 on channel 1"] == "drum"
+
+
+def test_lessons_that_come_while_the_disk_is_busy_are_all_saved_in_the_background():
+    desk = Desk()
+    for number in (1, 2, 3):
+        desk.controllers.learn(f"hold/{number}")
+        desk.controllers.receive(decode(0, 1, bytes([0x90, number, 64])))
+    assert not MAP.exists()
+    desk.show.wait(0)
+    assert list(taught().values()) == ["hold/1", "hold/2", "hold/3"]
+
+
+def test_a_map_that_is_spoilt_meanwhile_is_left_alone_and_the_lesson_is_saved_with_the_next():
+    desk = Desk(cc("tempo"))
+    MAP.write_text("{")
+    desk.learn("drum").send("90 01 40")
+    assert MAP.read_text() == "{" and "is not JSON" in desk.show.problems[0]
+    MAP.unlink()
+    desk.learn("panic").send("90 02 40")
+    assert [binding.target for binding in read_mapping(MAP).bindings] == ["tempo", "drum", "panic"]
+
+
 def test_a_released_map_keeps_every_entry_in_the_new_format():
     released = Path(__file__).parent.parent / "release_1_0/files/home/mapping.json"
     write_mapping(read_mapping(released), MAP)
