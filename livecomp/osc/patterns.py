@@ -1,7 +1,7 @@
 """OSC 1.0 address patterns. Matching tracks a set of positions, so no pattern can make it slow."""
 
 import re
-from functools import lru_cache
+from collections.abc import Iterable
 
 _TOKEN = re.compile(r"\*+|\?|\[[^\]]*\]|\{[^}]*\}|[^*?\[{]+|.")
 
@@ -16,9 +16,9 @@ def _in_class(body: str, char: str) -> bool:
     return negated != any(char == single if single else low <= char <= high for low, high, single in ranges)
 
 
-@lru_cache(maxsize=4096)
 def _part_matches(pattern: str, part: str) -> bool:
-    places = {0}
+    """Return whether a pattern matches one part of an address. Neither holds a slash."""
+    places = {0}  # the indices in `part` at which the tokens so far can end
     for token in _TOKEN.findall(pattern):
         if token[0] == "*":
             places = set(range(min(places), len(part) + 1))
@@ -32,5 +32,17 @@ def _part_matches(pattern: str, part: str) -> bool:
     return len(part) in places
 
 
+def matching(pattern: str, addresses: Iterable[str]) -> list[str]:
+    """Return the addresses that `pattern` matches, in their order. A part that they share is tried only once."""
+    depth = pattern.count("/")
+    found = [address.split("/") for address in addresses if address.count("/") == depth]
+    for index, wanted in enumerate(pattern.split("/")):
+        if not found:
+            break
+        fitting = {part for part in {parts[index] for parts in found} if _part_matches(wanted, part)}
+        found = [parts for parts in found if parts[index] in fitting]
+    return ["/".join(parts) for parts in found]
+
+
 def matches(pattern: str, address: str) -> bool:
-    return pattern.count("/") == address.count("/") and all(map(_part_matches, pattern.split("/"), address.split("/")))
+    return bool(matching(pattern, [address]))
