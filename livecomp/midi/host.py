@@ -7,7 +7,6 @@ is left to end its notes.
 
 import gc
 from collections.abc import Callable
-from functools import cache
 from types import SimpleNamespace
 from typing import assert_never
 
@@ -29,10 +28,11 @@ _PRIORITY = 4  # just below the engine's
 _CHECK_SECONDS = 0.25
 _SEARCH_SECONDS = 1.0
 
+_Decoder = Callable[[float, int, bytes], Received | None]
 
-@cache
-def _decoder() -> Callable[[float, int, bytes], Received | None]:
-    """Importing mido delays the first note. Most of that is its look-up of its own version, which is left out."""
+
+def _import_decoder() -> _Decoder:
+    """Import `decode`, and mido with it. That delays the first note, so mido's slow version look-up is left out."""
     with standing_in("mido.version", SimpleNamespace(version_info=None)):
         from livecomp.midi.decoding import decode
 
@@ -68,8 +68,9 @@ class Host:
         self._status: Status | None = None
         self._next_check = self._next_search = 0.0
         self._heard = now()  # from the engine
+        self._decode: _Decoder | None = None  # imported only if there may be input
         if orders.may_get_input or any(wish.name and not wish.is_output for wish in orders.wishes):
-            _decoder()
+            self._decode = _import_decoder()
 
     def run(self, real_time: bool) -> None:
         self._check()
@@ -88,7 +89,8 @@ class Host:
     def _pass_on_input(self) -> None:
         for slot in self._inputs:
             for when, data in self._slots[slot].mailbox.take_arrivals():
-                message = _decoder()(when, slot, data)
+                self._decode = self._decode or _import_decoder()
+                message = self._decode(when, slot, data)
                 is_echo = message and self._echoes.is_echo(slot, data, when, self._outlet.connection.grain)
                 if message and (not is_echo or self._is_a_players_note(message)):
                     self._channel.send(message)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 
 from msgspec.structs import replace
 
@@ -16,6 +15,7 @@ _CLIENT_NUMBER = re.compile(r"(?<=Client-)\d+|(?<= \[)\d+(?=\] \()")
 # FluidSynth and others put their process id in brackets. A small number there is more likely the user's label.
 _IN_BRACKETS = re.compile(r"(?<=\()\d+(?=[:)])")
 _LEAST_PROCESS_ID = 100
+_MAX_REMEMBERED = 1024
 
 
 def _kind_of(name: str, process_id: int | None = None) -> str:
@@ -25,9 +25,24 @@ def _kind_of(name: str, process_id: int | None = None) -> str:
     return _IN_BRACKETS.sub(unless_a_process_id, _CLIENT_NUMBER.sub("", _ALSA_ADDRESS.sub("", nfc(name))))
 
 
-@lru_cache(maxsize=1024)  # Every port is listed several times a second.
 def device_named(system: str, name: str, process_id: int | None = None) -> Device:
     return Device(system, name, _kind_of(name, process_id))
+
+
+class KnownDevices:
+    """The devices that one client has listed. Every port is listed several times a second, between notes."""
+
+    def __init__(self, system: str) -> None:
+        self._system = system
+        self._devices: dict[tuple[str, int | None], Device] = {}
+
+    def named(self, name: str, process_id: int | None = None) -> Device:
+        """Return `device_named` for this system, working out a port's kind only when the port is new."""
+        if (name, process_id) not in self._devices:
+            if len(self._devices) >= _MAX_REMEMBERED:
+                self._devices.clear()
+            self._devices[name, process_id] = device_named(self._system, name, process_id)
+        return self._devices[name, process_id]
 
 
 def match_port(wanted: str, devices: Sequence[Device], direction: str) -> Device:

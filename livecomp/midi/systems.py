@@ -3,13 +3,16 @@
 import contextlib
 import os
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from livecomp.errors import LivecompError, quoted
 from livecomp.midi.drivers.base import Client, Mailbox
 from livecomp.midi.messages import Device
 from livecomp.system import support
 from livecomp.system.imports import import_asyncio_without_tls
+
+if TYPE_CHECKING:
+    from livecomp.midi.drivers.jack import JackLibraries
 
 
 class Slot(NamedTuple):
@@ -18,24 +21,6 @@ class Slot(NamedTuple):
     name: str  # that it would like to be called
     is_output: bool
     mailbox: Mailbox
-
-
-def _new_client(system: str, name: str, is_output: bool, mailbox: Mailbox) -> Client:
-    """Each driver is imported here, since its library may be missing."""
-    if system == "alsa":
-        if not os.path.exists(support.ALSA_SEQUENCER):  # Its library is slow to load, and would find out no more.
-            raise OSError(f"there is no {support.ALSA_SEQUENCER}")
-        import_asyncio_without_tls()  # as that library does
-        from livecomp.midi.drivers.alsa import AlsaClient
-
-        return AlsaClient(name, is_output, mailbox)
-    if system == "jack":
-        from livecomp.midi.drivers.jack import JackClient
-
-        return JackClient(name, is_output, mailbox)
-    from livecomp.midi.drivers.rtmidi import RtMidiClient
-
-    return RtMidiClient(system, name, is_output, mailbox)
 
 
 class Systems:
@@ -49,6 +34,7 @@ class Systems:
         self._preferred = ""
         self._failures: dict[str, str] = {}
         self._listed: dict[Client, list[Device]] = {}
+        self._jack_libraries: JackLibraries | None = None  # made when JACK is first tried
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -60,9 +46,28 @@ class Systems:
         for name in support.MIDI_SYSTEMS:
             if name not in self._open and self._only in (None, name):
                 try:
-                    self._open[name] = [_new_client(name, *slot) for slot in self._slots]
+                    self._open[name] = [self._new_client(name, slot) for slot in self._slots]
                 except Exception as error:  # Each library has errors of its own.
                     self._failures[name] = str(error)
+
+    def _new_client(self, system: str, slot: Slot) -> Client:
+        """Return a new client on that system. Its driver is imported only here, since its library may be missing."""
+        if system == "alsa":
+            # ALSA's library is slow to load, and would find out no more than this.
+            if not os.path.exists(support.ALSA_SEQUENCER):
+                raise OSError(f"there is no {support.ALSA_SEQUENCER}")
+            import_asyncio_without_tls()  # alsa-midi would import it with TLS.
+            from livecomp.midi.drivers.alsa import AlsaClient
+
+            return AlsaClient(*slot)
+        if system == "jack":
+            from livecomp.midi.drivers.jack import JackClient, JackLibraries
+
+            self._jack_libraries = self._jack_libraries or JackLibraries()
+            return JackClient(self._jack_libraries, *slot)
+        from livecomp.midi.drivers.rtmidi import RtMidiClient
+
+        return RtMidiClient(system, *slot)
 
     def explain_absence(self) -> str:
         """Why there is none."""

@@ -15,7 +15,7 @@ from alsa_midi import PortCaps, PortType, alsa, ffi
 
 from livecomp.midi.drivers.base import DRAIN_SECONDS, Mailbox, drain, unused_name
 from livecomp.midi.messages import OWN_PORT, Device
-from livecomp.midi.names import device_named
+from livecomp.midi.names import KnownDevices
 from livecomp.system.time import now
 
 Address = tuple[int, int]  # client and port
@@ -54,6 +54,7 @@ class AlsaClient:
         except alsa_midi.ALSAError as error:
             raise OSError(f"its sequencer does not open: {error}") from None
         self._is_output, self._mailbox = is_output, mailbox
+        self._known = KnownDevices(self.system)
         self._handle = self._sequencer.handle
         self._client_info, self._port_info = _allocate("client_info"), _allocate("port_info")
         self.name = unused_name(name, taken=[taken for _, taken in self._clients()])
@@ -82,7 +83,7 @@ class AlsaClient:
         names = _text(alsa.snd_seq_client_info_get_name(client)), _text(alsa.snd_seq_port_info_get_name(port))
         address = alsa.snd_seq_port_info_get_client(port), alsa.snd_seq_port_info_get_port(port)
         name = "{}:{} {}:{}".format(*names, *address)
-        return device_named("alsa", name, process_id=alsa.snd_seq_client_info_get_pid(client))
+        return self._known.named(name, process_id=alsa.snd_seq_client_info_get_pid(client))
 
     def _device_at(self, address: Address) -> Device | None:
         is_there = (

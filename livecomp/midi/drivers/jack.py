@@ -6,14 +6,13 @@ import math
 import time
 from collections import deque
 from collections.abc import Iterable, Sequence
-from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
 from livecomp.midi.drivers.base import DRAIN_SECONDS, Mailbox, drain
 from livecomp.midi.drivers.frames import FrameClock
 from livecomp.midi.messages import OWN_PORT, Device
-from livecomp.midi.names import device_named
+from livecomp.midi.names import KnownDevices
 from livecomp.music import midi
 from livecomp.system.imports import standing_in
 from livecomp.system.support import jack_libraries
@@ -26,8 +25,7 @@ _MAX_QUEUED = 16_384  # in case the server stops calling
 _LONGEST_DRAIN_SECONDS = 1.2
 
 
-@cache
-def _binding(library: str | None) -> Any:
+def _import_binding(library: str | None) -> Any:
     """JACK-Client, bound to that library. It takes no path, but asks `find_library` for one as it is imported."""
     if library is None:
         return importlib.import_module("jack")
@@ -40,16 +38,25 @@ def _binding(library: str | None) -> Any:
     return module
 
 
-def _join_server(name: str) -> Any:
-    cause = "its library is not installed"
-    for library in jack_libraries():
-        with contextlib.suppress(OSError):
-            jack = _binding(library)
-            try:
-                return jack.Client(name, no_start_server=True)
-            except jack.JackOpenError:
-                cause = "no server is running"
-    raise OSError(cause)
+class JackLibraries:
+    """The libraries through which a server may answer. JACK-Client is imported once for each, as that is slow."""
+
+    def __init__(self) -> None:
+        self._bindings: dict[str | None, Any] = {}
+
+    def join_server(self, name: str) -> Any:
+        """Return a new client of the first server that answers. Raises OSError if none does."""
+        cause = "its library is not installed"
+        for library in jack_libraries():
+            with contextlib.suppress(OSError):
+                if library not in self._bindings:
+                    self._bindings[library] = _import_binding(library)
+                jack = self._bindings[library]
+                try:
+                    return jack.Client(name, no_start_server=True)
+                except jack.JackOpenError:
+                    cause = "no server is running"
+        raise OSError(cause)
 
 
 class JackClient:
@@ -58,8 +65,11 @@ class JackClient:
     system = "jack"
     has_virtual_ports = True
 
-    def __init__(self, name: str, is_output: bool, mailbox: Mailbox) -> None:
-        self._client, self._is_output, self._mailbox = _join_server(name), is_output, mailbox
+    def __init__(self, libraries: JackLibraries, name: str, is_output: bool, mailbox: Mailbox) -> None:
+        self._client = libraries.join_server(name)
+        self._is_output = is_output
+        self._mailbox = mailbox
+        self._known = KnownDevices(self.system)
         self.name: str = self._client.name
         self.own_port: str | None = None
         self.is_dead = False
@@ -91,12 +101,15 @@ class JackClient:
         """Many programs put every message at the start of a period, and are then no more exact than that."""
         return 0.0 if self._sender_places_by_frame else self._period
 
+    def _devices(self, ports: Iterable[Any]) -> list[Device]:
+        return [self._known.named(port.name) for port in ports]
+
     def devices(self) -> list[Device]:
         wanted = {"is_midi": True, "is_input": self._is_output, "is_output": not self._is_output}
         try:
-            return _devices(self._client.get_ports(**wanted))
+            return self._devices(self._client.get_ports(**wanted))
         except UnicodeDecodeError:  # One name is not UTF-8, which must not hide those in plain ASCII.
-            return _devices(self._client.get_ports("^[ -~]*$", **wanted))
+            return self._devices(self._client.get_ports("^[ -~]*$", **wanted))
 
     def open(self, virtual: bool) -> None:
         self._port = (self._client.midi_outports if self._is_output else self._client.midi_inports).register(OWN_PORT)
@@ -110,9 +123,9 @@ class JackClient:
 
     def peers(self) -> list[Device]:
         if not self._is_rewired:
-            return _devices(self._client.get_all_connections(self._port))
+            return self._devices(self._client.get_all_connections(self._port))
         self._is_rewired = False
-        return _devices(self._port.connections)  # This way of asking waits for the change to take effect.
+        return self._devices(self._port.connections)  # This way of asking waits for the change to take effect.
 
     def take_interrupted(self) -> set[str]:
         return set(drain(self._interrupted))
@@ -202,7 +215,3 @@ class JackClient:
     def _on_shutdown(self, _status: object, _reason: str) -> None:
         self.is_dead = True
         self._mailbox.report_change()
-
-
-def _devices(ports: Iterable[Any]) -> list[Device]:
-    return [device_named("jack", port.name) for port in ports]

@@ -10,7 +10,7 @@ from typing import Any
 
 from livecomp.midi.drivers.base import DRAIN_SECONDS, Mailbox, unused_name
 from livecomp.midi.messages import OWN_PORT, Device
-from livecomp.midi.names import device_named
+from livecomp.midi.names import KnownDevices
 from livecomp.system.time import now
 
 
@@ -55,6 +55,7 @@ class RtMidiClient:
         self.name = self._wanted_name = name.removesuffix("-in")  # Here a port has a name, and its client has none.
         self.own_port: str | None = None
         self.has_virtual_ports = system != "winmm"
+        self._known = KnownDevices(system)
         self._binding = _Binding(system)
         self._lister = self._binding.new_client(is_output)
         self._port: Any = None  # RtMidi cannot close a virtual port, so each port gets a client that goes with it.
@@ -73,7 +74,7 @@ class RtMidiClient:
         return names
 
     def devices(self) -> list[Device]:
-        return [device_named(self.system, name) for name in self._names(self._lister) if name]
+        return [self._known.named(name) for name in self._names(self._lister) if name]
 
     def _new_port(self) -> Any:
         self._drop_port()
