@@ -1,29 +1,12 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from tests import rig
 
 WITH_ALSA = rig.ROOT.parent / "shared" / "tools" / "with-alsa"
-DEBIANS_NUMPY = Path("/usr/lib/python3/dist-packages/numpy")
-
-
-def numpy_for_an_old_processor(folder):
-    """What to add to the emulated machine's environment, so that it can import numpy.
-
-    Where OPENBLAS_CORETYPE pins this machine's processor, the OpenBLAS in numpy's wheel uses instructions that the
-    emulated one lacks. Debian's numpy has no OpenBLAS, and is new enough for these scenes.
-    """
-    if "OPENBLAS_CORETYPE" not in os.environ:
-        return {}
-    if not DEBIANS_NUMPY.exists():
-        pytest.skip("with OPENBLAS_CORETYPE set, the emulated machine needs Debian's python3-numpy")
-    folder.mkdir()
-    (folder / "numpy").symlink_to(DEBIANS_NUMPY)
-    return {"PYTHONPATH": str(folder)}
 
 
 @pytest.mark.slow
@@ -37,7 +20,7 @@ def test_the_scenes_on_an_emulated_kernel_that_has_alsa(needs, tmp_path):
     command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "-p", "pytest_timeout", "-m", "alsa"]
     result = subprocess.run(
         [WITH_ALSA, *command, "--durations=0", rig.ROOT / "tests/midi/test_scenes.py"],
-        env={**os.environ, **shown, **only_ours, **numpy_for_an_old_processor(tmp_path / "packages")},
+        env={**os.environ, **shown, **only_ours},
         cwd=tmp_path,
         capture_output=True,
         text=True,
