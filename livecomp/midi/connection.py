@@ -31,13 +31,16 @@ class Connection:
     """
 
     def __init__(self, systems: Systems, slot: int, wish: Wish) -> None:
-        self._systems, self._slot, self._wish = systems, slot, wish
+        self._systems = systems
+        self._slot = slot
+        self._wish = wish
         self._direction = "output" if wish.is_output else "input"
         self.client: Client | None = None  # while its port exists
         self._in_touch: set[str] = set()  # the peers that have missed nothing since they were greeted
         self._kinds_met = {peer.kind for peer in wish.peers}
         self._is_open = False
-        self._news = self._send_error = ""
+        self._news = ""
+        self._send_error = ""
 
     @property
     def is_waiting_for_a_system(self) -> bool:
@@ -107,7 +110,8 @@ class Connection:
     # Opening
 
     def _open(self, devices: Sequence[Device]) -> Client:
-        wish, clients = self._wish, self._systems.clients(self._slot)
+        wish = self._wish
+        clients = self._systems.clients(self._slot)
         found = wish.found
         if not found and not self.is_virtual:
             if self._systems.is_own(str(wish.name)):

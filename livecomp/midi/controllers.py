@@ -32,7 +32,8 @@ class _Pickup:
     """Lets a knob work once it has reached the setting's value, and until another hand changes that."""
 
     def __init__(self, knob: Knob) -> None:
-        self._knob, self._has_it = knob, False
+        self._knob = knob
+        self._has_it = False
         self._own: tuple[object, ...] | None = None  # the value that it last saw, and the one that it asked for
 
     def turn(self, turn: int, before: int | None, value: object) -> int:
@@ -40,7 +41,8 @@ class _Pickup:
         if self._own is not None and value not in self._own:
             self._has_it = False
         there = self._knob.turns_of(value)
-        low, high = turn - 1, turn + 1
+        low = turn - 1
+        high = turn + 1
         if before is not None and abs(turn - before) < _LONGEST_TURN:
             low, high = sorted((before, turn))
         self._has_it = self._has_it or (low <= there[-1] and high >= there[0])
@@ -83,8 +85,11 @@ class Controllers:
             self._performance.complain("controller", str(error))
 
     def _work(self, binding: Binding, message: Control) -> None:
-        target, value, threshold = target_named(binding.target), message.value, _PRESSED[message.source]
-        before, self._last[binding, message.slot] = self._last.get((binding, message.slot)), value
+        target = target_named(binding.target)
+        value = message.value
+        threshold = _PRESSED[message.source]
+        before = self._last.get((binding, message.slot))
+        self._last[binding, message.slot] = value
         is_down = value >= threshold
         if message.source == "note" and not is_down and binding.mode != "momentary":
             return
@@ -144,7 +149,8 @@ class Controllers:
 
     def _is_on(self, target: OnOff) -> bool:
         """As it will be, so that a second press calls off a change that is pending."""
-        view, on = self._performance.view(), target.command(True)
+        view = self._performance.view()
+        on = target.command(True)
         muted, held = view.coming_switches()
         match on:
             case SwitchCycle(cycle):
@@ -155,7 +161,8 @@ class Controllers:
 
     def _switch(self, target: OnOff, on: bool) -> None:
         """A map has pads for more cycles than most presets have, and those do nothing."""
-        command, cycles = target.command(on), len(self._performance.view().preset.cycles)
+        command = target.command(on)
+        cycles = len(self._performance.view().preset.cycles)
         if not isinstance(command, SwitchCycle | HoldCycle) or command.cycle <= cycles:
             self._submit(command)
 

@@ -43,8 +43,10 @@ class _Awaited:
 
 class _Input:
     def __init__(self) -> None:
-        self.clock, self.lights = _Awaited(_CLOCK_SECONDS), _Awaited(WINDOW_SECONDS)
-        self._returns_music = self._returns_clock = False
+        self.clock = _Awaited(_CLOCK_SECONDS)
+        self.lights = _Awaited(WINDOW_SECONDS)
+        self._returns_music = False
+        self._returns_clock = False
         self._returns_lights: bool | None = None  # until the first have come back, or have failed to
         self._down: set[bytes] = set()  # the ends of the notes that were echoes
         self._pulses_in_a_row = 0  # that were taken for echoes
@@ -82,7 +84,8 @@ class _Input:
         if data == midi.CLOCK:
             self._pulses_in_a_row = self._pulses_in_a_row + 1 if is_echo else 0
         elif is_echo and is_telling:
-            self._returns_clock, self._pulses_in_a_row = True, 0
+            self._returns_clock = True
+            self._pulses_in_a_row = 0
         if self._pulses_in_a_row >= _MOST_PULSES_IN_A_ROW and not self._returns_music:  # They were the leader's.
             self._returns_clock = False
         return is_echo

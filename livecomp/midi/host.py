@@ -41,7 +41,8 @@ def _import_decoder() -> _Decoder:
 
 def _client_names(orders: Open) -> list[str]:
     """The usual ones go to the music's output, and to a virtual input or else the first. Others are numbered."""
-    wishes, names = orders.wishes, {OUTPUT: orders.client}
+    wishes = orders.wishes
+    names = {OUTPUT: orders.client}
     inputs = [slot for slot, wish in enumerate(wishes) if not wish.is_output]
     names[min(inputs, key=lambda slot: wishes[slot].name != OWN_PORT)] = f"{orders.client}-in"
     for slot, wish in enumerate(wishes):
@@ -56,8 +57,11 @@ class Host:
 
     def __init__(self, channel: Channel, orders: Open) -> None:
         self._inputs = [slot for slot, wish in enumerate(orders.wishes) if not wish.is_output]
-        self._channel, self._bell, self._echoes = channel, Bell(), ControllerEchoes(self._inputs)
-        self._listened, names = orders.listened, _client_names(orders)
+        self._channel = channel
+        self._bell = Bell()
+        self._echoes = ControllerEchoes(self._inputs)
+        self._listened = orders.listened
+        names = _client_names(orders)
         self._slots = [
             Slot(name, wish.is_output, Mailbox(self._bell)) for name, wish in zip(names, orders.wishes, strict=True)
         ]
@@ -66,7 +70,8 @@ class Host:
         self._outlet = Outlet(self._connections[OUTPUT], self._echoes)
         self._lit: set[tuple[int, bytes]] = set()  # each light that has been on: its slot, and what puts it out
         self._status: Status | None = None
-        self._next_check = self._next_search = 0.0
+        self._next_check = 0.0
+        self._next_search = 0.0
         self._heard = now()  # from the engine
         self._decode: _Decoder | None = None  # imported only if there may be input
         if orders.may_get_input or any(wish.name and not wish.is_output for wish in orders.wishes):
@@ -147,11 +152,13 @@ class Host:
                 self._outlet.change_to(self._connections[slot])
             else:
                 current.close()
-        self._next_search, self._status = 0.0, None  # The engine gets an answer even if nothing has changed.
+        self._next_search = 0.0
+        self._status = None  # The engine gets an answer even if nothing has changed.
         self._check()
 
     def _check(self) -> None:
-        systems, connections = self._systems, self._connections
+        systems = self._systems
+        connections = self._connections
         systems.forget_the_dead()
         # A search may take long enough to delay a note, so it needs a reason.
         needs_a_system = not connections[OUTPUT].client or any(each.is_waiting_for_a_system for each in connections)

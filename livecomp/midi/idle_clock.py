@@ -11,12 +11,14 @@ class IdleClock:
 
     def __init__(self, performance: Timekeeper, offer: Callable[[float], None]) -> None:
         """`offer` is given each pulse's time, a little before."""
-        self._performance, self._offer = performance, offer
+        self._performance = performance
+        self._offer = offer
         self._next = performance.clock.now()
         self._pulse()
 
     def _pulse(self) -> None:
-        performance, period = self._performance, 60 / midi.PULSES / self._performance.view().settings.tempo
+        performance = self._performance
+        period = 60 / midi.PULSES / self._performance.view().settings.tempo
         if self._next < performance.clock.now() - period:  # After a stall there is no burst.
             self._next = performance.clock.now() + performance.lead
         self._offer(self._next + max(performance.latency, 0))  # or else it would queue up behind the engine's last

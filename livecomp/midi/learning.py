@@ -35,12 +35,14 @@ class Learner:
 
     def __init__(self, mapping: Mapping, on_change: Callable[[str], None]) -> None:
         """`on_change` is told in words what has changed."""
-        self.mapping, self._on_change = mapping, on_change
+        self.mapping = mapping
+        self._on_change = on_change
         self.lesson = ""
         self._latest: Binding | None = None  # the one that was last taught
         self._before = mapping  # the map without it
         self._movement: list[Control] = []  # its messages, while more are expected
-        self._is_mode_open = self._has_fine_half = False
+        self._is_mode_open = False
+        self._has_fine_half = False
 
     def expect(self, lesson: str) -> None:
         """An empty one calls it off."""
@@ -57,12 +59,14 @@ class Learner:
         return bool(self._movement) and self._follow(message, port)
 
     def _teach(self, lesson: str, message: Control, port: str, names_port: bool) -> None:
-        self._before, bound = self.mapping, self.mapping.matching(message, port)
+        self._before = self.mapping
+        bound = self.mapping.matching(message, port)
         mode = next((mode for mode in MODES if mode == lesson), None)
         if (mode or lesson == UNLEARN) and not bound:
             raise LivecompError("That control works nothing.")
         if lesson == UNLEARN:
-            self.mapping, self._movement = self.mapping.without(bound), []
+            self.mapping = self.mapping.without(bound)
+            self._movement = []
             self._on_change(f"{bound[0].control} no longer works {bound[0].target}.")
             return
         if mode:
@@ -71,17 +75,22 @@ class Learner:
             # One that names the port would be more exact than the new one, and so would go on working.
             self._before = self.mapping.without([binding for binding in bound if binding.input and not names_port])
             self._bind(_binding(message, port if names_port else None, lesson))
-        self._movement, self._is_mode_open, self._has_fine_half = [message], mode is None, False
+        self._movement = [message]
+        self._is_mode_open = mode is None
+        self._has_fine_half = False
 
     def _bind(self, binding: Binding) -> None:
         binding.check()
-        self.mapping, self._latest = self._before.with_binding(binding), binding
+        self.mapping = self._before.with_binding(binding)
+        self._latest = binding
         how = "" if binding.mode == "plain" else f", as {MODES[binding.mode][0]}"
         self._on_change(f"{binding.control} now works {binding.target}{how}.")
 
     def _follow(self, message: Control, port: str) -> bool:
         assert self._latest
-        binding, first, last = self._latest, self._movement[0], self._movement[-1]
+        binding = self._latest
+        first = self._movement[0]
+        last = self._movement[-1]
         was_bank_select = self._is_mode_open and first.source == "cc" and first.number in _BANK_SELECT
         if was_bank_select and message.source == "program" and message.when - first.when < _BANK_SECONDS:
             self._movement = []

@@ -44,7 +44,10 @@ class Lights:
         session: Callable[[], list[Command]],
     ) -> None:
         """`session` is as for `Controllers`."""
-        self._performance, self._ports, self._mapping, self._session = performance, ports, mapping, session
+        self._performance = performance
+        self._ports = ports
+        self._mapping = mapping
+        self._session = session
         self._shown: dict[int, dict[_Lamp, int]] = {slot: {} for slot in ports.wiring.feedback}
         self._touched: dict[_Lamp, float] = {}
         self._is_due = False
@@ -74,10 +77,12 @@ class Lights:
             self._performance.clock.call_at(self._performance.clock.now() + _DELAY_SECONDS, self._update)
 
     def _update(self) -> None:
-        self._is_due, view = False, self._performance.view()
+        self._is_due = False
+        view = self._performance.view()
         state = {*view.as_commands(), RecallScene(view.scene), *self._session()}
         for slot, before in self._shown.items():
-            levels, messages = dict.fromkeys(before, 0), []  # A control that has been unlearnt goes dark.
+            levels = dict.fromkeys(before, 0)  # A control that has been unlearnt goes dark.
+            messages = []
             in_hand = set()
             for lamp, binding in self._lamps(slot):
                 if (level := _level(binding, view, state)) is not None:
@@ -96,7 +101,8 @@ class Lights:
         wiring = self._ports.wiring
         bindings = sorted(self._mapping().bindings, key=lambda each: each.exactness)
         for source in wiring.feedback[slot]:
-            port, channels = self._ports.name_of(source), wiring.channels[source]
+            port = self._ports.name_of(source)
+            channels = wiring.channels[source]
             for binding in bindings:
                 channel = binding.channel or min(channels, default=0)
                 has_lamp = binding.source in ("note", "cc") and binding.is_for_port(port) and channel in channels

@@ -9,7 +9,8 @@ from livecomp.system.channel import Heartbeat, Message
 
 OWN_PORT = "livecomp"
 # Each port has a slot. These two always exist, and can be picked on the screen: the music's, and the first input's.
-OUTPUT, INPUT = 0, 1
+OUTPUT = 0
+INPUT = 1
 # Much gear needs a millisecond after Song Position, and after Start or Continue. This leaves room for jitter.
 CUE_SECONDS = 0.0015
 

@@ -22,7 +22,8 @@ class Outlet:
     """Holds messages, in the order given, until their time; or hands them at once to a driver that places them."""
 
     def __init__(self, connection: Connection, echoes: ControllerEchoes) -> None:
-        self.connection, self._echoes = connection, echoes
+        self.connection = connection
+        self._echoes = echoes
         self._cued_until = 0.0  # when a follower will have taken in the last Song Position, Start or Continue
         self._waiting: deque[Perform | Greet] = deque()
         self._sounding = midi.Sounding()

@@ -53,7 +53,10 @@ class MidiPorts:
         clock_out: bool,
     ) -> None:
         """`child` was started with `orders`, and has answered with `status`."""
-        self._performance, self._orders, self.status, self.wiring = performance, orders, status, wiring
+        self._performance = performance
+        self._orders = orders
+        self.status = status
+        self.wiring = wiring
         self._cue_lead = 2 * CUE_SECONDS if clock_out else 0.0  # for Song Position and Continue
         self._remember(status)
         self._started_with = orders
@@ -162,7 +165,8 @@ class MidiPorts:
                 on_clock(message)
 
     def _route(self, message: Control) -> None:
-        slot, channel = message.slot, message.channel
+        slot = message.slot
+        channel = message.channel
         listeners = self._on_player if channel in self.wiring.listened.get(slot, ()) else []
         if channel in self.wiring.channels[slot] and not (
             message.source == "note" and self.is_listened_to(slot, channel)
@@ -181,7 +185,9 @@ class MidiPorts:
         self._orders = replace(self._orders, wishes=tuple(map(latest, self._orders.wishes, status.ports)))
 
     def _take_status(self, status: Status) -> None:
-        before, self.status, performance = self.status, status, self._performance
+        before = self.status
+        self.status = status
+        performance = self._performance
         for listeners, were_cut_off in ((status.output.returned, True), (status.output.newcomers, False)):
             if listeners:
                 greeting = self._greeter.greet(listeners, performance.view(), were_cut_off)
@@ -199,7 +205,8 @@ class MidiPorts:
 
     def _report(self, before: Status, status: Status) -> None:
         """Tell the performer what has changed; a problem of several ports, once."""
-        performance, problems = self._performance, []
+        performance = self._performance
+        problems = []
         for wish, now, then in zip(self._orders.wishes, status.ports, before.ports, strict=True):
             if now.opened and now.opened != then.opened:
                 performance.notify(f"The MIDI port '{printable(now.opened)}' is open.")

@@ -28,7 +28,8 @@ class Systems:
 
     def __init__(self, only: str | None, slots: Sequence[Slot]) -> None:
         """`only` is the user's --midi-api."""
-        self._only, self._slots = only, slots
+        self._only = only
+        self._slots = slots
         self._open: dict[str, list[Client]] = {}
         self._dead: list[list[Client]] = []  # kept, so that nothing tries to close them
         self._preferred = ""
@@ -97,7 +98,8 @@ class Systems:
         """Every port but our own, whose notes would otherwise come back in."""
         found: list[Device] = []
         for system in (self._open[name] for name in self.names):
-            client, own = system[slot], [each.own_port for each in system]
+            client = system[slot]
+            own = [each.own_port for each in system]
             with contextlib.suppress(Exception):  # A port vanished while it was being listed. The last list will do.
                 self._listed[client] = client.devices()
             found += (device for device in self._listed.get(client, ()) if device.name not in own)

@@ -54,7 +54,8 @@ def wire(
 
     A port named twice is opened once.
     """
-    inputs, listened = _channels_by_name(controllers, "--midi-in"), _channels_by_name(players, "--listen")
+    inputs = _channels_by_name(controllers, "--midi-in")
+    listened = _channels_by_name(players, "--listen")
     clock = _port(clock)
     if follows_clock and not clock:
         clock = next(iter(inputs), OWN_PORT)

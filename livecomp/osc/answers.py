@@ -30,7 +30,8 @@ class Answers:
     """Sends one packet at a time, with a pause, so that neither a note nor a command waits, and no buffer overflows."""
 
     def __init__(self, clock: Clock, sender: Sender) -> None:
-        self._clock, self._sender = clock, sender
+        self._clock = clock
+        self._sender = sender
         self._waiting: deque[tuple[Iterator[bytes], Sequence[Address]]] = deque()
         self._unfinished = 0  # those, and the ones that are still being read from disk
 

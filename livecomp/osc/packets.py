@@ -84,13 +84,17 @@ def timetagged(message: bytes, unix_seconds: float) -> bytes:
 
 def build(name: str, args: Sequence[Value]) -> bytes:
     """Only i, f and s, which every receiver knows. python-osc's builder would parse the message again, for nothing."""
-    tags, body = ",", b""
+    tags = ","
+    body = b""
     for value in args:
         if isinstance(value, str):
             text = value.encode(errors="replace")[:900].decode(errors="ignore").replace("\0", "")
-            tags, body = tags + "s", body + osc_types.write_string(text)
+            tags = tags + "s"
+            body = body + osc_types.write_string(text)
         elif isinstance(value, int):
-            tags, body = tags + "i", body + osc_types.write_int(value)
+            tags = tags + "i"
+            body = body + osc_types.write_int(value)
         else:
-            tags, body = tags + "f", body + osc_types.write_float(value)
+            tags = tags + "f"
+            body = body + osc_types.write_float(value)
     return osc_types.write_string(f"{PREFIX}/{name}") + osc_types.write_string(tags) + body

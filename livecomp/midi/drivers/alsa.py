@@ -46,17 +46,20 @@ class AlsaClient:
     system = "alsa"
     has_virtual_ports = True
     is_dead = False
-    lead = grain = 0.0
+    lead = 0.0
+    grain = 0.0
 
     def __init__(self, name: str, is_output: bool, mailbox: Mailbox) -> None:
         try:
             self._sequencer = alsa_midi.SequencerClient("")
         except alsa_midi.ALSAError as error:
             raise OSError(f"its sequencer does not open: {error}") from None
-        self._is_output, self._mailbox = is_output, mailbox
+        self._is_output = is_output
+        self._mailbox = mailbox
         self._known = KnownDevices(self.system)
         self._handle = self._sequencer.handle
-        self._client_info, self._port_info = _allocate("client_info"), _allocate("port_info")
+        self._client_info = _allocate("client_info")
+        self._port_info = _allocate("port_info")
         self.name = unused_name(name, taken=[taken for _, taken in self._clients()])
         alsa.snd_seq_set_client_name(self._handle, self.name.encode())
         self.own_port: str | None = None
@@ -79,7 +82,8 @@ class AlsaClient:
 
     def _device(self) -> Device:
         """The port that was queried last, by the name that other programs show for it."""
-        client, port = self._client_info, self._port_info
+        client = self._client_info
+        port = self._port_info
         names = _text(alsa.snd_seq_client_info_get_name(client)), _text(alsa.snd_seq_port_info_get_name(port))
         address = alsa.snd_seq_port_info_get_client(port), alsa.snd_seq_port_info_get_port(port)
         name = "{}:{} {}:{}".format(*names, *address)
@@ -93,7 +97,9 @@ class AlsaClient:
         return self._device() if is_there else None
 
     def devices(self) -> list[Device]:
-        needed, info, found = int(alsa_midi.WRITE_PORT if self._is_output else alsa_midi.READ_PORT), self._port_info, []
+        needed = int(alsa_midi.WRITE_PORT if self._is_output else alsa_midi.READ_PORT)
+        info = self._port_info
+        found = []
         for client, _ in self._clients():
             alsa.snd_seq_port_info_set_client(info, client)
             alsa.snd_seq_port_info_set_port(info, -1)
@@ -146,8 +152,10 @@ class AlsaClient:
                 self._find_the_stuck()
 
     def _deliver(self, event: Any, address: Address) -> bool:
-        source, target = event.source, event.dest
-        event.queue, source.port = alsa.SND_SEQ_QUEUE_DIRECT, self._port.port_id
+        source = event.source
+        target = event.dest
+        event.queue = alsa.SND_SEQ_QUEUE_DIRECT
+        source.port = self._port.port_id
         target.client, target.port = address
         return bool(alsa.snd_seq_event_output_direct(self._handle, event) >= 0)
 

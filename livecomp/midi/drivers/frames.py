@@ -20,15 +20,19 @@ class FrameClock:
 
     def __init__(self, rate: int) -> None:
         self._rate = rate
-        self._frame, self._start = 0, math.inf  # the current cycle's first frame, and its time
+        self._frame = 0  # the current cycle's first frame
+        self._start = math.inf  # that frame's time
         self._drift = 0.0  # by which a frame is longer than it should be, as a fraction
         self._frame_seconds = 1 / rate
-        self._least_error, self._block_seconds, self._has_jumped = math.inf, 0.0, False
+        self._least_error = math.inf
+        self._block_seconds = 0.0
+        self._has_jumped = False
 
     def begin_cycle(self, frame: int, seen: float, after_xrun: bool) -> None:
         """The cycle that begins with that frame was seen to begin at that time."""
         elapsed = (frame - self._frame) % _FRAME_COUNT * self._frame_seconds
-        self._frame, self._start = frame, self._start + elapsed
+        self._frame = frame
+        self._start = self._start + elapsed
         error = seen - self._start
         if after_xrun or error < -(_FIRST_JUMP_SECONDS if self._has_jumped else _JUMP_SECONDS):
             self._jump_to(seen)
@@ -43,14 +47,19 @@ class FrameClock:
             self._steer()
 
     def _jump_to(self, start: float) -> None:
-        self._start, self._frame_seconds = start, (1 + self._drift) / self._rate
-        self._least_error, self._block_seconds, self._has_jumped = math.inf, 0.0, True
+        self._start = start
+        self._frame_seconds = (1 + self._drift) / self._rate
+        self._least_error = math.inf
+        self._block_seconds = 0.0
+        self._has_jumped = True
 
     def _steer(self) -> None:
         pull = self._least_error / _SETTLING_SECONDS
         self._drift = min(max(self._drift + pull * self._block_seconds / _SETTLING_SECONDS, -_MAX_DRIFT), _MAX_DRIFT)
         self._frame_seconds = (1 + self._drift + 2 * pull) / self._rate
-        self._least_error, self._block_seconds, self._has_jumped = math.inf, 0.0, False
+        self._least_error = math.inf
+        self._block_seconds = 0.0
+        self._has_jumped = False
 
     def offset_at(self, when: float) -> int:
         """In frames from the current cycle's start."""

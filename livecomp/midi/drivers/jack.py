@@ -81,7 +81,9 @@ class JackClient:
         # Nothing may follow Start, Continue or Song Position before this frame, counted from the next cycle's start.
         self._starting_until = 0
         self._has_written = True  # so that the port's buffer needs clearing
-        self._had_xrun = self._is_rewired = self._sender_places_by_frame = False
+        self._had_xrun = False
+        self._is_rewired = False
+        self._sender_places_by_frame = False
         self._client.set_process_callback(self._play_cycle if is_output else self._hear_cycle)
         self._client.set_samplerate_callback(self._take_rate)
         self._client.set_xrun_callback(self._on_xrun)
@@ -144,7 +146,8 @@ class JackClient:
             while self._queue and now() < deadline:
                 time.sleep(0.005)
             time.sleep(min(3 * self._period + _MARGIN_SECONDS, 2 * DRAIN_SECONDS))
-        port, self.own_port = self._port, None
+        port = self._port
+        self.own_port = None
         self._client.deactivate()
         self._queue.clear()
         port.unregister()
@@ -161,14 +164,18 @@ class JackClient:
 
     def _begin_cycle(self) -> FrameClock:
         # By the server's own count of how long ago the cycle began, it does not matter how late this thread woke.
-        frame, since_start = self._client.last_frame_time, self._client.frames_since_cycle_start
+        frame = self._client.last_frame_time
+        since_start = self._client.frames_since_cycle_start
         seen = now() - (since_start / self._rate if since_start < self._rate else 0)
-        had_xrun, self._had_xrun, self._frames_unseen = self._had_xrun, False, 0
+        had_xrun = self._had_xrun
+        self._had_xrun = False
+        self._frames_unseen = 0
         self._clock.begin_cycle(frame, seen, had_xrun)
         return self._clock
 
     def _play_cycle(self, frames: int) -> None:
-        offset, self._starting_until = self._starting_until, max(self._starting_until - frames, 0)
+        offset = self._starting_until
+        self._starting_until = max(self._starting_until - frames, 0)
         if not (self._needs_a_sighting(frames) or self._queue or self._has_written):
             return
         clock = self._begin_cycle()
@@ -199,7 +206,8 @@ class JackClient:
             self._mailbox.put(clock.seconds_at(offset), bytes(data))
 
     def _take_rate(self, rate: int) -> None:
-        self._rate, self._clock = rate, FrameClock(rate)
+        self._rate = rate
+        self._clock = FrameClock(rate)
 
     def _on_xrun(self, _microseconds: float) -> None:
         self._had_xrun = True
@@ -209,7 +217,8 @@ class JackClient:
         if ours.name == self.own_port:
             if not is_connected:
                 self._interrupted.append(theirs.name)
-            self._is_rewired, self._sender_places_by_frame = True, False
+            self._is_rewired = True
+            self._sender_places_by_frame = False
             self._mailbox.report_change()
 
     def _on_shutdown(self, _status: object, _reason: str) -> None:

@@ -26,7 +26,8 @@ class _Binding:
             self._module: Any = supriya_midi
             self._is_supriya = True
         else:
-            self._module, self._is_supriya = rtmidi, False
+            self._module = rtmidi
+            self._is_supriya = False
         self._api = self._module.get_compiled_api_by_name(system)
 
     def new_client(self, is_output: bool) -> Any:
@@ -48,10 +49,13 @@ class RtMidiClient:
     """A `Client`. Neither system tells who is listening to a port."""
 
     is_dead = False
-    lead = grain = 0.0
+    lead = 0.0
+    grain = 0.0
 
     def __init__(self, system: str, name: str, is_output: bool, mailbox: Mailbox) -> None:
-        self.system, self._is_output, self._mailbox = system, is_output, mailbox
+        self.system = system
+        self._is_output = is_output
+        self._mailbox = mailbox
         self.name = self._wanted_name = name.removesuffix("-in")  # Here a port has a name, and its client has none.
         self.own_port: str | None = None
         self.has_virtual_ports = system != "winmm"
@@ -119,7 +123,10 @@ class RtMidiClient:
             raise
 
     def _drop_port(self) -> None:
-        port, self._port, self._peer, self.own_port = self._port, None, None, None
+        port = self._port
+        self._port = None
+        self._peer = None
+        self.own_port = None
         if port:
             with contextlib.suppress(Exception):  # A device that has gone may not let itself be closed.
                 if not self._is_output:
