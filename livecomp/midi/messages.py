@@ -12,7 +12,7 @@ OWN_PORT = "livecomp"
 OUTPUT = 0
 INPUT = 1
 # Much gear needs a millisecond after Song Position, and after Start or Continue. This leaves room for jitter.
-CUE_SECONDS = 0.0015
+STARTING_SECONDS = 0.0015
 
 Source = Literal["note", "cc", "program", "bend"]
 

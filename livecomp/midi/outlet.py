@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from livecomp.midi.connection import Connection
 from livecomp.midi.echoes import ControllerEchoes
-from livecomp.midi.messages import CUE_SECONDS, Greet
+from livecomp.midi.messages import STARTING_SECONDS, Greet
 from livecomp.music import midi
 from livecomp.runtime.helper_messages import AT_ONCE, Perform
 from livecomp.system.time import now
@@ -24,7 +24,7 @@ class Outlet:
     def __init__(self, connection: Connection, echoes: ControllerEchoes) -> None:
         self.connection = connection
         self._echoes = echoes
-        self._cued_until = 0.0  # when a follower will have taken in the last Song Position, Start or Continue
+        self._starting_until = 0.0  # when a follower will have taken in the last Song Position, Start or Continue
         self._waiting: deque[Perform | Greet] = deque()
         self._sounding = midi.Sounding()
         self._clock_is_running = False
@@ -37,7 +37,7 @@ class Outlet:
 
     @property
     def _first_due(self) -> float:
-        return max(self._waiting[0].when, self._cued_until)
+        return max(self._waiting[0].when, self._starting_until)
 
     def wait_for_greeting(self) -> None:
         """The engine is being told of a new listener. Its answer is to go before any more notes."""
@@ -50,7 +50,7 @@ class Outlet:
         elif starters := [data for data in message.messages if midi.is_starting(data)]:
             # They go early, each by itself, so that the pulse and its note keep their time.
             for number, data in enumerate(starters, -len(starters)):
-                self._waiting.append(replace(message, when=message.when + number * CUE_SECONDS, messages=[data]))
+                self._waiting.append(replace(message, when=message.when + number * STARTING_SECONDS, messages=[data]))
             self._waiting.append(replace(message, messages=[data for data in message.messages if data not in starters]))
         else:
             self._waiting.append(message)
@@ -88,13 +88,13 @@ class Outlet:
                 self._transmit(message.when, data)
 
     def _transmit(self, when: float, data: bytes, to: tuple[str, ...] = ()) -> None:
-        when = max(when, self._cued_until)
+        when = max(when, self._starting_until)
         if midi.is_starting(data):
             # What is late for a driver's batch would land on the first frame of the next, with all that follows it.
             when = max(when, now() + self.connection.grain)
         self.connection.send(when, data, to)
         if midi.is_starting(data):
-            self._cued_until = max(when, now()) + CUE_SECONDS
+            self._starting_until = max(when, now()) + STARTING_SECONDS
         self._echoes.sent(data, max(when, now()))
 
     def end_notes(self) -> None:

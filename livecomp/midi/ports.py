@@ -10,9 +10,9 @@ from livecomp.engine.view import View
 from livecomp.errors import printable, quoted
 from livecomp.midi.greeter import Greeter
 from livecomp.midi.messages import (
-    CUE_SECONDS,
     INPUT,
     OUTPUT,
+    STARTING_SECONDS,
     Control,
     FromHost,
     Greet,
@@ -57,7 +57,7 @@ class MidiPorts:
         self._orders = orders
         self.status = status
         self.wiring = wiring
-        self._cue_lead = 2 * CUE_SECONDS if clock_out else 0.0  # for Song Position and Continue
+        self._starting_lead = 2 * STARTING_SECONDS if clock_out else 0.0  # for Song Position and Continue
         self._remember(status)
         self._started_with = orders
         self._on_control: list[Callable[[Control], None]] = []
@@ -78,7 +78,7 @@ class MidiPorts:
 
     @property
     def lead(self) -> float:
-        return max(self.status.output.lead, LEAD) + self._cue_lead
+        return max(self.status.output.lead, LEAD) + self._starting_lead
 
     def on_control(self, listener: Callable[[Control], None]) -> None:
         self._on_control.append(listener)

@@ -99,7 +99,7 @@ def test_a_leader_that_echoes_our_clock_is_still_followed(peer, start, udp):
 
 
 @pytest.mark.slow
-def test_clock_out_leaves_a_millisecond_after_each_cue_and_can_run_while_stopped(peer, start, udp):
+def test_clock_out_leaves_a_millisecond_after_each_starting_message_and_can_run_while_stopped(peer, start, udp):
     synth = peer("synth")
     player = start("--midi-out", "synth", "--clock-while-stopped", "--stopped", "--tempo", 240)
     for name, until in (("state", midi.CLOCK), ("play", midi.START), ("stop", midi.STOP), ("play", midi.CONTINUE)):
