@@ -27,7 +27,7 @@ class _TroubleError(LivecompError):
 class Connection:
     """Opens the wanted port, takes the same device back when it returns, and notices who comes and goes.
 
-    No error of a driver's gets out of here: it becomes the status, and the next check tries again.
+    A driver's error is never raised to the caller: it becomes the status, and the next check tries again.
     """
 
     def __init__(self, systems: Systems, slot: int, wish: Wish) -> None:
@@ -35,7 +35,7 @@ class Connection:
         self._slot = slot
         self._wish = wish
         self._direction = "output" if wish.is_output else "input"
-        self.client: Client | None = None  # while its port exists
+        self.client: Client | None = None  # None until our port has been made, and after it is closed
         self._in_touch: set[str] = set()  # the peers that have missed nothing since they were greeted
         self._kinds_met = {peer.kind for peer in wish.peers}
         self._is_open = False
@@ -63,7 +63,7 @@ class Connection:
         return self._is_open and (wish.name == self._wish.name or bool(found and found.name == wish.name))
 
     def greet_again(self, name: str | None) -> None:
-        """The performer has picked what is open already, by that name."""
+        """Have every peer greeted at the next check, as the performer has picked the open port again by `name`."""
         self._wish = replace(self._wish, name=name)
         self._in_touch.clear()
 
@@ -82,6 +82,7 @@ class Connection:
                 client.close()
 
     def check(self) -> PortStatus:
+        """Open or reconnect the port if it needs that, and return its status."""
         devices = self._systems.devices(self._slot)
         try:
             status = self._keep_open(devices) if self._wish.name else PortStatus()
@@ -153,7 +154,10 @@ class Connection:
     def _stay_connected(
         self, client: Client, wanted: Device, peers: list[Device], devices: Sequence[Device]
     ) -> list[Device]:
-        """It counts only if our own port is connected: a program that restarts may have the same name as before."""
+        """Connect to `wanted` again unless it is among `peers`, and return the peers as they then are.
+
+        That the device is listed is not enough, since a program that restarts may have the same name as before.
+        """
         names = [peer.name for peer in peers]
         if wanted.name not in names:
             self._in_touch.discard(wanted.name)
@@ -172,12 +176,13 @@ class Connection:
         try:
             client.connect(device)
         except Exception as error:
-            if device.kind in self._kinds_met:  # Most likely it is on its way out.
+            if device.kind in self._kinds_met:  # It has worked before, so most likely it is going away.
                 raise self._loss_of(device) from None
             problem = f"The MIDI {self._direction} {quoted(device.name)} cannot be opened: {error}."
             raise _TroubleError("refused", f"{problem} Another program may be using it.") from None
 
     def _take_stock(self, client: Client, peers: list[Device], devices: Sequence[Device]) -> PortStatus:
+        """Return the status of an open port: which peers are new, have returned or are stuck, and any send error."""
         assert self._wish.found
         self._in_touch -= client.take_interrupted()
         stuck = client.stuck()

@@ -18,11 +18,15 @@ from livecomp.runtime.saver import Saver
 
 # From this value up, a control counts as pressed. The bend rests at 64.
 _PRESSED = {"note": 1, "cc": 64, "program": 0, "bend": 96}
-_LONGEST_TURN = 100  # between two messages. A longer one is an encoder that was taken for a knob, turning back.
+# A knob moves by less than this between two messages. A greater leap is an encoder, taken for a knob, turning back.
+_LONGEST_TURN = 100
 
 
 def _steps(binding: Binding, value: int) -> int:
-    """Makers count an encoder's steps in three ways: from 64; or up from 1, with down from either 127 or 65."""
+    """Return how many steps an encoder's value stands for, negative for down.
+
+    Makers count in three ways: from 64; or up from 1, with down from either 127 or 65.
+    """
     if binding.mode == "relative-64":
         return value - 64
     return value if value < 64 else 64 - value if value < 96 else value - 128
@@ -34,10 +38,13 @@ class _Pickup:
     def __init__(self, knob: Knob) -> None:
         self._knob = knob
         self._has_it = False
-        self._own: tuple[object, ...] | None = None  # the value that it last saw, and the one that it asked for
+        self._own: tuple[object, ...] | None = None  # the setting's value at the last turn, and the knob's
 
     def turn(self, turn: int, before: int | None, value: object) -> int:
-        """0 if it works; or else the way in which it must be turned, 1 or -1."""
+        """Return 0 if the knob has picked the setting up; or else which way it must be turned, 1 for up or -1.
+
+        The knob has moved from the position `before` to `turn`, and the setting is at `value`.
+        """
         if self._own is not None and value not in self._own:
             self._has_it = False
         there = self._knob.turns_of(value)
@@ -54,7 +61,7 @@ class Controllers:
     """Submits a command for each control that is mapped."""
 
     def __init__(self, performance: Steerable, path: Path, session: Callable[[], list[Command]]) -> None:
-        """`session` gives the switches that are not the engine's, as they stand."""
+        """`path` is the map's file. `session` returns the state of the switches outside the engine, as commands."""
         self._performance = performance
         self._session = session
         mapping = read_mapping(path)
@@ -63,7 +70,7 @@ class Controllers:
         self._saver = Saver(performance.clock)
         self._last: dict[tuple[Binding, int], int] = {}  # each control's latest value, by its port's slot
         self._pickups: dict[tuple[Binding, int], _Pickup] = {}
-        self._advice = ""  # the latest on where to turn a knob, which is not given twice
+        self._advice = ""  # the latest notice of which way to turn a knob, kept so as not to repeat it
 
     @property
     def mapping(self) -> Mapping:
@@ -77,7 +84,10 @@ class Controllers:
         self._learner.expect(lesson)
 
     def receive(self, message: Control, port: str = "", names_port: bool = False) -> None:
-        """`names_port` ties what is learnt from it to its port, as is needed among several."""
+        """Give a control's message to MIDI learn, or else work the target that it is bound to.
+
+        With `names_port`, a binding that is learnt holds only for `port`, as is needed when several are open.
+        """
         try:
             if not self._learner.take(message, port, names_port) and (bound := self.mapping.matching(message, port)):
                 self._work(bound[0], message)
@@ -118,7 +128,7 @@ class Controllers:
 
     def _submit(self, command: PerformerCommand, if_no_model: Callable[[], None] | None = None) -> None:
         def refuse(error: LivecompError) -> None:
-            if if_no_model and isinstance(error, NoModelError):  # A knob passes such generators on its way to others.
+            if if_no_model and isinstance(error, NoModelError):  # A knob passes over generators that lack a model.
                 if_no_model()
             else:
                 self._performance.complain(command.address, str(error))
@@ -131,11 +141,13 @@ class Controllers:
         return self._performance.view().settings.value_of(knob.setting)
 
     def _step(self, knob: Knob, steps: int, start: object = None) -> None:
+        """Move a setting by `steps` from `start`, or from its present value, passing over generators with no model."""
         value = knob.stepped(self._value_of(knob) if start is None else start, steps)
         if value is not None:
             self._submit(SetValue(knob.setting, value), partial(self._step, knob, 1 if steps > 0 else -1, value))
 
     def _picks_up(self, binding: Binding, knob: Knob, message: Control, before: int | None) -> bool:
+        """Return whether the knob has picked its setting up. If not, tell the performer which way to turn it."""
         pickup = self._pickups.setdefault((binding, message.slot), _Pickup(knob))
         value = self._value_of(knob)
         way = pickup.turn(message.value, before, value)
@@ -148,7 +160,7 @@ class Controllers:
     # Switches
 
     def _is_on(self, target: OnOff) -> bool:
-        """As it will be, so that a second press calls off a change that is pending."""
+        """Return whether a switch is on. For a cycle, pending changes count, so that a second press calls one off."""
         view = self._performance.view()
         on = target.command(True)
         muted, held = view.coming_switches()
@@ -160,7 +172,7 @@ class Controllers:
         return on in self._session() or on in view.as_commands()
 
     def _switch(self, target: OnOff, on: bool) -> None:
-        """A map has pads for more cycles than most presets have, and those do nothing."""
+        """Submit a switch's command, unless it is for a cycle that the preset lacks: a map has pads to spare."""
         command = target.command(on)
         cycles = len(self._performance.view().preset.cycles)
         if not isinstance(command, SwitchCycle | HoldCycle) or command.cycle <= cycles:
@@ -169,6 +181,8 @@ class Controllers:
     # The file
 
     def _save(self, news: str) -> None:
+        """Save the map in the background, and then tell the performer `news` and how the save went."""
+
         def done(error: Exception | None) -> None:
             if error:
                 self._performance.complain("learn", f"{news} {error}")

@@ -8,7 +8,7 @@ from livecomp.midi import messages
 
 
 def decode(when: float, slot: int, data: Sequence[int]) -> messages.Received | None:
-    """None for a message that is malformed, or that livecomp has no use for."""
+    """Return the message that `data` holds, or None if it is malformed or livecomp has no use for it."""
     try:
         message = mido.Message.from_bytes(data)
     except (ValueError, IndexError):

@@ -11,14 +11,14 @@ from collections.abc import Iterable
 from livecomp.music import midi
 
 WINDOW_SECONDS = 0.25  # how long an echo may take. Through a DAW, it is a few audio buffers.
-_CLOCK_SECONDS = 0.06  # the same for the clock, whose messages repeat sooner than that
+_CLOCK_SECONDS = 0.06  # how long an echo of the clock may take, whose messages repeat sooner than others
 _EARLY_SECONDS = 0.0005  # by which an echo may seem to come before its message, besides a batch of the driver's
 _MOST_PULSES_IN_A_ROW = 3
 _CENTRED = midi.on_any_channel(midi.bend(0, 0))
 
 
 class _Awaited:
-    """Messages that were sent. Each excuses one that comes in."""
+    """Messages that were sent in the last `seconds`. Each accounts for one equal message that comes in."""
 
     def __init__(self, seconds: float) -> None:
         self._seconds = seconds
@@ -28,13 +28,14 @@ class _Awaited:
         self._sent.append((when, data))
 
     def expire(self, now: float) -> bool:
-        """True if any can come back no more."""
+        """Forget the messages that are too old to come back, and return whether there were any."""
         count = len(self._sent)
         while self._sent and self._sent[0][0] < now - self._seconds:
             self._sent.popleft()
         return len(self._sent) < count
 
     def take(self, data: bytes, sent_by: float) -> bool:
+        """Remove the oldest message that equals `data` and was sent before `sent_by`. Return whether there was one."""
         entry = next((entry for entry in self._sent if entry[1] == data and entry[0] < sent_by), None)
         if entry:
             self._sent.remove(entry)
@@ -42,16 +43,19 @@ class _Awaited:
 
 
 class _Input:
+    """What one input has been seen to echo, and the clock and LED messages that it may yet send back."""
+
     def __init__(self) -> None:
         self.clock = _Awaited(_CLOCK_SECONDS)
         self.lights = _Awaited(WINDOW_SECONDS)
         self._returns_music = False
         self._returns_clock = False
-        self._returns_lights: bool | None = None  # until the first have come back, or have failed to
-        self._down: set[bytes] = set()  # the ends of the notes that were echoes
-        self._pulses_in_a_row = 0  # that were taken for echoes
+        self._returns_lights: bool | None = None  # None until an LED's message has come back, or has failed to
+        self._down: set[bytes] = set()  # the note-offs that will end the notes that were echoes
+        self._pulses_in_a_row = 0  # how many of the latest pulses were taken for echoes
 
     def is_music(self, data: bytes, was_just_sent: bool) -> bool:
+        """Return whether a channel message is an echo of the music. A release is one only if its note was."""
         if midi.is_release(data):
             ending = midi.ending_of(data)
             was_an_echo = ending in self._down
@@ -69,6 +73,7 @@ class _Input:
         self._returns_lights = None
 
     def is_light(self, data: bytes, when: float) -> bool:
+        """Return whether a channel message is an echo of one that was sent to the LEDs."""
         if self.lights.expire(when) and self._returns_lights is None:
             self._returns_lights = False
         if self._returns_lights is False or not self.lights.take(midi.on_any_channel(data), math.inf):
@@ -77,7 +82,10 @@ class _Input:
         return True
 
     def is_clock(self, data: bytes, when: float, grain: float) -> bool:
-        """A leader has no reason to repeat our Start or Song Position at once, so those show that it echoes."""
+        """Return whether a system message is an echo of our clock.
+
+        A leader has no reason to repeat our Start or Song Position at once, so those show that the input echoes.
+        """
         self.clock.expire(when - grain)
         is_telling = midi.is_starting(data) and data != midi.CONTINUE
         is_echo = (is_telling or self._returns_clock) and self.clock.take(data, when + grain + _EARLY_SECONDS)
@@ -92,18 +100,19 @@ class _Input:
 
 
 class ControllerEchoes:
-    """The channel does not count, as a thru may change it."""
+    """Tells which incoming messages are echoes of ours. It ignores their channel, which a thru may change."""
 
     def __init__(self, inputs: Iterable[int]) -> None:
         self._music: dict[bytes, float] = {}  # when each message was last sent
         self._inputs = {slot: _Input() for slot in inputs}
 
     def doubt_lights(self, now: float) -> None:
-        """A controller has been connected, so whether LEDs are echoed is to be found out anew."""
+        """Forget which inputs echo the LEDs, since a controller has been connected."""
         for each in self._inputs.values():
             each.doubt_lights(now)
 
     def sent(self, data: bytes, when: float) -> None:
+        """Note a message that was sent to the music's output."""
         if midi.is_system(data):
             for each in self._inputs.values():
                 each.clock.add(data, when)
@@ -111,12 +120,15 @@ class ControllerEchoes:
             self._music[midi.on_any_channel(data)] = when
 
     def lit(self, data: bytes, when: float) -> None:
-        """It was sent to a controller's LEDs."""
+        """Note a message that was sent to a controller's LEDs."""
         for each in self._inputs.values():
             each.lights.add(midi.on_any_channel(data), when)
 
     def is_echo(self, slot: int, data: bytes, when: float, grain: float) -> bool:
-        """`data` is well formed. `grain` is the seconds between the batches in which our own messages leave."""
+        """Return whether a well-formed message from that slot is an echo.
+
+        `grain` is the seconds between the batches in which our own messages leave.
+        """
         source = self._inputs[slot]
         if midi.is_system(data):
             return source.is_clock(data, when, grain)

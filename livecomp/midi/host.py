@@ -40,7 +40,11 @@ def _import_decoder() -> _Decoder:
 
 
 def _client_names(orders: Open) -> list[str]:
-    """The usual ones go to the music's output, and to a virtual input or else the first. Others are numbered."""
+    """Return the name of each slot's client.
+
+    The music's output gets the plain name. A virtual input, or else the first input, gets that name with "-in". The
+    others are numbered by their slots.
+    """
     wishes = orders.wishes
     names = {OUTPUT: orders.client}
     inputs = [slot for slot, wish in enumerate(wishes) if not wish.is_output]
@@ -68,11 +72,11 @@ class Host:
         self._systems = Systems(orders.api, self._slots)
         self._connections = [Connection(self._systems, slot, wish) for slot, wish in enumerate(orders.wishes)]
         self._outlet = Outlet(self._connections[OUTPUT], self._echoes)
-        self._lit: set[tuple[int, bytes]] = set()  # each light that has been on: its slot, and what puts it out
+        self._lit: set[tuple[int, bytes]] = set()  # for each LED that has been lit: its slot, and the message for off
         self._status: Status | None = None
         self._next_check = 0.0
         self._next_search = 0.0
-        self._heard = now()  # from the engine
+        self._heard = now()  # when the engine last sent anything
         self._decode: _Decoder | None = None  # imported only if there may be input
         if orders.may_get_input or any(wish.name and not wish.is_output for wish in orders.wishes):
             self._decode = _import_decoder()
@@ -101,13 +105,16 @@ class Host:
                     self._channel.send(message)
 
     def _is_a_players_note(self, message: Received) -> bool:
-        """A player may strike the note that we have just sent, so the engine's process judges those more finely."""
+        """Return whether it is a note on a --listen channel, which is passed on even if it looks like an echo.
+
+        A player may strike the note that we have just sent, so the engine's process judges those more finely.
+        """
         if not isinstance(message, Control):
             return False
         return message.source == "note" and message.channel in self._listened.get(message.slot, ())
 
     def _read_the_engine(self) -> bool:
-        """Wait until there is something to do. False once the engine has gone."""
+        """Wait until there is something to do, and take the engine's messages. Return False once it has gone."""
         wait = max(min(self._next_check, self._outlet.wake_time) - now(), 0)
         if not self._channel.wait(wait, self._bell):
             if now() - self._heard > SILENCE_LIMIT:
@@ -157,6 +164,7 @@ class Host:
         self._check()
 
     def _check(self) -> None:
+        """Look after every connection, and send the engine the status if it has changed or a peer has joined."""
         systems = self._systems
         connections = self._connections
         systems.forget_the_dead()
@@ -165,7 +173,7 @@ class Host:
         if needs_a_system and now() >= self._next_search:
             systems.search()
             self._next_search = now() + _SEARCH_SECONDS
-        # Named ports first, since a virtual one is made on the same system.
+        # Named ports are checked first, since a virtual one is made on the system that they are on.
         checked = {each: each.check() for each in sorted(connections, key=lambda each: each.is_virtual)}
         status = Status(
             ports=tuple(checked[each] for each in connections),
@@ -183,7 +191,10 @@ class Host:
             self._channel.send(status)
 
     def _leave_if_a_server_died(self) -> None:
-        """A port on it can be neither used nor closed safely. The engine starts a new process."""
+        """End the notes and exit if one of our ports is on a server that has died.
+
+        Such a port can be neither used nor closed safely. The engine starts a new MIDI process.
+        """
         if any(each.client and each.client.is_dead for each in self._connections):
             self._outlet.end_notes()
             process.exit_at_once()
@@ -199,7 +210,7 @@ class Host:
 
 
 def main() -> None:
-    gc.disable()  # until the ports are open
+    gc.disable()  # `Host.run` enables it once the ports are open.
     process.leave_terminal()
     process.exit_on_signals()
     priority.ask_for_fine_timers()

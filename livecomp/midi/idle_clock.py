@@ -10,7 +10,7 @@ class IdleClock:
     """Offers a pulse at the tempo, for ever. The engine's own pulses take over from Start or Continue to Stop."""
 
     def __init__(self, performance: Timekeeper, offer: Callable[[float], None]) -> None:
-        """`offer` is given each pulse's time, a little before."""
+        """`offer` is called shortly before each pulse, with the pulse's time."""
         self._performance = performance
         self._offer = offer
         self._next = performance.clock.now()
@@ -21,7 +21,8 @@ class IdleClock:
         period = 60 / midi.PULSES / self._performance.view().settings.tempo
         if self._next < performance.clock.now() - period:  # After a stall there is no burst.
             self._next = performance.clock.now() + performance.lead
-        self._offer(self._next + max(performance.latency, 0))  # or else it would queue up behind the engine's last
+        # Without the latency, the pulse would queue up behind the engine's last messages.
+        self._offer(self._next + max(performance.latency, 0))
         self._next += period
         self._timer = performance.clock.call_at(self._next - performance.lead, self._pulse)
 

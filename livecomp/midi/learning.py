@@ -14,10 +14,10 @@ UNLEARN = "unlearn"
 
 _FIRST_CHANNEL_MODE = 120  # From here up a CC is no control, but All Notes Off or the like.
 _BANK_SELECT = (0, 32)
-_BANK_SECONDS = 0.05  # A Program Change this soon after one of those is what the button was for.
+_BANK_SECONDS = 0.05  # A Program Change this soon after Bank Select is what the button was for.
 _PUSH_SECONDS = 1.5  # A button that goes back to 0 this soon does not latch.
-_PAUSE_SECONDS = 1.0  # that ends the turning of a knob, or of a wheel
-_VALUES_TO_JUDGE = 8
+_PAUSE_SECONDS = 1.0  # A pause this long ends the turning of a knob or a wheel.
+_VALUES_TO_JUDGE = 8  # A knob's lesson ends after so many messages.
 _FINE = 32  # A knob of 14 bits sends its fine half on the CC that is so much higher.
 _BEND_AT_REST = 64
 # What encoders send for a few steps either way.
@@ -34,22 +34,26 @@ class Learner:
     """
 
     def __init__(self, mapping: Mapping, on_change: Callable[[str], None]) -> None:
-        """`on_change` is told in words what has changed."""
+        """`on_change` is called after each change to the map, with a sentence that describes it."""
         self.mapping = mapping
         self._on_change = on_change
         self.lesson = ""
-        self._latest: Binding | None = None  # the one that was last taught
-        self._before = mapping  # the map without it
-        self._movement: list[Control] = []  # its messages, while more are expected
-        self._is_mode_open = False
+        self._latest: Binding | None = None  # the binding that was last taught
+        self._before = mapping  # the map to which that binding was added
+        self._movement: list[Control] = []  # the messages of that lesson's control, while more are expected
+        self._is_mode_open = False  # The performer named no mode, so the movement may change it.
         self._has_fine_half = False
 
     def expect(self, lesson: str) -> None:
-        """An empty one calls it off."""
+        """Give `lesson` to the next control that moves. An empty string calls the lesson off."""
         self.lesson = lesson
 
     def take(self, message: Control, port: str, names_port: bool) -> bool:
-        """True if it was part of a lesson. `names_port` ties what is learnt to that port. Raises LivecompError."""
+        """Learn from a message, and return True if it was part of a lesson and so must work nothing.
+
+        With `names_port`, a new binding holds only for `port`. Raises LivecompError if the lesson does not suit the
+        control.
+        """
         is_release = message.source == "note" and not message.value
         is_channel_mode = message.source == "cc" and (message.number or 0) >= _FIRST_CHANNEL_MODE
         if self.lesson and not is_release and not is_channel_mode:
@@ -72,7 +76,7 @@ class Learner:
         if mode:
             self._bind(replace(bound[0], mode=mode))
         else:
-            # One that names the port would be more exact than the new one, and so would go on working.
+            # An old binding that names the port would be more exact than the new one, and so would go on working.
             self._before = self.mapping.without([binding for binding in bound if binding.input and not names_port])
             self._bind(_binding(message, port if names_port else None, lesson))
         self._movement = [message]
@@ -87,6 +91,7 @@ class Learner:
         self._on_change(f"{binding.control} now works {binding.target}{how}.")
 
     def _follow(self, message: Control, port: str) -> bool:
+        """Return whether a message goes on with the lesson's movement. If so, it may correct the binding."""
         assert self._latest
         binding = self._latest
         first = self._movement[0]
@@ -121,7 +126,7 @@ class Learner:
 
 
 def _continues(last: Control, message: Control, is_knob: bool) -> bool:
-    """Whether it belongs to the same movement. A button or a pedal may be held for long before it is let go."""
+    """Return whether `message` belongs to the same movement as `last`. A button or a pedal may be held for long."""
     is_soon = message.when - last.when < _PAUSE_SECONDS
     match message.source:
         case "program":
@@ -136,6 +141,7 @@ def _continues(last: Control, message: Control, is_knob: bool) -> bool:
 
 
 def _is_over(message: Control, count: int, is_knob: bool) -> bool:
+    """Return whether `message` ends a movement that now has `count` messages."""
     if message.source == "bend":
         return message.value == _BEND_AT_REST and count > 2
     return count >= _VALUES_TO_JUDGE if message.source == "cc" and is_knob else not message.value
@@ -155,6 +161,9 @@ def _binding(message: Control, port: str | None, target: str) -> Binding:
 
 
 def _mode_of_knob(values: list[int]) -> Mode:
-    """A knob with ends sends a value only when it changes. An encoder sends the same step again and again."""
+    """Return an encoder's mode if the values are an encoder's steps, and else "pickup".
+
+    A knob with ends sends a value only when it changes. An encoder sends the same step again and again.
+    """
     repeats = any(a == b for a, b in pairwise(values))
     return next((mode for mode, steps in _STEPS.items() if repeats and steps.issuperset(values)), "pickup")

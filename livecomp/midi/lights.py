@@ -19,6 +19,7 @@ _Lamp = tuple[str, int, int]  # a source, a channel and a number
 
 
 def _level(binding: Binding, view: View, state: set[Command]) -> int | None:
+    """Return the value, 0 to 127, that shows the state of a binding's target; or None if it has none to show."""
     match target := target_named(binding.target):
         case Knob() if binding.source == "cc":
             turns = target.turns_of(view.settings.value_of(target.setting))
@@ -43,7 +44,7 @@ class Lights:
         mapping: Callable[[], Mapping],
         session: Callable[[], list[Command]],
     ) -> None:
-        """`session` is as for `Controllers`."""
+        """`session` returns the state of the switches outside the engine, as commands."""
         self._performance = performance
         self._ports = ports
         self._mapping = mapping
@@ -58,12 +59,12 @@ class Lights:
             self._update_soon()
 
     def show_afresh(self, slot: int) -> None:
-        """The device there has just been connected."""
+        """Send every light again to the device in that slot, which has just been connected."""
         self._shown[slot] = {}
         self._update_soon()
 
     def receive(self, message: Control) -> None:
-        """Many buttons put their own light out when they are let go, so then it is lit again."""
+        """Note that a control was touched. Light a button again when it is let go, as many then go dark."""
         lamp = (message.source, message.channel, message.number or 0)
         self._touched[lamp] = message.when
         for shown in self._shown.values():
@@ -97,7 +98,7 @@ class Lights:
                 self._ports.light(slot, messages)
 
     def _lamps(self, slot: int) -> Iterator[tuple[_Lamp, Binding]]:
-        """The most exact binding of a control comes last."""
+        """Yield each lamp of a feedback slot with its binding. Of several for one lamp, the most exact comes last."""
         wiring = self._ports.wiring
         bindings = sorted(self._mapping().bindings, key=lambda each: each.exactness)
         for source in wiring.feedback[slot]:
@@ -117,4 +118,4 @@ class Lights:
         )
 
     def close(self) -> None:
-        """The MIDI process puts the lights out."""
+        """Do nothing, since the MIDI process puts the lights out."""

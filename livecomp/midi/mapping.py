@@ -14,7 +14,7 @@ from livecomp.storage.files import read_text, write_atomically
 VERSION = 2
 
 Mode = Literal["plain", "toggle", "momentary", "pickup", "relative", "relative-64"]
-# What each is called on the screen, and the kind of target that it needs.
+# What each mode is called on the screen, and the kind of target that it needs.
 MODES: dict[Mode, tuple[str, type]] = {
     "plain": ("a plain control", object),
     "toggle": ("a push button that toggles", OnOff),
@@ -39,7 +39,7 @@ class Binding(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, for
 
     @property
     def control(self) -> str:
-        """In words. No two bindings of a map have the same."""
+        """The control in words, such as "CC 74 on channel 2". No two bindings of a map have the same."""
         words = [{"cc": "CC", "bend": "Pitch bend"}.get(self.source, self.source.capitalize())]
         words += [] if self.number is None else [str(self.number)]
         words += [f"on channel {self.channel}"] if self.channel else []
@@ -47,13 +47,14 @@ class Binding(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, for
 
     @property
     def exactness(self) -> tuple[bool, bool]:
-        """Of several bindings that fit a control, the one for which this is greatest counts."""
+        """A key for sorting bindings. Of several that fit a message, the one with the greatest key counts."""
         return self.input is not None, self.channel is not None
 
     def is_for_port(self, port: str) -> bool:
         return self.input is None or self.input.casefold() in port.casefold()
 
     def check(self) -> None:
+        """Raise LivecompError if the target is unknown, or the mode or the number does not suit."""
         words, needed = MODES[self.mode]
         if not isinstance(target_named(self.target), needed):
             raise LivecompError(f"That target cannot be worked by {words}.")
@@ -62,7 +63,7 @@ class Binding(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, for
 
 
 class Mapping:
-    """It never changes: learning makes another."""
+    """A controller map: a list of bindings that never changes. Learning makes a new map."""
 
     def __init__(self, bindings: list[Binding]) -> None:
         self.bindings = bindings
@@ -71,12 +72,13 @@ class Mapping:
             self._by_number.setdefault((binding.source, binding.number), []).append(binding)
 
     def matching(self, message: Control, port: str) -> list[Binding]:
-        """Those that fit a message from that port. The first is the most exact, and is the one that counts."""
+        """Return the bindings that fit a message from `port`. The first is the most exact, and counts."""
         numbers = dict.fromkeys((message.number, None))
         candidates = (binding for number in numbers for binding in self._by_number.get((message.source, number), ()))
         return [each for each in candidates if each.channel in (None, message.channel) and each.is_for_port(port)]
 
     def with_binding(self, binding: Binding) -> Self:
+        """Return a map with `binding` at its end, in place of any other for the same control."""
         return type(self)([*(other for other in self.bindings if other.control != binding.control), binding])
 
     def without(self, bindings: list[Binding]) -> Self:
@@ -101,6 +103,7 @@ def default_mapping() -> Mapping:
 
 
 def read_mapping(path: Path) -> Mapping:
+    """Return the map in that file, or the default map if there is no file. Raises LivecompError if it is invalid."""
     if not path.exists():
         return default_mapping()
     file = documents.parse(read_text(path), "mapping", VERSION, _File, path)

@@ -8,7 +8,7 @@ from livecomp.runtime.helper_messages import Perform
 from livecomp.system.channel import Heartbeat, Message
 
 OWN_PORT = "livecomp"
-# Each port has a slot. These two always exist, and can be picked on the screen: the music's, and the first input's.
+# Each port has a slot. The music's and the first input's always exist, and can be picked on the screen.
 OUTPUT = 0
 INPUT = 1
 # Much gear needs a millisecond after Song Position, and after Start or Continue. This leaves room for jitter.
@@ -23,7 +23,7 @@ class Device(Message, frozen=True):
     system: str
     name: str
     kind: str  # the name, less the numbers that change when it is plugged in or started again
-    twins: tuple[str, ...] = ()  # once it is ours: the names of the others of its kind, which are not
+    twins: tuple[str, ...] = ()  # once we are connected to it: the names of the other devices of its kind
 
 
 class Wish(Message, frozen=True):
@@ -31,8 +31,8 @@ class Wish(Message, frozen=True):
 
     name: str | None  # as the user gave it: part of a port's name, or `OWN_PORT` for a virtual one
     is_output: bool
-    found: Device | None = None  # what that turned out to be. After that, no other will do.
-    # All that has been connected to the port by an earlier MIDI process, or by anyone while that ran.
+    found: Device | None = None  # the device that the name matched. From then on, no other will do.
+    # What was last connected to the port, by whatever hand. A new MIDI process connects these again.
     peers: tuple[Device, ...] = ()
 
 
@@ -43,11 +43,13 @@ class Open(Message, frozen=True, kw_only=True):
     listened: dict[int, frozenset[int]] = msgspec.field(default_factory=dict)  # as in `Wiring`
     api: str | None = None
     real_time: bool = False
-    may_get_input: bool = False  # though none is wished for yet
-    client: str = OWN_PORT  # the name that it goes by
+    may_get_input: bool = False  # An input may be picked later, though none is wished for yet.
+    client: str = OWN_PORT  # the name under which other programs see livecomp
 
 
 class Pick(Message, frozen=True):
+    """An order to connect a slot to something else."""
+
     slot: int
     wish: Wish
 
@@ -60,7 +62,10 @@ class Light(Message, frozen=True):
 
 
 class Greet(Message, frozen=True):
-    """MIDI messages for those listeners alone, where the system allows. One for `AT_ONCE` goes before all else."""
+    """MIDI messages for the listeners named in `to` alone, where the system allows; for all if it is empty.
+
+    If `when` is `AT_ONCE`, they go before every message that is waiting.
+    """
 
     when: float
     messages: list[bytes]
@@ -68,17 +73,17 @@ class Greet(Message, frozen=True):
 
 
 class PortStatus(Message, frozen=True, kw_only=True):
-    """Of one slot."""
+    """The state of one slot's port, as the MIDI process reports it."""
 
     wish: Wish | None = None  # what a new MIDI process should be asked for, to carry on
     opened: str | None = None
-    trouble: str = ""  # in a word or two
-    problem: str = ""  # in full
-    devices: tuple[Device, ...] = ()  # all that there are
+    trouble: str = ""  # what is wrong, in a word or two
+    problem: str = ""  # what is wrong, in sentences
+    devices: tuple[Device, ...] = ()  # all that the slot could be connected to
     lead: float = 0.0  # how many seconds early the driver needs a message
     grain: float = 0.0  # seconds between the batches in which messages pass
     sees_peers: bool = True
-    # These are told once.
+    # The fields below are reported only once, in the first status after the event.
     newcomers: tuple[str, ...] = ()
     returned: tuple[str, ...] = ()  # peers that were cut off, and so may have missed the end of a note
     news: str = ""
@@ -86,8 +91,8 @@ class PortStatus(Message, frozen=True, kw_only=True):
 
 class Status(Message, frozen=True, kw_only=True):
     ports: tuple[PortStatus, ...]  # by slot
-    systems: tuple[str, ...] = ()  # those that have answered
-    problem: str = ""  # why none has
+    systems: tuple[str, ...] = ()  # the MIDI systems that have answered
+    problem: str = ""  # why no system has answered, if none has
 
     @property
     def output(self) -> PortStatus:

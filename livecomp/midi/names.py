@@ -19,6 +19,8 @@ _MAX_REMEMBERED = 1024
 
 
 def _kind_of(name: str, process_id: int | None = None) -> str:
+    """Return a port's name without the numbers that change when it is plugged in or started again."""
+
     def unless_a_process_id(match: re.Match[str]) -> str:
         return "" if int(match[0]) == process_id or int(match[0]) >= _LEAST_PROCESS_ID else match[0]
 
@@ -46,7 +48,10 @@ class KnownDevices:
 
 
 def match_port(wanted: str, devices: Sequence[Device], direction: str) -> Device:
-    """By its whole name; else without its numbers; else by a part of its name that no other on its system has."""
+    """Return the device that the user means by `wanted`. Raises LivecompError if none fits, or several on one system.
+
+    It tries the whole name, then the name without its final numbers, then a part of the name, and then the kind.
+    """
     wanted = nfc(wanted)
     # A part may not end in the middle of a number: Bus 1 is not Bus 12.
     part = re.compile(re.escape(wanted.casefold()) + (r"(?!\d)" if wanted[-1:].isdigit() else ""))
@@ -77,12 +82,12 @@ def _alike(device: Device, devices: Sequence[Device]) -> list[Device]:
 
 
 def with_twins(device: Device, devices: Sequence[Device]) -> Device:
-    """The device, with a note of the others of its kind that are there now."""
+    """Return `device` with `twins` set to the other devices of its kind that are there now."""
     return replace(device, twins=tuple(other.name for other in _alike(device, devices) if other.name != device.name))
 
 
 def find_again(lost: Device, devices: Sequence[Device]) -> Device | None:
-    """The same device, even under new numbers. None if it is not there, or cannot be told from another of its kind."""
+    """Return the lost device, even under new numbers; or None if it is absent or cannot be told from a twin."""
     alike = _alike(lost, devices)
     if len(alike) <= len(lost.twins):  # One is missing, and it may be ours.
         return None

@@ -14,7 +14,7 @@ from livecomp.runtime.helper_messages import AT_ONCE, Perform
 from livecomp.system.time import now
 
 _AFTER_SECONDS = 0.0001  # Waking on the deadline itself would push aside the engine, which is spinning towards it.
-_GREETING_SECONDS = 0.1  # The engine takes a millisecond or two, unless it has stalled.
+_GREETING_SECONDS = 0.1  # the longest wait for a greeting, which takes 1 or 2 ms unless the engine stalls
 _SLEEP_SECONDS = 0.003  # The last of a wait is a sleep, which on Windows is finer than waiting on a socket.
 
 
@@ -40,7 +40,7 @@ class Outlet:
         return max(self._waiting[0].when, self._starting_until)
 
     def wait_for_greeting(self) -> None:
-        """The engine is being told of a new listener. Its answer is to go before any more notes."""
+        """Hold all messages briefly, so that the engine's greeting to a new listener can go before any more notes."""
         self._held_until = now() + _GREETING_SECONDS
 
     def put(self, message: Perform | Greet) -> None:
@@ -48,7 +48,7 @@ class Outlet:
             self._waiting.appendleft(message)
             self._held_until = 0.0
         elif starters := [data for data in message.messages if midi.is_starting(data)]:
-            # They go early, each by itself, so that the pulse and its note keep their time.
+            # Song Position, Start and Continue go early, one by one, so that the pulse and its note keep their time.
             for number, data in enumerate(starters, -len(starters)):
                 self._waiting.append(replace(message, when=message.when + number * STARTING_SECONDS, messages=[data]))
             self._waiting.append(replace(message, messages=[data for data in message.messages if data not in starters]))
@@ -56,7 +56,10 @@ class Outlet:
             self._waiting.append(message)
 
     def send_what_is_due(self) -> None:
-        """It sleeps for the first message at most, so that a dense passage does not keep the process from its input."""
+        """Send the messages whose time has come, or all of them if the driver places them itself.
+
+        It sleeps for the first message at most, so that a dense passage does not keep the process from its input.
+        """
         if now() < self._held_until:
             return
         driver_places = self.connection.lead > 0
@@ -104,7 +107,7 @@ class Outlet:
                 self._ended.add(data)
 
     def change_to(self, connection: Connection) -> None:
-        """The old port's notes end, and so does its clock. What is not yet due goes to the new one."""
+        """End the old connection's notes and clock, and close it. What is not yet due goes to `connection`."""
         self._held_until = 0.0
         self.send_what_is_due()
         self.end_notes()

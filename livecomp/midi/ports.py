@@ -84,7 +84,7 @@ class MidiPorts:
         self._on_control.append(listener)
 
     def on_player(self, listener: Callable[[Control], None]) -> None:
-        """It gets all that comes on a --listen channel, before the controllers do."""
+        """Call `listener` with every control on a --listen channel, before the controllers get it."""
         self._on_player.append(listener)
 
     def on_status(self, listener: Callable[[Status], None]) -> None:
@@ -94,7 +94,7 @@ class MidiPorts:
         self._on_clock.append(listener)
 
     def on_feedback_port(self, listener: Callable[[int], None]) -> None:
-        """It is told the slot, whenever a device is connected there."""
+        """Call `listener` with a feedback slot whenever a device is connected to it, or to an input that it lights."""
         self._on_feedback_port.append(listener)
 
     @property
@@ -103,7 +103,10 @@ class MidiPorts:
         return [slot for slot, channels in self.wiring.channels.items() if channels and self.status.ports[slot].opened]
 
     def is_listened_to(self, slot: int, channel: int) -> bool:
-        """Whether the notes there are a player's. One device may be open in two slots, under two parts of its name."""
+        """Return whether the notes on that slot and channel are a live player's.
+
+        Other slots count too, since one device may be open in two of them, under two parts of its name.
+        """
         ports = self.status.ports
         return any(
             channel in channels and (other == slot or ports[other].opened == ports[slot].opened is not None)
@@ -111,12 +114,18 @@ class MidiPorts:
         )
 
     def name_of(self, slot: int) -> str:
-        """Without the numbers that change when a device is plugged in again, unless only those tell it from a twin."""
+        """Return the name of the slot's device, or "" if none has been found.
+
+        The numbers that change when it is plugged in again are left out, unless only they tell it from a twin.
+        """
         found = self._orders.wishes[slot].found
         return "" if found is None else found.name if found.twins or not found.kind else found.kind
 
     def choose(self, is_output: bool, name: str | None) -> None:
-        """For the music's output, or the first input. `name` is a whole one from the status, or `OWN_PORT`."""
+        """Connect the music's output, or else the first input, to another port.
+
+        `name` is a device's whole name from the status, `OWN_PORT` for a virtual port, or None for no port.
+        """
         slot = OUTPUT if is_output else INPUT
         found = next((device for device in self.status.ports[slot].devices if device.name == name), None)
         if any(found and self.status.ports[other].opened == name for other in self.controllers if other != slot):
@@ -130,7 +139,7 @@ class MidiPorts:
         self._helper.send(Pick(slot, wishes[slot]))
 
     def describe(self) -> str:
-        """For the screen."""
+        """Return a short line for the screen that names the wanted ports and their troubles."""
         parts = []
         for wish, port in zip(self._orders.wishes, self.status.ports, strict=True):
             if wish.name:
@@ -149,7 +158,7 @@ class MidiPorts:
         return start_midi(self._started_with).meet(FromHost)
 
     def _catch_up(self) -> None:
-        """With what the performer picked while the process was starting."""
+        """Send a new MIDI process the ports that the performer picked while it was starting."""
         for slot, (wish, earlier) in enumerate(zip(self._orders.wishes, self._started_with.wishes, strict=True)):
             if wish != earlier:
                 self._helper.send(Pick(slot, wish))
@@ -179,8 +188,11 @@ class MidiPorts:
         self._take_status(failed(self._orders, "lost", "The MIDI system is lost. Waiting for it to return."))
 
     def _remember(self, status: Status) -> None:
+        """Update the orders with what the MIDI process has found, so that a new process can carry on from there."""
+
         def latest(ours: Wish, port: PortStatus) -> Wish:
-            return port.wish if port.wish and port.wish.name == ours.name else ours  # It may be from before a pick.
+            # The status may be from before a pick, and then our own wish is the newer.
+            return port.wish if port.wish and port.wish.name == ours.name else ours
 
         self._orders = replace(self._orders, wishes=tuple(map(latest, self._orders.wishes, status.ports)))
 
@@ -193,7 +205,7 @@ class MidiPorts:
                 greeting = self._greeter.greet(listeners, performance.view(), were_cut_off)
                 self._helper.send(Greet(AT_ONCE, greeting, listeners))
         for slot, inputs in self.wiring.feedback.items():
-            # An input that joins may echo them too, which shows best when all are sent.
+            # An input that joins may echo the lights too, which shows best when all of them are sent.
             if any(status.ports[each].newcomers or status.ports[each].returned for each in (slot, *inputs)):
                 for on_feedback_port in self._on_feedback_port:
                     on_feedback_port(slot)
@@ -204,7 +216,7 @@ class MidiPorts:
         self._report(before, status)
 
     def _report(self, before: Status, status: Status) -> None:
-        """Tell the performer what has changed; a problem of several ports, once."""
+        """Tell the performer what has changed. A problem that several ports share is told once."""
         performance = self._performance
         problems = []
         for wish, now, then in zip(self._orders.wishes, status.ports, before.ports, strict=True):
@@ -235,7 +247,7 @@ class MidiPorts:
             self._helper.send(Perform(when, messages))
 
     def offer_pulse(self, when: float) -> None:
-        """It is sent unless the engine's clock is running."""
+        """Send a clock pulse at `when`, unless the engine's own clock is running."""
         if not self._greeter.clock_is_running:
             self._perform(when, [midi.CLOCK])
 
@@ -248,7 +260,7 @@ class MidiPorts:
             self._end_notes_with_a_new_process()
 
     def _end_notes_with_a_new_process(self) -> None:
-        """The last one died just before the end, and may have left a note sounding."""
+        """Start a MIDI process only to end the notes that the last one may have left sounding when it died."""
         orders = replace(self._orders, wishes=(self._orders.wishes[OUTPUT], Wish(None, False)), may_get_input=False)
         with contextlib.suppress(OSError), contextlib.closing(start_midi(orders)) as launch:
             child, _ = meet_midi(launch, orders)

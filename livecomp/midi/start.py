@@ -1,4 +1,4 @@
-"""Starting the MIDI process. It imports little, so that the process can start while the engine loads."""
+"""Starting the MIDI process. This module imports little, so that the process can start while the engine loads."""
 
 import contextlib
 
@@ -13,7 +13,7 @@ def start_midi(orders: Open) -> Launch:
 
 
 def meet_midi(launch: Launch, orders: Open) -> tuple[Child | None, Status]:
-    """Block until it has opened its ports, or has failed to."""
+    """Wait for the MIDI process's first status, and return the process and the status. If it fails, it is None."""
     with contextlib.suppress(OSError):
         child = launch.meet(FromHost)
         while child.channel.wait(_PATIENCE_SECONDS) and (messages := child.channel.receive()) is not None:
@@ -26,6 +26,6 @@ def meet_midi(launch: Launch, orders: Open) -> tuple[Child | None, Status]:
 
 
 def failed(orders: Open, trouble: str, problem: str) -> Status:
-    """The status while there is no MIDI process."""
+    """Return the status that stands in while there is no MIDI process: every port has the same trouble."""
     port = PortStatus(trouble=trouble, problem=problem)
     return Status(ports=(port,) * len(orders.wishes), problem=problem)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 class Slot(NamedTuple):
     """What a client is made from."""
 
-    name: str  # that it would like to be called
+    name: str  # that the client asks for. The system may add a number to it.
     is_output: bool
     mailbox: Mailbox
 
@@ -39,11 +39,11 @@ class Systems:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """In the order in which they are tried."""
+        """The names of the systems that have answered, in the order in which they are tried."""
         return tuple(name for name in support.MIDI_SYSTEMS if name in self._open)
 
     def search(self) -> None:
-        """Try those that have not answered so far."""
+        """Try to open clients on each system that has not answered so far."""
         for name in support.MIDI_SYSTEMS:
             if name not in self._open and self._only in (None, name):
                 try:
@@ -71,7 +71,7 @@ class Systems:
         return RtMidiClient(system, *slot)
 
     def explain_absence(self) -> str:
-        """Why there is none."""
+        """Return a sentence for the user that says why no MIDI system is open."""
         if self._only not in (None, *support.MIDI_SYSTEMS):
             known = ", ".join(support.MIDI_SYSTEMS)
             return f"There is no MIDI API named {quoted(self._only)} here. There are: {known}."
@@ -84,18 +84,18 @@ class Systems:
                 self._dead.append(self._open.pop(name))
 
     def prefer(self, system: str) -> None:
-        """A port has been opened on it, so it is likely where the performer's other programs are."""
+        """Put `system` first in `clients`. A port was opened on it, so the performer's programs are likely there."""
         self._preferred = system
 
     def clients(self, slot: int) -> list[Client]:
-        """The preferred one first."""
+        """Return the slot's client on each system, the preferred one first. Raises LivecompError if there is none."""
         if not self._open:
             raise LivecompError(self.explain_absence())
         names = sorted(self.names, key=lambda name: name != self._preferred)
         return [self._open[name][slot] for name in names]
 
     def devices(self, slot: int) -> list[Device]:
-        """Every port but our own, whose notes would otherwise come back in."""
+        """Return the ports that the slot could connect to, except our own, whose notes would come back in."""
         found: list[Device] = []
         for system in (self._open[name] for name in self.names):
             client = system[slot]
@@ -106,7 +106,7 @@ class Systems:
         return found
 
     def is_own(self, name: str) -> bool:
-        """Whether a port's name begins with that of one of our clients."""
+        """Return whether a port's name begins with that of one of our clients."""
         return any(name.startswith(f"{client.name}:") for system in self._open.values() for client in system)
 
     def close(self) -> None:

@@ -1,4 +1,4 @@
-"""Which MIDI ports a performance has, and what each is for. It imports little, as it comes before the first note."""
+"""Which MIDI ports a performance has, and what each is for. This imports little, as it runs before the first note."""
 
 import re
 from collections.abc import Sequence
@@ -13,10 +13,10 @@ MAX_PORTS = 16
 
 
 class Wiring(msgspec.Struct, frozen=True, kw_only=True):
-    """A port is known by its slot, which is its index in `wishes`."""
+    """The ports of a performance and their uses. A port is known by its slot, which is its index in `wishes`."""
 
     wishes: tuple[Wish, ...]
-    channels: dict[int, frozenset[int]]  # for each input, those on which it works the controller map
+    channels: dict[int, frozenset[int]]  # for each input, the channels on which it works the controller map
     listened: dict[int, frozenset[int]]  # for each input with a live player, the channels that they play on
     clock: int | None  # the input whose clock is followed
     feedback: dict[int, tuple[int, ...]]  # for each output to a controller, the inputs whose controls it lights
@@ -50,7 +50,7 @@ def wire(
     follows_clock: bool,
     players: Sequence[str] = (),
 ) -> Wiring:
-    """From --midi-out, --midi-in, --clock-in, --midi-feedback, --sync midi and --listen.
+    """Return the wiring that --midi-out, --midi-in, --clock-in, --midi-feedback, --sync midi and --listen ask for.
 
     A port named twice is opened once.
     """

@@ -10,7 +10,7 @@ from livecomp.osc.sockets import Address, Sender
 from livecomp.preset.store import known_presets
 from livecomp.runtime.clock import Clock
 
-# None of them is a command, so a patch that echoes what it hears changes nothing.
+# No answer has the address of a command, so a patch that echoes what it hears changes nothing.
 NAMES = ("presets/name", "matrix/size", "matrix/cells", "matrix/end")
 MAX_WAITING = 8
 CELLS_A_MESSAGE = 128  # under the 1,000 bytes that older Pd reads, and the 256 items that Max keeps
@@ -33,7 +33,7 @@ class Answers:
         self._clock = clock
         self._sender = sender
         self._waiting: deque[tuple[Iterator[bytes], Sequence[Address]]] = deque()
-        self._unfinished = 0  # those, and the ones that are still being read from disk
+        self._unfinished = 0  # counts the waiting answers, and those that are still being read from disk
 
     def send_matrix(self, matrix: Matrix, targets: Sequence[Address]) -> None:
         self._take_a_place()
@@ -50,6 +50,7 @@ class Answers:
         self._clock.in_background(lambda: names.extend(known_presets()), answer)
 
     def _take_a_place(self) -> None:
+        """Count one more unfinished answer. Raises LivecompError if there are too many."""
         if self._unfinished >= MAX_WAITING:
             raise LivecompError(f"{MAX_WAITING} answers are on their way already. Ask again when they have come.")
         self._unfinished += 1

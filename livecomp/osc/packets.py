@@ -21,7 +21,10 @@ _SIZES = {"i": 4, "f": 4, "s": 4, "h": 8, "d": 8, "T": 0, "F": 0, "N": 0}
 
 
 def messages(packet: bytes) -> list[tuple[float | None, bytes]]:
-    """The messages in order, each with its time in Unix seconds, or None for at once. All, or an error."""
+    """Return a packet's messages in order, each with its time in Unix seconds, or None for at once.
+
+    If any bundle is malformed or beyond the limits, it raises LivecompError and returns none of them.
+    """
     if len(packet) > MAX_PACKET:
         raise LivecompError(f"A packet may have {MAX_PACKET} bytes. Send it in smaller pieces.")
     found: list[tuple[float | None, bytes]] = []
@@ -57,7 +60,7 @@ def address_of(message: bytes) -> str:
 
 
 def arguments_of(message: bytes) -> list[object]:
-    """Nil and Impulse, which some senders use for a bang, count as no argument."""
+    """Return a message's arguments, leaving out Nil and Impulse, which some senders use for a bang."""
     end = message.find(b"\0")
     if not 0 < end <= MAX_ADDRESS:
         raise LivecompError(f"An address must end within {MAX_ADDRESS} bytes.")
@@ -77,13 +80,16 @@ def arguments_of(message: bytes) -> list[object]:
 
 
 def timetagged(message: bytes, unix_seconds: float) -> bytes:
-    """A bundle of one message, for the receiver to act on at that time."""
-    tag = (round(unix_seconds * 2**32) + (_NTP_TO_UNIX << 32)) % 2**64  # The count begins again in 2036.
+    """Return a bundle of one message, for the receiver to act on at `unix_seconds`."""
+    tag = (round(unix_seconds * 2**32) + (_NTP_TO_UNIX << 32)) % 2**64  # NTP's seconds wrap round in 2036.
     return _BUNDLE + tag.to_bytes(8) + len(message).to_bytes(4) + message
 
 
 def build(name: str, args: Sequence[Value]) -> bytes:
-    """Only i, f and s, which every receiver knows. python-osc's builder would parse the message again, for nothing."""
+    """Return the message for `name` under our prefix, using only the types i, f and s, which every receiver knows.
+
+    python-osc's builder is not used, since it would parse the message again, for nothing.
+    """
     tags = ","
     body = b""
     for value in args:

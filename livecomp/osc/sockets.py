@@ -43,8 +43,8 @@ def listen(address: Address) -> socket.socket:
 class Sender:
     """Sends from the listening socket, since a receiver may take only what comes from the port that it talks to.
 
-    A socket that listens on 127.0.0.1 cannot reach another machine. A spare one serves for that, and when livecomp
-    does not listen. The sender closes both.
+    A socket that listens on 127.0.0.1 cannot reach another machine. A spare socket serves for that, and when livecomp
+    does not listen. `close` closes both sockets.
     """
 
     def __init__(self, listening: socket.socket | None) -> None:

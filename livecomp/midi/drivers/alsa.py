@@ -41,7 +41,7 @@ def _address_in(name: str) -> Address:
 
 
 class AlsaClient:
-    """A `Client`. A thread of its own reads the input, and the kernel's news of connections."""
+    """A `Client` on ALSA. A thread of its own reads the input, and the kernel's news of connections."""
 
     system = "alsa"
     has_virtual_ports = True
@@ -76,12 +76,12 @@ class AlsaClient:
 
     def _clients(self) -> Iterator[tuple[int, str]]:
         info = self._client_info
-        alsa.snd_seq_client_info_set_client(info, _SYSTEM_CLIENT)  # Each query gives the one after.
+        alsa.snd_seq_client_info_set_client(info, _SYSTEM_CLIENT)  # Each query gives the next client.
         while alsa.snd_seq_query_next_client(self._handle, info) >= 0:
             yield alsa.snd_seq_client_info_get_client(info), _text(alsa.snd_seq_client_info_get_name(info))
 
     def _device(self) -> Device:
-        """The port that was queried last, by the name that other programs show for it."""
+        """Return the port that was queried last, under the name that other programs show for it."""
         client = self._client_info
         port = self._port_info
         names = _text(alsa.snd_seq_client_info_get_name(client)), _text(alsa.snd_seq_port_info_get_name(port))
@@ -139,7 +139,7 @@ class AlsaClient:
         self._port.close()
 
     def leave(self) -> None:
-        """The kernel sees to it when the process ends. Until then the thread is reading."""
+        """Do nothing. The thread reads until the process ends, and then the kernel removes the client."""
 
     # Sending
 
@@ -160,18 +160,18 @@ class AlsaClient:
         return bool(alsa.snd_seq_event_output_direct(self._handle, event) >= 0)
 
     def _is_reading(self, address: Address) -> bool:
-        """Tries it with an event that stands for no MIDI message."""
+        """Return whether a listener has room for an event, by sending it one that stands for no MIDI message."""
         return self._deliver(ffi.new("snd_seq_event_t *", {"type": alsa.SND_SEQ_EVENT_ECHO}), address)
 
     def _find_the_stuck(self) -> None:
-        """The kernel does not say whose buffer it was."""
+        """Try every listener after a send has failed, since the kernel does not say whose buffer was full."""
         for address in self._subscribers():
             if address not in self._stuck and not self._is_reading(address):
                 self._stuck.add(address)
                 self._interrupted.append(address)
                 self._mailbox.report_change()
 
-    # On its own thread
+    # On the reading thread
 
     def _read(self) -> None:
         while True:

@@ -30,41 +30,41 @@ class Client(Protocol):
 
     @property
     def lead(self) -> float:
-        """How many seconds early it needs a message in order to place it by itself. 0 if it sends at once."""
+        """How many seconds early the client needs a message in order to time it by itself; 0 if it sends at once."""
 
     @property
     def grain(self) -> float:
         """The seconds between the batches in which messages pass; 0 if each message has a time of its own."""
 
     def devices(self) -> list[Device]:
-        """What its port could be connected to."""
+        """Return the ports that the client's own port could be connected to."""
 
     def open(self, virtual: bool) -> None:
-        """Make its port, connected to nothing."""
+        """Make the client's own port, connected to nothing."""
 
     def connect(self, device: Device) -> None: ...
 
     def peers(self) -> list[Device] | None:
-        """What its port is connected to, by whatever hand. None if the system does not tell."""
+        """Return what the client's port is connected to, by whatever hand; or None if the system does not tell."""
 
     def take_interrupted(self) -> set[str]:
-        """The names of the peers that have been cut off since it was last asked, even if they are back by now."""
+        """Return the names of the peers that have been cut off since the last call, even if they are back by now."""
 
     def stuck(self) -> set[str]:
-        """The names of the peers that are not reading."""
+        """Return the names of the peers that are not reading."""
 
     def send(self, when: float, data: bytes, to: Sequence[str]) -> None:
-        """To the peers so named; or to all of them, if none is named or the system cannot tell them apart."""
+        """Send a message to the peers named in `to`; or to all, if it is empty or the system cannot address one."""
 
     def close(self) -> None:
-        """Let what was sent leave, and remove its port."""
+        """Wait for the messages that were sent to leave, and remove the client's port."""
 
     def leave(self) -> None:
-        """Take leave of the system, for good."""
+        """Disconnect the client from its system, for good."""
 
 
 class Mailbox:
-    """The threads of one slot's drivers leave things here, and ring."""
+    """Where a slot's driver threads leave input and news of connections. The bell wakes the main thread for each."""
 
     def __init__(self, bell: Bell) -> None:
         self._bell = bell
@@ -77,7 +77,7 @@ class Mailbox:
             self._bell.ring()
 
     def report_change(self) -> None:
-        """A connection has been made or broken."""
+        """Tell the main thread that the connections have changed, and need a check."""
         self._changes.append(True)
         self._bell.ring()
 
@@ -95,6 +95,6 @@ def drain(queue: deque[T]) -> Iterator[T]:
 
 
 def unused_name(wanted: str, taken: Collection[str]) -> str:
-    """The name, or else the first free one with a number, as JACK would give it."""
+    """Return `wanted` if it is free, or else the first free name with a number added, as JACK would give it."""
     numbered = (f"{wanted}-{number:02}" for number in itertools.count(1))
     return next(name for name in itertools.chain([wanted], numbered) if name not in taken)

@@ -2,9 +2,9 @@
 
 import math
 
-_BLOCK_SECONDS = 0.25  # Sightings are judged so many at a time, by the earliest.
+_BLOCK_SECONDS = 0.25  # Sightings are judged in blocks of this length, each by its earliest.
 _JUMP_SECONDS = 0.001  # An error beyond this is mended at once, and a smaller one by a slight change of speed.
-_FIRST_JUMP_SECONDS = 0.00015  # the same, in the block after a jump, when one sighting is all that it rests on
+_FIRST_JUMP_SECONDS = 0.00015  # that limit in the block after a jump, when the map rests on one sighting
 _SETTLING_SECONDS = 10.0  # the time constant of that change of speed
 _MAX_DRIFT = 0.001  # Sound cards are off by a tenth of this.
 _FRAME_COUNT = 2**32  # after which JACK's count begins again
@@ -29,7 +29,7 @@ class FrameClock:
         self._has_jumped = False
 
     def begin_cycle(self, frame: int, seen: float, after_xrun: bool) -> None:
-        """The cycle that begins with that frame was seen to begin at that time."""
+        """Move on to the cycle that begins with `frame`, and correct the map by `seen`, the time of its sighting."""
         elapsed = (frame - self._frame) % _FRAME_COUNT * self._frame_seconds
         self._frame = frame
         self._start = self._start + elapsed
@@ -62,7 +62,7 @@ class FrameClock:
         self._has_jumped = False
 
     def offset_at(self, when: float) -> int:
-        """In frames from the current cycle's start."""
+        """Return the frame in which the time `when` falls, counted from the current cycle's start."""
         return round((when - self._start) / self._frame_seconds)
 
     def seconds_at(self, offset: int) -> float:

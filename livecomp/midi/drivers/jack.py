@@ -18,7 +18,7 @@ from livecomp.system.imports import standing_in
 from livecomp.system.support import jack_libraries
 from livecomp.system.time import now
 
-# A message must be here before its period begins. This is for the engine and this process to wake late.
+# A message must be here before its period begins. This margin lets the engine and this process wake late.
 _MARGIN_SECONDS = 0.01
 _SIGHTING_FRAMES = 1024
 _MAX_QUEUED = 16_384  # in case the server stops calling
@@ -26,7 +26,10 @@ _LONGEST_DRAIN_SECONDS = 1.2
 
 
 def _import_binding(library: str | None) -> Any:
-    """JACK-Client, bound to that library. It takes no path, but asks `find_library` for one as it is imported."""
+    """Return a copy of the module JACK-Client that is bound to `library`, or the usual module for None.
+
+    JACK-Client takes no path, but asks `find_library` for one as it is imported.
+    """
     if library is None:
         return importlib.import_module("jack")
     spec = importlib.util.find_spec("jack")
@@ -60,7 +63,7 @@ class JackLibraries:
 
 
 class JackClient:
-    """A `Client`. It runs in JACK's cycles only while it has a port."""
+    """A `Client` on JACK. It runs in JACK's cycles only while it has a port."""
 
     system = "jack"
     has_virtual_ports = True
@@ -80,7 +83,7 @@ class JackClient:
         self._frames_unseen = 0
         # Nothing may follow Start, Continue or Song Position before this frame, counted from the next cycle's start.
         self._starting_until = 0
-        self._has_written = True  # so that the port's buffer needs clearing
+        self._has_written = True  # The port's buffer needs clearing in the next cycle.
         self._had_xrun = False
         self._is_rewired = False
         self._sender_places_by_frame = False
@@ -100,7 +103,10 @@ class JackClient:
 
     @property
     def grain(self) -> float:
-        """Many programs put every message at the start of a period, and are then no more exact than that."""
+        """One period, or 0 once the sender has been seen to place a message inside a period.
+
+        Many programs put every message at the start of a period, and are then no more exact than that.
+        """
         return 0.0 if self._sender_places_by_frame else self._period
 
     def _devices(self, ports: Iterable[Any]) -> list[Device]:
@@ -153,12 +159,15 @@ class JackClient:
         port.unregister()
 
     def leave(self) -> None:
-        self._client.close()  # or else the server would wait for it, and the audio would break
+        self._client.close()  # Otherwise the server would wait for the client, and the audio would break.
 
     # On JACK's threads
 
     def _needs_a_sighting(self, frames: int) -> bool:
-        """Most cycles have no message, and are passed over quickly; but the clock must be kept up now and then."""
+        """Count a cycle's frames, and return whether the frame clock is due for a sighting.
+
+        Most cycles have no message, and are passed over quickly; but the clock must be kept up now and then.
+        """
         self._frames_unseen += frames
         return self._had_xrun or self._frames_unseen >= _SIGHTING_FRAMES
 

@@ -34,7 +34,7 @@ class _Binding:
         return (self._module.MidiOut if is_output else self._module.MidiIn)(self._api, OWN_PORT)
 
     def port_name(self, client: Any, index: int) -> str:
-        """RtMidi gives UTF-8 on every system, which python-rtmidi would read as MacRoman or Latin-1."""
+        """Return a port's name. RtMidi always gives UTF-8, which python-rtmidi would read as MacRoman or Latin-1."""
         return str((client.get_port_name(index) if self._is_supriya else client.get_port_name(index, "utf-8")) or "")
 
     def listen(self, client: Any, mailbox: Mailbox) -> None:
@@ -46,7 +46,7 @@ class _Binding:
 
 
 class RtMidiClient:
-    """A `Client`. Neither system tells who is listening to a port."""
+    """A `Client` on CoreMIDI or WinMM. Neither system tells who is listening to a port."""
 
     is_dead = False
     lead = 0.0
@@ -66,7 +66,7 @@ class RtMidiClient:
         self._peer: Device | None = None
 
     def _names(self, client: Any) -> list[str]:
-        """By RtMidi's index. A port that vanishes meanwhile has no name."""
+        """Return a unique name for each port, by RtMidi's index. That of a port which vanishes meanwhile is empty."""
         names: list[str] = []
         for index in range(client.get_port_count()):
             name = ""
@@ -89,7 +89,7 @@ class RtMidiClient:
 
     def open(self, virtual: bool) -> None:
         if virtual:
-            opposite = self._binding.new_client(not self._is_output)  # to which ports like ours show
+            opposite = self._binding.new_client(not self._is_output)  # Only the other direction lists ports like ours.
             taken = [name.removeprefix(f"{OWN_PORT}:") for name in self._names(opposite)]
             opposite.delete()
             self.name = unused_name(self._wanted_name, taken)
@@ -145,5 +145,8 @@ class RtMidiClient:
 
 
 def _listed(name: str) -> str:
-    """A plain `livecomp` asks for a new virtual port, so another livecomp's is listed as on JACK."""
+    """Return the name under which a port is listed.
+
+    A plain `livecomp` asks for a new virtual port, so a port of that name is listed as `livecomp:livecomp`, as on JACK.
+    """
     return f"{OWN_PORT}:{name}" if name == OWN_PORT else name
