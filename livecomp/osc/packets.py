@@ -95,12 +95,12 @@ def build(name: str, args: Sequence[Value]) -> bytes:
     for value in args:
         if isinstance(value, str):
             text = value.encode(errors="replace")[:900].decode(errors="ignore").replace("\0", "")
-            tags = tags + "s"
-            body = body + osc_types.write_string(text)
+            tags += "s"
+            body += osc_types.write_string(text)
         elif isinstance(value, int):
-            tags = tags + "i"
-            body = body + osc_types.write_int(value)
+            tags += "i"
+            body += osc_types.write_int(value)
         else:
-            tags = tags + "f"
-            body = body + osc_types.write_float(value)
+            tags += "f"
+            body += osc_types.write_float(value)
     return osc_types.write_string(f"{PREFIX}/{name}") + osc_types.write_string(tags) + body

@@ -32,7 +32,7 @@ class FrameClock:
         """Move on to the cycle that begins with `frame`, and correct the map by `seen`, the time of its sighting."""
         elapsed = (frame - self._frame) % _FRAME_COUNT * self._frame_seconds
         self._frame = frame
-        self._start = self._start + elapsed
+        self._start += elapsed
         error = seen - self._start
         if after_xrun or error < -(_FIRST_JUMP_SECONDS if self._has_jumped else _JUMP_SECONDS):
             self._jump_to(seen)
