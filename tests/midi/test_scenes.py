@@ -4,6 +4,7 @@
 """
 
 import contextlib
+import re
 import signal
 import subprocess
 from itertools import pairwise
@@ -13,6 +14,7 @@ import pytest
 from livecomp.midi.messages import INPUT, OUTPUT, Control, Open, Pick, Status, Wish
 from livecomp.midi.start import meet_midi, start_midi
 from livecomp.music import midi
+from livecomp.music.pitch import western_name
 from livecomp.runtime.helper_messages import Perform
 from tests import rig
 
@@ -55,6 +57,11 @@ def start(play):
 
 def has_setup(messages):
     return all(data in messages for data in SETUP)
+
+
+def printed_pitches(log):
+    """Return the pitch name of every note that livecomp has played, from its printout."""
+    return re.findall(r"^\d+ +[\d/]+ +\d+ +\d+ +([A-G]\S+)", log, re.MULTILINE)
 
 
 def clock_from_continue(messages):
@@ -229,9 +236,11 @@ def test_a_second_instance_knows_its_name_and_offers_the_firsts_port_and_not_its
 def test_a_frozen_listener_harms_nobody_and_its_note_ends_when_it_thaws(peer, start, udp):
     healthy, frozen = peer("healthy"), peer("frozen")
     player = start("--stopped", "--clock-out", "--osc-out", udp.port, "--generator", "a", "--tempo", 50, "--program", 5)
-    for each in ("healthy", "frozen"):
-        healthy.connect("livecomp:livecomp", f"{each}:in")
-    rig.wait_for(lambda: healthy.messages and frozen.messages)
+    # The first to connect may catch the opening setup as well as its greeting. The second gets only its greeting.
+    healthy.connect("livecomp:livecomp", "frozen:in")
+    rig.wait_for(lambda: frozen.messages)
+    healthy.connect("livecomp:livecomp", "healthy:in")
+    rig.wait_for(lambda: healthy.messages)
     (host,) = player.helpers("midi.host")
     udp.send(player.port, "play")
     frozen.wait()
@@ -241,10 +250,12 @@ def test_a_frozen_listener_harms_nobody_and_its_note_ends_when_it_thaws(peer, st
     assert "'healthy" not in player.log
     udp.send(player.port, "stop")
     rig.wait_for(lambda: udp.got("stop") and not rig.left_sounding(healthy.messages))
+    heard = len(frozen.messages)
     frozen.process.send_signal(signal.SIGCONT)
-    rig.wait_for(lambda: frozen.messages.count(SETUP[-1]) >= 2)
+    rig.wait_for(lambda: SETUP[-1] in frozen.messages[heard:])
     assert not rig.left_sounding(frozen.messages, strict=False)
-    assert [data[1] for data in rig.note_ons(healthy.messages)] == [args[0] for args in udp.got("note")]
+    # OSC cannot tell what was played: it leaves out a note that a stall has made stale, which MIDI still sends.
+    assert [western_name(data[1]) for data in rig.note_ons(healthy.messages)] == printed_pitches(player.log)
     assert healthy.messages.count(SETUP[-1]) == 1 and player.helpers("midi.host") == [host]
 
 
