@@ -7,7 +7,6 @@ is left to end its notes.
 
 import gc
 from collections.abc import Callable
-from functools import cache
 from types import SimpleNamespace
 from typing import assert_never
 
@@ -29,10 +28,11 @@ _PRIORITY = 4  # just below the engine's
 _CHECK_SECONDS = 0.25
 _SEARCH_SECONDS = 1.0
 
+_Decoder = Callable[[float, int, bytes], Received | None]
 
-@cache
-def _decoder() -> Callable[[float, int, bytes], Received | None]:
-    """Importing mido delays the first note. Most of that is its look-up of its own version, which is left out."""
+
+def _import_decoder() -> _Decoder:
+    """Import `decode`, and mido with it. That delays the first note, so mido's slow version look-up is left out."""
     with standing_in("mido.version", SimpleNamespace(version_info=None)):
         from livecomp.midi.decoding import decode
 
@@ -40,8 +40,13 @@ def _decoder() -> Callable[[float, int, bytes], Received | None]:
 
 
 def _client_names(orders: Open) -> list[str]:
-    """The usual ones go to the music's output, and to a virtual input or else the first. Others are numbered."""
-    wishes, names = orders.wishes, {OUTPUT: orders.client}
+    """Return the name of each slot's client.
+
+    The music's output gets the plain name. A virtual input, or else the first input, gets that name with "-in". The
+    others are numbered by their slots.
+    """
+    wishes = orders.wishes
+    names = {OUTPUT: orders.client}
     inputs = [slot for slot, wish in enumerate(wishes) if not wish.is_output]
     names[min(inputs, key=lambda slot: wishes[slot].name != OWN_PORT)] = f"{orders.client}-in"
     for slot, wish in enumerate(wishes):
@@ -56,20 +61,25 @@ class Host:
 
     def __init__(self, channel: Channel, orders: Open) -> None:
         self._inputs = [slot for slot, wish in enumerate(orders.wishes) if not wish.is_output]
-        self._channel, self._bell, self._echoes = channel, Bell(), ControllerEchoes(self._inputs)
-        self._listened, names = orders.listened, _client_names(orders)
+        self._channel = channel
+        self._bell = Bell()
+        self._echoes = ControllerEchoes(self._inputs)
+        self._listened = orders.listened
+        names = _client_names(orders)
         self._slots = [
             Slot(name, wish.is_output, Mailbox(self._bell)) for name, wish in zip(names, orders.wishes, strict=True)
         ]
         self._systems = Systems(orders.api, self._slots)
         self._connections = [Connection(self._systems, slot, wish) for slot, wish in enumerate(orders.wishes)]
         self._outlet = Outlet(self._connections[OUTPUT], self._echoes)
-        self._lit: set[tuple[int, bytes]] = set()  # each light that has been on: its slot, and what puts it out
+        self._lit: set[tuple[int, bytes]] = set()  # for each LED that has been lit: its slot, and the message for off
         self._status: Status | None = None
-        self._next_check = self._next_search = 0.0
-        self._heard = now()  # from the engine
+        self._next_check = 0.0
+        self._next_search = 0.0
+        self._heard = now()  # when the engine last sent anything
+        self._decode: _Decoder | None = None  # imported only if there may be input
         if orders.may_get_input or any(wish.name and not wish.is_output for wish in orders.wishes):
-            _decoder()
+            self._decode = _import_decoder()
 
     def run(self, real_time: bool) -> None:
         self._check()
@@ -88,19 +98,23 @@ class Host:
     def _pass_on_input(self) -> None:
         for slot in self._inputs:
             for when, data in self._slots[slot].mailbox.take_arrivals():
-                message = _decoder()(when, slot, data)
+                self._decode = self._decode or _import_decoder()
+                message = self._decode(when, slot, data)
                 is_echo = message and self._echoes.is_echo(slot, data, when, self._outlet.connection.grain)
                 if message and (not is_echo or self._is_a_players_note(message)):
                     self._channel.send(message)
 
     def _is_a_players_note(self, message: Received) -> bool:
-        """A player may strike the note that we have just sent, so the engine's process judges those more finely."""
+        """Return whether it is a note on a --listen channel, which is passed on even if it looks like an echo.
+
+        A player may strike the note that we have just sent, so the engine's process judges those more finely.
+        """
         if not isinstance(message, Control):
             return False
         return message.source == "note" and message.channel in self._listened.get(message.slot, ())
 
     def _read_the_engine(self) -> bool:
-        """Wait until there is something to do. False once the engine has gone."""
+        """Wait until there is something to do, and take the engine's messages. Return False once it has gone."""
         wait = max(min(self._next_check, self._outlet.wake_time) - now(), 0)
         if not self._channel.wait(wait, self._bell):
             if now() - self._heard > SILENCE_LIMIT:
@@ -145,18 +159,21 @@ class Host:
                 self._outlet.change_to(self._connections[slot])
             else:
                 current.close()
-        self._next_search, self._status = 0.0, None  # The engine gets an answer even if nothing has changed.
+        self._next_search = 0.0
+        self._status = None  # The engine gets an answer even if nothing has changed.
         self._check()
 
     def _check(self) -> None:
-        systems, connections = self._systems, self._connections
+        """Look after every connection, and send the engine the status if it has changed or a peer has joined."""
+        systems = self._systems
+        connections = self._connections
         systems.forget_the_dead()
         # A search may take long enough to delay a note, so it needs a reason.
         needs_a_system = not connections[OUTPUT].client or any(each.is_waiting_for_a_system for each in connections)
         if needs_a_system and now() >= self._next_search:
             systems.search()
             self._next_search = now() + _SEARCH_SECONDS
-        # Named ports first, since a virtual one is made on the same system.
+        # Named ports are checked first, since a virtual one is made on the system that they are on.
         checked = {each: each.check() for each in sorted(connections, key=lambda each: each.is_virtual)}
         status = Status(
             ports=tuple(checked[each] for each in connections),
@@ -174,7 +191,10 @@ class Host:
             self._channel.send(status)
 
     def _leave_if_a_server_died(self) -> None:
-        """A port on it can be neither used nor closed safely. The engine starts a new process."""
+        """End the notes and exit if one of our ports is on a server that has died.
+
+        Such a port can be neither used nor closed safely. The engine starts a new MIDI process.
+        """
         if any(each.client and each.client.is_dead for each in self._connections):
             self._outlet.end_notes()
             process.exit_at_once()
@@ -190,7 +210,7 @@ class Host:
 
 
 def main() -> None:
-    gc.disable()  # until the ports are open
+    gc.disable()  # `Host.run` enables it once the ports are open.
     process.leave_terminal()
     process.exit_on_signals()
     priority.ask_for_fine_timers()

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 
 from msgspec.structs import replace
 
@@ -16,22 +15,43 @@ _CLIENT_NUMBER = re.compile(r"(?<=Client-)\d+|(?<= \[)\d+(?=\] \()")
 # FluidSynth and others put their process id in brackets. A small number there is more likely the user's label.
 _IN_BRACKETS = re.compile(r"(?<=\()\d+(?=[:)])")
 _LEAST_PROCESS_ID = 100
+_MAX_REMEMBERED = 1024
 
 
 def _kind_of(name: str, process_id: int | None = None) -> str:
+    """Return a port's name without the numbers that change when it is plugged in or started again."""
+
     def unless_a_process_id(match: re.Match[str]) -> str:
         return "" if int(match[0]) == process_id or int(match[0]) >= _LEAST_PROCESS_ID else match[0]
 
     return _IN_BRACKETS.sub(unless_a_process_id, _CLIENT_NUMBER.sub("", _ALSA_ADDRESS.sub("", nfc(name))))
 
 
-@lru_cache(maxsize=1024)  # Every port is listed several times a second.
 def device_named(system: str, name: str, process_id: int | None = None) -> Device:
     return Device(system, name, _kind_of(name, process_id))
 
 
+class KnownDevices:
+    """The devices that one client has listed. Every port is listed several times a second, between notes."""
+
+    def __init__(self, system: str) -> None:
+        self._system = system
+        self._devices: dict[tuple[str, int | None], Device] = {}
+
+    def named(self, name: str, process_id: int | None = None) -> Device:
+        """Return `device_named` for this system, working out a port's kind only when the port is new."""
+        if (name, process_id) not in self._devices:
+            if len(self._devices) >= _MAX_REMEMBERED:
+                self._devices.clear()
+            self._devices[name, process_id] = device_named(self._system, name, process_id)
+        return self._devices[name, process_id]
+
+
 def match_port(wanted: str, devices: Sequence[Device], direction: str) -> Device:
-    """By its whole name; else without its numbers; else by a part of its name that no other on its system has."""
+    """Return the device that the user means by `wanted`. Raises LivecompError if none fits, or several on one system.
+
+    It tries the whole name, then the name without its final numbers, then a part of the name, and then the kind.
+    """
     wanted = nfc(wanted)
     # A part may not end in the middle of a number: Bus 1 is not Bus 12.
     part = re.compile(re.escape(wanted.casefold()) + (r"(?!\d)" if wanted[-1:].isdigit() else ""))
@@ -62,12 +82,12 @@ def _alike(device: Device, devices: Sequence[Device]) -> list[Device]:
 
 
 def with_twins(device: Device, devices: Sequence[Device]) -> Device:
-    """The device, with a note of the others of its kind that are there now."""
+    """Return `device` with `twins` set to the other devices of its kind that are there now."""
     return replace(device, twins=tuple(other.name for other in _alike(device, devices) if other.name != device.name))
 
 
 def find_again(lost: Device, devices: Sequence[Device]) -> Device | None:
-    """The same device, even under new numbers. None if it is not there, or cannot be told from another of its kind."""
+    """Return the lost device, even under new numbers; or None if it is absent or cannot be told from a twin."""
     alike = _alike(lost, devices)
     if len(alike) <= len(lost.twins):  # One is missing, and it may be ours.
         return None

@@ -8,13 +8,13 @@ from msgspec.structs import replace
 
 from livecomp.midi.connection import Connection
 from livecomp.midi.echoes import ControllerEchoes
-from livecomp.midi.messages import CUE_SECONDS, Greet
+from livecomp.midi.messages import STARTING_SECONDS, Greet
 from livecomp.music import midi
 from livecomp.runtime.helper_messages import AT_ONCE, Perform
 from livecomp.system.time import now
 
 _AFTER_SECONDS = 0.0001  # Waking on the deadline itself would push aside the engine, which is spinning towards it.
-_GREETING_SECONDS = 0.1  # The engine takes a millisecond or two, unless it has stalled.
+_GREETING_SECONDS = 0.1  # the longest wait for a greeting, which takes 1 or 2 ms unless the engine stalls
 _SLEEP_SECONDS = 0.003  # The last of a wait is a sleep, which on Windows is finer than waiting on a socket.
 
 
@@ -22,8 +22,9 @@ class Outlet:
     """Holds messages, in the order given, until their time; or hands them at once to a driver that places them."""
 
     def __init__(self, connection: Connection, echoes: ControllerEchoes) -> None:
-        self.connection, self._echoes = connection, echoes
-        self._cued_until = 0.0  # when a follower will have taken in the last Song Position, Start or Continue
+        self.connection = connection
+        self._echoes = echoes
+        self._starting_until = 0.0  # when a follower will have taken in the last Song Position, Start or Continue
         self._waiting: deque[Perform | Greet] = deque()
         self._sounding = midi.Sounding()
         self._clock_is_running = False
@@ -36,10 +37,10 @@ class Outlet:
 
     @property
     def _first_due(self) -> float:
-        return max(self._waiting[0].when, self._cued_until)
+        return max(self._waiting[0].when, self._starting_until)
 
     def wait_for_greeting(self) -> None:
-        """The engine is being told of a new listener. Its answer is to go before any more notes."""
+        """Hold all messages briefly, so that the engine's greeting to a new listener can go before any more notes."""
         self._held_until = now() + _GREETING_SECONDS
 
     def put(self, message: Perform | Greet) -> None:
@@ -47,15 +48,18 @@ class Outlet:
             self._waiting.appendleft(message)
             self._held_until = 0.0
         elif starters := [data for data in message.messages if midi.is_starting(data)]:
-            # They go early, each by itself, so that the pulse and its note keep their time.
+            # Song Position, Start and Continue go early, one by one, so that the pulse and its note keep their time.
             for number, data in enumerate(starters, -len(starters)):
-                self._waiting.append(replace(message, when=message.when + number * CUE_SECONDS, messages=[data]))
+                self._waiting.append(replace(message, when=message.when + number * STARTING_SECONDS, messages=[data]))
             self._waiting.append(replace(message, messages=[data for data in message.messages if data not in starters]))
         else:
             self._waiting.append(message)
 
     def send_what_is_due(self) -> None:
-        """It sleeps for the first message at most, so that a dense passage does not keep the process from its input."""
+        """Send the messages whose time has come, or all of them if the driver places them itself.
+
+        It sleeps for the first message at most, so that a dense passage does not keep the process from its input.
+        """
         if now() < self._held_until:
             return
         driver_places = self.connection.lead > 0
@@ -87,13 +91,13 @@ class Outlet:
                 self._transmit(message.when, data)
 
     def _transmit(self, when: float, data: bytes, to: tuple[str, ...] = ()) -> None:
-        when = max(when, self._cued_until)
+        when = max(when, self._starting_until)
         if midi.is_starting(data):
             # What is late for a driver's batch would land on the first frame of the next, with all that follows it.
             when = max(when, now() + self.connection.grain)
         self.connection.send(when, data, to)
         if midi.is_starting(data):
-            self._cued_until = max(when, now()) + CUE_SECONDS
+            self._starting_until = max(when, now()) + STARTING_SECONDS
         self._echoes.sent(data, max(when, now()))
 
     def end_notes(self) -> None:
@@ -103,7 +107,7 @@ class Outlet:
                 self._ended.add(data)
 
     def change_to(self, connection: Connection) -> None:
-        """The old port's notes end, and so does its clock. What is not yet due goes to the new one."""
+        """End the old connection's notes and clock, and close it. What is not yet due goes to `connection`."""
         self._held_until = 0.0
         self.send_what_is_due()
         self.end_notes()

@@ -3,7 +3,7 @@
 import contextlib
 import os
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from livecomp.errors import LivecompError, quoted
 from livecomp.midi.drivers.base import Client, Mailbox
@@ -11,31 +11,16 @@ from livecomp.midi.messages import Device
 from livecomp.system import support
 from livecomp.system.imports import import_asyncio_without_tls
 
+if TYPE_CHECKING:
+    from livecomp.midi.drivers.jack import JackLibraries
+
 
 class Slot(NamedTuple):
     """What a client is made from."""
 
-    name: str  # that it would like to be called
+    name: str  # that the client asks for. The system may add a number to it.
     is_output: bool
     mailbox: Mailbox
-
-
-def _new_client(system: str, name: str, is_output: bool, mailbox: Mailbox) -> Client:
-    """Each driver is imported here, since its library may be missing."""
-    if system == "alsa":
-        if not os.path.exists(support.ALSA_SEQUENCER):  # Its library is slow to load, and would find out no more.
-            raise OSError(f"there is no {support.ALSA_SEQUENCER}")
-        import_asyncio_without_tls()  # as that library does
-        from livecomp.midi.drivers.alsa import AlsaClient
-
-        return AlsaClient(name, is_output, mailbox)
-    if system == "jack":
-        from livecomp.midi.drivers.jack import JackClient
-
-        return JackClient(name, is_output, mailbox)
-    from livecomp.midi.drivers.rtmidi import RtMidiClient
-
-    return RtMidiClient(system, name, is_output, mailbox)
 
 
 class Systems:
@@ -43,29 +28,50 @@ class Systems:
 
     def __init__(self, only: str | None, slots: Sequence[Slot]) -> None:
         """`only` is the user's --midi-api."""
-        self._only, self._slots = only, slots
+        self._only = only
+        self._slots = slots
         self._open: dict[str, list[Client]] = {}
         self._dead: list[list[Client]] = []  # kept, so that nothing tries to close them
         self._preferred = ""
         self._failures: dict[str, str] = {}
         self._listed: dict[Client, list[Device]] = {}
+        self._jack_libraries: JackLibraries | None = None  # made when JACK is first tried
 
     @property
     def names(self) -> tuple[str, ...]:
-        """In the order in which they are tried."""
+        """The names of the systems that have answered, in the order in which they are tried."""
         return tuple(name for name in support.MIDI_SYSTEMS if name in self._open)
 
     def search(self) -> None:
-        """Try those that have not answered so far."""
+        """Try to open clients on each system that has not answered so far."""
         for name in support.MIDI_SYSTEMS:
             if name not in self._open and self._only in (None, name):
                 try:
-                    self._open[name] = [_new_client(name, *slot) for slot in self._slots]
+                    self._open[name] = [self._new_client(name, slot) for slot in self._slots]
                 except Exception as error:  # Each library has errors of its own.
                     self._failures[name] = str(error)
 
+    def _new_client(self, system: str, slot: Slot) -> Client:
+        """Return a new client on that system. Its driver is imported only here, since its library may be missing."""
+        if system == "alsa":
+            # ALSA's library is slow to load, and would find out no more than this.
+            if not os.path.exists(support.ALSA_SEQUENCER):
+                raise OSError(f"there is no {support.ALSA_SEQUENCER}")
+            import_asyncio_without_tls()  # alsa-midi would import it with TLS.
+            from livecomp.midi.drivers.alsa import AlsaClient
+
+            return AlsaClient(*slot)
+        if system == "jack":
+            from livecomp.midi.drivers.jack import JackClient, JackLibraries
+
+            self._jack_libraries = self._jack_libraries or JackLibraries()
+            return JackClient(self._jack_libraries, *slot)
+        from livecomp.midi.drivers.rtmidi import RtMidiClient
+
+        return RtMidiClient(system, *slot)
+
     def explain_absence(self) -> str:
-        """Why there is none."""
+        """Return a sentence for the user that says why no MIDI system is open."""
         if self._only not in (None, *support.MIDI_SYSTEMS):
             known = ", ".join(support.MIDI_SYSTEMS)
             return f"There is no MIDI API named {quoted(self._only)} here. There are: {known}."
@@ -78,28 +84,29 @@ class Systems:
                 self._dead.append(self._open.pop(name))
 
     def prefer(self, system: str) -> None:
-        """A port has been opened on it, so it is likely where the performer's other programs are."""
+        """Put `system` first in `clients`. A port was opened on it, so the performer's programs are likely there."""
         self._preferred = system
 
     def clients(self, slot: int) -> list[Client]:
-        """The preferred one first."""
+        """Return the slot's client on each system, the preferred one first. Raises LivecompError if there is none."""
         if not self._open:
             raise LivecompError(self.explain_absence())
         names = sorted(self.names, key=lambda name: name != self._preferred)
         return [self._open[name][slot] for name in names]
 
     def devices(self, slot: int) -> list[Device]:
-        """Every port but our own, whose notes would otherwise come back in."""
+        """Return the ports that the slot could connect to, except our own, whose notes would come back in."""
         found: list[Device] = []
         for system in (self._open[name] for name in self.names):
-            client, own = system[slot], [each.own_port for each in system]
+            client = system[slot]
+            own = [each.own_port for each in system]
             with contextlib.suppress(Exception):  # A port vanished while it was being listed. The last list will do.
                 self._listed[client] = client.devices()
             found += (device for device in self._listed.get(client, ()) if device.name not in own)
         return found
 
     def is_own(self, name: str) -> bool:
-        """Whether a port's name begins with that of one of our clients."""
+        """Return whether a port's name begins with that of one of our clients."""
         return any(name.startswith(f"{client.name}:") for system in self._open.values() for client in system)
 
     def close(self) -> None:

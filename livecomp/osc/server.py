@@ -165,7 +165,7 @@ class OscServer:
         cycles = range(1, min(len(self._performance.view().preset.cycles), _PATTERN_CYCLES) + 1)
         kinds = [k for k in ("cycle", "hold") if patterns.matches(address.rpartition("/")[0], f"{PREFIX}/{k}")]
         candidates = (*_ADDRESSES, *(f"{PREFIX}/{kind}/{number}" for kind in kinds for number in cycles))
-        found = [candidate for candidate in candidates if patterns.matches(address, candidate)]
+        found = patterns.matching(address, candidates)
         self._tasks.extendleft(partial(self._run, match, args, sender) for match in reversed(found))
         if not found:
             self._refuse(address, "The pattern matches no address.", sender)

@@ -15,7 +15,7 @@ from alsa_midi import PortCaps, PortType, alsa, ffi
 
 from livecomp.midi.drivers.base import DRAIN_SECONDS, Mailbox, drain, unused_name
 from livecomp.midi.messages import OWN_PORT, Device
-from livecomp.midi.names import device_named
+from livecomp.midi.names import KnownDevices
 from livecomp.system.time import now
 
 Address = tuple[int, int]  # client and port
@@ -41,21 +41,25 @@ def _address_in(name: str) -> Address:
 
 
 class AlsaClient:
-    """A `Client`. A thread of its own reads the input, and the kernel's news of connections."""
+    """A `Client` on ALSA. A thread of its own reads the input, and the kernel's news of connections."""
 
     system = "alsa"
     has_virtual_ports = True
     is_dead = False
-    lead = grain = 0.0
+    lead = 0.0
+    grain = 0.0
 
     def __init__(self, name: str, is_output: bool, mailbox: Mailbox) -> None:
         try:
             self._sequencer = alsa_midi.SequencerClient("")
         except alsa_midi.ALSAError as error:
             raise OSError(f"its sequencer does not open: {error}") from None
-        self._is_output, self._mailbox = is_output, mailbox
+        self._is_output = is_output
+        self._mailbox = mailbox
+        self._known = KnownDevices(self.system)
         self._handle = self._sequencer.handle
-        self._client_info, self._port_info = _allocate("client_info"), _allocate("port_info")
+        self._client_info = _allocate("client_info")
+        self._port_info = _allocate("port_info")
         self.name = unused_name(name, taken=[taken for _, taken in self._clients()])
         alsa.snd_seq_set_client_name(self._handle, self.name.encode())
         self.own_port: str | None = None
@@ -72,17 +76,18 @@ class AlsaClient:
 
     def _clients(self) -> Iterator[tuple[int, str]]:
         info = self._client_info
-        alsa.snd_seq_client_info_set_client(info, _SYSTEM_CLIENT)  # Each query gives the one after.
+        alsa.snd_seq_client_info_set_client(info, _SYSTEM_CLIENT)  # Each query gives the next client.
         while alsa.snd_seq_query_next_client(self._handle, info) >= 0:
             yield alsa.snd_seq_client_info_get_client(info), _text(alsa.snd_seq_client_info_get_name(info))
 
     def _device(self) -> Device:
-        """The port that was queried last, by the name that other programs show for it."""
-        client, port = self._client_info, self._port_info
+        """Return the port that was queried last, under the name that other programs show for it."""
+        client = self._client_info
+        port = self._port_info
         names = _text(alsa.snd_seq_client_info_get_name(client)), _text(alsa.snd_seq_port_info_get_name(port))
         address = alsa.snd_seq_port_info_get_client(port), alsa.snd_seq_port_info_get_port(port)
         name = "{}:{} {}:{}".format(*names, *address)
-        return device_named("alsa", name, process_id=alsa.snd_seq_client_info_get_pid(client))
+        return self._known.named(name, process_id=alsa.snd_seq_client_info_get_pid(client))
 
     def _device_at(self, address: Address) -> Device | None:
         is_there = (
@@ -92,7 +97,9 @@ class AlsaClient:
         return self._device() if is_there else None
 
     def devices(self) -> list[Device]:
-        needed, info, found = int(alsa_midi.WRITE_PORT if self._is_output else alsa_midi.READ_PORT), self._port_info, []
+        needed = int(alsa_midi.WRITE_PORT if self._is_output else alsa_midi.READ_PORT)
+        info = self._port_info
+        found = []
         for client, _ in self._clients():
             alsa.snd_seq_port_info_set_client(info, client)
             alsa.snd_seq_port_info_set_port(info, -1)
@@ -132,7 +139,7 @@ class AlsaClient:
         self._port.close()
 
     def leave(self) -> None:
-        """The kernel sees to it when the process ends. Until then the thread is reading."""
+        """Do nothing. The thread reads until the process ends, and then the kernel removes the client."""
 
     # Sending
 
@@ -145,24 +152,26 @@ class AlsaClient:
                 self._find_the_stuck()
 
     def _deliver(self, event: Any, address: Address) -> bool:
-        source, target = event.source, event.dest
-        event.queue, source.port = alsa.SND_SEQ_QUEUE_DIRECT, self._port.port_id
+        source = event.source
+        target = event.dest
+        event.queue = alsa.SND_SEQ_QUEUE_DIRECT
+        source.port = self._port.port_id
         target.client, target.port = address
         return bool(alsa.snd_seq_event_output_direct(self._handle, event) >= 0)
 
     def _is_reading(self, address: Address) -> bool:
-        """Tries it with an event that stands for no MIDI message."""
+        """Return whether a listener has room for an event, by sending it one that stands for no MIDI message."""
         return self._deliver(ffi.new("snd_seq_event_t *", {"type": alsa.SND_SEQ_EVENT_ECHO}), address)
 
     def _find_the_stuck(self) -> None:
-        """The kernel does not say whose buffer it was."""
+        """Try every listener after a send has failed, since the kernel does not say whose buffer was full."""
         for address in self._subscribers():
             if address not in self._stuck and not self._is_reading(address):
                 self._stuck.add(address)
                 self._interrupted.append(address)
                 self._mailbox.report_change()
 
-    # On its own thread
+    # On the reading thread
 
     def _read(self) -> None:
         while True:

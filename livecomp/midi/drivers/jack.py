@@ -6,29 +6,30 @@ import math
 import time
 from collections import deque
 from collections.abc import Iterable, Sequence
-from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
 from livecomp.midi.drivers.base import DRAIN_SECONDS, Mailbox, drain
 from livecomp.midi.drivers.frames import FrameClock
 from livecomp.midi.messages import OWN_PORT, Device
-from livecomp.midi.names import device_named
+from livecomp.midi.names import KnownDevices
 from livecomp.music import midi
 from livecomp.system.imports import standing_in
 from livecomp.system.support import jack_libraries
 from livecomp.system.time import now
 
-# A message must be here before its period begins. This is for the engine and this process to wake late.
+# A message must be here before its period begins. This margin lets the engine and this process wake late.
 _MARGIN_SECONDS = 0.01
 _SIGHTING_FRAMES = 1024
 _MAX_QUEUED = 16_384  # in case the server stops calling
 _LONGEST_DRAIN_SECONDS = 1.2
 
 
-@cache
-def _binding(library: str | None) -> Any:
-    """JACK-Client, bound to that library. It takes no path, but asks `find_library` for one as it is imported."""
+def _import_binding(library: str | None) -> Any:
+    """Return a copy of the module JACK-Client that is bound to `library`, or the usual module for None.
+
+    JACK-Client takes no path, but asks `find_library` for one as it is imported.
+    """
     if library is None:
         return importlib.import_module("jack")
     spec = importlib.util.find_spec("jack")
@@ -40,26 +41,38 @@ def _binding(library: str | None) -> Any:
     return module
 
 
-def _join_server(name: str) -> Any:
-    cause = "its library is not installed"
-    for library in jack_libraries():
-        with contextlib.suppress(OSError):
-            jack = _binding(library)
-            try:
-                return jack.Client(name, no_start_server=True)
-            except jack.JackOpenError:
-                cause = "no server is running"
-    raise OSError(cause)
+class JackLibraries:
+    """The libraries through which a server may answer. JACK-Client is imported once for each, as that is slow."""
+
+    def __init__(self) -> None:
+        self._bindings: dict[str | None, Any] = {}
+
+    def join_server(self, name: str) -> Any:
+        """Return a new client of the first server that answers. Raises OSError if none does."""
+        cause = "its library is not installed"
+        for library in jack_libraries():
+            with contextlib.suppress(OSError):
+                if library not in self._bindings:
+                    self._bindings[library] = _import_binding(library)
+                jack = self._bindings[library]
+                try:
+                    return jack.Client(name, no_start_server=True)
+                except jack.JackOpenError:
+                    cause = "no server is running"
+        raise OSError(cause)
 
 
 class JackClient:
-    """A `Client`. It runs in JACK's cycles only while it has a port."""
+    """A `Client` on JACK. It runs in JACK's cycles only while it has a port."""
 
     system = "jack"
     has_virtual_ports = True
 
-    def __init__(self, name: str, is_output: bool, mailbox: Mailbox) -> None:
-        self._client, self._is_output, self._mailbox = _join_server(name), is_output, mailbox
+    def __init__(self, libraries: JackLibraries, name: str, is_output: bool, mailbox: Mailbox) -> None:
+        self._client = libraries.join_server(name)
+        self._is_output = is_output
+        self._mailbox = mailbox
+        self._known = KnownDevices(self.system)
         self.name: str = self._client.name
         self.own_port: str | None = None
         self.is_dead = False
@@ -70,8 +83,10 @@ class JackClient:
         self._frames_unseen = 0
         # Nothing may follow Start, Continue or Song Position before this frame, counted from the next cycle's start.
         self._starting_until = 0
-        self._has_written = True  # so that the port's buffer needs clearing
-        self._had_xrun = self._is_rewired = self._sender_places_by_frame = False
+        self._has_written = True  # The port's buffer needs clearing in the next cycle.
+        self._had_xrun = False
+        self._is_rewired = False
+        self._sender_places_by_frame = False
         self._client.set_process_callback(self._play_cycle if is_output else self._hear_cycle)
         self._client.set_samplerate_callback(self._take_rate)
         self._client.set_xrun_callback(self._on_xrun)
@@ -88,15 +103,21 @@ class JackClient:
 
     @property
     def grain(self) -> float:
-        """Many programs put every message at the start of a period, and are then no more exact than that."""
+        """One period, or 0 once the sender has been seen to place a message inside a period.
+
+        Many programs put every message at the start of a period, and are then no more exact than that.
+        """
         return 0.0 if self._sender_places_by_frame else self._period
+
+    def _devices(self, ports: Iterable[Any]) -> list[Device]:
+        return [self._known.named(port.name) for port in ports]
 
     def devices(self) -> list[Device]:
         wanted = {"is_midi": True, "is_input": self._is_output, "is_output": not self._is_output}
         try:
-            return _devices(self._client.get_ports(**wanted))
+            return self._devices(self._client.get_ports(**wanted))
         except UnicodeDecodeError:  # One name is not UTF-8, which must not hide those in plain ASCII.
-            return _devices(self._client.get_ports("^[ -~]*$", **wanted))
+            return self._devices(self._client.get_ports("^[ -~]*$", **wanted))
 
     def open(self, virtual: bool) -> None:
         self._port = (self._client.midi_outports if self._is_output else self._client.midi_inports).register(OWN_PORT)
@@ -110,9 +131,9 @@ class JackClient:
 
     def peers(self) -> list[Device]:
         if not self._is_rewired:
-            return _devices(self._client.get_all_connections(self._port))
+            return self._devices(self._client.get_all_connections(self._port))
         self._is_rewired = False
-        return _devices(self._port.connections)  # This way of asking waits for the change to take effect.
+        return self._devices(self._port.connections)  # This way of asking waits for the change to take effect.
 
     def take_interrupted(self) -> set[str]:
         return set(drain(self._interrupted))
@@ -131,31 +152,39 @@ class JackClient:
             while self._queue and now() < deadline:
                 time.sleep(0.005)
             time.sleep(min(3 * self._period + _MARGIN_SECONDS, 2 * DRAIN_SECONDS))
-        port, self.own_port = self._port, None
+        port = self._port
+        self.own_port = None
         self._client.deactivate()
         self._queue.clear()
         port.unregister()
 
     def leave(self) -> None:
-        self._client.close()  # or else the server would wait for it, and the audio would break
+        self._client.close()  # Otherwise the server would wait for the client, and the audio would break.
 
     # On JACK's threads
 
     def _needs_a_sighting(self, frames: int) -> bool:
-        """Most cycles have no message, and are passed over quickly; but the clock must be kept up now and then."""
+        """Count a cycle's frames, and return whether the frame clock is due for a sighting.
+
+        Most cycles have no message, and are passed over quickly; but the clock must be kept up now and then.
+        """
         self._frames_unseen += frames
         return self._had_xrun or self._frames_unseen >= _SIGHTING_FRAMES
 
     def _begin_cycle(self) -> FrameClock:
         # By the server's own count of how long ago the cycle began, it does not matter how late this thread woke.
-        frame, since_start = self._client.last_frame_time, self._client.frames_since_cycle_start
+        frame = self._client.last_frame_time
+        since_start = self._client.frames_since_cycle_start
         seen = now() - (since_start / self._rate if since_start < self._rate else 0)
-        had_xrun, self._had_xrun, self._frames_unseen = self._had_xrun, False, 0
+        had_xrun = self._had_xrun
+        self._had_xrun = False
+        self._frames_unseen = 0
         self._clock.begin_cycle(frame, seen, had_xrun)
         return self._clock
 
     def _play_cycle(self, frames: int) -> None:
-        offset, self._starting_until = self._starting_until, max(self._starting_until - frames, 0)
+        offset = self._starting_until
+        self._starting_until = max(self._starting_until - frames, 0)
         if not (self._needs_a_sighting(frames) or self._queue or self._has_written):
             return
         clock = self._begin_cycle()
@@ -186,7 +215,8 @@ class JackClient:
             self._mailbox.put(clock.seconds_at(offset), bytes(data))
 
     def _take_rate(self, rate: int) -> None:
-        self._rate, self._clock = rate, FrameClock(rate)
+        self._rate = rate
+        self._clock = FrameClock(rate)
 
     def _on_xrun(self, _microseconds: float) -> None:
         self._had_xrun = True
@@ -196,13 +226,10 @@ class JackClient:
         if ours.name == self.own_port:
             if not is_connected:
                 self._interrupted.append(theirs.name)
-            self._is_rewired, self._sender_places_by_frame = True, False
+            self._is_rewired = True
+            self._sender_places_by_frame = False
             self._mailbox.report_change()
 
     def _on_shutdown(self, _status: object, _reason: str) -> None:
         self.is_dead = True
         self._mailbox.report_change()
-
-
-def _devices(ports: Iterable[Any]) -> list[Device]:
-    return [device_named("jack", port.name) for port in ports]

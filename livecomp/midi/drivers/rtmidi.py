@@ -10,7 +10,7 @@ from typing import Any
 
 from livecomp.midi.drivers.base import DRAIN_SECONDS, Mailbox, unused_name
 from livecomp.midi.messages import OWN_PORT, Device
-from livecomp.midi.names import device_named
+from livecomp.midi.names import KnownDevices
 from livecomp.system.time import now
 
 
@@ -26,14 +26,15 @@ class _Binding:
             self._module: Any = supriya_midi
             self._is_supriya = True
         else:
-            self._module, self._is_supriya = rtmidi, False
+            self._module = rtmidi
+            self._is_supriya = False
         self._api = self._module.get_compiled_api_by_name(system)
 
     def new_client(self, is_output: bool) -> Any:
         return (self._module.MidiOut if is_output else self._module.MidiIn)(self._api, OWN_PORT)
 
     def port_name(self, client: Any, index: int) -> str:
-        """RtMidi gives UTF-8 on every system, which python-rtmidi would read as MacRoman or Latin-1."""
+        """Return a port's name. RtMidi always gives UTF-8, which python-rtmidi would read as MacRoman or Latin-1."""
         return str((client.get_port_name(index) if self._is_supriya else client.get_port_name(index, "utf-8")) or "")
 
     def listen(self, client: Any, mailbox: Mailbox) -> None:
@@ -45,23 +46,27 @@ class _Binding:
 
 
 class RtMidiClient:
-    """A `Client`. Neither system tells who is listening to a port."""
+    """A `Client` on CoreMIDI or WinMM. Neither system tells who is listening to a port."""
 
     is_dead = False
-    lead = grain = 0.0
+    lead = 0.0
+    grain = 0.0
 
     def __init__(self, system: str, name: str, is_output: bool, mailbox: Mailbox) -> None:
-        self.system, self._is_output, self._mailbox = system, is_output, mailbox
+        self.system = system
+        self._is_output = is_output
+        self._mailbox = mailbox
         self.name = self._wanted_name = name.removesuffix("-in")  # Here a port has a name, and its client has none.
         self.own_port: str | None = None
         self.has_virtual_ports = system != "winmm"
+        self._known = KnownDevices(system)
         self._binding = _Binding(system)
         self._lister = self._binding.new_client(is_output)
         self._port: Any = None  # RtMidi cannot close a virtual port, so each port gets a client that goes with it.
         self._peer: Device | None = None
 
     def _names(self, client: Any) -> list[str]:
-        """By RtMidi's index. A port that vanishes meanwhile has no name."""
+        """Return a unique name for each port, by RtMidi's index. That of a port which vanishes meanwhile is empty."""
         names: list[str] = []
         for index in range(client.get_port_count()):
             name = ""
@@ -73,7 +78,7 @@ class RtMidiClient:
         return names
 
     def devices(self) -> list[Device]:
-        return [device_named(self.system, name) for name in self._names(self._lister) if name]
+        return [self._known.named(name) for name in self._names(self._lister) if name]
 
     def _new_port(self) -> Any:
         self._drop_port()
@@ -84,7 +89,7 @@ class RtMidiClient:
 
     def open(self, virtual: bool) -> None:
         if virtual:
-            opposite = self._binding.new_client(not self._is_output)  # to which ports like ours show
+            opposite = self._binding.new_client(not self._is_output)  # Only the other direction lists ports like ours.
             taken = [name.removeprefix(f"{OWN_PORT}:") for name in self._names(opposite)]
             opposite.delete()
             self.name = unused_name(self._wanted_name, taken)
@@ -118,7 +123,10 @@ class RtMidiClient:
             raise
 
     def _drop_port(self) -> None:
-        port, self._port, self._peer, self.own_port = self._port, None, None, None
+        port = self._port
+        self._port = None
+        self._peer = None
+        self.own_port = None
         if port:
             with contextlib.suppress(Exception):  # A device that has gone may not let itself be closed.
                 if not self._is_output:
@@ -137,5 +145,8 @@ class RtMidiClient:
 
 
 def _listed(name: str) -> str:
-    """A plain `livecomp` asks for a new virtual port, so another livecomp's is listed as on JACK."""
+    """Return the name under which a port is listed.
+
+    A plain `livecomp` asks for a new virtual port, so a port of that name is listed as `livecomp:livecomp`, as on JACK.
+    """
     return f"{OWN_PORT}:{name}" if name == OWN_PORT else name
