@@ -2,6 +2,7 @@ import ast
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from fractions import Fraction
 from pathlib import Path
 
@@ -68,6 +69,14 @@ def changes_another_object(node):
     return isinstance(node, ast.Attribute) and ast.unparse(node.value) != "self"
 
 
+def keeps_a_cache(node):
+    """Whether a module, or a class for all its instances, holds a cache or has a variable that its functions set."""
+    own = node.body if isinstance(node, ast.Module | ast.ClassDef) else ()
+    made_once = [part for each in own for part in (*getattr(each, "decorator_list", ()), getattr(each, "value", None))]
+    names = (ast.unparse(part).partition("(")[0].rpartition(".")[2] for part in made_once if part)
+    return isinstance(node, ast.Global) or not {"cache", "lru_cache"}.isdisjoint(names)
+
+
 def offences(rule, leave_out):
     return [f"{where}:{node.lineno}" for where, node in sources(leave_out) if rule(node)]
 
@@ -98,6 +107,7 @@ def test_only_an_objects_own_methods_change_it():
         *((knows_the_platform, code) for code in ("from os import pwrite", "sys.platform", "loop.add_reader(s, f)")),
         *((changes_another_object, code) for code in ("engine.playing = 1", "self._feed.column += 1", "a.b[0] = 1")),
         *((changes_another_object, code) for code in ("feed.queue.append(1)", "setattr(a, 'b', 1)")),
+        *((keeps_a_cache, code) for code in ("@functools.cache\ndef f(): ...", "f = lru_cache(9)(g)", "global x")),
     ],
 )
 def test_the_rules_catch_what_they_are_for(rule, code):
@@ -117,6 +127,16 @@ def test_the_engine_keeps_its_parts_to_itself_and_reads_no_clock():
 def test_only_the_sessions_wiring_holds_the_whole_conductor():
     holders = {where for where, node in sources() if "livecomp.runtime.conductor.Conductor" in imported(node)}
     assert holders == {"session/performance.py", "session/midi_desk.py"}
+
+
+def test_no_module_keeps_a_cache():
+    assert {where for where, node in sources() if keeps_a_cache(node)} == set()
+
+
+def test_no_two_public_classes_have_one_name():
+    modules = (node for _, node in sources() if isinstance(node, ast.Module))
+    names = Counter(node.name for module in modules for node in module.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and not name.startswith("_")] == []
 
 
 def test_the_architecture_page_lists_the_packages_in_order():

@@ -13,7 +13,19 @@ from typing import assert_never
 from livecomp.midi.connection import Connection
 from livecomp.midi.drivers.base import Mailbox
 from livecomp.midi.echoes import ControllerEchoes
-from livecomp.midi.messages import OUTPUT, OWN_PORT, Control, Greet, Light, Open, Pick, Received, Status, ToHost, Wish
+from livecomp.midi.messages import (
+    OUTPUT,
+    OWN_PORT,
+    Control,
+    Greet,
+    Light,
+    Open,
+    Received,
+    Reconnect,
+    Status,
+    ToHost,
+    Wish,
+)
 from livecomp.midi.outlet import Outlet
 from livecomp.midi.systems import Slot, Systems
 from livecomp.music import midi
@@ -135,7 +147,7 @@ class Host:
                 self._light(slot, messages)
             case Heartbeat():
                 self._channel.send(message)
-            case Pick(slot, wish):
+            case Reconnect(slot, wish):
                 self._pick(slot, wish)
             case _:
                 assert_never(message)

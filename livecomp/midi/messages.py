@@ -47,7 +47,7 @@ class Open(Message, frozen=True, kw_only=True):
     client: str = OWN_PORT  # the name under which other programs see livecomp
 
 
-class Pick(Message, frozen=True):
+class Reconnect(Message, frozen=True):
     """An order to connect a slot to something else."""
 
     slot: int
@@ -140,5 +140,5 @@ class SongPosition(Received, frozen=True):
     sixteenths: int
 
 
-ToHost = Pick | Light | Perform | Greet | Heartbeat
+ToHost = Reconnect | Light | Perform | Greet | Heartbeat
 FromHost = Heartbeat | Status | Control | Pulse | SongStart | SongContinue | SongStop | SongPosition

@@ -18,9 +18,9 @@ from livecomp.midi.messages import (
     Greet,
     Light,
     Open,
-    Pick,
     PortStatus,
     Received,
+    Reconnect,
     Status,
     Wish,
 )
@@ -136,7 +136,7 @@ class MidiPorts:
         self._orders = replace(self._orders, wishes=tuple(wishes))
         if not is_output:
             self.wiring = replace(self.wiring, channels=self.wiring.channels | {INPUT: ALL_CHANNELS})
-        self._helper.send(Pick(slot, wishes[slot]))
+        self._helper.send(Reconnect(slot, wishes[slot]))
 
     def describe(self) -> str:
         """Return a short line for the screen that names the wanted ports and their troubles."""
@@ -161,7 +161,7 @@ class MidiPorts:
         """Send a new MIDI process the ports that the performer picked while it was starting."""
         for slot, (wish, earlier) in enumerate(zip(self._orders.wishes, self._started_with.wishes, strict=True)):
             if wish != earlier:
-                self._helper.send(Pick(slot, wish))
+                self._helper.send(Reconnect(slot, wish))
 
     def _hear(self, message: Status | Received) -> None:
         if isinstance(message, Status):

@@ -15,7 +15,7 @@ from livecomp.music.time import MAX_TEMPO
 from livecomp.notation.request import Request
 
 
-class Bar(NamedTuple):
+class WrittenBar(NamedTuple):
     """A bar of a staff or of a MIDI file."""
 
     length: Fraction  # of what it holds
@@ -51,7 +51,7 @@ def in_gak(melody: Melody, lengths: Sequence[int], silence: Fraction, request: R
     return replace(melody, meter=meter, start=start, gak_lengths=tuple(kept))
 
 
-def in_bars(melody: Melody, bars: Iterable[Bar], silence: Fraction, request: Request) -> Melody:
+def in_bars(melody: Melody, bars: Iterable[WrittenBar], silence: Fraction, request: Request) -> Melody:
     """Return the melody in those bars, of which the first begins `silence` before its first note.
 
     `melody` comes in the one meter that its commonest time signature gives, and keeps that if the bars cannot be gak.
@@ -70,7 +70,7 @@ def in_bars(melody: Melody, bars: Iterable[Bar], silence: Fraction, request: Req
             return melody
         request.remark(f"A jeonggan is 1/{parts} of its usual beat, so that every bar has whole ones; see --beat.")
         melody = _in_shorter_jeonggan(melody, parts)
-        given = [Bar(bar.length * parts, bar.stated * parts) for bar in given]
+        given = [WrittenBar(bar.length * parts, bar.stated * parts) for bar in given]
         silence *= parts
     lengths = _on_whole_jeonggan(_regular_bars(given), silence + melody.duration, request)
     if len(set(lengths[1:])) == 1 and lengths[0] < lengths[1]:  # An upbeat alone makes no gak of its own.
@@ -83,7 +83,7 @@ def _upbeat(lengths: Sequence[Fraction | int]) -> Fraction | int:
     return lengths[0] if len(lengths) > 1 and lengths[0] < lengths[1] else 0
 
 
-def _from_the_first_note(bars: list[Bar], silence: Fraction) -> tuple[list[Bar], Fraction]:
+def _from_the_first_note(bars: list[WrittenBar], silence: Fraction) -> tuple[list[WrittenBar], Fraction]:
     """Return the bars from the first note's on, and its place in that one. An upbeat's bar is filled up before it."""
     first = 0
     while first + 1 < len(bars) and silence >= bars[first].length:
@@ -95,7 +95,7 @@ def _from_the_first_note(bars: list[Bar], silence: Fraction) -> tuple[list[Bar],
     if is_upbeat and later and opening.length < later[0].stated:
         whole = later[0].stated
     if opening.length < whole:
-        return [Bar(whole, whole), *later], silence + whole - opening.length
+        return [WrittenBar(whole, whole), *later], silence + whole - opening.length
     return [opening, *later], silence
 
 
@@ -105,7 +105,7 @@ def _in_shorter_jeonggan(melody: Melody, parts: int) -> Melody:
     return replace(melody, notes=notes, tempo=melody.tempo and round(melody.tempo * parts, 2))
 
 
-def _regular_bars(bars: list[Bar]) -> Iterator[Bar]:
+def _regular_bars(bars: list[WrittenBar]) -> Iterator[WrittenBar]:
     """Yield the bars that a player would count.
 
     The parts of a bar that a repeat sign or a double bar divides are joined, a stretch of two bars or more that has no
@@ -121,12 +121,12 @@ def _regular_bars(bars: list[Bar]) -> Iterator[Bar]:
             end += 1
         length, at = (joined, end) if joined == stated else (length, at + 1)
         while length >= 2 * stated or (at == len(bars) and length > stated):
-            yield Bar(stated, stated)
+            yield WrittenBar(stated, stated)
             length -= stated
-        yield Bar(stated if at == len(bars) else length, stated)
+        yield WrittenBar(stated if at == len(bars) else length, stated)
 
 
-def _on_whole_jeonggan(bars: Iterable[Bar], end: Fraction, request: Request) -> list[int]:
+def _on_whole_jeonggan(bars: Iterable[WrittenBar], end: Fraction, request: Request) -> list[int]:
     """Return the lengths of gak that reach `end`, each with its line on the jeonggan nearest to its bar's."""
     lengths: list[int] = []
     line = 0

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import pytest
 
-from livecomp.midi.messages import INPUT, OUTPUT, Control, Open, Pick, Status, Wish
+from livecomp.midi.messages import INPUT, OUTPUT, Control, Open, Reconnect, Status, Wish
 from livecomp.midi.start import meet_midi, start_midi
 from livecomp.music import midi
 from livecomp.music.pitch import western_name
@@ -94,7 +94,7 @@ class Host:
         return self
 
     def pick(self, is_output, name):
-        self.child.channel.send(Pick(OUTPUT if is_output else INPUT, Wish(name, is_output)))
+        self.child.channel.send(Reconnect(OUTPUT if is_output else INPUT, Wish(name, is_output)))
 
         def port():
             return self.read().status.output if is_output else self.read().status.input

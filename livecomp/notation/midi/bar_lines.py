@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from livecomp.notation.bars import Bar
+from livecomp.notation.bars import WrittenBar
 from livecomp.notation.meter import TimeSignature
 from livecomp.notation.midi.smf import Song
 
 
-def bars_of(song: Song, end_tick: int, beat: Fraction) -> Iterator[Bar]:
+def bars_of(song: Song, end_tick: int, beat: Fraction) -> Iterator[WrittenBar]:
     """Yield the bars from the file's start to that tick, in jeonggan of `beat` quarter notes.
 
     A new time signature begins a bar, even inside another. One that only repeats the last changes nothing.
@@ -18,12 +18,12 @@ def bars_of(song: Song, end_tick: int, beat: Fraction) -> Iterator[Bar]:
         stretches = _without_partial_bars(stretches)
     for length, bar in stretches:
         whole, rest = divmod(length, bar)
-        yield from (Bar(bar / beat, bar / beat) for _ in range(whole))
+        yield from (WrittenBar(bar / beat, bar / beat) for _ in range(whole))
         if rest:
-            yield Bar(rest / beat, bar / beat)
+            yield WrittenBar(rest / beat, bar / beat)
 
 
-def _stretches(song: Song, end_tick: int) -> list[Bar]:
+def _stretches(song: Song, end_tick: int) -> list[WrittenBar]:
     """Return each stretch under one time signature, as its length and that of its bars. The last has whole bars."""
     found = []
     since = 0
@@ -31,18 +31,18 @@ def _stretches(song: Song, end_tick: int) -> list[Bar]:
     for tick, new in sorted(song.signatures, key=lambda change: change[0]):
         if new != signature and tick < end_tick:
             if tick > since:
-                found.append(Bar(_quarters(tick - since, song), signature.bar_quarters))
+                found.append(WrittenBar(_quarters(tick - since, song), signature.bar_quarters))
             since = tick
             signature = new
     bar = signature.bar_quarters
-    return [*found, Bar(max(-(-_quarters(end_tick - since, song) // bar), 1) * bar, bar)]
+    return [*found, WrittenBar(max(-(-_quarters(end_tick - since, song) // bar), 1) * bar, bar)]
 
 
 def _quarters(ticks: int, song: Song) -> Fraction:
     return Fraction(ticks, song.ticks_per_quarter).limit_denominator(48)
 
 
-def _without_partial_bars(stretches: list[Bar]) -> list[Bar]:
+def _without_partial_bars(stretches: list[WrittenBar]) -> list[WrittenBar]:
     """Return the stretches with the signatures undone that a notation program gives to the parts of a bar.
 
     It writes one for an upbeat, for the short last bar that makes up for that, and for both parts of a bar that a
@@ -58,5 +58,5 @@ def _without_partial_bars(stretches: list[Bar]) -> list[Bar]:
         partners = (stretches[0], *neighbours) if number + 1 == len(stretches) else neighbours
         is_partial = length == bar < whole and (number == 0 or any(length + other == whole for other, _ in partners))
         whole = bar if length > bar else whole
-        mended.append(Bar(length, whole if is_partial else bar))
+        mended.append(WrittenBar(length, whole if is_partial else bar))
     return mended

@@ -12,7 +12,7 @@ from livecomp.errors import LivecompError, counted
 from livecomp.music.limits import MAX_METER, MAX_NOTES
 from livecomp.music.melody import Melody, Note, check_count, tidy
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
-from livecomp.notation.bars import Bar, in_bars
+from livecomp.notation.bars import WrittenBar, in_bars
 from livecomp.notation.meter import TimeSignature
 from livecomp.notation.request import Request
 from livecomp.notation.staff.repeats import TOO_LONG, playing_order
@@ -98,7 +98,7 @@ class Staff:
             title=self.title,
             part=label,
         )
-        bars = (Bar(length / beat, stated / beat) for length, stated in self._bars(spans))
+        bars = (WrittenBar(length / beat, stated / beat) for length, stated in self._bars(spans))
         silence = line[0].onset / beat
         if not request.meter and not (self.bar_lines and self.bar_lines[-1] > self._first_onset(spans)):
             return melody  # With no bar line after the first note, there are none to keep.
@@ -112,7 +112,7 @@ class Staff:
                 held[signature] += until - since
         return max(held, key=held.__getitem__, default=TimeSignature())
 
-    def _bars(self, spans: list[Span]) -> Iterator[Bar]:
+    def _bars(self, spans: list[Span]) -> Iterator[WrittenBar]:
         """Yield the bars in the order in which they are played. In free meter, the commonest bar counts as stated."""
         lines = sorted({Fraction(0), *self.bar_lines, self.end})
         lengths = Counter(after - before for before, after in pairwise(lines))
@@ -125,7 +125,7 @@ class Staff:
                 # A signature that is stated inside a bar holds from the next.
                 stated = bisect_right(self.signatures, start, key=itemgetter(0))
                 signature = self.signatures[stated - 1][1] if stated else None
-                yield Bar(end - start, signature.bar_quarters if signature else usual)
+                yield WrittenBar(end - start, signature.bar_quarters if signature else usual)
 
     def _first_onset(self, spans: list[Span]) -> Fraction:
         """Return where the note that is played first is written."""
