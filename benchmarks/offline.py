@@ -2,13 +2,17 @@
 
 import os
 import random
+import re
 import resource
 import subprocess
 import sys
 import tempfile
+import time
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
+
+from tests.making import Performance
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command line sets it
 
@@ -162,6 +166,27 @@ def scaling():
         report(f"`analyze` of 300 nodes and {notes:,} notes, under a 1 GB cap", seconds, "s", 30)
 
 
+def long_files():
+    """A take whose lines are very long, and an hour of the ensemble as WAV."""
+    chance = random.Random(1)
+    show = Performance("study", matrix=[[chance.randrange(2) for _ in range(50_000)] for _ in range(6)])
+    recorder = show.add_recorder()
+    show.do("record", 1).wait(5)
+    recorder.close()
+    seconds = best(lambda: livecomp.generate(commands="take.commands"), 3)
+    report("Replaying a take with a matrix of 50,000 columns", seconds, "s", 1)
+    Path("hour").write_text(f"{60 * 86} /end")
+    command = [*rig.LIVECOMP, "render", "--scene", "court", "--seed", "1", "--commands", "hour", "-o", "hour.wav"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        peak = 0
+        while process.poll() is None:  # The kernel's own peak would count this process's memory too, from the fork.
+            time.sleep(0.05)
+            status = Path(f"/proc/{process.pid}/status").read_text()
+            peak = max([peak, *map(int, re.findall(r"VmHWM:\s*(\d+)", status))])
+    assert process.returncode == 0
+    report("An hour of the scene court as WAV: peak resident memory", peak * 1024 / 1e6, "MB", 150)
+
+
 def training():
     rig.run("analyze", rig.score("밑도드리"), "--part", "haegeum", "-o", "suyeonjang.json", check=True)
     importing = seconds_of(lambda: subprocess.run([sys.executable, "-c", "import torch._dynamo"], check=True))
@@ -182,6 +207,7 @@ if __name__ == "__main__":
             "choosing": choosing,
             "mido": mido_on_the_timing_path,
             "scaling": scaling,
+            "long": long_files,
             "training": training,
         }
         for part in sys.argv[1:] or parts:
