@@ -40,7 +40,8 @@ class ClockOut:
 
     def pulse(self, transport: Transport, lines: GakLines) -> list[Event]:
         """The pulse that is due, after which the next one is."""
-        at, messages = self.due, []
+        at = self.due
+        messages = []
         self.due += _PULSE
         if not self._followers_running:
             if not (messages := starting_messages(at - transport.origin, lines)):
@@ -49,5 +50,6 @@ class ClockOut:
         return [Midi(at, data) for data in (*messages, midi.CLOCK)]
 
     def halt(self, at: Ticks) -> list[Event]:
-        was_running, self._followers_running = self._followers_running, False
+        was_running = self._followers_running
+        self._followers_running = False
         return [Midi(at, midi.STOP)] if was_running else []

@@ -44,7 +44,9 @@ class Engine:
 
     def __init__(self, line: Line, library: Library, settings: Settings, *, beats: bool, clock_out: bool) -> None:
         """`beats` asks for a `Beat` event on every beat. Without it, the engine stops at beats only for the drum."""
-        self._library, self._settings, self._beats = library, settings, beats
+        self._library = library
+        self._settings = settings
+        self._beats = beats
         self._transport = Transport()
         self._line = line
         self._band = Band(line.preset, library, settings)
@@ -140,7 +142,8 @@ class Engine:
 
     def advance(self, at: Ticks) -> list[Event]:
         """Commit all that happens at `at`, which must be `next_due()`."""
-        transport, line = self._transport, self._line
+        transport = self._transport
+        line = self._line
         events = self._band.go_on(at) if at == self._band.due else []
         if at == self._pending.due:
             events += self._pending.cancel(at) if line.is_over else self._pending.land(at, self._land)
@@ -196,7 +199,8 @@ class Engine:
         if line.is_starved:
             line.wait_a_beat()
             return []
-        events, queued = self.prepare(), len(line.feed.queue)
+        events = self.prepare()
+        queued = len(line.feed.queue)
         foreseen = self._band.foresee(line.foresee)
         step = line.begin_note(at)
         if at >= self._transport.silent_until:
@@ -207,7 +211,8 @@ class Engine:
         return events
 
     def _replace_generator(self, error: Exception) -> list[Event]:
-        at, first = self.next_onset, self._settings.generator
+        at = self.next_onset
+        first = self._settings.generator
         events: list[Event] = []
         for spare in (name for name in errands.SPARE_GENERATORS if name != first):
             cause = f"The generator {self._settings.generator} failed ({type(error).__name__}: {error})"
@@ -288,7 +293,8 @@ class Engine:
                 assert_never(command)
 
     def _set(self, command: SetValue[Any], at: Ticks) -> list[Event]:
-        setting, events = command.setting, list[Event]()
+        setting = command.setting
+        events = list[Event]()
         if command.value != self._settings.value_of(setting):
             settings = self._settings.with_value(setting, command.value)
             if seating.accompanists(settings):
@@ -389,7 +395,8 @@ class Engine:
         return events
 
     def _locate(self, place: Ticks, at: Ticks) -> list[Event]:
-        was_playing, events = self.playing, self._stop(at)
+        was_playing = self.playing
+        events = self._stop(at)
         self._line.locate(place)
         self._transport.locate(at, place, self._line.lines)
         return events + self._play(at) if was_playing else events
@@ -471,7 +478,8 @@ class Engine:
         return snapshot.Parts(self._transport, self._line, self._band, self._pending, self._ear)
 
     def _restore(self, text: str, at: Ticks) -> list[Event]:
-        before, was_playing = self._line.feed.view(), self.playing
+        before = self._line.feed.view()
+        was_playing = self.playing
         parts = snapshot.load(text, at, self._parts, self._library, self._settings)
         events = self._fall_silent(at)
         self._transport, self._line, self._band, self._pending, self._ear = parts

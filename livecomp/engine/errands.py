@@ -37,7 +37,8 @@ SPARE_GENERATORS: tuple[GeneratorName, ...] = ("markov", "a")
 
 def before(command: Command, line: Line, settings: Settings, library: Library, coming: Command | None) -> list[Errand]:
     """What must be done before the command can be carried out without delay. `coming` is a pending preset or scene."""
-    preset, feed = line.preset, line.feed
+    preset = line.preset
+    feed = line.feed
     errands: list[Errand] = []
     source = feed.source
     match command:
@@ -67,7 +68,8 @@ def before(command: Command, line: Line, settings: Settings, library: Library, c
 
 def for_later(line: Line, settings: Settings, library: Library, coming: Command | None) -> list[Errand]:
     """What the music will need if no command comes: the next passes' matrices, and a spare generator."""
-    preset, feed = line.preset, line.feed
+    preset = line.preset
+    feed = line.feed
     laps = _with_next(feed.lap + 1)
     errands = _matrices(library, preset, feed.source, settings.seed, laps)
     if isinstance(coming, SetScene):

@@ -13,16 +13,22 @@ from livecomp.music.gak import Gak
 from livecomp.music.time import GRAIN, JEONGGAN, Ticks
 
 # As shares of the velocity.
-_ON_THE_GAK_LINE, _ON_A_GROUP, _OFF_THE_BEAT = 0.2, 0.1, -0.12
-_ARCH_FOOT, _ARCH_TOP = -0.16, 0.1
+_ON_THE_GAK_LINE = 0.2
+_ON_A_GROUP = 0.1
+_OFF_THE_BEAT = -0.12
+_ARCH_FOOT = -0.16
+_ARCH_TOP = 0.1
 _ARCH_PEAKS_AT = 0.6  # of the phrase
 _BREATH = JEONGGAN // 3  # but no more than a third of the note
 
 # How far below full CC 11 a long note begins and ends. A phrase's last note dies away further.
-_SWELL_FROM, _SWELL_TO, _LAST_SWELL_TO = 30, 12, 44
+_SWELL_FROM = 30
+_SWELL_TO = 12
+_LAST_SWELL_TO = 44
 _SWELL_PEAKS_AT = 0.5
 _FULL_SWELL = 2 * JEONGGAN  # A shorter note swells less, and one under a jeonggan not at all.
-_SWELL_POINTS, _MAX_SWELL_POINTS = 12, 96  # in a jeonggan, and in a note
+_SWELL_POINTS = 12  # in a jeonggan
+_MAX_SWELL_POINTS = 96  # in a note
 
 
 def _arch(share: float, peak: float) -> float:
@@ -57,7 +63,9 @@ def swell(step: Step, amount: float, channel: int) -> Iterator[Midi]:
     """CC 11 over a long note. It is back at its full value when the next one begins."""
     if step.length < JEONGGAN:
         return
-    depth, grains, level = amount * min(step.length / _FULL_SWELL, 1), step.gate // GRAIN, midi.FULL
+    depth = amount * min(step.length / _FULL_SWELL, 1)
+    grains = step.gate // GRAIN
+    level = midi.FULL
     ending = _LAST_SWELL_TO if step.phrase.ends_with(step.length) else _SWELL_TO
     points = min(_SWELL_POINTS * step.length // JEONGGAN, _MAX_SWELL_POINTS)
     for point in range(points):

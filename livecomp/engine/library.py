@@ -35,7 +35,8 @@ class _Shelf(Generic[T]):
     """Keeps the items that were used last."""
 
     def __init__(self, size: int) -> None:
-        self._size, self._lock = size, Lock()
+        self._size = size
+        self._lock = Lock()
         self._items: dict[Hashable, T] = {}
 
     def has(self, key: Hashable) -> bool:
@@ -64,7 +65,8 @@ class Library:
 
     def __init__(self, first: Preset, model: Model | None = None) -> None:
         """`model` is for the first preset, in place of the one that its name would find."""
-        self._first, self._model = first, model
+        self._first = first
+        self._model = model
         self._presets: _Shelf[Preset] = _Shelf(8)
         self._playables: _Shelf[Playable] = _Shelf(4)
         self._scenes: _Shelf[Scene] = _Shelf(4)

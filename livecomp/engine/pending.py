@@ -82,7 +82,9 @@ class Pending:
         return [Waiting(at, self.commands)]
 
     def cancel(self, at: Ticks) -> list[Event]:
-        had_any, self._changes, self.due = bool(self._changes), {}, NEVER
+        had_any = bool(self._changes)
+        self._changes = {}
+        self.due = NEVER
         return [Waiting(at, ())] if had_any else []
 
     def land(self, at: Ticks, carry_out: Callable[[Change, Ticks], list[Event]]) -> list[Event]:

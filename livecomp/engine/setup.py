@@ -69,7 +69,8 @@ def opening_events(view: View, at: Ticks) -> list[Event]:
 def _settle(preset: Preset, options: Options, listens: bool) -> tuple[Library, Settings, str]:
     """Fill in the defaults that are open. The text is a remark on the choice of generator, if one is called for."""
     values: dict[str, Any] = {"seed": fresh_seed(), "tempo": preset.tempo, **options.settings}
-    model, remark = None, ""
+    model = None
+    remark = ""
     if (
         listens
         or options.start.ensemble

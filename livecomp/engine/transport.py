@@ -56,7 +56,8 @@ class Transport:
 
     def finish(self) -> None:
         """Stop for good."""
-        self.playing, self.finished = False, True
+        self.playing = False
+        self.finished = True
 
     def locate(self, at: Ticks, place: Ticks, lines: GakLines) -> None:
         """While stopped: choose the place to play from, and lay it less than a gak after `at`."""
@@ -113,7 +114,8 @@ class Transport:
     @classmethod
     def load(cls, saved: SavedTransport, start: Ticks) -> Self:
         self = cls()
-        self.playing, self.origin = saved.playing, start - to_ticks(saved.start)
+        self.playing = saved.playing
+        self.origin = start - to_ticks(saved.start)
         self.next_beat = self.origin + to_ticks(saved.next_beat)
         self.pass_over_beats(until=start)
         self.silent_until = self.origin + to_ticks(saved.silent_until)

@@ -112,7 +112,8 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
 
     def coming_switches(self) -> tuple[Column, Column]:
         """The muted rows and the held ones, as they will be when the pending changes have landed."""
-        muted, held = self.feed.muted, self.feed.held
+        muted = self.feed.muted
+        held = self.feed.held
         for change in self.pending:
             match change:
                 case commands.SwitchCycle(cycle, on):
@@ -126,7 +127,8 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
         return muted, held
 
     def as_scene(self) -> Scene:
-        feed, values = self.feed, self.settings.by_name()
+        feed = self.feed
+        values = self.settings.by_name()
         return Scene(
             preset=self.preset.name,
             settings={name: values[name] for name in SCENE_SETTINGS if values[name] is not None},
@@ -145,7 +147,8 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
 
     def as_commands(self) -> list[Command]:
         """All that a control surface shows. This is the answer to /state."""
-        feed, rows = self.feed, range(len(self.preset.cycles))
+        feed = self.feed
+        rows = range(len(self.preset.cycles))
         return [
             *self.setting_commands(),
             *map(feed.cycle_command, rows),

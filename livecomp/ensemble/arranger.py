@@ -15,7 +15,9 @@ from livecomp.music.symbols import GRACES, SLIDES, TURNS, VIBRATOS
 from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.preset.model import Preset
 
-NAME, GENERATOR = "court", "ensemble"  # of its file in `models`
+# The network's file in `models` is named after these two.
+NAME = "court"
+GENERATOR = "ensemble"
 HIDDEN = (320, 256)
 PITCHES = 36  # that it scores for each player, from the lowest up; after them comes the rest
 OUTPUTS = len(ACCOMPANISTS) * (1 + PITCHES + 1)  # The first is whether the player strikes.
@@ -69,7 +71,8 @@ class Arranger:
     """Its figures are a function of their arguments alone, so they may be asked for early."""
 
     def __init__(self, preset: Preset, model: Model) -> None:
-        self._tune, self._weights = Tune(preset), model.weights
+        self._tune = Tune(preset)
+        self._weights = model.weights
         self._flute_is_high = bool(self._tune.profile @ model.weights["register"] > 0)
         # A row for each player: the written pitches that its scores stand for.
         self._pitches = np.array([[p.lowest + n - self._tune.key for n in range(PITCHES)] for p in ACCOMPANISTS])
@@ -99,10 +102,12 @@ class Arranger:
         for number, player in enumerate(ACCOMPANISTS):
             doubled = self.doubling(player, note.pitch).notes[0][1]
             pitch = last[number].notes[-1][1] if last and not context.leaps else None
-            notes, strikes = [], True
+            notes = []
+            strikes = True
             for slot, offset in enumerate(offsets):
                 draw = ENSEMBLE_DRAWS + 2 * (slot * len(ACCOMPANISTS) + number)
-                onset, of_pitches = onsets[slot][number], chances[slot, number]
+                onset = onsets[slot][number]
+                of_pitches = chances[slot, number]
                 is_struck = onset > _DOUBTFUL and onset > _threshold(of_pitches, temperature, seed, note.draws, draw)
                 if is_struck or not slot:
                     if pitch is not None and player.kind != "plucked":
@@ -122,7 +127,8 @@ class Arranger:
 
     def _chances(self, context: Context, offsets: list[Ticks]) -> tuple[list[list[float]], Floats]:
         """By slot and player: that of striking, and that of each pitch."""
-        weights, inputs = self._weights, self._tune.inputs(context, offsets, self._flute_is_high)
+        weights = self._weights
+        inputs = self._tune.inputs(context, offsets, self._flute_is_high)
         hidden = np.maximum(weights["w1"][inputs].sum(axis=1) + weights["b1"], 0)
         hidden = np.maximum(hidden @ weights["w2"] + weights["b2"], 0)
         scores = (hidden @ weights["w3"] + weights["b3"]).reshape(len(offsets), len(ACCOMPANISTS), -1)

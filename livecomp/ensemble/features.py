@@ -17,7 +17,8 @@ from livecomp.music.gak import Gak
 from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.preset.model import Preset
 
-NOTES_BEFORE, NOTES_AFTER = 4, 2
+NOTES_BEFORE = 4
+NOTES_AFTER = 2
 SLOTS = tuple(JEONGGAN * twelfths // 12 for twelfths in (0, 2, 3, 4, 6, 8, 9, 10))  # in the jeonggan
 LONGEST = 8 * JEONGGAN  # Further into a note than this, the players hold.
 LEAP = 9  # semitones. A wider step is one.
@@ -29,10 +30,12 @@ _FIRST_BEAT = dict(zip(_METERS, accumulate(_METERS, initial=2), strict=False))
 _COURT_TONES = np.array([9, 1, 0, 24, 0, 18, 0, 1, 24, 0, 23, 0])
 _COURT_MIDDLE = 66
 
-_PITCHES, _SPANS = HIGHEST - LOWEST + 3, len(_LENGTHS) + 2  # each with a value for "not known"; pitches also for a rest
+_PITCHES = HIGHEST - LOWEST + 3  # with a value for "not known", and one for a rest
+_SPANS = len(_LENGTHS) + 2  # classes of length, with a value for "not known"
 _NOTES = NOTES_BEFORE + 1 + NOTES_AFTER
 _WIDEST = 7  # semitones. Wider steps are not told apart.
-_STEPS, _PLACES = 2 * _WIDEST + 2, 2 * len(SLOTS)
+_STEPS = 2 * _WIDEST + 2
+_PLACES = 2 * len(SLOTS)
 # How many values each feature has. Some are pairs with the note's pitch class, which the network is slow to find.
 _SIZES = (
     *(_PITCHES, _SPANS) * _NOTES,
@@ -61,7 +64,8 @@ class Context(NamedTuple):
     @property
     def leaps(self) -> bool:
         """Whether the line does, to this note."""
-        last, pitch = self.before[-1].pitch if self.before else None, self.note.pitch
+        last = self.before[-1].pitch if self.before else None
+        pitch = self.note.pitch
         return last is not None and pitch is not None and abs(pitch - last) > LEAP
 
 
@@ -102,7 +106,8 @@ class Tune:
 
     def _profile(self, preset: Preset) -> NDArray[np.float64]:
         """What tells one kind of piece from another: the share of each pitch and length, the meter, and a constant."""
-        shares, meters = np.zeros((_PITCHES, _SPANS)), np.zeros(len(_METERS) + 1)
+        shares = np.zeros((_PITCHES, _SPANS))
+        meters = np.zeros(len(_METERS) + 1)
         for node, length in zip(preset.nodes, preset.lengths, strict=True):
             shares[self._of_note(LineNote(node.pitch, length, 0, 0, preset.meter))] += node.count / preset.matrix.width
         meters[_meter_number(preset.meter)] = 0.1
@@ -113,7 +118,8 @@ class Tune:
 
     def offsets(self, note: LineNote) -> list[Ticks]:
         """The slots of a note, counted from its onset, which is always one."""
-        first_beat, end = -(note.place % JEONGGAN), min(note.length, LONGEST)
+        first_beat = -(note.place % JEONGGAN)
+        end = min(note.length, LONGEST)
         later = (beat + slot for beat in range(first_beat, end, JEONGGAN) for slot in self.slots)
         return [0, *(offset for offset in later if 0 < offset < end)]
 
@@ -126,7 +132,8 @@ class Tune:
         notes = (*[None] * (NOTES_BEFORE - len(before)), *before, note, *after, *[None] * (NOTES_AFTER - len(after)))
         numbered = [self._of_note(each) for each in notes]
         (last, _), (pitch, span), (coming, _) = numbered[NOTES_BEFORE - 1 : NOTES_BEFORE + 2]
-        tone, rows = pitch % 12, []
+        tone = pitch % 12
+        rows = []
         pairs = tone * _STEPS + _step(pitch, last), tone * _STEPS + _step(pitch, coming), tone * _SPANS + span
         shared = [*chain(*numbered), *pairs, *self._features, _meter_number(note.meter), flute_is_high]
         gak = Gak.whole(note.meter)

@@ -27,7 +27,8 @@ class AlgorithmA(Generator):
         self._totals = lru_cache(maxsize=1024)(lambda *three: tuple(accumulate(weights(preset, *three))))
 
     def pick(self, situation: Situation) -> Pick:
-        ahead, behind = situation.ahead, situation.behind
+        ahead = situation.ahead
+        behind = situation.behind
         if ahead[0]:
             totals = self._totals(0, ahead[0], 0)
         else:

@@ -26,9 +26,11 @@ class AlgorithmB(Generator):
     def __init__(self, preset: Preset, model: Model) -> None:
         if not model.has_layers(*layer_sizes(preset)):
             raise LivecompError("The model was trained on a melody of another length. Train it again.")
-        self._preset, self._weights = preset, model.weights
+        self._preset = preset
+        self._weights = model.weights
         self.hears_nodes = model.settings.get("input") == "integer"
-        self._width, self._height = preset.matrix.width, len(preset.cycles)
+        self._width = preset.matrix.width
+        self._height = len(preset.cycles)
         self._last = np.ascontiguousarray(model.weights["w3"].T).reshape(self._width, -1, self._width)
         self._last_bias = model.weights["b3"].reshape(self._width, -1)
         # In float64, the order of the corrections leaves no trace in the notes.
@@ -70,13 +72,15 @@ class AlgorithmB(Generator):
 
     def logits(self, situation: Situation) -> NDArray[np.float32]:
         """A matrix narrower than the network's is repeated; a wider one is read a page at a time."""
-        page, at = situation.page, situation.column % self._width
+        page = situation.page
+        at = situation.column % self._width
         offset = situation.column - at
         window = list(page[offset : offset + self._width])
         while len(window) < self._width:
             window += page[: self._width - len(window)]
         if situation.muted or situation.held:
-            keep, held = ~situation.muted, situation.held
+            keep = ~situation.muted
+            held = situation.held
             window = [column & keep | held for column in window]
         self._show(window, situation.matrix.cells if situation.matrix and self.hears_nodes else None, offset)
         logits: NDArray[np.float32] = self._last[at] @ self._hidden + self._last_bias[at]

@@ -33,7 +33,8 @@ class Chain:
         self.node = np.array([node for node, _ in self.states])
         self.start = np.array([self.place_number[place] for _, place in self.states])
         self.end = np.array([self.place_number[place] for place in ends])
-        counts, pool = np.array([count for *_, count in starts], float), np.array(preset.pool, float)
+        counts = np.array([count for *_, count in starts], float)
+        pool = np.array(preset.pool, float)
         self.share = counts / pool.sum()
         self.placing = counts / pool[self.node]
 
@@ -49,7 +50,8 @@ class Chain:
         self._grid = np.zeros((size, len(places)))
         self._slip = np.full((len(places), len(places)), MISPLACED)
         np.fill_diagonal(self._slip, 1)
-        self._in, self._out = self.node * len(places) + self.start, self.node * len(places) + self.end
+        self._in = self.node * len(places) + self.start
+        self._out = self.node * len(places) + self.end
         self.cost = size * size * len(places) + size * len(places) ** 2  # multiplications in `step_back`
         # Each state's steps are scaled to add up to 1, unless the source never leaves it.
         self._scale = np.ones(len(starts))

@@ -29,7 +29,8 @@ def active_inputs(
     preset: Preset, history: Sequence[int], place: Ticks, behind: Sequence[Column], ahead: Sequence[Column]
 ) -> list[int]:
     """Every input is 0 or 1; these are the ones that are 1. Training and playing both come through here."""
-    nodes, cycles = len(preset.nodes), len(preset.cycles)
+    nodes = len(preset.nodes)
+    cycles = len(preset.cycles)
     active = [back * nodes + history[-1 - back] for back in range(min(NOTES_SEEN, len(history)))]
     active.append(NOTES_SEEN * nodes + place % JEONGGAN * PLACES // JEONGGAN)
     for offset in range(-min(COLUMNS_EACH_SIDE, len(behind)), min(COLUMNS_EACH_SIDE + 1, len(ahead))):

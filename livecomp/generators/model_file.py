@@ -80,7 +80,8 @@ def _checksum(weights: Weights) -> int:
 
 
 def write_model(model: Model, preset: Preset | None, path: Path, make_folder: bool = False) -> None:
-    name, (nodes, cycles) = preset.name if preset else "", _trained_for(preset)
+    name = preset.name if preset else ""
+    nodes, cycles = _trained_for(preset)
     header = _Header(model.generator, name, nodes, cycles, model.settings, model.results, _checksum(model.weights))
     metadata = {"livecomp": documents.dump("model", VERSION, header).decode()}
     write_atomically(path, safetensors.numpy.save(model.weights, metadata), make_folder)

@@ -14,7 +14,8 @@ class AsWritten(Generator):
     plays_as_written = True
 
     def __init__(self, preset: Preset, melody: Sequence[int]) -> None:
-        self._melody, self._lengths = melody, preset.lengths
+        self._melody = melody
+        self._lengths = preset.lengths
         self._onsets = preset.onsets
 
     def pick(self, situation: Situation) -> Pick:

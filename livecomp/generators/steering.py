@@ -32,7 +32,9 @@ POOL_SLACK = 1.5
 SYNCOPATION_PULL = 2.0  # the same for long notes off the beat, for each one that is overdue
 # After so many steps that the source would take with this chance, the generator's favourite step is liked only
 # this much as its second favourite. That is what keeps it from quoting the source at length.
-RUT_STEPS, RUT_CHANCE, FAVOURITE_IN_A_RUT = 3, 0.003, 0.4
+RUT_STEPS = 3
+RUT_CHANCE = 0.003
+FAVOURITE_IN_A_RUT = 0.4
 HORIZON = 8
 _WORK = 2_500_000  # multiplications that the backward sum may spend on one note
 _SEARCH_DEPTH = 4
@@ -56,7 +58,9 @@ class Steering(Generator):
     holds_last_note = True
 
     def __init__(self, preset: Preset, chain: Chain, taste: Taste) -> None:
-        self._preset, self._chain, self._taste = preset, chain, taste
+        self._preset = preset
+        self._chain = chain
+        self._taste = taste
         self._horizon = min(max(_WORK // chain.cost, 1), HORIZON)
         self.lookahead = max(self._horizon, _SEARCH_DEPTH) + 2
         self._cycles = [preset.memberships[node] for node, _ in chain.states]
@@ -73,7 +77,8 @@ class Steering(Generator):
         self._syncopation = float(chain.share @ self._syncopated / (chain.share @ self._long or 1))
 
     def pick(self, situation: Situation) -> Pick:
-        rules, runs = _rules(situation), self._runs(situation.history)
+        rules = _rules(situation)
+        runs = self._runs(situation.history)
         overdue = self._overdue(situation)
         outlook = self._outlook(situation, rules, overdue)
         fit = self._fit(*rules[0], _muted(situation)) * outlook * overdue
@@ -88,7 +93,8 @@ class Steering(Generator):
 
     def _outlook(self, situation: Situation, rules: list[Rule], overdue: Floats) -> Floats:
         """How well the music can go on: the chance of fitting the known columns, summed from the last one back."""
-        chain, muted = self._chain, _muted(situation)
+        chain = self._chain
+        muted = _muted(situation)
         if len(rules) == 1:  # On a stream the future may be unknown, but the next note must still keep the meter.
             return chain.step_back(self._fit(situation.ahead[0], 0, muted))
         outlook = np.ones(len(overdue))
@@ -158,14 +164,16 @@ class Steering(Generator):
         """Whether the last notes may well be a quotation. Without the melody, their likelihood has to tell."""
         if len(history) <= RUT_STEPS:
             return False
-        nodes, chance = self._preset.nodes, 1.0
+        nodes = self._preset.nodes
+        chance = 1.0
         for back in range(1, RUT_STEPS + 1):
             node = nodes[history[-back - 1]]
             chance *= node.following.get(history[-back], 0) / node.count
         return chance > RUT_CHANCE
 
     def _runs(self, history: Sequence[int]) -> Runs:
-        runs, common = [], -1
+        runs = []
+        common = -1
         for back in range(1, self._preset.scale):
             common &= self._preset.memberships[history[-back]] if back <= len(history) else 0
             runs.append(common)

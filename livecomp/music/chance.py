@@ -7,7 +7,11 @@ from collections.abc import Sequence
 _MASK = 2**64 - 1
 
 # Each use has its own range of `draw` numbers, so that ornaments, say, never disturb the choice of nodes.
-NODE_DRAWS, ORNAMENT_DRAWS, HETEROPHONY_DRAWS, ENSEMBLE_DRAWS, PART_ORNAMENT_DRAWS = 0, 1000, 2000, 3000, 5000
+NODE_DRAWS = 0
+ORNAMENT_DRAWS = 1000
+HETEROPHONY_DRAWS = 2000
+ENSEMBLE_DRAWS = 3000
+PART_ORNAMENT_DRAWS = 5000
 
 
 def fresh_seed() -> int:

@@ -2,7 +2,8 @@
 
 from typing import Literal, NamedTuple
 
-LINE, DRUM = "haegeum", "janggu"
+LINE = "haegeum"
+DRUM = "janggu"
 
 
 class Instrument(NamedTuple):

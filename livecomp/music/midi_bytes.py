@@ -11,7 +11,10 @@ from livecomp.music.time import FILE_RESOLUTION
 HEARD_TRACK = "heard"  # the name of the track that holds a live player's notes
 END_OF_TRACK = b"\xff\x2f\x00"
 _META = 0xFF
-_TRACK_NAME, _TEMPO, _TIME_SIGNATURE, _PRIVATE = 0x03, 0x51, 0x58, 0x7F
+_TRACK_NAME = 0x03
+_TEMPO = 0x51
+_TIME_SIGNATURE = 0x58
+_PRIVATE = 0x7F
 _LONGEST_DELTA = 2**28 - 1
 
 

@@ -93,7 +93,8 @@ class Matrix:
             for first, end in blocks:
                 changes[first] ^= 1 << row
                 changes[end] ^= 1 << row
-        column, columns = 0, []
+        column = 0
+        columns = []
         for change in changes[:-1]:
             if change:
                 column ^= change

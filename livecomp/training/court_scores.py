@@ -42,9 +42,11 @@ def agreement(line: list[ScoreNote], part: list[ScoreNote]) -> tuple[int, int]:
     """At how many jeonggan lines both have the same pitch class, and at how many both sound."""
     same = both = 0
     for beat in range(0, line[-1].onset + line[-1].length, JEONGGAN):
-        ours, theirs = sounding(line, beat), sounding(part, beat)
+        ours = sounding(line, beat)
+        theirs = sounding(part, beat)
         if ours and theirs and ours.pitch is not None and theirs.pitch is not None:
-            same, both = same + (ours.pitch % 12 == theirs.pitch % 12), both + 1
+            same += ours.pitch % 12 == theirs.pitch % 12
+            both += 1
     return same, both
 
 

@@ -22,7 +22,9 @@ STEPS = 2600
 BATCH = 512
 LEARNING_RATE = 0.014
 WEIGHT_DECAY = 0.05
-DROPOUT, INPUT_DROPOUT = 0.4, 0.1  # With less it learns its training parts by heart.
+# With less dropout, the network learns its training parts by heart.
+DROPOUT = 0.4
+INPUT_DROPOUT = 0.1
 RIDGE = 0.02  # of the regression for the daegeum's register
 BLIND = 0.15  # the share of notes that are shown with less of what follows, as a live line's may be
 LONG_PIECE = 500  # notes. A longer piece counts only as much as that.
@@ -57,7 +59,8 @@ def _register(pieces: Sequence[CourtScore]) -> NDArray[np.float64]:
 
 
 def _examples(piece: CourtScore, chance: np.random.Generator) -> Iterator[tuple[NDArray[np.intp], list[object]]]:
-    tune, flute_is_high = Tune(piece.preset), _flute_is_high(piece)
+    tune = Tune(piece.preset)
+    flute_is_high = _flute_is_high(piece)
     gaks = (piece.preset.lines.gak_at(note.onset) for note in piece.line)
     notes = tuple(
         LineNote(note.pitch, note.length, gak.in_meter(note.onset), 0, gak.meter)
@@ -73,7 +76,8 @@ def _examples(piece: CourtScore, chance: np.random.Generator) -> Iterator[tuple[
 
 
 def _tables(pieces: Sequence[CourtScore]) -> Weights:
-    ornaments, lines = np.zeros(TABLES["ornaments"]), np.zeros(TABLES["familiar"])
+    ornaments = np.zeros(TABLES["ornaments"])
+    lines = np.zeros(TABLES["familiar"])
     notes = np.zeros((*TABLES["ornaments"][:-1], 1))
     for piece in pieces:
         tune = Tune(piece.preset)
@@ -94,8 +98,11 @@ def _tables(pieces: Sequence[CourtScore]) -> Weights:
 
 
 def _loss(scores: Tensor, targets: Tensor) -> Tensor:
-    scores, strikes, pitches = scores.view(-1, PITCHES + 2), targets[..., 0].ravel(), targets[..., 1].ravel()
-    known, sounds = strikes != _UNKNOWN, pitches != _UNKNOWN
+    scores = scores.view(-1, PITCHES + 2)
+    strikes = targets[..., 0].ravel()
+    pitches = targets[..., 1].ravel()
+    known = strikes != _UNKNOWN
+    sounds = pitches != _UNKNOWN
     of_strikes = nn.functional.binary_cross_entropy_with_logits(
         scores[known, 0], strikes[known].float(), reduction="sum"
     )

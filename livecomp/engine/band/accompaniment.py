@@ -58,7 +58,8 @@ class Accompaniment:
         Nothing changes here, but the arranger keeps its answers. So asking early spares `follow` the slow part.
         """
         in_this_gak = len(notes) > 1 and notes[1].place == notes[0].place + notes[0].length
-        found, last = [], self._figures.get(self._before[-1]) if self._before else None
+        found = []
+        last = self._figures.get(self._before[-1]) if self._before else None
         for number, note in enumerate(notes[: 2 if in_this_gak else 1]):
             before = (*self._before, *notes[:number])[-NOTES_BEFORE:]
             context = Context(before, note, tuple(notes[number + 1 : number + 1 + NOTES_AFTER]))
@@ -79,7 +80,8 @@ class Accompaniment:
             self._remember(note, of_all)
         parts: list[PartNote] = []
         for player in seating.accompanists(settings):
-            number, its_own = ACCOMPANISTS.index(player), []
+            number = ACCOMPANISTS.index(player)
+            its_own = []
             for note, of_all in zip(notes, figures, strict=False):
                 parts_from_it = uniform(settings.seed, note.draws, HETEROPHONY_DRAWS + number) < settings.heterophony
                 doubles = step.closes or not parts_from_it
@@ -96,13 +98,15 @@ class Accompaniment:
             del self._figures[next(iter(self._figures))]
 
     def _part(self, player: Instrument, step: Step, figures: list[Figure], notes: Sequence[LineNote]) -> list[PartNote]:
-        (figure, *following), free = figures, max(self._busy_until.get(player.name, 0) - step.at, 0)
+        figure, *following = figures
+        free = max(self._busy_until.get(player.name, 0) - step.at, 0)
         struck = [(offset, pitch) for offset, pitch in figure.notes[0 if figure.strikes else 1 :] if offset >= free]
         if player.kind != "plucked" and not (struck and struck[0][0] == free):  # A string rings on; a breath does not.
             struck.insert(0, (free, [pitch for offset, pitch in figure.notes if offset <= free][-1]))
         if step.closes and not struck:
             struck = [(free, figure.notes[0][1])]
-        end, breath = step.length, step.length - step.gate
+        end = step.length
+        breath = step.length - step.gate
         if following and not breath:
             end += _held_into(following[0], notes[1])
         struck = [(offset, pitch) for offset, pitch in struck if offset < step.gate]
@@ -112,7 +116,8 @@ class Accompaniment:
         part = []
         for number, ((offset, pitch), until) in enumerate(zip(struck, ends, strict=False)):
             if pitch is not None:
-                length, gate = until - offset, min(until, end - breath) - offset
+                length = until - offset
+                gate = min(until, end - breath) - offset
                 part.append(
                     PartNote(step.at + offset, player.name, pitch, length, gate, step.velocity, step.index, number)
                 )

@@ -72,7 +72,8 @@ class Agenda:
         self.due = self._heap[0][0]
 
     def take_due(self, at: Ticks) -> list[Entry]:
-        heap, entries = self._heap, []
+        heap = self._heap
+        entries = []
         while self.due <= at:
             entries.append(heapq.heappop(heap))
             self.due = heap[0][0] if heap else NEVER

@@ -40,14 +40,18 @@ class Band:
     """Turns the line's steps and the beats into sound, and sees that every note that it begins is ended."""
 
     def __init__(self, preset: Preset, library: Library, settings: Settings) -> None:
-        self._preset, self._library = preset, library
+        self._preset = preset
+        self._library = library
         self._order = itertools.count()
         self._players = {LINE: Player(Agenda(self._order))}  # Each of the others joins with its first note.
-        self._drum, self._accompaniment, self._keyboard = Drum(Agenda(self._order)), Accompaniment(), Keyboard()
+        self._drum = Drum(Agenda(self._order))
+        self._accompaniment = Accompaniment()
+        self._keyboard = Keyboard()
         self._take(settings)
 
     def _take(self, settings: Settings) -> None:
-        self._settings, self._seating = settings, seating.seating(settings)
+        self._settings = settings
+        self._seating = seating.seating(settings)
         self._channels = dict(self._seating) or {LINE: settings.channel - 1}
         self._levels = {name: seating.is_on(settings, name) * seating.level(settings, name) for name in self._channels}
 
@@ -112,7 +116,9 @@ class Band:
         return self._players[name]
 
     def _play_line(self, step: Step) -> list[Event]:
-        node, settings, level = self._preset.nodes[step.node], self._settings, self._levels[LINE]
+        node = self._preset.nodes[step.node]
+        settings = self._settings
+        level = self._levels[LINE]
         if node.pitch is None or not level:
             return []
         names = []
@@ -123,24 +129,29 @@ class Band:
         note = GivenNote(
             step.at, step.gate, LINE, self._channels[LINE], node.pitch, settings.transpose, velocity, names
         )
-        player, events = self._players[LINE], list[Event]()
+        player = self._players[LINE]
+        events = list[Event]()
         if settings.expression:
             events += player.agenda.begin(expression.swell(step, settings.expression, note.channel), step.at)
         return events + player.play(note, self._preset, settings)
 
     def _play_part(self, note: PartNote) -> list[Event]:
         """The note as it sounds, transposed within the instrument's range; and its sound."""
-        player, settings, level = INSTRUMENTS[note.player], self._settings, self._levels.get(note.player)
+        player = INSTRUMENTS[note.player]
+        settings = self._settings
+        level = self._levels.get(note.player)
         if not level:
             return []
-        pitch, names = player.in_range(note.pitch + settings.transpose), []
+        pitch = player.in_range(note.pitch + settings.transpose)
+        names = []
         if settings.ornaments:
             shares = self._library.arranger(self._preset).ornaments(player, note.pitch, note.length)
             first_draw = PART_ORNAMENT_DRAWS + ornaments.DRAWS * (
                 note.number * len(ACCOMPANISTS) + ACCOMPANISTS.index(player)
             )
             names = ornaments.draw(shares, 1 / settings.ornaments, settings.seed, note.index, first_draw)
-        velocity, channel = max(round(note.velocity * level), 1), self._channels[player.name]
+        velocity = max(round(note.velocity * level), 1)
+        channel = self._channels[player.name]
         played = GivenNote(note.at, note.gate, player.name, channel, note.pitch, pitch - note.pitch, velocity, names)
         return [replace(note, pitch=pitch), *self._players[player.name].play(played, self._preset, settings)]
 
@@ -148,14 +159,17 @@ class Band:
 
     def use(self, preset: Preset, settings: Settings, at: Ticks) -> list[Event]:
         """A player that is switched off, or has to change its channel, falls silent at once."""
-        before, seats, events = self._settings, seating.seating(settings), list[Event]()
+        before = self._settings
+        seats = seating.seating(settings)
+        events = list[Event]()
         for name, channel in self._channels.items():
             moves = (seats or self._seating) and dict(seats or [(LINE, settings.channel - 1)]).get(name) != channel
             if moves or (self._levels[name] and not seating.is_on(settings, name)):
                 events += self._silence(name, at)
         if preset is not self._preset:
             events += (event for player in ACCOMPANISTS for event in self._silence(player.name, at))
-            self._preset, self._accompaniment = preset, Accompaniment()
+            self._preset = preset
+            self._accompaniment = Accompaniment()
         if seats != self._seating:
             events.append(Seated(at, seats))
         self._take(settings)

@@ -76,7 +76,8 @@ def _curve(names: list[str], seconds: float) -> Iterator[tuple[float, float]]:
 
 
 def perform(note: GivenNote, preset: Preset, settings: Settings) -> Iterator[Midi | Tone]:
-    channel, seconds = note.channel, note.gate / JEONGGAN * 60_000 / settings.tempo / 1000
+    channel = note.channel
+    seconds = note.gate / JEONGGAN * 60_000 / settings.tempo / 1000
     grains = note.gate // GRAIN
     names = note.ornaments if grains >= 24 else []
     figure = _figure(names, seconds)

@@ -33,7 +33,8 @@ class Player:
 
     def play(self, note: GivenNote, preset: Preset, settings: Settings) -> list[Event]:
         """What sounds at the note's onset. The rest waits in `agenda`."""
-        at, channel = note.at, note.channel
+        at = note.at
+        channel = note.channel
         if settings.ornaments or settings.tuning != "equal":
             announcement = self._announce_bend_range(at, channel)
             return announcement + self.agenda.begin(ornaments.perform(note, preset, settings), at)

@@ -48,7 +48,9 @@ class Feed:
     """
 
     def __init__(self, preset: Preset, library: Library, settings: Settings, custom: Matrix | None = None) -> None:
-        self._preset, self._library, self._settings = preset, library, settings
+        self._preset = preset
+        self._library = library
+        self._settings = settings
         self.source: Source = "preset"
         self.matrix = preset.matrix
         self.column = 0
@@ -138,7 +140,9 @@ class Feed:
 
     def _round_the_corner(self, count: int) -> list[Column]:
         """The coming columns, through the end of a loop or into the next pass."""
-        columns, at, matrix = [], self.column, self.matrix
+        columns = []
+        at = self.column
+        matrix = self.matrix
         for _ in range(count):
             columns.append(matrix.columns[at])
             at, wrapped = self._after(at)
@@ -164,7 +168,8 @@ class Feed:
 
     def follow(self, column: Column) -> bool:
         """The live player is on that cycle. True if the next note's column has changed."""
-        is_new, self._followed = column != self._followed, column
+        is_new = column != self._followed
+        self._followed = column
         return is_new and self.source == "player"
 
     def go_to(self, column: int) -> None:
@@ -220,7 +225,9 @@ class Feed:
             case commands.UploadRow(cycle, column, cells):
                 self._begun_upload().write(self._row(cycle), column - 1, cells)
             case commands.CommitUpload():
-                self.drawing, self._upload, self.column = Drawing(self._begun_upload().matrix()), None, 0
+                self.drawing = Drawing(self._begun_upload().matrix())
+                self._upload = None
+                self.column = 0
                 self.select("custom")
             case commands.DrawCell(cycle, column, on):
                 drawn = self.matrix.with_cell(self._row(cycle), self._column(column), on)
@@ -245,7 +252,8 @@ class Feed:
     def _span(self, first_number: int | None, last_number: int | None) -> tuple[int, int] | None:
         if first_number is None or last_number is None:
             return None
-        first, last = self._column(first_number), self._column(last_number)
+        first = self._column(first_number)
+        last = self._column(last_number)
         if first > last:
             raise LivecompError(f"A loop cannot run from column {first_number} back to {last_number}.")
         return first, last
@@ -305,9 +313,12 @@ class Feed:
         height = len(preset.cycles)
         self = cls(preset, library, settings)
         self.drawing = Drawing.load(saved.custom, saved.edits, height)
-        self.column, self.lap, self._since_pass = saved.column, saved.lap, saved.since_pass
+        self.column = saved.column
+        self.lap = saved.lap
+        self._since_pass = saved.since_pass
         self._loop = saved.loop
-        self.muted, self.held = load_column(saved.muted, height), load_column(saved.held, height)
+        self.muted = load_column(saved.muted, height)
+        self.held = load_column(saved.held, height)
         self.queue.extend(load_column(digits, height) for digits in saved.queue)
         self._last_streamed = load_column(saved.last_streamed, height)
         self._upload = Upload.load(saved.upload, height) if saved.upload else None

@@ -80,7 +80,8 @@ class Line:
         self._foresight: tuple[Choice, list[LineNote]] | None = None  # what was foreseen after which choice
         self.behind: deque[Column] = deque(maxlen=MEMORY)  # the columns of the latest notes
         self._index = 0  # of the next note
-        self._passes_left, self._notes_left = passes, notes
+        self._passes_left = passes
+        self._notes_left = notes
         self._history: deque[int] = deque(maxlen=MEMORY)
         self._tally: dict[tuple[int, Ticks], int] = {}
         self._drawings: dict[str, Matrix] = {}  # the custom matrices of the presets that have been left, by name
@@ -193,8 +194,12 @@ class Line:
 
     def begin_note(self, at: Ticks) -> Step:
         """Settle the next note, which falls at that position, and move on past it."""
-        choice, settings, preset = self.choose(), self._settings, self.preset
-        written, velocity, gate = preset.nodes[choice.node].pitch, settings.velocity, choice.length
+        choice = self.choose()
+        settings = self._settings
+        preset = self.preset
+        written = preset.nodes[choice.node].pitch
+        velocity = settings.velocity
+        gate = choice.length
         gak = self._gak_at(self.place)
         if amount := settings.expression:
             velocity = expression.velocity(velocity, amount, self.place, gak, choice.phrase)
@@ -231,7 +236,8 @@ class Line:
         self.behind.append(choice.cycles)
         state = (choice.node, self.place % JEONGGAN)
         self._tally[state] = self._tally.get(state, 0) + 1
-        self._own_place, ends_matrix = self.place + choice.length, self.feed.to_end == 0
+        self._own_place = self.place + choice.length
+        ends_matrix = self.feed.to_end == 0
         if self.generator.keeps_meter and ends_matrix:
             lines, self._own_place = barring.next_pass(self.preset, self.lines, self._own_place, self._as_written)
             self._lay(lines)
@@ -341,7 +347,8 @@ class Line:
         custom = self._drawings.pop(preset.name, None)
         if custom and custom.height != len(preset.cycles):  # The preset has been made anew meanwhile.
             custom = None
-        self.preset, self.feed = preset, Feed(preset, self._library, settings, custom)
+        self.preset = preset
+        self.feed = Feed(preset, self._library, settings, custom)
         self._history.clear()
         self.behind.clear()
         self._tally.clear()
@@ -413,7 +420,8 @@ class Line:
             raise ValueError("it was played with another preset")
         self = cls(preset, library, settings, passes=saved.passes_left, notes=saved.notes_left)
         self.feed = Feed.load(saved.feed, preset, library, settings)
-        self._own_place, self._index = to_ticks(saved.place), saved.index
+        self._own_place = to_ticks(saved.place)
+        self._index = saved.index
         self._drawings = {name: load_matrix(matrix, len(matrix[1])) for name, matrix in saved.drawings.items()}
         self._history.extend(saved.history)
         self.behind.extend(load_column(digits, len(preset.cycles)) for digits in saved.behind)

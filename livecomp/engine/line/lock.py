@@ -74,7 +74,8 @@ class Lock:
         """`own_place` is where the line's own next note would begin."""
         if gak == self.wanted:
             return
-        self.wanted, self._free_from = gak, max(self._free_from, now)
+        self.wanted = gak
+        self._free_from = max(self._free_from, now)
         if gak:
             self._aim(own_place)
         else:
@@ -145,7 +146,8 @@ class Lock:
                 self._changes_at = self._lines.next_line(place + 1)
             else:
                 self._changes_at = NEVER
-        recent, self._free_from = self._recent, place + choice.length
+        recent = self._recent
+        self._free_from = place + choice.length
         recent.append((place, choice))
         while recent[0][0] < place - self._memory:
             recent.popleft()
@@ -162,7 +164,8 @@ class Lock:
         self._recent.clear()
         self._free_from = place
         if not self.wanted:
-            self._round, self._changes_at = None, NEVER
+            self._round = None
+            self._changes_at = NEVER
         elif self._changes_at != NEVER:
             self._aim(place)
 
@@ -188,7 +191,8 @@ class Lock:
             return tuple((to_ticks(place), Choice.load(choice, preset)) for place, choice in notes)
 
         self = cls(preset, lines)
-        self.wanted, self._free_from = saved.wanted, to_ticks(saved.free_from)
+        self.wanted = saved.wanted
+        self._free_from = to_ticks(saved.free_from)
         self._changes_at = NEVER if saved.changes_at is None else to_ticks(saved.changes_at)
         self._recent.extend(loaded(saved.recent))
         if saved.kept:

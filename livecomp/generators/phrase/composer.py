@@ -57,7 +57,8 @@ class Composer:
 
     def pick_unplanned(self, brief: Brief) -> Plan:
         """For the first note, and the first after a command. To be quick it looks one note on, and asks no network."""
-        situation, columns = brief.situation, columns_ahead(brief.situation, 3)
+        situation = brief.situation
+        columns = columns_ahead(brief.situation, 3)
         fits = self._fit.of_columns(situation, columns)[: self._notes_left(situation)]
         if situation.matrix is None:  # On a stream every note may be unplanned, and must still keep to the pool.
             overdue = self._fit.overdue(situation)
@@ -75,7 +76,8 @@ class Composer:
         affordable = CELLS_A_JEONGGAN * time // JEONGGAN // (self._grid.weight.size + _CELLS_A_SEARCH_STEP)
         horizon = min(self._horizon, max(affordable, 2 * PAST_THE_END), self._notes_left(situation))
         columns = columns_ahead(situation, horizon + 1)
-        fits, overdue = self._fit.of_columns(situation, columns), self._fit.overdue(situation)
+        fits = self._fit.of_columns(situation, columns)
+        overdue = self._fit.overdue(situation)
         yield
         finder = Finder(self._preset, self._grid, self._fit, brief, columns, fits, overdue)
         returns = yield from finder.find(gak_left=(situation.to_end or math.inf) / self._notes_a_gak)

@@ -47,7 +47,8 @@ class Fit:
     def overdue(self, situation: Situation) -> Weights:
         """Above 1 for what this pass has played less often than the source does, and below 1 for the rest."""
         tally = situation.tally
-        nodes, counts = np.fromiter(map(itemgetter(0), tally), np.intp), np.fromiter(tally.values(), float)
+        nodes = np.fromiter(map(itemgetter(0), tally), np.intp)
+        counts = np.fromiter(tally.values(), float)
         played = np.bincount(nodes, counts, len(self._share))
         ratio = (self._share * counts.sum() + POOL_SLACK) / (played + POOL_SLACK)
         overdue: Weights = (np.minimum(np.maximum(ratio, 0.2), 4) ** POOL_PULL).astype(np.float32)

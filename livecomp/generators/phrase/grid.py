@@ -30,7 +30,8 @@ OFF_BEAT = 1e-3  # Nor at this place in any jeonggan.
 LONG_OFF_THE_BEAT = 1e-12
 CROSSES_THE_LINE = 0.01  # only where the preset has no figures by gak
 HELD_TO_THE_LINE = 1e-3  # The last note of a loop does not reach the gak line by itself.
-CLOSES_ELSEWHERE, CLOSES_OFF_THE_BEAT = 1e-3, 1e-6
+CLOSES_ELSEWHERE = 1e-3
+CLOSES_OFF_THE_BEAT = 1e-6
 _LEAST = 1e-13  # so that no product of weights is rounded to zero, which would leave a column without a note
 
 EVENNESS = 0.28  # Counts are raised to this power, so that the commonest way on does not crowd out the others.
@@ -91,9 +92,11 @@ class Grid:
 
     def _walk(self, phrase: Phrase) -> int:
         """The position after a phrase's notes."""
-        position, place = self.entry(phrase.start), phrase.start
+        position = self.entry(phrase.start)
+        place = phrase.start
         for node, length in phrase.notes:
-            position, place = int(self.after[position, node]), self.gak.wrapped(place + length)
+            position = int(self.after[position, node])
+            place = self.gak.wrapped(place + length)
             if self.places[position] != place:
                 position = self._free_from(place) if place else self.gak_line
         return position
@@ -108,7 +111,8 @@ class Grid:
     def _commonest_rhythms(self) -> dict[Ticks, tuple[_Ending, ...]]:
         """By the place of their first note."""
         counts = self.figures.rhythms if self.figures else {}
-        room, kept = MAX_CELLS // self._size - len(self._known), defaultdict(list)
+        room = MAX_CELLS // self._size - len(self._known)
+        kept = defaultdict(list)
         for rhythm in sorted(counts, key=lambda rhythm: -counts[rhythm]):
             if len(rhythm.lengths) <= room and self._keeps_to_known_places(rhythm):
                 room -= len(rhythm.lengths)
@@ -164,7 +168,8 @@ class Grid:
 
     def _rhythm_row(self, place: Ticks, endings: tuple[_Ending, ...]) -> tuple[NDArray[np.intp], Weights]:
         free_after, free_weight = self._rows[self._free[place]]
-        after, weight = free_after.copy(), free_weight * OFF_RHYTHM
+        after = free_after.copy()
+        weight = free_weight * OFF_RHYTHM
         for length in dict.fromkeys(lengths[0] for lengths, _ in endings):
             nodes = self._length_of == self._lengths.index(length)
             weight[nodes] = free_weight[nodes]

@@ -21,7 +21,10 @@ class Outlook:
 
     def __init__(self, grid: Grid, fits: Sequence[Weights], turns: Container[int], to_end: int | None) -> None:
         """`turns` are the offsets at which a loop ends, and `to_end` that at which the pass does."""
-        self._grid, self._fits, self.turns, self.to_end = grid, fits, turns, to_end
+        self._grid = grid
+        self._fits = fits
+        self.turns = turns
+        self.to_end = to_end
         self._tables: dict[int, Weights] = {}
         self._scales: dict[int, float] = {}
 
@@ -63,7 +66,8 @@ class Outlook:
         return min(float(np.exp(option.worth)) * after, _CEILING)
 
     def _weights(self, offset: int, positions: int | slice | np.ndarray) -> Weights:
-        grid, onward = self._grid, self._tables.get(offset + 1)
+        grid = self._grid
+        onward = self._tables.get(offset + 1)
         weights: Weights
         if offset == self.to_end:
             weights = grid.closing[positions] * self._fits[offset]

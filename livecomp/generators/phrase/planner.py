@@ -108,9 +108,11 @@ class Planner(Generator):
             if self._work:
                 next(self._work)
         except StopIteration as done:
-            self._plan, self._work = done.value, None
+            self._plan = done.value
+            self._work = None
         except Exception as error:
-            self._failure, self._work = error, None
+            self._failure = error
+            self._work = None
 
     def _finish_thinking(self) -> None:
         while self._work:

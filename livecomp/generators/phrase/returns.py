@@ -59,7 +59,10 @@ class Finder:
         fits: Sequence[Weights],
         overdue: Weights,
     ) -> None:
-        self._preset, self._grid, self._on_cycle, self._brief = preset, grid, fit.on_cycle, brief
+        self._preset = preset
+        self._grid = grid
+        self._on_cycle = fit.on_cycle
+        self._brief = brief
         self.is_due = False  # whether `find` wanted any phrase back exactly
         self._leniency = 1 + LENIENCY * max(brief.situation.returns - 1, 0)
         weights = np.array(fits)
@@ -88,7 +91,8 @@ class Finder:
         lengths = [self._grid.gak.wholes_in(phrase.end) for phrase in earlier]
         shortest = 1 if situation.turns else PHRASE_GAK  # A short loop has no longer ones.
         whole = [old for old, length in zip(earlier, lengths, strict=True) if length >= shortest and str(old.name)]
-        times, played = Counter(phrase.name for phrase in whole), sum(lengths)
+        times = Counter(phrase.name for phrase in whole)
+        played = sum(lengths)
         returned = PHRASE_GAK * sum(count for count in times.values() if count > 1)
         varied = PHRASE_GAK * sum(name.variant > 0 for name in times)
         allowed = share * min(played + gak_left, EAGERNESS * (played + 2 * PHRASE_GAK))
@@ -114,14 +118,16 @@ class Finder:
         if worths.max() <= 0:
             return
         worths -= (self._stray @ self._own_cells(nodes).T)[under, np.arange(len(nodes))].sum(axis=1)
-        position, leads_to = self._grid.entry(phrase.start), self._grid.position_after(phrase)
+        position = self._grid.entry(phrase.start)
+        leads_to = self._grid.position_after(phrase)
         for offset in np.flatnonzero(worths > 0).tolist():
             if self._has_room(offset, len(nodes)) and (offset or not self._brief.phrase.notes):
                 yield Return(offset, position, phrase.notes, leads_to, float(worths[offset]))
 
     def _has_room(self, offset: int, count: int) -> bool:
         """It may end with a loop, but not run past that; and the end of a pass is left to the cadence."""
-        situation, last = self._brief.situation, offset + count - 1
+        situation = self._brief.situation
+        last = offset + count - 1
         return last != situation.to_end and not any(at in situation.turns for at in range(offset, last))
 
     def _resumed(self) -> Return | None:
@@ -130,12 +136,14 @@ class Finder:
         if not 0 < len(rest) <= len(self._log_fits) or not self._has_room(0, len(rest)):
             return None
         worth = AT_MOST + float(self._log_fits[range(len(rest)), [note.node for note in rest]].sum())
-        position, leads_to = self._grid.position_after(phrase), self._grid.position_after(phrase.with_notes(rest))
+        position = self._grid.position_after(phrase)
+        leads_to = self._grid.position_after(phrase.with_notes(rest))
         return Return(0, position, rest, leads_to, worth) if worth > 0 else None
 
     def _own_cells(self, nodes: list[int]) -> Weights:
         """The overlap matrix that these notes make by themselves, with a row for each note."""
-        on_cycle, scale = self._on_cycle[nodes], self._preset.scale
+        on_cycle = self._on_cycle[nodes]
+        scale = self._preset.scale
         cells = np.zeros_like(on_cycle)
         if (count := len(nodes) - scale + 1) > 0:
             run_begins = np.minimum.reduce([on_cycle[later : later + count] for later in range(scale)])

@@ -78,9 +78,16 @@ class Search:
         outlook: Outlook,
         taste: Taste | None = None,
     ) -> None:
-        situation, phrase = brief.situation, brief.phrase
-        self._preset, self._grid, self._fit, self._taste = preset, grid, fit, taste
-        self._situation, self._brief, self._columns, self._outlook = situation, brief, columns, outlook
+        situation = brief.situation
+        phrase = brief.phrase
+        self._preset = preset
+        self._grid = grid
+        self._fit = fit
+        self._taste = taste
+        self._situation = situation
+        self._brief = brief
+        self._columns = columns
+        self._outlook = outlook
         self._heard: set[tuple[GakNodes, GakNodes]] = set()  # pairs that are not to be repeated
         self._has_wide_weights = False
         self._longest = phrase.longest(grid.gak)
@@ -112,7 +119,8 @@ class Search:
     def _cheapest_way(
         self, most: int, returns: Mapping[int, Sequence[Return]], avoid_repeats: bool
     ) -> Generator[None, None, Way | None]:
-        order, visits = itertools.count(), Counter[int]()
+        order = itertools.count()
+        visits = Counter[int]()
         quoting = Quoting(self._grid, self._situation.history)
         heard: list[GakNodes] = [(), ()]
         for phrase in (*self._brief.earlier, self._brief.phrase) if avoid_repeats else ():
@@ -177,7 +185,8 @@ class Search:
         return self._fit.makes_no_run(run & ~self._columns[len(way.notes)])
 
     def _then(self, way: Way, node: int, chance: float = 0.0) -> Way:
-        offset, gak = len(way.notes), self._grid.gak
+        offset = len(way.notes)
+        gak = self._grid.gak
         stops = offset == self._outlook.to_end or offset in self._outlook.turns
         if stops:
             length = gak.rounded_up(way.place + self._preset.lengths[node]) - way.place
@@ -188,7 +197,8 @@ class Search:
         if offset + 1 == self._outlook.to_end:  # Whatever else, the last note begins on a beat.
             length = round_up(way.place + length, JEONGGAN) - way.place
         ends = offset + 1 if stops or way.place + length >= self._longest else 0
-        before, begun = way.gaks[0], (*way.gaks[1], node)
+        before = way.gaks[0]
+        begun = (*way.gaks[1], node)
         return Way(
             notes=(*way.notes, Sounded(node, length)),
             history=(*way.history[-max(self._preset.scale, 4) :], node),
