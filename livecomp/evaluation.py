@@ -24,7 +24,11 @@ OF_FORM = ("in_the_gak", "gak_rhythm", "returns", "final")
 
 @dataclass(frozen=True)
 class Measures:
-    """None where there is nothing to measure: no long note, no ones, no source melody or no figures by gak."""
+    """The measures of one pass.
+
+    A measure is None where there is nothing to measure: no long note, no ones in the matrix, no source melody or no
+    figures by gak.
+    """
 
     on_the_beat: float | None
     known_steps: float | None
@@ -48,11 +52,11 @@ def _windows(nodes: Sequence[int]) -> list[tuple[int, ...]]:
 def measure(
     preset: Preset, nodes: Sequence[int], times: Sequence[tuple[Gak, Ticks, Ticks]], columns: Sequence[Column]
 ) -> Measures:
-    """Return the measures of one pass. `times` are each note's gak, onset and played length.
+    """Return the measures of one pass.
 
-    `columns` are those of the matrix that it was played from.
+    `times` has each note's gak, onset and played length. `columns` are those of the matrix that it was played from.
 
-    The measures of form leave out the last note, which is held; and gak rhythm the gak that it begins in.
+    The measures of form leave out the last note, because it is held. `gak_rhythm` leaves out that note's whole gak.
     """
     own = overlap(nodes, [cycle.nodes for cycle in preset.cycles], preset.scale).columns
     either = sum((a | b).bit_count() for a, b in zip(own, columns, strict=True))
@@ -84,7 +88,7 @@ def measure(
 
 
 def measure_source(preset: Preset) -> Measures:
-    if preset.melody is None:  # All but copying can be had from the preset's counts, or holds by definition.
+    if preset.melody is None:  # Every measure but `copied` follows from the preset's counts, or holds by definition.
         long = [node for node in preset.nodes if node.length >= 1]
         flags = [place == 0 for node in long for place, count in node.starts.items() for _ in range(count)]
         known = Measures(_share(flags), 1.0, 1.0 if preset.matrix.ones else None, None, 0.0, final=1.0)
@@ -96,7 +100,7 @@ def measure_source(preset: Preset) -> Measures:
 
 
 def measure_generator(preset: Preset, generator: str, seeds: Sequence[int], **given: object) -> Measures:
-    """Averaged over the seeds. `given` are further options, as for a render."""
+    """Return a generator's measures, averaged over one pass for each seed. `given` are further render options."""
     passes = []
     for seed in seeds:
         options = {"generator": generator, "seed": seed, "passes": 1, **given}

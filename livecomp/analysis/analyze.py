@@ -22,7 +22,7 @@ DEFAULT_TEMPO = 86.0
 
 
 def nodes_of(melody: Melody) -> tuple[tuple[Node, ...], tuple[int, ...]]:
-    """The distinct notes, sorted by pitch and then length with rests first; and the melody as nodes."""
+    """Return the melody's nodes, and the melody as node numbers. Nodes sort by pitch and then length, rests first."""
     check_count(len(melody.notes))
     # Hashing a Fraction is slow, so notes are told apart by its two integers.
     keys = [(note.pitch, note.length.numerator, note.length.denominator) for note in melody.notes]

@@ -1,1 +1,1 @@
-"""What the other instruments make of the line, as learnt from the court scores. It knows nothing of time or MIDI."""
+"""What the accompanists make of the line, as learnt from the court scores. It knows nothing of seconds or MIDI."""

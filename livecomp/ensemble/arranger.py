@@ -1,4 +1,4 @@
-"""From a note of the line to what each of the five other instruments plays during it."""
+"""Deciding what each of the five accompanists plays during one note of the line."""
 
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -19,39 +19,44 @@ from livecomp.preset.model import Preset
 NAME = "court"
 GENERATOR = "ensemble"
 HIDDEN = (320, 256)
-PITCHES = 36  # that it scores for each player, from the lowest up; after them comes the rest
-OUTPUTS = len(ACCOMPANISTS) * (1 + PITCHES + 1)  # The first is whether the player strikes.
+# For each accompanist the network gives a score for striking, one for each of `PITCHES` pitches from the instrument's
+# lowest up, and one for a rest.
+PITCHES = 36
+OUTPUTS = len(ACCOMPANISTS) * (1 + PITCHES + 1)
 ORNAMENTS = (*GRACES, *TURNS, *SLIDES, *VIBRATOS)
-# The shapes of the tables that it holds beside its layers.
+# These are the shapes of the tables that the model holds beside its layers.
 TABLES = {
-    "ornaments": (len(ACCOMPANISTS), 12, 3, len(ORNAMENTS)),  # shares, by player, pitch class and length
-    "familiar": (HIGHEST - LOWEST + 1,),  # whether the scores have the line on that pitch often enough
+    "ornaments": (len(ACCOMPANISTS), 12, 3, len(ORNAMENTS)),  # shares, by accompanist, pitch class and length
+    "familiar": (HIGHEST - LOWEST + 1,),  # for each pitch, whether the scores' lines have it often enough
     "register": (PROFILE,),  # weights that tell from a tune's profile whether the daegeum plays it an octave up
 }
 
-_WORTH_STRIKING = 0.3  # at temperature 0: the chance that the score has that pitch at that slot
-# At temperature 1, a slot whose chance of a stroke lies between these is struck by lot. They are not centred, which
-# makes up for the real players' notes that fall between the slots.
+# At temperature 0, a slot is struck if the chance that the score strikes the likeliest pitch there is above this.
+_WORTH_STRIKING = 0.3
+# At temperature 1, a slot whose chance of a stroke lies between these is struck at random. They are centred below a
+# half, which makes up for the real players' notes that fall between the slots.
 _DOUBTFUL, _SURE = 0.06, 0.74
 # Pitches are drawn more carefully than their chances say, since a held wrong note is heard more than a plucked one.
 _PITCH_TEMPERATURE = {"wind": 0.5, "bowed": 0.5, "plucked": 0.8}
-# The network does not hear the players, so it is told here that winds and bows seldom leap, unless the line does.
+# Winds and bows seldom leap unless the line does. The network does not hear the accompanists, so it cannot know that,
+# and the chance of such a leap is multiplied by this.
 _LEAP_WEIGHT = 0.01
 
 Floats = NDArray[np.float32]
 
 
 class Figure(NamedTuple):
-    """What one player does during one note of the line."""
+    """What one accompanist plays during one note of the line."""
 
     notes: tuple[tuple[Ticks, int | None], ...]  # each one's offset and written pitch. The first is at offset 0.
-    strikes: bool = True  # If not, it would rather hold the note before than play the first.
+    strikes: bool = True  # If false, the accompanist would rather hold its previous note than strike the first here.
 
 
-Figures = tuple[Figure, ...]  # one for each of the five
+Figures = tuple[Figure, ...]  # one for each accompanist
 
 
 def length_class(length: Ticks) -> int:
+    """Return 0 for a length under half a jeonggan, 1 for one up to a whole jeonggan, and 2 for a longer one."""
     return (length >= JEONGGAN // 2) + (length > JEONGGAN)
 
 
@@ -68,31 +73,32 @@ def court_model() -> Model:
 
 
 class Arranger:
-    """Its figures are a function of their arguments alone, so they may be asked for early."""
+    """Makes the accompanists' figures for one preset. They depend only on the arguments, so they may be made early."""
 
     def __init__(self, preset: Preset, model: Model) -> None:
         self._tune = Tune(preset)
         self._weights = model.weights
         self._flute_is_high = bool(self._tune.profile @ model.weights["register"] > 0)
-        # A row for each player: the written pitches that its scores stand for.
+        # Each row has the written pitches that the network's scores for one accompanist stand for.
         self._pitches = np.array([[p.lowest + n - self._tune.key for n in range(PITCHES)] for p in ACCOMPANISTS])
         self._in_scale = np.isin(self._pitches % 12, list(self._tune.scale))
         self.figures = lru_cache(maxsize=16)(self._figures)
         self._after = cache(_after)
 
     def doubling(self, player: Instrument, pitch: int | None) -> Figure:
+        """Return the figure in which an accompanist simply plays the line's pitch, in its own octave."""
         shift = self._tune.octaves + (player.doubles_at if self._flute_is_high else min(player.doubles_at, 0))
         return Figure(((0, None if pitch is None else player.in_range(pitch + shift)),))
 
     def ornaments(self, player: Instrument, pitch: int, length: Ticks) -> dict[str, float]:
-        """The share of such notes on which that player has each."""
+        """Return, for each ornament, the share of that accompanist's notes of this pitch and length that carry it."""
         shares = self._weights["ornaments"][
             ACCOMPANISTS.index(player), (pitch + self._tune.key) % 12, length_class(length)
         ]
         return dict(zip(ORNAMENTS, shares.tolist(), strict=True))
 
     def _figures(self, context: Context, last: Figures | None, seed: int, temperature: float) -> Figures:
-        """`last` are those under the line's note before."""
+        """Return each accompanist's figure for the context's note. `last` has their figures for the note before."""
         note = context.note
         if note.pitch is not None and not self._is_familiar(note.pitch):
             return tuple(self.doubling(player, note.pitch) for player in ACCOMPANISTS)
@@ -126,7 +132,7 @@ class Arranger:
         return LOWEST <= court <= HIGHEST and bool(self._weights["familiar"][court - LOWEST])
 
     def _chances(self, context: Context, offsets: list[Ticks]) -> tuple[list[list[float]], Floats]:
-        """By slot and player: that of striking, and that of each pitch."""
+        """Return the network's chance of striking and its chance of each pitch, both by slot and accompanist."""
         weights = self._weights
         inputs = self._tune.inputs(context, offsets, self._flute_is_high)
         hidden = np.maximum(weights["w1"][inputs].sum(axis=1) + weights["b1"], 0)
@@ -137,18 +143,19 @@ class Arranger:
         return onsets.tolist(), chances / chances.sum(axis=-1, keepdims=True)
 
     def _pitch(self, number: int, chosen: int, doubled: int | None) -> int | None:
-        """In place of a pitch that the tune lacks, the player doubles the line."""
+        """Return the pitch that output `chosen` stands for: None for a rest, and `doubled` if the tune lacks it."""
         if chosen == PITCHES:
             return None
         return int(self._pitches[number, chosen]) if self._in_scale[number, chosen] else doubled
 
 
 def _after(last: int) -> Floats:
-    """A weight for each of a player's scores, after that one."""
+    """Return a weight for each pitch and the rest after the pitch numbered `last`, which makes a leap unlikely."""
     return np.array([_LEAP_WEIGHT if abs(each - last) > LEAP else 1 for each in range(PITCHES)] + [1], np.float32)
 
 
 def _threshold(of_pitches: Floats, temperature: float, seed: int, index: int, draw: int) -> float:
+    """Return the chance of a stroke above which a slot is struck. Chance counts for less below temperature 1."""
     by_chance = _DOUBTFUL + (_SURE - _DOUBTFUL) * uniform(seed, index, draw)
     if temperature >= 1:
         return by_chance

@@ -1,4 +1,4 @@
-"""A score's own bar lines, from the lengths of its gak: its sections, its opening gak and its odd ones."""
+"""Working out a score's gak lines from the lengths of its gak: its sections, its opening gak and its odd gak."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ _RUNS_IN_WORDS = 12
 
 
 def runs_of(lengths: Sequence[int]) -> list[tuple[int, int]]:
-    """Return each length with how many gak in a row have it."""
+    """Return each run of equal lengths as that length and the number of gak in the run."""
     return [(length, len(list(run))) for length, run in groupby(lengths)]
 
 
@@ -24,8 +24,9 @@ def usual_meter(lengths: Sequence[int]) -> int:
 def gaks_of(lengths: Sequence[int]) -> list[Gak]:
     """Return a score's gak, laid from jeonggan 0, each with the meter of its section.
 
-    Gak of the usual meter are a section, and so are two or more of one length that outlast one of those. Any other
-    gak is an odd one in the section before it. A short first gak is the end of a whole one of the first section.
+    A run of gak of the usual meter is a section. So is a run of two or more gak of another length, if it lasts longer
+    than one usual gak. Any other gak is an odd one in the section before it. A short first gak counts as the end of a
+    whole gak of the first section.
     """
     usual = usual_meter(lengths)
     runs = runs_of(lengths)
@@ -44,9 +45,9 @@ def gaks_of(lengths: Sequence[int]) -> list[Gak]:
 
 
 def holds(lengths: Sequence[int], meter: int, start: Fraction) -> bool:
-    """Return whether `lengths` describe a melody with that meter and that place for its first note.
+    """Return whether `lengths` differ, and fit a melody with that meter whose first note begins at `start`.
 
-    They do not once a user has given the melody or its preset another meter or start, which then wins.
+    They stop fitting when a user gives the melody or its preset another meter or start, and the user's value then wins.
     """
     if len(set(lengths)) < 2 or usual_meter(lengths) != meter:
         return False
@@ -55,7 +56,7 @@ def holds(lengths: Sequence[int], meter: int, start: Fraction) -> bool:
 
 
 def written_lines(lengths: Sequence[int], meter: int) -> GakLines:
-    """Return a score's lines. With no `lengths`, every gak is a whole one of `meter`."""
+    """Return the map of a score's gak lines. With no `lengths`, every gak is a whole one of `meter`."""
     return GakLines.beginning_with(gaks_of(lengths)) if lengths else GakLines.steady(meter)
 
 

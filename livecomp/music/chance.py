@@ -15,12 +15,12 @@ PART_ORNAMENT_DRAWS = 5000
 
 
 def fresh_seed() -> int:
-    """Small enough to read out, and for Pd's floats to hold exactly."""
+    """Return a random seed that is small enough to read out, and for Pure Data's floats to hold exactly."""
     return int.from_bytes(os.urandom(4)) % 1_000_000
 
 
 def uniform(seed: int, index: int, draw: int = NODE_DRAWS) -> float:
-    """A number in [0, 1), from the SplitMix64 mixing function."""
+    """Return a number in [0, 1) that depends only on the arguments, by the SplitMix64 mixing function."""
     x = (seed * 0xD1342543DE82EF95 + (index + 1) * 0x9E3779B97F4A7C15 + draw * 0xDA942042E4DD58B5) & _MASK
     x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 & _MASK
     x = (x ^ x >> 27) * 0x94D049BB133111EB & _MASK
@@ -28,5 +28,5 @@ def uniform(seed: int, index: int, draw: int = NODE_DRAWS) -> float:
 
 
 def weighted(totals: Sequence[float], chance: float) -> int:
-    """An index, given the running totals of the weights."""
+    """Return the index that `chance`, a number in [0, 1), picks from the running totals of some weights."""
     return min(bisect(totals, chance * totals[-1]), len(totals) - 1)

@@ -15,7 +15,7 @@ PHRASE_GAK = 2  # the length of a phrase
 
 
 class Rhythm(NamedTuple):
-    """The notes that begin in one gak: the place of the first, and each one's length."""
+    """The rhythm of one gak: where in the gak its first note begins, and the length of each note that begins in it."""
 
     start: Ticks
     lengths: tuple[Ticks, ...]
@@ -25,9 +25,9 @@ class InPhrase(msgspec.Struct, frozen=True, gc=False):
     """Where a note stands in its phrase. Under a generator that makes no phrases, every two gak count as one."""
 
     into: Ticks  # how far the note is from the gak line before the phrase's start
-    length: Ticks  # how far it is from that line to the one at which the phrase ends
-    name: str = ""  # such as A′
-    number: int = 0  # counts the phrases of the pass
+    length: Ticks  # from that gak line to the one at which the phrase ends
+    name: str = ""  # the phrase's name, such as A′
+    number: int = 0  # the phrase's number in its pass, from 0
 
     def ends_with(self, length: Ticks) -> bool:
         """Return whether the note is the phrase's last, given its length."""
@@ -35,9 +35,9 @@ class InPhrase(msgspec.Struct, frozen=True, gc=False):
 
 
 def by_gak(notes: Iterable[tuple[Gak, Ticks, T]]) -> list[tuple[tuple[Ticks, T], ...]]:
-    """Group notes by gak. Each note is its gak, its onset and anything else; in a group it is its place and that.
+    """Group notes by the gak in which they begin, leaving out any gak in which none does.
 
-    A gak in which no note begins is left out.
+    A note is given as (gak, onset, value), and comes back as (place in the gak, value).
     """
     found: dict[int, list[tuple[Ticks, T]]] = {}
     for gak, onset, about in notes:
@@ -46,18 +46,18 @@ def by_gak(notes: Iterable[tuple[Gak, Ticks, T]]) -> list[tuple[tuple[Ticks, T],
 
 
 def rhythms(notes: Iterable[tuple[Gak, Ticks, Ticks]]) -> list[Rhythm]:
-    """Return the rhythm of each gak. Each note is its gak, its onset and its length."""
+    """Return the rhythm of each gak in which a note begins. A note is given as (gak, onset, length)."""
     return [Rhythm(its_notes[0][0], tuple(length for _, length in its_notes)) for its_notes in by_gak(notes)]
 
 
 def returning(gaks: Sequence[Hashable]) -> int:
-    """How many gak lie in two consecutive ones that sound twice or more."""
+    """Return how many of the gak belong to a pair of consecutive gak that occurs twice or more."""
     pairs = list(pairwise(gaks))
     counts = Counter(pairs)
     return len({first + offset for first, pair in enumerate(pairs) if counts[pair] > 1 for offset in (0, 1)})
 
 
 def share_returning(notes: Iterable[tuple[Gak, Ticks, Hashable]]) -> float:
-    """Return the share of gak that `returning` counts. Each note is its gak, its onset and its node."""
+    """Return the share of gak that `returning` counts. A note is given as (gak, onset, node)."""
     gaks = by_gak(notes)
     return returning(gaks) / max(len(gaks), 1)

@@ -15,7 +15,7 @@ from msgspec.structs import replace
 
 from livecomp.music.time import JEONGGAN, Ticks, round_up
 
-# How many past gak a map keeps when it is joined to another. The lock looks back over eight, and the screen further.
+# A map keeps this many past gak when it is joined to another. The lock looks back over eight, and the screen further.
 REMEMBERED = 32
 
 _first = attrgetter("first")
@@ -31,14 +31,14 @@ class Gak(msgspec.Struct, frozen=True, array_like=True, gc=False):
 
     number: int  # The first gak of a performance is 1.
     first: int  # the jeonggan at which it begins
-    beats: int  # its length
+    beats: int  # its length in jeonggan
     meter: int
     counted: int  # how many beats of its meter have gone by when it begins; a pattern of several gak counts on this
     skipped: int = 0  # the beats that an opening gak lacks, so that its first beat is called `skipped + 1`
 
     @classmethod
     def whole(cls, meter: int, start: Ticks = 0) -> Self:
-        """Return a whole gak that begins at `start`, and with which the count of its meter begins."""
+        """Return a whole gak that begins at `start`. It has the number 1, and no beats are counted before it."""
         return cls(number=1, first=start // JEONGGAN, beats=meter, meter=meter, counted=0)
 
     @property
@@ -75,7 +75,7 @@ class Gak(msgspec.Struct, frozen=True, array_like=True, gc=False):
         return self.since_its_line(time) // JEONGGAN + 1
 
     def in_meter(self, time: Ticks, gaks: int = 1) -> Ticks:
-        """Return where `time` lies in a whole gak of the meter, or in a group of so many whole gak."""
+        """Return where `time` lies within a whole gak of the meter, or within a group of `gaks` whole gak."""
         return (time + (self.counted - self.first) * JEONGGAN) % (gaks * self.meter * JEONGGAN)
 
     def wrapped(self, length: Ticks) -> Ticks:
@@ -109,7 +109,7 @@ class Gak(msgspec.Struct, frozen=True, array_like=True, gc=False):
         return type(self)(self.number + 1, self.first + self.beats, self.meter, self.meter, counted)
 
     def lies_as(self, other: "Gak") -> bool:
-        """Return whether the two have the same lines, meter and beat numbers."""
+        """Return whether this gak and `other` have the same start, length, meter and beat numbers."""
         ours = self.first, self.beats, self.meter, self.skipped
         return ours == (other.first, other.beats, other.meter, other.skipped)
 
@@ -131,13 +131,13 @@ class GakLines(msgspec.Struct, frozen=True, gc=False):
 
     @classmethod
     def beginning_with(cls, gaks: Iterable[Gak]) -> Self:
-        """Return the map of those gak, after which whole ones go on in the meter of the last."""
+        """Return the map that has `gaks`, and after them whole gak in the meter of the last."""
         given = tuple(gaks)
         return cls(given if given[-1].is_whole else (*given, given[-1].then_whole()))
 
     @property
     def is_sound(self) -> bool:
-        """Whether a map that was read from a file is one that these methods could have made."""
+        """Whether the map is valid. One read from a file may have gaps, empty gak or an impossible `cycle`."""
         are_adjacent = all(before.end == after.start for before, after in pairwise(self.gaks))
         have_length = all(gak.beats > 0 and gak.meter > 0 for gak in self.gaks)
         return are_adjacent and have_length and 0 < self.cycle <= len(self.gaks)
@@ -166,18 +166,18 @@ class GakLines(msgspec.Struct, frozen=True, gc=False):
         return Gak(gak.number - back, gak.first - back * gak.meter, gak.meter, gak.meter, counted)
 
     def next_line(self, time: Ticks) -> Ticks:
-        """Return the first gak line at or after `time`. A bridge's own start is no line of its meter, and is passed."""
+        """Return the first gak line at or after `time`. The start of a bridge does not count as a line."""
         gak = self.gak_at(time)
         return time if time == gak.start and not gak.is_bridge else gak.end
 
     def line_after(self, time: Ticks, gaks: int) -> Ticks:
-        """Return the line that ends so many gak, of which the first is the one at `time`."""
+        """Return the line at the end of `gaks` gak, counting the one in which `time` lies as the first."""
         for _ in range(gaks):
             time = self.gak_at(time).end
         return time
 
     def ending_at(self, line: Ticks, count: int) -> list[Gak]:
-        """Return the `count` gak that come just before that line, in order."""
+        """Return the `count` gak that come just before `line`, earliest first."""
         found: list[Gak] = []
         for _ in range(count):
             found.append(self.gak_at(found[-1].start - 1 if found else line - 1))
@@ -191,12 +191,12 @@ class GakLines(msgspec.Struct, frozen=True, gc=False):
             start = gak.end
 
     def ahead(self, line: Ticks) -> Iterator[Gak]:
-        """Yield the gak from that line on, until one round of those that repeat has come."""
+        """Yield the gak from `line` on, until the listed gak and one full round of the repeating ones have come."""
         last = self.gaks[-1]
         return self.between(line, max(last.end, line + last.end - self.gaks[-self.cycle].start))
 
     def moved(self, by: Ticks) -> Self:
-        """Return the map with every line later by that many whole jeonggan."""
+        """Return the map with every line later by `by`, which is a whole number of jeonggan."""
         return type(self)(tuple(gak.moved(by) for gak in self.gaks), self.cycle)
 
     def joined(self, at: Ticks, later: "GakLines") -> Self:

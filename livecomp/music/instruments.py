@@ -11,18 +11,19 @@ class Instrument(NamedTuple):
     kind: Literal["wind", "bowed", "plucked"]
     lowest: int  # MIDI pitches
     highest: int
-    doubles_at: int  # semitones from the line
+    doubles_at: int  # how many semitones above the line it plays when it doubles the line
     channel: int  # from 1
-    program: int  # General MIDI's nearest, from 0
+    program: int  # the nearest General MIDI sound, from 0
 
     def in_range(self, pitch: int) -> int:
-        """Moved by as few octaves as it takes."""
+        """Return the pitch, moved into the instrument's range by as few octaves as it takes."""
         if pitch < self.lowest:
             return self.lowest + (pitch - self.lowest) % 12
         return pitch if pitch <= self.highest else self.highest - (self.highest - pitch) % 12
 
 
-# In score order. The ranges are those of the dataset's parts; the haegeum plays the line wherever that goes.
+# The instruments are in score order. Their ranges are those of the dataset's parts, but the haegeum has no limits,
+# because it plays the line wherever that goes.
 INSTRUMENTS = {
     instrument.name: instrument
     for instrument in (

@@ -7,16 +7,16 @@ from livecomp.errors import LivecompError, quoted
 STROKES = {"덩": "deong", "궁": "gung", "덕": "deok", "기덕": "gideok", "더러러러": "deoreoreoreo", "다": "da"}
 _SPELLINGS = {**STROKES, **{name: name for name in STROKES.values()}, "쿵": "gung", "kung": "gung", "-": ""}
 _SPELLINGS |= {"roll": "deoreoreoreo", "더": "da"}
-MAX_PATTERN = 900
+MAX_PATTERN = 900  # bytes
 
 NAMED = {"dodeuri": "덩 | | 기덕 | | 더러러러 | 다", "taryeong": "덩 | | | 기덕 | | 다 | 다 | | 기덕 | | | 다"}
 
-# For each jeonggan, the strokes that share it equally; "" is silence.
+# A pattern holds, for each jeonggan, the strokes that share it equally. The stroke "" is a silence.
 Pattern = tuple[tuple[str, ...], ...]
 
 
 def default_jangdan(meter: int) -> str:
-    """Dodeuri for six jeonggan and taryeong for twelve. Any other meter gets a plain pulse of our own."""
+    """Return a meter's drum pattern: dodeuri for 6, taryeong for 12, and otherwise a plain pulse of our own."""
     if meter in (6, 12):
         return NAMED["dodeuri" if meter == 6 else "taryeong"]
     cells = [""] * meter

@@ -1,4 +1,4 @@
-"""How large a melody may be, and so a preset too."""
+"""The limits on the size of a melody, which hold for a preset too."""
 
 MAX_NOTES = 250_000
 MAX_METER = 128

@@ -21,9 +21,10 @@ class Note:
 
 @dataclass(frozen=True, kw_only=True)
 class Melody:
-    """One voice. `start` is the first note's place in its gak; `remarks` say what reading changed.
+    """The notes of one voice, with what its score says of meter, tempo, scale and drum.
 
-    `gak_lengths` has the jeonggan of each gak from the first note's on, unless all have `meter`.
+    `start` is the first note's place in its gak. `gak_lengths` has the length in jeonggan of each gak, from the first
+    note's gak on; it is empty if every gak has `meter`. `remarks` tell the user what reading changed.
     """
 
     notes: tuple[Note, ...]
@@ -53,7 +54,7 @@ def check_count(notes: int) -> None:
 
 
 def tidy(notes: Iterable[Note]) -> tuple[tuple[Note, ...], Fraction]:
-    """Join adjacent rests and drop those at either end. Also returns the length of the opening silence."""
+    """Return the notes with adjacent rests joined and outer rests dropped, and the length of the opening silence."""
     kept: list[Note] = []
     silence = Fraction(0)
     for note in notes:

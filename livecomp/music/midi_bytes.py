@@ -32,15 +32,16 @@ def time_signature(quarters: int) -> bytes:
 
 
 def padding(size: int) -> bytes:
-    """Return the five bytes that begin a filler of `size` bytes in all, which every reader passes over.
+    """Return the first five bytes of a filler that is `size` bytes long in all, and that every reader skips.
 
-    The filler is one event and the wait before the next. Its last byte, which is that wait, has to be 0.
+    The filler is a private meta event, followed by the delta time of the next event. The filler's last byte is that
+    delta time, and has to be 0.
     """
     return bytes((_META, _PRIVATE)) + _quantity(size - 6).rjust(3, b"\x80")
 
 
 class TrackBytes:
-    """Codes one track's events. Each is given with its tick, and one that comes too late joins the one before."""
+    """Encodes one track's events. An event whose tick has already passed is put at the tick of the event before."""
 
     def __init__(self, name: str, running_status: bool = False) -> None:
         """With `running_status`, a message leaves out a first byte that it shares with the one before."""
@@ -63,7 +64,10 @@ class TrackBytes:
             self._status = event[0]
 
     def tail(self, events: Iterable[tuple[int, bytes]], end_tick: int) -> bytes:
-        """Return the bytes of those events, and then of the wait for the track's last event. None of them is added."""
+        """Return the bytes that would end the track, without adding them to it.
+
+        They are those of `events`, and then the delta time of an end-of-track event at `end_tick`.
+        """
         rest = copy(self)._emptied()
         rest.extend((*events, (end_tick, END_OF_TRACK)))
         return bytes(rest.body).removesuffix(END_OF_TRACK)
@@ -84,7 +88,7 @@ def track_header(size: int) -> bytes:
 
 
 def whole_file(tracks: Sequence[bytes | bytearray]) -> bytes:
-    """Return the file of those tracks. Each has all its bytes up to its last event, which is added here."""
+    """Return a MIDI file of these tracks. Each is given without its end-of-track event, which is added here."""
     chunks = (track_header(len(track) + len(END_OF_TRACK)) + track + END_OF_TRACK for track in tracks)
     return file_header(len(tracks)) + b"".join(chunks)
 

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 # A column is a set of cycles held as bits: bit i is set where row i (cycle i + 1) survives.
 Column = int
-# A run of ones in a row, as a half-open range of columns counted from 0.
+# A block is a run of ones in one row, held as a half-open range of columns counted from 0.
 Block = tuple[int, int]
 
 
 def bits(mask: int) -> Iterator[int]:
-    """The rows of a column, lowest first."""
+    """Yield the rows that are set in a column, lowest first."""
     while mask:
         lowest = mask & -mask
         yield lowest.bit_length() - 1
@@ -34,12 +34,13 @@ def mask_of(rows: Iterable[int]) -> int:
 
 
 def flags(mask: int, rows: int) -> NDArray[np.uint8]:
-    """A column as an array of zeros and ones."""
+    """Return a column as an array of zeros and ones, with an entry for each of `rows` rows."""
     packed = np.frombuffer(mask.to_bytes(rows // 8 + 1, "little"), np.uint8)
     return np.unpackbits(packed, count=rows, bitorder="little")
 
 
 def blocks_of(row: NDArray[np.bool_], at_least: int = 1) -> tuple[Block, ...]:
+    """Return the runs of ones in a row that are `at_least` columns long or longer."""
     edges = np.flatnonzero(np.diff(row, prepend=False, append=False)).reshape(-1, 2)
     return tuple((first, end) for first, end in edges[edges[:, 1] - edges[:, 0] >= at_least].tolist())
 
@@ -79,7 +80,7 @@ class Matrix:
 
     @property
     def spans(self) -> tuple[tuple[tuple[int, int], ...], ...]:
-        """The blocks as users' files hold them: each one's first column and its last, counted from 1."""
+        """Each row's blocks as users' files hold them: a block's first column and its last, counted from 1."""
         return tuple(tuple((first + 1, end) for first, end in blocks) for blocks in self.blocks)
 
     @property
@@ -102,12 +103,12 @@ class Matrix:
         return tuple(columns)
 
     def with_columns_ready(self) -> "Matrix":
-        """This same matrix, once it has worked `columns` out, which takes a while if it is wide."""
+        """Work out `columns` now, which is slow for a wide matrix, and return this same matrix."""
         _ = self.columns
         return self
 
     def with_cell(self, row: int, column: int, on: bool) -> "Matrix":
-        """A binary matrix that differs from this one in that cell alone."""
+        """Return a binary copy of this matrix with one cell switched on or off."""
         cells = np.zeros(self.width, bool)
         for first, end in self.blocks[row]:
             cells[first:end] = True
@@ -134,7 +135,7 @@ class Matrix:
 
 
 def overlap(melody: Sequence[int], cycles: Iterable[Sequence[int]], scale: int) -> Matrix:
-    """The paper's binary overlap matrix: row i is 1 over each run of `scale` or more notes of cycle i."""
+    """Return the paper's binary overlap matrix: row i is 1 over each run of `scale` or more notes of cycle i."""
     notes = np.asarray(melody, dtype=np.intp)
     rows = []
     for cycle in cycles:
@@ -145,6 +146,6 @@ def overlap(melody: Sequence[int], cycles: Iterable[Sequence[int]], scale: int) 
 
 
 def integer_overlap(binary: Matrix, melody: Sequence[int]) -> Matrix:
-    """The paper's integer overlap matrix: each 1 becomes the node that sounds in its column."""
+    """Return the paper's integer overlap matrix, in which each 1 becomes the node that sounds in its column."""
     cells = {(row, j): melody[j] for j, column in enumerate(binary.columns) for row in bits(column)}
     return Matrix(binary.width, binary.blocks, cells)

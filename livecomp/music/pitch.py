@@ -15,7 +15,7 @@ def western_name(pitch: int | None) -> str:
 
 
 def korean_name(pitch: int | None, hwang: int = HWANG) -> str:
-    """Beyond the six octaves that have a name, the prefix grows by 하 or 중 an octave."""
+    """Return a pitch's name in Hangul. Beyond the six named octaves, each octave adds 하 below or 중 above."""
     if pitch is None:
         return "쉼"
     octave, degree = divmod(pitch - hwang, 12)
@@ -27,13 +27,13 @@ def korean_name(pitch: int | None, hwang: int = HWANG) -> str:
 
 
 def commonest_tones(pitches: Iterable[int], count: int = 5) -> tuple[int, ...]:
-    """The scale: the commonest pitch classes, ties going to the lower."""
+    """Return the `count` commonest pitch classes in rising order, as a scale. Of two that tie, the lower wins."""
     counts = Counter(pitch % 12 for pitch in pitches)
     return tuple(sorted(sorted(counts, key=lambda tone: (-counts[tone], tone))[:count]))
 
 
 def step(pitch: int, steps: int, tones: Sequence[int]) -> int:
-    """The pitch so many scale tones away. From outside the scale, the first step lands on it."""
+    """Return the pitch `steps` tones of the scale away. From outside the scale, the first step lands on the scale."""
     direction = 1 if steps > 0 else -1
     for _ in range(abs(steps)):
         pitch += direction
@@ -43,6 +43,6 @@ def step(pitch: int, steps: int, tones: Sequence[int]) -> int:
 
 
 def sambun_cents(pitch: int, hwang: int) -> float:
-    """How far above equal temperament the pitch lies when tuned by pure fifths upward from hwang."""
+    """Return how many cents above equal temperament the pitch lies when tuned by pure fifths upward from hwang."""
     fifths = (pitch - hwang) * 7 % 12
     return fifths * 1.955

@@ -1,6 +1,6 @@
 """The types in which the engine's parts and the generators save their state.
 
-Positions are saved as fractions of a jeonggan, and counted from a gak line, so that they can be loaded at any time.
+Times are saved as fractions of a jeonggan. A position is counted from a gak line, so that it can be loaded at any time.
 A part's `load` makes a new part, or raises ValueError if the state does not fit.
 """
 
@@ -13,7 +13,7 @@ from livecomp.music.overlap import Column
 from livecomp.music.time import Ticks, parse_fraction, to_ticks
 
 Count = Annotated[int, msgspec.Meta(ge=0, lt=2**32)]
-# Hexadecimal, with cycle 1 as the lowest bit. JSON's numbers would not hold a column of 81 cycles.
+# A column is saved in hexadecimal, with cycle 1 as the lowest bit. JSON's numbers would not hold a column of 81 cycles.
 SavedColumn = Annotated[str, msgspec.Meta(pattern="^[0-9a-f]+$")]
 
 

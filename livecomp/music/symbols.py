@@ -2,7 +2,7 @@
 
 RESTS = ("쉼표", "쉼")
 
-# Notes in their own right, counted from the note before.
+# These symbols are notes in their own right. Their steps count from the note before.
 NOTE_SYMBOLS: dict[str, tuple[int, ...]] = {
     "같은음표": (0,),
     "니": (1,),
@@ -22,7 +22,7 @@ NOTE_SYMBOLS: dict[str, tuple[int, ...]] = {
     "느나르나니": (-1, 0, 1, 0, -1),
 }
 
-# Ornaments (sigimsae), counted from the note that carries them.
+# These symbols are ornaments (sigimsae). Their steps count from the note that carries them.
 GRACES: dict[str, tuple[int, ...]] = {
     "니레": (1,),
     "니나": (2,),
@@ -37,7 +37,7 @@ GRACES: dict[str, tuple[int, ...]] = {
     "느로니르": (0, -1, 1),
 }
 TURNS: dict[str, tuple[int, ...]] = {"나니나": (0, 1, 0), "나느나": (0, -1, 0)}
-# The depths, in cents, are livecomp's own reading.
+# The depths of slides and vibratos are in cents, and are livecomp's own reading.
 SLIDES = {"미는표": 100, "추성": 100, "흘림표": -100, "퇴성": -100, "겹흘림표": -150}
 VIBRATOS = {"요성표": 30, "농음표": 40, "겹요성표": 50}
 # fmt: off
@@ -49,5 +49,5 @@ SILENT = (
 # fmt: on
 ORNAMENTS = frozenset((*GRACES, *TURNS, *SLIDES, *VIBRATOS, *SILENT))
 
-# Where the typed form's name is not the dataset's.
+# Typed Jeongganbo has other names for some symbols. This maps each to the dataset's name.
 TYPED_NAMES = {"니나": "니나*", "니라": "니나"}

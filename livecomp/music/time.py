@@ -34,7 +34,10 @@ def round_up(ticks: Ticks, unit: Ticks) -> Ticks:
 
 
 def parse_fraction(text: str) -> Fraction | None:
-    """A non-negative "3", "0.75" or "5/3", else None. No exponents: "1e999999999" would fill memory."""
+    """Return the value of a non-negative number such as "3", "0.75" or "5/3", or None for any other text.
+
+    Exponents are refused, because "1e999999999" would fill memory.
+    """
     if len(text) > 130 or not set(text) <= set("0123456789./"):
         return None
     try:

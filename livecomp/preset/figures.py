@@ -1,4 +1,4 @@
-"""What a source does at each place in the gak, as counts. They do not say in what order its gak come."""
+"""Counts of what a source melody does at each place in the gak. They do not say in what order its gak come."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ class GakFigures:
     meter: int
     places: tuple[dict[Ticks, int], ...]  # for each node, how often it begins at each place in the gak
     rhythms: dict[Rhythm, int]  # how many gak have each rhythm, in sorted order
-    returns: float  # the share of the source's gak that lie in two consecutive ones which sound twice or more
+    returns: float  # the share of the source's gak that belong to a pair of consecutive gak which sounds twice or more
     close: Ticks  # where in its gak the last note in this meter begins
 
 

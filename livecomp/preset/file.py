@@ -136,7 +136,7 @@ def read_preset(path: Path) -> Preset:
 
 
 def parse_preset(text: str, label: str) -> Preset:
-    """`label` names it in messages."""
+    """Return the preset that a file's text holds, or raise LivecompError. Messages call the file `label`."""
     body = documents.parse(text, "preset", VERSION, _File, label)
     try:
         preset = _preset(body)
@@ -203,7 +203,7 @@ def _preset(body: _File) -> Preset:
                 n.pitch,
                 _fraction(n.length),
                 n.count,
-                # Sorted, so that a tool that reorders JSON keys does not change the music.
+                # These are sorted, so that a tool that reorders JSON keys does not change the music.
                 dict(sorted((_fraction(place), count) for place, count in n.starts.items())),
                 dict(sorted(n.following.items())),
                 dict(sorted(n.ornaments.items())),

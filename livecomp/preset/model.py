@@ -19,7 +19,11 @@ MAX_SCALE = 64
 
 @dataclass(frozen=True)
 class Node:
-    """A distinct note, with how often the source plays it, starts it, follows it and ornaments it."""
+    """A distinct pitch and length, with counts from the source melody.
+
+    `count` is how often it sounds. `starts` counts where in the jeonggan it begins, `following` the nodes that come
+    next, and `ornaments` the ornaments that it carries.
+    """
 
     pitch: int | None
     length: Fraction
@@ -39,7 +43,7 @@ class Cycle:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Preset:
-    """The fields are those of the file, in docs/formats.md. Presets compare and hash by identity."""
+    """An analysed melody. Its fields are those of the file in docs/formats.md. It compares and hashes by identity."""
 
     name: str
     title: str
@@ -79,12 +83,12 @@ class Preset:
 
     @cached_property
     def onsets(self) -> tuple[Ticks, ...]:
-        """Where on `lines` each note of the melody begins, and last where the melody ends."""
+        """Where on `lines` each note of the melody begins. One more entry says where the last note ends."""
         return tuple(accumulate((self.lengths[node] for node in self.melody or ()), initial=self.first_onset))
 
     @cached_property
     def meters(self) -> tuple[int, ...]:
-        """Each meter that the source has."""
+        """The meters of the source's sections, in rising order."""
         return tuple(sorted({gak.meter for gak in self.lines.gaks}))
 
     @cached_property
@@ -96,7 +100,7 @@ class Preset:
         return tuple(gak for gak in self.lines.gaks if gak.is_odd)
 
     def meter_at(self, column: int) -> int:
-        """Return the meter of the section that has this column, counted from 0. A wider matrix goes round again."""
+        """Return the meter of the section that has `column`, counted from 0. Columns past the end wrap around."""
         if self.is_regular or not self.sections:
             return self.meter
         after = bisect_right(self.sections, column % self.matrix.width, key=lambda section: section.column)
@@ -106,7 +110,10 @@ class Preset:
         return next((figures for figures in self.by_gak if figures.meter == meter), None)
 
     def jangdan_in(self, meter: int) -> str:
-        """Return the drum pattern for a section. A preset with only the default pattern has each meter's default."""
+        """Return the drum pattern for a section in that meter.
+
+        A preset with a pattern of its own uses it in every meter. Any other uses each meter's default.
+        """
         is_default = meter != self.meter and self.jangdan == default_jangdan(self.meter)
         return default_jangdan(meter) if is_default else self.jangdan
 
@@ -121,7 +128,7 @@ class Preset:
 
     @cached_property
     def duration(self) -> Ticks:
-        """Of the whole source."""
+        """The length of the whole source melody."""
         return sum(count * length for count, length in zip(self.pool, self.lengths, strict=True))
 
     @cached_property
@@ -141,7 +148,7 @@ class Preset:
 
     @property
     def advice(self) -> str:
-        """Why the preset plays from the pool alone, and what to try; empty if it does not."""
+        """A message that says why the preset plays from the pool alone, and what to try. It is empty otherwise."""
         if not self.cycles:
             return "This melody has no cycles, so it plays from the node pool alone. Try a longer melody."
         if not any(self.matrix.blocks):

@@ -18,7 +18,7 @@ def known_presets() -> dict[str, Path]:
 
 
 def named_preset(name: str) -> Preset:
-    """Only looks names up, so it is safe with a name from the network."""
+    """Return the preset of that name. The name is never taken as a path, so it may come from the network."""
     known = known_presets()
     if nfc(name) not in known:
         raise LivecompError(f"No preset is named {quoted(name)}. There are: {', '.join(known)}.")
@@ -26,18 +26,19 @@ def named_preset(name: str) -> Preset:
 
 
 def written_preset(name: str, text: str) -> Preset:
-    """One that a take holds whole."""
+    """Return the preset whose whole text a take holds, under the name that the take gives it."""
     return replace(parse_preset(text, f"The preset {quoted(name)}"), name=nfc(name))
 
 
 def name_after_score(preset: Preset, score: Path, part: str = "") -> Preset:
-    """The preset, named after the file that it was made from, and after the part if the user chose one."""
-    from livecomp.notation.request import Request  # which playing a preset does not need
+    """Return the preset, named after the file that it was made from, and after the part if the user chose one."""
+    from livecomp.notation.request import Request  # Playing a preset does not need this import.
 
     return replace(preset, name=safe_name(f"{Request(score).title} {part}"))
 
 
 def is_score(name: str | os.PathLike[str]) -> bool:
+    """Return whether the name stands for a score that has to be analysed, and not for a preset."""
     path = Path(name)
     if path.suffix.lower() in ("", ".json"):
         return re.search(r"\.jgb( ?\(\d+\))?\.json$", path.name.lower()) is not None  # A browser numbers its downloads.

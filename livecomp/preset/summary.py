@@ -12,7 +12,7 @@ _SHOWN_CYCLES = 100
 
 
 def json_summary(preset: Preset) -> Iterator[str]:
-    """In pieces, because the rows of a large matrix are too big to hold at once."""
+    """Yield the preset's summary as JSON text, in pieces, because a large matrix is too big to hold at once."""
     head = {
         "name": preset.name,
         "title": preset.title,

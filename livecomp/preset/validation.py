@@ -15,7 +15,7 @@ from livecomp.preset.model import MAX_NODES, MAX_SCALE, Preset
 
 
 def inconsistency(preset: Preset) -> str | None:
-    """The first thing that is wrong. Each check may assume that the ones before it passed."""
+    """Return the preset's first fault in words, or None. Each check may assume that the ones before it passed."""
     for checks in (_settings, _nodes, _cycles, _matrix, _sections, _figures):
         for problem in checks(preset):
             return problem

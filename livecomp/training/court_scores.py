@@ -1,4 +1,4 @@
-"""The dataset's pieces, with each part laid against the haegeum's."""
+"""Reading the court dataset's pieces, with each accompanist's part aligned with the haegeum's."""
 
 import re
 from bisect import bisect_right
@@ -27,19 +27,19 @@ class ScoreNote(NamedTuple):
 @dataclass(frozen=True)
 class CourtScore:
     title: str
-    preset: Preset  # of the haegeum's part
+    preset: Preset  # analysed from the haegeum's part
     line: list[ScoreNote]
-    parts: dict[str, list[ScoreNote]]  # those of the other players that have as many jeonggan
+    parts: dict[str, list[ScoreNote]]  # by accompanist, for those whose part has as many jeonggan as the line
 
 
 def sounding(part: list[ScoreNote], at: Ticks) -> ScoreNote | None:
-    """The note or rest there, if the part has begun and not ended."""
+    """Return the part's note or rest at the time `at`, or None if the part has not begun or has ended."""
     note = part[bisect_right(part, at, key=lambda note: note.onset) - 1] if part else None
     return note if note and note.onset <= at < note.onset + note.length else None
 
 
 def agreement(line: list[ScoreNote], part: list[ScoreNote]) -> tuple[int, int]:
-    """At how many jeonggan lines both have the same pitch class, and at how many both sound."""
+    """Return on how many beats the line and the part have the same pitch class, and on how many both sound."""
     same = both = 0
     for beat in range(0, line[-1].onset + line[-1].length, JEONGGAN):
         ours = sounding(line, beat)
@@ -60,13 +60,14 @@ def _written(melody: Melody, later: Ticks) -> list[ScoreNote]:
 
 
 def read_piece(path: Path) -> CourtScore:
-    """Its name lists its parts, and a blank line divides them."""
+    """Read one file of the dataset. The file's name lists its parts, and blank lines divide them."""
     title, *names = nfc(path.stem).split("_")
     blocks = re.split(r"\n\n+", read_text(path).strip("\n"))
     beats = {name: block.count("|") + block.count("\n") for name, block in zip(names, blocks, strict=True)}
     melody = read_score(Request(path, part=LINE))
     preset = analyze(melody)
-    on_its_lines = preset.first_onset - to_ticks(melody.start)  # less the beats that a short opening gak lacks
+    # The preset's lines do not count the beats that a short opening gak lacks, so the notes move back by those.
+    on_its_lines = preset.first_onset - to_ticks(melody.start)
     line = _written(melody, on_its_lines)
     parts = {}
     for name in (player.name for player in ACCOMPANISTS if beats.get(player.name) == beats[LINE]):

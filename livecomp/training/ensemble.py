@@ -25,10 +25,10 @@ WEIGHT_DECAY = 0.05
 # With less dropout, the network learns its training parts by heart.
 DROPOUT = 0.4
 INPUT_DROPOUT = 0.1
-RIDGE = 0.02  # of the regression for the daegeum's register
-BLIND = 0.15  # the share of notes that are shown with less of what follows, as a live line's may be
-LONG_PIECE = 500  # notes. A longer piece counts only as much as that.
-FAMILIAR = 20  # Over a pitch that the line has less often than this, the players double it.
+RIDGE = 0.02  # the penalty in the regression that predicts the daegeum's register
+BLIND = 0.15  # the share of notes that are shown with fewer of the following notes, as may happen live
+LONG_PIECE = 500  # A piece of more notes than this counts only as much as one of this many.
+FAMILIAR = 20  # The accompanists double any pitch that the scores' lines have less often than this.
 CREDIT = (
     "Trained on the Jeongak Jeongganbo dataset: Kim, Han, Jeong and Valero-Mas (2025) and Han et al. (ISMIR 2024), "
     "from the National Gugak Center's scores; github.com/MALerLab/SejongMusic; CC BY-NC-SA 4.0."
@@ -37,7 +37,11 @@ _UNKNOWN = -1
 
 
 def _target(part: list[ScoreNote] | None, player: Instrument, at: Ticks, key: int, is_first: bool) -> tuple[int, int]:
-    """Whether the player strikes there, and the pitch. That is learnt where it does, and under the line's onsets."""
+    """Return what the network should answer for one slot: whether the accompanist strikes, and on which pitch.
+
+    The pitch is learnt only where the accompanist strikes, or in the first slot of a note of the line. Elsewhere it is
+    `_UNKNOWN`, as both answers are where the part is missing.
+    """
     note = sounding(part, at) if part else None
     if note is None:
         return _UNKNOWN, _UNKNOWN
@@ -46,12 +50,14 @@ def _target(part: list[ScoreNote] | None, player: Instrument, at: Ticks, key: in
 
 
 def _flute_is_high(piece: CourtScore) -> bool:
+    """Return whether the daegeum plays an octave above the line more often than in unison with it."""
     under = ((note, sounding(piece.line, note.onset)) for note in piece.parts.get("daegeum", ()))
     steps = [note.pitch - line.pitch for note, line in under if note.pitch and line and line.pitch]
     return steps.count(12) > steps.count(0)
 
 
 def _register(pieces: Sequence[CourtScore]) -> NDArray[np.float64]:
+    """Return the weights that predict `_flute_is_high` from a tune's profile, by ridge regression."""
     pieces = [piece for piece in pieces if "daegeum" in piece.parts]
     profiles = np.array([Tune(piece.preset).profile for piece in pieces]).reshape(-1, *TABLES["register"])
     signs = [1 if _flute_is_high(piece) else -1 for piece in pieces]
@@ -90,7 +96,7 @@ def _tables(pieces: Sequence[CourtScore]) -> Weights:
                     cell = number, (note.pitch + tune.key) % 12, length_class(note.length)
                     notes[cell] += 1
                     ornaments[cell] += [name in note.ornaments for name in ORNAMENTS]
-    # Where there are few notes, the player's habit on all pitches makes up for them.
+    # Where a pitch has few notes, its shares lean on the accompanist's habit over all pitches.
     habit = ornaments.sum(axis=1, keepdims=True) / np.maximum(notes.sum(axis=1, keepdims=True), 1)
     shares = (ornaments + FAMILIAR * habit) / (notes + FAMILIAR)
     tables = {"ornaments": shares, "familiar": lines >= FAMILIAR, "register": _register(pieces)}
@@ -118,7 +124,7 @@ def train_ensemble(pieces: Sequence[CourtScore], seed: int = 0, steps: int = STE
     ]
     inputs, targets, weights = (torch.from_numpy(np.array(column)) for column in zip(*rows, strict=True))
     first, second = HIDDEN
-    bag = nn.EmbeddingBag(INPUTS, first, mode="sum")  # A linear layer, for inputs of which few are on.
+    bag = nn.EmbeddingBag(INPUTS, first, mode="sum")  # This is a linear layer for inputs of which few are on.
     nn.init.normal_(bag.weight, std=0.03)
     network = nn.Sequential(
         nn.ReLU(), nn.Dropout(DROPOUT), nn.Linear(first, second), nn.ReLU(), nn.Linear(second, OUTPUTS)
