@@ -1,8 +1,8 @@
-"""The source's rhythms as a network of positions in the gak.
+"""The source's rhythms as a network of spots in the gak.
 
-A *position* is a place in the gak, together with the ways in which the source's rhythms go on from there. Every node
-leads from every position to some other, so that no column can leave the music stuck; but a node that leaves the
-source's rhythms has a small weight, and leads to a *free* position, which knows only its place.
+A *spot* is a place in the gak, together with the ways in which the source's rhythms go on from there. Every node
+leads from every spot to some other, so that no column can leave the music stuck; but a node that leaves the
+source's rhythms has a small weight, and leads to a *free* spot, which knows only its place.
 """
 
 from bisect import bisect_left
@@ -36,13 +36,13 @@ _LEAST = 1e-13  # so that no product of weights is rounded to zero, which would 
 
 EVENNESS = 0.28  # Counts are raised to this power, so that the commonest way on does not crowd out the others.
 ANY_PITCH = 5.0  # how many notes of each length are spread over all its pitches, at every place that has it
-MAX_CELLS = 48_000  # positions times nodes. Beyond that, the rarest places and rhythms are left out.
+MAX_CELLS = 48_000  # spots times nodes. Beyond that, the rarest places and rhythms are left out.
 
 _Ending = tuple[tuple[Ticks, ...], int]  # the lengths that finish a gak, and how often they do
 
 
 class Grid:
-    """The arrays have a row for each position and a column for each node."""
+    """The arrays have a row for each spot and a column for each node."""
 
     def __init__(self, preset: Preset, meter: int) -> None:
         self._preset = preset
@@ -54,8 +54,8 @@ class Grid:
         self._pool = np.array(preset.pool) / sum(preset.pool)
         starts = _starts_by_place(preset, self.figures, self.gak)
         self._known: list[Ticks] = self._commonest_places(starts)
-        self.places = list(self._known)  # of each position. The free ones come first.
-        self._free = {place: position for position, place in enumerate(self._known)}
+        self.places = list(self._known)  # of each spot. The free ones come first.
+        self._free = {place: spot for spot, place in enumerate(self._known)}
         rhythms = self._commonest_rhythms()
         self._roots: dict[Ticks, int] = {start: len(self.places) + number for number, start in enumerate(rhythms)}
         self.places += rhythms
@@ -64,14 +64,14 @@ class Grid:
         for start, endings in rhythms.items():
             self._rows[self._roots[start]] = self._rhythm_row(start, endings)
 
-        rows = [self._rows[position] for position in range(len(self.places))]
+        rows = [self._rows[spot] for spot in range(len(self.places))]
         self.after: NDArray[np.intp] = np.array([after for after, _ in rows])
         self.weight: Weights = np.array([weight for _, weight in rows], np.float32).clip(_LEAST)
         self.cells = self.after * self._size + np.arange(self._size)  # where each note lands, in a flattened array
         self.gak_line: int = self.entry(0)
         self.turning: Weights = self.weight * np.where(self.after == self.gak_line, 1, np.float32(HELD_TO_THE_LINE))
         self.closing: Weights = np.array([[self._closing(place)] for place in self.places], np.float32)
-        self.position_after = lru_cache(maxsize=8)(self._walk)
+        self.spot_after = lru_cache(maxsize=8)(self._walk)
         self.follows = _follows(preset)
         favourite = np.maximum(self.follows.max(axis=1, keepdims=True), 1e-9)
         self.steps: Weights = np.where(
@@ -79,27 +79,27 @@ class Grid:
         )
 
     def entry(self, place: Ticks) -> int:
-        """The position of a gak's first note."""
+        """The spot of a gak's first note."""
         return self._roots.get(place, self._free_from(place))
 
     def begins_gak(self, place: Ticks) -> bool:
         return place == 0 or place in self._roots
 
-    def length(self, position: int, node: int, place: Ticks) -> Ticks:
+    def length(self, spot: int, node: int, place: Ticks) -> Ticks:
         """A note that would end at a place which the source does not have is held until one that it has."""
         length = self._preset.lengths[node]
-        return length + self.gak.wrapped(self.places[int(self.after[position, node])] - place - length)
+        return length + self.gak.wrapped(self.places[int(self.after[spot, node])] - place - length)
 
     def _walk(self, phrase: Phrase) -> int:
-        """The position after a phrase's notes."""
-        position = self.entry(phrase.start)
+        """The spot after a phrase's notes."""
+        spot = self.entry(phrase.start)
         place = phrase.start
         for node, length in phrase.notes:
-            position = int(self.after[position, node])
+            spot = int(self.after[spot, node])
             place = self.gak.wrapped(place + length)
-            if self.places[position] != place:
-                position = self._free_from(place) if place else self.gak_line
-        return position
+            if self.places[spot] != place:
+                spot = self._free_from(place) if place else self.gak_line
+        return spot
 
     def _free_from(self, place: Ticks) -> int:
         return bisect_left(self._known, place) % len(self._known)
@@ -127,10 +127,10 @@ class Grid:
             place += length
         return True
 
-    def _position_at(self, end: Ticks) -> int:
+    def _spot_at(self, end: Ticks) -> int:
         """Where a note leads that ends there, counted from its own gak line, if no rhythm says more."""
-        position = self._free_from(self.gak.wrapped(end))
-        return self.entry(self._known[position]) if end > self._known[-1] else position
+        spot = self._free_from(self.gak.wrapped(end))
+        return self.entry(self._known[spot]) if end > self._known[-1] else spot
 
     def _free_row(self, place: Ticks, starts: dict[Ticks, Counter[int]]) -> tuple[NDArray[np.intp], Weights]:
         counts = np.zeros(self._size)
@@ -145,7 +145,7 @@ class Grid:
             weight[self._of_lengths(n for n in self._lengths if n >= JEONGGAN)] *= LONG_OFF_THE_BEAT
         if self.figures is None:
             weight[self._of_lengths(n for n in self._lengths if place + n > self.gak.span)] *= CROSSES_THE_LINE
-        after = np.array([self._position_at(place + length) for length in self._lengths])
+        after = np.array([self._spot_at(place + length) for length in self._lengths])
         return after[self._length_of], weight
 
     @cached_property
@@ -174,14 +174,14 @@ class Grid:
             nodes = self._length_of == self._lengths.index(length)
             weight[nodes] = free_weight[nodes]
             if rest := tuple((lengths[1:], n) for lengths, n in endings if lengths[0] == length and lengths[1:]):
-                after[nodes] = self._position_for(place + length, rest)
+                after[nodes] = self._spot_for(place + length, rest)
         return after, weight
 
-    def _position_for(self, place: Ticks, endings: tuple[_Ending, ...]) -> int:
+    def _spot_for(self, place: Ticks, endings: tuple[_Ending, ...]) -> int:
         if (place, endings) not in self._by_endings:
-            position = self._by_endings[place, endings] = len(self.places)
+            spot = self._by_endings[place, endings] = len(self.places)
             self.places.append(place)
-            self._rows[position] = self._rhythm_row(place, endings)
+            self._rows[spot] = self._rhythm_row(place, endings)
         return self._by_endings[place, endings]
 
     def _closing(self, place: Ticks) -> float:

@@ -1,4 +1,4 @@
-"""How well the music can go on, from each position and node, through the columns that are known."""
+"""How well the music can go on, from each spot and node, through the columns that are known."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
 
@@ -15,7 +15,7 @@ _CEILING = 1e30  # Returns that follow each other multiply their worths, and a w
 class Outlook:
     """Notes are counted from the next one, which is at offset 0.
 
-    The table of an offset has a row for each position, and a column for each node that may have come before. It
+    The table of an offset has a row for each spot, and a column for each node that may have come before. It
     holds the summed weight of all ways on, scaled so that the largest is 1.
     """
 
@@ -42,21 +42,21 @@ class Outlook:
             table *= 1 / self._scales[offset]
             table += _FLOOR
             for option in returns.get(offset, ()):
-                table[option.position] += steps[:, option.notes[0].node] * self.worth_of(option)
+                table[option.spot] += steps[:, option.notes[0].node] * self.worth_of(option)
             self._tables[offset] = table
             yield
 
-    def of_nodes(self, offset: int, position: int, is_wide: bool = False) -> Weights:
+    def of_nodes(self, offset: int, spot: int, is_wide: bool = False) -> Weights:
         """Return each node's weight as the note at that offset, times the weight of all that can follow it.
 
         Beside a return of great worth, every weight may be too small for 32 bits. With `is_wide` they have 64.
         """
-        weights = self._weights(offset, position)
+        weights = self._weights(offset, spot)
         if offset in self._scales:
             scaled: Weights = (weights.astype(float) if is_wide else weights) / self._scales[offset]
             return scaled
         if offset + 1 < len(self) and offset not in self.turns:  # Nothing has been summed, so look one note on.
-            weights *= (self._weights(offset + 1, self._grid.after[position]) * self._grid.steps).sum(axis=1) + _FLOOR
+            weights *= (self._weights(offset + 1, self._grid.after[spot]) * self._grid.steps).sum(axis=1) + _FLOOR
         return weights
 
     def worth_of(self, option: Return) -> float:
@@ -65,16 +65,16 @@ class Outlook:
         after = 1.0 if onward is None else float(onward[option.leads_to, option.notes[-1].node])
         return min(float(np.exp(option.worth)) * after, _CEILING)
 
-    def _weights(self, offset: int, positions: int | slice | np.ndarray) -> Weights:
+    def _weights(self, offset: int, spots: int | slice | np.ndarray) -> Weights:
         grid = self._grid
         onward = self._tables.get(offset + 1)
         weights: Weights
         if offset == self.to_end:
-            weights = grid.closing[positions] * self._fits[offset]
+            weights = grid.closing[spots] * self._fits[offset]
         elif offset in self.turns:
-            weights = grid.turning[positions] * self._fits[offset] * (1 if onward is None else onward[grid.gak_line])
+            weights = grid.turning[spots] * self._fits[offset] * (1 if onward is None else onward[grid.gak_line])
         else:
-            weights = grid.weight[positions] * self._fits[offset]
+            weights = grid.weight[spots] * self._fits[offset]
             if onward is not None:
-                weights *= onward.take(grid.cells[positions], mode="wrap")  # which checks no bounds, and so is quicker
+                weights *= onward.take(grid.cells[spots], mode="wrap")  # which checks no bounds, and so is quicker
         return weights

@@ -29,9 +29,9 @@ class Quoting:
         self.so_far: Chances = tuple(steps[1 - STEPS :])
         self._cost = COST * max(1 - steps.count(0) / (len(steps) + STEPS) / UNKNOWN_STEPS, LEAST_CARE)
 
-    def chances(self, position: int, before: int) -> Weights:
+    def chances(self, spot: int, before: int) -> Weights:
         """For each node, that the source goes on with it."""
-        likely = self._grid.follows[before] * (self._grid.weight[position] > _USUAL)
+        likely = self._grid.follows[before] * (self._grid.weight[spot] > _USUAL)
         chances: Weights = likely / (likely.sum() or 1)
         return chances
 

@@ -34,9 +34,9 @@ class Return(NamedTuple):
     """Notes that can be taken as a whole, beginning so many notes from now."""
 
     offset: int
-    position: int
+    spot: int
     notes: tuple[Sounded, ...]
-    leads_to: int  # a position
+    leads_to: int  # a spot
     worth: float  # a logarithm
 
 
@@ -73,15 +73,15 @@ class Finder:
         self._stray = np.array([rows[column] for column in columns[: len(fits)]], np.float32)
 
     def find(self, gak_left: float) -> Generator[None, None, dict[int, list[Return]]]:
-        """By offset, the best one for each position. Pauses after each phrase."""
+        """By offset, the best one for each spot. Pauses after each phrase."""
         best: dict[int, dict[int, Return]] = defaultdict(dict)
         for phrase, worth in self._wanted(gak_left):
             yield
             for option in self._returns_of(phrase, worth):
-                if option.worth >= best[option.offset].get(option.position, option).worth:
-                    best[option.offset][option.position] = option
+                if option.worth >= best[option.offset].get(option.spot, option).worth:
+                    best[option.offset][option.spot] = option
         if resumed := self._resumed():
-            best[0] = {resumed.position: resumed}
+            best[0] = {resumed.spot: resumed}
         return {offset: list(options.values()) for offset, options in best.items()}
 
     def _wanted(self, gak_left: float) -> Iterator[tuple[Phrase, float]]:
@@ -118,11 +118,11 @@ class Finder:
         if worths.max() <= 0:
             return
         worths -= (self._stray @ self._own_cells(nodes).T)[under, np.arange(len(nodes))].sum(axis=1)
-        position = self._grid.entry(phrase.start)
-        leads_to = self._grid.position_after(phrase)
+        spot = self._grid.entry(phrase.start)
+        leads_to = self._grid.spot_after(phrase)
         for offset in np.flatnonzero(worths > 0).tolist():
             if self._has_room(offset, len(nodes)) and (offset or not self._brief.phrase.notes):
-                yield Return(offset, position, phrase.notes, leads_to, float(worths[offset]))
+                yield Return(offset, spot, phrase.notes, leads_to, float(worths[offset]))
 
     def _has_room(self, offset: int, count: int) -> bool:
         """It may end with a loop, but not run past that; and the end of a pass is left to the cadence."""
@@ -136,9 +136,9 @@ class Finder:
         if not 0 < len(rest) <= len(self._log_fits) or not self._has_room(0, len(rest)):
             return None
         worth = AT_MOST + float(self._log_fits[range(len(rest)), [note.node for note in rest]].sum())
-        position = self._grid.position_after(phrase)
-        leads_to = self._grid.position_after(phrase.with_notes(rest))
-        return Return(0, position, rest, leads_to, worth) if worth > 0 else None
+        spot = self._grid.spot_after(phrase)
+        leads_to = self._grid.spot_after(phrase.with_notes(rest))
+        return Return(0, spot, rest, leads_to, worth) if worth > 0 else None
 
     def _own_cells(self, nodes: list[int]) -> Weights:
         """The overlap matrix that these notes make by themselves, with a row for each note."""

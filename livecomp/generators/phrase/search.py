@@ -52,7 +52,7 @@ class Way(NamedTuple):
 
     notes: tuple[Sounded, ...]
     history: tuple[int, ...]  # the latest nodes, with these
-    position: int
+    spot: int
     place: Ticks  # counted from the gak line before the phrase's start
     chances: Chances
     gaks: tuple[GakNodes, GakNodes] = ((), ())  # the last whole one, and what there is of the next
@@ -92,7 +92,7 @@ class Search:
         self._has_wide_weights = False
         self._longest = phrase.longest(grid.gak)
         history = tuple(situation.history)[-max(preset.scale, 4) :]
-        self._start = Way((), history, grid.position_after(phrase), phrase.end, chances=())
+        self._start = Way((), history, grid.spot_after(phrase), phrase.end, chances=())
 
     def one_note(self, favourite: tuple[int, float] | None) -> Way:
         """`favourite` is a node, and how much is added to its score."""
@@ -145,9 +145,9 @@ class Search:
     def _ways_on(self, way: Way, returns: Sequence[Return], quoting: Quoting) -> Iterator[tuple[float, Way]]:
         """Each with its cost."""
         scores = self._scores(way)
-        options = [(self._return_score(way, option), option) for option in returns if option.position == way.position]
+        options = [(self._return_score(way, option), option) for option in returns if option.spot == way.spot]
         best = max([float(scores.max()), *(score for score, _ in options)])
-        chances = quoting.chances(way.position, way.history[-1] if way.history else 0)
+        chances = quoting.chances(way.spot, way.history[-1] if way.history else 0)
         scores += self._run_costs(way) - quoting.costs(way.chances, chances)
         for node in scores.argsort()[-_CHOICES:].tolist():
             if scores[node] > -np.inf:
@@ -160,7 +160,7 @@ class Search:
 
     def _scores(self, way: Way) -> Weights:
         offset = len(way.notes)
-        weights = self._outlook.of_nodes(offset, way.position, self._has_wide_weights).astype(float)
+        weights = self._outlook.of_nodes(offset, way.spot, self._has_wide_weights).astype(float)
         if way.history:
             weights *= self._grid.steps[way.history[-1]]
         scores: Weights = np.log(weights, out=np.full(len(weights), -np.inf), where=weights > 0)
@@ -190,10 +190,10 @@ class Search:
         stops = offset == self._outlook.to_end or offset in self._outlook.turns
         if stops:
             length = gak.rounded_up(way.place + self._preset.lengths[node]) - way.place
-            position = self._grid.gak_line
+            spot = self._grid.gak_line
         else:
-            length = self._grid.length(way.position, node, way.place)
-            position = int(self._grid.after[way.position, node])
+            length = self._grid.length(way.spot, node, way.place)
+            spot = int(self._grid.after[way.spot, node])
         if offset + 1 == self._outlook.to_end:  # Whatever else, the last note begins on a beat.
             length = round_up(way.place + length, JEONGGAN) - way.place
         ends = offset + 1 if stops or way.place + length >= self._longest else 0
@@ -202,7 +202,7 @@ class Search:
         return Way(
             notes=(*way.notes, Sounded(node, length)),
             history=(*way.history[-max(self._preset.scale, 4) :], node),
-            position=position,
+            spot=spot,
             place=way.place + length,
             chances=(*way.chances, chance)[1 - STEPS :],
             gaks=(begun, ()) if gak.wrapped(way.place) + length >= gak.span else (before, begun),
