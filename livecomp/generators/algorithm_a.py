@@ -10,7 +10,11 @@ from livecomp.preset.model import Preset
 
 
 def weights(preset: Preset, before: Column, column: Column, after: Column) -> tuple[int, ...]:
-    """Each node's weight: uniform on the intersection, else the pool less the neighbours' intersections."""
+    """Return each node's weight for a column, given the columns before and after it.
+
+    If the column has cycles, the nodes of their intersection weigh the same and all others nothing. An empty column
+    uses the pool, less the nodes in its neighbours' intersections unless that would leave none.
+    """
     if column:
         common = intersection(preset, column)
         return tuple(1 if node in common else 0 for node in range(len(preset.nodes)))

@@ -17,10 +17,10 @@ def layer_sizes(preset: Preset) -> tuple[int, int, int, int]:
 
 
 class AlgorithmB(Generator):
-    """A full pass through the network takes milliseconds, so none is made.
+    """The generator `b`. Running the whole network takes milliseconds, so it does only the part that a note needs.
 
-    The first layer's sum is kept, and corrected for the cells that have changed since the last note. Of the
-    last layer, only the slice for this column is worked out.
+    The first layer's sum is kept, and corrected for the cells that have changed since the last note. Of the last layer,
+    only the slice for this column is worked out.
     """
 
     def __init__(self, preset: Preset, model: Model) -> None:
@@ -43,9 +43,11 @@ class AlgorithmB(Generator):
         self._show(list(preset.matrix.columns), None, 0)
 
     def _usual_node(self, column: Column) -> int:
+        """Return the node that the source plays most often in such a column, or else the first of its intersection."""
         return self._usual[column] if column in self._usual else intersection(self._preset, column)[0]
 
     def _show(self, columns: list[Column], cells: dict[tuple[int, int], int] | None, offset: int) -> None:
+        """Make these columns the network's input, and update the hidden layers. They begin at column `offset`."""
         if self._shown == (columns, cells, offset):
             return
         self._shown = (columns, cells, offset)
@@ -54,7 +56,7 @@ class AlgorithmB(Generator):
         wanted = np.unpackbits(packed.reshape(-1, size), axis=1, count=self._height, bitorder="little").T
         values = wanted.astype(np.float64)
         if self.hears_nodes:
-            # A cell holds its node plus 1. One drawn, held or streamed has no node, so takes a usual one.
+            # A cell holds its node plus 1. A cell that was drawn, held or streamed has no node, so it gets a usual one.
             usual = {c: self._usual_node(c) for c in set(columns) if c}
             for j, column in enumerate(columns):
                 for row in bits(column):
@@ -71,7 +73,10 @@ class AlgorithmB(Generator):
         self._hidden = np.maximum(hidden @ self._weights["w2"] + self._weights["b2"], 0)
 
     def logits(self, situation: Situation) -> NDArray[np.float32]:
-        """A matrix narrower than the network's is repeated; a wider one is read a page at a time."""
+        """Return the network's score for each node in the situation's column.
+
+        A matrix that is narrower than the network's input is repeated, and a wider one is read a page at a time.
+        """
         page = situation.page
         at = situation.column % self._width
         offset = situation.column - at

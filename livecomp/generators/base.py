@@ -21,9 +21,9 @@ class Situation(msgspec.Struct, frozen=True, kw_only=True, gc=False):
     """Everything that the choice of one note may depend on. Columns have the switches applied."""
 
     seed: int
-    index: int  # of this note in the performance
+    index: int  # this note's number in the performance, from 0
     temperature: float
-    gak: Gak  # the one that the note begins in
+    gak: Gak  # the gak in which the note begins
     place: Ticks  # where the note begins, in a whole gak of that meter
     history: Sequence[int]  # the nodes before, latest last
     behind: Sequence[Column]  # their columns
@@ -31,12 +31,12 @@ class Situation(msgspec.Struct, frozen=True, kw_only=True, gc=False):
     tally: Mapping[tuple[int, Ticks], int]  # notes so far in this pass, by node and place in the jeonggan
     muted: Column
     held: Column
-    column: int  # this note's place in `page`
+    column: int  # this note's index in `page`
     page: Sequence[Column]  # the whole matrix, before the switches
-    matrix: Matrix | None  # the one that `page` comes from; None on a stream
+    matrix: Matrix | None  # the matrix that `page` comes from; None on a stream or with a live player
     to_end: int | None  # notes after this one in the pass, if the pass has an end
     turns: range  # the notes, counted from this one as 0, with which a loop ends
-    returns: float
+    returns: float  # the setting for how much of the music comes back
 
 
 class Pick(NamedTuple):
@@ -56,8 +56,8 @@ class Generator(ABC):
     """
 
     lookahead = 1  # how many columns it wants in `Situation.ahead`
-    plans_whole_passes = False  # whether it wants them even on the performance's last note
-    keeps_meter = False  # whether each pass begins where in the gak the source does
+    plans_whole_passes = False  # whether it wants all those columns even on the performance's last note
+    keeps_meter = False  # whether each pass begins at the same place in the gak as the source
     holds_last_note = False  # whether the last note of a pass is held until the gak line
     hears_nodes = False  # whether it reads the nodes in an integer matrix, or only which cells are on
     plays_as_written = False  # whether its notes are the source's own, so that every gak line is the score's too
@@ -67,13 +67,13 @@ class Generator(ABC):
         """Return the next note. It may be asked again for the same note, or not at all."""
 
     def foresee(self, situation: Callable[[], Situation], picked: Pick) -> Iterator[Pick]:
-        """Yield a guess at the few notes after `picked`, if no command comes. The guess binds nobody.
+        """Yield a guess at the few notes after `picked`, supposing that no command comes. The guess binds nobody.
 
-        `situation` gives that of the picked note, with enough columns for the guess.
+        Calling `situation` gives the picked note's situation, with enough columns for the guess.
         """
         now = situation()
         is_quick = self.lookahead <= NOTES_FORESEEN + 1
-        for _ in range(NOTES_FORESEEN if is_quick else NOTES_FORESEEN - 1):  # One that looks far ahead takes long.
+        for _ in range(NOTES_FORESEEN if is_quick else NOTES_FORESEEN - 1):  # Far-sighted generators are slow.
             if len(now.ahead) < 2 or now.to_end == 0:
                 return
             now = _after(now, picked)
@@ -81,18 +81,18 @@ class Generator(ABC):
             yield picked
 
     def started(self, saved: object = None) -> Self:
-        """Return the generator for one line to play with: with no memory, or with what `save` gave.
+        """Return a generator for one line to play with. It has no memory, or else the memory that `save` returned.
 
-        Raises ValueError if that does not fit.
+        Raises ValueError if `saved` does not fit.
         """
         return self
 
     def save(self) -> object:
-        """Return what it remembers, for a take."""
+        """Return the generator's memory, for a take to store."""
         return None
 
     def note_begins(self, following: Callable[[], Situation], ends_pass: bool) -> None:
-        """Take note that the note last picked has begun. `following` gives the situation of the one after it."""
+        """Record that the note last picked has begun. Calling `following` gives the next note's situation."""
         return
 
     @property
@@ -101,7 +101,7 @@ class Generator(ABC):
         return False
 
     def think(self) -> None:
-        """Do a fraction of a millisecond of that work. It changes no note."""
+        """Do a fraction of a millisecond of the work for the next note. Doing it early changes no note."""
         return
 
 
@@ -122,7 +122,7 @@ def _after(situation: Situation, picked: Pick) -> Situation:
 
 
 def intersection(preset: Preset, column: Column) -> tuple[int, ...]:
-    """The nodes on every surviving cycle; if there are none, those on the most. Empty for an empty column."""
+    """Return the nodes that lie on all the column's cycles, or else on the most. An empty column has none."""
     if not column:
         return ()
     shared = [(cycles & column).bit_count() for cycles in preset.memberships]

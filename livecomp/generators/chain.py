@@ -8,7 +8,7 @@ from livecomp.preset.model import Preset
 
 Floats = NDArray[np.float64]
 
-# The chance of a step that the source never takes, and of starting a node where the source never does.
+# These are the chances of a step that the source never takes, and of starting a node where the source never does.
 UNKNOWN_STEP = 0.003
 MISPLACED = 1e-5
 # Counts are raised to this power, so that the source's commonest path does not crowd out its others.
@@ -18,7 +18,11 @@ BRANCHING = 0.5
 
 
 class Chain:
-    """Arrays named for states have one entry a state; places are numbered in `place_number`."""
+    """The chain's states and the weights of the steps between them.
+
+    `node`, `start`, `end`, `share` and `placing` have an entry for each state. `start` and `end` hold places by their
+    numbers in `place_number`. `counts`, `steps` and `pool` go by node.
+    """
 
     def __init__(self, preset: Preset) -> None:
         starts = [
@@ -58,12 +62,12 @@ class Chain:
         self._dense: Floats | None = None
         self._scale = 1 / np.maximum(self.step_back(np.ones(len(starts))), 0.02)
         self._scale *= np.maximum((self.counts > 0).sum(axis=1), 1)[self.node] ** BRANCHING
-        if len(starts) ** 2 <= self.cost:  # As for all real melodies: the same sum as one smaller product.
+        if len(starts) ** 2 <= self.cost:  # As in all real melodies, one dense product gives the same sum for less.
             self.cost = len(starts) ** 2
             slips = self._slip[np.ix_(self.end, self.start)]
             self._dense = self.steps[np.ix_(self.node, self.node)] * slips * self.placing * self._scale[:, None]
 
-        # For each state, the states that can follow it in place: by a known step, and by any other.
+        # For each state, list the states that start where it ends: by a step that the source takes, and by any other.
         at_place = [np.flatnonzero(self.start == number) for number in range(len(places))]
         at_place = [states[np.argsort(-counts[states], kind="stable")] for states in at_place]
         self.known: list[list[int]] = []
@@ -74,7 +78,7 @@ class Chain:
             self.unknown.append(at_place[end][~seen].tolist())
 
     def step_back(self, value: Floats) -> Floats:
-        """Each state's expected `value` one note later."""
+        """Return, for each state, the expected `value` of the state that follows it."""
         if self._dense is not None:
             return self._dense @ value
         self._grid.ravel()[self._in] = value * self.placing

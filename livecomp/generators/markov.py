@@ -1,4 +1,4 @@
-"""First-order transitions, steered. It needs no training."""
+"""The generator `markov`: the source's first-order transitions, under steering. It needs no training."""
 
 from livecomp.generators.base import Situation
 from livecomp.generators.chain import Chain, Floats

@@ -1,4 +1,7 @@
-"""A small network that sees the last notes, the place in the beat and the nearby columns; steered."""
+"""The generator `mlp`: a small network, under steering.
+
+The network sees the last notes, the place in the beat and the nearby columns.
+"""
 
 from collections.abc import Sequence
 
@@ -17,7 +20,7 @@ NOTES_SEEN = 3
 COLUMNS_EACH_SIDE = 2
 PLACES = 12  # the place in the jeonggan is rounded down to a twelfth
 
-# The network all but memorises its piece, so its scores are blended with plain transitions. This is its share.
+# The network all but memorises its piece, so its scores are blended with plain transitions, and have this share.
 TRUST = 0.3
 
 
@@ -28,7 +31,7 @@ def input_size(preset: Preset) -> int:
 def active_inputs(
     preset: Preset, history: Sequence[int], place: Ticks, behind: Sequence[Column], ahead: Sequence[Column]
 ) -> list[int]:
-    """Every input is 0 or 1; these are the ones that are 1. Training and playing both come through here."""
+    """Return the numbers of the network's inputs that are 1; all others are 0. Training and playing both use this."""
     nodes = len(preset.nodes)
     cycles = len(preset.cycles)
     active = [back * nodes + history[-1 - back] for back in range(min(NOTES_SEEN, len(history)))]

@@ -32,7 +32,7 @@ class _Header(msgspec.Struct):
 
 
 class Model(msgspec.Struct, frozen=True):
-    """Layer n is `weights["wn"]`, of shape (inputs, outputs), and `weights["bn"]`."""
+    """A trained network. Layer n is `weights["wn"]`, of shape (inputs, outputs), with the biases `weights["bn"]`."""
 
     generator: str
     weights: Weights
@@ -66,7 +66,7 @@ def find_model(preset_name: str, generator: str) -> Path | None:
 
 
 def _trained_for(preset: Preset | None) -> tuple[list[tuple[int | None, str]], list[tuple[int, ...]]]:
-    """Its nodes and cycles. The ensemble's model is for no preset, and has none."""
+    """Return a preset's nodes and cycles as a model's header has them. The ensemble's model has no preset."""
     if preset is None:
         return [], []
     return [(node.pitch, str(node.length)) for node in preset.nodes], [cycle.nodes for cycle in preset.cycles]

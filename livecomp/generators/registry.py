@@ -16,7 +16,7 @@ from livecomp.generators.phrase.planner import Planner
 from livecomp.generators.source import AsWritten
 from livecomp.preset.model import Preset
 
-# The dataset's files for the presets that ship without their melody.
+# These are the dataset's files for the presets that ship without their melody.
 SOURCES = {
     "suyeonjang": "밑도드리_daegeum_piri_haegeum_ajaeng_gayageum_geomungo.txt",
     "songkuyeo": "웃도드리_daegeum_piri_haegeum_gayageum_geomungo.txt",
@@ -63,7 +63,10 @@ def _as_written(preset: Preset) -> Generator:
 
 
 def _phrase(preset: Preset) -> Generator:
-    """It does without a network that is damaged, or was trained for another preset of this name."""
+    """Return the generator `phrase`, with the preset's `mlp` network if there is one.
+
+    It does without a network that is damaged, or that was trained for another preset of this name.
+    """
     if path := find_model(preset.name, "mlp"):
         with contextlib.suppress(LivecompError):
             return Planner.of(preset, read_model(path, preset))

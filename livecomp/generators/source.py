@@ -1,4 +1,4 @@
-"""The melody as written, to compare the others with."""
+"""The generator `source`, which plays the melody as written so that the others can be compared with it."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,11 @@ class AsWritten(Generator):
         self._onsets = preset.onsets
 
     def pick(self, situation: Situation) -> Pick:
-        """After a seek, a note that has to begin out of place in the beat is held until it ends in place."""
+        """Return the source's note for the column.
+
+        After a seek, it may have to begin at the wrong place in the beat. It is then held until it ends at the right
+        one.
+        """
         number = situation.column % len(self._melody)
         node = self._melody[number]
         return Pick(node, self._lengths[node] + (self._onsets[number] - situation.place) % JEONGGAN, situation.index)

@@ -18,7 +18,7 @@ from livecomp.music.overlap import Column
 from livecomp.music.time import JEONGGAN
 from livecomp.preset.model import Preset
 
-# Weights: each is how much less likely a note becomes for the fault that it is named after.
+# Each of these multiplies the weight of a note that has the fault which it is named after.
 OFF_COLUMN = 1e-7  # only in the outlook; the note being chosen always keeps to the intersection
 LENGTHENS_BLOCK = 2e-4
 MAKES_RUN = 1e-6
@@ -28,22 +28,23 @@ CORNERED = 1e-4
 ENDS_OFF_THE_BEAT = 0.003  # for the last note of a pass, which is held
 
 POOL_PULL = 1.5  # how strongly a note that is overdue, by the source's frequencies, is favoured
-POOL_SLACK = 1.5
-SYNCOPATION_PULL = 2.0  # the same for long notes off the beat, for each one that is overdue
-# After so many steps that the source would take with this chance, the generator's favourite step is liked only
-# this much as its second favourite. That is what keeps it from quoting the source at length.
+POOL_SLACK = 1.5  # is added to the due and the played count, so that the first few notes pull little
+SYNCOPATION_PULL = 2.0  # how strongly long notes off the beat are favoured, for each one that is overdue
+# The music is in a rut if the source would take its last `RUT_STEPS` steps with more than `RUT_CHANCE`. The generator's
+# favourite step is then liked only `FAVOURITE_IN_A_RUT` times as much as its second favourite. That keeps it from
+# quoting the source at length.
 RUT_STEPS = 3
 RUT_CHANCE = 0.003
 FAVOURITE_IN_A_RUT = 0.4
-HORIZON = 8
+HORIZON = 8  # the most columns that the backward sum covers
 _WORK = 2_500_000  # multiplications that the backward sum may spend on one note
 _SEARCH_DEPTH = 4
 _SEARCH_BUDGET = 250  # states that the search may visit for one note
 _DRAWS = 8
 
-# Entry t holds the cycles that the last t + 1 notes all lie on, for t below the scale less one.
+# Entry t holds the cycles that the last t + 1 notes all lie on. There is one entry fewer than the preset's scale.
 Runs = tuple[Column, ...]
-# For one note: the cycles that it must lie on, and those whose block ends just before it or begins just after.
+# A note's rule has the cycles that it must lie on, and those whose block ends just before it or begins just after.
 Rule = tuple[Column, Column]
 Taste = Callable[[Situation], Floats]
 
@@ -92,7 +93,7 @@ class Steering(Generator):
         return Pick(node, self._preset.lengths[node] + (start - situation.place) % JEONGGAN, situation.index)
 
     def _outlook(self, situation: Situation, rules: list[Rule], overdue: Floats) -> Floats:
-        """How well the music can go on: the chance of fitting the known columns, summed from the last one back."""
+        """Return each state's chance of going on to fit the known columns, summed from the last column back."""
         chain = self._chain
         muted = _muted(situation)
         if len(rules) == 1:  # On a stream the future may be unknown, but the next note must still keep the meter.
@@ -105,20 +106,23 @@ class Steering(Generator):
         return outlook
 
     def _fit_in_the_beat(self, situation: Situation) -> Floats:
-        """How often the source starts each node where in the jeonggan this note begins."""
+        """Return a weight for how often the source starts each state's node at this note's place in the jeonggan."""
         chain = self._chain
         here = chain.place_number.get(situation.place % JEONGGAN, -1)
         fit: Floats = np.where(chain.start == here, 1, MISPLACED) * chain.placing
         return fit
 
     def _makes_no_run(self, situation: Situation, runs: Runs) -> Floats | float:
-        """Small for a node that would complete a run on a cycle that the column does not have."""
+        """Return weights that are small for a node which would complete a run on a cycle that the column lacks."""
         one_short = runs[-1] if runs else (1 << len(self._preset.cycles)) - 1  # At scale 1, any note is a run.
         unwanted = one_short & ~situation.ahead[0]
         return MAKES_RUN ** np.sqrt(np.minimum(self._lying_on(unwanted), 9)) if unwanted else 1.0
 
     def _liking(self, situation: Situation) -> Floats:
-        """The logarithm of the generator's taste. A temperature above 1 flattens it; `_draw` sees to those below."""
+        """Return the logarithm of the generator's taste for each state.
+
+        A temperature above 1 flattens it here. One below 1 is applied in `_draw`.
+        """
         liking = self._taste(situation)
         if self._in_a_rut(situation.history):
             known = np.sort(liking[self._chain.counts[situation.history[-1]] > 0])
@@ -129,7 +133,7 @@ class Steering(Generator):
         return logarithms
 
     def _lying_on(self, cycles: Column) -> Floats:
-        """For each state, how many of these cycles its node lies on."""
+        """Return, for each state, how many of these cycles its node lies on."""
         mask = np.frombuffer(cycles.to_bytes(self._bytes, "little"), np.uint8)
         counts: Floats = np.bitwise_count(self._packed & mask).sum(axis=1, dtype=float)[self._chain.node]
         return counts
@@ -141,7 +145,10 @@ class Steering(Generator):
         return by_state
 
     def _fit_of(self, column: Column, edges: Column, muted: Column) -> Floats:
-        """`edges` are the cycles whose block ends just before this column, or begins just after."""
+        """Return a weight for how well each state suits a column.
+
+        `edges` are the cycles whose block ends just before this column, or begins just after.
+        """
         fit = np.maximum(self._allowed(column), OFF_COLUMN)
         if edges:
             fit *= LENGTHENS_BLOCK ** np.sqrt(np.minimum(self._lying_on(edges), 9))
@@ -151,7 +158,7 @@ class Steering(Generator):
         return fit
 
     def _overdue(self, situation: Situation) -> Floats:
-        """Above 1 for what this pass has played less often than the source does, and below 1 for the rest."""
+        """Return weights above 1 for states that this pass has played less than the source does, and below for more."""
         played = np.array([situation.tally.get(state, 0) for state in self._chain.states], float)
         ratio = (self._chain.share * played.sum() + POOL_SLACK) / (played + POOL_SLACK)
         overdue: Floats = np.minimum(np.maximum(ratio, 0.25), 3) ** POOL_PULL
@@ -161,7 +168,10 @@ class Steering(Generator):
         return overdue
 
     def _in_a_rut(self, history: Sequence[int]) -> bool:
-        """Whether the last notes may well be a quotation. Without the melody, their likelihood has to tell."""
+        """Return whether the last notes are likely to quote the source.
+
+        A preset need not hold its melody, so this goes by how likely the source is to take those steps.
+        """
         if len(history) <= RUT_STEPS:
             return False
         nodes = self._preset.nodes
@@ -180,7 +190,10 @@ class Steering(Generator):
         return tuple(runs)
 
     def _can_go_on(self, state: int, runs: Runs, rules: list[Rule], unknown: int) -> bool:
-        """Whether some notes after `state` meet `rules` with at most `unknown` unknown steps."""
+        """Return whether some notes after `state` meet `rules`, with at most `unknown` steps that the source lacks.
+
+        Once the search has spent its budget, the answer is yes.
+        """
         if not rules or self._budget <= 0:
             return True
         mine = self._cycles[state]
@@ -198,13 +211,17 @@ class Steering(Generator):
         return False
 
     def _prospect(self, state: int, runs: Runs, rules: list[Rule]) -> float:
-        """1 if the next few notes can meet their rules by known steps; less if they cannot."""
+        """Return 1 if the notes after `state` can meet their rules by steps that the source takes, and less if not."""
         if self._can_go_on(state, runs, rules, 0):
             return 1.0
         return NEEDS_UNKNOWN_STEP if self._can_go_on(state, runs, rules, 1) else CORNERED
 
     def _draw(self, score: Floats, situation: Situation, runs: Runs, rules: list[Rule]) -> int:
-        """Only a drawn state is searched. If its prospect is poor, it is weighed down and all draw again."""
+        """Draw a state by its score, and return it.
+
+        Only the state that is drawn has its prospect searched. If that is poor, its score is lowered and the draw is
+        made again.
+        """
         self._budget = _SEARCH_BUDGET
         sharpness = 1 / min(max(situation.temperature, 1e-6), 1)
         searched = set()
@@ -223,12 +240,12 @@ class Steering(Generator):
 
 
 def _rules(situation: Situation) -> list[Rule]:
-    """For this note, and for each that is known to follow."""
+    """Return the rule for this note, and for each note whose column is known to follow."""
     padded = [situation.behind[-1] if situation.behind else 0, *situation.ahead, 0]
     neighbours = zip(padded, situation.ahead, padded[2:], strict=False)
     return [(column, (before | after) & ~column) for before, column, after in neighbours]
 
 
 def _muted(situation: Situation) -> Column:
-    """A cycle that is both muted and held counts as held."""
+    """Return the muted cycles. A cycle that is both muted and held counts as held."""
     return situation.muted & ~situation.held

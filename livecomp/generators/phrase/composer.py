@@ -22,21 +22,27 @@ from livecomp.preset.model import Preset
 
 TRUST = 0.1  # how much the network's scores count
 PHRASES_AHEAD = 3.5
-MIN_HORIZON, MAX_HORIZON = 32, 128  # notes
+MIN_HORIZON, MAX_HORIZON = 32, 128  # how many notes a plan looks ahead
 # A plan is made while one note sounds. For each jeonggan of that note, it may work through so many cells of the grid.
 CELLS_A_JEONGGAN = 4_000_000
-_CELLS_A_SEARCH_STEP = 15_000  # what the rest of the work on a note costs, in the same measure
+_CELLS_A_SEARCH_STEP = 15_000  # what the rest of the work on a note costs, counted as cells of the grid
 
 
 class Plan(NamedTuple):
+    """The notes that are to come, up to the end of the phrase at most."""
+
     notes: tuple[Sounded, ...]
-    columns: tuple[Column, ...]  # that they were chosen for, and the next few; none if only the first note is meant
+    # These are the columns that the notes were chosen for, and the next few. With none, only the first note holds.
+    columns: tuple[Column, ...]
     ends_phrase: bool
     is_return: bool
 
 
 def columns_ahead(situation: Situation, count: int) -> tuple[Column, ...]:
-    """A stream is taken to stay on the last column that has come. After the end of a pass nothing counts."""
+    """Return exactly `count` columns, from this note's on.
+
+    Past the end of a pass they are empty. A stream is taken to stay on the last column that has come.
+    """
     known = tuple(situation.ahead[: count if situation.to_end is None else min(count, situation.to_end + 1)])
     return known + (known[-1] if situation.to_end is None else 0,) * (count - len(known))
 
@@ -45,7 +51,7 @@ class Composer:
     """Works out phrases in one of the preset's meters."""
 
     def __init__(self, preset: Preset, meter: int, fit: Fit, model: Model | None = None) -> None:
-        """`model` is the preset's `mlp` network."""
+        """Lay out the grid for `meter`. `model` is the preset's `mlp` network, if it has one."""
         self._preset = preset
         self._model = model
         self._fit = fit
@@ -56,7 +62,10 @@ class Composer:
         self.lookahead = self._horizon + 1
 
     def pick_unplanned(self, brief: Brief) -> Plan:
-        """For the first note, and the first after a command. To be quick it looks one note on, and asks no network."""
+        """Choose one note when there is no plan: the first note, or the first after a command.
+
+        To be quick it looks only one note ahead, and asks no network.
+        """
         situation = brief.situation
         columns = columns_ahead(brief.situation, 3)
         fits = self._fit.of_columns(situation, columns)[: self._notes_left(situation)]
@@ -71,7 +80,10 @@ class Composer:
         return Plan(way.notes, columns=(), ends_phrase=way.phrase_ends > 0, is_return=False)
 
     def plan(self, brief: Brief, time: Ticks) -> Generator[None, None, Plan]:
-        """The rest of the phrase, or as much as can be worked out in that time. It pauses often, and briefly."""
+        """Work out the rest of the phrase, or as much of it as there is time for while a note of length `time` sounds.
+
+        This yields after each short piece of work, and returns the plan at the end.
+        """
         situation = brief.situation
         affordable = CELLS_A_JEONGGAN * time // JEONGGAN // (self._grid.weight.size + _CELLS_A_SEARCH_STEP)
         horizon = min(self._horizon, max(affordable, 2 * PAST_THE_END), self._notes_left(situation))

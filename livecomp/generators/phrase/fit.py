@@ -11,29 +11,29 @@ from livecomp.generators.phrase.grid import Weights
 from livecomp.music.overlap import Column, flags
 from livecomp.preset.model import Preset
 
-# How much less likely a note becomes for each fault.
+# Each of these multiplies the weight of a note that has the fault which it is named after.
 LENGTHENS_BLOCK = 6e-4
 MAKES_RUN = 3e-7
 ON_MUTED_CYCLE = 0.03
 NOT_THE_FINALS_LENGTH = 0.05
 
 POOL_PULL = 4.1  # how strongly a node that is overdue, by the source's frequencies, is favoured
-POOL_SLACK = 2.2
+POOL_SLACK = 2.2  # is added to the due and the played count, so that the first few notes pull little
 
 
 class Fit:
-    """Each method gives a weight for every node."""
+    """Weighs a preset's nodes against columns. Each array of weights has an entry for every node."""
 
     def __init__(self, preset: Preset) -> None:
         self._preset = preset
-        # A row for each node, and a column for each cycle.
+        # `on_cycle` has a row for each node and a column for each cycle, with 1 where the node lies on the cycle.
         self.on_cycle = np.array([flags(cycles, len(preset.cycles)) for cycles in preset.memberships], np.float32)
         self._share = np.array(preset.pool) / sum(preset.pool)
         self._in_column = lru_cache(maxsize=1024)(self._work_out_column)
         self.makes_no_run = lru_cache(maxsize=1024)(self._work_out_run)
 
     def of_columns(self, situation: Situation, columns: Sequence[Column]) -> list[Weights]:
-        """For each of the columns from this note's on, but the last, which is only a neighbour."""
+        """Return the weights for each of `columns`, which begin with this note's. The last is only a neighbour."""
         muted = situation.muted & ~situation.held
         before = (situation.behind[-1] if situation.behind else 0, *columns)
         fits = [
@@ -45,7 +45,7 @@ class Fit:
         return fits
 
     def overdue(self, situation: Situation) -> Weights:
-        """Above 1 for what this pass has played less often than the source does, and below 1 for the rest."""
+        """Return weights above 1 for nodes that this pass has played less than the source does, and below for more."""
         tally = situation.tally
         nodes = np.fromiter(map(itemgetter(0), tally), np.intp)
         counts = np.fromiter(tally.values(), float)
@@ -59,7 +59,10 @@ class Fit:
         return counts
 
     def _work_out_column(self, column: Column, edges: Column, muted: Column) -> Weights:
-        """Zero outside Algorithm A's intersection. `edges` are the cycles whose block has just ended, or comes next."""
+        """Return how well each node suits a column. A node outside Algorithm A's intersection gets zero.
+
+        `edges` are the cycles whose block ends just before this column, or begins just after.
+        """
         shared = self._lying_on(column)
         fit: Weights = (shared == shared.max()).astype(np.float32)
         if edges:
@@ -70,12 +73,18 @@ class Fit:
         return fit
 
     def _work_out_run(self, cycles: Column) -> Weights:
-        """As logarithms. One more note on any of these cycles would make a run that the matrix does not have."""
+        """Return logarithms of weights that penalise the nodes on `cycles`.
+
+        Those are the cycles on which one more note would make a run that the matrix does not have.
+        """
         logarithms: Weights = np.log(MAKES_RUN) * np.sqrt(np.minimum(self._lying_on(cycles), 9))
         return logarithms
 
     def _on_the_final(self, fit: Weights) -> Weights:
-        """The source's last pitch; in another octave if the column has only that; or else whatever the column has."""
+        """Return `fit`, narrowed to the source's last pitch for the last note of a pass.
+
+        If the column lacks that pitch, another octave will do. If it lacks that too, `fit` is returned as it is.
+        """
         final = self._preset.final
         pitch = self._preset.nodes[final].pitch or 0
         away = np.array([1 if node.pitch is None else node.pitch - pitch for node in self._preset.nodes])

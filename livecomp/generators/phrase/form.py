@@ -8,8 +8,8 @@ from livecomp.music.form import PHRASE_GAK
 from livecomp.music.gak import Gak
 from livecomp.music.time import Ticks
 
-REMEMBERED = 96  # phrases
-UPBEAT = -1  # in place of a letter
+REMEMBERED = 96  # how many finished phrases are kept
+UPBEAT = -1  # stands in for the letter of an upbeat, which has no name
 
 GakNodes = tuple[int, ...]  # the nodes that begin in one gak
 
@@ -32,24 +32,28 @@ class Name(NamedTuple):
 
 
 class Phrase(NamedTuple):
-    """It ends with the note that reaches its second gak line; or sooner, where a return, a loop or a pass begins."""
+    """A phrase, or as much of it as has sounded.
+
+    A phrase ends with the note that reaches its second gak line. It ends sooner where a return, a loop or a pass
+    begins.
+    """
 
     name: Name
-    number: int  # in its pass
-    start: Ticks  # the place in the gak of its first note
+    number: int  # its number in the pass, from 0
+    start: Ticks  # where in the gak its first note begins
     draws: int  # the index of its first note's random draws, such as its ornaments, which come back with it
     notes: tuple[Sounded, ...] = ()
 
     @property
     def end(self) -> Ticks:
-        """Counted from the gak line before its start."""
+        """Where its last note ends, counted from the gak line before its start."""
         return self.start + sum(note.length for note in self.notes)
 
     def with_notes(self, more: tuple[Sounded, ...]) -> "Phrase":
         return self._replace(notes=self.notes + more)
 
     def by_gak(self, gak: Gak) -> list[GakNodes]:
-        """The last is the one that it has not finished, and may be empty."""
+        """Return the phrase's nodes, gak by gak. The last entry is for the unfinished gak, and may be empty."""
         gaks: list[list[int]] = [[]]
         place = self.start
         for node, length in self.notes:
@@ -59,7 +63,7 @@ class Phrase(NamedTuple):
         return [tuple(nodes) for nodes in gaks]
 
     def longest(self, gak: Gak) -> Ticks:
-        """The gak line at which it ends at the latest."""
+        """Return the gak line by which the phrase has to end, counted from the line before its start."""
         return gak.span if self.name.letter == UPBEAT else PHRASE_GAK * gak.span
 
 
@@ -73,7 +77,10 @@ class Brief(NamedTuple):
 
 
 def begin(earlier: Sequence[Phrase], start: Ticks, index: int, gak: Gak) -> Phrase:
-    """A phrase with no notes yet. What comes before the first gak line is an upbeat, and has no name."""
+    """Return a phrase with no notes yet.
+
+    A first phrase that starts in the second half of its gak is an upbeat, and has no name.
+    """
     return Phrase(
         Name(UPBEAT if start >= gak.span // 2 and not earlier else 0),
         earlier[-1].number + 1 if earlier else 0,
@@ -83,7 +90,11 @@ def begin(earlier: Sequence[Phrase], start: Ticks, index: int, gak: Gak) -> Phra
 
 
 def named(phrase: Phrase, earlier: Sequence[Phrase]) -> Phrase:
-    """As an earlier one with the same notes; as a variant of one with the same first half; or with the next letter."""
+    """Return the phrase with its name.
+
+    An earlier phrase with the same notes gives it its name, and one with the same first half makes it a variant. Either
+    also gives it its random draws. Any other phrase gets the next letter.
+    """
     if phrase.name.letter == UPBEAT:
         return phrase
     half = max(len(phrase.notes) // 2, 2)

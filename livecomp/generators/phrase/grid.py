@@ -1,8 +1,8 @@
 """The source's rhythms as a network of spots in the gak.
 
-A *spot* is a place in the gak, together with the ways in which the source's rhythms go on from there. Every node
-leads from every spot to some other, so that no column can leave the music stuck; but a node that leaves the
-source's rhythms has a small weight, and leads to a *free* spot, which knows only its place.
+A *spot* is a place in the gak, together with the ways in which the source's rhythms go on from there. Every node leads
+from every spot to some other, so that no column can leave the music stuck. But a node that leaves the source's rhythms
+has a small weight, and leads to a *free* spot, which knows only its place.
 """
 
 from bisect import bisect_left
@@ -22,27 +22,32 @@ from livecomp.preset.model import Preset
 
 Weights = NDArray[np.float32]
 
-# How much less likely a note becomes for each fault.
+# Each of these multiplies the weight of a note that has the fault which it is named after.
 UNKNOWN_STEP = 3e-6
-OFF_RHYTHM = 5e-4  # It leaves the source's whole-gak rhythms.
+OFF_RHYTHM = 5e-4  # The note leaves the source's whole-gak rhythms.
 OFF_PLACE = 1e-3  # The source has no note of this length at this place in the gak.
-OFF_BEAT = 1e-3  # Nor at this place in any jeonggan.
+OFF_BEAT = 1e-3  # The source has no note of this length at this place in any jeonggan either.
 LONG_OFF_THE_BEAT = 1e-12
-CROSSES_THE_LINE = 0.01  # only where the preset has no figures by gak
+CROSSES_THE_LINE = 0.01  # This applies only if the preset has no figures by gak.
 HELD_TO_THE_LINE = 1e-3  # The last note of a loop does not reach the gak line by itself.
 CLOSES_ELSEWHERE = 1e-3
 CLOSES_OFF_THE_BEAT = 1e-6
-_LEAST = 1e-13  # so that no product of weights is rounded to zero, which would leave a column without a note
+_LEAST = 1e-13  # the least weight; a product of weights that rounded to zero would leave a column without a note
 
 EVENNESS = 0.28  # Counts are raised to this power, so that the commonest way on does not crowd out the others.
 ANY_PITCH = 5.0  # how many notes of each length are spread over all its pitches, at every place that has it
-MAX_CELLS = 48_000  # spots times nodes. Beyond that, the rarest places and rhythms are left out.
+MAX_CELLS = 48_000  # With more spots times nodes than this, the rarest places and rhythms are left out.
 
 _Ending = tuple[tuple[Ticks, ...], int]  # the lengths that finish a gak, and how often they do
 
 
 class Grid:
-    """The arrays have a row for each spot and a column for each node."""
+    """The spots of one meter, and the notes that lead between them.
+
+    `after` has the spot to which each node leads, and `weight` how likely that node is. `turning` takes the place of
+    `weight` for the last note of a loop. These have a row for each spot and a column for each node. `closing` has one
+    weight for each spot, for the last note of a pass. `follows` and `steps` go from node to node.
+    """
 
     def __init__(self, preset: Preset, meter: int) -> None:
         self._preset = preset
@@ -54,7 +59,7 @@ class Grid:
         self._pool = np.array(preset.pool) / sum(preset.pool)
         starts = _starts_by_place(preset, self.figures, self.gak)
         self._known: list[Ticks] = self._commonest_places(starts)
-        self.places = list(self._known)  # of each spot. The free ones come first.
+        self.places = list(self._known)  # each spot's place in the gak, with the free spots first
         self._free = {place: spot for spot, place in enumerate(self._known)}
         rhythms = self._commonest_rhythms()
         self._roots: dict[Ticks, int] = {start: len(self.places) + number for number, start in enumerate(rhythms)}
@@ -79,19 +84,22 @@ class Grid:
         )
 
     def entry(self, place: Ticks) -> int:
-        """The spot of a gak's first note."""
+        """Return the spot from which a gak sets out if its first note begins at `place`."""
         return self._roots.get(place, self._free_from(place))
 
     def begins_gak(self, place: Ticks) -> bool:
         return place == 0 or place in self._roots
 
     def length(self, spot: int, node: int, place: Ticks) -> Ticks:
-        """A note that would end at a place which the source does not have is held until one that it has."""
+        """Return how long the node sounds when it is played from `spot`, and begins at `place`.
+
+        A note that would end at a place which the grid lacks is held until the next place that it has.
+        """
         length = self._preset.lengths[node]
         return length + self.gak.wrapped(self.places[int(self.after[spot, node])] - place - length)
 
     def _walk(self, phrase: Phrase) -> int:
-        """The spot after a phrase's notes."""
+        """Return the spot to which a phrase's notes lead."""
         spot = self.entry(phrase.start)
         place = phrase.start
         for node, length in phrase.notes:
@@ -102,6 +110,7 @@ class Grid:
         return spot
 
     def _free_from(self, place: Ticks) -> int:
+        """Return the first free spot at or after `place`, going round to the gak line after the last."""
         return bisect_left(self._known, place) % len(self._known)
 
     def _commonest_places(self, starts: dict[Ticks, Counter[int]]) -> list[Ticks]:
@@ -109,7 +118,7 @@ class Grid:
         return sorted({*commonest, *range(0, self.gak.span, JEONGGAN)})
 
     def _commonest_rhythms(self) -> dict[Ticks, tuple[_Ending, ...]]:
-        """By the place of their first note."""
+        """Return the commonest rhythms that there is room for, grouped by the place of their first note."""
         counts = self.figures.rhythms if self.figures else {}
         room = MAX_CELLS // self._size - len(self._known)
         kept = defaultdict(list)
@@ -128,11 +137,12 @@ class Grid:
         return True
 
     def _spot_at(self, end: Ticks) -> int:
-        """Where a note leads that ends there, counted from its own gak line, if no rhythm says more."""
+        """Return the spot after a note that follows no rhythm, and ends at `end`, counted from its own gak line."""
         spot = self._free_from(self.gak.wrapped(end))
         return self.entry(self._known[spot]) if end > self._known[-1] else spot
 
     def _free_row(self, place: Ticks, starts: dict[Ticks, Counter[int]]) -> tuple[NDArray[np.intp], Weights]:
+        """Return the rows of `after` and `weight` for the free spot at `place`."""
         counts = np.zeros(self._size)
         for node, count in starts.get(place, Counter()).items():
             counts[node] = count
@@ -157,7 +167,7 @@ class Grid:
         return found
 
     def _by_length(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
-        """For each node, the sum over all nodes of its length."""
+        """Return, for each node, the sum of `values` over all nodes of its length."""
         sums: NDArray[np.float64] = np.bincount(self._length_of, values)[self._length_of]
         return sums
 
@@ -167,6 +177,7 @@ class Grid:
         return nodes
 
     def _rhythm_row(self, place: Ticks, endings: tuple[_Ending, ...]) -> tuple[NDArray[np.intp], Weights]:
+        """Return the rows of `after` and `weight` for the spot at `place` from which those endings go on."""
         free_after, free_weight = self._rows[self._free[place]]
         after = free_after.copy()
         weight = free_weight * OFF_RHYTHM
@@ -185,7 +196,7 @@ class Grid:
         return self._by_endings[place, endings]
 
     def _closing(self, place: Ticks) -> float:
-        """How well a pass's last note begins there."""
+        """Return the weight for beginning a pass's last note at `place`."""
         figures = self.figures
         if place % JEONGGAN:
             return CLOSES_OFF_THE_BEAT
@@ -193,7 +204,7 @@ class Grid:
 
 
 def _starts_by_place(preset: Preset, figures: GakFigures | None, gak: Gak) -> dict[Ticks, Counter[int]]:
-    """How often each node begins at each place in the gak. Without those figures, every jeonggan counts alike."""
+    """Return how often each node begins at each place in the gak. Without `figures`, every jeonggan counts alike."""
     starts: dict[Ticks, Counter[int]] = defaultdict(Counter)
     for number, node in enumerate(preset.nodes):
         if figures:
@@ -207,7 +218,7 @@ def _starts_by_place(preset: Preset, figures: GakFigures | None, gak: Gak) -> di
 
 
 def _follows(preset: Preset) -> Weights:
-    """The chance that the source steps from the node of each row to that of each column."""
+    """Return the chance that the source steps from the node of each row to the node of each column."""
     chances = np.zeros((len(preset.nodes),) * 2, np.float32)
     for number, node in enumerate(preset.nodes):
         chances[number, list(node.following)] = [count / node.count for count in node.following.values()]

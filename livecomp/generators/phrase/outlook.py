@@ -7,20 +7,21 @@ import numpy as np
 from livecomp.generators.phrase.grid import Grid, Weights
 from livecomp.generators.phrase.returns import Return
 
-# Added to weights, it keeps every way open. It also keeps products above 1e-38, below which they take 100 times longer.
+# The floor is added to weights, to keep every way open. It also keeps their products above 1e-38, below which they
+# take 100 times longer.
 _FLOOR = np.float32(1e-18)
 _CEILING = 1e30  # Returns that follow each other multiply their worths, and a weight holds no more than 3e38.
 
 
 class Outlook:
-    """Notes are counted from the next one, which is at offset 0.
+    """The weight of everything that can follow, for each coming note. The next note is at offset 0.
 
-    The table of an offset has a row for each spot, and a column for each node that may have come before. It
-    holds the summed weight of all ways on, scaled so that the largest is 1.
+    The table of an offset has a row for each spot, and a column for each node that may have come before. It holds the
+    summed weight of all ways on, scaled so that the largest is 1.
     """
 
     def __init__(self, grid: Grid, fits: Sequence[Weights], turns: Container[int], to_end: int | None) -> None:
-        """`turns` are the offsets at which a loop ends, and `to_end` that at which the pass does."""
+        """Begin with nothing summed. A loop ends at each offset in `turns`, and the pass at the offset `to_end`."""
         self._grid = grid
         self._fits = fits
         self.turns = turns
@@ -32,7 +33,7 @@ class Outlook:
         return len(self._fits)
 
     def sum_backward(self, returns: Mapping[int, Sequence[Return]]) -> Iterator[None]:
-        """Pauses after each column."""
+        """Fill in the tables from the last column to the first, yielding after each. `returns` are by offset."""
         steps = self._grid.steps
         for offset in reversed(range(len(self))):
             weights = self._weights(offset, slice(None))
@@ -60,7 +61,7 @@ class Outlook:
         return weights
 
     def worth_of(self, option: Return) -> float:
-        """On the same scale as `of_nodes`."""
+        """Return the weight of a return and of all that can follow it, on the same scale as `of_nodes`."""
         onward = self._tables.get(option.offset + len(option.notes))
         after = 1.0 if onward is None else float(onward[option.leads_to, option.notes[-1].node])
         return min(float(np.exp(option.worth)) * after, _CEILING)
@@ -76,5 +77,5 @@ class Outlook:
         else:
             weights = grid.weight[spots] * self._fits[offset]
             if onward is not None:
-                weights *= onward.take(grid.cells[spots], mode="wrap")  # which checks no bounds, and so is quicker
+                weights *= onward.take(grid.cells[spots], mode="wrap")  # This mode is quicker: it checks no bounds.
         return weights

@@ -20,7 +20,7 @@ from livecomp.music.saved import Count, Saved, SavedColumn, convert, load_column
 from livecomp.music.time import JEONGGAN, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
 
-_COLUMNS_THAT_MUST_HOLD = 3  # A change further off waits until the next note has begun.
+_COLUMNS_THAT_MUST_HOLD = 3  # A change to a later column is heeded only once the next note has begun.
 
 _SavedNotes = list[tuple[Count, Fraction]]
 _SavedPhrase = tuple[
@@ -29,7 +29,7 @@ _SavedPhrase = tuple[
 
 
 class Terms(Saved, frozen=True, kw_only=True):
-    """What a command can change of a situation. A plan holds only while they are as it found them."""
+    """The parts of a situation that a command can change. A plan holds only while they stay as it found them."""
 
     seed: int
     place: float
@@ -76,19 +76,19 @@ class Planner(Generator):
     holds_last_note = True
 
     def __init__(self, preset: Preset, composers: Mapping[int, Composer]) -> None:
-        """`composers` has one for each of the preset's meters."""
+        """Begin with no phrases and no plan. `composers` has a composer for each of the preset's meters."""
         self._preset = preset
         self._composers = composers
         self.lookahead = max(composer.lookahead for composer in composers.values())
-        self._meter = preset.meter  # of the phrases that it remembers
-        self._earlier: tuple[Phrase, ...] = ()  # the finished ones of this pass
-        self._phrase: Phrase | None = None  # what has sounded of the present one
-        self._plan: Plan | None = None  # from the next note on
-        self._work: abc.Generator[None, None, Plan] | None = None  # on a plan that is not ready
-        self._failure: Exception | None = None  # of that work
-        self._terms: Terms | None = None  # of the plan, ready or not
+        self._meter = preset.meter  # the meter of the phrases that it remembers
+        self._earlier: tuple[Phrase, ...] = ()  # the finished phrases of this pass
+        self._phrase: Phrase | None = None  # what has sounded of the present phrase
+        self._plan: Plan | None = None  # the finished plan, from the next note on
+        self._work: abc.Generator[None, None, Plan] | None = None  # the work on a plan that is not ready yet
+        self._failure: Exception | None = None  # what the work on the plan raised, if it failed
+        self._terms: Terms | None = None  # the terms under which the plan was ordered, whether it is ready or not
         self._resume: tuple[Sounded, ...] = ()  # the rest of a return that has begun
-        self._picked: tuple[Brief, Plan] | None = None  # behind the note that was last picked
+        self._picked: tuple[Brief, Plan] | None = None  # the brief and the plan that the last pick came from
 
     @classmethod
     def of(cls, preset: Preset, model: Model | None = None) -> Self:
@@ -103,7 +103,10 @@ class Planner(Generator):
         return self._work is not None
 
     def think(self) -> None:
-        """For a fraction of a millisecond. A failure is raised when the plan is needed, as it would be offline."""
+        """Work on the plan for a fraction of a millisecond.
+
+        A failure is kept, and raised when the plan is needed, which is when it would be raised offline.
+        """
         try:
             if self._work:
                 next(self._work)

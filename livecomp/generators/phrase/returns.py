@@ -13,35 +13,38 @@ from livecomp.music.form import PHRASE_GAK
 from livecomp.music.overlap import Column, flags
 from livecomp.preset.model import Preset
 
-USUAL_RETURNS = 0.3  # stands in for the source's share where a preset lacks it
-EAGERNESS = 1.4  # Returns may run so far ahead of an even pace, since the matrix may leave no room for them later.
-LENIENCY = 5.0  # At --returns 2 the matrix counts for so much less, or a return would seldom find room.
-VARIANTS = 0.4  # how many come back with a changed ending, for each that is wanted exactly
+USUAL_RETURNS = 0.3  # stands in for the source's share of returning gak, if a preset lacks that figure
+EAGERNESS = 1.4  # Returns may run at this many times an even pace, since the matrix may leave no room for them later.
+LENIENCY = 5.0  # At --returns 2 the matrix's costs are divided by 1 plus this, or a return would seldom find room.
+VARIANTS = 0.4  # how many phrases come back with a changed ending, for each that is wanted back exactly
 
-# As logarithms: what a return is worth against the best new music, and what its faults cost.
+# These are logarithms. They say what a return is worth against the best new music, and what its faults cost.
 EXACT = 12.0
 VARIED = 3.0
 FOR_EACH_GAK_OVERDUE = 1.5
 AT_MOST = 16.0
 EACH_EARLIER_RETURN = 2.0
 EACH_UNKNOWN_STEP = 2.1
-EACH_STRAY_CELL = 3.5  # a 1 that it would add to the matrix. It costs more in a sparse one.
-SPARSE = 100  # columns that sound
-OVERPLAYED = 0.7  # the share that counts of the pull away from nodes which have been played too often
+EACH_STRAY_CELL = 3.5  # for each 1 that the return would add to the matrix; more in a sparse matrix
+SPARSE = 100  # A matrix is sparse if fewer columns than this have a cycle.
+OVERPLAYED = 0.7  # A return feels this share of the pull away from nodes that have been played too often.
 
 
 class Return(NamedTuple):
-    """Notes that can be taken as a whole, beginning so many notes from now."""
+    """Notes of an earlier phrase that can be played again as a whole, beginning `offset` notes from now."""
 
     offset: int
-    spot: int
+    spot: int  # the spot from which the notes set out
     notes: tuple[Sounded, ...]
-    leads_to: int  # a spot
+    leads_to: int  # the spot after the last note
     worth: float  # a logarithm
 
 
 def wanted_share(preset: Preset, returns: float) -> float:
-    """Of gak that lie in a phrase which sounds twice. Above 1 it grows even for a source that repeats nothing."""
+    """Return the share of gak that should lie in a phrase which sounds twice, for that setting of `returns`.
+
+    At 1 it is the source's own share. Above 1 it grows, even for a source that repeats nothing.
+    """
     source = preset.by_gak[0].returns if preset.by_gak else USUAL_RETURNS
     return min(source * min(returns, 1) + max(returns - 1, 0) * max(source, USUAL_RETURNS), 1)
 
@@ -63,7 +66,7 @@ class Finder:
         self._grid = grid
         self._on_cycle = fit.on_cycle
         self._brief = brief
-        self.is_due = False  # whether `find` wanted any phrase back exactly
+        self.is_due = False  # whether `find` wanted any phrase to come back unchanged
         self._leniency = 1 + LENIENCY * max(brief.situation.returns - 1, 0)
         weights = np.array(fits)
         self._log_fits = np.log(weights, out=np.full(weights.shape, -np.inf), where=weights > 0) / self._leniency
@@ -73,7 +76,7 @@ class Finder:
         self._stray = np.array([rows[column] for column in columns[: len(fits)]], np.float32)
 
     def find(self, gak_left: float) -> Generator[None, None, dict[int, list[Return]]]:
-        """By offset, the best one for each spot. Pauses after each phrase."""
+        """Return, by offset, the best return from each spot. It yields after trying each phrase."""
         best: dict[int, dict[int, Return]] = defaultdict(dict)
         for phrase, worth in self._wanted(gak_left):
             yield
@@ -85,11 +88,11 @@ class Finder:
         return {offset: list(options.values()) for offset, options in best.items()}
 
     def _wanted(self, gak_left: float) -> Iterator[tuple[Phrase, float]]:
-        """Each with its worth. One that is to come back as a variant lacks its last notes."""
+        """Yield each phrase that is wanted back, with its worth. One that is to be a variant lacks its last notes."""
         situation, earlier, _, _ = self._brief
         share = wanted_share(self._preset, situation.returns)
         lengths = [self._grid.gak.wholes_in(phrase.end) for phrase in earlier]
-        shortest = 1 if situation.turns else PHRASE_GAK  # A short loop has no longer ones.
+        shortest = 1 if situation.turns else PHRASE_GAK  # A short loop has no phrase longer than one gak.
         whole = [old for old, length in zip(earlier, lengths, strict=True) if length >= shortest and str(old.name)]
         times = Counter(phrase.name for phrase in whole)
         played = sum(lengths)
@@ -106,13 +109,13 @@ class Finder:
                 yield phrase._replace(notes=phrase.notes[: -max(len(phrase.notes) // 4, 2)]), VARIED
 
     def _returns_of(self, phrase: Phrase, worth: float) -> Iterator[Return]:
-        """Wherever it fits well enough."""
+        """Yield a return of the phrase at each offset where it fits the columns well enough."""
         nodes = [note.node for note in phrase.notes]
         if not 0 < len(nodes) <= len(self._log_fits) or not self._grid.begins_gak(phrase.start):
             return
         worth += min(OVERPLAYED * float(self._log_overdue[nodes].sum()), 1)
         worth -= EACH_UNKNOWN_STEP * int((self._grid.follows[nodes[:-1], nodes[1:]] == 0).sum())
-        # A row for each offset, and in it the column that each note would have.
+        # `under` has a row for each offset, with the column that each note would fall on.
         under = np.arange(len(self._log_fits) - len(nodes) + 1)[:, None] + np.arange(len(nodes))
         worths = worth + self._log_fits[under, nodes].sum(axis=1)
         if worths.max() <= 0:
@@ -125,13 +128,16 @@ class Finder:
                 yield Return(offset, spot, phrase.notes, leads_to, float(worths[offset]))
 
     def _has_room(self, offset: int, count: int) -> bool:
-        """It may end with a loop, but not run past that; and the end of a pass is left to the cadence."""
+        """Return whether a return of `count` notes may begin at `offset`.
+
+        It may end where a loop does, but not run past that. The last note of a pass is left to the cadence.
+        """
         situation = self._brief.situation
         last = offset + count - 1
         return last != situation.to_end and not any(at in situation.turns for at in range(offset, last))
 
     def _resumed(self) -> Return | None:
-        """The rest of a return that a command has interrupted, if the columns still allow it."""
+        """Return the rest of a return that a command has interrupted, or None if the columns do not allow it."""
         _, _, phrase, rest = self._brief
         if not 0 < len(rest) <= len(self._log_fits) or not self._has_room(0, len(rest)):
             return None
@@ -141,7 +147,7 @@ class Finder:
         return Return(0, spot, rest, leads_to, worth) if worth > 0 else None
 
     def _own_cells(self, nodes: list[int]) -> Weights:
-        """The overlap matrix that these notes make by themselves, with a row for each note."""
+        """Return the overlap matrix that these notes make by themselves, with a row for each note."""
         on_cycle = self._on_cycle[nodes]
         scale = self._preset.scale
         cells = np.zeros_like(on_cycle)

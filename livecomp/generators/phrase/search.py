@@ -25,18 +25,18 @@ from livecomp.music.overlap import Column
 from livecomp.music.time import JEONGGAN, Ticks, round_up
 from livecomp.preset.model import MAX_NODES, Preset
 
-REPEATS_UNASKED = 25.0  # a cost: two gak come out the same as two earlier ones, when no return is due
-ROCKS = 2.0  # a cost: a fifth note that goes to and fro between the same two
-PAST_THE_END = 3  # notes that must be possible after the phrase
-_CHOICES = 3  # that are kept at each note
+REPEATS_UNASKED = 25.0  # the cost of two gak that come out the same as two earlier ones, when no return is due
+ROCKS = 2.0  # the cost of a fifth note in a row that goes to and fro between the same two nodes
+PAST_THE_END = 3  # how many more notes must be possible after the phrase
+_CHOICES = 3  # how many of the best nodes are tried at each note
 _VISITS = 8  # how many different ways are followed past any one note
 
-# The logarithm of a liking for each node, given the offset, the nodes before, and the place in the gak.
+# A taste returns the logarithm of a liking for each node, given the offset, the nodes before, and the place in the gak.
 Taste = Callable[[int, Sequence[int], Ticks], Weights]
 
 
 def _gumbel(count: int) -> Weights:
-    """Fixed numbers from the Gumbel distribution, by the mixing function of `uniform`."""
+    """Return `count` fixed numbers from the Gumbel distribution, made with the mixing function of `uniform`."""
     mixed = np.arange(1, count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
@@ -48,22 +48,25 @@ _GUMBEL = _gumbel(2**14)
 
 
 class Way(NamedTuple):
-    """Notes from now on."""
+    """One way in which the music could go on from now: some notes, and where they lead."""
 
     notes: tuple[Sounded, ...]
-    history: tuple[int, ...]  # the latest nodes, with these
+    history: tuple[int, ...]  # the latest nodes, including those of `notes`
     spot: int
-    place: Ticks  # counted from the gak line before the phrase's start
+    place: Ticks  # where the notes end, counted from the gak line before the phrase's start
     chances: Chances
-    gaks: tuple[GakNodes, GakNodes] = ((), ())  # the last whole one, and what there is of the next
-    phrase_ends: int = 0  # after so many of the notes; 0 while it goes on
+    gaks: tuple[GakNodes, GakNodes] = ((), ())  # the nodes of the last finished gak, and of the unfinished one
+    phrase_ends: int = 0  # after how many of the notes the phrase ends; 0 while it goes on
     is_return: bool = False
 
 
 def _noise(situation: Situation, offset: int, count: int) -> Weights:
-    """For the note at that offset. Added to logarithms of weights, it makes the largest sum a fair draw."""
+    """Return `count` random numbers for the note at that offset.
+
+    When they are added to the logarithms of weights, taking the largest sum is a fair draw by those weights.
+    """
     stretch = int(uniform(situation.seed, situation.index + offset) * (len(_GUMBEL) - MAX_NODES - 1))
-    boldness: float = min(situation.temperature, situation.temperature**0.4)  # More would soon break the meter.
+    boldness: float = min(situation.temperature, situation.temperature**0.4)  # More noise would break the meter.
     return boldness * _GUMBEL[stretch : stretch + count]
 
 
@@ -88,14 +91,14 @@ class Search:
         self._brief = brief
         self._columns = columns
         self._outlook = outlook
-        self._heard: set[tuple[GakNodes, GakNodes]] = set()  # pairs that are not to be repeated
+        self._heard: set[tuple[GakNodes, GakNodes]] = set()  # pairs of consecutive gak that are not to be repeated
         self._has_wide_weights = False
         self._longest = phrase.longest(grid.gak)
         history = tuple(situation.history)[-max(preset.scale, 4) :]
         self._start = Way((), history, grid.spot_after(phrase), phrase.end, chances=())
 
     def one_note(self, favourite: tuple[int, float] | None) -> Way:
-        """`favourite` is a node, and how much is added to its score."""
+        """Draw a single note, and return it as a way. `favourite` is a node and a bonus to add to its score."""
         scores = self._scores(self._start) + self._run_costs(self._start)
         if favourite:
             scores[favourite[0]] += favourite[1]
@@ -104,9 +107,9 @@ class Search:
     def rest_of_phrase(
         self, most: int, returns: Mapping[int, Sequence[Return]], avoid_repeats: bool
     ) -> Generator[None, None, Way]:
-        """Return the cheapest way to the end of the phrase, or through `most` notes. It pauses after each step.
+        """Return the cheapest way to the end of the phrase, or through `most` notes. It yields after each step.
 
-        If every way runs into weights that have underflowed, the search is made again with wider ones. It does not
+        If every way runs into weights that have underflowed, the search is made again with 64-bit weights. It does not
         begin with those, as they would open ways that change which notes a seed gives.
         """
         way = yield from self._cheapest_way(most, returns, avoid_repeats)
@@ -143,7 +146,7 @@ class Search:
         return None
 
     def _ways_on(self, way: Way, returns: Sequence[Return], quoting: Quoting) -> Iterator[tuple[float, Way]]:
-        """Each with its cost."""
+        """Yield the best ways of extending `way` by one note or by a return, each with the cost that it adds."""
         scores = self._scores(way)
         options = [(self._return_score(way, option), option) for option in returns if option.spot == way.spot]
         best = max([float(scores.max()), *(score for score, _ in options)])
@@ -173,11 +176,12 @@ class Search:
 
     def _return_score(self, way: Way, option: Return) -> float:
         step = self._grid.steps[way.history[-1], option.notes[0].node] if way.history else 1
-        noise = _noise(self._situation, option.offset, len(self._preset.nodes) + 1)[-1]  # as for one more node
+        # A return gets the noise that one more node would get.
+        noise = _noise(self._situation, option.offset, len(self._preset.nodes) + 1)[-1]
         return float(np.log(step * self._outlook.worth_of(option)) + noise)
 
     def _run_costs(self, way: Way) -> Weights:
-        """Zero or less for each node."""
+        """Return what to add to each node's score: below 0 if it would make a run that the matrix lacks, else 0."""
         preset = self._preset
         run = (1 << len(preset.cycles)) - 1 if len(way.history) >= preset.scale - 1 else 0
         for node in way.history[len(way.history) - preset.scale + 1 :]:
@@ -185,6 +189,7 @@ class Search:
         return self._fit.makes_no_run(run & ~self._columns[len(way.notes)])
 
     def _then(self, way: Way, node: int, chance: float = 0.0) -> Way:
+        """Return `way` with one more note. `chance` is how likely the source is to take that step."""
         offset = len(way.notes)
         gak = self._grid.gak
         stops = offset == self._outlook.to_end or offset in self._outlook.turns
@@ -211,7 +216,7 @@ class Search:
         )
 
     def _through(self, way: Way, option: Return) -> tuple[float, Way]:
-        """The way after a return, and the cost of the runs that it makes with the notes before it."""
+        """Return the cost of the runs that a return makes with the notes before it, and `way` with the return added."""
         if way.notes and not way.phrase_ends:  # The phrase that leads to it is cut short.
             way = way._replace(phrase_ends=len(way.notes))
         elif not way.notes:
