@@ -1,1 +1,1 @@
-"""The one engine behind live play and rendering. It knows positions in the music: no seconds, threads or ports."""
+"""The one engine behind live play and rendering. It knows only musical time: no seconds, threads or ports."""

@@ -11,7 +11,10 @@ _SIXTEENTH = JEONGGAN // 4
 
 
 def starting_messages(place: Ticks, lines: GakLines) -> list[bytes]:
-    """What sets a follower going with the pulse at that place. Nothing, unless Song Position can name the place."""
+    """Return the messages that start a follower so that its next pulse is at `place`.
+
+    There are none if `place` is not on a sixteenth note, as Song Position can name no other.
+    """
     sixteenths, rest = divmod(place, _SIXTEENTH)
     if rest:
         return []
@@ -24,7 +27,7 @@ def starting_messages(place: Ticks, lines: GakLines) -> list[bytes]:
 
 
 class ClockOut:
-    """Pulses on the transport's grid, and Start, Song Position, Continue and Stop around them.
+    """Sends MIDI clock pulses on the transport's grid, with Start, Song Position, Continue and Stop around them.
 
     It saves nothing: after any break it tells its followers afresh where the music is.
     """
@@ -39,7 +42,10 @@ class ClockOut:
             self.due = transport.origin + round_up(position - transport.origin, _PULSE)
 
     def pulse(self, transport: Transport, lines: GakLines) -> list[Event]:
-        """The pulse that is due, after which the next one is."""
+        """Return the messages of the pulse that is due, and make the next pulse due.
+
+        Followers that are stopped get nothing until a pulse at which they can be started.
+        """
         at = self.due
         messages = []
         self.due += _PULSE

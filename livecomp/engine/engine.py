@@ -37,13 +37,16 @@ from livecomp.music.time import NEVER, Ticks, to_ticks
 class Engine:
     """Owns the settings and the parts, and puts the parts' events in order. It never shows a part to anyone.
 
-    Whoever drives it supplies the clock: ask `next_due`, and when that position comes, `advance`. Between two of
-    those, `apply` carries out a command. A command at a position acts before the events there. Positions only
-    grow. The same settings and commands at the same positions always give the same events.
+    Whoever drives it supplies the clock: ask `next_due`, and when that position comes, call `advance`. Between two
+    calls of `advance`, `apply` carries out a command. A command at a position acts before the events there. Positions
+    only grow. The same settings and commands at the same positions always give the same events.
     """
 
     def __init__(self, line: Line, library: Library, settings: Settings, *, beats: bool, clock_out: bool) -> None:
-        """`beats` asks for a `Beat` event on every beat. Without it, the engine stops at beats only for the drum."""
+        """Make a stopped engine.
+
+        `beats` asks for a `Beat` event on every beat. Without it, the engine wakes at beats only for the drum.
+        """
         self._library = library
         self._settings = settings
         self._beats = beats
@@ -53,11 +56,12 @@ class Engine:
         self._clock_out = ClockOut(clock_out)
         self._pending = Pending()
         self._ear = Ear(line.preset)
-        self._scene = ""  # the name of the last one that landed
-        self._told_lines = line.lines  # the map that the outputs have been told, and the origin that it was laid from
+        self._scene = ""  # the name of the last scene that landed
+        # These are the map of gak lines and the origin of which the outputs were last told.
+        self._told_lines = line.lines
         self._told_origin = 0
 
-    # What it tells
+    # The engine's state, for whoever drives it
 
     @property
     def playing(self) -> bool:
@@ -74,22 +78,22 @@ class Engine:
 
     @property
     def is_prepared(self) -> bool:
-        """Whether that note has been chosen."""
+        """Whether the line's next note has been chosen."""
         return self._line.choice is not None
 
     @property
     def starved(self) -> bool:
-        """Whether that note waits for a streamed column."""
+        """Whether the line's next note waits for a streamed column."""
         return self._line.is_starved
 
     @property
     def is_endless(self) -> bool:
-        """Whether only a command can bring the end nearer."""
+        """Whether the performance would go on for ever if no command came."""
         return self._line.is_endless
 
     @property
     def remark(self) -> str:
-        """What the performer should be told of the gak lines, if anything."""
+        """A message for the performer if the generator plays odd gak as regular ones. It is empty otherwise."""
         return self._line.remark
 
     @property
@@ -127,12 +131,13 @@ class Engine:
         return errands.for_later(self._line, self._settings, self._library, self._pending.piece)
 
     def written_out(self, recall: commands.RecallScene) -> commands.SetScene:
+        """Return the command that holds the whole scene which `recall` only names."""
         return commands.SetScene(recall.name, self._library.scene(recall.name))
 
     # The passing of time
 
     def next_due(self) -> Ticks | None:
-        """The position at which something happens next; None while stopped."""
+        """Return the position at which something happens next, or None while stopped."""
         transport = self._transport
         if not transport.playing:
             return None
@@ -167,7 +172,8 @@ class Engine:
         self._told_lines = lines
         self._told_origin = origin
         if self._pending.lands_on == "gak" and self._pending.due > at and not self._line.preset.is_regular:
-            self._pending.aim_at(self._transport.next_line_from(at + 1, lines))  # Their line may have moved.
+            # The gak line that the pending changes wait for may have moved.
+            self._pending.aim_at(self._transport.next_line_from(at + 1, lines))
         return [*events, Barred(at, lines.moved(origin))]
 
     def prepare(self) -> list[Event]:
@@ -237,7 +243,7 @@ class Engine:
         return self._settings.answer and self._ear.is_player_busy(at)
 
     def _give_way(self, at: Ticks) -> list[Event]:
-        """Under `answer`, fall silent until the next beat, and there see again whether the player has paused."""
+        """Under `answer`, fall silent while the live player is busy. The line looks again on the next beat."""
         if not (self.playing and self._gives_way(at)):
             return []
         self._line.rest_until(self._transport.next_beat_from(at) - self._transport.origin)
@@ -246,11 +252,11 @@ class Engine:
     # Commands
 
     def apply(self, command: EngineCommand, at: Ticks) -> list[Event]:
-        """Carry a command out; or raise LivecompError, and change nothing.
+        """Carry a command out, and return its events. If it raises LivecompError, nothing has changed.
 
         `at` must lie after the last position that was committed, and not after the next one due.
         """
-        if isinstance(command, commands.RecallScene):  # so that a take does not depend on the file
+        if isinstance(command, commands.RecallScene):  # It is written out, so that a take needs no scene file.
             return self.apply(self.written_out(command), at)
         return self._with_new_lines([Applied(at, command), *self._carry_out(command, at)], at)
 
@@ -298,7 +304,7 @@ class Engine:
         if command.value != self._settings.value_of(setting):
             settings = self._settings.with_value(setting, command.value)
             if seating.accompanists(settings):
-                self._library.arranger(self._line.preset)  # which may fail, so it comes first
+                self._library.arranger(self._line.preset)  # This may fail, so it comes before any change.
             self._line.use(settings, choose_again=setting.affects_choice)
             self._settings = settings
             self._transport.pass_over_beats(until=at)  # in case the drum has just come in
@@ -324,7 +330,7 @@ class Engine:
                 events.append(Changed(at, command))
             case commands.QueueColumn():
                 events.append(Queued(at, after.queued))
-            case commands.CommitUpload() if before.source == "custom":  # The sender waits to hear that it is in.
+            case commands.CommitUpload() if before.source == "custom":  # The sender waits for this reply.
                 events.insert(0, Changed(at, commands.ChooseSource("custom")))
             case commands.ChooseSource("cells") if not self._line.generator.hears_nodes:
                 message = "cells sounds like the preset's matrix: only b with integer input hears a difference."
@@ -362,7 +368,10 @@ class Engine:
         return [*changes, *events, *(Notice(at, text) for text in notices if text)]
 
     def _come_in(self, lands_on: Quantize, is_cued: bool, at: Ticks) -> list[Event]:
-        """Give a new preset its gak lines. One that has waited begins a gak here, and ends the old one's notes."""
+        """Give a new preset its gak lines.
+
+        A preset that has waited for a beat or a gak line begins a gak here, and ends the old preset's notes.
+        """
         line = self._line
         transport = self._transport
         if self.playing and lands_on != "now":
@@ -387,7 +396,7 @@ class Engine:
         if self.playing:
             self._transport.stop()
             events.append(Changed(at, commands.Stop()))
-        return events + self._pending.land(at, self._land)  # No line is coming for them to wait for.
+        return events + self._pending.land(at, self._land)  # No beat or gak line is coming, so the changes land now.
 
     def _finish(self, at: Ticks) -> list[Event]:
         events = self._pending.cancel(at) + self._stop(at)
@@ -416,14 +425,14 @@ class Engine:
     # Changes that wait
 
     def _waits(self, lands_on: Quantize) -> bool:
-        """Return whether a change that lands on such a line has to wait. While stopped, no line is coming."""
+        """Return whether a change with that `lands_on` has to wait. While stopped none does, as no beat is coming."""
         return lands_on != "now" and self.playing
 
     def _ask_for(self, change: Change, at: Ticks) -> list[Event]:
         if self._waits(change.lands_on):
             return self._put_off(change, at)
         events = self._land(change, at)
-        if isinstance(change.command, PieceChange):  # It takes the place of a preset that was cued.
+        if isinstance(change.command, PieceChange):  # The change replaces any preset that was cued.
             events += self._pending.withdraw(change, at)
         return events
 
@@ -433,13 +442,16 @@ class Engine:
         return self._steer(change.command, at)
 
     def _put_off(self, change: Change, at: Ticks) -> list[Event]:
-        """Make the change wait, or refuse it now if it cannot land. Asking for what is so already calls it off."""
+        """Make the change wait, or refuse it now if it cannot land.
+
+        If it asks for what is so already, it only calls off a pending change of the same thing.
+        """
         line = self._line
         pending = self._pending
         command = change.command
         if isinstance(command, commands.ChoosePreset):
             is_so_already = pieces.is_playing(command.name, line.preset)
-        else:  # After another preset or a scene, neither that nor whether it fits can be told yet.
+        else:  # Behind a pending preset or scene, nobody can tell yet whether the command is needed, or fits.
             is_so_already = not pending.piece and line.feed.view().holds(command)
         if is_so_already:
             return pending.withdraw(change, at)
@@ -465,12 +477,13 @@ class Engine:
     # Saving and loading
 
     def save(self, start: Ticks) -> list[Command]:
-        """Commands that put any engine where this one is. The position at which they are applied stands for `start`.
+        """Return the commands that put any engine where this one is.
 
-        `start` is a gak line, and no later than now.
+        `start` is the position of a gak line, no later than now. The position at which the commands are applied stands
+        for it.
         """
         defined = [commands.DefinePreset(name, text) for name, text in self._library.defined.items()]
-        at_once = SetValue(Settings.quantize, "now")  # or else the preset might wait
+        at_once = SetValue(Settings.quantize, "now")  # Otherwise the change of preset might wait.
         return [*defined, at_once, *self.view().setting_commands(), commands.Restore(snapshot.save(self._parts, start))]
 
     @property

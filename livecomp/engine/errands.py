@@ -31,12 +31,12 @@ from livecomp.preset.model import Preset
 
 Errand = Callable[[], object]
 
-# If a generator fails, the first of these that is another one plays on.
+# If a generator fails, the first of these that differs from it takes over.
 SPARE_GENERATORS: tuple[GeneratorName, ...] = ("markov", "a")
 
 
 def before(command: Command, line: Line, settings: Settings, library: Library, coming: Command | None) -> list[Errand]:
-    """What must be done before the command can be carried out without delay. `coming` is a pending preset or scene."""
+    """Return the errands that let the command be carried out without delay. `coming` is a pending preset or scene."""
     preset = line.preset
     feed = line.feed
     errands: list[Errand] = []
@@ -61,13 +61,13 @@ def before(command: Command, line: Line, settings: Settings, library: Library, c
             return _arranger(library, preset)
         case _:
             return []
-    if isinstance(coming, PieceChange):  # It will land on what this command leaves.
+    if isinstance(coming, PieceChange):  # It will land with the settings and source that this command leaves.
         errands.append(partial(_open, library, coming, preset, settings, source, feed.lap))
     return errands + _matrices(library, preset, source, settings.seed, _with_next(feed.lap))
 
 
 def for_later(line: Line, settings: Settings, library: Library, coming: Command | None) -> list[Errand]:
-    """What the music will need if no command comes: the next passes' matrices, and a spare generator."""
+    """Return the errands for what is needed if no command comes: the next passes' matrices, and a spare generator."""
     preset = line.preset
     feed = line.feed
     laps = _with_next(feed.lap + 1)
@@ -80,7 +80,7 @@ def for_later(line: Line, settings: Settings, library: Library, coming: Command 
 
 
 def _with_next(lap: int) -> tuple[int, int]:
-    """Near the end of a pass the generator looks into the next, so a new matrix is needed along with its successor."""
+    """Return the lap and the one after it. Near the end of a pass, the generator looks into the next one's matrix."""
     return lap, lap + 1
 
 

@@ -26,47 +26,47 @@ class Midi(Event, frozen=True):
 class Step(Event, frozen=True):
     """A note or a rest of the line begins. Its sound is in the `Midi` events that follow it."""
 
-    index: int  # of its random draws: its number in the performance, or that of the note which it repeats
+    index: int  # the index of its random draws: its number in the performance, or that of the note which it repeats
     column: int  # from 1
-    cycles: Column  # after the switches
+    cycles: Column  # the cycles of its column, after the switches
     height: int  # how many cycles there are
     node: int
-    pitch: int | None  # transposed
+    pitch: int | None  # after transposition; None for a rest
     velocity: int
     length: Ticks
     gate: Ticks  # how long it is held
-    milliseconds: float  # the same
-    place: Ticks  # since the first gak line
-    gak: Gak  # the one that it begins in, laid on places
+    milliseconds: float  # the gate, at the present tempo
+    place: Ticks  # its time in the music, counted from the first gak line
+    gak: Gak  # the gak in which it begins, laid on places
     phrase: InPhrase
-    closes: bool  # whether it is the last of the matrix, or of the performance
-    next_closes: bool  # whether the note after it is, as far as can be told
+    closes: bool  # whether it is the last note of the matrix, or of the performance
+    next_closes: bool  # whether the note after it will be such a last note, as far as can be told
     is_locked: bool  # whether the lock repeats it
 
 
 class PartNote(Event, frozen=True):
-    """A note begins in the part of an instrument that follows the line, as a score would have it."""
+    """A note begins in an accompanist's part. It is the plain note, as a score would have it."""
 
     player: str
     pitch: int
     length: Ticks
     gate: Ticks  # how long it is held, which is less before a breath
-    velocity: int  # before the player's level
-    index: int  # of the line's note that it falls under
-    number: int  # among the player's notes under that
+    velocity: int  # before the accompanist's level is applied
+    index: int  # the `index` of the line's note during which it begins
+    number: int  # its number, from 0, among the accompanist's notes during that note of the line
 
 
 class Tone(Event, frozen=True):
-    """Any player but the drum sounds a pitch. Each note of an ornament is one."""
+    """A player other than the drum sounds a pitch. Each note of an ornament is a tone of its own."""
 
     player: str
-    pitch: float  # with its tuning
+    pitch: float  # a MIDI pitch, with its tuning as a fraction of a semitone
     velocity: int
     length: Ticks
 
 
 class Heard(Event, frozen=True):
-    """A live player's key goes down; or, at velocity 0, up. They come in pairs."""
+    """A live player's key goes down, or at velocity 0 comes up. Every strike is followed by its release."""
 
     pitch: int
     velocity: int
@@ -136,7 +136,7 @@ class Notice(Event, frozen=True):
 
 
 def new_value(event: Event, setting: Parameter[T]) -> T | None:
-    """The setting's value, if the event says that it has changed."""
+    """Return the setting's new value if the event reports a change of it, and otherwise None."""
     if type(event) is Changed and isinstance(event.command, SetValue) and event.command.setting is setting:
         value: T = event.command.value
         return value

@@ -12,32 +12,37 @@ from livecomp.music.form import InPhrase
 from livecomp.music.gak import Gak
 from livecomp.music.time import GRAIN, JEONGGAN, Ticks
 
-# As shares of the velocity.
+# Stress and the phrase's arch add these shares to a note's velocity.
 _ON_THE_GAK_LINE = 0.2
 _ON_A_GROUP = 0.1
 _OFF_THE_BEAT = -0.12
 _ARCH_FOOT = -0.16
 _ARCH_TOP = 0.1
-_ARCH_PEAKS_AT = 0.6  # of the phrase
-_BREATH = JEONGGAN // 3  # but no more than a third of the note
 
-# How far below full CC 11 a long note begins and ends. A phrase's last note dies away further.
+_ARCH_PEAKS_AT = 0.6  # as a share of the phrase's length
+_BREATH = JEONGGAN // 3  # A breath takes this long, but no more than a third of its note.
+
+# A long note begins and ends this far below full CC 11. A phrase's last note dies away further.
 _SWELL_FROM = 30
 _SWELL_TO = 12
 _LAST_SWELL_TO = 44
-_SWELL_PEAKS_AT = 0.5
+
+_SWELL_PEAKS_AT = 0.5  # as a share of the time for which the note is held
 _FULL_SWELL = 2 * JEONGGAN  # A shorter note swells less, and one under a jeonggan not at all.
-_SWELL_POINTS = 12  # in a jeonggan
-_MAX_SWELL_POINTS = 96  # in a note
+_SWELL_POINTS = 12  # how many values of CC 11 are worked out for each jeonggan
+_MAX_SWELL_POINTS = 96  # the most for one note
 
 
 def _arch(share: float, peak: float) -> float:
-    """From 0 up to 1 at the peak, and down again."""
+    """Return the height of a curve that rises from 0 to 1 as `share` reaches `peak`, and is back at 0 at share 1."""
     return math.sin(math.pi / 2 * (share / peak if share < peak else (1 - share) / (1 - peak)))
 
 
 def _stress(place: Ticks, gak: Gak) -> float:
-    """The beats of a gak fall into groups of three, or else of two, or else into no groups."""
+    """Return the share by which a note at that place is stressed.
+
+    The beats of a gak fall into groups of three, or else of two, or else into no groups.
+    """
     beat, within = divmod(gak.in_meter(place), JEONGGAN)
     if within:
         return _OFF_THE_BEAT
@@ -53,14 +58,14 @@ def velocity(base: int, amount: float, place: Ticks, gak: Gak, phrase: InPhrase)
 
 
 def gate(length: Ticks, amount: float, phrase: InPhrase) -> Ticks:
-    """How long a note is held: its whole length, but for a breath after the last of a phrase."""
+    """Return how long a note is held: its whole length, less a breath if it is the last of its phrase."""
     if not phrase.ends_with(length):
         return length
     return length - round(amount * (min(_BREATH, length // 3) // GRAIN)) * GRAIN
 
 
 def swell(step: Step, amount: float, channel: int) -> Iterator[Midi]:
-    """CC 11 over a long note. It is back at its full value when the next one begins."""
+    """Yield the CC 11 messages that shape a long note. The last puts CC 11 back to full for the next note."""
     if step.length < JEONGGAN:
         return
     depth = amount * min(step.length / _FULL_SWELL, 1)

@@ -32,7 +32,7 @@ class Playable(NamedTuple):
 
 
 class _Shelf(Generic[T]):
-    """Keeps the items that were used last."""
+    """A cache of the `size` items that were used last."""
 
     def __init__(self, size: int) -> None:
         self._size = size
@@ -40,7 +40,7 @@ class _Shelf(Generic[T]):
         self._items: dict[Hashable, T] = {}
 
     def has(self, key: Hashable) -> bool:
-        """Asking counts as a use, since whoever asks will need the item soon."""
+        """Return whether the item is there. Asking counts as a use, since whoever asks will need the item soon."""
         item = self._items.get(key)
         return item is not None and self.put(key, item) is item
 
@@ -64,7 +64,7 @@ class Library:
     """
 
     def __init__(self, first: Preset, model: Model | None = None) -> None:
-        """`model` is for the first preset, in place of the one that its name would find."""
+        """Make a library for the opening preset, `first`. A `model` replaces the one that its name would find."""
         self._first = first
         self._model = model
         self._presets: _Shelf[Preset] = _Shelf(8)
@@ -77,6 +77,7 @@ class Library:
         self.defined: dict[str, str] = {}  # the texts of the presets that need no file, by name
 
     def given_model(self, preset: Preset) -> GeneratorName | None:
+        """Return the generator for which the user gave a model of this preset, if there is one."""
         if preset is not self._first or self._model is None:
             return None
         return next((name for name in registry.TRAINED if name == self._model.generator), None)
@@ -107,36 +108,39 @@ class Library:
         return self._matrices.get(drawn, lambda: Matrix.from_spans(drawn.rows, drawn.columns).with_columns_ready())
 
     def scene(self, name: str) -> Scene:
-        """What `open_scene` last found."""
+        """Return the scene as `open_scene` last read it, or read it now."""
         return self._scenes.get(name, lambda: named_scene(name))
 
     def open_scene(self, name: str) -> Scene:
-        """From its file, which may have changed."""
+        """Read the scene from its file, which may have changed, and return it."""
         return self._scenes.put(name, named_scene(name))
 
     def define(self, name: str, text: str) -> None:
-        """It is read when it is first opened."""
+        """Keep a preset's text under a name, so that it needs no file. The text is parsed when it is first opened."""
         self.defined = {**self.defined, nfc(name): text}
 
     def playable(self, name: str, wanted: GeneratorName) -> Playable:
-        """What `open` last found, if it was asked the same."""
+        """Return what `open` last returned for this preset and generator, or open the preset now."""
         return self._playables.get((name, self.defined.get(name), wanted), lambda: self.open(name, wanted))
 
     def open(self, name: str, wanted: GeneratorName) -> Playable:
-        """A preset by its name. It looks for models anew, since one may have been trained in the meantime."""
+        """Return the preset of that name, with a generator that works for it.
+
+        It looks for models anew, since one may have been trained in the meantime.
+        """
         preset = self._preset(nfc(name))
         preset.matrix.with_columns_ready()
         _ = preset.odd_gaks, preset.longest_gak  # A long score's lines take a while to lay out.
         return self._playables.put((name, self.defined.get(name), wanted), self.with_a_generator(preset, wanted))
 
     def _preset(self, name: str) -> Preset:
-        if name == self._first.name:  # It keeps its name, even if it came from a file.
+        if name == self._first.name:  # The name means the opening preset, even if that came from a file.
             return self._first
         text = self.defined.get(name)
         return self._presets.get((name, text), lambda: written_preset(name, text) if text else named_preset(name))
 
     def with_a_generator(self, preset: Preset, wanted: GeneratorName | None) -> Playable:
-        """The first that works of the wanted generator, mlp and markov."""
+        """Return the preset with the first generator that works for it, trying `wanted`, mlp and markov in turn."""
         reason = ""
         candidates: tuple[GeneratorName, ...] = (wanted or "mlp", "mlp", "markov")
         for name in dict.fromkeys(candidates):

@@ -19,7 +19,7 @@ _FINEST_FIRST = get_args(Quantize)
 
 
 class SavedPending(Saved, frozen=True, kw_only=True):
-    due: Fraction  # how long after the moment of saving
+    due: Fraction  # when they land, in jeonggan after the gak line from which the saved state counts
     changes: list[tuple[str, tuple[Value, ...]]]  # each one's address and arguments
 
 
@@ -31,12 +31,12 @@ class Change(NamedTuple):
 
     @classmethod
     def of(cls, command: Quantized, quantize: Quantize) -> Self:
-        """Return the change under that setting of `quantize`. A cued preset waits for a gak line under any."""
+        """Return a command's change under that setting of `quantize`. A cued preset always lands on a gak line."""
         return cls(command, "gak" if isinstance(command, CuePreset) else quantize)
 
     @property
     def subject(self) -> Hashable:
-        """What it sets. A second change of the same subject replaces the first; presets and scenes count as one."""
+        """What the change sets. A later change of the same subject replaces it. Presets and scenes are one subject."""
         return "piece" if isinstance(self.command, PieceChange) else self.command.subject
 
 
@@ -53,12 +53,12 @@ class Pending:
 
     @property
     def piece(self) -> Quantized | None:
-        """The command among them that brings a preset or a scene."""
+        """The pending command that brings a preset or a scene, if there is one."""
         return self._changes["piece"].command if "piece" in self._changes else None
 
     @property
     def lands_on(self) -> Quantize:
-        """The coarsest line that any of them waits for. The others wait with that one."""
+        """What the changes wait for. If any of them waits for a gak line, all do."""
         return max((change.lands_on for change in self._changes.values()), key=_FINEST_FIRST.index, default="now")
 
     def add(self, change: Change) -> None:
@@ -75,7 +75,7 @@ class Pending:
         self.due = due if self._changes else NEVER
 
     def withdraw(self, change: Change, at: Ticks) -> list[Event]:
-        """Call off whatever was to change the same thing as `change`."""
+        """Call off the pending change that has the same subject as `change`, if there is one."""
         if self._changes.pop(change.subject, None) is None:
             return []
         self.aim_at(self.due)
@@ -88,7 +88,7 @@ class Pending:
         return [Waiting(at, ())] if had_any else []
 
     def land(self, at: Ticks, carry_out: Callable[[Change, Ticks], list[Event]]) -> list[Event]:
-        """Carry every change out. One that no longer fits is reported, and the others still land."""
+        """Carry every change out. A change that no longer fits is reported as a problem, and the others still land."""
         events: list[Event] = []
         for change in tuple(self._changes.values()):
             try:

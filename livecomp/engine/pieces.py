@@ -26,14 +26,14 @@ def is_playing(name: str, preset: Preset) -> bool:
 
 
 def wanted(change: PieceChange, preset: Preset, settings: Settings) -> tuple[str, Settings]:
-    """The name of the preset and the settings that it asks for, where these are the present ones."""
+    """Return the preset's name and the settings that a change asks for, given the present preset and settings."""
     if isinstance(change, ChoosePreset):
         return change.name, settings
     return change.scene.preset or preset.name, settings.with_values(change.scene.settings)
 
 
 def work_out(change: PieceChange, preset: Preset, settings: Settings, library: Library) -> Outcome:
-    """Raises LivecompError if it cannot be carried out whole."""
+    """Return what a change would bring, without making it. Raises LivecompError if it cannot be made whole."""
     name, settings = wanted(change, preset, settings)
     preset, generator, remark = library.playable(name, settings.generator)
     if seating.accompanists(settings):

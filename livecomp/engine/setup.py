@@ -30,7 +30,7 @@ from livecomp.preset.model import Preset
 def start_engine(
     preset: Preset, options: Options, *, beats: bool = False, clock_out: bool = False, listens: bool = False
 ) -> tuple[Engine, list[Event]]:
-    """The engine, stopped; and the events that open its performance. `listens` is whether --listen was given."""
+    """Return a stopped engine, and the events that open its performance. `listens` is whether --listen was given."""
     start = options.start
     library, settings, remark = _settle(preset, options, listens)
     if seating.accompanists(settings):
@@ -55,7 +55,7 @@ def start_engine(
 
 
 def opening_events(view: View, at: Ticks) -> list[Event]:
-    """What a file or a synth must be told before the first note."""
+    """Return the events that a file or a synth must get before the first note."""
     settings = [Changed(at, command) for command in view.setting_commands()]
     seated = Seated(at, seating.seating(view.settings))
     return [
@@ -67,7 +67,7 @@ def opening_events(view: View, at: Ticks) -> list[Event]:
 
 
 def _settle(preset: Preset, options: Options, listens: bool) -> tuple[Library, Settings, str]:
-    """Fill in the defaults that are open. The text is a remark on the choice of generator, if one is called for."""
+    """Return the library, the settings with their defaults filled in, and any remark on the choice of generator."""
     values: dict[str, Any] = {"seed": fresh_seed(), "tempo": preset.tempo, **options.settings}
     model = None
     remark = ""
@@ -89,18 +89,18 @@ def _settle(preset: Preset, options: Options, listens: bool) -> tuple[Library, S
 
 
 def _matrix(given: Any, preset: Preset) -> tuple[Source, Matrix | None]:
-    """The source that the `matrix` option stands for, and the matrix if it is the user's own."""
+    """Return the source that the `matrix` option stands for, and the matrix itself if it is the user's own."""
     given = "" if given is None else given
     for source in SOURCES:
         if isinstance(given, str) and source == (given or "preset"):
             return source, None
-    from livecomp.matrices.file import users_matrix  # Its readers would delay every first note.
+    from livecomp.matrices.file import users_matrix  # Importing it at the top would delay every first note.
 
     return "custom", users_matrix(given, len(preset.cycles))
 
 
 def _advice(view: View) -> str:
-    """Why no cycle will sound, if none will."""
+    """Return a message that says why no cycle will sound, or "" if some will."""
     if view.feed.source in LIVE_SOURCES or any(view.feed.matrix.blocks):
         return ""
     if view.feed.source == "custom":

@@ -20,7 +20,10 @@ from livecomp.music.time import Ticks
 
 
 class Snapshot(Saved, frozen=True, kw_only=True):
-    """The preset and the settings are not in it. A take gives them a line each, which a flag can override."""
+    """The saved state of every part.
+
+    The preset and the settings are not in it. A take gives them a line each, which a flag can override.
+    """
 
     transport: SavedTransport
     line: SavedLine
@@ -56,7 +59,10 @@ def save(parts: Parts, start: Ticks) -> str:
 
 
 def load(text: str, start: Ticks, old: Parts, library: Library, settings: Settings) -> Parts:
-    """New parts, for the old ones' preset. Raises LivecompError unless all of them are whole."""
+    """Return new parts from a saved text, for the preset of the `old` ones.
+
+    Raises LivecompError unless every part can be loaded.
+    """
     preset = old.line.preset
     try:
         saved = _decode(text, old.line.feed.view())
@@ -75,7 +81,7 @@ def load(text: str, start: Ticks, old: Parts, library: Library, settings: Settin
 
 
 def _decode(text: str, feed: FeedView) -> Snapshot:
-    """Raises ValueError. `feed` supplies the switches where the text is too old to hold them."""
+    """Return the snapshot in a text, or raise ValueError. `feed` supplies the switches that version 1 lacks."""
     try:
         document = msgspec.json.decode(text)
         if isinstance(document, list):
@@ -86,7 +92,10 @@ def _decode(text: str, feed: FeedView) -> Snapshot:
 
 
 def _from_version_1(document: list[Any], feed: FeedView) -> dict[str, Any]:
-    """Version 1 of the command list held one flat record and the loop, and set the switches in lines of their own."""
+    """Return the saved state from a command list of version 1, in the present form.
+
+    Version 1 held one flat record and the loop, and set the switches in lines of their own.
+    """
     fields, loop = msgspec.convert(document, tuple[dict[str, Any], Any])
     switches = {"muted": save_column(feed.muted), "held": save_column(feed.held)}
     return {

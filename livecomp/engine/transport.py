@@ -11,7 +11,7 @@ from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
 
 
 class SavedTransport(Saved, frozen=True, kw_only=True):
-    """All are places."""
+    """The transport's state in a take. Every time in it is a place, in jeonggan."""
 
     playing: bool
     start: Fraction
@@ -34,11 +34,11 @@ class Transport:
         self.finished = False
         self.origin: Ticks = 0
         self.next_beat: Ticks = 0  # a position
-        self.silent_until: Ticks = 0  # a position; before it play has not resumed, or all was lost in a stall
+        self.silent_until: Ticks = 0  # Nothing sounds before this position, after a pause or a stall.
         self._chosen: Ticks | None = None  # the place that `locate` chose to play from
 
     def resume_place(self, next_note: Ticks) -> Ticks:
-        """Return the place from which it would play: the chosen one, or else the beat that holds `next_note`."""
+        """Return the place from which to play: the one that `locate` chose, or else the beat that holds `next_note`."""
         return next_note - next_note % JEONGGAN if self._chosen is None else self._chosen
 
     def play(self, at: Ticks, next_note: Ticks, lines: GakLines) -> Ticks:
@@ -60,12 +60,12 @@ class Transport:
         self.finished = True
 
     def locate(self, at: Ticks, place: Ticks, lines: GakLines) -> None:
-        """While stopped: choose the place to play from, and lay it less than a gak after `at`."""
+        """While stopped, choose the place to play from, and lay it less than a gak after `at`."""
         self.origin += lines.gak_at(place).rounded_up(at - self.origin - place)
         self._chosen = place
 
     def place_heard_next(self, at: Ticks) -> Ticks:
-        """Return the place at that position, or the first one after it that is not lost in silence."""
+        """Return the place at position `at`; or, if the music is silent there, the place at which it is heard again."""
         return max(at, self.silent_until) - self.origin
 
     def next_beat_from(self, at: Ticks) -> Ticks:
@@ -77,11 +77,15 @@ class Transport:
         return self.origin + lines.next_line(self.place_heard_next(at))
 
     def shift(self, at: Ticks, place: Ticks) -> None:
-        """While playing: let the position `at` be that place from now on. Both lie on beats."""
+        """While playing, move `origin` so that `place` comes at the position `at`. Both must lie on beats."""
         self.origin = at - place
 
     def skip(self, until: Ticks, next_note: Ticks, lines: GakLines) -> None:
-        """Catch up after a stall. The notes of its last gak or two pass in silence, and earlier gak are left out."""
+        """Catch up after a stall that lasted up to the position `until`.
+
+        The notes of the stall's last gak or two pass in silence. For the time before those, the music is put off by
+        whole gak.
+        """
         self._put_off(next_note, until - 2 * lines.gak_at(next_note).span, lines)
         self._count_from(until)
         self.silent_until = until
@@ -92,7 +96,7 @@ class Transport:
         return self.next_beat - JEONGGAN - self.origin
 
     def pass_over_beats(self, until: Ticks) -> None:
-        """Leave out the beats before that position which nobody has asked for."""
+        """Drop any beats before the position `until`, which were not taken because nobody wanted beats then."""
         self._count_from(max(self.next_beat, until))
 
     def _put_off(self, place: Ticks, until: Ticks, lines: GakLines) -> None:

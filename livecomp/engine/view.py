@@ -20,16 +20,16 @@ from livecomp.preset.model import Preset
 
 
 def switches_of(scene: Scene) -> tuple[Column, Column]:
-    """Its muted rows and its held ones."""
+    """Return a scene's muted rows and its held rows."""
     return mask_of(cycle - 1 for cycle in scene.muted), mask_of(cycle - 1 for cycle in scene.held)
 
 
 class FeedView(msgspec.Struct, frozen=True, kw_only=True):
-    """Rows and columns count from 0."""
+    """Where the columns come from, with the cursor, the loop and the switches. Rows and columns count from 0."""
 
     source: Source
     matrix: Matrix
-    column: int  # the next note's
+    column: int  # the next note's column
     loop: tuple[int, int] | None
     muted: Column
     held: Column
@@ -46,14 +46,14 @@ class FeedView(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def loop_columns(self) -> tuple[int, int] | None:
-        """Counted from 1, as users see them."""
+        """The loop's first and last column, counted from 1 as users see them."""
         return self.loop and (self.loop[0] + 1, self.loop[1] + 1)
 
     def loop_command(self) -> Command:
         return commands.Loop(*(self.loop_columns or ()))
 
     def holds(self, change: Command) -> bool:
-        """Whether it is a switch or a loop that would change nothing."""
+        """Return whether `change` is a switch or a loop that would change nothing."""
         match change:
             case commands.SwitchCycle(cycle) if cycle <= self.matrix.height:
                 return change == self.cycle_command(cycle - 1)
@@ -62,7 +62,7 @@ class FeedView(msgspec.Struct, frozen=True, kw_only=True):
         return change == self.loop_command() and (not self.loop or self.loop[0] <= self.column <= self.loop[1])
 
     def changes_since(self, before: Self) -> Iterator[Command]:
-        """Of the source, the switches and the loop."""
+        """Yield a command for each way in which the source, the switches and the loop differ from `before`."""
         if self.source != before.source:
             yield commands.ChooseSource(self.source)
         yield from map(self.cycle_command, bits(self.muted ^ before.muted))
@@ -81,11 +81,11 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     feed: FeedView
     locked: int  # how many gak repeat, or will from the next gak line
     pending: tuple[Command, ...]  # the changes that wait for a beat or a gak line
-    lands_on: Quantize  # which line they wait for
+    lands_on: Quantize  # whether the pending changes wait for a beat or for a gak line
     changes_wait: bool  # whether a switch that is thrown now would wait
-    scene: str  # the name of the last one that was recalled
+    scene: str  # the name of the last scene that was recalled
     last_streamed: tuple[Column, ...]  # on a live source, the columns of the latest notes
-    bent_channels: frozenset[int]  # those on which pitch bend has been used
+    bent_channels: frozenset[int]  # the MIDI channels on which pitch bend has been used
     given_model: GeneratorName | None  # the generator, if any, whose model for this preset came from --model
 
     def gak_at(self, position: Ticks) -> Gak:
@@ -98,7 +98,10 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
         return bend_ranges(self.bent_channels) + program_changes(self.settings)
 
     def changes_since(self, before: Self) -> list[Command]:
-        """What a change of preset or a scene has done. The scene is named last, unless nothing is new."""
+        """Return what a change of preset or a scene has done since `before`, as commands.
+
+        The scene's own command comes last, and is left out if nothing is new.
+        """
         earlier = before.setting_commands()
         changes = [command for command in self.setting_commands()[1:] if command not in earlier]
         if self.preset is not before.preset:
@@ -111,7 +114,7 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
         return changes
 
     def coming_switches(self) -> tuple[Column, Column]:
-        """The muted rows and the held ones, as they will be when the pending changes have landed."""
+        """Return the muted rows and the held rows as they will be when the pending changes have landed."""
         muted = self.feed.muted
         held = self.feed.held
         for change in self.pending:
@@ -140,13 +143,13 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
         )
 
     def setting_commands(self) -> list[Command]:
-        """The preset and every setting that has a value, as the commands that set them."""
+        """Return the commands that set the preset and every setting that has a value."""
         values = ((row, self.settings.value_of(row)) for row in Settings.rows())
         settings = [commands.SetValue(row, value) for row, value in values if value is not None]
         return [commands.ChoosePreset(self.preset.name), *settings]
 
     def as_commands(self) -> list[Command]:
-        """All that a control surface shows. This is the answer to /state."""
+        """Return all that a control surface shows, as commands. This is the answer to /state."""
         feed = self.feed
         rows = range(len(self.preset.cycles))
         return [

@@ -1,4 +1,4 @@
-"""The parts of the five instruments that follow the line: which notes each plays, and when."""
+"""The five accompanists' parts: which notes each plays, and when."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from livecomp.music.instruments import ACCOMPANISTS, Instrument
 from livecomp.music.saved import Count, Saved, load_length
 from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
 
-_REMEMBERED = 1500  # notes of the line
+_REMEMBERED = 1500  # for how many notes of the line the figures are kept
 
 _Pitch = Annotated[int, msgspec.Meta(ge=0, le=127)] | None
 _SavedFigure = tuple[Annotated[list[tuple[Fraction, _Pitch]], msgspec.Meta(min_length=1)], bool]
@@ -39,21 +39,23 @@ class SavedAccompaniment(Saved, frozen=True, kw_only=True):
 
 
 class Accompaniment:
-    """Makes the parts a note of the line at a time, as that note begins.
+    """Makes the accompanists' parts for one note of the line at a time, as that note begins.
 
-    A player's note has its length from the start, so to hold one under the line's next note they go by what is
-    foreseen of that. If a command makes it another, they break off there and follow. No note is held into the next
-    gak, or into the last note. The figures are remembered, so that a gak which comes back does so with all its parts.
+    An accompanist's note has its length from the start. So to hold it under the line's next note, the accompanist goes
+    by what is foreseen of that note. If a command changes that note, the accompanist breaks off there and plays to the
+    new one. No note is held into the next gak, or into the line's last note. The figures are remembered, so that a gak
+    which comes back does so with all its parts.
     """
 
     def __init__(self) -> None:
         self._before: deque[LineNote] = deque(maxlen=NOTES_BEFORE)
-        self._figures: dict[LineNote, Figures] = {}  # the latest last
-        self._foreseen: tuple[LineNote, int, float] | None = None  # with the transposition and the heterophony
-        self._busy_until: dict[str, Ticks] = {}  # positions
+        self._figures: dict[LineNote, Figures] = {}  # by note of the line, the most recently used last
+        # This is the note that the line is expected to play next, with the transposition and heterophony expected.
+        self._foreseen: tuple[LineNote, int, float] | None = None
+        self._busy_until: dict[str, Ticks] = {}  # the position at which each accompanist's last note ends
 
     def figures(self, notes: Sequence[LineNote], arranger: Arranger, settings: Settings) -> list[Figures]:
-        """Under the first note; and under the second, if that is in the same gak.
+        """Return the figures for the first of `notes`, and for the second too if it is in the same gak.
 
         Nothing changes here, but the arranger keeps its answers. So asking early spares `follow` the slow part.
         """
@@ -68,13 +70,13 @@ class Accompaniment:
         return found
 
     def surprised_by(self, note: LineNote, step: Step, settings: Settings) -> list[str]:
-        """The players that are holding a note in the belief that the line would do something else, or would go on."""
+        """Return the accompanists who must break off a held note, as the line ends here or was foreseen wrongly."""
         if self._foreseen == (note, settings.transpose, settings.heterophony) and not step.closes:
             return []
         return [name for name, until in self._busy_until.items() if until > step.at]
 
     def follow(self, step: Step, notes: Sequence[LineNote], arranger: Arranger, settings: Settings) -> list[PartNote]:
-        """`notes` are the step's own, and those foreseen."""
+        """Return the accompanists' notes during a step. `notes` are the step's own note and those foreseen after it."""
         figures = self.figures(notes, arranger, settings)[: 1 if step.closes or step.next_closes else 2]
         for note, of_all in zip(notes, figures, strict=False):
             self._remember(note, of_all)
@@ -101,7 +103,7 @@ class Accompaniment:
         figure, *following = figures
         free = max(self._busy_until.get(player.name, 0) - step.at, 0)
         struck = [(offset, pitch) for offset, pitch in figure.notes[0 if figure.strikes else 1 :] if offset >= free]
-        if player.kind != "plucked" and not (struck and struck[0][0] == free):  # A string rings on; a breath does not.
+        if player.kind != "plucked" and not (struck and struck[0][0] == free):  # Only a plucked string rings on.
             struck.insert(0, (free, [pitch for offset, pitch in figure.notes if offset <= free][-1]))
         if step.closes and not struck:
             struck = [(free, figure.notes[0][1])]
@@ -124,7 +126,7 @@ class Accompaniment:
         return part
 
     def free(self, player: str) -> None:
-        """Its notes have been ended."""
+        """Record that an accompanist's notes have been ended, so that it holds none into the line's next note."""
         self._busy_until.pop(player, None)
 
     def save(self, start: Ticks) -> SavedAccompaniment:
@@ -155,7 +157,10 @@ class Accompaniment:
 
 
 def _held_into(figure: Figure, note: LineNote) -> Ticks:
-    """How far into that note of the line the player holds the note before. If all through it, then to the beat."""
+    """Return how far into `note` of the line an accompanist with that figure holds its previous note.
+
+    If the figure strikes nothing at all, the held note lasts up to the first beat at or after the end of `note`.
+    """
     if figure.strikes:
         return 0
     return figure.notes[1][0] if figure.notes[1:] else round_up(note.place + note.length, JEONGGAN) - note.place

@@ -30,7 +30,8 @@ class _SavedTone(Saved, frozen=True, tag="tone"):
     fields: tuple[str, float, _Byte, Fraction]
 
 
-# How long after the moment of saving; and a MIDI message in hexadecimal, a stroke's name and velocity, or a note.
+# An event is saved as a MIDI message in hexadecimal, a stroke's name and velocity, a note or a tone. In an agenda it
+# comes after its time, which is in jeonggan after the gak line from which the saved state counts.
 _SavedEvent = _Message | tuple[str, Count] | _SavedNote | _SavedTone
 SavedAgenda = list[tuple[Fraction, _SavedEvent]]
 
@@ -62,10 +63,14 @@ class Agenda:
     """Gives events back in order of position, and then in the order in which they were added."""
 
     def __init__(self, order: Iterator[int]) -> None:
-        """`order` counts for all of a band's agendas, so that events of one position keep their order between them."""
+        """Make an empty agenda.
+
+        `order` is a counter that all of a band's agendas share, so that events at one position keep their order across
+        agendas.
+        """
         self._order = order
         self._heap: list[Entry] = []
-        self.due = NEVER  # the position of the first
+        self.due = NEVER  # the position of the earliest event
 
     def add(self, event: Planned) -> None:
         heapq.heappush(self._heap, (event.at, next(self._order), event))

@@ -1,4 +1,4 @@
-"""All who make a sound: the line's own player, those who follow it, and the drum."""
+"""All who make a sound: the line's own player, the accompanists, and the drum."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -27,7 +27,7 @@ from livecomp.music.saved import Saved
 from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
 
-# The line's next note, and those that are foreseen after it.
+# A foresight returns the line's next note, and those that are foreseen after it.
 Foresight = Callable[[], Sequence[LineNote]]
 
 
@@ -43,7 +43,7 @@ class Band:
         self._preset = preset
         self._library = library
         self._order = itertools.count()
-        self._players = {LINE: Player(Agenda(self._order))}  # Each of the others joins with its first note.
+        self._players = {LINE: Player(Agenda(self._order))}  # Each accompanist is added with its first note.
         self._drum = Drum(Agenda(self._order))
         self._accompaniment = Accompaniment()
         self._keyboard = Keyboard()
@@ -70,12 +70,12 @@ class Band:
     # Playing
 
     def go_on(self, at: Ticks) -> list[Event]:
-        """What is due then."""
+        """Return the events that are due at `at` from the notes and strokes that have been decided."""
         due = self._drum.agenda.take_due(at)
         for player in self._players.values():
             due += player.agenda.take_due(at)
         events = [event_of(entry) for entry in sorted(due)]
-        # A part's note begins after all that ends there, its own player's last note among it.
+        # An accompanist's note begins after everything that ends here, including its own last note.
         notes = [event for event in events if type(event) is PartNote]
         if notes:
             events = [event for event in events if type(event) is not PartNote]
@@ -83,16 +83,16 @@ class Band:
         return self._keyboard.play(events)
 
     def beat(self, at: Ticks, place: Ticks, gak: Gak) -> list[Event]:
-        """Return what the drum plays on the beat at that position, which is that place in that gak."""
+        """Return what the drum plays on the beat at the position `at`, which is `place` in the music and in `gak`."""
         return self._keyboard.play(self._drum.play(at, place, gak, self._preset, self._settings))
 
     def prepare(self, foresight: Foresight) -> None:
-        """Do now the slow part of the next `note`. It changes nothing."""
+        """Do the slow part of the next call of `note` now. It changes no note."""
         if self._seating:
             self._accompaniment.figures(foresight(), self._library.arranger(self._preset), self._settings)
 
     def foresee(self, foresight: Foresight) -> Sequence[LineNote]:
-        """What `note` needs to be told, if anything. It must be asked before the line moves on."""
+        """Return the line's notes for `note`, or none if the line plays alone. Call it before the line moves on."""
         return foresight() if self._seating else ()
 
     def note(self, step: Step, foreseen: Sequence[LineNote]) -> list[Event]:
@@ -136,7 +136,7 @@ class Band:
         return events + player.play(note, self._preset, settings)
 
     def _play_part(self, note: PartNote) -> list[Event]:
-        """The note as it sounds, transposed within the instrument's range; and its sound."""
+        """Return an accompanist's note, transposed within its instrument's range, and then the events of its sound."""
         player = INSTRUMENTS[note.player]
         settings = self._settings
         level = self._levels.get(note.player)
@@ -158,7 +158,10 @@ class Band:
     # Changes
 
     def use(self, preset: Preset, settings: Settings, at: Ticks) -> list[Event]:
-        """A player that is switched off, or has to change its channel, falls silent at once."""
+        """Take a preset and settings, and return the events that the change calls for.
+
+        A player that is switched off, or has to change its channel, falls silent at once.
+        """
         before = self._settings
         seats = seating.seating(settings)
         events = list[Event]()
@@ -204,7 +207,7 @@ class Band:
         return line, self._drum.save(start), ensemble if players or ensemble.accompaniment.before else None
 
     def loaded(self, line: SavedPlayer, drum: SavedDrum, ensemble: SavedEnsemble | None, start: Ticks) -> Self:
-        """Another band, with this one's preset and settings."""
+        """Return a new band in that saved state, with this band's preset and settings."""
         return type(self)(self._preset, self._library, self._settings)._load(line, drum, ensemble, start)
 
     def _load(self, line: SavedPlayer, drum: SavedDrum, ensemble: SavedEnsemble | None, start: Ticks) -> Self:

@@ -20,7 +20,7 @@ from livecomp.preset.model import Preset
 
 class _Hit(NamedTuple):
     key: int
-    force: float  # against the melody's velocity
+    force: float  # multiplies the stroke's velocity
     delay: Fraction = Fraction(0)  # as a share of the stroke's time
 
 
@@ -43,7 +43,7 @@ class Drum:
 
     def __init__(self, agenda: Agenda) -> None:
         self.agenda = agenda
-        self._text: str | None = None  # of the pattern that was last played
+        self._text: str | None = None  # the text from which `_pattern` was parsed
         self._pattern: Pattern = ()
 
     def play(self, at: Ticks, place: Ticks, gak: Gak, preset: Preset, settings: Settings) -> list[Event]:
@@ -70,7 +70,7 @@ class Drum:
 
 
 def _strokes(names: tuple[str, ...], at: Ticks, velocity: int) -> Iterator[Midi | Stroke]:
-    """The strokes that share one jeonggan equally. An empty name is a silence."""
+    """Yield the events of the strokes that share the jeonggan at `at` equally. An empty name is a silence."""
     for number, name in enumerate(names):
         if not name:
             continue

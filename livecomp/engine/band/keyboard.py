@@ -14,12 +14,15 @@ class Keyboard:
         self._sounding = midi.Sounding()
 
     def play(self, events: Iterable[Event]) -> list[Event]:
-        """The events, less the MIDI messages that would change nothing."""
+        """Return the events, less the MIDI messages that would change nothing.
+
+        A key that is struck while it is down gets a note-off first.
+        """
         played: list[Event] = []
         for event in events:
             if type(event) is not Midi or self._sounding.note(event.data):
                 played.append(event)
-            elif midi.is_note_on(event.data):  # Struck again while down, as when melody and drum share a key.
+            elif midi.is_note_on(event.data):  # The key is down already, as when the line and the drum share one.
                 played += (Midi(event.at, midi.ending_of(event.data)), event)
         return played
 

@@ -19,7 +19,7 @@ _VIBRATO_HERTZ = 4.5
 _BEND_SECONDS = 0.015
 _MAX_BENDS = 400
 _GROUPS = ({*GRACES, *TURNS}, {*SLIDES}, {*VIBRATOS})
-DRAWS = len(_GROUPS)  # that each note takes
+DRAWS = len(_GROUPS)  # how many random draws each note takes
 
 
 class GivenNote(NamedTuple):
@@ -36,7 +36,10 @@ class GivenNote(NamedTuple):
 
 
 def draw(counts: Mapping[str, float], out_of: float, seed: int, index: int, first_draw: int) -> list[str]:
-    """At most one figure, one slide and one vibrato; each as often as its count says."""
+    """Draw a note's ornaments: at most one grace or turn, one slide and one vibrato.
+
+    Each ornament's chance is its count divided by `out_of`.
+    """
     drawn = []
     for number, group in enumerate(_GROUPS):
         left = uniform(seed, index, first_draw + number) * out_of
@@ -48,7 +51,7 @@ def draw(counts: Mapping[str, float], out_of: float, seed: int, index: int, firs
 
 
 def _figure(names: list[str], seconds: float) -> list[tuple[int, float]]:
-    """The scale steps that are played, each with the share of the note at which it begins."""
+    """Return the scale steps that a note's grace or turn plays, each with the share of the note at which it begins."""
     for name in names:
         if name in TURNS:
             return [(steps, third / 3) for third, steps in enumerate(TURNS[name])]
@@ -59,7 +62,7 @@ def _figure(names: list[str], seconds: float) -> list[tuple[int, float]]:
 
 
 def _curve(names: list[str], seconds: float) -> Iterator[tuple[float, float]]:
-    """Shares of a note of this length, and the bend there in cents."""
+    """Yield the points of a note's slide and vibrato, each as a share of the note's length and a bend in cents."""
     slide = sum(SLIDES.get(name, 0) for name in names)
     vibrato = sum(VIBRATOS.get(name, 0) for name in names)
     if not slide and not vibrato:
@@ -95,6 +98,6 @@ def perform(note: GivenNote, preset: Preset, settings: Settings) -> Iterator[Mid
         if main:
             span = (ends[number] - times[number]) // GRAIN
             for part, bend in _curve(names, seconds * (1 - share)):
-                if wheel != (wheel := midi.bend(channel, cents + bend)):  # Each event wakes the engine.
+                if wheel != (wheel := midi.bend(channel, cents + bend)):  # A repeat would wake the engine.
                     yield Midi(times[number] + int(part * span) * GRAIN, wheel)
         yield Midi(ends[number], midi.note_off(channel, pitch))

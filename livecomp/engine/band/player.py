@@ -32,7 +32,7 @@ class Player:
         self.bent_channels = bent_channels
 
     def play(self, note: GivenNote, preset: Preset, settings: Settings) -> list[Event]:
-        """What sounds at the note's onset. The rest waits in `agenda`."""
+        """Return the events at the note's onset. Its later events wait in `agenda`."""
         at = note.at
         channel = note.channel
         if settings.ornaments or settings.tuning != "equal":

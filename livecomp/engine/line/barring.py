@@ -15,7 +15,10 @@ from livecomp.preset.model import Preset
 
 
 def opening(preset: Preset, as_written: bool) -> tuple[Gak, Ticks]:
-    """Return the gak that opens a performance, laid at place 0, and where in it the first note begins."""
+    """Return the gak that opens a performance, laid at place 0, and where in it the first note begins.
+
+    Here and below, `as_written` says whether the generator plays the source's own notes.
+    """
     gak = preset.lines.gaks[0]
     if gak.is_odd and not as_written:
         return Gak.whole(gak.meter), gak.wrapped(preset.first_onset)
@@ -23,10 +26,10 @@ def opening(preset: Preset, as_written: bool) -> tuple[Gak, Ticks]:
 
 
 def setting_out(preset: Preset, column: int, as_written: bool, is_cued: bool) -> tuple[Gak, Ticks]:
-    """Return the gak in which the music sets out from that column, and where in it the note begins.
+    """Return the gak with which the music starts at `column`, and where in that gak the column's note begins.
 
-    The first column's note has its place in the source, which may be an upbeat. But a cued preset follows with no gap,
-    unless the source is played as written.
+    The first column's note keeps the place that it has in the source, which may be an upbeat. But a cued preset begins
+    on the line, with no gap, unless the source is played as written.
     """
     if column == 0 and (as_written or not is_cued):
         return opening(preset, as_written)
@@ -36,23 +39,24 @@ def setting_out(preset: Preset, column: int, as_written: bool, is_cued: bool) ->
 
 
 def laid_from(preset: Preset, line: Ticks, gak: Gak) -> GakLines:
-    """Return the preset's map in which a gak like that one begins at `line`, with whole ones after it.
+    """Return a map in which a copy of `gak` begins at `line`, with whole gak after it.
 
-    A preset of one meter has only one map, in which `line` has to be a line.
+    A preset whose gak are all alike always gets its own map, so for such a preset `line` has to be a line of that map.
     """
     return preset.lines if preset.is_regular else GakLines.beginning_with([gak.moved(line - gak.start)])
 
 
 def with_gak(preset: Preset, lines: GakLines, line: Ticks, gak: Gak) -> GakLines:
-    """Return `lines` with a gak like that one at `line`, unless it has one there already."""
+    """Return `lines` with a copy of `gak` at `line`, and whole gak after it, unless it has such a gak there."""
     wanted = laid_from(preset, line, gak)
     return lines if lines.gak_at(line).lies_as(wanted.gak_at(line)) else lines.joined(line, wanted)
 
 
 def next_pass(preset: Preset, lines: GakLines, after: Ticks, as_written: bool) -> tuple[GakLines, Ticks]:
-    """Return the map for a pass that follows one which ends at `after`, and the place of its first note.
+    """Return the map for a new pass, and the place of its first note. The last pass ends at `after`.
 
-    Only `source` has a short opening gak again. Under the others the drum's cycle goes on, and the upbeat waits.
+    Only `source` has a short opening gak again. Under the other generators the drum's cycle goes on, and the first note
+    waits for its place in a whole gak.
     """
     gak, offset = opening(preset, as_written)
     if not as_written:
@@ -66,9 +70,9 @@ def next_pass(preset: Preset, lines: GakLines, after: Ticks, as_written: bool) -
 
 
 def under_note(preset: Preset, lines: GakLines, place: Ticks, column: int, as_written: bool) -> GakLines:
-    """Return the map with the lines that the note of that column calls for, when it begins at `place`.
+    """Return the map with the lines that the note of `column` calls for, when it begins at `place`.
 
-    A preset of one meter never calls for any.
+    This is needed only for a preset whose gak differ in length.
     """
     here = lines.gak_at(place)
     if as_written:
@@ -85,7 +89,7 @@ def under_note(preset: Preset, lines: GakLines, place: Ticks, column: int, as_wr
 
 
 def repeating(preset: Preset, lines: GakLines, line: Ticks, gaks: list[Gak]) -> GakLines:
-    """Return the map in which those gak, which end at `line`, come round and round from there."""
+    """Return the map in which `gaks`, which end at `line`, repeat for ever from there."""
     return lines if preset.is_regular else lines.joined(line, GakLines(tuple(gaks), cycle=len(gaks)))
 
 
@@ -94,8 +98,9 @@ def changed_at_once(
 ) -> tuple[GakLines, Ticks]:
     """Return the map for a preset that takes over at `now` without waiting, and the place of its first note.
 
-    `place` is where the next note was to begin. A preset of one meter keeps that place, and counts its gak from the
-    start of the performance. Any other needs its first note in its own place, so its lines are laid round that note.
+    `place` is where the next note was to begin. A preset whose gak are all alike keeps that place, and counts its gak
+    from the start of the performance. Any other needs its first note at the same place in the gak as in its score, so
+    its lines are laid around that note.
     """
     if preset.is_regular:
         return lines.joined(now, preset.lines), place
@@ -105,11 +110,13 @@ def changed_at_once(
 
 
 def located(preset: Preset, place: Ticks, columns: int, as_written: bool) -> tuple[GakLines, int, Ticks]:
-    """Return the map round a place that the music jumps to, and the column and the place of the next note.
+    """Return the map for a jump to `place`, and the column and the place of the next note.
 
-    The lines are the score's own, as a DAW has them that has opened its render. The column is the same share of the
-    `columns` as the place is of the score, and past the score's end the gak are whole. But under `source` a score
-    whose gak differ goes to its very note, and round again, as only that keeps it on its own lines.
+    The lines are the score's own, as they are in a DAW that has opened the score's render. Past the score's end the gak
+    are whole. The column is as far through the `columns` as the place is through the score.
+
+    `source` is the exception, if the score's gak differ. It goes to the score's very note, and past the end it starts
+    the score again, because only that keeps it on its own lines.
     """
     written = preset.lines
     last = written.gak_at(preset.first_onset + preset.duration - 1)
@@ -131,7 +138,7 @@ def located(preset: Preset, place: Ticks, columns: int, as_written: bool) -> tup
 
 
 def restored(saved: GakLines | None, preset: Preset, place: Ticks) -> GakLines:
-    """Return a take's gak lines; or whole gak, if it has none or its preset has been given another meter since."""
+    """Return a take's gak lines. If it has none, or its preset has since got another meter, return whole gak."""
     if saved and not saved.is_sound:
         raise ValueError("its gak lines do not follow each other")
     if saved and all(gak.meter in preset.meters for gak in saved.ahead(min(place, saved.gaks[-1].start))):
@@ -140,7 +147,7 @@ def restored(saved: GakLines | None, preset: Preset, place: Ticks) -> GakLines:
 
 
 def remark(preset: Preset, generator: str, as_written: bool) -> str:
-    """Return what the performer should be told of odd gak that the generator will not keep; or else nothing."""
+    """Return a message for the performer if the generator plays odd gak as regular ones. It is empty otherwise."""
     odd = preset.odd_gaks
     if as_written or not odd:
         return ""

@@ -21,7 +21,7 @@ class SavedChoice(Saved, frozen=True, array_like=True):
 
 
 class Choice(msgspec.Struct, frozen=True, gc=False):
-    """Its fields are as in `Step`, but that the column counts from 0."""
+    """A chosen note. Its fields mean the same as those of `Step`, except that `column` counts from 0."""
 
     node: int
     length: Ticks

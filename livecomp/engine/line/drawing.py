@@ -1,4 +1,4 @@
-"""The performer's own matrix, and the way back through what was drawn in it."""
+"""The performer's own matrix, and the history with which its edits are undone."""
 
 from typing import Self
 
@@ -11,15 +11,15 @@ from livecomp.music.saved import Count
 
 MAX_UNDO = 200
 
-_Row = tuple[tuple[Count, Count], ...]  # its blocks
-SavedMatrix = tuple[Count, tuple[_Row, ...]]  # its width, and its rows
+_Row = tuple[tuple[Count, Count], ...]  # a row's blocks
+SavedMatrix = tuple[Count, tuple[_Row, ...]]  # a matrix's width, and its rows
 
 
 class Edit(msgspec.Struct, frozen=True):
     """How things were before one cell was drawn. It holds only the rows that changed, as a take saves every edit."""
 
     source: Source
-    width: Count  # of the custom matrix; 0 if there was none
+    width: Count  # the custom matrix's width; 0 if there was no custom matrix
     rows: dict[Count, _Row]
 
 
@@ -28,13 +28,13 @@ class Drawing(msgspec.Struct, frozen=True):
     edits: tuple[Edit, ...] = ()
 
     def redrawn(self, matrix: Matrix, source: Source) -> Self:
-        """`source` is the one that was playing until now."""
+        """Return the drawing after an edit that gives `matrix`. An undo goes back to `source`, which was playing."""
         old = self.matrix or Matrix(0, ())
         rows = {row: blocks for row, blocks in enumerate(old.blocks) if blocks != matrix.blocks[row]}
         return type(self)(matrix, (*self.edits[1 - MAX_UNDO :], Edit(source, old.width, rows)))
 
     def undone(self) -> tuple[Self, Source]:
-        """The drawing, and the source that was playing, before the last edit."""
+        """Return the drawing as it was before the last edit, and the source that was playing then."""
         if not self.edits or self.matrix is None:
             raise LivecompError("There is no drawing to undo.")
         edit = self.edits[-1]
@@ -43,7 +43,7 @@ class Drawing(msgspec.Struct, frozen=True):
 
     @classmethod
     def load(cls, matrix: SavedMatrix | None, edits: tuple[Edit, ...], height: int) -> Self:
-        """Raises ValueError unless the matrix fits, as it is and after every undo."""
+        """Return a saved drawing. Raises ValueError unless its matrix fits, both as it is and after every undo."""
         loaded = earlier = cls(load_matrix(matrix, height) if matrix else None, edits)
         while earlier.edits and earlier.matrix:
             earlier, source = earlier.undone()

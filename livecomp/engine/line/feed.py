@@ -35,7 +35,7 @@ class SavedFeed(Saved, frozen=True, kw_only=True):
     held: SavedColumn
     queue: list[SavedColumn]
     last_streamed: SavedColumn
-    canvas: dict[Count, SavedColumn]  # only where it differs from the preset's matrix
+    canvas: dict[Count, SavedColumn]  # only the columns that differ from the preset's matrix
     custom: SavedMatrix | None
     edits: tuple[Edit, ...] = ()
     upload: SavedUpload | None
@@ -58,13 +58,13 @@ class Feed:
         self.muted: Column = 0
         self.held: Column = 0
         self.queue: deque[Column] = deque()
-        self._since_pass = 0  # notes
+        self._since_pass = 0  # how many notes this pass has had
         self._loop: tuple[int, int] | None = None
         self.drawing = Drawing(custom)
         self._upload: Upload | None = None
         self._last_streamed: Column = 0
         self._followed: Column = 0  # the cycle that the live player is on
-        # The preset's matrix with the live columns written over it, which is what Algorithm B sees.
+        # The canvas is the preset's matrix with the live columns written over it, which is what Algorithm B sees.
         self._canvas = list(preset.matrix.columns)
 
     @property
@@ -83,7 +83,7 @@ class Feed:
 
     @property
     def turns(self) -> range:
-        """The coming notes, counted from the next as 0, with which the loop ends."""
+        """The notes to come with which a round of the loop ends, counting the next note as 0."""
         if not self._loop or self.is_live:
             return range(0)
         first, last = self._loop
@@ -91,23 +91,26 @@ class Feed:
 
     @property
     def ends_pass(self) -> bool:
-        """A loop or a live source has no end, so there a pass is as many notes as the matrix has columns."""
+        """Whether the next note is the last of its pass.
+
+        A loop or a live source has no end, so there a pass is as many notes as the matrix has columns.
+        """
         if self._loop or self.is_live:
             return self._since_pass + 1 >= self.matrix.width
         return self.column == self.matrix.width - 1
 
     def page(self) -> Sequence[Column]:
-        """The whole matrix as it stands for this note, before the switches."""
+        """Return all the columns of the matrix as it stands for the next note, before the switches."""
         if not self.is_live:
             return self.matrix.columns
         return [*self._canvas[: self.column], self._live_column(), *self._canvas[self.column + 1 :]]
 
     def ahead(self, count: int) -> Sequence[Column]:
-        """This column and up to `count` - 1 that are known to follow, after the switches."""
+        """Return the next note's column and up to `count` - 1 that are known to follow, after the switches."""
         columns: Sequence[Column]
         if self.source == "stream":
             columns = list(islice(self.queue, count)) or [self._live_column()]
-        elif self.source == "player":  # who is taken to stay on the cycle
+        elif self.source == "player":  # The live player is taken to stay on their cycle.
             columns = [self._followed] * count
         elif not self._loop and self.column + count <= self.matrix.width:
             columns = self.matrix.columns[self.column : self.column + count]
@@ -118,7 +121,7 @@ class Feed:
         return columns
 
     def step(self) -> bool:
-        """Move on to the next column. True if that ended a pass."""
+        """Move on to the next column, and return whether that ended a pass."""
         ended_pass = self.ends_pass
         self._since_pass = 0 if ended_pass else self._since_pass + 1
         if self.is_live:
@@ -139,7 +142,7 @@ class Feed:
         return self._last_streamed if self._settings.underrun == "repeat" else 0
 
     def _round_the_corner(self, count: int) -> list[Column]:
-        """The coming columns, through the end of a loop or into the next pass."""
+        """Return the next `count` columns, going round a loop or on into the next pass."""
         columns = []
         at = self.column
         matrix = self.matrix
@@ -151,7 +154,7 @@ class Feed:
         return columns
 
     def _after(self, column: int) -> tuple[int, bool]:
-        """The next column, and whether the way there runs off the matrix's end."""
+        """Return the column after `column`, and whether getting there runs off the matrix's end."""
         if self._loop and column == self._loop[1] and not self.is_live:
             return self._loop[0], False
         return (column + 1, False) if column + 1 < self.matrix.width else (0, True)
@@ -162,12 +165,12 @@ class Feed:
         return self.drawing.matrix if self.source == "custom" and self.drawing.matrix else self._preset.matrix
 
     def use(self, settings: Settings) -> None:
-        """A new seed gives a new matrix at once."""
+        """Take new settings. If the source makes its matrix from the seed, a new seed gives a new matrix at once."""
         self._settings = settings
         self.matrix = self._matrix_for(self.lap)
 
     def follow(self, column: Column) -> bool:
-        """The live player is on that cycle. True if the next note's column has changed."""
+        """Record the column of the live player's cycle, and return whether that changes the next note's column."""
         is_new = column != self._followed
         self._followed = column
         return is_new and self.source == "player"
@@ -197,7 +200,7 @@ class Feed:
         self._set_loop(*(scene.loop or (None, None)))
 
     def check(self, command: commands.Command) -> None:
-        """Raise now what a switch, a seek or a loop would raise if it were applied."""
+        """Raise the error that a switch, a seek or a loop would raise if it were applied now. Nothing changes."""
         match command:
             case commands.SwitchCycle(cycle) | commands.HoldCycle(cycle):
                 self._row(cycle)

@@ -31,7 +31,7 @@ from livecomp.preset.model import Preset
 
 
 class SavedLine(Saved, frozen=True, kw_only=True):
-    nodes: Count  # how many its preset has
+    nodes: Count  # how many nodes its preset has
     index: Count
     place: Fraction
     passes_left: Count | None
@@ -42,7 +42,7 @@ class SavedLine(Saved, frozen=True, kw_only=True):
     feed: SavedFeed
     drawings: dict[str, SavedMatrix] = {}  # noqa: RUF012 (msgspec copies it)
     lock: SavedLock | None = None
-    generator: Any = msgspec.field(default=None, name="planner")  # what it remembers, in a form of its own
+    generator: Any = msgspec.field(default=None, name="planner")  # the generator's memory, in a form of its own
     lines: GakLines | None = None  # A take of version 2 has none, as its gak are all alike.
 
 
@@ -72,14 +72,14 @@ class Line:
         # `_own_place` is where the next note begins, unless the lock says otherwise.
         opening, self._own_place = barring.opening(preset, self.generator.plays_as_written)
         self.lines = GakLines.beginning_with([opening])
-        self._gak = opening  # the one that was last asked for, which most notes share with the note before
+        self._gak = opening  # the gak that was last looked up, as most notes share theirs with the note before
         self._lock = Lock(preset, self.lines)
         self.place = self._own_place  # where the next note does begin
         self._repeat: Choice | None = None  # the next note, if the lock supplies it
         self.choice: Choice | None = None  # the next note, if it has been chosen early
-        self._foresight: tuple[Choice, list[LineNote]] | None = None  # what was foreseen after which choice
+        self._foresight: tuple[Choice, list[LineNote]] | None = None  # a choice, and the notes foreseen with it
         self.behind: deque[Column] = deque(maxlen=MEMORY)  # the columns of the latest notes
-        self._index = 0  # of the next note
+        self._index = 0  # the next note's number in the performance
         self._passes_left = passes
         self._notes_left = notes
         self._history: deque[int] = deque(maxlen=MEMORY)
@@ -110,7 +110,7 @@ class Line:
 
     @property
     def is_endless(self) -> bool:
-        """Whether nothing counts down to the end. Under the lock no pass ends, so there only notes count."""
+        """Whether nothing counts down to the end. Under the lock no pass ends, so only a limit on notes does."""
         return self._notes_left is None and (self._lock.wanted > 0 or self._passes_left is None)
 
     @property
@@ -121,14 +121,14 @@ class Line:
         self.generator.think()
 
     def choose(self) -> Choice:
-        """The next note. If the generator raises, nothing has changed."""
+        """Return the next note, choosing it if that is yet to be done. If the generator raises, nothing has changed."""
         if self.choice is None:
             self.choice = self._repeat or self._lock.fitted(self.place, self._new_note())
         return self.choice
 
     @property
     def remark(self) -> str:
-        """What the performer should be told of the gak lines, if anything."""
+        """A message for the performer if the generator plays odd gak as regular ones. It is empty otherwise."""
         return barring.remark(self.preset, self._settings.generator, self.generator.plays_as_written)
 
     def _new_note(self) -> Choice:
@@ -145,7 +145,7 @@ class Line:
         return Choice(node, length, situation.ahead[0], self.feed.column, draws, phrase)
 
     def _situation(self, place: Ticks, at_least: int = 1) -> Situation:
-        """Return what the generator is told of a note at that place, with `at_least` so many columns if they exist."""
+        """Return the generator's situation for a note at `place`. It has `at_least` columns, if so many are known."""
         feed = self.feed
         settings = self._settings
         gak = self._gak_at(place)
@@ -172,7 +172,7 @@ class Line:
         )
 
     def foresee(self) -> list[LineNote]:
-        """The next note; and the few after it, as far as they can be told without delay."""
+        """Return the next note, and as many of the few after it as can be guessed without delay."""
         choice = self.choose()
         if self._foresight is None or self._foresight[0] is not choice:
             place = self.place
@@ -193,7 +193,7 @@ class Line:
         return self.generator.foresee(lambda: self._situation(self.place, at_least=NOTES_FORESEEN + 1), picked)
 
     def begin_note(self, at: Ticks) -> Step:
-        """Settle the next note, which falls at that position, and move on past it."""
+        """Settle the next note, which falls at the position `at`, move on past it, and return its step."""
         choice = self.choose()
         settings = self._settings
         preset = self.preset
@@ -291,7 +291,7 @@ class Line:
         self._find_next_note()
 
     def rest_until(self, place: Ticks) -> None:
-        """The next note comes there, which may be sooner than the last one would have ended."""
+        """Put the next note at `place`, which may be sooner than the last note would have ended."""
         self._own_place = place
         self._lock.rest_until(place)
         self._find_next_note()
@@ -301,14 +301,17 @@ class Line:
             self.choice = None
 
     def lock(self, gak: int, now: Ticks | None) -> None:
-        """`now` is the place that the music has reached, or None while it is stopped."""
+        """Ask for the last `gak` gak to repeat, or with 0 let go.
+
+        `now` is the place that the music has reached, or None while it is stopped.
+        """
         if now is not None and self._own_place < now:
-            self._lock.begin_repeating()  # The line's own note is past, so the lock cannot be taken back any more.
+            self._lock.begin_repeating()  # The line's own next note has been missed, so the lock can only be let go.
         self._lock.ask(gak, self.place if now is None else now, self._own_place)
         self._find_next_note()
 
     def use(self, settings: Settings, choose_again: bool) -> None:
-        """If their generator cannot be had, this raises and nothing has changed."""
+        """Take new settings. If their generator cannot be loaded, this raises and nothing has changed."""
         if settings.generator != self._settings.generator:
             self.generator = self._library.generator(self.preset, settings.generator).started()
         self._settings = settings
@@ -318,13 +321,13 @@ class Line:
 
     def steer(self, command: FeedCommand) -> None:
         self.feed.apply(command)
-        if not isinstance(command, UploadRow):  # These come by the hundred, and nothing is heard of them yet.
+        if not isinstance(command, UploadRow):  # Rows come by the hundred, and change no note until the commit.
             self._choose_again()
 
     def change_piece(self, preset: Preset, settings: Settings, scene: Scene | None) -> None:
         """Take a preset, and with it a scene that fits it. If this raises, nothing has changed.
 
-        A new preset has yet to be given its gak lines: by `come_in_at_once` or `come_in_on_a_line`.
+        A new preset has no gak lines yet, so `come_in_at_once` or `come_in_on_a_line` has to follow.
         """
         is_new = preset is not self.preset
         if is_new or settings.generator != self._settings.generator:
@@ -341,7 +344,7 @@ class Line:
             self._choose_again()
 
     def _begin_afresh(self, preset: Preset, settings: Settings) -> None:
-        """Go to the preset's first column, with no memory of the last one's notes and no lock."""
+        """Go to the preset's first column, with no memory of the last preset's notes and no lock."""
         if self.feed.drawing.matrix:
             self._drawings[self.preset.name] = self.feed.drawing.matrix
         custom = self._drawings.pop(preset.name, None)
@@ -363,7 +366,8 @@ class Line:
     def come_in_on_a_line(self, now: Ticks, is_cued: bool) -> Ticks:
         """Begin a gak of a new preset at the place `now`, and put the next note in it. Return the place of that line.
 
-        The places jump forward to a whole number of the new gak, so that Song Position names a follower's bar line.
+        The places jump forward to a whole number of the new preset's gak, so that a follower's bar line falls on ours
+        at the next Song Position.
         """
         gak, offset = barring.setting_out(self.preset, self.feed.column, self._as_written, is_cued)
         line = gak.rounded_up(now)
@@ -374,7 +378,7 @@ class Line:
         return line
 
     def move_to_gak_line(self) -> Ticks:
-        """While stopped: move the next note on to the start of a gak, and return that gak's line."""
+        """While stopped, move the next note on to the start of a gak, and return that gak's line."""
         gak, offset = barring.setting_out(self.preset, self.feed.column, self._as_written, is_cued=False)
         here = self.lines.gak_at(self.place)
         here = here.made_whole() if here.is_bridge or self.preset.is_regular else here
@@ -385,7 +389,7 @@ class Line:
         return line
 
     def locate(self, place: Ticks) -> None:
-        """Go to a place. Just before the next note, the phrase goes on; elsewhere the column moves too."""
+        """Jump to `place`. If that is just before the next note, the phrase goes on. Otherwise the column moves too."""
         preset = self.preset
         goes_on = 0 < place <= self.place <= place + max(preset.lengths)
         lines, column, onset = barring.located(preset, place, self.feed.matrix.width, self._as_written)

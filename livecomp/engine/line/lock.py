@@ -30,12 +30,13 @@ class SavedLock(Saved, frozen=True, kw_only=True):
 
 
 class _Round(NamedTuple):
-    """Notes at the places where they first sounded, which all lie within `span` of each other."""
+    """The notes that a lock repeats, at the places where they first sounded. They come round again every `span`."""
 
     notes: tuple[_Placed, ...]
     span: Ticks
 
     def first_from(self, place: Ticks) -> _Placed:
+        """Return the first repeat of a note at or after `place`, cut short if it would run into the one after it."""
         first = self.notes[0][0]
         onsets = [*(onset for onset, _ in self.notes), first + self.span]
         shift = round_up(place - onsets[-2], self.span)
@@ -54,14 +55,14 @@ class Lock:
     def __init__(self, preset: Preset, lines: GakLines) -> None:
         self._lines = lines
         self._memory = (MAX_LOCKED + 1) * preset.longest_gak  # how far back its recent notes reach
-        self.wanted = 0  # gak
-        self._changes_at = NEVER  # the gak line from which that holds, if it does not yet
-        self._round: _Round | None = None  # that is repeating
+        self.wanted = 0  # how many gak the performer has asked to repeat; 0 for none
+        self._changes_at = NEVER  # the gak line at which `wanted` takes effect, if it has not yet
+        self._round: _Round | None = None  # the notes that are repeating now
         self._recent: deque[_Placed] = deque()
         self._free_from: Ticks = 0  # No note can begin before this.
 
     def use(self, lines: GakLines) -> None:
-        """Take a new map of gak lines. A change that waits for a line which has moved waits for the next."""
+        """Take a new map of gak lines. If the line at which the lock was to change is gone, it changes at the next."""
         self._lines = lines
         if self._changes_at != NEVER:
             self._changes_at = lines.next_line(self._changes_at)
@@ -71,7 +72,7 @@ class Lock:
         self._round = self._round or self._coming_round()
 
     def ask(self, gak: int, now: Ticks, own_place: Ticks) -> None:
-        """`own_place` is where the line's own next note would begin."""
+        """Ask for `gak` gak to repeat, or with 0 let go. `own_place` is where the line's own next note would begin."""
         if gak == self.wanted:
             return
         self.wanted = gak
@@ -82,14 +83,14 @@ class Lock:
             self._changes_at = self._lines.next_line(self._free_from) if self._round else NEVER
 
     def _aim(self, own_place: Ticks) -> None:
-        """At the end of the latest note's gak; or later, if not enough gak have been played."""
+        """Set the line at which repeating begins: the end of the latest note's gak, or later if more gak are needed."""
         first, last = (self._recent[0][0], self._recent[-1][0]) if self._recent else (own_place, own_place)
         if self._round and not self._recent:
             first = last = self._round.first_from(self._free_from)[0]
         self._changes_at = max(self._lines.next_line(last + 1), self._lines.line_after(first, self.wanted))
 
     def next_note(self, own_place: Ticks) -> tuple[Ticks, Choice | None]:
-        """Its place; and the note itself, unless the line is to choose it."""
+        """Return the next note's place, with the note to repeat there, or with None if the line is to choose one."""
         place, choice = self._round.first_from(self._free_from) if self._round else (own_place, None)
         if place < self._changes_at:
             return place, choice and self.fitted(place, choice)
@@ -100,7 +101,7 @@ class Lock:
         return place, choice
 
     def after(self, place: Ticks, choice: Choice) -> Iterator[Choice]:
-        """The notes that follow a repeated one without a gap, if the lock stays as it is."""
+        """Yield the notes that follow a repeated note without a gap, supposing that the lock stays as it is."""
         repeating = self._coming_round() if place >= self._changes_at else self._round
         while repeating:
             end = place + choice.length
@@ -110,7 +111,7 @@ class Lock:
             yield choice
 
     def fitted(self, place: Ticks, choice: Choice) -> Choice:
-        """The note, cut short if it would run into the first one after a change."""
+        """Return the note, cut short if it would run into the first note after the lock takes hold or lets go."""
         end = self._changes_at
         if not place < end < place + choice.length:
             return choice
@@ -119,7 +120,7 @@ class Lock:
         return replace(choice, length=min(choice.length, end - place))
 
     def gaks_that_begin_to_repeat(self, place: Ticks) -> list[Gak]:
-        """Return the gak that are to come round, if the note at `place` is the first to repeat them; else none."""
+        """Return the gak that are to repeat if the note at `place` begins their first repeat, and otherwise none."""
         return self._coming_gaks() if self.wanted and place >= self._changes_at else []
 
     def _coming_gaks(self) -> list[Gak]:
@@ -139,7 +140,7 @@ class Lock:
         return _Round(notes, span) if notes else None
 
     def hear(self, place: Ticks, choice: Choice) -> None:
-        """A note begins."""
+        """Remember a note that begins at `place`. If the line for a change has come, the lock takes hold or lets go."""
         if place >= self._changes_at:
             self._round = self._coming_round()
             if self.wanted and not self._round:  # Nothing had begun in those gak, so the lock takes the next.
@@ -156,11 +157,11 @@ class Lock:
         self._free_from = max(self._free_from, place)
 
     def rest_until(self, place: Ticks) -> None:
-        """The note that is sounding has been cut short, and the next comes there."""
+        """Let the next note come from `place` on, as the note that is sounding has been cut short."""
         self._free_from = place
 
     def jump(self, place: Ticks) -> None:
-        """The music goes on from somewhere else. What is repeating stays in step with the gak lines."""
+        """Forget the recent notes, as the music jumps to `place`. What repeats stays in step with the gak lines."""
         self._recent.clear()
         self._free_from = place
         if not self.wanted:
@@ -196,6 +197,6 @@ class Lock:
         self._changes_at = NEVER if saved.changes_at is None else to_ticks(saved.changes_at)
         self._recent.extend(loaded(saved.recent))
         if saved.kept:
-            load_length(saved.kept[0][0] + saved.span - saved.kept[-1][0])  # that of its last note
+            load_length(saved.kept[0][0] + saved.span - saved.kept[-1][0])  # The last note needs a length too.
             self._round = _Round(loaded(saved.kept), load_length(saved.span))
         return self

@@ -12,7 +12,7 @@ from livecomp.music.overlap import Matrix, blocks_of
 MAX_CELLS = 2_000_000
 _MISSING = -1
 
-# A row each, of "0", "1", and for a missing cell "/", which is the character before "0".
+# Each row is saved as a string of "0" and "1". A missing cell is "/", which is the character before "0".
 SavedUpload = list[Annotated[str, msgspec.Meta(pattern="^[/01]+$")]]
 
 
