@@ -17,18 +17,20 @@ def layer_sizes(preset: Preset) -> tuple[int, int, int, int]:
 
 
 class AlgorithmB(Generator):
-    """A full pass through the network takes milliseconds, so none is made.
+    """The generator `b`. Running the whole network takes milliseconds, so it does only the part that a note needs.
 
-    The first layer's sum is kept, and corrected for the cells that have changed since the last note. Of the
-    last layer, only the slice for this column is worked out.
+    The first layer's sum is kept, and corrected for the cells that have changed since the last note. Of the last layer,
+    only the slice for this column is worked out.
     """
 
     def __init__(self, preset: Preset, model: Model) -> None:
         if not model.has_layers(*layer_sizes(preset)):
             raise LivecompError("The model was trained on a melody of another length. Train it again.")
-        self._preset, self._weights = preset, model.weights
+        self._preset = preset
+        self._weights = model.weights
         self.hears_nodes = model.settings.get("input") == "integer"
-        self._width, self._height = preset.matrix.width, len(preset.cycles)
+        self._width = preset.matrix.width
+        self._height = len(preset.cycles)
         self._last = np.ascontiguousarray(model.weights["w3"].T).reshape(self._width, -1, self._width)
         self._last_bias = model.weights["b3"].reshape(self._width, -1)
         # In float64, the order of the corrections leaves no trace in the notes.
@@ -41,9 +43,11 @@ class AlgorithmB(Generator):
         self._show(list(preset.matrix.columns), None, 0)
 
     def _usual_node(self, column: Column) -> int:
+        """Return the node that the source plays most often in such a column, or else the first of its intersection."""
         return self._usual[column] if column in self._usual else intersection(self._preset, column)[0]
 
     def _show(self, columns: list[Column], cells: dict[tuple[int, int], int] | None, offset: int) -> None:
+        """Make these columns the network's input, and update the hidden layers. They begin at column `offset`."""
         if self._shown == (columns, cells, offset):
             return
         self._shown = (columns, cells, offset)
@@ -52,7 +56,7 @@ class AlgorithmB(Generator):
         wanted = np.unpackbits(packed.reshape(-1, size), axis=1, count=self._height, bitorder="little").T
         values = wanted.astype(np.float64)
         if self.hears_nodes:
-            # A cell holds its node plus 1. One drawn, held or streamed has no node, so takes a usual one.
+            # A cell holds its node plus 1. A cell that was drawn, held or streamed has no node, so it gets a usual one.
             usual = {c: self._usual_node(c) for c in set(columns) if c}
             for j, column in enumerate(columns):
                 for row in bits(column):
@@ -69,14 +73,19 @@ class AlgorithmB(Generator):
         self._hidden = np.maximum(hidden @ self._weights["w2"] + self._weights["b2"], 0)
 
     def logits(self, situation: Situation) -> NDArray[np.float32]:
-        """A matrix narrower than the network's is repeated; a wider one is read a page at a time."""
-        page, at = situation.page, situation.column % self._width
+        """Return the network's score for each node in the situation's column.
+
+        A matrix that is narrower than the network's input is repeated, and a wider one is read a page at a time.
+        """
+        page = situation.page
+        at = situation.column % self._width
         offset = situation.column - at
         window = list(page[offset : offset + self._width])
         while len(window) < self._width:
             window += page[: self._width - len(window)]
         if situation.muted or situation.held:
-            keep, held = ~situation.muted, situation.held
+            keep = ~situation.muted
+            held = situation.held
             window = [column & keep | held for column in window]
         self._show(window, situation.matrix.cells if situation.matrix and self.hears_nodes else None, offset)
         logits: NDArray[np.float32] = self._last[at] @ self._hidden + self._last_bias[at]

@@ -8,7 +8,7 @@ from livecomp.preset.model import Preset
 
 Floats = NDArray[np.float64]
 
-# The chance of a step that the source never takes, and of starting a node where the source never does.
+# These are the chances of a step that the source never takes, and of starting a node where the source never does.
 UNKNOWN_STEP = 0.003
 MISPLACED = 1e-5
 # Counts are raised to this power, so that the source's commonest path does not crowd out its others.
@@ -18,7 +18,11 @@ BRANCHING = 0.5
 
 
 class Chain:
-    """Arrays named for states have one entry a state; places are numbered in `place_number`."""
+    """The chain's states and the weights of the steps between them.
+
+    `node`, `start`, `end`, `share` and `placing` have an entry for each state. `start` and `end` hold places by their
+    numbers in `place_number`. `counts`, `steps` and `pool` go by node.
+    """
 
     def __init__(self, preset: Preset) -> None:
         starts = [
@@ -33,7 +37,8 @@ class Chain:
         self.node = np.array([node for node, _ in self.states])
         self.start = np.array([self.place_number[place] for _, place in self.states])
         self.end = np.array([self.place_number[place] for place in ends])
-        counts, pool = np.array([count for *_, count in starts], float), np.array(preset.pool, float)
+        counts = np.array([count for *_, count in starts], float)
+        pool = np.array(preset.pool, float)
         self.share = counts / pool.sum()
         self.placing = counts / pool[self.node]
 
@@ -49,19 +54,20 @@ class Chain:
         self._grid = np.zeros((size, len(places)))
         self._slip = np.full((len(places), len(places)), MISPLACED)
         np.fill_diagonal(self._slip, 1)
-        self._in, self._out = self.node * len(places) + self.start, self.node * len(places) + self.end
+        self._in = self.node * len(places) + self.start
+        self._out = self.node * len(places) + self.end
         self.cost = size * size * len(places) + size * len(places) ** 2  # multiplications in `step_back`
         # Each state's steps are scaled to add up to 1, unless the source never leaves it.
         self._scale = np.ones(len(starts))
         self._dense: Floats | None = None
         self._scale = 1 / np.maximum(self.step_back(np.ones(len(starts))), 0.02)
         self._scale *= np.maximum((self.counts > 0).sum(axis=1), 1)[self.node] ** BRANCHING
-        if len(starts) ** 2 <= self.cost:  # As for all real melodies: the same sum as one smaller product.
+        if len(starts) ** 2 <= self.cost:  # As in all real melodies, one dense product gives the same sum for less.
             self.cost = len(starts) ** 2
             slips = self._slip[np.ix_(self.end, self.start)]
             self._dense = self.steps[np.ix_(self.node, self.node)] * slips * self.placing * self._scale[:, None]
 
-        # For each state, the states that can follow it in place: by a known step, and by any other.
+        # For each state, list the states that start where it ends: by a step that the source takes, and by any other.
         at_place = [np.flatnonzero(self.start == number) for number in range(len(places))]
         at_place = [states[np.argsort(-counts[states], kind="stable")] for states in at_place]
         self.known: list[list[int]] = []
@@ -72,7 +78,7 @@ class Chain:
             self.unknown.append(at_place[end][~seen].tolist())
 
     def step_back(self, value: Floats) -> Floats:
-        """Each state's expected `value` one note later."""
+        """Return, for each state, the expected `value` of the state that follows it."""
         if self._dense is not None:
             return self._dense @ value
         self._grid.ravel()[self._in] = value * self.placing

@@ -22,11 +22,13 @@ STEPS = 2600
 BATCH = 512
 LEARNING_RATE = 0.014
 WEIGHT_DECAY = 0.05
-DROPOUT, INPUT_DROPOUT = 0.4, 0.1  # With less it learns its training parts by heart.
-RIDGE = 0.02  # of the regression for the daegeum's register
-BLIND = 0.15  # the share of notes that are shown with less of what follows, as a live line's may be
-LONG_PIECE = 500  # notes. A longer piece counts only as much as that.
-FAMILIAR = 20  # Over a pitch that the line has less often than this, the players double it.
+# With less dropout, the network learns its training parts by heart.
+DROPOUT = 0.4
+INPUT_DROPOUT = 0.1
+RIDGE = 0.02  # the penalty in the regression that predicts the daegeum's register
+BLIND = 0.15  # the share of notes that are shown with fewer of the following notes, as may happen live
+LONG_PIECE = 500  # A piece of more notes than this counts only as much as one of this many.
+FAMILIAR = 20  # The accompanists double any pitch that the scores' lines have less often than this.
 CREDIT = (
     "Trained on the Jeongak Jeongganbo dataset: Kim, Han, Jeong and Valero-Mas (2025) and Han et al. (ISMIR 2024), "
     "from the National Gugak Center's scores; github.com/MALerLab/SejongMusic; CC BY-NC-SA 4.0."
@@ -35,7 +37,11 @@ _UNKNOWN = -1
 
 
 def _target(part: list[ScoreNote] | None, player: Instrument, at: Ticks, key: int, is_first: bool) -> tuple[int, int]:
-    """Whether the player strikes there, and the pitch. That is learnt where it does, and under the line's onsets."""
+    """Return what the network should answer for one slot: whether the accompanist strikes, and on which pitch.
+
+    The pitch is learnt only where the accompanist strikes, or in the first slot of a note of the line. Elsewhere it is
+    `_UNKNOWN`, as both answers are where the part is missing.
+    """
     note = sounding(part, at) if part else None
     if note is None:
         return _UNKNOWN, _UNKNOWN
@@ -44,12 +50,14 @@ def _target(part: list[ScoreNote] | None, player: Instrument, at: Ticks, key: in
 
 
 def _flute_is_high(piece: CourtScore) -> bool:
+    """Return whether the daegeum plays an octave above the line more often than in unison with it."""
     under = ((note, sounding(piece.line, note.onset)) for note in piece.parts.get("daegeum", ()))
     steps = [note.pitch - line.pitch for note, line in under if note.pitch and line and line.pitch]
     return steps.count(12) > steps.count(0)
 
 
 def _register(pieces: Sequence[CourtScore]) -> NDArray[np.float64]:
+    """Return the weights that predict `_flute_is_high` from a tune's profile, by ridge regression."""
     pieces = [piece for piece in pieces if "daegeum" in piece.parts]
     profiles = np.array([Tune(piece.preset).profile for piece in pieces]).reshape(-1, *TABLES["register"])
     signs = [1 if _flute_is_high(piece) else -1 for piece in pieces]
@@ -57,7 +65,8 @@ def _register(pieces: Sequence[CourtScore]) -> NDArray[np.float64]:
 
 
 def _examples(piece: CourtScore, chance: np.random.Generator) -> Iterator[tuple[NDArray[np.intp], list[object]]]:
-    tune, flute_is_high = Tune(piece.preset), _flute_is_high(piece)
+    tune = Tune(piece.preset)
+    flute_is_high = _flute_is_high(piece)
     gaks = (piece.preset.lines.gak_at(note.onset) for note in piece.line)
     notes = tuple(
         LineNote(note.pitch, note.length, gak.in_meter(note.onset), 0, gak.meter)
@@ -73,7 +82,8 @@ def _examples(piece: CourtScore, chance: np.random.Generator) -> Iterator[tuple[
 
 
 def _tables(pieces: Sequence[CourtScore]) -> Weights:
-    ornaments, lines = np.zeros(TABLES["ornaments"]), np.zeros(TABLES["familiar"])
+    ornaments = np.zeros(TABLES["ornaments"])
+    lines = np.zeros(TABLES["familiar"])
     notes = np.zeros((*TABLES["ornaments"][:-1], 1))
     for piece in pieces:
         tune = Tune(piece.preset)
@@ -86,7 +96,7 @@ def _tables(pieces: Sequence[CourtScore]) -> Weights:
                     cell = number, (note.pitch + tune.key) % 12, length_class(note.length)
                     notes[cell] += 1
                     ornaments[cell] += [name in note.ornaments for name in ORNAMENTS]
-    # Where there are few notes, the player's habit on all pitches makes up for them.
+    # Where a pitch has few notes, its shares lean on the accompanist's habit over all pitches.
     habit = ornaments.sum(axis=1, keepdims=True) / np.maximum(notes.sum(axis=1, keepdims=True), 1)
     shares = (ornaments + FAMILIAR * habit) / (notes + FAMILIAR)
     tables = {"ornaments": shares, "familiar": lines >= FAMILIAR, "register": _register(pieces)}
@@ -94,8 +104,11 @@ def _tables(pieces: Sequence[CourtScore]) -> Weights:
 
 
 def _loss(scores: Tensor, targets: Tensor) -> Tensor:
-    scores, strikes, pitches = scores.view(-1, PITCHES + 2), targets[..., 0].ravel(), targets[..., 1].ravel()
-    known, sounds = strikes != _UNKNOWN, pitches != _UNKNOWN
+    scores = scores.view(-1, PITCHES + 2)
+    strikes = targets[..., 0].ravel()
+    pitches = targets[..., 1].ravel()
+    known = strikes != _UNKNOWN
+    sounds = pitches != _UNKNOWN
     of_strikes = nn.functional.binary_cross_entropy_with_logits(
         scores[known, 0], strikes[known].float(), reduction="sum"
     )
@@ -111,7 +124,7 @@ def train_ensemble(pieces: Sequence[CourtScore], seed: int = 0, steps: int = STE
     ]
     inputs, targets, weights = (torch.from_numpy(np.array(column)) for column in zip(*rows, strict=True))
     first, second = HIDDEN
-    bag = nn.EmbeddingBag(INPUTS, first, mode="sum")  # A linear layer, for inputs of which few are on.
+    bag = nn.EmbeddingBag(INPUTS, first, mode="sum")  # This is a linear layer for inputs of which few are on.
     nn.init.normal_(bag.weight, std=0.03)
     network = nn.Sequential(
         nn.ReLU(), nn.Dropout(DROPOUT), nn.Linear(first, second), nn.ReLU(), nn.Linear(second, OUTPUTS)

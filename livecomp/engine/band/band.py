@@ -1,4 +1,4 @@
-"""All who make a sound: the line's own player, those who follow it, and the drum."""
+"""All who make a sound: the line's own player, the accompanists, and the drum."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -27,7 +27,7 @@ from livecomp.music.saved import Saved
 from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
 
-# The line's next note, and those that are foreseen after it.
+# A foresight returns the line's next note, and those that are foreseen after it.
 Foresight = Callable[[], Sequence[LineNote]]
 
 
@@ -40,14 +40,18 @@ class Band:
     """Turns the line's steps and the beats into sound, and sees that every note that it begins is ended."""
 
     def __init__(self, preset: Preset, library: Library, settings: Settings) -> None:
-        self._preset, self._library = preset, library
+        self._preset = preset
+        self._library = library
         self._order = itertools.count()
-        self._players = {LINE: Player(Agenda(self._order))}  # Each of the others joins with its first note.
-        self._drum, self._accompaniment, self._keyboard = Drum(Agenda(self._order)), Accompaniment(), Keyboard()
+        self._players = {LINE: Player(Agenda(self._order))}  # Each accompanist is added with its first note.
+        self._drum = Drum(Agenda(self._order))
+        self._accompaniment = Accompaniment()
+        self._keyboard = Keyboard()
         self._take(settings)
 
     def _take(self, settings: Settings) -> None:
-        self._settings, self._seating = settings, seating.seating(settings)
+        self._settings = settings
+        self._seating = seating.seating(settings)
         self._channels = dict(self._seating) or {LINE: settings.channel - 1}
         self._levels = {name: seating.is_on(settings, name) * seating.level(settings, name) for name in self._channels}
 
@@ -66,12 +70,12 @@ class Band:
     # Playing
 
     def go_on(self, at: Ticks) -> list[Event]:
-        """What is due then."""
+        """Return the events that are due at `at` from the notes and strokes that have been decided."""
         due = self._drum.agenda.take_due(at)
         for player in self._players.values():
             due += player.agenda.take_due(at)
         events = [event_of(entry) for entry in sorted(due)]
-        # A part's note begins after all that ends there, its own player's last note among it.
+        # An accompanist's note begins after everything that ends here, including its own last note.
         notes = [event for event in events if type(event) is PartNote]
         if notes:
             events = [event for event in events if type(event) is not PartNote]
@@ -79,16 +83,16 @@ class Band:
         return self._keyboard.play(events)
 
     def beat(self, at: Ticks, place: Ticks, gak: Gak) -> list[Event]:
-        """Return what the drum plays on the beat at that position, which is that place in that gak."""
+        """Return what the drum plays on the beat at the position `at`, which is `place` in the music and in `gak`."""
         return self._keyboard.play(self._drum.play(at, place, gak, self._preset, self._settings))
 
     def prepare(self, foresight: Foresight) -> None:
-        """Do now the slow part of the next `note`. It changes nothing."""
+        """Do the slow part of the next call of `note` now. It changes no note."""
         if self._seating:
             self._accompaniment.figures(foresight(), self._library.arranger(self._preset), self._settings)
 
     def foresee(self, foresight: Foresight) -> Sequence[LineNote]:
-        """What `note` needs to be told, if anything. It must be asked before the line moves on."""
+        """Return the line's notes for `note`, or none if the line plays alone. Call it before the line moves on."""
         return foresight() if self._seating else ()
 
     def note(self, step: Step, foreseen: Sequence[LineNote]) -> list[Event]:
@@ -112,7 +116,9 @@ class Band:
         return self._players[name]
 
     def _play_line(self, step: Step) -> list[Event]:
-        node, settings, level = self._preset.nodes[step.node], self._settings, self._levels[LINE]
+        node = self._preset.nodes[step.node]
+        settings = self._settings
+        level = self._levels[LINE]
         if node.pitch is None or not level:
             return []
         names = []
@@ -123,39 +129,50 @@ class Band:
         note = GivenNote(
             step.at, step.gate, LINE, self._channels[LINE], node.pitch, settings.transpose, velocity, names
         )
-        player, events = self._players[LINE], list[Event]()
+        player = self._players[LINE]
+        events = list[Event]()
         if settings.expression:
             events += player.agenda.begin(expression.swell(step, settings.expression, note.channel), step.at)
         return events + player.play(note, self._preset, settings)
 
     def _play_part(self, note: PartNote) -> list[Event]:
-        """The note as it sounds, transposed within the instrument's range; and its sound."""
-        player, settings, level = INSTRUMENTS[note.player], self._settings, self._levels.get(note.player)
+        """Return an accompanist's note, transposed within its instrument's range, and then the events of its sound."""
+        player = INSTRUMENTS[note.player]
+        settings = self._settings
+        level = self._levels.get(note.player)
         if not level:
             return []
-        pitch, names = player.in_range(note.pitch + settings.transpose), []
+        pitch = player.in_range(note.pitch + settings.transpose)
+        names = []
         if settings.ornaments:
             shares = self._library.arranger(self._preset).ornaments(player, note.pitch, note.length)
             first_draw = PART_ORNAMENT_DRAWS + ornaments.DRAWS * (
                 note.number * len(ACCOMPANISTS) + ACCOMPANISTS.index(player)
             )
             names = ornaments.draw(shares, 1 / settings.ornaments, settings.seed, note.index, first_draw)
-        velocity, channel = max(round(note.velocity * level), 1), self._channels[player.name]
+        velocity = max(round(note.velocity * level), 1)
+        channel = self._channels[player.name]
         played = GivenNote(note.at, note.gate, player.name, channel, note.pitch, pitch - note.pitch, velocity, names)
         return [replace(note, pitch=pitch), *self._players[player.name].play(played, self._preset, settings)]
 
     # Changes
 
     def use(self, preset: Preset, settings: Settings, at: Ticks) -> list[Event]:
-        """A player that is switched off, or has to change its channel, falls silent at once."""
-        before, seats, events = self._settings, seating.seating(settings), list[Event]()
+        """Take a preset and settings, and return the events that the change calls for.
+
+        A player that is switched off, or has to change its channel, falls silent at once.
+        """
+        before = self._settings
+        seats = seating.seating(settings)
+        events = list[Event]()
         for name, channel in self._channels.items():
             moves = (seats or self._seating) and dict(seats or [(LINE, settings.channel - 1)]).get(name) != channel
             if moves or (self._levels[name] and not seating.is_on(settings, name)):
                 events += self._silence(name, at)
         if preset is not self._preset:
             events += (event for player in ACCOMPANISTS for event in self._silence(player.name, at))
-            self._preset, self._accompaniment = preset, Accompaniment()
+            self._preset = preset
+            self._accompaniment = Accompaniment()
         if seats != self._seating:
             events.append(Seated(at, seats))
         self._take(settings)
@@ -190,7 +207,7 @@ class Band:
         return line, self._drum.save(start), ensemble if players or ensemble.accompaniment.before else None
 
     def loaded(self, line: SavedPlayer, drum: SavedDrum, ensemble: SavedEnsemble | None, start: Ticks) -> Self:
-        """Another band, with this one's preset and settings."""
+        """Return a new band in that saved state, with this band's preset and settings."""
         return type(self)(self._preset, self._library, self._settings)._load(line, drum, ensemble, start)
 
     def _load(self, line: SavedPlayer, drum: SavedDrum, ensemble: SavedEnsemble | None, start: Ticks) -> Self:

@@ -32,8 +32,9 @@ class Player:
         self.bent_channels = bent_channels
 
     def play(self, note: GivenNote, preset: Preset, settings: Settings) -> list[Event]:
-        """What sounds at the note's onset. The rest waits in `agenda`."""
-        at, channel = note.at, note.channel
+        """Return the events at the note's onset. Its later events wait in `agenda`."""
+        at = note.at
+        channel = note.channel
         if settings.ornaments or settings.tuning != "equal":
             announcement = self._announce_bend_range(at, channel)
             return announcement + self.agenda.begin(ornaments.perform(note, preset, settings), at)
