@@ -340,7 +340,8 @@ class Engine:
     def _lock(self, gak: int, at: Ticks) -> list[Event]:
         if gak == self._line.locked:
             return []
-        self._line.lock(gak, now=at - self._transport.origin if self.playing else None)
+        now = at - self._transport.origin if self.playing else None
+        self._line.lock(gak, now, earliest=now if self.playing else self._transport.chosen)
         return [Changed(at, commands.LockGak(gak))]
 
     def _change_piece(self, change: PieceChange, lands_on: Quantize, at: Ticks) -> list[Event]:

@@ -35,11 +35,11 @@ class Transport:
         self.origin: Ticks = 0
         self.next_beat: Ticks = 0  # a position
         self.silent_until: Ticks = 0  # Nothing sounds before this position, after a pause or a stall.
-        self._chosen: Ticks | None = None  # the place that `locate` chose to play from
+        self.chosen: Ticks | None = None  # the place that `locate` chose to play from
 
     def resume_place(self, next_note: Ticks) -> Ticks:
         """Return the place from which to play: the one that `locate` chose, or else the beat that holds `next_note`."""
-        return next_note - next_note % JEONGGAN if self._chosen is None else self._chosen
+        return next_note - next_note % JEONGGAN if self.chosen is None else self.chosen
 
     def play(self, at: Ticks, next_note: Ticks, lines: GakLines) -> Ticks:
         """Play from the place that `resume_place` gives, and return the position at which that comes."""
@@ -47,7 +47,7 @@ class Transport:
         self._put_off(place, at, lines)
         self._count_from(self.origin + place)
         self.playing = True
-        self._chosen = None
+        self.chosen = None
         self.silent_until = self.origin + place
         return self.silent_until
 
@@ -62,7 +62,7 @@ class Transport:
     def locate(self, at: Ticks, place: Ticks, lines: GakLines) -> None:
         """While stopped, choose the place to play from, and lay it less than a gak after `at`."""
         self.origin += lines.gak_at(place).rounded_up(at - self.origin - place)
-        self._chosen = place
+        self.chosen = place
 
     def place_heard_next(self, at: Ticks) -> Ticks:
         """Return the place at position `at`; or, if the music is silent there, the place at which it is heard again."""
@@ -111,7 +111,7 @@ class Transport:
             playing=self.playing,
             start=to_jeonggan(start - self.origin),
             next_beat=to_jeonggan(max(self.next_beat, start) - self.origin),
-            chosen=None if self._chosen is None else to_jeonggan(self._chosen),
+            chosen=None if self.chosen is None else to_jeonggan(self.chosen),
             silent_until=to_jeonggan(self.silent_until - self.origin),
         )
 
@@ -123,5 +123,5 @@ class Transport:
         self.next_beat = self.origin + to_ticks(saved.next_beat)
         self.pass_over_beats(until=start)
         self.silent_until = self.origin + to_ticks(saved.silent_until)
-        self._chosen = None if saved.chosen is None else to_ticks(saved.chosen)
+        self.chosen = None if saved.chosen is None else to_ticks(saved.chosen)
         return self

@@ -110,6 +110,8 @@ class Tune:
         self.slots = [slot for slot in SLOTS if any(slot * part % JEONGGAN == 0 for part in parts)] or [0]
         commonest = np.argsort(-np.roll(tones, self.key), kind="stable")[:3].tolist()
         self._features = [*commonest, JEONGGAN // 3 in self.slots, JEONGGAN // 4 in self.slots]
+        # The shipped network counts a gak's beats from the score's first, even where that is in a short opening gak.
+        self._skipped = preset.lines.gaks[0].skipped * JEONGGAN
         self.profile = self._profile(preset)
 
     def _profile(self, preset: Preset) -> NDArray[np.float64]:
@@ -146,7 +148,7 @@ class Tune:
         shared = [*chain(*numbered), *pairs, *self._features, _meter_number(note.meter), flute_is_high]
         gak = Gak.whole(note.meter)
         for offset in offsets:
-            beat, within = divmod(gak.wrapped(note.place + offset), JEONGGAN)
+            beat, within = divmod(gak.wrapped(note.place + offset - self._skipped), JEONGGAN)
             slot = 2 * min(bisect_left(SLOTS, within), len(SLOTS) - 1) + (offset == 0)
             in_gak = _FIRST_BEAT[note.meter] + beat if note.meter in _FIRST_BEAT else min(beat, 1)
             rows.append([*shared, slot, tone * _PLACES + slot, _span(offset), _span(note.length - offset), in_gak])

@@ -91,7 +91,10 @@ class Gak(msgspec.Struct, frozen=True, array_like=True, gc=False):
         return round_up(length, self.meter * JEONGGAN)
 
     def made_whole(self) -> Self:
-        """Return the whole gak of which an opening gak or a bridge is the end. Any other gak is returned as it is."""
+        """Return the whole gak that ends where this one does, as for an opening gak or a bridge.
+
+        A gak that does not end where a whole one would, as most odd ones do not, is returned as it is.
+        """
         if (self.counted + self.beats) % self.meter:
             return self
         lacking = self.meter - self.beats

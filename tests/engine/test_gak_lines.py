@@ -1,7 +1,8 @@
 """The gak lines in performance. At 60 jeonggan a minute, a second is a beat."""
 
 import random
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, product
+from pathlib import Path
 
 import pytest
 
@@ -134,3 +135,21 @@ def test_after_a_stall_the_music_goes_on_from_where_it_was_and_not_from_far_ahea
     after = show.next_steps(1)[0]
     assert 0 < after.place - before.place < 3 * before.gak.span + before.length
     assert after.at - before.at >= seconds * JEONGGAN and (after.at - after.place) % before.gak.span == 0
+
+
+@pytest.mark.parametrize("shape", barred.SHAPES.values(), ids=barred.SHAPES)
+def test_no_seek_under_source_upsets_the_count_of_the_running_gak(shape):
+    preset = barred.preset(shape)
+    for seconds, column in product((6.5, 8.5, 9.5), range(1, 9)):
+        assert_counts_on(Performance(preset, generator="source").wait(seconds).do("seek", column).wait(20).of(Beat))
+
+
+def test_song_position_in_the_last_note_goes_on_with_the_next_pass():
+    Path("held.txt").write_text("황|태|중|임\n황|태\n중|임|남|임\n황|태|황|-\n")
+    show = Performance("held.txt", generator="source", playing=False).do("locate", 13).do("play").wait(8.5)
+    assert (show.of(Step)[0].place, show.of(Step)[0].column, gak_lengths(show)) == (14 * JEONGGAN, 1, [1, 4, 2])
+
+
+def test_a_lock_repeats_the_whole_of_an_odd_gak_that_is_twice_as_long():
+    show = Performance(barred.preset((6, 6, 12, 6, 6, 6)), generator="source").wait(22.5).do("lock", 1).wait(40)
+    assert gak_lengths(show) == [6, 6, 12, 12, 12, 12]

@@ -99,3 +99,10 @@ def test_letting_go_before_the_first_repeated_note_finishes_the_gak_and_goes_for
     assert {step.at // (6 * JEONGGAN) for step in steps if step.is_locked} == {9}
     own = [step for step in steps if not step.is_locked]
     assert [step.column for step in own] == list(range(1, len(own) + 1)) and not show.of(Notice)
+
+
+def test_letting_go_while_stopped_at_a_later_place_loses_no_note():
+    show = Performance("study", generator="mlp").wait(49).do("lock", 2).wait(5.5)
+    show.do("stop").do("locate", "109/2").do("lock", 0).do("play").wait(20)
+    own = [step.column for step in show.of(Step) if not step.is_locked]
+    assert own == list(range(1, len(own) + 1)) and len(own) > 53

@@ -78,7 +78,9 @@ def under_note(preset: Preset, lines: GakLines, place: Ticks, column: int, as_wr
     if as_written:
         number = column % preset.matrix.width
         onset, end = preset.onsets[number : number + 2]
-        if place - here.start == onset - preset.lines.gak_at(onset).start:
+        written = preset.lines.gak_at(onset)
+        keeps_the_count = place == here.start or here.skipped == written.skipped
+        if place - here.start == onset - written.start and keeps_the_count:
             wanted = [gak.moved(place - onset) for gak in preset.lines.between(onset, end)]
             are_laid = all(lines.gak_at(gak.start).lies_as(gak) for gak in wanted)
             return lines if are_laid else lines.joined(here.start, GakLines.beginning_with(wanted))
@@ -123,9 +125,13 @@ def located(preset: Preset, place: Ticks, columns: int, as_written: bool) -> tup
     if as_written and not preset.is_regular:
         passes, within = divmod(place, last.end)
         gak = written.gak_at(within).moved(place - within)
-        number = min(bisect_left(preset.onsets, within), preset.matrix.width - 1)
+        number = bisect_left(preset.onsets, within)
         lines = GakLines.beginning_with([gak.renumbered(gak.number + passes * last.number)])
-        return lines, number % columns, place + max(preset.onsets[number] - within, 0)
+        if number < preset.matrix.width:
+            return lines, number % columns, place - within + preset.onsets[number]
+        lines = lines.joined(gak.start, written.moved(place - within))  # The last note may be held over several gak.
+        lines, onset = next_pass(preset, lines, max(place, place - within + preset.onsets[-1]), as_written)
+        return lines, 0, onset
     if preset.is_regular:
         lines = written
     elif place < last.start:

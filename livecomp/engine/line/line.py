@@ -300,12 +300,13 @@ class Line:
         if self.feed.follow(column):
             self.choice = None
 
-    def lock(self, gak: int, now: Ticks | None) -> None:
+    def lock(self, gak: int, now: Ticks | None, earliest: Ticks | None) -> None:
         """Ask for the last `gak` gak to repeat, or with 0 let go.
 
-        `now` is the place that the music has reached, or None while it is stopped.
+        `now` is the place that the music has reached, or None while it is stopped. No note can be played before the
+        place `earliest`, unless that is None.
         """
-        if now is not None and self._own_place < now:
+        if earliest is not None and self._own_place < earliest:
             self._lock.begin_repeating()  # The line's own next note has been missed, so the lock can only be let go.
         self._lock.ask(gak, self.place if now is None else now, self._own_place)
         self._find_next_note()

@@ -54,6 +54,7 @@ class Lock:
 
     def __init__(self, preset: Preset, lines: GakLines) -> None:
         self._lines = lines
+        self._has_odd_gaks = bool(preset.odd_gaks)  # If not, one that seems odd is a bridge from the preset before.
         self._memory = (MAX_LOCKED + 1) * preset.longest_gak  # how far back its recent notes reach
         self.wanted = 0  # how many gak the performer has asked to repeat; 0 for none
         self._changes_at = NEVER  # the gak line at which `wanted` takes effect, if it has not yet
@@ -126,7 +127,7 @@ class Lock:
     def _coming_gaks(self) -> list[Gak]:
         """Return the gak that will repeat from the next change. A short opening gak repeats as a whole one."""
         first, *later = self._lines.ending_at(self._changes_at, self.wanted)
-        return [first.made_whole(), *later]
+        return [first if first.is_odd and self._has_odd_gaks else first.made_whole(), *later]
 
     def _coming_span(self) -> Ticks:
         return self._changes_at - self._coming_gaks()[0].start
