@@ -153,3 +153,11 @@ def test_song_position_in_the_last_note_goes_on_with_the_next_pass():
 def test_a_lock_repeats_the_whole_of_an_odd_gak_that_is_twice_as_long():
     show = Performance(barred.preset((6, 6, 12, 6, 6, 6)), generator="source").wait(22.5).do("lock", 1).wait(40)
     assert gak_lengths(show) == [6, 6, 12, 12, 12, 12]
+
+
+def test_giving_way_brings_no_note_of_a_new_piece_into_the_gak_of_the_old():
+    barred.preset(barred.GAGOK, "gagok")
+    Path("long.txt").write_text("황 | | | | |\n태 | | | | |\n")
+    show = Performance("long.txt", generator="phrase", answer=True).wait(0.5).do("preset", "gagok")
+    show.do("hear", 60, 80).do("hear", 60, 0).wait(20)
+    assert not show.problems and {step.gak.meter for step in show.of(Step)[1:]} == {16}

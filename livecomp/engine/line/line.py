@@ -292,6 +292,8 @@ class Line:
 
     def rest_until(self, place: Ticks) -> None:
         """Put the next note at `place`, which may be sooner than the last note would have ended."""
+        while (gak := self.lines.gak_at(place)).meter not in self.preset.meters:
+            place = gak.end  # A preset that has just come in plays nothing in the gak of the one before.
         self._own_place = place
         self._lock.rest_until(place)
         self._find_next_note()
