@@ -90,7 +90,8 @@ def train(
 @click.option("--json", "as_json", is_flag=True, help="Print the measures as JSON.")
 def evaluate(preset: str, score: Path | None, names: tuple[GeneratorName, ...], as_json: bool, **given: Any) -> None:
     """Measure each generator's music, beside the source."""
-    seeds, options = range(given.pop("seeds")), {name: given.pop(name) for name in ("matrix", "temperature", "returns")}
+    seeds = range(given.pop("seeds"))
+    options = {name: given.pop(name) for name in ("matrix", "temperature", "returns")}
     reading = ScoreOptions(**given)
     loaded = preset_or_score(preset, reading if is_score(preset) or not score else ScoreOptions())
     if score:

@@ -97,7 +97,8 @@ def play(preset: str | None, **given: Any) -> None:
     gc.disable()  # Imports make no garbage, and looking for it would delay the first note.
     midi_out, osc_out, clock_in, sound = (given.pop(name) for name in ("midi_out", "osc_out", "clock_in", "sound"))
     screen = not given.pop("headless") and sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()
-    sync, clock_while_stopped = _sync(given.pop("sync"), clock_in), given.pop("clock_while_stopped")
+    sync = _sync(given.pop("sync"), clock_in)
+    clock_while_stopped = given.pop("clock_while_stopped")
     controllers, feedback, players = (given.pop(name) for name in ("midi_in", "midi_feedback", "listen"))
     wiring = wire(midi_out, controllers, clock_in, feedback, follows_clock=sync == "midi", players=players)
     midi = Open(
@@ -168,7 +169,8 @@ def render(preset: str | None, output: Path, **given: Any) -> None:
     replay.refuse_to_overwrite(output, preset)
     name = preset or replay.preset_name
     loaded = replay.own_preset(name) or preset_or_score(name, reading)
-    notes, seed = 0, 0
+    notes = 0
+    seed = 0
 
     def watched() -> Iterator[Event]:
         nonlocal notes, seed

@@ -143,7 +143,8 @@ def _player_rows(
     address: str, names: Iterable[str], kind: Kind[Any], help: str, **more: Any
 ) -> dict[str, Parameter[Any]]:
     """A row of `Settings` for each, named like `piri` or `piri_level`. `default` is a function of the name."""
-    default, suffix = more.pop("default"), address.removeprefix("player").replace("/", "_")
+    default = more.pop("default")
+    suffix = address.removeprefix("player").replace("/", "_")
     return {
         name: Settings.add_row(
             name + suffix,

@@ -44,7 +44,8 @@ class Syntax(NamedTuple):
 def _syntax_of(kind: Any) -> Syntax:
     if issubclass(kind, Button):
         return Syntax(kind, kind, kind.__doc__ or "", (Argument("button", _BUTTON_VALUE),), optional=True)
-    hints, arguments = get_type_hints(kind, include_extras=True), []
+    hints = get_type_hints(kind, include_extras=True)
+    arguments = []
     for name in kind.__struct_fields__:
         field_type, value_kind = get_args(hints[name])
         arguments.append(Argument(name, value_kind, repeats=get_origin(field_type) is tuple))
@@ -76,7 +77,8 @@ def parse(address: str, args: Sequence[object]) -> AnyCommand | None:
     name = address.removeprefix(PREFIX + "/").removeprefix("/")
     head, _, number = name.partition("/")
     if head in ("cycle", "hold") and number:
-        name, args = head, (number, *args)
+        name = head
+        args = (number, *args)
     if name.rpartition("/")[0] in PLAYER_ROWS and name.rpartition("/")[2] in PLAYERS:
         name, _, player = name.rpartition("/")
         args = (player, *args)

@@ -84,7 +84,8 @@ class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
 class SceneName(Text):
     """A whole number will do, which is how Pd sends a name like 3."""
 
-    allowed, placeholder = "a name, or a whole number", "NAME"
+    allowed = "a name, or a whole number"
+    placeholder = "NAME"
 
     def check(self, name: str, value: object) -> str:
         is_whole = isinstance(value, int | float) and float(value).is_integer()

@@ -33,9 +33,12 @@ class Parameter(Generic[T]):
         `affects_choice` is False if no generator can notice it, so that a note chosen ahead need not be chosen again.
         `of_player` is an address that all the players share, and the name that this one's messages begin with.
         """
-        self.kind, self.help, self.default = kind, help, default
+        self.kind = kind
+        self.help = help
+        self.default = default
         self.knob = kind.at if knob is None and isinstance(kind, OneOf) else knob
-        self.cc, self.affects_choice = cc, affects_choice
+        self.cc = cc
+        self.affects_choice = affects_choice
         self.address, self.player = of_player or ("", "")
 
     def __set_name__(self, owner: type, name: str) -> None:

@@ -41,7 +41,8 @@ def as_value(value: object) -> Value:
 
 class _Range:
     def __init__(self, low: float, high: float) -> None:
-        self.low, self.high = low, high
+        self.low = low
+        self.high = high
         self.allowed = f"{low:.10g} to {high:.10g}"
         self.placeholder = f"{low:.10g}..{high:.10g}" if high < 10**6 else "N"
 
@@ -90,7 +91,8 @@ class MelodyChannel(Rounded):
 
 
 class Switch:
-    allowed, placeholder = "0 or 1", "0|1"
+    allowed = "0 or 1"
+    placeholder = "0|1"
     _BIT = Index(0, 1)
 
     def check(self, name: str, value: object) -> bool:
@@ -118,7 +120,8 @@ class OneOf(Generic[Word]):
 
 
 class Text:
-    allowed, placeholder = "text", "TEXT"
+    allowed = "text"
+    placeholder = "TEXT"
 
     def check(self, name: str, value: object) -> str:
         if not isinstance(value, str):
@@ -142,7 +145,8 @@ class Ensemble(Text):
     """The instruments that follow the line, with commas between. In a command they may be separate arguments."""
 
     _NAMES = tuple(player.name for player in ACCOMPANISTS)
-    allowed, placeholder = "`all`, `none`, or some of " + ", ".join(f"`{name}`" for name in _NAMES), "all|none|NAME,…"
+    allowed = "`all`, `none`, or some of " + ", ".join(f"`{name}`" for name in _NAMES)
+    placeholder = "all|none|NAME,…"
 
     def check(self, name: str, value: object) -> str:
         is_list = isinstance(value, list | tuple) and all(isinstance(word, str) for word in value)
@@ -155,7 +159,8 @@ class Ensemble(Text):
 class Position:
     """An exact number of jeonggan."""
 
-    allowed, placeholder = "0 or more, like `12` or `25/2`", "JEONGGAN"
+    allowed = "0 or more, like `12` or `25/2`"
+    placeholder = "JEONGGAN"
 
     def check(self, name: str, value: object) -> Fraction:
         position = parse_fraction(f"{value:.4f}" if isinstance(value, float) else str(value))
@@ -166,7 +171,8 @@ class Position:
 
 class File:
     def __init__(self, allowed: str = "a path", placeholder: str = "FILE") -> None:
-        self.allowed, self.placeholder = allowed, placeholder
+        self.allowed = allowed
+        self.placeholder = placeholder
 
     def check(self, name: str, value: object) -> Path:
         try:

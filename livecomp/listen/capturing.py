@@ -28,7 +28,8 @@ class _Notes:
     """One capture, while it is being played."""
 
     def __init__(self, performance: Timekeeper, is_sustained: bool) -> None:
-        self._performance, self._is_sustained = performance, is_sustained
+        self._performance = performance
+        self._is_sustained = is_sustained
         self._moves: list[Move] = []
         self._down: dict[int, int] = {}  # each key, and its pitch before any transposition
         self._gak_line: Ticks = 0  # the last before the first note
@@ -73,7 +74,8 @@ class _Notes:
 
     def recording(self) -> Recording:
         """Keys that are still down are let go now."""
-        view, now = self._performance.view(), self._performance.clock.now()
+        view = self._performance.view()
+        now = self._performance.clock.now()
         # A leader's flicker is left out, as a new tempo makes the reader begin again from the first note.
         if not (self._performance.is_led and abs(view.settings.tempo / self._tempo - 1) < _FLICKER):
             self._tempo = view.settings.tempo
@@ -89,7 +91,9 @@ class _File:
     """A capture's notes on disk. It gets its name when it is written, as that takes a look at the disk."""
 
     def __init__(self, recording: Recording, taken: set[str]) -> None:
-        self.recording, self._taken, self.name = recording, taken, "capture"
+        self.recording = recording
+        self._taken = taken
+        self.name = "capture"
 
     def write(self) -> None:
         try:
@@ -105,11 +109,14 @@ class Capturing:
     """The notes are kept as a MIDI file first, so that they outlast whatever becomes of their analysis."""
 
     def __init__(self, performance: _Performance) -> None:
-        self._performance, self._clock = performance, performance.clock
-        self._analyst, self._saver = AnalystLink(performance.clock), Saver(performance.clock)
+        self._performance = performance
+        self._clock = performance.clock
+        self._analyst = AnalystLink(performance.clock)
+        self._saver = Saver(performance.clock)
         self._notes: _Notes | None = None
         self._cycles: list[list[int]] = []  # of the notes so far
-        self._is_preview_due = self._is_sustained = False
+        self._is_preview_due = False
+        self._is_sustained = False
         self._names = {performance.view().preset.name}  # that are taken, though they may have no file
 
     @property
@@ -124,7 +131,8 @@ class Capturing:
         notes = self._notes
         if on == (notes is not None):
             return
-        self._notes, self._cycles = _Notes(self._performance, self._is_sustained) if on else None, []
+        self._notes = _Notes(self._performance, self._is_sustained) if on else None
+        self._cycles = []
         self._performance.announce(Capture(on))
         if notes is None:
             self.get_ready()

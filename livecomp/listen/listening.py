@@ -42,7 +42,9 @@ class Listening:
     lead = 0.0
 
     def __init__(self, performance: _Performance, capturing: Capturing) -> None:
-        self._performance, self._capturing, self._echoes = performance, capturing, HeardEchoes()
+        self._performance = performance
+        self._capturing = capturing
+        self._echoes = HeardEchoes()
         self._down: dict[int, _Held] = {}
         self._pedals: dict[tuple[int, int], float] = {}  # those that are down, by slot and number, and since when
         self.has_heard = False
@@ -94,7 +96,8 @@ class Listening:
         self._give_up(pitch)
         self._capturing.get_ready()
         self._capturing.add(pitch, velocity, when)
-        clock, self.has_heard = self._performance.clock, True
+        clock = self._performance.clock
+        self.has_heard = True
         self._down[pitch] = _Held(source, clock.call_at(clock.now() + STUCK_SECONDS, partial(self._give_up, pitch)))
         self._performance.start_counting()
         self._performance.perform(Hear(pitch, velocity))

@@ -18,8 +18,9 @@ PEDAL = -1  # as a move's key: the sustain pedal
 GIVEN_UP = -1  # as its velocity: the key's release never came
 SUSTAIN = 64  # the pedal's controller
 _CHORD_SECONDS = 0.1
-# A glissando has at least so many keys, that far apart at most, and so many seconds from one to the next on average.
-_SLIDE_KEYS, _SLIDE_SEMITONES, _SLIDE_SECONDS = 8, 3, 0.06
+_SLIDE_KEYS = 8  # the fewest keys that make a glissando
+_SLIDE_SEMITONES = 3  # a glissando's widest step
+_SLIDE_SECONDS = 0.06  # the longest time from one of its keys to the next, on average
 
 
 class Move(NamedTuple):
@@ -51,7 +52,8 @@ class Recording(msgspec.Struct, frozen=True, kw_only=True):
     def _mended(self) -> list[Move]:
         """A key that was given up ends no later than the next note, or it would hide all that was played below it."""
         strikes = [move for move in self.moves if move.key != PEDAL and move.velocity > 0]
-        onsets, struck = [move.seconds for move in strikes], dict[int, float]()
+        onsets = [move.seconds for move in strikes]
+        struck = dict[int, float]()
         mended = []
         for move in self.moves:
             if move.velocity > 0:
@@ -66,7 +68,8 @@ class Recording(msgspec.Struct, frozen=True, kw_only=True):
 
 def _slides(strikes: list[Move]) -> Iterator[list[Move]]:
     def direction(pair: tuple[Move, Move]) -> int:
-        step, seconds = pair[1].key - pair[0].key, pair[1].seconds - pair[0].seconds
+        step = pair[1].key - pair[0].key
+        seconds = pair[1].seconds - pair[0].seconds
         return (step > 0) - (step < 0) if abs(step) <= _SLIDE_SEMITONES and seconds < 2 * _SLIDE_SECONDS else 0
 
     for way, group in itertools.groupby(itertools.pairwise(strikes), direction):
@@ -83,7 +86,8 @@ def _without_slides(moves: list[Move]) -> list[Move]:
     for first, *passed, last in _slides(strikes):
         becomes[first] = [first, last._replace(key=first.key, velocity=0)]
         becomes |= {strike: [] for strike in passed}
-    kept, unheard = [], set[int]()
+    kept = []
+    unheard = set[int]()
     for move in moves:
         if move in becomes:
             kept += becomes[move]

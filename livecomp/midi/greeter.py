@@ -50,5 +50,6 @@ class Greeter:
                 before = starting_messages(event.at - view.origin, view.lines)
         if not before:
             return [], ()
-        listeners, self._unstarted = tuple(sorted(self._unstarted)), set()
+        listeners = tuple(sorted(self._unstarted))
+        self._unstarted = set()
         return before, listeners

@@ -46,7 +46,9 @@ def by_jeonggan(melody: Melody, gaks: Sequence[Gak]) -> Iterator[list[Fragment]]
         while left:
             length = min(left, room)
             fragments.append(Fragment(note.pitch, length, begins=left == note.length, ends=left == length))
-            left, room = left - length, room - length
+            left = left - length
+            room = room - length
             if not room:
                 yield fragments
-                fragments, room = [], Fraction(1)
+                fragments = []
+                room = Fraction(1)

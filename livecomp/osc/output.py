@@ -59,12 +59,16 @@ class OscOutput:
 
     def __init__(self, sender: Sender, echoes: FeedbackEchoes, targets: Sequence[Address], ahead: float = 0.0) -> None:
         """With `ahead`, the music leaves so many seconds early, in bundles whose timetag says when it is due."""
-        self._sender, self._ahead, self._wall_clock = sender, ahead, WallClock()
-        self.echoes, self.lead = echoes, ahead + LEAD
+        self._sender = sender
+        self._ahead = ahead
+        self._wall_clock = WallClock()
+        self.echoes = echoes
+        self.lead = ahead + LEAD
         self._fixed = len(targets)  # The listeners after so many are subscribers.
         self.listeners = list(targets)
         self._phrase = (0, "")
-        self._last_music = self._last_news = 0.0  # when the latest of each is due
+        self._last_music = 0.0  # when the latest notes, beats and strokes are due
+        self._last_news = 0.0  # when the latest feedback and errors are due
 
     def subscribe(self, address: Address) -> None:
         if address not in self.listeners:
@@ -118,7 +122,8 @@ class OscOutput:
 
     def _announce(self, phrase: InPhrase) -> list[bytes]:
         """As it begins, and again if a command makes another of it."""
-        before, self._phrase = self._phrase, (phrase.number, phrase.name)
+        before = self._phrase
+        self._phrase = (phrase.number, phrase.name)
         return [build("phrase", (phrase.name.replace("′", "'"),))] if phrase.name and self._phrase != before else []
 
     def _feedback(self, command: Command, when: float, was_pending: bool) -> list[bytes]:
@@ -135,8 +140,10 @@ class OscOutput:
         self._sender.send(feedback(command), targets)
 
     def _time_music(self, columns: list[bytes], music: list[bytes], when: float) -> list[Delivery]:
-        before, when = self._last_music, max(self._last_music, when)
-        self._last_music, expires = when, when + _STALE_SECONDS
+        before = self._last_music
+        when = max(self._last_music, when)
+        self._last_music = when
+        expires = when + _STALE_SECONDS
         if self._ahead:
             timetag = self._wall_clock.to_unix(when)
             bundles = [timetagged(packet, timetag) for packet in columns + music]

@@ -36,7 +36,8 @@ ERRORS_A_SECOND = 20
 _PATTERN_CYCLES = 256
 _MARGIN_SECONDS = 0.002
 # Under a flood, work and rest take turns. A real-time thread that never rests is throttled by the kernel.
-_WORK_SECONDS, _REST_SECONDS = 0.002, 0.001
+_WORK_SECONDS = 0.002
+_REST_SECONDS = 0.001
 # No note comes between the messages of a bundle or a pattern, unless they take longer than this.
 _TURN_SECONDS = 0.001
 
@@ -61,8 +62,12 @@ class OscServer:
         allowance: FileAllowance,
     ) -> None:
         self._allowance = allowance
-        self._performance, self._clock, self._wall_clock = performance, performance.clock, WallClock()
-        self._socket, self._sender, self._output = connection, sender, output
+        self._performance = performance
+        self._clock = performance.clock
+        self._wall_clock = WallClock()
+        self._socket = connection
+        self._sender = sender
+        self._output = output
         self._answers = answers.Answers(performance.clock, sender)
         self.address: Address = connection.getsockname()
         self.received = 0
@@ -74,7 +79,9 @@ class OscServer:
         self._errors: deque[float] = deque(maxlen=ERRORS_A_SECOND)
         self._worked = 0.0  # seconds since the last rest
         self._last_step_ended = 0.0
-        self._reading = self._stepping = self._closed = False
+        self._reading = False
+        self._stepping = False
+        self._closed = False
         self._carry_on()
 
     def _carry_on(self) -> None:
@@ -88,7 +95,8 @@ class OscServer:
                 unwatch(self._socket)
         if not idle and not self._stepping and not self._closed:
             rest = _REST_SECONDS if self._worked >= _WORK_SECONDS else 0
-            self._stepping, self._worked = True, 0 if rest else self._worked
+            self._stepping = True
+            self._worked = 0 if rest else self._worked
             self._clock.call_at(self._clock.now() + rest, self._come_back)
 
     def _come_back(self) -> None:

@@ -33,7 +33,8 @@ _PHRASES = 96
 
 
 def piece_of(view: View) -> Piece:
-    preset, matrix = view.preset, view.feed.matrix
+    preset = view.preset
+    matrix = view.feed.matrix
     return Piece(
         name=preset.name,
         title=preset.title,
@@ -57,7 +58,8 @@ class Observer:
         self._column = 1
         self._beat: int | None = None  # the place of the latest, in jeonggan
         self._origin: Ticks = 0  # from which the places of the notes were counted
-        self._message = self._error = ""
+        self._message = ""
+        self._error = ""
         self._told = 0
         self._form: dict[int, str] = {}  # the phrases' names, by their numbers
         self._phrase: int | None = None
@@ -86,9 +88,11 @@ class Observer:
                     self._beat = (event.at - view.origin) // JEONGGAN
                 case Problem():
                     self._error = f"{event.name}: {event.message}" if event.name.startswith("/") else event.message
-                    self._message, self._told = "", self._told + 1
+                    self._message = ""
+                    self._told = self._told + 1
                 case Notice():
-                    self._message, self._told = event.message, self._told + 1
+                    self._message = event.message
+                    self._told = self._told + 1
                 case Applied(command=Seek() | Locate() | ChoosePreset() | SetScene()) if not view.pending:
                     self._column = view.feed.column + 1
                 case Waiting(changes=()):
@@ -114,7 +118,8 @@ class Observer:
                 notes.append((place + later, pitch))
 
     def _sound(self, step: Step) -> None:
-        self._column, place = step.column, step.place / JEONGGAN
+        self._column = step.column
+        place = step.place / JEONGGAN
         if self._sounded and self._sounded[-1].place >= place:  # The music has jumped back.
             self._sounded.clear()
             self._parts.clear()

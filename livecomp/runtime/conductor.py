@@ -38,7 +38,10 @@ class Conductor:
         self, engine: Engine, clock: Clock, *, latency: float = 0.0, on_finish: Callable[[], object] = lambda: None
     ) -> None:
         """`latency` is the seconds by which all output is put off."""
-        self._engine, self.clock, self.latency, self._on_finish = engine, clock, latency, on_finish
+        self._engine = engine
+        self.clock = clock
+        self.latency = latency
+        self._on_finish = on_finish
         self.timeline = Timeline(engine.view().settings.tempo, position=0, seconds=clock.now())
         self._outputs = Outputs(clock, on_failure=lambda message: self.complain("output", message))
         self.router = Router(engine, self.perform)
@@ -49,7 +52,8 @@ class Conductor:
         self._started = False  # Until the first play or `start_counting`, the clock stands at position 0.
         self._timer: Timer | None = None
         self._wake: float | None = None  # when the timer is due
-        self._running_errands = self._thinking = False
+        self._running_errands = False
+        self._thinking = False
 
     # Wiring
 
@@ -93,7 +97,8 @@ class Conductor:
             return 0
         # Under a long lead that is further ahead, so that what the command brings forward can still be on time.
         now = self.timeline.position_at(self.clock.now() - self.latency + self.lead - LEAD)
-        at, due = max(now - now % GRAIN, self._earliest), self._engine.next_due()
+        at = max(now - now % GRAIN, self._earliest)
+        due = self._engine.next_due()
         return at if due is None else min(at, due)
 
     # Commands
@@ -127,11 +132,13 @@ class Conductor:
     def start_counting(self) -> None:
         """Let positions move on before the first play, so that a player's notes do not all fall at one."""
         if not (self._started or self.router.leader):
-            self.timeline, self._started = Timeline(self.timeline.tempo, 0, self.clock.now() - self.latency), True
+            self.timeline = Timeline(self.timeline.tempo, 0, self.clock.now() - self.latency)
+            self._started = True
 
     def follow(self, timeline: Timeline) -> None:
         """For the leader. The tempo setting follows too, but not every flicker of it."""
-        self.timeline, self._started = timeline, True
+        self.timeline = timeline
+        self._started = True
         if abs(timeline.tempo / self.view().settings.tempo - 1) > 0.002:
             self.perform(SetValue(Settings.tempo, round(timeline.tempo, 2)))
         self._schedule()
@@ -160,7 +167,8 @@ class Conductor:
         return self.timeline.seconds_at(position) + self.latency
 
     def _schedule(self) -> None:
-        engine, wake = self._engine, None
+        engine = self._engine
+        wake = None
         if (due := engine.next_due()) is not None:
             wake = self._sounds_at(due) - self.lead
             if not engine.is_prepared:
@@ -168,7 +176,8 @@ class Conductor:
         if wake != self._wake:
             if self._timer:
                 self._timer.cancel()
-            self._wake, self._timer = wake, None if wake is None else self.clock.call_at(wake, self._on_time)
+            self._wake = wake
+            self._timer = None if wake is None else self.clock.call_at(wake, self._on_time)
         if engine.finished:
             self._on_finish()
 
@@ -180,10 +189,12 @@ class Conductor:
     def _on_time(self) -> None:
         if self._timer:
             self._timer.cancel()
-        self._wake, self._timer = None, None
+        self._wake = None
+        self._timer = None
         if (due := self._engine.next_due()) is None:
             return
-        when, now = self._sounds_at(due), self.clock.now()
+        when = self._sounds_at(due)
+        now = self.clock.now()
         if now - when > STALE and not self._engine.is_silent_at(due):
             self._skip_to_the_grid(due, now)
         elif now >= when - self.lead - 1e-6:

@@ -38,8 +38,10 @@ class Inbox:
         keep_time: Callable[[], None],
     ) -> None:
         """`keep_time` is called between the commands of a backlog, so that no note is late for them."""
-        self._clock, self._errands_before = clock, errands_before
-        self._carry_out, self._keep_time = carry_out, keep_time
+        self._clock = clock
+        self._errands_before = errands_before
+        self._carry_out = carry_out
+        self._keep_time = keep_time
         self._loading: _Request | None = None
         self._waiting: deque[_Request] = deque()
 
@@ -69,8 +71,10 @@ class Inbox:
 
     def _loaded(self, error: Exception | None) -> None:
         assert self._loading
-        request, backlog = self._loading, self._waiting
-        self._loading, self._waiting = None, deque()
+        request = self._loading
+        backlog = self._waiting
+        self._loading = None
+        self._waiting = deque()
         if error:
             self._refuse(request, error)
         else:

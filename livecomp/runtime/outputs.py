@@ -58,7 +58,8 @@ class Outputs:
     """
 
     def __init__(self, clock: Clock, on_failure: Callable[[str], None]) -> None:
-        self._clock, self._on_failure = clock, on_failure
+        self._clock = clock
+        self._on_failure = on_failure
         self._outputs: list[Output] = []
         self._deliveries: list[tuple[float, int, Delivery, Output]] = []  # a heap
         self._order = itertools.count()
@@ -117,7 +118,8 @@ class Outputs:
         while self._deliveries:
             self._clock.hold(self._deliveries[0][2].wake_time)
             self._make_near_deliveries()
-        outputs, self._outputs = self._outputs, []
+        outputs = self._outputs
+        self._outputs = []
         with contextlib.ExitStack() as stack:
             for output in outputs:
                 stack.callback(output.close)

@@ -36,7 +36,8 @@ class Saver:
 
     def close(self) -> None:
         """Do what is left, here and now; unless the disk is stuck. Nobody is told how it went."""
-        jobs, self._waiting = self._waiting.values(), {}
+        jobs = self._waiting.values()
+        self._waiting = {}
         if self._running is None or self._running.wait(_PATIENCE_SECONDS):
             for job, _ in jobs:
                 with contextlib.suppress(Exception):

@@ -16,7 +16,8 @@ _RESTART_SECONDS = 0.5
 _PATIENCE_WHEN_LOST = 0.3
 _PATIENCE_AT_THE_END = 2.0
 # Heartbeats that may go unanswered: by a process that has answered before, and by one that is still starting.
-_PATIENCE, _PATIENCE_AT_FIRST = round(5 / HEARTBEAT), round(60 / HEARTBEAT)
+_PATIENCE = round(5 / HEARTBEAT)
+_PATIENCE_AT_FIRST = round(60 / HEARTBEAT)
 
 
 class Supervisor:
@@ -70,7 +71,8 @@ class Supervisor:
         return bool(self._child and self._child.channel.backlog)
 
     def _adopt(self, child: Child) -> None:
-        self._child, self._patience = child, _PATIENCE_AT_FIRST
+        self._child = child
+        self._patience = _PATIENCE_AT_FIRST
         watch(child.channel.socket, self._read)
 
     def _read(self) -> None:
@@ -86,7 +88,8 @@ class Supervisor:
 
     def _lose(self) -> None:
         assert self._child
-        old, self._child = self._child, None
+        old = self._child
+        self._child = None
         unwatch(old.channel.socket)
         if self._terminal:  # Nothing else may write to the terminal until it has been put back.
             self._clock.in_background(lambda: self._end(old, _PATIENCE_AT_THE_END), lambda _: self._replace(0))

@@ -75,7 +75,8 @@ class Stage(App[None]):
 
     def __init__(self, model: ScreenModel, send: Callable[[FromFrontEnd], None]) -> None:
         super().__init__()
-        self.model, self._send = model, send
+        self.model = model
+        self._send = send
         self._ageing: asyncio.TimerHandle | None = None
         self._laid_out = Layout.of(self.model)
         self._taps: list[float] = []
@@ -160,12 +161,14 @@ class Stage(App[None]):
         self._ask(commands.Panic())
 
     def action_mute(self, row: int | None = None) -> None:
-        row, muted = self.model.selected if row is None else row, self.model.state.coming_muted
+        row = self.model.selected if row is None else row
+        muted = self.model.state.coming_muted
         self._show_switch(row, "muted", sorted({*muted} ^ {row}))
         self._ask(commands.SwitchCycle(row + 1, on=row in muted))
 
     def action_hold(self, row: int | None = None) -> None:
-        row, held = self.model.selected if row is None else row, self.model.state.coming_held
+        row = self.model.selected if row is None else row
+        held = self.model.state.coming_held
         self._show_switch(row, "held", sorted({*held} ^ {row}))
         self._ask(commands.HoldCycle(row + 1, on=row not in held))
 
@@ -308,8 +311,10 @@ class Stage(App[None]):
         may_be_waiting = model.state.pending or model.state.changes_wait
         if may_be_waiting and not (model.cursor or model.loop_from or model.state.connections.learning):
             self._ask(commands.Cancel())
-        self.model.cursor = self.model.loop_from = None
-        self.model.is_news, self.model.dismissed = False, self.model.state.error
+        self.model.cursor = None
+        self.model.loop_from = None
+        self.model.is_news = False
+        self.model.dismissed = self.model.state.error
         if self.model.state.connections.learning:
             self._send(Learn(""))
         self._tell("")

@@ -28,7 +28,8 @@ _SELF_EVIDENT = ("generator", "voice", "matrix", "transpose")
 def _pairs(pairs: list[tuple[str, str]], width: int) -> TextRow:
     """Labelled values. If they do not fit, the labels that can be spared go first, and then the spaces."""
     for step in range(len(_SELF_EVIDENT) + 2):
-        spared, gap = _SELF_EVIDENT[:step], " " if step <= len(_SELF_EVIDENT) else ""
+        spared = _SELF_EVIDENT[:step]
+        gap = " " if step <= len(_SELF_EVIDENT) else ""
         line: TextRow = []
         for name, value in pairs:
             line.append((f" {name} " if name and name not in spared else " ", ink(DIM, PANEL)))
@@ -57,7 +58,9 @@ class Header(Canvas):
         )
 
     def draw(self, width: int, height: int) -> list[TextRow]:
-        piece, state, settings = self.model.piece, self.model.state, self.model.settings
+        piece = self.model.piece
+        state = self.model.state
+        settings = self.model.settings
         right: TextRow = [("● REC  ", ink(RED, PANEL, True))] if state.connections.recording else []
         gak = self.model.gak
         jeonggan = gak.beat_at(state.beat * JEONGGAN)
@@ -95,12 +98,15 @@ class Header(Canvas):
 
 class Footer(Canvas):
     def inputs(self) -> object:
-        model, s = self.model, self.model.state
+        model = self.model
+        s = self.model.state
         news = s.message, s.error, model.note, model.is_news, model.dismissed
         return s.connections, news, s.pending, s.lands_on, model.cursor is None
 
     def draw(self, width: int, height: int) -> list[TextRow]:
-        model, state, connections = self.model, self.model.state, self.model.state.connections
+        model = self.model
+        state = self.model.state
+        connections = self.model.state.connections
         line: TextRow = []
         for name, words in connections.status.items():
             line += [(f" {name} ", ink(DIM)), (printable(words) + " ", ink(RED if "lost" in words else SOFT))]

@@ -20,10 +20,12 @@ class Help(ModalScreen[None]):
     def __init__(self, news: Sequence[str], remapped: Mapping[str, str]) -> None:
         """`news` is what the footer may have had to cut short."""
         super().__init__()
-        self._news, self._remapped = news, remapped
+        self._news = news
+        self._remapped = remapped
 
     def compose(self) -> ComposeResult:
-        half, text = (len(KEYS) + 1) // 2, Text()
+        half = (len(KEYS) + 1) // 2
+        text = Text()
         for told in filter(None, self._news):
             text.append(printable_lines(told) + "\n\n")
         for at in range(half):
@@ -44,11 +46,14 @@ class Picker(ModalScreen[int | None]):
 
     def __init__(self, heading: str, choices: Sequence[str], current: int) -> None:
         super().__init__()
-        self._heading, self._choices, self._current = heading, choices, current
+        self._heading = heading
+        self._choices = choices
+        self._current = current
 
     def compose(self) -> ComposeResult:
         options = OptionList(*(Text(printable(choice)) for choice in self._choices))
-        options.border_title, options.highlighted = self._heading, self._current
+        options.border_title = self._heading
+        options.highlighted = self._current
         yield options
 
     def on_resize(self, event: events.Resize) -> None:

@@ -20,5 +20,6 @@ class FormBar(Canvas):
                 names.append((f" {name}", ink(SOFT if letters.count(letters[at]) > 1 else DIM)))
         label: TextRow = [(" form", ink(DIM))] if names else []
         while len(names) > 1 and width_of(label + names + right) >= width:
-            label, names = [(" form …", ink(DIM))], names[1:]
+            label = [(" form …", ink(DIM))]
+            names = names[1:]
         return [spread(label + names, right, width)]

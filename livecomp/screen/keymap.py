@@ -76,7 +76,8 @@ def keys_meant(name: str, character: str | None, remapped: Mapping[str, str]) ->
     """`name` and `character` are a key event's. The keys are spelt as in `ACTIONS`."""
     keys = []
     if name.startswith("alt+"):  # That is how a key arrives just after Escape.
-        keys, name = ["escape"], name.removeprefix("alt+")
+        keys = ["escape"]
+        name = name.removeprefix("alt+")
     if len(letter := name.removeprefix("shift+")) == 1:
         character = letter
     if not character or len(character) > 1 or not character.isprintable() or character == " ":

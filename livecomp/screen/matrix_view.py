@@ -37,15 +37,19 @@ class MatrixView(Canvas):
         rows: int
 
     def inputs(self) -> object:
-        model, state = self.model, self.model.state
+        model = self.model
+        state = self.model.state
         cursor = (model.pieces_seen, model.selected, model.cursor, model.sounding, model.settings.transpose)
         switches = (state.muted, state.held, state.coming_muted, state.coming_held)
         return (*cursor, state.column, switches, state.loop, state.source, state.streamed, state.followed)
 
     def _plan(self) -> _Layout:
-        model, (width, height) = self.model, self.size
-        count, lines = len(model.piece.cycles), max(height - 1, 1)
-        tall, wide = max(lines // max(count, 1), 1), 2 if width >= 150 else 1
+        model = self.model
+        width, height = self.size
+        count = len(model.piece.cycles)
+        lines = max(height - 1, 1)
+        tall = max(lines // max(count, 1), 1)
+        wide = 2 if width >= 150 else 1
         rows = min(count, lines // tall)
         self._first_row = min(max(self._first_row, model.selected - rows + 1), model.selected, count - rows)
         names = min(width // 4 + 1, 30) if width >= 70 else 0
@@ -56,13 +60,15 @@ class MatrixView(Canvas):
         )
 
     def draw(self, width: int, height: int) -> list[TextRow]:
-        plan, model = self._plan(), self.model
+        plan = self._plan()
+        model = self.model
         if not model.piece.cycles:
             return [[]] * (height // 2) + [[("This melody has no cycles.".center(width), ink(SOFT))]]
         lines = [self._ruler(plan)]
         gap = self._cells(None, plan)
         for row in range(plan.first_row, plan.first_row + plan.rows):
-            cells, names = self._cells(row, plan), self._names(row, plan)
+            cells = self._cells(row, plan)
+            names = self._names(row, plan)
             body = plan.tall - 1 if plan.tall > 2 else plan.tall
             for line in range(plan.tall):
                 label = self._label(row) if line == (body - 1) // 2 else [(" " * _LABEL, ink(DIM))]
@@ -71,7 +77,8 @@ class MatrixView(Canvas):
         return lines
 
     def _ruler(self, plan: _Layout) -> TextRow:
-        model, loop = self.model, self.model.state.loop
+        model = self.model
+        loop = self.model.state.loop
         count = len(model.piece.cycles)
         hidden = f"{plan.first_row + 1}-{plan.first_row + plan.rows}/{count}" if plan.rows < count else ""
         spans: list[Span] = [(" ", ink(DIM))] * (plan.columns * plan.wide)
@@ -91,7 +98,8 @@ class MatrixView(Canvas):
 
     def _label(self, row: int) -> TextRow:
         model = self.model
-        colour, sounding = cycle_colour(row), row in model.sounding or row in model.state.followed
+        colour = cycle_colour(row)
+        sounding = row in model.sounding or row in model.state.followed
         state = model.state
         if (row in state.held) != (row in state.coming_held):
             mark, style = "… let go" if row in state.held else "… hold", ink(GOLD)
@@ -126,8 +134,10 @@ class MatrixView(Canvas):
 
     def _cells(self, row: int | None, plan: _Layout) -> TextRow:
         """Of a row; or, for None, of the space between two."""
-        model, state = self.model, self.model.state
-        muted, held = row in state.muted, row in state.held
+        model = self.model
+        state = self.model.state
+        muted = row in state.muted
+        held = row in state.held
         block = "░" if muted and not held else "█" if plan.tall > 2 else "▆" if plan.tall == 1 else "█"
         spans: list[Span] = []
         for column in range(plan.first_column, plan.first_column + plan.columns):
@@ -151,7 +161,8 @@ class MatrixView(Canvas):
 
     def on_click(self, event: events.Click) -> None:
         plan = self._plan()
-        row, at = (event.y - 1) // plan.tall, (event.x - _LABEL) // plan.wide
+        row = (event.y - 1) // plan.tall
+        at = (event.x - _LABEL) // plan.wide
         column = plan.first_column + at
         if 0 <= row < plan.rows:
             on_matrix = 0 <= at < plan.columns and 1 <= column <= self.model.piece.width

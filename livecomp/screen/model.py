@@ -37,17 +37,20 @@ class ScreenModel:
 
     def take(self, message: ToFrontEnd) -> None:
         if isinstance(message, Piece):
-            self.piece, self._rows = message, {}
+            self.piece = message
+            self._rows = {}
             self.pieces_seen += 1
             self.selected = min(self.selected, max(len(message.cycles) - 1, 0))
             self.cursor = self.cursor and min(self.cursor, message.width)
         else:
             if message.told != self.state.told:
-                self.note, self.is_news = "", True
+                self.note = ""
+                self.is_news = True
                 self.dismissed = self.dismissed if message.message else ""
             if message.pending and message.pending != self.state.pending:
                 self.note = ""
-            self.state, self.settings = message, Settings(**message.settings)
+            self.state = message
+            self.settings = Settings(**message.settings)
 
     def expect(self, **changes: object) -> None:
         """Show what the engine has been asked for until it answers, so that a second press counts from the first."""

@@ -46,7 +46,8 @@ class NotesView(Canvas):
         if width < 150 or height < 8:
             return self._grid(width, height)
         grid_width = width * 9 // 20
-        grid, roll = self._grid(grid_width, height), self._roll(width - grid_width, height)
+        grid = self._grid(grid_width, height)
+        roll = self._roll(width - grid_width, height)
         return [
             [*left, (" " * (grid_width - sum(cell_len(t) for t, _ in left)), ink(DIM)), *right]
             for left, right in zip(grid, roll, strict=True)
@@ -81,7 +82,8 @@ class NotesView(Canvas):
             upper: TextRow = [(fit(f"{label:>4}", margin), ink(DIM))]
             lower: TextRow = [(" " * margin, ink(DIM))]
             for beat in beats:
-                notes, ground = starts.get(beat, []), RULE if beat == now else GROUND
+                notes = starts.get(beat, [])
+                ground = RULE if beat == now else GROUND
                 held = bool(state.sounded) and state.sounded[0].place < beat <= now
                 tied = ["-"] if held and (not notes or notes[0].place > beat + 1e-9) else []
                 colour = _colour(notes[-1], 1.4 if beat == now else 0.9) if notes else DIM
@@ -97,8 +99,10 @@ class NotesView(Canvas):
         return [*lines[1:], *[[]] * height][:height]
 
     def _roll(self, width: int, height: int) -> list[TextRow]:
-        model, sounded = self.model, self.model.state.sounded
-        transpose, cells = model.settings.transpose, width - _ROLL_LABEL - 1
+        model = self.model
+        sounded = self.model.state.sounded
+        transpose = model.settings.transpose
+        cells = width - _ROLL_LABEL - 1
         pitches = sorted({pitch + transpose for pitch in model.piece.pitches if pitch is not None}, reverse=True)
         if len(pitches) > height:  # Keep the ones that were played last.
             latest = {note.pitch: at for at, note in enumerate(sounded)}
@@ -110,7 +114,8 @@ class NotesView(Canvas):
         lines: list[TextRow] = []
         for at, pitch in enumerate(pitches):
             ground = PANEL if at % 2 else GROUND
-            blank, bar = (" ", ink(RULE, ground)), ("▏", ink(RULE, ground))
+            blank = (" ", ink(RULE, ground))
+            bar = ("▏", ink(RULE, ground))
             row: list[Span] = [bar if x in gak_lines else blank for x in range(first, first + cells)]
             for note in sounded:
                 if note.pitch == pitch:

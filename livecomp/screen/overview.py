@@ -27,7 +27,8 @@ class Overview(Canvas):
         return self.model.pieces_seen, self._x(state.column), state.loop, state.source
 
     def _bands(self, width: int, count: int) -> list[list[int | None]]:
-        piece, key = self.model.piece, (self.model.pieces_seen, width, count)
+        piece = self.model.piece
+        key = (self.model.pieces_seen, width, count)
         if self._picture[0] != key:
             tallies: list[list[Counter[int]]] = [[Counter() for _ in range(width)] for _ in range(count)]
             rows = len(piece.blocks)
@@ -40,7 +41,8 @@ class Overview(Canvas):
         return self._picture[1]
 
     def draw(self, width: int, height: int) -> list[TextRow]:
-        state, bands = self.model.state, self._bands(width, 2 * height)
+        state = self.model.state
+        bands = self._bands(width, 2 * height)
         head = self._x(state.column)
         loop_ends = [self._x(column) for column in state.loop or ()]
 

@@ -16,12 +16,14 @@ from livecomp.screen.model import ScreenModel
 _LEVEL_CELLS = 5
 _LABEL_CELLS = 20 + _LEVEL_CELLS  # before an instrument's notes
 _LEAST_CELLS = 9  # for a jeonggan, with its line
-_ALONE, _YOU = "livecomp", "you"  # the line without the ensemble, and the live player
+_ALONE = "livecomp"  # the row's name for the line without the ensemble
+_YOU = "you"  # the row's name for the live player
 _EARLY = 0.1  # jeonggan by which a live player's note may come before the beat that it is shown in
 
 
 def rows_of(model: ScreenModel) -> list[str]:
-    ours, listens = list(INSTRUMENTS) if model.shows_players else [], model.state.connections.listens
+    ours = list(INSTRUMENTS) if model.shows_players else []
+    listens = model.state.connections.listens
     return [*(ours or [_ALONE]), _YOU] if listens else ours
 
 
@@ -31,7 +33,8 @@ class PlayersView(Canvas):
         row: int
 
     def inputs(self) -> object:
-        model, state = self.model, self.model.state
+        model = self.model
+        state = self.model.state
         notes = state.parts, state.sounded[-1:], state.heard
         return notes, state.playing, state.beat, state.lines, state.settings, model.player
 
@@ -49,7 +52,8 @@ class PlayersView(Canvas):
 
     def _label(self, row: int, name: str, ground: str) -> TextRow:
         settings = self.model.settings
-        is_on, channel = seating.is_on(settings, name), dict(seating.seating(settings)).get(name, 0)
+        is_on = seating.is_on(settings, name)
+        channel = dict(seating.seating(settings)).get(name, 0)
         full = round(seating.level(settings, name) * _LEVEL_CELLS)
         return [
             ("›" if row == self.model.player else " ", ink(GOLD, ground)),

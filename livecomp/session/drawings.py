@@ -20,7 +20,8 @@ class _File:
     """Gets its name when it is first written, as that takes a look at the disk."""
 
     def __init__(self, folder: Path, preset_name: str) -> None:
-        self._folder, self._preset_name = folder, preset_name
+        self._folder = folder
+        self._preset_name = preset_name
         self.path: Path | None = None
 
     def write(self, matrix: Matrix) -> None:
@@ -37,7 +38,9 @@ class Drawings:
     lead = 0.0
 
     def __init__(self, performance: Reporting, folder: Path) -> None:
-        self._performance, self._folder, self._saver = performance, folder, Saver(performance.clock)
+        self._performance = performance
+        self._folder = folder
+        self._saver = Saver(performance.clock)
         self._playing = performance.view().feed.matrix
         self._latest: dict[str, tuple[_File, Matrix]] = {}  # for each preset, its last drawing
         self._unsaved: dict[_File, Matrix] = {}
@@ -49,7 +52,8 @@ class Drawings:
         return [file.path for file, _ in self._latest.values() if file.path]
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
-        before, self._playing = self._playing, view.feed.matrix
+        before = self._playing
+        self._playing = view.feed.matrix
         if self._playing is before or view.feed.source != "custom":
             return
         if any(type(event) is Applied and isinstance(event.command, DrawCell | UndoCell) for event in events):
@@ -58,7 +62,8 @@ class Drawings:
                 file = _File(self._folder, view.preset.name)
             if not self._unsaved:
                 self._performance.clock.call_at(when + _PAUSE_SECONDS, self._save)
-            self._latest[view.preset.name], self._unsaved[file] = (file, self._playing), self._playing
+            self._latest[view.preset.name] = (file, self._playing)
+            self._unsaved[file] = self._playing
 
     def _may_begin_another(self) -> bool:
         """Return whether a new drawing gets a file of its own. A patch that draws for ever must not fill the disk."""
@@ -69,7 +74,8 @@ class Drawings:
         return self._begun < MAX_NEW_FILES
 
     def _save(self) -> None:
-        unsaved, self._unsaved = self._unsaved, {}
+        unsaved = self._unsaved
+        self._unsaved = {}
         for file, matrix in unsaved.items():
             self._saver.save(file, partial(file.write, matrix), partial(self._tell, file))
 

@@ -38,7 +38,8 @@ class MidiDesk:
     def __init__(
         self, conductor: Conductor, rig: Rig, launch: Launch, session: _Switches, listening: Listening
     ) -> None:
-        self._conductor, self._cleanup = conductor, contextlib.ExitStack()
+        self._conductor = conductor
+        self._cleanup = contextlib.ExitStack()
         self.notices: list[str] = []
         child, status = meet_midi(launch, rig.midi)
         _refuse_missing_ports(rig, status)
@@ -96,7 +97,8 @@ class MidiDesk:
 
     def _is_for_the_map(self, message: Control) -> bool:
         """A pedal that is mapped, or is being learnt, does that job alone."""
-        controllers, ports = self._controllers, self.ports
+        controllers = self._controllers
+        ports = self.ports
         if controllers is None or message.channel not in ports.wiring.channels[message.slot]:
             return False
         return bool(controllers.learning or controllers.mapping.matching(message, ports.name_of(message.slot)))

@@ -56,7 +56,8 @@ class _Session:
     """Owns the conductor and all that is connected to it. However it ends, the notes are ended first."""
 
     def __init__(self, engine: Engine, rig: Rig) -> None:
-        self._rig, self._finished = rig, asyncio.Event()
+        self._rig = rig
+        self._finished = asyncio.Event()
         self._clock = RealClock(asyncio.get_running_loop())
         self._conductor = Conductor(engine, self._clock, latency=rig.latency_seconds, on_finish=self._finished.set)
         self._cleanup = contextlib.ExitStack()
@@ -88,7 +89,8 @@ class _Session:
         return Ending(self._conductor.view(), self._drawings.paths)
 
     def _begin(self, opening: list[Event]) -> None:
-        rig, conductor = self._rig, self._conductor
+        rig = self._rig
+        conductor = self._conductor
         if not rig.screen:
             view = conductor.view()
             how = f"{view.settings.generator}, seed {view.settings.seed}, tempo {view.settings.tempo:g}"
@@ -114,7 +116,8 @@ class _Session:
 
     def _connect(self) -> None:
         """Everything that can be refused comes first, while there is no music to stop and no screen."""
-        rig, conductor = self._rig, self._conductor
+        rig = self._rig
+        conductor = self._conductor
         conductor.add_output(self._recorder)
         conductor.add_output(self._drawings)
         conductor.add_output(self._listening)
@@ -203,7 +206,8 @@ class _Session:
 
     def _connections(self) -> Connections:
         midi = self._midi.ports if self._midi else None
-        server, listeners = self._server, self._osc.listeners if self._osc else []
+        server = self._server
+        listeners = self._osc.listeners if self._osc else []
         listening = f"← {server.address[1]}" if server else ""
         sending = " ".join(f"→ {port}" for _, port in listeners[:2]) + ("…" if len(listeners) > 2 else "")
         status = {"MIDI": midi.describe() if midi else "off", "OSC": f"{listening} {sending}".strip() or "off"}

@@ -16,7 +16,8 @@ from livecomp.music.pitch import korean_name, western_name
 from livecomp.music.time import to_jeonggan
 
 _MAX_LINES = 10_000
-_NOTES, _NEWS = 1, 2  # the descriptors of standard output and standard error
+_NOTES = 1  # the descriptor of standard output
+_NEWS = 2  # the descriptor of standard error
 _HEADING = "gak  beat   column  node  pitch         length  cycles"
 
 

@@ -82,7 +82,8 @@ class ScreenOutput:
             self._clock.call_at(due, lambda: self._publish() if self._next_frame == due else None)
 
     def _publish(self) -> None:
-        self._last_frame, self._next_frame = self._clock.now(), math.inf
+        self._last_frame = self._clock.now()
+        self._next_frame = math.inf
         if not self._is_there:
             return
         view = self._view

@@ -31,7 +31,8 @@ class SoundOutput:
 
     def __init__(self, performance: OutputHost, announce: bool) -> None:
         """`announce` asks for a notice when it begins to play. The screen shows that anyway."""
-        self._performance, self._announce = performance, announce
+        self._performance = performance
+        self._announce = announce
         self._state: Literal["starting", "playing", "lost", "no device"] = "starting"
         self._backend = ""
         self._sounding: dict[bytes, bytes] = {}  # the melody's note-ons, by the note-off that will end each
@@ -48,7 +49,8 @@ class SoundOutput:
         if device.backend is None:
             self._lose("There is no audio device, so the built-in voice is off.")
             return
-        self._state, self._backend = "playing", device.backend
+        self._state = "playing"
+        self._backend = device.backend
         self._performance.take_leads()
         self._tell_voices(AT_ONCE, self._performance.view().settings)
         self._helper.send(Perform(AT_ONCE, list(self._sounding.values())))

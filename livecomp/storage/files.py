@@ -79,7 +79,8 @@ def decode(data: bytes) -> str:
         raise LivecompError("it is a workbook or another packed document, and not text. Save it as CSV or plain text.")
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings:
-        even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+        even = data[0:2000:2].count(0)
+        odd = data[1:2000:2].count(0)
         if even + odd > min(len(data), 2000) // 16:
             encodings = ["utf-16-be" if even > odd else "utf-16-le"]
         else:

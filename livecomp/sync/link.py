@@ -41,7 +41,8 @@ class LinkSync:
             import aalink
         except ImportError:
             raise LivecompError("--sync link needs aalink. In livecomp's folder, run: pip install '.[link]'") from None
-        self._performance, self._play_at_once = performance, play_at_once
+        self._performance = performance
+        self._play_at_once = play_at_once
         view = performance.view()
         self._link = aalink.Link(view.settings.tempo)
         self._link.quantum = view.lines.gak_at(view.resume_place).meter
@@ -64,7 +65,8 @@ class LinkSync:
 
     def _start(self) -> None:
         """On the session's next gak line, as Link asks. Alone, there is none to wait for."""
-        link, performance = self._link, self._performance
+        link = self._link
+        performance = self._performance
         if performance.view().playing:
             return
         performance.perform(StartOnGakLine())  # This settles which gak comes first, and so Link's quantum.
@@ -91,7 +93,8 @@ class LinkSync:
                     self._start()
 
     def _poll(self) -> None:
-        link, performance = self._link, self._performance
+        link = self._link
+        performance = self._performance
         self._timer = performance.clock.call_at(performance.clock.now() + _POLL_SECONDS, self._poll)
         self._follow()
         if link.playing != self._session_playing:

@@ -28,7 +28,8 @@ class MidiClockSync:
 
     def __init__(self, performance: Leadable, grain: Callable[[], float]) -> None:
         """`grain` gives the seconds between the batches in which MIDI arrives."""
-        self._performance, self._grain = performance, grain
+        self._performance = performance
+        self._grain = grain
         self._fit = PulseFit(60 / midi.PULSES / performance.view().settings.tempo)
         self._is_running = False  # the other's transport
         # Of the next pulse:
@@ -37,7 +38,8 @@ class MidiClockSync:
         self._position: Ticks | None = None  # its position, while the music is laid on the pulses
         self._starts = False  # whether the music starts on it
         self._has_jumped = False  # whether the song has jumped to it
-        self._last = self._smoothed = float("-inf")  # when the latest pulse came, and when it should have
+        self._last = float("-inf")  # when the latest pulse came
+        self._smoothed = float("-inf")  # when it should have come, by the fit
         self._present = False
 
     @property
@@ -82,12 +84,18 @@ class MidiClockSync:
                 if self.leading:  # What was due on the next pulse would be committed before that arrives.
                     self._performance.perform(Stop())
                 self._song = 0
-                self._is_running = self._has_jumped = self._starts = True
+                self._is_running = True
+                self._has_jumped = True
+                self._starts = True
             case SongContinue():
                 if not (self._is_running and self.leading and self._performance.view().playing):
-                    self._is_running = self._has_jumped = self._starts = True
+                    self._is_running = True
+                    self._has_jumped = True
+                    self._starts = True
             case SongStop():
-                self._is_running = self._has_jumped = self._starts = False
+                self._is_running = False
+                self._has_jumped = False
+                self._starts = False
                 self._position = None
                 self._performance.perform(Stop())
             case SongPosition(sixteenths=sixteenths):
@@ -98,7 +106,8 @@ class MidiClockSync:
 
         It is made at once, since what was due on the next pulse would be committed before that arrives.
         """
-        before, self._song = self._song, song
+        before = self._song
+        self._song = song
         if self.leading and song != before and not self._starts:
             self._has_jumped = True
             self._jump(plays=self._performance.view().playing)
@@ -108,8 +117,10 @@ class MidiClockSync:
         return max(_VANISHED_SECONDS, 8 * self._fit.period) if self._fit.is_settled else 1.0
 
     def _pulse(self, time: float) -> None:
-        performance, grain = self._performance, self._grain()
-        gap, self._last = time - self._last, time
+        performance = self._performance
+        grain = self._grain()
+        gap = time - self._last
+        self._last = time
         if not self._present:
             self._present = True
             performance.notify("Following the MIDI clock.")
@@ -122,7 +133,8 @@ class MidiClockSync:
                 self._fit.restart()  # Many sources restart their pulses.
             if self._starts or not (self.leading and self._count == self._song):
                 self._jump(plays=self._starts or performance.view().playing)
-            self._has_jumped = self._starts = False
+            self._has_jumped = False
+            self._starts = False
         elif self._position is None and performance.view().playing:
             self._fall_in(time)
         self._smoothed, lost = self._fit.add(time, grain)
@@ -146,7 +158,8 @@ class MidiClockSync:
         performance.perform(Locate(Fraction(self._song, midi.PULSES)))
         if plays:
             performance.perform(Play())
-        self._count, self._position = self._song, performance.view().origin + self._song * _PULSE
+        self._count = self._song
+        self._position = performance.view().origin + self._song * _PULSE
 
     def _fall_in(self, time: float) -> None:
         """With the nearest pulse, when a clock appears under music that is playing."""

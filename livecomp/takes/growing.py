@@ -32,7 +32,8 @@ class GrowingFile:
         """The new size. If the disk is full, the file is put back as it was, within the space that it had."""
         try:
             self.overwrite(self._body_size, more + tail)
-            self._body_size, self._tail = self._body_size + len(more), tail
+            self._body_size = self._body_size + len(more)
+            self._tail = tail
         except OSError:
             with contextlib.suppress(OSError):
                 self.overwrite(self._body_size, self._tail)

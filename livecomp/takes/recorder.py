@@ -36,7 +36,8 @@ class _Writer(threading.Thread):
 
     def __init__(self, wanted: Path, open_take: Callable[[], Take]) -> None:
         super().__init__(daemon=True)
-        self.path, self._open_take = wanted, open_take
+        self.path = wanted
+        self._open_take = open_take
         self._batches: queue.SimpleQueue[tuple[list[Event], Ticks] | None] = queue.SimpleQueue()
         self._error: OSError | None = None
         self.start()
@@ -77,7 +78,8 @@ class Recorder:
     lead = 0.0
 
     def __init__(self, performance: _Performance, path: Path) -> None:
-        self._performance, self._path = performance, path
+        self._performance = performance
+        self._path = path
         self._writer: _Writer | None = None
         self._closing: list[_Writer] = []
         self._events: list[Event] = []
@@ -97,7 +99,8 @@ class Recorder:
         """Before playing there is time to open the files here, and to refuse if that fails."""
         if self._writer:
             return
-        view, at = self._performance.view(), self._performance.position()
+        view = self._performance.view()
+        at = self._performance.position()
         start = view.gak_at(at).start
         saved = [Applied(start, command) for command in self._performance.save(start)]
         self._events = [*opening_events(view, start), *saved]

@@ -21,12 +21,14 @@ class Take:
         stem, ending = (wanted.stem, wanted.suffix) if is_midi else (wanted.name, ".mid")
         for number in itertools.count(1):
             name = stem if number == 1 else f"{stem}-{number}"
-            self.path, list_path = wanted.parent / (name + ending), wanted.parent / f"{name}.commands"
+            self.path = wanted.parent / (name + ending)
+            list_path = wanted.parent / f"{name}.commands"
             if not os.path.lexists(list_path):
                 with contextlib.suppress(FileExistsError):
                     self._midi = GrowingMidiFile(self.path, title, start)
                     break
-        self._list, self._start = GrowingFile(list_path), start
+        self._list = GrowingFile(list_path)
+        self._start = start
         self._list.extend(command_list.HEADER.encode(), b"")
         self.write([], start)
 

@@ -39,7 +39,8 @@ def _names(word: str) -> list[str] | None:
                 break
     if 0 not in taken:
         return None
-    names, at = [], 0
+    names = []
+    at = 0
     while at < len(word):
         names.append(taken[at])
         at += len(taken[at])

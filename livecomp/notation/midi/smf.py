@@ -16,7 +16,10 @@ from livecomp.storage.files import nfc
 
 MAX_FILE_NOTES = 4 * MAX_NOTES  # over all parts
 _END_OF_TRACK = b"\xff\x2f\x00"
-_DATA_ENTRY, _PEDAL, _PARAMETER_LOW, _PARAMETER_HIGH = 6, 64, 100, 101
+_DATA_ENTRY = 6
+_PEDAL = 64
+_PARAMETER_LOW = 100
+_PARAMETER_HIGH = 101
 _MPE_PARAMETER = {_PARAMETER_HIGH: 0, _PARAMETER_LOW: 6}
 
 # A key or a pedal moves: the tick, and whether it goes down.
@@ -123,7 +126,8 @@ def _read_message(kind: int, first: int, second: int, tick: int, channel: TrackC
     elif kind == 0xB and first in _MPE_PARAMETER:
         channel.parameter[first] = second
     elif kind == 0xB and first == _DATA_ENTRY and channel.parameter == _MPE_PARAMETER:
-        channel.mpe_members, channel.parameter = min(second, 15), {}
+        channel.mpe_members = min(second, 15)
+        channel.parameter = {}
     if song.notes > MAX_FILE_NOTES or song.moves > 3 * MAX_FILE_NOTES:
         raise LivecompError(f"it has more than {MAX_FILE_NOTES:,} notes in all, the limit.")
 
@@ -131,7 +135,10 @@ def _read_message(kind: int, first: int, second: int, tick: int, channel: TrackC
 def _read_track(data: bytes, song: Song, warn: Callable[[str], None]) -> None:
     track = Track()
     song.tracks.append(track)
-    at = tick = status = clipped = 0
+    at = 0
+    tick = 0
+    status = 0
+    clipped = 0
     try:
         while at < len(data):
             delta, at = _read_quantity(data, at)
@@ -148,11 +155,14 @@ def _read_track(data: bytes, song: Song, warn: Callable[[str], None]) -> None:
                 at += {0xF1: 2, 0xF2: 3, 0xF3: 2}.get(data[at], 1)
                 continue
             if data[at] > 127:
-                status, at = data[at], at + 1
+                status = data[at]
+                at = at + 1
             if not status:
                 raise IndexError
-            kind, channel = status >> 4, status & 15
-            first, second = data[at], 0 if kind in (0xC, 0xD) else data[at + 1]
+            kind = status >> 4
+            channel = status & 15
+            first = data[at]
+            second = 0 if kind in (0xC, 0xD) else data[at + 1]
             at += 1 if kind in (0xC, 0xD) else 2
             if first > 127 or second > 127:
                 clipped += 1

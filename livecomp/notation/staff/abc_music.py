@@ -69,21 +69,26 @@ class Voice:
     """Takes its fields and its lines of music in order, and then `finish`."""
 
     def __init__(self, staff: Staff, reach: str) -> None:
-        self._staff, self._signs, self._pitches = staff, Signs(staff), _Pitches(reach)
+        self._staff = staff
+        self._signs = Signs(staff)
+        self._pitches = _Pitches(reach)
         self._transposition = fields.Transposition()
         self._signature: TimeSignature | None = None
         self._bar_start = Fraction(0)
         self._unit: Fraction | None = None  # in quarter notes
-        self._tuplet_left, self._tuplet_ratio = 0, Fraction(1)
+        self._tuplet_left = 0
+        self._tuplet_ratio = Fraction(1)
         self._next_times = Fraction(1)  # after a > or a <
         self._notes: list[Written] = []
         self._last: Written | None = None  # None after a rest
-        self._last_onset, self._last_name = Fraction(0), ""
+        self._last_onset = Fraction(0)
+        self._last_name = ""
         self._count = 0
         self._length = lru_cache(maxsize=256)(_length)  # A tune has few different lengths.
 
     def field(self, number: int, line: str) -> None:
-        letter, text = line[0], line[2:1000].strip()
+        letter = line[0]
+        text = line[2:1000].strip()
         if letter in "KV":
             self._transposition = self._transposition.after(text)
         if letter == "K":
@@ -107,7 +112,8 @@ class Voice:
             line = "|" + line
         unbarred = "|" not in line and len(line) > _LONGEST_BAR
         for token in _TOKEN.finditer(line):
-            kind, text = token.lastgroup, token[0]
+            kind = token.lastgroup
+            text = token[0]
             if kind in ("note", "chord"):
                 self._add(token["inside"] or text, unit * self._length(token["times"] or ""))
                 if unbarred:  # As in chant, an accidental is for its own note.
@@ -161,7 +167,8 @@ class Voice:
         """(p:q:r puts p notes into the time of q, for the next r notes."""
         notes, time, lasting = (int(figure or 0) for figure in [*text[1:].split(":"), "", ""][:3])
         usual = _TUPLET_TIMES.get(notes, 3 if self._signature and self._signature.is_compound else 2)
-        self._tuplet_left, self._tuplet_ratio = lasting or notes, Fraction(time or usual, notes)
+        self._tuplet_left = lasting or notes
+        self._tuplet_ratio = Fraction(time or usual, notes)
 
     def _break_rhythm(self, text: str) -> None:
         short = Fraction(1, 2 ** len(text))
@@ -186,7 +193,9 @@ class Voice:
             staff.graces += 1
             return
         sounding = [(self._pitch(*note.group(1, 2)), note.end(), note) for note in found if note[2][0] not in "zx"]
-        self._last, self._last_onset, self._next_times = None, staff.end, Fraction(1)
+        self._last = None
+        self._last_onset = staff.end
+        self._next_times = Fraction(1)
         staff.end += length
         if sounding:
             pitch, after, top = max(sounding)

@@ -78,8 +78,10 @@ def _add_notes(staff: Staff, flat: Any) -> None:
             continue
         top = max(element.notes, key=lambda note: note.pitch.ps) if element.isChord else element
         staff.thinned += len(element.pitches) - 1
-        onset, tie = staff.end + exact(flat.elementOffset(element)), top.tie.type if top.tie else ""
-        end, pitch = onset + exact(element.quarterLength), round(top.pitch.ps)
+        onset = staff.end + exact(flat.elementOffset(element))
+        tie = top.tie.type if top.tie else ""
+        end = onset + exact(element.quarterLength)
+        pitch = round(top.pitch.ps)
         found.append(
             Written(onset, end, pitch, tied_on=tie in ("start", "continue"), tied_back=tie in ("stop", "continue"))
         )

@@ -34,7 +34,9 @@ _PROLOGUE = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE score-partwise PUBLIC '
     '"-//Recordare//DTD MusicXML 4.0 Partwise//EN" "http://www.musicxml.org/dtds/partwise.dtd">\n'
 )
-_BASS_STAFF, _TREBLE_STAFF = (43, 57), (62, 79)  # the pitches that are read with ease under each clef
+# The lowest and the highest pitch that are read with ease under each clef.
+_BASS_STAFF = (43, 57)
+_TREBLE_STAFF = (62, 79)
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,8 @@ def _beat_glyphs(fragments: list[Fragment], beat: Fraction) -> list[_Glyph]:
             glyphs.append(_Glyph(cut, value, tuplet))
             left -= value
     if tuplet != 1:
-        glyphs[0], glyphs[-1] = replace(glyphs[0], bracket="start"), replace(glyphs[-1], bracket="stop")
+        glyphs[0] = replace(glyphs[0], bracket="start")
+        glyphs[-1] = replace(glyphs[-1], bracket="stop")
     return glyphs
 
 
@@ -87,7 +90,8 @@ def _bar_glyphs(beats: list[list[Fragment]], beat: Fraction) -> Iterator[_Glyph]
     """Whole beats of one note are joined where a single value can show them."""
     at = 0
     while at < len(beats):
-        first, span = beats[at][0], 1
+        first = beats[at][0]
+        span = 1
         if first.length == 1:
             for count in (4, 2) if beat != 1 else (4, 3, 2):
                 run = [fragments[0] for fragments in beats[at : at + count]]
@@ -101,8 +105,10 @@ def _bar_glyphs(beats: list[list[Fragment]], beat: Fraction) -> Iterator[_Glyph]
 
 
 def _add_note(measure: Element, glyph: _Glyph, divisions: int, speller: Speller) -> None:
-    note, fragment = _add(measure, "note"), glyph.fragment
-    ties, accidental = [], None
+    note = _add(measure, "note")
+    fragment = glyph.fragment
+    ties = []
+    accidental = None
     if fragment.pitch is None:
         _add(note, "rest")
     else:
@@ -134,7 +140,8 @@ def _add_note(measure: Element, glyph: _Glyph, divisions: int, speller: Speller)
 
 def _add_part_entry(part_list: Element, number: int, player: str) -> None:
     """Notation programs want an instrument, so each player gets the nearest of theirs. A line alone is a haegeum's."""
-    entry, (name, sound) = _add(part_list, "score-part", id=f"P{number}"), _STAND_INS[player or LINE]
+    entry = _add(part_list, "score-part", id=f"P{number}")
+    name, sound = _STAND_INS[player or LINE]
     _add(entry, "part-name", player or "livecomp")
     instrument = _add(entry, "score-instrument", id=f"P{number}-I1")
     _add(instrument, "instrument-name", name)

@@ -74,7 +74,8 @@ class Staff:
             request.remark(f"Dropped {counted(self.graces, 'grace note')}.")
         spans = self._playing_order() or as_written
         if spans != as_written:
-            written, line = len(line), self._play(spans)
+            written = len(line)
+            line = self._play(spans)
             request.remark(
                 f"Followed its repeats, which make {len(line):,} notes of {written:,}. "
                 "With --repeats written, each bar is read once."
@@ -151,14 +152,17 @@ class Staff:
     def _play(self, spans: list[Span]) -> list[Written]:
         """The spans' notes end to end, with ties joined."""
         line: list[Written] = []
-        elapsed, met = Fraction(0), 0
+        elapsed = Fraction(0)
+        met = 0
         for span in spans:
             shift = elapsed - span.start
             for note in self._notes_in(span):
-                onset, end = note.onset + shift, min(note.end, span.end) + shift
+                onset = note.onset + shift
+                end = min(note.end, span.end) + shift
                 tied_back = note.tied_back and note.onset > span.start
                 if line and (line[-1].tied_on or tied_back) and (line[-1].end, line[-1].pitch) == (onset, note.pitch):
-                    line[-1].end, line[-1].tied_on = end, note.tied_on
+                    line[-1].end = end
+                    line[-1].tied_on = note.tied_on
                 else:
                     line.append(replace(note, onset=onset, end=end))
                 met += 1

@@ -99,7 +99,8 @@ def has_notes(text: str) -> bool:
 
 def _notes(text: str, request: Request) -> Iterator[Note]:
     columns: tuple[int, int] | None = None
-    rounded = count = 0
+    rounded = 0
+    count = 0
     read_length = lru_cache(maxsize=1024)(_length)  # A table has few different lengths, and reading one is slow.
     for seen, (line, cells) in enumerate(tables.rows(text)):
         check_count(max(count, seen - 8 * MAX_NOTES))
@@ -107,7 +108,8 @@ def _notes(text: str, request: Request) -> Iterator[Note]:
         if not filled:
             continue
         if not count and not _is_music(cells, columns):
-            pitch_at, length_at = _column(cells, _PITCH_HEADS), _column(cells, _LENGTH_HEADS)
+            pitch_at = _column(cells, _PITCH_HEADS)
+            length_at = _column(cells, _LENGTH_HEADS)
             if pitch_at is not None and length_at is not None and pitch_at != length_at:
                 columns = (pitch_at, length_at)
                 if (onset_at := _column(cells, _ONSET_HEADS)) not in (None, *columns):
