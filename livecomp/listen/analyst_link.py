@@ -16,7 +16,7 @@ class AnalystLink:
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._helper: Supervisor | None = None
+        self._analyst_process: Supervisor | None = None
         self._is_there = False
         self._asked: deque[tuple[Request, OnAnswer]] = deque()  # The first is being worked on, if the process is there.
 
@@ -25,7 +25,7 @@ class AnalystLink:
         return bool(self._asked)
 
     def start(self) -> None:
-        self._helper = self._helper or Supervisor(
+        self._analyst_process = self._analyst_process or Supervisor(
             self._clock,
             lambda: Launch("livecomp.listen.analyst").meet(FromAnalyst),
             on_message=self._answer,
@@ -40,8 +40,8 @@ class AnalystLink:
             self._send()
 
     def _send(self) -> None:
-        if self._helper and self._is_there and self._asked:
-            self._helper.send(self._asked[0][0])
+        if self._analyst_process and self._is_there and self._asked:
+            self._analyst_process.send(self._asked[0][0])
 
     def _arrive(self) -> None:
         self._is_there = True
@@ -59,5 +59,5 @@ class AnalystLink:
             self._answer(Refused("The analysing process was lost."))
 
     def close(self) -> None:
-        if self._helper:
-            self._helper.close()
+        if self._analyst_process:
+            self._analyst_process.close()

@@ -36,7 +36,7 @@ class SoundOutput:
         self._state: Literal["starting", "playing", "lost", "no device"] = "starting"
         self._backend = ""
         self._sounding: dict[bytes, bytes] = {}  # the melody's note-ons, by the note-off that will end each
-        self._helper = Supervisor(performance.clock, _start_speaker, on_message=self._hear, on_loss=self._lose)
+        self._sound_process = Supervisor(performance.clock, _start_speaker, on_message=self._hear, on_loss=self._lose)
 
     @property
     def lead(self) -> float:
@@ -53,7 +53,7 @@ class SoundOutput:
         self._backend = device.backend
         self._performance.take_leads()
         self._tell_voices(AT_ONCE, self._performance.view().settings)
-        self._helper.send(Perform(AT_ONCE, list(self._sounding.values())))
+        self._sound_process.send(Perform(AT_ONCE, list(self._sounding.values())))
         if self._announce:
             self._performance.notify(f"The built-in voice is playing through {device.backend}.")
         self._performance.refresh()
@@ -61,7 +61,7 @@ class SoundOutput:
     def _lose(self, if_it_never_played: str = "The built-in voice could not start.") -> None:
         if self._state == "starting":
             self._state = "no device"
-            self._helper.give_up()
+            self._sound_process.give_up()
             self._performance.notify(if_it_never_played)
         elif self._state == "playing":
             self._state = "lost"
@@ -76,10 +76,10 @@ class SoundOutput:
             elif self._state == "playing" and (type(event) is Seated or new_value(event, Settings.voice) is not None):
                 self._tell_voices(when, view.settings)
         if messages and self._state == "playing":
-            self._helper.send(Perform(when, messages))
+            self._sound_process.send(Perform(when, messages))
 
     def _tell_voices(self, when: float, settings: Settings) -> None:
-        self._helper.send(ChangeVoice(when, settings.voice, seating(settings)))
+        self._sound_process.send(ChangeVoice(when, settings.voice, seating(settings)))
 
     def _follow(self, data: bytes) -> None:
         if midi.is_note_on(data) and midi.channel_of(data) != midi.DRUM_CHANNEL:
@@ -88,4 +88,4 @@ class SoundOutput:
             self._sounding.pop(data, None)
 
     def close(self) -> None:
-        self._helper.close(patience_seconds=0 if self._state == "starting" else 2)
+        self._sound_process.close(patience_seconds=0 if self._state == "starting" else 2)
