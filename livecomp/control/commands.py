@@ -31,7 +31,7 @@ _Port = Annotated[int, Index(1, 65535)]
 
 
 class Command(msgspec.Struct, frozen=True):
-    """Valid as far as can be told without the preset."""
+    """A command whose arguments are valid, as far as that can be told without the preset."""
 
     @property
     def address(self) -> str:
@@ -39,7 +39,7 @@ class Command(msgspec.Struct, frozen=True):
 
     @property
     def args(self) -> tuple[Value, ...]:
-        """Its arguments as OSC and command lists carry them."""
+        """The command's arguments, as OSC and command lists carry them."""
         values: list[object] = []
         for field in msgspec.structs.astuple(self):
             values += field if isinstance(field, tuple) else [field]
@@ -47,14 +47,14 @@ class Command(msgspec.Struct, frozen=True):
 
     @property
     def subject(self) -> Hashable:
-        """What it sets. Of two commands with the same subject, the later one undoes the earlier."""
+        """What the command sets. Of two commands with the same subject, the later one undoes the earlier."""
         if isinstance(self, SwitchCycle | HoldCycle):
             return self.address, self.cycle
         return "transport" if isinstance(self, Play | Stop) else self.address
 
     @property
     def in_words(self) -> str:
-        """For a list of pending changes."""
+        """The command in a few words, such as "mute 3", for a list of pending changes."""
         match self:
             case SwitchCycle(cycle, on):
                 return f"{'unmute' if on else 'mute'} {cycle}"
@@ -104,6 +104,7 @@ class ChooseEnsemble(Command, frozen=True, tag="ensemble"):
 
     @property
     def switches(self) -> list[SetValue[bool]]:
+        """The commands that switch each accompanist on or off."""
         return [SetValue(PLAYER_ROWS["player"][each.name], each.name in self.names.split(",")) for each in ACCOMPANISTS]
 
 
@@ -303,7 +304,8 @@ class End(Command, frozen=True, tag="end"):
     """End the performance"""
 
 
-# Who carries a command out, and who may give it. Whoever takes a union must handle all of it, which mypy checks.
+# These unions say who carries a command out, and who may give it. Whoever takes a union must handle all of its
+# commands, which mypy checks.
 FeedCommand = (
     Seek
     | Loop

@@ -12,6 +12,8 @@ from livecomp.control.values import Switch
 
 
 class Options(NamedTuple):
+    """A user's options, after they have been checked."""
+
     start: Start
     settings: Mapping[str, object]  # by name, only those that the user chose, or that the scene holds
     scene: Scene | None
@@ -22,6 +24,10 @@ class Options(NamedTuple):
 
 
 def _chosen(table: type[Table], given: Mapping[str, object]) -> dict[str, object]:
+    """Return the checked value of each of the table's rows that was given.
+
+    None counts as not given. So does False, for a number whose default is 0.
+    """
     chosen = {}
     for row in table.rows():
         value = given.get(row.name)
@@ -32,7 +38,10 @@ def _chosen(table: type[Table], given: Mapping[str, object]) -> dict[str, object
 
 
 def read_options(given: Mapping[str, object]) -> Options:
-    """None stands for the default. An unknown name raises TypeError, as an unknown keyword does."""
+    """Check the options, and fill in the settings of the scene that they name.
+
+    A value of None stands for the default. An unknown name raises TypeError, as an unknown keyword does.
+    """
     if unknown := given.keys() - {row.name for row in (*Settings.rows(), *Start.rows())}:
         raise TypeError(f"unexpected option '{min(unknown)}'")
     settings = _chosen(Settings, given)

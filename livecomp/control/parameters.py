@@ -32,16 +32,17 @@ Tuning = Literal["equal", "sambun"]
 Voice = Literal["haegeum", "gayageum"]
 Quantize = Literal["now", "beat", "gak"]
 
-# Saved controller maps count on these four quarters of the knob, so a new generator does not join them.
+# Each of these has a quarter of the generator's knob. Saved controller maps count on that, so no new one is added.
 _GENERATOR_KNOB: tuple[GeneratorName, ...] = ("a", "b", "markov", "mlp")
 
 
 def _share(turn: int) -> float:
+    """Return a knob's 0 to 127 as a share from 0 to 1."""
     return round(turn / 127, 2)
 
 
 class Settings(Table):
-    """What can be changed while playing. A knob's middle, 64, is the middle of what it reaches."""
+    """The settings, which can be changed while playing. A knob at 64 gives the middle of the range that it reaches."""
 
     generator = Parameter(
         OneOf(GENERATORS),
@@ -142,7 +143,10 @@ class Settings(Table):
 def _player_rows(
     address: str, names: Iterable[str], kind: Kind[Any], help: str, **more: Any
 ) -> dict[str, Parameter[Any]]:
-    """A row of `Settings` for each, named like `piri` or `piri_level`. `default` is a function of the name."""
+    """Add a row to `Settings` for each of those players, and return the rows by player.
+
+    A row is named like `piri` or `piri_level`. `default`, in `more`, is a function of the player's name.
+    """
     default = more.pop("default")
     suffix = address.removeprefix("player").replace("/", "_")
     return {
@@ -155,7 +159,7 @@ def _player_rows(
 
 
 _ACCOMPANISTS = [player.name for player in ACCOMPANISTS]
-# By address and player. The line's channel and program, and the drum's switch, are rows of their own above.
+# The players' rows, by address and player. The line's channel and program, and the drum's switch, are defined above.
 PLAYER_ROWS: dict[str, dict[str, Parameter[Any]]] = {
     "player": {
         **_player_rows("player", INSTRUMENTS, Switch(), "Whether it plays", default=lambda name: name == LINE),
@@ -188,7 +192,7 @@ PLAYER_ROWS: dict[str, dict[str, Parameter[Any]]] = {
 
 
 class Start(Table):
-    """What is given only when a performance begins."""
+    """The options that can be given only when a performance begins."""
 
     matrix = Parameter[object](AnyMatrix(), "Where the columns come from; else the preset's own matrix", default=None)
     ensemble = Parameter[str | None](

@@ -1,4 +1,4 @@
-"""From an address and loose arguments to a typed command. OSC, the screen and command lists are all checked here."""
+"""Turning an address and its arguments into a typed command. OSC, the screen and command lists are checked here."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -22,7 +22,7 @@ class Argument(NamedTuple):
 
 
 class Syntax(NamedTuple):
-    """How one address is written, and what it makes."""
+    """The arguments that one address takes, and the command that it makes of them."""
 
     type: type[Command]
     make: Callable[..., AnyCommand]
@@ -70,7 +70,7 @@ SYNTAX: dict[str, Syntax] = {
 
 
 def parse(address: str, args: Sequence[object]) -> AnyCommand | None:
-    """The command, or None for a button's release, which does nothing.
+    """Return the command for an address and its arguments, or None for a button's release, which does nothing.
 
     The address may lack its prefix. `/cycle/3 0` is `/cycle 3 0`, and likewise for `/hold` and `/player…`.
     """
@@ -100,7 +100,7 @@ def parse_performers(address: str, args: Sequence[object]) -> PerformerCommand:
 
 
 def _check(name: str, syntax: Syntax, args: Sequence[object]) -> list[object]:
-    """A checked value for each of the command's fields."""
+    """Return a checked value for each of the command's fields, or raise LivecompError."""
     takes_words = len(syntax.arguments) == 1 and isinstance(syntax.arguments[0].kind, DrumPattern | Ensemble)
     if takes_words and args and all(isinstance(arg, str) for arg in args):
         args = [" ".join(map(str, args))]

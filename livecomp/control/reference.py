@@ -53,6 +53,7 @@ def _table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def _controller(row: Parameter[Any]) -> str:
+    """Return the row's cell in the Controller column: its default CC, and what a knob reaches."""
     if row.knob:
         reach = " to ".join(f"{end:g}" if isinstance(end, float) else str(end) for end in map(row.knob, (0, 127)))
     else:
@@ -61,6 +62,7 @@ def _controller(row: Parameter[Any]) -> str:
 
 
 def _of_players(address: str) -> list[str]:
+    """Return the cells of the one table row that describes an address for all the players."""
     rows = [row for row in PLAYER_ROWS[address].values() if row.player]
     defaults = {row.player: row.default_in_words for row in rows}
     default = rows[0].default_in_words if len({*defaults.values()}) == 1 else ", ".join(map(" ".join, defaults.items()))

@@ -38,7 +38,10 @@ class Drawn(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
-    """Cycles and columns count from 1. A preset, setting or matrix that it leaves out stays as it is."""
+    """A saved state of the instrument.
+
+    Cycles and columns count from 1. A preset, setting or matrix that the scene leaves out stays as it is.
+    """
 
     preset: Annotated[str, msgspec.Meta(min_length=1)] | None = None
     settings: dict[str, bool | Value] = {}
@@ -49,7 +52,7 @@ class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     matrix: Drawn | None = None
 
     def __post_init__(self) -> None:
-        """msgspec reports a ValueError from here as a fault in the file."""
+        """Check the scene. msgspec reports a ValueError from here as a fault in the file."""
         for name, value in self.settings.items():
             if name not in SCENE_SETTINGS:
                 raise ValueError(f"{quoted(name)} is not a setting that a scene holds")
@@ -63,14 +66,14 @@ class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
             raise ValueError("its source is custom, but it has no matrix")
 
     def __str__(self) -> str:
-        """As a take holds it."""
+        """Return the scene as JSON without a format or a version, which is how a take holds it."""
         return msgspec.json.encode(self).decode()
 
     def without(self, setting: str) -> "Scene":
         return replace(self, settings={name: value for name, value in self.settings.items() if name != setting})
 
     def misfit(self, cycles: int, columns: int) -> str:
-        """Why it does not fit a preset of that size; empty if it does."""
+        """Return why the scene does not fit a preset of that size, or "" if it fits."""
         if (highest := max((*self.muted, *self.held), default=0)) > cycles:
             return f"it switches cycle {highest}, and the preset has {cycles}"
         if self.matrix and len(self.matrix.rows) != cycles:
@@ -82,7 +85,7 @@ class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
 
 
 class SceneName(Text):
-    """A whole number will do, which is how Pd sends a name like 3."""
+    """A scene's name. A whole number counts as one, since that is how Pd sends a name like 3."""
 
     allowed = "a name, or a whole number"
     placeholder = "NAME"
@@ -93,7 +96,7 @@ class SceneName(Text):
 
 
 class NewSceneName(SceneName):
-    """It becomes a file's name and may come from the network, so it can never be a path."""
+    """A name to save a scene under. It becomes a file's name and may come from the network, so it cannot be a path."""
 
     allowed = "up to 50 letters, digits, spaces, `-` and `_`"
     _DEVICES = ("con", "prn", "aux", "nul", *(f"{kind}{digit}" for kind in ("com", "lpt") for digit in range(10)))
@@ -101,7 +104,7 @@ class NewSceneName(SceneName):
     def check(self, name: str, value: object) -> str:
         text = super().check(name, value)
         is_plain = all(unicodedata.category(c)[0] in "LMN" or c in " -_" for c in text) and text == text.strip()
-        if not 0 < len(text) <= 50 or not is_plain or text.lower() in self._DEVICES:  # Windows keeps those.
+        if not 0 < len(text) <= 50 or not is_plain or text.lower() in self._DEVICES:  # Windows reserves those names.
             raise LivecompError(f"{quoted(value)} cannot be a scene's name. Use {self.allowed.replace('`', '')}.")
         return text
 

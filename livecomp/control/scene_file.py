@@ -14,7 +14,7 @@ def known_scenes() -> dict[str, Path]:
 
 
 def named_scene(name: str) -> Scene:
-    """Only looks names up, so it is safe with a name from the network."""
+    """Return the scene of that name. The name is never used as a path, so it may safely come from the network."""
     known = known_scenes()
     if nfc(name) not in known:
         listing = printable(", ".join(known), 300) or "none yet"
@@ -23,7 +23,7 @@ def named_scene(name: str) -> Scene:
 
 
 def find_scene(name_or_path: Path) -> Scene:
-    """For the command line and the API, where a file will do too."""
+    """Return the scene of that name, or the one in that file. This is for the command line and the API."""
     is_a_path = name_or_path.suffix or len(name_or_path.parts) > 1
     if str(name_or_path) not in known_scenes() and (is_a_path or os.path.isfile(name_or_path)):
         return _read(name_or_path)
@@ -35,7 +35,7 @@ def _read(path: Path) -> Scene:
 
 
 def write_scene(name: str, scene: Scene) -> None:
-    """`name` has passed `NewSceneName`."""
+    """Save the scene among the user's own, in place of any of that name. `name` must have passed `NewSceneName`."""
     own = user_folder("scenes")
     path = next((path for path in own.glob("*.json") if nfc(path.stem) == name), own / f"{name}.json")
     write_atomically(path, documents.dump("scene", VERSION, scene), make_folder=True)

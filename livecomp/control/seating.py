@@ -16,13 +16,15 @@ def level(settings: Settings, player: str) -> float:
 
 
 def accompanists(settings: Settings) -> list[Instrument]:
+    """Return the accompanists that are switched on."""
     return [player for player in ACCOMPANISTS if is_on(settings, player.name)]
 
 
 def seating(settings: Settings) -> Seating:
-    """No two share a channel, since each bends its own, and none has the drum's.
+    """Return each instrument's MIDI channel, from 0; or nothing if no accompanist is on.
 
-    The line has first choice, and then the others in score order. One whose channel is taken gets the lowest free one.
+    No two share a channel, since each bends its own, and none has the drum's. The line has first choice, and then the
+    accompanists in score order. One whose channel is taken gets the lowest free one.
     """
     if not accompanists(settings):
         return ()
@@ -38,7 +40,7 @@ def seating(settings: Settings) -> Seating:
 
 
 def program_changes(settings: Settings) -> list[bytes]:
-    """The messages that pick the synth's sounds. For the line alone there is one only if the user has chosen it."""
+    """Return the messages that pick the synth's sounds. The line alone gets one only if the user has chosen it."""
     if not (seats := seating(settings)):
         return [] if settings.program is None else [midi.program(settings.channel - 1, settings.program)]
     chosen = {name: settings.value_of(row) for name, row in PLAYER_ROWS["player/program"].items()}

@@ -1,4 +1,4 @@
-"""The makings of a table of parameters. The table itself is in `parameters`."""
+"""The classes from which a table of parameters is made. The table itself is in `parameters`."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, Generic, NamedTuple, NoReturn, Self, TypeVar, overload
@@ -9,7 +9,7 @@ T = TypeVar("T")
 
 
 class Unsettled(NamedTuple):
-    """Stands for a default that is settled when the performance begins. It says how, for the help."""
+    """A default that is settled only when the performance begins. `how` describes it for the help."""
 
     how: str
 
@@ -28,10 +28,12 @@ class Parameter(Generic[T]):
         affects_choice: bool = True,
         of_player: tuple[str, str] | None = None,
     ) -> None:
-        """`knob` turns a controller's 0 to 127 into a value, and `cc` is its controller in the default map.
+        """Make a row whose values `kind` checks.
 
-        `affects_choice` is False if no generator can notice it, so that a note chosen ahead need not be chosen again.
-        `of_player` is an address that all the players share, and the name that this one's messages begin with.
+        `knob` turns a controller's 0 to 127 into a value, and `cc` is the row's controller in the default map.
+        `affects_choice` is False if no generator can notice the setting, so that a note chosen ahead need not be chosen
+        again. `of_player` is an address that all the players share, and the name of the player whose row this is, which
+        is the first argument of its messages.
         """
         self.kind = kind
         self.help = help
@@ -45,7 +47,7 @@ class Parameter(Generic[T]):
         self.name = name  # as the Python API spells it
         self.flag = "--" + name.replace("_", "-")
         self.address = self.address or name.replace("_", "/")
-        self.target = f"{self.address}/{self.player}" if self.player else self.address  # in a controller map
+        self.target = f"{self.address}/{self.player}" if self.player else self.address  # as a controller map spells it
 
     @overload
     def __get__(self, instance: "Table", owner: type) -> T: ...
@@ -74,10 +76,10 @@ class Parameter(Generic[T]):
 
 
 class Table:
-    """A subclass lists its rows. An instance has a value for each row, and never changes."""
+    """A table of parameters. A subclass lists its rows. An instance has a value for each row, and never changes."""
 
     def __init__(self, **values: object) -> None:
-        """A row that is left out gets its default, so those whose default is open must be given."""
+        """Take a value for each row. A row that is left out gets its default, which must not be `Unsettled`."""
         for row in self.rows():
             value = values.pop(row.name, row.default)
             if isinstance(value, Unsettled):
@@ -88,7 +90,7 @@ class Table:
 
     @classmethod
     def add_row(cls, name: str, row: Parameter[Any]) -> Parameter[Any]:
-        """For rows that are made in a loop."""
+        """Add a row to the table under that name, and return it. This is for rows that are made in a loop."""
         row.__set_name__(cls, name)
         type.__setattr__(cls, name, row)
         return row

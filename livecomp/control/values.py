@@ -20,20 +20,22 @@ Word = TypeVar("Word", bound=str)
 
 
 class Kind(Protocol[T_co]):
+    """One kind of value, such as a number in a range."""
+
     @property
     def allowed(self) -> str:
-        """What it accepts, in a few words for the manual."""
+        """The values that are accepted, in a few words for the manual."""
 
     @property
     def placeholder(self) -> str:
-        """What stands for it after a flag in `--help`."""
+        """The word that stands for the value after a flag in `--help`."""
 
     def check(self, name: str, value: object) -> T_co:
-        """The value in its proper type, from a number or from text. `name` is for the message if it is refused."""
+        """Return a number or a text in its proper type, or raise a LivecompError that calls it `name`."""
 
 
 def as_value(value: object) -> Value:
-    """The way back, from a checked value to one that can be sent or written."""
+    """Return a checked value in the form in which it can be sent over OSC or written in a command list."""
     if isinstance(value, bool):
         return int(value)
     return value if isinstance(value, int | float) else str(value)
@@ -109,7 +111,7 @@ class OneOf(Generic[Word]):
         self.placeholder = "|".join(choices)
 
     def at(self, turn: int) -> Word:
-        """The choice at that position of a knob, which they share equally."""
+        """Return the choice for a knob's 0 to 127. The choices share the knob's range equally."""
         return self.choices[turn * len(self.choices) // 128]
 
     def check(self, name: str, value: object) -> Word:
@@ -130,7 +132,7 @@ class Text:
 
 
 class DrumPattern(Text):
-    """Strokes, or "preset" for the preset's own. In a command, its words may come as separate arguments."""
+    """A drum pattern, or "preset" for the preset's own. In a command, its words may come as separate arguments."""
 
     allowed = "strokes, `dodeuri`, `taryeong`, `preset`"
 
@@ -142,7 +144,7 @@ class DrumPattern(Text):
 
 
 class Ensemble(Text):
-    """The instruments that follow the line, with commas between. In a command they may be separate arguments."""
+    """Accompanists' names, with commas between them. In a command they may be separate arguments."""
 
     _NAMES = tuple(player.name for player in ACCOMPANISTS)
     allowed = "`all`, `none`, or some of " + ", ".join(f"`{name}`" for name in _NAMES)
@@ -182,7 +184,7 @@ class File:
 
 
 class AnyMatrix:
-    """A source's name, a file, or rows. Only the preset can tell whether it fits, so it is checked with that."""
+    """A matrix source's name, a file, or rows. It is checked later, since only the preset can tell whether it fits."""
 
     allowed = "`preset`, `rows`, `cells`, `columns`, `stream`, `player`, a path; in Python also rows of 0 and 1"
     placeholder = "preset|rows|cells|columns|stream|player|FILE"

@@ -12,7 +12,7 @@ OnAnswer = Callable[[Answer], None]
 
 
 class AnalystLink:
-    """Asks one thing at a time, in order. The process is started when it is first wanted."""
+    """Sends the analysing process one request at a time, in order. The process is started when it is first wanted."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -53,7 +53,7 @@ class AnalystLink:
         on_answer(answer)
 
     def _lose(self) -> None:
-        """What it was working on is not asked again, as that may be what ended it."""
+        """Refuse the request that the lost process was working on. It is not sent again, as it may be the cause."""
         self._is_there = False
         if self._asked:
             self._answer(Refused("The analysing process was lost."))

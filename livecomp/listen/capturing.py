@@ -15,9 +15,9 @@ from livecomp.protocol.messages import Captured
 from livecomp.runtime.roles import Performable, Steerable, Timekeeper
 from livecomp.runtime.saver import Saver
 
-MAX_NOTES = 5000  # A capture ends by itself there.
-_PREVIEW_SECONDS = 0.2  # at least, between two
-_FLICKER = 0.02  # of a leader's tempo, as a share
+MAX_NOTES = 5000  # A capture ends by itself at this many notes.
+_PREVIEW_SECONDS = 0.2  # the least time between two previews
+_FLICKER = 0.02  # the share by which a leader's tempo may vary and still count as the same
 
 
 class _Performance(Steerable, Timekeeper, Performable, Protocol):
@@ -31,17 +31,17 @@ class _Notes:
         self._performance = performance
         self._is_sustained = is_sustained
         self._moves: list[Move] = []
-        self._down: dict[int, int] = {}  # each key, and its pitch before any transposition
-        self._gak_line: Ticks = 0  # the last before the first note
+        self._down: dict[int, int] = {}  # each key that is down, and its pitch before any transposition
+        self._gak_line: Ticks = 0  # the position of the last gak line before the first note
         self._meter = performance.view().preset.meter  # of the gak that has the first note
-        self._is_to_our_beat = True  # until a note is played while we are stopped, or we begin anew
+        self._is_to_our_beat = True  # False once a note comes while the music is stopped, or our beat begins anew
         self._tempo = performance.view().settings.tempo
         self.count = 0
 
     def add(self, key: int, velocity: int, when: float) -> None:
         if key == PEDAL:
             if self._moves and self._moves[-1].key == PEDAL and self._is_sustained and not velocity:
-                del self._moves[-1]  # It held no note, and a foot that taps must not fill the memory.
+                del self._moves[-1]  # The pedal held no note, and a foot that taps must not fill the memory.
             elif self._moves:
                 self._moves.append(self._move(PEDAL, velocity, when))
             self._is_sustained = bool(velocity)
@@ -73,7 +73,7 @@ class _Notes:
         self._is_to_our_beat = not self._moves
 
     def recording(self) -> Recording:
-        """Keys that are still down are let go now."""
+        """Return the capture as it stands, with the keys that are still down released now."""
         view = self._performance.view()
         now = self._performance.clock.now()
         # A leader's flicker is left out, as a new tempo makes the reader begin again from the first note.
@@ -88,7 +88,7 @@ class _Notes:
 
 
 class _File:
-    """A capture's notes on disk. It gets its name when it is written, as that takes a look at the disk."""
+    """A capture's MIDI file. It gets its name when it is written, as finding a free name needs the disk."""
 
     def __init__(self, recording: Recording, taken: set[str]) -> None:
         self.recording = recording
@@ -106,7 +106,10 @@ class _File:
 
 
 class Capturing:
-    """The notes are kept as a MIDI file first, so that they outlast whatever becomes of their analysis."""
+    """Runs a capture: collects its notes, has them analysed, and cues the preset that they make.
+
+    The notes are saved as a MIDI file first, so that they outlast whatever becomes of their analysis.
+    """
 
     def __init__(self, performance: _Performance) -> None:
         self._performance = performance
@@ -114,17 +117,18 @@ class Capturing:
         self._analyst = AnalystLink(performance.clock)
         self._saver = Saver(performance.clock)
         self._notes: _Notes | None = None
-        self._cycles: list[list[int]] = []  # of the notes so far
+        self._cycles: list[list[int]] = []  # the pitches of each cycle that the notes so far make
         self._is_preview_due = False
         self._is_sustained = False
-        self._names = {performance.view().preset.name}  # that are taken, though they may have no file
+        self._names = {performance.view().preset.name}  # names that are taken, though they may have no file
 
     @property
     def captured(self) -> Captured | None:
-        """None unless a capture is running."""
+        """What the running capture holds so far, or None if no capture is running."""
         return Captured(self._notes.count, self._cycles) if self._notes else None
 
     def get_ready(self) -> None:
+        """Start the analysing process, so that it is there when it is needed."""
         self._analyst.start()
 
     def switch(self, on: bool) -> None:
@@ -143,7 +147,11 @@ class Capturing:
             self._performance.complain("capture", "Nothing was heard. Play on a --listen port, or send /hear.")
 
     def add(self, key: int, velocity: int, when: float) -> None:
-        """As a `Move` has them."""
+        """Add a key's strike or release, at the second `when`, to the running capture if there is one.
+
+        `key` is a pitch, or `PEDAL` for the sustain pedal. A `velocity` of 0 is a release, and `GIVEN_UP` ends a key
+        whose release never came.
+        """
         if key == PEDAL:
             self._is_sustained = bool(velocity)
         if not (notes := self._notes):
@@ -157,7 +165,7 @@ class Capturing:
                 self._preview_soon()
 
     def lose_the_beat(self) -> None:
-        """Our beat has begun anew, so earlier notes cannot be placed on it."""
+        """Take note that our beat has begun anew, so that the capture's earlier notes cannot be placed on it."""
         if self._notes:
             self._notes.lose_the_beat()
 
@@ -209,7 +217,7 @@ class Capturing:
         performance.submit(CuePreset(file.name))
 
     def close(self) -> None:
-        """A capture that is running is kept as it stands."""
+        """Save a running capture's notes as they stand, and end the analysing process."""
         if self._notes and self._notes.count:
             file = _File(self._notes.recording(), self._names)
             self._saver.save(file, file.write, lambda _: None)

@@ -20,7 +20,7 @@ CAPTURE_PEDAL = 66  # the sostenuto's controller
 _ALL_OFF = (120, 123)
 _PRESSED = 64
 _HOLD_SECONDS = 1.5  # If the capture pedal is down for longer, letting it up ends the capture.
-_OSC = -1  # as a source, where the others are MIDI ports' slots
+_OSC = -1  # the source of notes that come over OSC. Every other source is a MIDI port's slot.
 
 
 class _Performance(Viewable, Performable, Protocol):
@@ -32,11 +32,15 @@ class _Performance(Viewable, Performable, Protocol):
 
 class _Held(NamedTuple):
     source: int
-    timer: Timer  # that gives it up
+    timer: Timer  # ends the key if its release never comes
 
 
 class Listening:
-    """An output, since it must know our own notes to tell their echo. Every key that it passes on also comes up."""
+    """Passes a live player's notes on to the engine and to a capture, less the echoes of our own.
+
+    It is an output, since it must know our own notes to tell their echo. For every key that it passes on, it also
+    passes on a release.
+    """
 
     name = "The listening"
     lead = 0.0
@@ -46,7 +50,7 @@ class Listening:
         self._capturing = capturing
         self._echoes = HeardEchoes()
         self._down: dict[int, _Held] = {}
-        self._pedals: dict[tuple[int, int], float] = {}  # those that are down, by slot and number, and since when
+        self._pedals: dict[tuple[int, int], float] = {}  # when each pedal that is down was pressed, by slot and number
         self.has_heard = False
 
     def hear(self, note: Hear) -> None:
@@ -63,7 +67,7 @@ class Listening:
                 self._capturing.lose_the_beat()
 
     def receive(self, message: Control, grain: float) -> None:
-        """`grain` is the seconds by which an echo may seem to come before its note."""
+        """Take a key or a pedal from a port. `grain` is the seconds by which an echo may seem to precede its note."""
         match message.source, message.number:
             case "note", int(pitch):
                 self._key(Key(message.slot, message.channel - 1, pitch, message.value), message.when, grain)
@@ -73,7 +77,7 @@ class Listening:
                 self._pedal(message.slot, number, message.value >= _PRESSED, message.when)
 
     def let_go(self, slot: int) -> None:
-        """That port has gone, so no release is to be expected from it."""
+        """End the keys and the pedals of a port that has gone, since no release will come from it."""
         self._all_off(slot)
         self._pedals.pop((slot, CAPTURE_PEDAL), None)
 
@@ -84,6 +88,7 @@ class Listening:
         self._echoes.end_all(slot)
 
     def doubt_echoes(self) -> None:
+        """Forget which of our old notes did not come back, because a new connection may bring echoes."""
         self._echoes.doubt(self._performance.clock.now())
 
     def _key(self, key: Key, when: float, grain: float = 0.0) -> None:
@@ -103,6 +108,7 @@ class Listening:
         self._performance.perform(Hear(pitch, velocity))
 
     def _give_up(self, pitch: int) -> None:
+        """End a key whose release has not come, if it is down."""
         self._release(pitch, GIVEN_UP, self._performance.clock.now())
 
     def _release(self, pitch: int, velocity: int, when: float) -> None:

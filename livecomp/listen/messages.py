@@ -5,13 +5,13 @@ from livecomp.system.channel import Heartbeat, Message
 
 
 class Preview(Message, frozen=True):
-    """Asks what a capture has come to so far."""
+    """Asks for the cycles that a running capture's notes make so far."""
 
     recording: Recording
 
 
 class Previewed(Message, frozen=True):
-    cycles: list[list[int]]  # each one's pitches
+    cycles: list[list[int]]  # each cycle's pitches
 
 
 class Finish(Message, frozen=True, kw_only=True):
@@ -29,11 +29,11 @@ class Finished(Message, frozen=True, kw_only=True):
     text: str  # of the preset's file
     tempo: float
     summary: str
-    trouble: str  # why the file could not be written
+    trouble: str  # why the file could not be written, or "" if it was
 
 
 class Refused(Message, frozen=True):
-    """The capture makes no preset."""
+    """Answers that the capture makes no preset."""
 
     advice: str
 

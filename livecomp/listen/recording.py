@@ -14,8 +14,8 @@ from livecomp.music.time import FILE_RESOLUTION
 from livecomp.preset.store import known_presets
 from livecomp.storage.files import user_folder, write_new
 
-PEDAL = -1  # as a move's key: the sustain pedal
-GIVEN_UP = -1  # as its velocity: the key's release never came
+PEDAL = -1  # the `key` of a move of the sustain pedal
+GIVEN_UP = -1  # the `velocity` of a move that ends a key whose release never came
 SUSTAIN = 64  # the pedal's controller
 _CHORD_SECONDS = 0.1
 _SLIDE_KEYS = 8  # the fewest keys that make a glissando
@@ -24,20 +24,22 @@ _SLIDE_SECONDS = 0.06  # the longest time from one of its keys to the next, on a
 
 
 class Move(NamedTuple):
+    """A key or the sustain pedal goes down or comes up."""
+
     seconds: float
-    tick: int  # a MIDI file's, since a gak line before the first note
+    tick: int  # in a MIDI file's ticks, since a gak line before the first note
     key: int
     velocity: int  # 0 is a release
 
 
 class Recording(msgspec.Struct, frozen=True, kw_only=True):
     moves: list[Move]  # in order, from the first note on. Every key is up at the end.
-    is_to_our_beat: bool  # If not, only the seconds count.
+    is_to_our_beat: bool  # whether it was played to our beat. If not, the moves' ticks mean nothing.
     tempo: float
     meter: int
 
     def as_midi(self) -> bytes:
-        """Played freely, it has a DAW's 4/4, which leaves the reader to find the bars."""
+        """Return the recording as a MIDI file. Free playing gets a DAW's 4/4, so that the reader finds the bars."""
         track = TrackBytes(midi_bytes.HEARD_TRACK)
         meter = self.meter if self.is_to_our_beat else 4
         track.extend([(0, midi_bytes.tempo(self.tempo)), (0, midi_bytes.time_signature(meter))])
@@ -50,7 +52,10 @@ class Recording(msgspec.Struct, frozen=True, kw_only=True):
         return max(move.tick if self.is_to_our_beat else free, 0)
 
     def _mended(self) -> list[Move]:
-        """A key that was given up ends no later than the next note, or it would hide all that was played below it."""
+        """Return the moves with a release for each key that was given up.
+
+        Such a key ends no later than the next note, or it would hide all that was played below it.
+        """
         strikes = [move for move in self.moves if move.key != PEDAL and move.velocity > 0]
         onsets = [move.seconds for move in strikes]
         struck = dict[int, float]()
@@ -67,6 +72,8 @@ class Recording(msgspec.Struct, frozen=True, kw_only=True):
 
 
 def _slides(strikes: list[Move]) -> Iterator[list[Move]]:
+    """Yield the strikes of each glissando."""
+
     def direction(pair: tuple[Move, Move]) -> int:
         step = pair[1].key - pair[0].key
         seconds = pair[1].seconds - pair[0].seconds
@@ -80,9 +87,12 @@ def _slides(strikes: list[Move]) -> Iterator[list[Move]]:
 
 
 def _without_slides(moves: list[Move]) -> list[Move]:
-    """A glissando is its first note, held until its last. Its other keys are on no beat, and would hide the tune's."""
+    """Return the moves with each glissando made into its first note, held until its last note begins.
+
+    Its other keys are on no beat, and would hide the beat of the tune.
+    """
     strikes = [move for move in moves if move.key != PEDAL and move.velocity]
-    becomes: dict[Move, list[Move]] = {}  # each strike whose own release is left out
+    becomes: dict[Move, list[Move]] = {}  # what replaces each strike whose own release is left out
     for first, *passed, last in _slides(strikes):
         becomes[first] = [first, last._replace(key=first.key, velocity=0)]
         becomes |= {strike: [] for strike in passed}
@@ -117,5 +127,5 @@ def save_as_new(recording: Recording, taken: Container[str]) -> str:
 
 
 def path_of(name: str) -> Path:
-    """Where a capture's MIDI file is kept."""
+    """Return the path at which a capture's MIDI file is kept."""
     return user_folder("captures") / f"{name}.mid"

@@ -11,13 +11,13 @@ from livecomp.system.channel import Message
 
 
 class Keys(Message, frozen=True):
-    """The orders that the screen is started with."""
+    """The key map, which the screen's process is given when it is started."""
 
     remapped: dict[str, str]
 
 
 class Piece(Message, frozen=True, kw_only=True):
-    """Sent when the preset or its matrix changes."""
+    """The preset and the matrix that is playing. It is sent whenever either changes."""
 
     name: str
     title: str
@@ -31,7 +31,7 @@ class Piece(Message, frozen=True, kw_only=True):
 
 
 class ShownNote(msgspec.Struct, frozen=True, array_like=True):
-    """A note that was played. Times are jeonggan from the first gak line."""
+    """A note that was played. Its place and its length are in jeonggan."""
 
     place: float
     length: float
@@ -40,10 +40,10 @@ class ShownNote(msgspec.Struct, frozen=True, array_like=True):
 
 
 class Captured(msgspec.Struct, frozen=True):
-    """What a running capture has come to."""
+    """How many notes a running capture has so far, and the cycles that they make."""
 
     notes: int
-    cycles: list[list[int]]  # each one's pitches
+    cycles: list[list[int]]  # each cycle's pitches
 
 
 class Connections(msgspec.Struct, frozen=True, kw_only=True):
@@ -56,7 +56,7 @@ class Connections(msgspec.Struct, frozen=True, kw_only=True):
     midi_inputs: tuple[str, ...] = ()
     recording: str = ""
     learning: str = ""
-    listens: bool = False  # to a live player
+    listens: bool = False  # whether there is a live player to listen to
     captured: Captured | None = None
 
 
@@ -73,14 +73,14 @@ class State(Message, frozen=True, kw_only=True):
     muted: list[int]
     held: list[int]
     loop: tuple[int, int] | None
-    locked: int  # gak
+    locked: int  # how many gak the lock repeats
     form: list[str]  # the names of the pass's latest phrases
     phrase: int | None  # which of those is sounding
     scene: str
     pending: list[str]  # the changes that wait, in words
     lands_on: str  # which line they wait for
     changes_wait: bool  # whether a switch that is thrown now would wait
-    # As they will be once those have landed.
+    # The switches and the column as they will be once the pending changes have landed.
     coming_muted: list[int]
     coming_held: list[int]
     coming_column: int | None
@@ -88,8 +88,8 @@ class State(Message, frozen=True, kw_only=True):
     streamed: dict[int, list[int]]  # on a live source, the rows of the columns near the playhead
     followed: list[int]  # the row that the live player is on, if any
     sounded: list[ShownNote]
-    parts: dict[str, list[tuple[float, int]]]  # the other players' latest notes, as places and pitches
-    heard: list[tuple[float, int]]  # the live player's
+    parts: dict[str, list[tuple[float, int]]]  # the accompanists' latest notes, as places and pitches
+    heard: list[tuple[float, int]]  # the live player's latest notes, likewise
     message: str
     error: str
     told: int  # counts messages and errors, so that a repeated one is news
@@ -97,7 +97,7 @@ class State(Message, frozen=True, kw_only=True):
 
 
 class Ask(Message, frozen=True):
-    """A command, to be checked like any other."""
+    """A front end's command, which is checked like any other."""
 
     address: str
     args: tuple[Value, ...] = ()

@@ -56,8 +56,8 @@ class Observer:
         self._parts: dict[str, deque[tuple[float, int]]] = defaultdict(lambda: deque(maxlen=_NOTES // 2))
         self._heard: deque[tuple[float, int]] = deque(maxlen=_NOTES // 2)
         self._column = 1
-        self._beat: int | None = None  # the place of the latest, in jeonggan
-        self._origin: Ticks = 0  # from which the places of the notes were counted
+        self._beat: int | None = None  # the place of the latest beat, in jeonggan
+        self._origin: Ticks = 0  # the position from which the notes' places were counted
         self._message = ""
         self._error = ""
         self._told = 0
@@ -65,7 +65,7 @@ class Observer:
         self._phrase: int | None = None
 
     def note(self, events: Sequence[Event], view: View) -> bool:
-        """True if any of them shows."""
+        """Take note of the events, and return whether any of them changes what the screen shows."""
         shows = False
         if view.origin != self._origin:
             self._follow_origin(events, view)
@@ -126,7 +126,10 @@ class Observer:
         self._sounded.append(ShownNote(place, step.length / JEONGGAN, step.pitch, list(bits(step.cycles))))
 
     def _follow_form(self, step: Step) -> None:
-        """Under the lock, earlier phrases sound again. Otherwise a lower number means that a new pass has begun."""
+        """Keep the names of the pass's phrases up to date, and note which of them is sounding.
+
+        Under the lock, earlier phrases sound again. Otherwise a lower number means that a new pass has begun.
+        """
         phrase = step.phrase
         if not step.is_locked:
             self._form = {number: name for number, name in self._form.items() if 0 < phrase.number - number < _PHRASES}

@@ -13,7 +13,7 @@ _SPIN_SECONDS = 0.0007
 _PRIORITY = 5
 
 Callback = Callable[[], object]
-# Told the exception that the work raised, or None.
+# A function that is called when background work has ended, with the exception that it raised or with None.
 Done = Callable[[Exception | None], object]
 
 
@@ -23,19 +23,20 @@ class Timer(Protocol):
 
 class Clock(Protocol):
     def now(self) -> float:
-        """Monotonic seconds."""
+        """Return the time in seconds, which never goes back."""
 
     def call_at(self, when: float, callback: Callback) -> Timer:
-        """Soon after `when`."""
+        """Have `callback` called soon after `when`, and return a timer with which that can be cancelled."""
 
     def hold(self, when: float) -> None:
         """Block until exactly `when`, which is no more than a few milliseconds off."""
 
     def in_background(self, work: Callback, done: Done) -> None:
-        """`work` may block. `done` runs like any other callback."""
+        """Run `work` on another thread, where it may block, and then `done` on the clock's own thread."""
 
 
 def attempt(work: Callback) -> Exception | None:
+    """Do the work, and return the exception that it raised, or None."""
     try:
         work()
     except Exception as error:
@@ -61,7 +62,8 @@ class RealClock:
         return self._loop.call_at(when, callback)
 
     def hold(self, when: float) -> None:
-        # An ordinary process that spins for long has used up its turn, and is put aside at the worst moment.
+        # Without real-time priority, a process that spins for long uses up its time slice and is put aside at the
+        # worst moment. So it sleeps for most of the wait.
         if not self._real_time and (nap := when - now() - _SPIN_SECONDS) > 0:
             time.sleep(nap)
         while now() < when:  # Waking from a sleep is late by tenths of a millisecond; spinning is not.

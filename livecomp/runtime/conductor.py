@@ -21,9 +21,9 @@ from livecomp.runtime.roles import Refuse
 from livecomp.runtime.router import Router
 from livecomp.runtime.timeline import Timeline
 
-# The next note is chosen this long before it is committed, and chosen again if a command comes between.
+# The next note is chosen this many seconds before it is committed, and chosen again if a command comes between.
 PREPARATION = 0.005
-# An event later than this is a stall, and is skipped.
+# An event that is more than this many seconds late counts as a stall, and is skipped.
 STALE = 0.1
 
 
@@ -48,7 +48,7 @@ class Conductor:
         self._inbox = Inbox(
             clock, errands_before=self.router.errands_before, carry_out=self.router.carry_out, keep_time=self._keep_time
         )
-        self._earliest: Ticks = 0  # where the next command may act
+        self._earliest: Ticks = 0  # the earliest position at which the next command may act
         self._started = False  # Until the first play or `start_counting`, the clock stands at position 0.
         self._timer: Timer | None = None
         self._wake: float | None = None  # when the timer is due
@@ -58,11 +58,11 @@ class Conductor:
     # Wiring
 
     def add_output(self, output: Output) -> None:
-        """From now on the conductor sees to closing it."""
+        """Send the events to that output from now on. The conductor also sees to closing it."""
         self._outputs.add(output)
 
     def take_leads(self) -> None:
-        """An output's lead has changed."""
+        """Ask every output for its lead again, because one has changed, and set the timer to match."""
         self._outputs.take_leads()
         self._schedule()
 
@@ -79,12 +79,12 @@ class Conductor:
 
     @property
     def lead(self) -> float:
-        """How long before it sounds an event is committed. A command comes too late for it after that."""
+        """How many seconds before it sounds an event is committed. No command can change it after that."""
         return self._outputs.lead
 
     @property
     def broken(self) -> bool:
-        """Playing, but with nothing scheduled: the engine itself has raised."""
+        """Whether the engine is playing with nothing scheduled, which means that the engine itself has raised."""
         return self._engine.playing and self._wake is None
 
     @property
@@ -92,10 +92,10 @@ class Conductor:
         return self.router.is_led
 
     def position(self) -> Ticks:
-        """Where a command given now acts: after all that is committed, and before all that is not."""
+        """Return the position at which a command given now acts: after all that is committed, and before the rest."""
         if not self._started:
             return 0
-        # Under a long lead that is further ahead, so that what the command brings forward can still be on time.
+        # A long lead puts the position further ahead, so that what the command brings forward can still be on time.
         now = self.timeline.position_at(self.clock.now() - self.latency + self.lead - LEAD)
         at = max(now - now % GRAIN, self._earliest)
         due = self._engine.next_due()
@@ -104,7 +104,10 @@ class Conductor:
     # Commands
 
     def submit(self, command: PerformerCommand, refuse: Refuse | None = None) -> None:
-        """A performer's command. It never raises: a refusal goes to `refuse`, or else to every output."""
+        """Have a performer's command carried out in its turn.
+
+        This never raises: a refusal goes to `refuse`, or else to every output.
+        """
         self._inbox.submit(command, refuse or (lambda error: self.complain(command.address, str(error))))
 
     def perform(self, command: EngineCommand) -> None:
@@ -120,9 +123,10 @@ class Conductor:
         self._look_ahead()
 
     def _retime(self, events: Sequence[Event], now: float) -> None:
+        """Anchor the timeline anew if the events resume play or change the tempo."""
         for event in events:
             if isinstance(event, Resumed):
-                # As soon as the first note can be on time, even if the output is to be early.
+                # Play resumes as soon as the first note can be on time, even if a negative latency makes it early.
                 seconds = now + max(-self.latency, 0) + self.lead + PREPARATION
                 self.timeline = Timeline(self.view().settings.tempo, position=event.at, seconds=seconds)
                 self._started = True
@@ -136,7 +140,7 @@ class Conductor:
             self._started = True
 
     def follow(self, timeline: Timeline) -> None:
-        """For the leader. The tempo setting follows too, but not every flicker of it."""
+        """Play by the leader's timeline from now on. The tempo setting follows it too, but not its every flicker."""
         self.timeline = timeline
         self._started = True
         if abs(timeline.tempo / self.view().settings.tempo - 1) > 0.002:
@@ -146,6 +150,7 @@ class Conductor:
     # News for the outputs
 
     def emit(self, events: Sequence[Event], when: float | None = None) -> None:
+        """Send events that sound at `when`, or else now, to every output."""
         self._outputs.send(events, self.clock.now() if when is None else when, self._engine.view())
 
     def complain(self, name: str, message: str) -> None:
@@ -158,7 +163,7 @@ class Conductor:
         self.emit([Changed(self.position(), change)])
 
     def refresh(self) -> None:
-        """Something outside the engine has changed that the screen shows."""
+        """Have the front ends look again, because something that they show has changed outside the engine."""
         self.emit([])
 
     # Keeping time
@@ -167,6 +172,7 @@ class Conductor:
         return self.timeline.seconds_at(position) + self.latency
 
     def _schedule(self) -> None:
+        """Set the timer for the next commit, or for choosing the next note if that comes sooner."""
         engine = self._engine
         wake = None
         if (due := engine.next_due()) is not None:
@@ -182,7 +188,7 @@ class Conductor:
             self._on_finish()
 
     def _keep_time(self) -> None:
-        """For long loops: do now what the timer is waiting to do."""
+        """Do the timer's work now if it is overdue. A long loop calls this, as no timer can fire while it runs."""
         if self._wake is not None and self._wake <= self.clock.now():
             self._on_time()
 
@@ -218,6 +224,7 @@ class Conductor:
         self.notify(f"Stalled for {late:.2f} s; back on the grid.")
 
     def _look_ahead(self) -> None:
+        """Start the planning and the background loading that the engine will need later."""
         if self._engine.is_thinking and not self._thinking:
             self._thinking = True
             self.clock.call_at(self.clock.now() + LEAD, self._think)  # once the note just committed is out
@@ -226,17 +233,17 @@ class Conductor:
             run_errands(errands, self.clock, self._errands_done)
 
     def _think(self) -> None:
-        """In slices, between which every timer and every command has its turn."""
+        """Do one slice of the engine's planning. Every timer and every command has its turn before the next slice."""
         self._engine.think()
         self._thinking = self._engine.is_thinking
         if self._thinking:
             self.clock.call_at(self.clock.now(), self._think)
 
     def _errands_done(self, _error: Exception | None) -> None:
-        """A failure is left for the engine to meet, and to report, if it comes to need the thing."""
+        """Allow more errands. A failure is ignored here: the engine meets and reports it if it needs the result."""
         self._running_errands = False
 
 
 def _next_grain(position: Ticks) -> Ticks:
-    """The first position after this one that a take can hold."""
+    """Return the first position after this one that a take can hold."""
     return position - position % GRAIN + GRAIN

@@ -1,8 +1,8 @@
-"""What the engine's process says to every helper process that plays MIDI messages."""
+"""What the engine's process says to the child processes that play MIDI messages: those for MIDI and for sound."""
 
 from livecomp.system.channel import Message
 
-# The engine speaks at least this often. A helper that hears nothing for `SILENCE_LIMIT` ends its notes.
+# The engine sends something every `HEARTBEAT` seconds. A child that hears nothing for `SILENCE_LIMIT` ends its notes.
 HEARTBEAT = 0.25
 SILENCE_LIMIT = 0.8
 

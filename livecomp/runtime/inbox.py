@@ -48,7 +48,7 @@ class Inbox:
     def submit(self, command: PerformerCommand, refuse: Refuse) -> None:
         request = _Request(command, refuse)
         if isinstance(command, Stop | Panic):
-            # It goes first, so it must cancel a play that came before it.
+            # A stop overtakes the waiting commands, so it must cancel a play that is among them.
             self._waiting = deque(other for other in self._waiting if not isinstance(other.command, Play))
             self._attempt(request)
         elif isinstance(command, Hear | Capture):
@@ -62,7 +62,8 @@ class Inbox:
             self._attempt(request)
 
     def _wait(self, request: _Request) -> None:
-        # The one that loads has a place. The last is kept for a play, so that no flood can leave the music stopped.
+        # The command that loads counts towards the limit. The last slot is kept for a play, so that no flood can
+        # leave the music stopped.
         places = MAX_WAITING - 1 if isinstance(request.command, Play) else MAX_WAITING - 2
         if len(self._waiting) < places:
             self._waiting.append(request)

@@ -18,7 +18,10 @@ class Timed(NamedTuple):
 
 
 def run_offline(engine: Engine, commands: Sequence[Timed] = ()) -> Iterator[list[Event]]:
-    """Until the engine finishes, or nothing more can happen: it is stopped or starved, with no command left."""
+    """Play the engine with those commands, and yield its events in batches.
+
+    This goes on until the engine finishes, or until it is stopped or starved with no command left.
+    """
     yield engine.apply(Play(), 0)
     for at, command, written_at in commands:
         while (due := engine.next_due()) is not None and due < at:

@@ -11,18 +11,18 @@ from livecomp.engine.events import Event
 from livecomp.engine.view import View
 from livecomp.runtime.clock import Clock, Timer
 
-# The least time by which an event is committed early: a note has "begun" from then on. It covers a late wake-up,
+# The fewest seconds by which an event is committed early: a note has "begun" from then on. They cover a late wake-up,
 # a last-moment command that has the note chosen again, and encoding it, all on cold caches.
 LEAD = 0.003
 _ROUNDING = 0.00001
 
 
 class Delivery(NamedTuple):
-    """Something quick, to be done at that time."""
+    """A quick action that an output wants done at the time `when`."""
 
     when: float
     act: Callable[[], object]
-    is_exact: bool = True  # A timer would wake too late for it, so the last stretch is waited out on the spot.
+    is_exact: bool = True  # A timer would wake too late for an exact one, so the clock blocks for the last stretch.
     expires: float = math.inf  # If a stall puts it off beyond this time, it is left undone.
 
     @property
@@ -31,11 +31,11 @@ class Delivery(NamedTuple):
 
 
 class Output(Protocol):
-    name: str  # as the subject of a sentence
+    name: str  # for messages, where it begins a sentence: "The screen"
 
     @property
     def lead(self) -> float:
-        """How many seconds before they sound it needs the events; 0 if it only watches.
+        """How many seconds before they sound the output needs the events; 0 if it only watches.
 
         An output whose lead changes tells the conductor, with `take_leads`.
         """
@@ -65,7 +65,7 @@ class Outputs:
         self._order = itertools.count()
         self._timer: Timer | None = None
         self._failures: list[str] = []
-        self.lead = LEAD  # the longest, by which the conductor must commit
+        self.lead = LEAD  # the longest of the outputs' leads, by which the conductor must commit early
 
     def add(self, output: Output) -> None:
         self._outputs = [*self._outputs, output]
@@ -100,11 +100,12 @@ class Outputs:
                     self._drop(output, error)
 
     def _go_on(self) -> None:
+        """Make the deliveries that are near, set the timer for the next one, and report the outputs that failed."""
         self._make_near_deliveries()
         if self._timer:
             self._timer.cancel()
         self._timer = self._clock.call_at(self._deliveries[0][2].wake_time, self._go_on) if self._deliveries else None
-        while self._failures:  # Told last, so that the news reaches nobody in the middle of other events.
+        while self._failures:  # Failures are told last, so that no output hears of one amid other events.
             self._on_failure(self._failures.pop(0))
 
     def _drop(self, output: Output, error: Exception) -> None:

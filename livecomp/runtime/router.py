@@ -18,7 +18,10 @@ class Leader(Protocol):
     def leading(self) -> bool: ...
 
     def overrule(self, command: Command) -> None:
-        """See a performer's command first. Raise LivecompError to refuse it, or act on it to keep in step."""
+        """Look at a performer's command before it is carried out.
+
+        The leader raises LivecompError to refuse the command, or acts on it to keep in step.
+        """
 
 
 class Route(NamedTuple):

@@ -19,7 +19,7 @@ class Saver:
         self._running: threading.Event | None = None  # set when its job has been done
 
     def save(self, file: Hashable, job: Callback, done: Done) -> None:
-        """It replaces a job for the same file that has not begun."""
+        """Queue a job that writes `file`, in place of any job for that file that has not begun."""
         self._waiting[file] = job, done
         self._go_on()
 
@@ -35,7 +35,7 @@ class Saver:
         self._go_on()
 
     def close(self) -> None:
-        """Do what is left, here and now; unless the disk is stuck. Nobody is told how it went."""
+        """Do the remaining jobs on this thread, unless the disk is stuck. Their `done` is not called."""
         jobs = self._waiting.values()
         self._waiting = {}
         if self._running is None or self._running.wait(_PATIENCE_SECONDS):

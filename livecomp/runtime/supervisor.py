@@ -37,10 +37,10 @@ class Supervisor:
         first: Child | None = None,
         terminal: Terminal | None = None,
     ) -> None:
-        """`start` may block, as it runs on another thread. `first` is a process that was started early.
+        """Take charge of `first`, a process that was started early; or else start one.
 
-        A process that draws on `terminal` gets no heartbeats, since a paused terminal may rightly hold it up. The
-        terminal is put back as it was whenever that process ends.
+        `start` may block, as it runs on another thread. A process that draws on `terminal` gets no heartbeats, since a
+        paused terminal may rightly hold it up. The terminal is put back as it was whenever that process ends.
         """
         self._clock = clock
         self._start = start
@@ -48,8 +48,9 @@ class Supervisor:
         self._on_loss = on_loss
         self._on_restart = on_restart
         self._terminal = terminal
-        self._child: Child | None = None  # the one that is being listened to
-        self._unended: list[Child] = []  # Another thread adds each as it starts, and removes it once it has ended.
+        self._child: Child | None = None  # the process that is being listened to
+        # The processes that may still be running. Another thread adds each as it starts, and removes it once it ends.
+        self._unended: list[Child] = []
         self._wanted = True
         self._patience = 0  # how many more heartbeats may go unanswered
         if first:
@@ -142,7 +143,7 @@ class Supervisor:
         self._clock.call_at(self._clock.now() + HEARTBEAT, self._beat)
 
     def give_up(self) -> None:
-        """Start it no more."""
+        """Never start the process again."""
         self._wanted = False
 
     def close(self, patience_seconds: float = _PATIENCE_AT_THE_END) -> None:

@@ -1,4 +1,4 @@
-"""The map between musical position and seconds."""
+"""The map between positions and seconds."""
 
 import msgspec
 
@@ -6,7 +6,7 @@ from livecomp.music.time import JEONGGAN, Ticks
 
 
 class Timeline(msgspec.Struct, frozen=True):
-    """A tempo and one anchor. Times are worked out from it and never summed, so nothing drifts."""
+    """A tempo, and one position with its second. Times are worked out from those, never summed, so nothing drifts."""
 
     tempo: float
     position: Ticks
@@ -19,4 +19,5 @@ class Timeline(msgspec.Struct, frozen=True):
         return self.position + int((seconds - self.seconds) * self.tempo / 60 * JEONGGAN)
 
     def with_tempo(self, tempo: float, position: Ticks) -> "Timeline":
+        """Return the timeline that has that tempo from `position` on, and in which `position` keeps its second."""
         return Timeline(tempo, position, self.seconds_at(position))

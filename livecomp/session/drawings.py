@@ -13,11 +13,11 @@ from livecomp.runtime.roles import Reporting
 from livecomp.runtime.saver import Saver
 from livecomp.storage.files import MAX_NEW_FILES, write_atomically
 
-_PAUSE_SECONDS = 0.5  # between two writes, however fast the cells come
+_PAUSE_SECONDS = 0.5  # the least time between two writes, however fast the cells come
 
 
 class _File:
-    """Gets its name when it is first written, as that takes a look at the disk."""
+    """One drawing's file. It gets its name when it is first written, as finding a free name needs the disk."""
 
     def __init__(self, folder: Path, preset_name: str) -> None:
         self._folder = folder
@@ -32,7 +32,7 @@ class _File:
 
 
 class Drawings:
-    """An output that writes the matrix soon after each cell is drawn. Drawing on in the same one rewrites its file."""
+    """An output that saves the matrix soon after a cell is drawn. More cells in the same drawing rewrite its file."""
 
     name = "The saving of drawings"
     lead = 0.0

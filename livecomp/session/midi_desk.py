@@ -19,11 +19,11 @@ from livecomp.sync.midi_clock import MidiClockSync
 from livecomp.system import support
 from livecomp.system.children import Launch
 
-_Switches = Callable[[], list[Command]]  # those that are not the engine's, as they stand
+_Switches = Callable[[], list[Command]]  # gives the state of the switches outside the engine: record and capture
 
 
 def _refuse_missing_ports(rig: Rig, status: Status) -> None:
-    """Only the default output may fail and be played without."""
+    """Raise LivecompError if a wanted port or MIDI system is missing. Only the default output may be done without."""
     problems = [status.problem] if rig.midi.api not in (None, *support.MIDI_SYSTEMS) else []
     for slot, (wish, port) in enumerate(zip(rig.midi.wishes, status.ports, strict=True)):
         if wish.name and port.problem and (slot, wish.name) != (OUTPUT, OWN_PORT):
@@ -96,7 +96,7 @@ class MidiDesk:
         ports.on_status(take)
 
     def _is_for_the_map(self, message: Control) -> bool:
-        """A pedal that is mapped, or is being learnt, does that job alone."""
+        """Return whether a player's pedal is mapped, or is being learnt. If so, it does that job and is not heard."""
         controllers = self._controllers
         ports = self.ports
         if controllers is None or message.channel not in ports.wiring.channels[message.slot]:
@@ -104,6 +104,7 @@ class MidiDesk:
         return bool(controllers.learning or controllers.mapping.matching(message, ports.name_of(message.slot)))
 
     def _follow(self, slot: int) -> MidiClockSync:
+        """Return the leader that follows the MIDI clock on that slot's port."""
         ports = self.ports
         sync = MidiClockSync(self._conductor, grain=lambda: ports.status.ports[slot].grain)
         ports.on_clock(sync.receive)

@@ -42,7 +42,7 @@ DEFAULT_OSC_IN = "127.0.0.1:9000"
 
 
 class Ending(NamedTuple):
-    view: View  # the engine's last
+    view: View  # the engine's final state
     drawings: list[Path]  # where each preset's last drawing is kept
 
 
@@ -115,7 +115,7 @@ class _Session:
     # Connecting
 
     def _connect(self) -> None:
-        """Everything that can be refused comes first, while there is no music to stop and no screen."""
+        """Open every connection. Those that can be refused come first, while there is no screen and no music yet."""
         rig = self._rig
         conductor = self._conductor
         conductor.add_output(self._recorder)
@@ -181,12 +181,13 @@ class _Session:
         self._sync = self._midi.sync
 
     def _switches(self) -> list[Command]:
+        """Return the state of recording and of capturing, as the commands that would set them so."""
         return [Record(bool(self._recorder.recording)), Capture(self._capturing.captured is not None)]
 
     # Scenes
 
     def _writing_of(self, command: SaveScene) -> Errand:
-        """Later commands wait for it, so that one which recalls the scene finds it."""
+        """Return the errand that writes the scene's file. Later commands wait for it, so that a recall finds it."""
         return partial(write_scene, command.name, self._conductor.view().as_scene())
 
     def _tell_saved(self, command: SaveScene) -> None:
@@ -254,7 +255,7 @@ class _Session:
 
 
 def play(engine: Engine, opening: list[Event], rig: Rig) -> Ending:
-    """Until the music or the performer ends it."""
+    """Play live until the music ends or the performer ends it, and return how things then stand."""
 
     async def perform() -> Ending:
         return await _Session(engine, rig).run(opening)

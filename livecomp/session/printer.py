@@ -22,7 +22,10 @@ _HEADING = "gak  beat   column  node  pitch         length  cycles"
 
 
 class Printer:
-    """Writes on its own thread, and drops lines rather than wait for a full pipe or a paused terminal."""
+    """An output that prints notes and news on its own thread.
+
+    It drops lines rather than wait for a full pipe or a paused terminal.
+    """
 
     name = "The printout"
     lead = 0.0
@@ -41,7 +44,7 @@ class Printer:
         encoding = sys.stdout.encoding if sys.stdout else "utf-8"
         while entry := self._lines.get():
             descriptor, line = entry
-            # Unbuffered, since a thread stuck inside sys.stdout would keep its lock at exit.
+            # The write is unbuffered, since a thread stuck inside sys.stdout would keep its lock at exit.
             with contextlib.suppress(OSError), open(descriptor, "wb", buffering=0, closefd=False) as stream:
                 stream.write(f"{line}\n".encode(encoding, "replace"))
 

@@ -76,12 +76,13 @@ class ScreenOutput:
         self._publish_at(max(self._last_frame + wait, when + 0.001))
 
     def _publish_at(self, due: float) -> None:
-        """Unless a frame is due sooner."""
+        """Have a frame sent at the time `due`, unless one is to be sent sooner already."""
         if due < self._next_frame:
             self._next_frame = due
             self._clock.call_at(due, lambda: self._publish() if self._next_frame == due else None)
 
     def _publish(self) -> None:
+        """Send the screen the present state, and the piece if that is new. If it is behind, try again later."""
         self._last_frame = self._clock.now()
         self._next_frame = math.inf
         if not self._is_there:
