@@ -36,7 +36,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    # On first use, so that the helper processes start without numpy.
+    # The API is imported on first use, so that the child processes start without numpy.
     if name not in __all__:
         raise AttributeError(f"module 'livecomp' has no attribute '{name}'")
     from livecomp import api

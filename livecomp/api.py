@@ -98,7 +98,10 @@ def _jeonggan(value: object) -> Fraction:
 
 
 def _exact(note: Note) -> Note:
-    """A program's own notes may hold floats, or numpy's numbers."""
+    """Return the note with an int for its pitch and a Fraction for its length.
+
+    A program's own notes may hold floats, or numpy's numbers.
+    """
     if not isinstance(note, Note):
         raise LivecompError(f"A melody's notes must be livecomp.Note, not {quoted(note)}.")
     if type(note.length) is Fraction and (note.pitch is None or type(note.pitch) is int):
@@ -125,7 +128,7 @@ def analyze(melody: Melody, *, scale: int = 4) -> Preset:
 
 
 def load(preset: AnyPath = DEFAULT) -> Preset:
-    """A preset by its name, from its file, or by analysing a score."""
+    """Return a preset: by its name, from its file, or by analysing a score."""
     if not is_score(preset):
         return find_preset(preset)
     return name_after_score(analyze(read(preset)), Path(preset))
@@ -147,9 +150,9 @@ def _preset_for(replay: Replay, preset: Preset | AnyPath | None) -> Preset:
 
 
 def generate(preset: Preset | AnyPath | None = None, **options: object) -> list[PlayedNote]:
-    """The notes of one pass, or of as many as `passes` or `notes` ask for. docs/reference.md lists the options.
+    """Return the notes of one pass, or as many as `passes` or `notes` ask for.
 
-    With no preset it plays the take's or the scene's, or else the default one.
+    docs/reference.md lists the options. With no preset it plays the take's or the scene's, or else the default one.
     """
     replay = Replay(read_options(options))
     events = replay.events(_preset_for(replay, preset))

@@ -23,7 +23,7 @@ _COMMANDS = {
 
 
 def _is_for_play(word: str) -> bool:
-    """An option, a file or a preset. Anything else is more likely a mistyped command."""
+    """Return whether a first word is an option, a file or a preset. Any other is more likely a mistyped command."""
     if word.startswith("-") or os.path.isfile(word):
         return True
     from livecomp.preset.store import known_presets

@@ -63,7 +63,7 @@ class ScoreOptions(NamedTuple):
 
 
 def take_score_options(given: dict[str, Any]) -> ScoreOptions:
-    """Takes them out of `given`."""
+    """Remove the options for reading a score from `given`, and return them."""
     return ScoreOptions(*(given.pop(name) for name in ScoreOptions._fields))
 
 
@@ -96,12 +96,15 @@ def analyze_score(score: Path, reading: ScoreOptions) -> "Preset":
 
 
 def preset_or_score(name: str | None, reading: ScoreOptions, apart: bool = False) -> "Preset":
-    """`apart` keeps the analysis's libraries out of this process."""
+    """Return the preset of that name or file, or analyse it if it is a score.
+
+    With `apart`, a score is analysed in another process, which keeps the analysis's libraries out of this one.
+    """
     from livecomp.preset.store import DEFAULT, find_preset, is_score
 
     if name is not None and is_score(name):
         work = partial(analyze_score, Path(name), reading)
-        return run_apart(work) if apart and os.path.isfile(name) else work()  # A pipe cannot be handed on.
+        return run_apart(work) if apart and os.path.isfile(name) else work()  # A pipe cannot be handed over.
     preset = find_preset(name or DEFAULT)
     if used := [f"--{option}" for option, value in reading._asdict().items() if value is not None]:
         raise LivecompError(f"{used[0]} applies to a score, and {preset.name} is a preset. Leave it out.")

@@ -50,7 +50,7 @@ def scenes() -> None:
 @click.option("--midi-api", metavar="alsa|jack|…", help="List that MIDI system alone.  [default: all]")
 def ports(midi_api: str | None) -> None:
     """List the MIDI ports."""
-    # Under a name of its own, so that a livecomp which starts meanwhile gets the usual one.
+    # This client has a name of its own, so that a livecomp which starts meanwhile gets the usual one.
     orders = Open(api=midi_api, client=f"{OWN_PORT}-ports")
     with contextlib.closing(start_midi(orders)) as launch:
         _, status = meet_midi(launch, orders)

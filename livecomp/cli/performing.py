@@ -27,7 +27,7 @@ def _both_ways(flag: str) -> str:
 
 
 def _flag(row: Parameter[Any]) -> Callable[[Any], Any]:
-    """Its text is checked later, by the row, so that a flag and an OSC message are refused alike."""
+    """Return a row's click option. The row checks its text later, so a flag and an OSC message are refused alike."""
     if isinstance(row.kind, Switch):
         return click.option(_both_ways(row.flag), default=None, help=f"{row.help}.", hidden=bool(row.player))
     default = "" if row.default is None else f"  [default: {row.default_in_words}]"

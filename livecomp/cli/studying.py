@@ -68,7 +68,7 @@ def analyze(score: Path, output: Path | None, as_json: bool, **given: Any) -> No
     news = ""
     if output or not as_json:
         path = output or user_folder("presets") / f"{preset.name}.json"
-        if not output and path.exists():  # A name that was chosen for the user must cost them nothing.
+        if not output and path.exists():  # The user did not choose this path, so its file must not be lost.
             kept = path.with_suffix(".json.old")
             kept.write_bytes(path.read_bytes())
             news = f"The earlier {path.name} is kept as {kept.name}. "

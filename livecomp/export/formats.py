@@ -8,7 +8,7 @@ from livecomp.engine.events import Event
 from livecomp.errors import LivecompError
 from livecomp.preset.model import Preset
 
-Writer = Callable[[Iterable[Event], Preset], Iterable[bytes]]  # It gives the file in pieces.
+Writer = Callable[[Iterable[Event], Preset], Iterable[bytes]]  # A writer gives the file's bytes in pieces.
 
 _WRITERS = {
     ".mid": "midi_file:write_midi",

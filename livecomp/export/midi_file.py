@@ -16,7 +16,7 @@ from livecomp.music.midi_bytes import HEARD_TRACK, TrackBytes
 from livecomp.music.time import GRAIN, Ticks
 from livecomp.preset.model import Preset
 
-_HEARD_CHANNEL = 15  # the last, which no instrument has by default
+_HEARD_CHANNEL = 15  # the last channel, which no instrument has by default
 _Timed = tuple[int, bytes]  # a file's tick, and an event
 _TICK = itemgetter(0)
 
@@ -25,12 +25,12 @@ class WrittenTrack(NamedTuple):
     """A track as it stands, up to its last event."""
 
     name: str
-    body: bytearray  # It only ever grows.
-    tail: bytes  # It may change: it has the running gak, and ends the notes that are down.
+    body: bytearray  # the bytes that are settled. They only ever grow.
+    tail: bytes  # the bytes that may yet change: the running gak's events, and the ends of the notes that are down
 
 
 class _Track:
-    """One track's bytes, and its latest events, before which a time signature may yet be needed."""
+    """One track's bytes, and its latest events, which wait because a time signature may yet have to precede them."""
 
     def __init__(self, name: str, running_status: bool = False) -> None:
         self._name = name
@@ -63,13 +63,14 @@ class PerformanceFile:
     def __init__(self, title: str, start: Ticks = 0) -> None:
         self._zero = start - GRAIN // 2  # so that dividing rounds to the nearest tick
         self._gaks = PlayedGaks(start)
-        self._signature = 0  # the quarters of the last one that is settled
+        self._signature = 0  # the quarters to a bar in the last time signature that is settled
         self._latest = start  # the position of the latest event
-        self._alone: _Track | None = _Track(title, running_status=True)  # None once there are several tracks
+        # The whole file as a single track, or None once it needs several.
+        self._alone: _Track | None = _Track(title, running_status=True)
         self._first = _Track(title)
         self._players: dict[str, _Track] = {}
-        self._names = {midi.DRUM_CHANNEL: DRUM}  # of the players, by channel. All other channels are the line's.
-        # These drop what would change nothing, such as the end of a note that began before the file did.
+        self._names = {midi.DRUM_CHANNEL: DRUM}  # the players' names, by channel. Any other channel is the line's.
+        # These two drop messages that would change nothing, such as the end of a note that began before the file did.
         self._sounding = midi.Sounding()
         self._heard = midi.Sounding()
 
@@ -120,6 +121,7 @@ class PerformanceFile:
                 yield self._tick(gak.start), midi_bytes.time_signature(quarters)
 
     def _settle(self, passed: list[Gak]) -> None:
+        """Write the time signatures of gak that have passed, and the events in them, into their tracks' bodies."""
         if passed:
             signatures = list(self._signatures(passed))
             self._signature = passed[-1].beats

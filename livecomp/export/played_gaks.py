@@ -10,7 +10,7 @@ class PlayedGaks:
 
     def __init__(self, start: Ticks) -> None:
         self._lines = GakLines.steady(1, start)  # The first map that is taken replaces it.
-        self._line = start  # where the first gak begins that has not been handed over
+        self._line = start  # the start of the first gak that has not been handed over
 
     def take(self, barred: Barred) -> list[Gak]:
         """Follow a new map, and return the gak that have passed before it."""
@@ -19,7 +19,7 @@ class PlayedGaks:
         return passed
 
     def passed(self, position: Ticks) -> list[Gak]:
-        """Hand over the gak that have ended by that position."""
+        """Return the gak that have ended by that position, and hand them over: no later call returns them again."""
         gaks = [gak for gak in self.begun(position) if gak.end <= position]
         self._line = gaks[-1].end if gaks else self._line
         return gaks

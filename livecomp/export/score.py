@@ -22,7 +22,7 @@ from livecomp.preset.model import Preset
 
 
 def _notes(played: Iterable[Step | PartNote]) -> list[Note]:
-    """From position 0, with rests in the gaps."""
+    """Return the notes that were played, from position 0 on, with rests in the gaps."""
     notes: list[Note] = []
     end = 0
     for event in played:
@@ -66,7 +66,7 @@ class _Score:
         last = next(step for step in reversed(steps) if step.pitch is not None)
         end = max([last.at + last.length, *(note.at + note.length for note in self.parts)])
         gaks = [gak for gak in (*gaks, *played.begun(end)) if gak.start < end]
-        self.new_keys = [bisect_left(gaks, at, key=lambda gak: gak.start) for at in key_changes]  # indices of gak
+        self.new_keys = [bisect_left(gaks, at, key=lambda gak: gak.start) for at in key_changes]  # as indices of gak
         lengths = tuple(gak.beats for gak in gaks)
         self._skipped = gaks_of(lengths)[0].skipped
         self.line = Melody(

@@ -15,19 +15,19 @@ from livecomp.sound.synth import RATE, Synth
 
 MAX_SECONDS = 3 * 3600
 _BLOCK = 2**16
-_TAIL_SECONDS = {1: 0.6, 2: 1.2}  # by the number of channels, since the ensemble has a room
+_TAIL_SECONDS = {1: 0.6, 2: 1.2}  # by the number of channels: in stereo, the ensemble's reverberation must die away
 _Order = bytes | Voice | Seating  # a MIDI message, or who plays
 
 
 class _Orders:
-    """All that the synth is to play, at twelve bytes each.
+    """All the orders that the synth is to be given, kept in twelve bytes each.
 
     A WAV file's header needs its length and its channels, so the whole performance is played before any of it sounds.
     """
 
     def __init__(self, events: Iterable[Event], tempo: float) -> None:
-        self.frames = array("q")
-        self._numbers = array("i")  # of the order for each of those frames
+        self.frames = array("q")  # the frame at which each order is due
+        self._numbers = array("i")  # each order's index among the distinct ones
         self.channels = 1
         distinct: dict[_Order, int] = {}
         timeline = Timeline(tempo, 0, 0.0)
@@ -44,6 +44,7 @@ class _Orders:
         self._distinct = list(distinct)
 
     def give(self, number: int, synth: Synth) -> None:
+        """Schedule the order of that number on the synth."""
         order = self._distinct[self._numbers[number]]
         if isinstance(order, bytes):
             synth.schedule(self.frames[number], order)

@@ -23,7 +23,7 @@ class Greeter:
         return bool(self._note_offs)
 
     def greet(self, listeners: Sequence[str], view: View, were_cut_off: bool) -> list[bytes]:
-        """What to send them at once."""
+        """Return the messages that bring those listeners up to date, to be sent at once."""
         messages = []
         if were_cut_off:  # Any note may be hanging in them, and a follower may be running in the wrong place.
             messages += sorted(self._note_offs)
@@ -35,7 +35,7 @@ class Greeter:
         return messages + view.synth_setup + self._sounding.wheels()
 
     def follow(self, events: Sequence[Midi], view: View) -> tuple[list[bytes], tuple[str, ...]]:
-        """Take note of messages that are about to go out. Returns any that must go before them, and to whom."""
+        """Take note of messages that are about to go out. Return any that must go before them, and to whom."""
         before: list[bytes] = []
         for event in events:
             self._sounding.note(event.data)

@@ -12,7 +12,7 @@ class FileAllowance:
     """Counts the scenes, takes and captures that were asked for over OSC. Keys and controllers are not counted."""
 
     def __init__(self, switches: Callable[[], list[Command]]) -> None:
-        """`switches` gives `Record` and `Capture` as they stand."""
+        """Begin with nothing counted. `switches` gives the present state of `Record` and `Capture`."""
         self._switches = switches
         self._scenes: set[str] = set()
         self._begun: Counter[type[Command]] = Counter()

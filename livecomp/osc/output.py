@@ -36,7 +36,11 @@ NAMES = (
 
 
 def feedback(command: Command) -> Iterator[bytes]:
-    """A switch goes out in both of its forms, since a controller listens to the one that it sends."""
+    """Yield the packets that report a change.
+
+    A cycle's switch or a player's setting goes out in both of its forms, as `/cycle 3 0` and `/cycle/3 0`, since a
+    controller listens to the one that it sends.
+    """
     yield build(command.address, command.args)
     if isinstance(command, SwitchCycle | HoldCycle):
         yield build(f"{command.address}/{command.cycle}", command.args[1:])
@@ -58,13 +62,16 @@ class OscOutput:
     name = "The OSC output"
 
     def __init__(self, sender: Sender, echoes: FeedbackEchoes, targets: Sequence[Address], ahead: float = 0.0) -> None:
-        """With `ahead`, the music leaves so many seconds early, in bundles whose timetag says when it is due."""
+        """Send to `targets`. With `ahead`, the music leaves so many seconds early, in bundles with a timetag.
+
+        The timetag says when the music is due.
+        """
         self._sender = sender
         self._ahead = ahead
         self._wall_clock = WallClock()
         self.echoes = echoes
         self.lead = ahead + LEAD
-        self._fixed = len(targets)  # The listeners after so many are subscribers.
+        self._fixed = len(targets)  # how many listeners came from --osc-out. The rest are subscribers.
         self.listeners = list(targets)
         self._phrase = (0, "")
         self._last_music = 0.0  # when the latest notes, beats and strokes are due
@@ -104,7 +111,7 @@ class OscOutput:
                 music.append(build("stroke", (event.name, event.velocity)))
             elif type(event) is Changed:
                 news += self._feedback(event.command, when, was_pending=has_landed)
-                if isinstance(event.command, Stop):  # Other news need not wait for a note that has begun.
+                if isinstance(event.command, Stop):  # A stop must follow the last note. Other news need not.
                     self._last_news = max(self._last_news, self._last_music)
             elif type(event) is Applied and isinstance(event.command, Panic):
                 self.echoes.notice_panic()
@@ -121,13 +128,13 @@ class OscOutput:
         return deliveries
 
     def _announce(self, phrase: InPhrase) -> list[bytes]:
-        """As it begins, and again if a command makes another of it."""
+        """Return a /phrase packet if the phrase has just begun, or if a command has made another phrase of it."""
         before = self._phrase
         self._phrase = (phrase.number, phrase.name)
         return [build("phrase", (phrase.name.replace("′", "'"),))] if phrase.name and self._phrase != before else []
 
     def _feedback(self, command: Command, when: float, was_pending: bool) -> list[bytes]:
-        if isinstance(command, SaveScene):  # Under its own address, an echo would save again.
+        if isinstance(command, SaveScene):  # Were it told under its own address, an echo would save again.
             return [build("scene/saved", command.args)]
         if self.echoes.holds_back(command, partial(self.tell, command, self.listeners)):
             return []
@@ -140,6 +147,7 @@ class OscOutput:
         self._sender.send(feedback(command), targets)
 
     def _time_music(self, columns: list[bytes], music: list[bytes], when: float) -> list[Delivery]:
+        """Return the deliveries of music that sounds at `when`. They never overtake earlier music."""
         before = self._last_music
         when = max(self._last_music, when)
         self._last_music = when

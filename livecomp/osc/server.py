@@ -85,7 +85,7 @@ class OscServer:
         self._carry_on()
 
     def _carry_on(self) -> None:
-        """Read the socket when there is nothing else to do; else come back after the timers have had a turn."""
+        """Watch the socket if there is nothing else to do; or else come back after the timers have had a turn."""
         idle = not self._tasks and self._worked < _WORK_SECONDS and not self._closed
         if idle != self._reading:
             self._reading = idle
@@ -147,7 +147,10 @@ class OscServer:
             self._timer = self._clock.call_at(self._due(self._scheduled[0][0]), self._release)
 
     def _due(self, timetag: float) -> float:
-        """A command timed for a note is meant for that note, so it must act before the note is committed."""
+        """Return the time on our clock at which to carry out a command with that timetag.
+
+        A command that is timed for a note is meant for that note, so it must act before the note is committed.
+        """
         return self._wall_clock.from_unix(timetag) - self._performance.lead - _MARGIN_SECONDS
 
     def _release(self) -> None:
@@ -227,6 +230,7 @@ class OscServer:
                 assert_never(command)
 
     def is_own(self, address: Address) -> bool:
+        """Return whether a packet sent to that address would reach this server."""
         host, port = self.address
         return address[1] == port and (address[0] == host or (host == "0.0.0.0" and address[0].startswith("127.")))
 

@@ -50,7 +50,7 @@ T = TypeVar("T")
 
 
 def _after(value: T, values: Sequence[T]) -> T:
-    """The next one round; or the first, for a value that is not among them."""
+    """Return the value that follows `value`, going round; or the first, if `value` is not among them."""
     return values[(values.index(value) + 1) % len(values)] if value in values else values[0]
 
 
@@ -92,7 +92,7 @@ class Stage(App[None]):
         self._age_news()
 
     async def on_event(self, event: events.Event) -> None:
-        """Keys go by our own table and not by Textual's bindings, so that they work in any input mode."""
+        """Handle keys by our own table and not by Textual's bindings, so that they work in any input mode."""
         if not isinstance(event, events.Key) or event.is_forwarded or event.key == "ctrl+c":
             await super().on_event(event)
             return
@@ -185,7 +185,7 @@ class Stage(App[None]):
         self._set(setting, setting.check(min(max(wanted, setting.kind.low), setting.kind.high)))
 
     def action_next(self, name: str, values: Sequence[object] = ()) -> None:
-        """Round the values given, or else all that the setting has."""
+        """Step a setting on to the next of `values`, or else to the next of all the values that it can have."""
         setting = _SETTINGS[name]
         values = values or (setting.kind.choices if isinstance(setting.kind, OneOf) else (False, True))
         self._set(setting, _after(self.model.settings.value_of(setting), values))
@@ -211,7 +211,7 @@ class Stage(App[None]):
     def action_move(self, columns: int) -> None:
         model = self.model
         if model.cursor is None and model.state.playing:
-            columns *= 4  # One column on is where the music was going anyway.
+            columns *= 4  # A step of one column would only go where the music was going anyway.
         here = model.cursor or model.state.coming_column or model.state.column
         column = min(max(here + columns, 1), model.piece.width) if columns else 1
         if model.cursor is None:
@@ -306,7 +306,10 @@ class Stage(App[None]):
         self._ask(commands.UndoCell())
 
     def action_cancel(self) -> None:
-        """Leaving the drawing or MIDI learn does not call off the pending changes as well."""
+        """Leave the drawing, a half-set loop or MIDI learn; or, with none of those, call off the pending changes.
+
+        The footer's news is put away in either case.
+        """
         model = self.model
         may_be_waiting = model.state.pending or model.state.changes_wait
         if may_be_waiting and not (model.cursor or model.loop_from or model.state.connections.learning):

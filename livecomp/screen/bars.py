@@ -26,7 +26,10 @@ _SELF_EVIDENT = ("generator", "voice", "matrix", "transpose")
 
 
 def _pairs(pairs: list[tuple[str, str]], width: int) -> TextRow:
-    """Labelled values. If they do not fit, the labels that can be spared go first, and then the spaces."""
+    """Return a line of labelled values that fits the width.
+
+    If it is too long, the labels that can be spared go first, then the spaces, and then the last values.
+    """
     for step in range(len(_SELF_EVIDENT) + 2):
         spared = _SELF_EVIDENT[:step]
         gap = " " if step <= len(_SELF_EVIDENT) else ""
@@ -119,7 +122,7 @@ class Footer(Canvas):
             news = f"Learning {lesson}: press a button, or turn a knob up. Escape cancels."
             if lesson == UNLEARN or lesson in MODES:
                 news = f"Move the control to {'unlearn' if lesson == UNLEARN else 'change'}. Escape cancels."
-        # The last error stays, beside newer news if there is room; but it may no longer hold.
+        # The last error stays, beside newer news if there is room. An old one is dimmed, as it may no longer hold.
         told: TextRow = [(fit(f" {news}", width).rstrip(), ink(GOLD))] if news else []
         if state.error not in ("", model.dismissed) and width - width_of(told) > 30:
             mark, colour = ("!", RED) if model.is_news and not state.message else ("earlier:", DIM)

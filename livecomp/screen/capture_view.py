@@ -1,4 +1,4 @@
-"""The cycles of a capture, as they appear. It takes the overview's place meanwhile."""
+"""The cycles of a capture, as they appear. This view takes the overview's place while a capture runs."""
 
 from livecomp.errors import counted
 from livecomp.music.pitch import western_name

@@ -18,7 +18,7 @@ _LEAST_WIDTH = 12
 
 class Help(ModalScreen[None]):
     def __init__(self, news: Sequence[str], remapped: Mapping[str, str]) -> None:
-        """`news` is what the footer may have had to cut short."""
+        """Make the help. It begins with `news` in full, which the footer may have had to cut short."""
         super().__init__()
         self._news = news
         self._remapped = remapped
@@ -42,7 +42,7 @@ class Help(ModalScreen[None]):
 
 
 class Picker(ModalScreen[int | None]):
-    """Answers with the index of the choice."""
+    """A list to pick from. It is dismissed with the index of the choice, or with None."""
 
     def __init__(self, heading: str, choices: Sequence[str], current: int) -> None:
         super().__init__()

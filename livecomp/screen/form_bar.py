@@ -16,7 +16,7 @@ class FormBar(Canvas):
         for at, name in enumerate(state.form):
             if at == state.phrase and state.playing:
                 names.append((f" [{name}]", ink(GOLD, bold=True)))
-            else:  # Those that have come back stand out.
+            else:  # Phrases that have come back stand out.
                 names.append((f" {name}", ink(SOFT if letters.count(letters[at]) > 1 else DIM)))
         label: TextRow = [(" form", ink(DIM))] if names else []
         while len(names) > 1 and width_of(label + names + right) >= width:

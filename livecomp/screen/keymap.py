@@ -1,4 +1,4 @@
-"""From what a terminal sends to the keys that were meant, whatever the layout or the input mode."""
+"""Turning what a terminal sends into the keys that were meant, whatever the layout or the input mode."""
 
 import unicodedata
 from collections.abc import Iterator, Mapping
@@ -15,7 +15,10 @@ VERSION = 1
 
 
 def _top_row(unshifted: str) -> dict[str, str]:
-    """For a layout whose digits need shift. The key to the right of them takes over the minus."""
+    """Return the remapping for a layout whose digits need shift, and whose top row types `unshifted` without it.
+
+    The key to the right of the digits takes over the minus.
+    """
     return dict(zip(unshifted + "1234567890)", "1234567890" + "!@#$%^&*()-", strict=True))
 
 
@@ -63,7 +66,7 @@ _NAMED = {"tab", "backspace", "delete", "insert", "end", *(f"f{number}" for numb
 
 
 def _letters(character: str) -> Iterator[str]:
-    """In Hangul mode, several keys may arrive together as one syllable."""
+    """Yield the Latin keys that typed a character. In Hangul mode, several may arrive together as one syllable."""
     if not unicodedata.name(character, "").startswith("HANGUL "):
         yield character.lower()
         return
@@ -73,7 +76,7 @@ def _letters(character: str) -> Iterator[str]:
 
 
 def keys_meant(name: str, character: str | None, remapped: Mapping[str, str]) -> list[str]:
-    """`name` and `character` are a key event's. The keys are spelt as in `ACTIONS`."""
+    """Return the keys, spelt as in `ACTIONS`, that a key event with that name and character stands for."""
     keys = []
     if name.startswith("alt+"):  # That is how a key arrives just after Escape.
         keys = ["escape"]
@@ -87,7 +90,7 @@ def keys_meant(name: str, character: str | None, remapped: Mapping[str, str]) ->
 
 
 def label(key: str, remapped: Mapping[str, str]) -> str:
-    """What to press for that key, where it has itself been given to something else."""
+    """Return what to press for one of livecomp's keys, which may have been remapped; or "" if nothing gives it."""
     if remapped.get(key, key) == key:
         return key
     return next((pressed for pressed, meant in remapped.items() if meant == key), "")
@@ -99,7 +102,7 @@ class _File(msgspec.Struct, forbid_unknown_fields=True):
 
 
 def read_keys(given: str | None) -> dict[str, str]:
-    """For --keys: a layout's name, a file, or None for the user's own file if there is one."""
+    """Return the remapping that --keys asks for: a layout's name, a file, or None for the user's own file if any."""
     path = Path(given) if given else user_folder("") / "keys.json"
     if given in LAYOUTS or not (given or path.exists()):
         return LAYOUTS[given or "qwerty"]

@@ -1,6 +1,7 @@
 """The keys. What they do and the help both come from this table."""
 
-# As shown; what it does; and for each key, the action. A key is its character, or else Textual's name for it.
+# Each row has the keys as the help shows them, what they do, and each key's action. A key is spelt as its character,
+# or else by Textual's name for it.
 KEYS: tuple[tuple[str, str, dict[str, str]], ...] = (
     ("space", "play or stop", {"space": "transport"}),
     ("x", "panic: stop, end every note", {"x": "panic"}),
@@ -58,7 +59,7 @@ KEYS: tuple[tuple[str, str, dict[str, str]], ...] = (
 ACTIONS = {key: action for *_, keys in KEYS for key, action in keys.items()}
 ALWAYS = ("space", "x")  # Stop and panic work whatever is open.
 
-# For the hint bar, which shows as many as fit.
+# The keys for the hint bar in each mode. It shows as many as fit.
 HINTS = {
     "play": (
         *(("?", "help"), ("q", "quit"), ("space", "play"), ("x", "panic"), ("1-9", "mute"), ("h", "hold")),

@@ -14,7 +14,7 @@ _FIXED = 6  # lines: the header, the footer and the matrix's ruler
 
 
 class Layout(NamedTuple):
-    """How many rows each part has to show."""
+    """How many rows each part of the screen has to show."""
 
     cycles: int
     form: int
@@ -27,10 +27,14 @@ class Layout(NamedTuple):
         return cls(max(len(model.piece.cycles), 1), int(model.shows_form), len(rows_of(model)), is_capturing)
 
     def heights(self, lines: int) -> dict[type[Canvas], int]:
-        """The matrix takes what these leave, which is a whole number of lines for each row."""
+        """Return each widget's height on a screen of so many lines.
+
+        The matrix is not among them. It takes what they leave, which is a whole number of lines for each of its rows.
+        """
         overview = 2 if lines < 40 else 4
         room = lines - _FIXED - overview - self.form - self.players
-        # The notes give way to a single gak if that lets every row show; or altogether, to the players' rows.
+        # Where room is tight, the notes shrink to a single gak if that lets every row of the matrix show. If the
+        # players' rows are shown too, the notes give way altogether.
         is_tight = room - 5 < self.cycles
         notes = 2 if is_tight and self.cycles <= room - 2 else max((room + 1) * 3 // 11, 5)
         matrix = room if is_tight and self.players else room - notes

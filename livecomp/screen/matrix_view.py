@@ -133,7 +133,7 @@ class MatrixView(Canvas):
         return [[(fit(f" {korean}", plan.names), style)], [(fit(f" {western}", plan.names), ink(DIM))]]
 
     def _cells(self, row: int | None, plan: _Layout) -> TextRow:
-        """Of a row; or, for None, of the space between two."""
+        """Return the visible cells of a row; or, for None, those of the space between two rows."""
         model = self.model
         state = self.model.state
         muted = row in state.muted
@@ -149,7 +149,7 @@ class MatrixView(Canvas):
             elif column == model.cursor and row == model.selected:
                 text, style = "▓" if model.is_on(row, column) else "+", ink(BRIGHT, DIM, True)
             elif (on := model.is_on(row, column)) or (held and distance >= 0):
-                # Bright at the playhead, and fading behind it.
+                # A block is bright at the playhead, and fades behind it.
                 glow = 1.6 if distance == 0 else 0.9 if distance > 0 else max(1.05 + distance // 3 * 0.12, 0.33)
                 text, style = block if on else "▒", ink(cycle_colour(row, round(glow, 2)), ground)
             elif plan.tall > 1:

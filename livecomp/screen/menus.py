@@ -38,7 +38,7 @@ def scenes_to_recall(model: ScreenModel) -> Menu:
 
 
 def scenes_to_save(model: ScreenModel) -> Menu:
-    """A name is offered and not typed, so that x and space still stop the music."""
+    """Return the menu of names to save a scene under. None is typed, so that x and space still stop the music."""
     known = known_scenes()
     names = (f"{safe_name(model.piece.name)[:40]}-{number}" for number in itertools.count(1))
     new = next(name for name in names if name not in known)

@@ -1,4 +1,4 @@
-"""What the screen knows: the engine's last word, and the performer's cursor."""
+"""What the screen knows: the engine's latest state, and the performer's cursor."""
 
 from dataclasses import dataclass, field
 
@@ -16,13 +16,13 @@ from livecomp.protocol.messages import Piece, State, ToFrontEnd
 
 @dataclass
 class ScreenModel:
-    """The app alone changes it, and the widgets draw from it."""
+    """All that the screen shows. The app alone changes it, and the widgets draw from it."""
 
     piece: Piece
     state: State
-    remapped: dict[str, str] = field(default_factory=dict)  # keys, as `keymap` takes them
-    selected: int = 0  # row
-    cursor: int | None = None  # column, while drawing
+    remapped: dict[str, str] = field(default_factory=dict)  # each remapped key, and the key that it stands for
+    selected: int = 0  # the selected row of the matrix
+    cursor: int | None = None  # the cursor's column while drawing, and else None
     loop_from: int | None = None
     player: int = 0  # the selected row of the ensemble
     gak_to_lock: int = 2
@@ -84,7 +84,7 @@ class ScreenModel:
         return Matrix(self.piece.width, self.piece.blocks)
 
     def row(self, row: int) -> str:
-        """A "0" or "1" for each column."""
+        """Return a row of the matrix as text, with a "0" or a "1" for each column."""
         if row not in self._rows:
             self._rows[row] = next(Matrix(self.piece.width, self.piece.blocks[row : row + 1]).strings())
         return self._rows[row]

@@ -27,7 +27,7 @@ class _System(NamedTuple):
 
     label: str  # the gak's number, in its first row
     indent: int  # the cells that stay blank before an opening gak
-    beats: range  # their places
+    beats: range  # the places of the row's jeonggan
 
 
 def _folded(gak: Gak, across: int) -> Iterator[_System]:
@@ -104,7 +104,7 @@ class NotesView(Canvas):
         transpose = model.settings.transpose
         cells = width - _ROLL_LABEL - 1
         pitches = sorted({pitch + transpose for pitch in model.piece.pitches if pitch is not None}, reverse=True)
-        if len(pitches) > height:  # Keep the ones that were played last.
+        if len(pitches) > height:  # Keep the pitches that were played last.
             latest = {note.pitch: at for at, note in enumerate(sounded)}
             pitches = sorted(sorted(pitches, key=lambda pitch: -latest.get(pitch, -1))[:height], reverse=True)
         end = round((sounded[-1].place + min(sounded[-1].length, 3)) * _ROLL_STEPS) if sounded else 0

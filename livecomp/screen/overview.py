@@ -1,4 +1,4 @@
-"""The whole matrix at a glance, with the playhead's place in it."""
+"""The whole matrix at a glance, with the playhead marked in it."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from livecomp.screen.canvas import BRIGHT, GOLD, PANEL, Canvas, TextRow, ink, me
 
 
 class Overview(Canvas):
-    """Two bands of cycles to a line. Where cycles share a band, the one that sounds most gives the colour."""
+    """Draws two bands of cycles to a line. Where cycles share a band, the one that sounds most gives the colour."""
 
     _picture: tuple[object, list[list[int | None]]] = (None, [])
 

@@ -1,4 +1,4 @@
-"""A row for each player: its switch, level and channel, and the notes that it has just played. A live one is last."""
+"""A row for each player, with its switch, level, channel and latest notes. A live player's row comes last."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,8 +14,8 @@ from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GREEN, GROUND, PANEL, SOFT
 from livecomp.screen.model import ScreenModel
 
 _LEVEL_CELLS = 5
-_LABEL_CELLS = 20 + _LEVEL_CELLS  # before an instrument's notes
-_LEAST_CELLS = 9  # for a jeonggan, with its line
+_LABEL_CELLS = 20 + _LEVEL_CELLS  # the width of the label before an instrument's notes
+_LEAST_CELLS = 9  # the least width of a jeonggan, with its line
 _ALONE = "livecomp"  # the row's name for the line without the ensemble
 _YOU = "you"  # the row's name for the live player
 _EARLY = 0.1  # jeonggan by which a live player's note may come before the beat that it is shown in
@@ -74,12 +74,12 @@ class PlayersView(Canvas):
         )
 
     def _note_name(self, pitch: int | None) -> str:
-        """Beside a live player, who may play any pitch, all have the names on a keyboard."""
+        """Return a pitch's Korean name; or its Western one if there is a live player, who may play any pitch."""
         listens = self.model.state.connections.listens
         return western_name(pitch) if listens else korean_name(pitch, self.model.hwang)
 
     def _notes(self, name: str, width: int, ground: str) -> TextRow:
-        """The latest jeonggan, each in a cell; a heavier line begins a gak."""
+        """Return a player's latest jeonggan, each in a cell. A heavier line begins a gak."""
         state = self.model.state
         notes = self._played_by(name)
         if name == _YOU and not state.playing:  # There is no beat to place them on.

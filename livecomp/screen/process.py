@@ -24,7 +24,10 @@ def _first_messages(channel: Channel) -> list[ToFrontEnd]:
 
 
 def _read_escape_and_a_key_as_alt() -> None:
-    """Textual takes Escape and then a digit for what Option types on a Mac, such as ¡, and has no setting for that."""
+    """Make Textual report Escape and then a key as Alt with that key.
+
+    Otherwise it takes Escape and then a digit for what Option types on a Mac, such as ¡. It has no setting for that.
+    """
     from textual._ansi_sequences import ANSI_SEQUENCES_KEYS
 
     assert isinstance(ANSI_SEQUENCES_KEYS, dict)
@@ -69,5 +72,5 @@ def main() -> None:
     priority.lower_priority()
     # Milliseconds that Textual waits for the rest of an escape sequence. A key just after Escape is that much late.
     os.environ.setdefault("ESCDELAY", "30")
-    process.ignore_interrupt()  # The engine gets it too, and then closes the channel.
+    process.ignore_interrupt()  # The engine gets the interrupt too, and then closes the channel.
     sys.exit(loop.run(_show(channel_to_parent(ToFrontEnd))))

@@ -30,7 +30,7 @@ class SoundOutput:
     name = "The built-in voice"
 
     def __init__(self, performance: OutputHost, announce: bool) -> None:
-        """`announce` asks for a notice when it begins to play. The screen shows that anyway."""
+        """Start the sound process. `announce` asks for a notice when it begins to play; the screen needs none."""
         self._performance = performance
         self._announce = announce
         self._state: Literal["starting", "playing", "lost", "no device"] = "starting"

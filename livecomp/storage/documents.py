@@ -44,7 +44,7 @@ def parse(text: str, kind: str, version: int, schema: type[T], label: object) ->
 
 
 def dump(kind: str, version: int, body: object) -> bytes:
-    """A document laid out for people: a line for each field, and for each record of a list."""
+    """Return a document's JSON, laid out for people: a line for each field, and for each record of a list."""
     fields = {"format": f"livecomp-{kind}", "version": version, **msgspec.to_builtins(body)}
     lines = []
     for key, value in fields.items():

@@ -10,7 +10,7 @@ from pathlib import Path
 from livecomp.errors import LivecompError
 
 MAX_BYTES = 64 * 2**20
-MAX_NEW_FILES = 128  # of each kind that others can have one performance make: scenes, takes, captures and drawings
+MAX_NEW_FILES = 128  # the most scenes, takes, captures or drawings that others can have one performance make
 ZIP_MARK = b"PK\x03\x04"
 
 _MARKS = (
@@ -27,7 +27,7 @@ def nfc(text: str) -> str:
 
 
 def user_folder(kind: str) -> Path:
-    """Where the user's own "presets", "models", "scenes" or "drawings" are kept; "" for the folder above them."""
+    """Return the folder of the user's own "presets", "models", "scenes" or "drawings"; for "", the one above them."""
     if home := os.environ.get("LIVECOMP_HOME"):
         return Path(home) / kind
     import platformdirs
@@ -36,20 +36,23 @@ def user_folder(kind: str) -> Path:
 
 
 def shipped_folder(kind: str) -> Path:
-    """The "presets", "models" or "scenes" that come with livecomp: inside a wheel, beside the package in a clone."""
+    """Return the folder of the "presets", "models" or "scenes" that come with livecomp.
+
+    It is inside the package in a wheel, and beside the package in a clone.
+    """
     package = Path(__file__).parent.parent
     installed = package / "_shipped" / kind
     return installed if installed.is_dir() else package.parent / kind
 
 
 def named_files(kind: str) -> dict[str, Path]:
-    """The "presets" or "scenes", by name. The user's own hide shipped ones of the same name."""
+    """Return the files of the "presets" or the "scenes", by name. The user's own hide shipped ones of that name."""
     folders = (shipped_folder(kind), user_folder(kind))
     return {nfc(path.stem): path for folder in folders for path in sorted(folder.glob("*.json"))}
 
 
 def safe_name(text: str) -> str:
-    """Text as a single file name, valid on every system."""
+    """Return the text as a single file name that is valid on every system."""
     kept = "".join(c if c.isalnum() or c in "-_" else " " for c in nfc(text))
     return "-".join(kept.split())[:50].strip("-") or "untitled"
 
@@ -68,13 +71,16 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
 
 
 def load_codecs() -> None:
-    """Python imports each when it is first used, which for a scene or a preset may be in the middle of the music."""
+    """Load every codec that `decode` may need.
+
+    Python imports each when it is first used, which for a scene or a preset may be in the middle of the music.
+    """
     for name in ("utf-16-be", "utf-16-le", "cp949", "cp1252", *(name for _, name in _MARKS)):
         codecs.lookup(name)
 
 
 def decode(data: bytes) -> str:
-    """Text in NFC with Unix line ends."""
+    """Return the bytes as text in NFC with Unix line ends, from whichever usual encoding they are in."""
     if data.startswith((ZIP_MARK, b"\xd0\xcf\x11\xe0")):
         raise LivecompError("it is a workbook or another packed document, and not text. Save it as CSV or plain text.")
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
@@ -165,7 +171,7 @@ def write_new(paths: Iterable[Path], data: bytes) -> Path:
 
 
 def refuse_to_overwrite(output: Path, inputs: Mapping[str, object]) -> None:
-    """Raise LivecompError if `output` is one of the files that are being read. Each is given under what it is."""
+    """Raise LivecompError if `output` is one of the `inputs`, whose keys say what each file is, for the message."""
     for what, path in inputs.items():
         with contextlib.suppress(OSError, ValueError):
             if isinstance(path, str | os.PathLike) and output.is_file() and output.samefile(path):

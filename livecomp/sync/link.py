@@ -20,7 +20,7 @@ _TEMPO_RANGE = (20, 999)
 class _Downbeat(NamedTuple):
     """Where our whole gak lie. It stays the same until the lines move or the meter changes."""
 
-    gak: Gak  # a whole one, of the meter in force
+    gak: Gak  # a whole gak of the meter in force
     first: Ticks  # the first position from 0 on at which such a gak would begin
 
 
@@ -32,7 +32,7 @@ def _downbeat(view: View, position: Ticks) -> _Downbeat:
 
 
 class LinkSync:
-    """Joining only listens. The session is changed by nothing but the performer's own commands."""
+    """A leader that follows a Link session. Joining changes nothing in it: only the performer's own commands do."""
 
     leading = True
 
@@ -46,10 +46,11 @@ class LinkSync:
         view = performance.view()
         self._link = aalink.Link(view.settings.tempo)
         self._link.quantum = view.lines.gak_at(view.resume_place).meter
-        # Link tells a newcomer only of later starts and stops. Set before they are shared, this starts no peer.
+        # Link tells a newcomer only of later starts and stops, so the first state is our own. It is set before starts
+        # and stops are shared, and so starts no peer.
         self._link.playing = self._session_playing = play_at_once
         self._link.enabled = True
-        self._downbeat = _downbeat(view, performance.position())  # as it was at the last look
+        self._downbeat = _downbeat(view, performance.position())  # as it was at the last poll
         # How far our gak lines lie from Link's. It is 0 until a change of piece or an odd gak moves ours.
         self._offset: Ticks = 0
         self._timer = performance.clock.call_at(performance.clock.now() + _DISCOVERY_SECONDS, self._join)
@@ -64,7 +65,7 @@ class LinkSync:
             self._start()
 
     def _start(self) -> None:
-        """On the session's next gak line, as Link asks. Alone, there is none to wait for."""
+        """Start playing on the session's next gak line, as Link asks. With no peer, there is no line to wait for."""
         link = self._link
         performance = self._performance
         if performance.view().playing:
@@ -123,7 +124,7 @@ class LinkSync:
         if view.playing and downbeat != self._downbeat:
             self._offset = round_up(ours - theirs - JEONGGAN // 2, JEONGGAN)
         self._downbeat = downbeat
-        # Link's beat may jump. Ours takes its phase, by the smallest step that does not go back.
+        # Link's beat may jump. Our position takes its phase, by the smallest step that does not go back.
         position = theirs + self._offset
         position += downbeat.gak.rounded_up(ours - JEONGGAN // 4 - position)
         performance.follow(Timeline(link.tempo, position, now))

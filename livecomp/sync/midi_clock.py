@@ -27,13 +27,13 @@ class MidiClockSync:
     """
 
     def __init__(self, performance: Leadable, grain: Callable[[], float]) -> None:
-        """`grain` gives the seconds between the batches in which MIDI arrives."""
+        """Wait for the clock. `grain` gives the seconds between the batches in which MIDI arrives."""
         self._performance = performance
         self._grain = grain
         self._fit = PulseFit(60 / midi.PULSES / performance.view().settings.tempo)
-        self._is_running = False  # the other's transport
-        # Of the next pulse:
-        self._song = 0  # its number in the other's song, which stands still while that is stopped
+        self._is_running = False  # whether the clock source's song is running
+        # These five describe the next pulse.
+        self._song = 0  # its number in the source's song, which stands still while that is stopped
         self._count = 0  # the same, but going on after Stop. Before any Start, it counts from the first pulse.
         self._position: Ticks | None = None  # its position, while the music is laid on the pulses
         self._starts = False  # whether the music starts on it
@@ -59,7 +59,7 @@ class MidiClockSync:
                 self._come_in()
 
     def _come_in(self) -> None:
-        """On the other's next gak line if its song is running, and else on its next beat."""
+        """Have the music start on the source's next gak line if its song is running, and else on its next beat."""
         performance = self._performance
         if not self._present:
             self._position = None
@@ -102,9 +102,9 @@ class MidiClockSync:
                 self._take_position(sixteenths * midi.PULSES // 4)
 
     def _take_position(self, song: int) -> None:
-        """A jump while running needs no Continue, and starts nothing that was stopped.
+        """Take a Song Position, in pulses. A jump while running needs no Continue, and starts nothing that was stopped.
 
-        It is made at once, since what was due on the next pulse would be committed before that arrives.
+        The jump is made at once, since what was due on the next pulse would be committed before that arrives.
         """
         before = self._song
         self._song = song
@@ -114,6 +114,7 @@ class MidiClockSync:
             self._lead()
 
     def _patience(self) -> float:
+        """Return the seconds without a pulse after which the clock counts as vanished."""
         return max(_VANISHED_SECONDS, 8 * self._fit.period) if self._fit.is_settled else 1.0
 
     def _pulse(self, time: float) -> None:
@@ -150,9 +151,9 @@ class MidiClockSync:
         self._performance.follow(Timeline(tempo=tempo, position=self._position - _PULSE, seconds=self._smoothed))
 
     def _jump(self, plays: bool) -> None:
-        """Lay the next pulse at `_song`."""
+        """Move the music to the place that `_song` names, lay the next pulse there, and play on if `plays`."""
         performance = self._performance
-        # Leading from here on, so that the conductor leaves the timeline to us when it plays.
+        # This makes us the leader, so that the conductor leaves the timeline to us when it plays.
         self._position = performance.position()
         performance.perform(Stop())
         performance.perform(Locate(Fraction(self._song, midi.PULSES)))
@@ -162,7 +163,7 @@ class MidiClockSync:
         self._position = performance.view().origin + self._song * _PULSE
 
     def _fall_in(self, time: float) -> None:
-        """With the nearest pulse, when a clock appears under music that is playing."""
+        """Give the pulse that came at `time` the nearest pulse's position, as a clock has appeared under the music."""
         origin = self._performance.view().origin
         self._count = round((self._performance.timeline.position_at(time) - origin) / _PULSE)
         self._position = origin + self._count * _PULSE

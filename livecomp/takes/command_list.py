@@ -26,7 +26,7 @@ def format_line(at: Ticks, command: Command) -> str:
 
 
 def read_commands(path: Path) -> list[Timed]:
-    """In order of time; commands of one time keep their order."""
+    """Return a file's commands in order of time. Commands of the same time keep their order."""
     text = read_text(path)
     if (marked := re.match(r"# livecomp-commands (\d{1,6})", text)) and int(marked[1]) > VERSION:
         raise LivecompError(f"{path} has command format {marked[1]}, newer than {VERSION}. Upgrade livecomp.")

@@ -13,7 +13,8 @@ from livecomp.music.midi_bytes import END_OF_TRACK
 from livecomp.music.time import Ticks
 from livecomp.storage.files import replace_file
 
-# The bytes that a track is given to grow into. Some readers refuse an event of over a million bytes.
+# The fewest and the most bytes that a track is given to grow into. One padding event fills them, and some readers
+# refuse an event of over a million bytes.
 _LEAST_SPARE = 2**12
 _MOST_SPARE = 2**18
 _LEAST_PADDING = 8
@@ -29,7 +30,10 @@ class GrowingFile:
         self._tail = b""
 
     def extend(self, more: bytes, tail: bytes) -> int:
-        """The new size. If the disk is full, the file is put back as it was, within the space that it had."""
+        """Add `more` to the body, put `tail` after it, and return the file's new size.
+
+        If the disk is full, the file is put back as it was, within the space that it had.
+        """
         try:
             self.overwrite(self._body_size, more + tail)
             self._body_size = self._body_size + len(more)
@@ -70,8 +74,8 @@ class _Room(NamedTuple):
     """Where a track lies in the file."""
 
     name: str
-    offset: int  # of its first event
-    size: int  # up to its End of Track. The last track has no limit, as the file's end moves.
+    offset: int  # where its first event begins in the file
+    size: int  # its bytes up to its End of Track. The last track has no limit, as the file's end moves.
     written: int  # how much of its body is on disk
 
 

@@ -17,7 +17,7 @@ from livecomp.runtime.roles import Reporting, Timekeeper
 from livecomp.takes.take import Take
 
 _FLUSH_SECONDS = 0.25
-_MAX_BACKLOG = 240  # flushes that a stuck disk may fall behind
+_MAX_BACKLOG = 240  # how many flushes the disk may fall behind before it counts as stuck
 
 
 def _explain(path: Path, error: OSError) -> str:
@@ -96,7 +96,11 @@ class Recorder:
             self.stop()
 
     def start(self, before_playing: bool = False) -> None:
-        """Before playing there is time to open the files here, and to refuse if that fails."""
+        """Begin a take, unless one is being recorded.
+
+        With `before_playing`, no note can be delayed yet. So the files are opened on this thread, and LivecompError is
+        raised if that fails.
+        """
         if self._writer:
             return
         view = self._performance.view()
@@ -117,6 +121,7 @@ class Recorder:
         self._tick(self._writer)
 
     def _tick(self, writer: _Writer) -> None:
+        """Hand the latest events to the writer and set the timer again; or end the take if the disk has failed."""
         if writer is not self._writer:
             return
         if problem := writer.problem:

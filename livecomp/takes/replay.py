@@ -17,7 +17,7 @@ from livecomp.takes.command_list import read_commands
 
 
 class Replay:
-    """Reads the options' command list, once, so that it may come through a pipe.
+    """A performance that is ready to render. The command list is read only once, so it may come through a pipe.
 
     A list that holds a /restore at its start is a take. The user's options replace the settings that it opens with.
     """
@@ -48,14 +48,14 @@ class Replay:
         refuse_to_overwrite(output, inputs)
 
     def own_preset(self, name: str | None) -> Preset | None:
-        """The one of that name that the take opens with, if it is written out there."""
+        """Return the preset of that name if the take's opening has it written out, and else None."""
         for _, command, _ in reversed(self._opening):
             if isinstance(command, DefinePreset) and command.name == name:
                 return written_preset(command.name, command.text)
         return None
 
     def events(self, preset: Preset) -> Iterator[Event]:
-        """Of one pass, unless the options or the list give another end."""
+        """Return the performance's events. It lasts one pass, unless the options or the list give another end."""
         start = self._options.start
         if not (start.passes or start.notes or any(isinstance(timed.command, End) for timed in self._commands)):
             start = start.with_value(Start.passes, 1)

@@ -14,7 +14,7 @@ from livecomp.takes.growing import GrowingFile, GrowingMidiFile
 
 
 class Take:
-    """Named after `wanted`, with a number added if either file is there already. Raises OSError."""
+    """A take's two files. They are named after `wanted`, with a number added if either exists. Raises OSError."""
 
     def __init__(self, wanted: Path, title: str, start: Ticks) -> None:
         is_midi = wanted.suffix.lower() in (".mid", ".midi")
