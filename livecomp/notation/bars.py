@@ -18,7 +18,7 @@ from livecomp.notation.request import Request
 class WrittenBar(NamedTuple):
     """A bar of a staff or of a MIDI file."""
 
-    length: Fraction  # of what it holds
+    length: Fraction  # the length of what it holds
     stated: Fraction  # the length that its time signature asks for
 
 
@@ -137,7 +137,7 @@ def _on_whole_jeonggan(bars: Iterable[WrittenBar], end: Fraction, request: Reque
         nearest = written.numerator
         if written.denominator > 1:
             first_inexact = first_inexact or len(lengths) + 1
-            # Of two that are as near, the one that leaves the gak whole is taken, or else the earlier.
+            # Of two jeonggan that are as near, the one that leaves the gak whole is taken, or else the earlier.
             nearest = min(
                 math.floor(written), math.ceil(written), key=lambda at: (abs(at - written), at - line != stated)
             )

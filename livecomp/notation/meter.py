@@ -7,7 +7,7 @@ from livecomp.music.limits import MAX_METER
 
 
 class TimeSignature(NamedTuple):
-    """The two figures, as 6 and 8 in 6/8."""
+    """A time signature's two figures, such as 6 and 8 in 6/8."""
 
     upper: int = 4
     lower: int = 4
@@ -29,5 +29,5 @@ class TimeSignature(NamedTuple):
         return Fraction(4 * self.upper, self.lower)
 
     def meter(self, beat_quarters: Fraction) -> int:
-        """Jeonggan to a gak."""
+        """Return the jeonggan to a gak, where a jeonggan lasts `beat_quarters` quarter notes."""
         return min(max(round(self.bar_quarters / beat_quarters), 1), MAX_METER)

@@ -3,7 +3,7 @@
 _FROM_NOTATION = "Export it as MusicXML"
 _FROM_A_DAW = "Export the track as a MIDI file"
 
-# File endings; what such a file is; the way out.
+# Each row has some file endings, what such a file is, and what to do instead.
 _ADVICE = (
     (".mscz .mscx .mscs", "a MuseScore score", "In MuseScore, choose File > Export, and MusicXML"),
     (".sib", "a Sibelius score", _FROM_NOTATION),

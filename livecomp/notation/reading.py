@@ -17,8 +17,8 @@ from livecomp.storage.files import decode, read_bytes
 class _Reader(NamedTuple):
     endings: tuple[str, ...]
     function: str
-    takes_text: bool  # or else bytes
-    options: tuple[str, ...] = ()  # of _OPTIONS, those that it heeds
+    takes_text: bool  # whether it takes decoded text, and not bytes
+    options: tuple[str, ...] = ()  # those of `_OPTIONS` that it heeds
 
 
 _OPTIONS = ("beat", "grid", "repeats", "staccato")
@@ -57,7 +57,7 @@ def _check(melody: Melody) -> None:
 
 def read_score(request: Request) -> Melody:
     path = request.path
-    # Before the file is read, as a recording may be over the limit, and a DAW's project a folder.
+    # This comes before the file is read, as a recording may be over the size limit, and a DAW's project a folder.
     if (advice := advice_for(path.suffix.lower())) and not _is_midi(path):
         raise LivecompError(f"Cannot read {path}: {advice}")
     data = read_bytes(path)
@@ -72,7 +72,7 @@ def read_score(request: Request) -> Melody:
 
 
 def _is_midi(path: Path) -> bool:
-    """Whatever it is named."""
+    """Return whether the file begins as a MIDI file does, whatever it is named."""
     with contextlib.suppress(OSError), path.open("rb") as file:
         return file.read(4) == b"MThd"
     return False

@@ -45,7 +45,7 @@ class Request:
         self.remarks.append(printable(text))
 
     def warn(self, text: str) -> None:
-        """A remark of which a bad file could make millions."""
+        """Make a remark of a kind that a bad file could cause millions of. Past a limit, they are only counted."""
         self._warnings += 1
         if self._warnings <= _MAX_WARNINGS:
             self.remark(text)
@@ -55,7 +55,7 @@ class Request:
         return (*self.remarks, f"There are {hidden:,} more such warnings.") if hidden > 0 else tuple(self.remarks)
 
     def choose(self, names: Sequence[str], default: int = 0) -> tuple[int, str]:
-        """The index of the wanted part, and its label, which is empty if there is no other part."""
+        """Return the index of the wanted part, and its label, which is empty if there is no other part."""
         if not names:
             raise LivecompError("it has no notes.")
         if not any(names) and len(self.named_parts) == len(names):

@@ -29,6 +29,7 @@ def is_position_coded(text: str) -> bool:
 
 
 def _offsets(written: frozenset[int]) -> dict[int, Fraction]:
+    """Return where in its jeonggan each position code begins, given the codes that are written there."""
     offsets = {0: Fraction(0)}
     for start, length, (left, middle, right) in _ROWS:
         in_three = left in written and middle in written

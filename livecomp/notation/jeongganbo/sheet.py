@@ -48,14 +48,14 @@ _LOOKALIKES = {**dict.fromkeys("│┃¦ㅣ∣", "|"), **dict.fromkeys("‐‑�
 
 
 def plain(text: str) -> str:
-    """Full-width and look-alike bars, dashes and spaces as ASCII."""
+    """Return the text with its full-width and look-alike bars, dashes and spaces made ASCII."""
     for odd, usual in _LOOKALIKES.items():
         text = text.replace(odd, usual)
     return unicodedata.normalize("NFKC", text)
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
-    """One at a time, as a file of nothing but line ends would otherwise fill memory."""
+    """Yield each line, stripped, with its number. A list would fill memory for a file of nothing but line ends."""
     if text.count("\n") + text.count("|") > 8 * MAX_JEONGGAN:
         raise LivecompError(f"it has more than {MAX_JEONGGAN:,} jeonggan, which is the limit.")
     for number, match in enumerate(re.finditer(r"^.*$", text, re.MULTILINE), 1):
@@ -81,7 +81,7 @@ class Sheet:
     _place: tuple[int, int] = (0, 0)
 
     def cells(self, number: int, line: str) -> Iterator[str]:
-        """The jeonggan of one gak. What is added while one is out belongs to it."""
+        """Begin a gak, and yield the text of each of its jeonggan. What is added meanwhile goes into that jeonggan."""
         if self._end + line.count("|") > MAX_JEONGGAN:
             raise LivecompError(f"it has more than {MAX_JEONGGAN:,} jeonggan, which is the limit.")
         self._gak_starts.append(self._end)
@@ -94,7 +94,7 @@ class Sheet:
             self._end += 1
 
     def add(self, offset: Fraction, head: str) -> None:
-        """A pitch, a rest or a symbol that is a note, `offset` into the present jeonggan."""
+        """Add a pitch, a rest or a symbol that is a note, `offset` into the present jeonggan."""
         self._entries.append(_Entry(self._end + offset, head))
         check_count(len(self._entries))
 

@@ -30,7 +30,7 @@ _Item = tuple[str, str]
 
 
 def _names(word: str) -> list[str] | None:
-    """The word as names written together, the longest first; None if it is not made of names."""
+    """Split a word into the names written together in it, the longest first; or return None if that cannot be done."""
     taken: dict[int, str] = {len(word): ""}
     for at in reversed(range(len(word))):
         for end in range(min(at + _LONGEST, len(word)), at, -1):
@@ -48,7 +48,7 @@ def _names(word: str) -> list[str] | None:
 
 
 def symbol_name(symbol: str) -> str:
-    """Less its brackets, and less the @size,x,y that Umulsai adds to one that was moved."""
+    """Return a symbol without its brackets, and without the @size,x,y that Umulsai adds to one that was moved."""
     return symbol[1:-1].partition("@")[0].strip()
 
 
@@ -86,7 +86,10 @@ def _read_cell(rows: list[tuple[_Item, ...]], sheet: Sheet) -> None:
 
 
 def _is_music(line: str, barred: bool, items_of: Callable[[str], tuple[_Item, ...]]) -> bool:
-    """A line with no bar is a gak of one jeonggan, or text. Among barred lines it must be all notes."""
+    """Return whether a line is a gak, and not text. `barred` is whether any line of the score has a |.
+
+    A line with no | may be a gak of one jeonggan. Among barred lines, it must be all notes to count as one.
+    """
     if "|" in line or line == "-":
         return True
     kinds = [kind for items in _rows(line[: MAX_CELL + 1], items_of) for kind, _ in items]
@@ -105,7 +108,10 @@ def _number(name: str, value: object, low: float, high: float) -> float:
 
 
 def read_lines(text: str, request: Request, settings: dict[str, object], part: str = "") -> Melody:
-    """`settings` may give a title, a tempo, hwang and a jangdan, which the text's own lines override."""
+    """Return the melody of typed Jeongganbo.
+
+    `settings` may give a title, a tempo, hwang and a jangdan, which the text's own lines override.
+    """
     sheet = Sheet(request)
     barred = "|" in text
     items_of = lru_cache(maxsize=4096)(_items)  # A score has few different rows.

@@ -55,9 +55,10 @@ def _fitted(text: str, controls: dict[str, Any], request: Request) -> str:
 
 
 def _gak_lines(melody: str, controls: dict[str, Any], request: Request) -> str:
+    """Return a part's melody as typed Jeongganbo with a line for each gak, less the blank gak at its end."""
     text = re.sub(r"\|\|\n?", "\n", plain(melody))  # The editor's older way to end a gak.
     text = _fitted(text, controls, request)
-    # It fills its page with blank gak. One may be a last note that is held, but more are paper.
+    # The editor fills its page with blank gak. A single one may hold the last note, but several are only blank paper.
     last_line_end = text.find("\n", len(text.rstrip(_BLANK)))
     if last_line_end > 0 and (blank := text[last_line_end:].strip().count("\n") + 1) > 1:
         request.remark(f"Left out the {blank} blank gak at the end.")

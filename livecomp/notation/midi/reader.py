@@ -23,12 +23,12 @@ from livecomp.notation.midi.transcription import Transcript, transcribe
 from livecomp.notation.request import Request
 
 T = TypeVar("T")
-_CLEARLY_BETTER = 1.15  # than the file's meter, and than a gak line on the first beat
-_SLOWEST_COMPOUND = 95  # quarter notes a minute
+_CLEARLY_BETTER = 1.15  # the factor by which a guess must beat the file's meter, or a gak line on the first beat
+_SLOWEST_COMPOUND = 95  # quarter notes a minute, below which a 6/4 is not felt in threes
 
 
 def _prevailing(changes: list[tuple[int, T]], default: T, end: int) -> tuple[int, T]:
-    """The value that holds longest before `end`, and the tick where it first does."""
+    """Return the tick at which the value that holds longest before `end` first holds, and that value."""
     changes = [(0, default), *sorted((c for c in changes if c[0] <= end), key=lambda change: change[0])]
     held: Counter[T] = Counter()
     since: dict[T, int] = {}
@@ -41,10 +41,11 @@ def _prevailing(changes: list[tuple[int, T]], default: T, end: int) -> tuple[int
 
 
 def _beat(signature: TimeSignature, quarters_a_minute: float, song: smf.Song, part: Part) -> Fraction:
-    """The signature's beat, as on a staff; except that six jeonggan to a gak are written 6/4, which is not compound.
+    """Return the quarter notes to a jeonggan, which is the signature's beat, as on a staff.
 
-    Such a file has no key signature, which notation programs always write. It has livecomp's own resolution; or, if
-    a DAW has saved it again, quarters that divide in three or that are too slow to be felt in threes.
+    The exception is a file in which six jeonggan to a gak are written 6/4, which is then not compound. Such a file has
+    no key signature, which notation programs always write. It has livecomp's own resolution; or, if a DAW has saved it
+    again, quarters that divide in three or that are too slow to be felt in threes.
     """
     if signature.lower == 4 and signature.is_compound and not song.has_key_signature:
         quarters = np.array([note.onset for note in part.notes]) / song.ticks_per_quarter
@@ -55,7 +56,7 @@ def _beat(signature: TimeSignature, quarters_a_minute: float, song: smf.Song, pa
 
 
 def _find_bars(transcript: Transcript, meters: list[int]) -> tuple[int, Fraction]:
-    """The meter, and the first note's place in its gak, that begin gak with the longest notes."""
+    """Return the meter, and the first note's place in its gak, that put the longest notes on the gak lines."""
     onsets = list(accumulate((note.length for note in transcript.notes), initial=transcript.silence))
 
     def best_for(meter: int) -> tuple[float, int, Fraction]:

@@ -33,8 +33,8 @@ class TrackChannel:
     keys: dict[int, list[Move]] = field(default_factory=lambda: defaultdict(list))  # by pitch
     pedal: list[Move] = field(default_factory=list)  # down and up by turns
     program: int | None = None
-    mpe_members: int = 0  # how many channels beside it, it declares to be one instrument with it
-    parameter: dict[int, int] = field(default_factory=dict)  # the registered one that data entry would set
+    mpe_members: int = 0  # how many neighbouring channels it declares to be one MPE instrument with it
+    parameter: dict[int, int] = field(default_factory=dict)  # the registered parameter that data entry would set
 
 
 @dataclass
@@ -52,7 +52,7 @@ class Song:
     signatures: list[tuple[int, TimeSignature]] = field(default_factory=list)
     has_key_signature: bool = False
     notes: int = 0
-    moves: int = 0  # of keys and pedals
+    moves: int = 0  # how many times a key or a pedal has moved
 
 
 def parse(data: bytes, warn: Callable[[str], None]) -> Song:

@@ -32,7 +32,7 @@ _TOKEN = re.compile(
     rf"| (?P<chord>[\[+](?P<inside>[^\[\]|+]*)[\]+](?P<times>{_LENGTH})) | (?P<note>{_NOTE.pattern}) | (?P<unknown>.)",
     re.VERBOSE,
 )
-_REST_OF_A_BAR_LINE = re.compile(r":(?![:|])|\d.*\|")  # of a |: or a |1 that the end of a line has cut in two
+_REST_OF_A_BAR_LINE = re.compile(r":(?![:|])|\d.*\|")  # the end of a |: or a |1 that a line break has cut
 _TUPLET_TIMES = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}  # So many notes in the time of so many. Others go by the meter.
 
 
@@ -44,8 +44,10 @@ def _length(text: str) -> Fraction:
 
 
 class _Pitches:
-    """The key and the bar's accidentals. `reach` is how far one holds: for the "pitch" in any octave, its
-    "octave", or "not" at all."""
+    """The key and the bar's accidentals.
+
+    `reach` is how far an accidental holds: for its "pitch" in any octave, for its own "octave", or "not" at all.
+    """
 
     def __init__(self, reach: str) -> None:
         self.key = dict.fromkeys(LETTERS, 0)
@@ -66,7 +68,7 @@ class _Pitches:
 
 
 class Voice:
-    """Takes its fields and its lines of music in order, and then `finish`."""
+    """One voice of a tune. Give it its fields and its lines of music in order, and then call `finish`."""
 
     def __init__(self, staff: Staff, reach: str) -> None:
         self._staff = staff
@@ -78,7 +80,7 @@ class Voice:
         self._unit: Fraction | None = None  # in quarter notes
         self._tuplet_left = 0
         self._tuplet_ratio = Fraction(1)
-        self._next_times = Fraction(1)  # after a > or a <
+        self._next_times = Fraction(1)  # the factor that a > or a < gives the next note's length
         self._notes: list[Written] = []
         self._last: Written | None = None  # None after a rest
         self._last_onset = Fraction(0)
@@ -164,7 +166,7 @@ class Voice:
             self._add("z", (self._signature or TimeSignature()).bar_quarters)
 
     def _begin_tuplet(self, text: str) -> None:
-        """(p:q:r puts p notes into the time of q, for the next r notes."""
+        """Begin the tuplet (p:q:r, which puts p notes into the time of q, for the next r notes."""
         notes, time, lasting = (int(figure or 0) for figure in [*text[1:].split(":"), "", ""][:3])
         usual = _TUPLET_TIMES.get(notes, 3 if self._signature and self._signature.is_compound else 2)
         self._tuplet_left = lasting or notes
@@ -178,7 +180,7 @@ class Voice:
             self._last.end = self._staff.end
 
     def _add(self, chord: str, unit: Fraction) -> None:
-        """A chord lasts as long as its first note, and sounds its highest."""
+        """Add a note, a rest or a chord. A chord lasts as long as its first note, and sounds its highest."""
         found = list(_NOTE.finditer(re.sub(r'"[^"]*"|![^!]*!', "", chord)))
         if not found:
             return

@@ -21,7 +21,7 @@ EXCERPT_BARS = 100
 
 @contextlib.contextmanager
 def quiet_music21() -> Iterator[Any]:
-    """It raises all manner of exceptions on bad input; they become one kind."""
+    """Yield music21 with its warnings silenced. All that it raises on bad input becomes a LivecompError."""
     try:
         import music21
     except ImportError:
@@ -38,7 +38,7 @@ def quiet_music21() -> Iterator[Any]:
 
 
 def check_signatures(signatures: Iterable[str]) -> None:
-    """music21 never returns from a bar of a million beats."""
+    """Raise LivecompError if a time signature has too many beats. music21 never returns from a bar of a million."""
     for signature in signatures:
         if sum(int(count[:9]) for count in re.findall(r"\d+", signature.partition("/")[0])) > MAX_METER:
             raise LivecompError(f"its time signature {quoted(signature)} has over {MAX_METER} beats, the limit.")
@@ -49,7 +49,7 @@ def exact(quarters: float | Fraction) -> Fraction:
 
 
 def add_excerpt(staff: Staff, score: Any, part: Any) -> list[Fraction]:
-    """Adds one part of it to the end of the staff. Returns where each of its bars begins, and where the last ends."""
+    """Add one part of an excerpt to the end of the staff. Return where each bar begins, and where the last ends."""
     if part.atSoundingPitch is False:
         part.toSoundingPitch(inPlace=True)
     flat = part.flatten()

@@ -29,7 +29,7 @@ _STAND_INS = {
     "gayageum": ("Koto", "pluck.koto"),
     "geomungo": ("Shamisen", "pluck.shamisen"),
 }
-_VIOLIN = 41  # General MIDI's, counted from 1
+_VIOLIN = 41  # its General MIDI program, counted from 1
 _PROLOGUE = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE score-partwise PUBLIC '
     '"-//Recordare//DTD MusicXML 4.0 Partwise//EN" "http://www.musicxml.org/dtds/partwise.dtd">\n'
@@ -87,7 +87,7 @@ def _beat_glyphs(fragments: list[Fragment], beat: Fraction) -> list[_Glyph]:
 
 
 def _bar_glyphs(beats: list[list[Fragment]], beat: Fraction) -> Iterator[_Glyph]:
-    """Whole beats of one note are joined where a single value can show them."""
+    """Yield a bar's written notes and rests. Whole beats of one note are joined where one value can show them."""
     at = 0
     while at < len(beats):
         first = beats[at][0]
@@ -139,7 +139,10 @@ def _add_note(measure: Element, glyph: _Glyph, divisions: int, speller: Speller)
 
 
 def _add_part_entry(part_list: Element, number: int, player: str) -> None:
-    """Notation programs want an instrument, so each player gets the nearest of theirs. A line alone is a haegeum's."""
+    """Add a player to the list of parts. With no `player` it is the line alone, which counts as a haegeum.
+
+    Notation programs want an instrument, so each player gets the nearest of theirs.
+    """
     entry = _add(part_list, "score-part", id=f"P{number}")
     name, sound = _STAND_INS[player or LINE]
     _add(entry, "part-name", player or "livecomp")
@@ -152,7 +155,7 @@ def _add_part_entry(part_list: Element, number: int, player: str) -> None:
 
 
 def _overhang(melody: Melody, staff: tuple[int, int]) -> int:
-    """It grows with the ledger lines that the melody would need, and most with those far from the staff."""
+    """Return how badly the melody fits a clef's range. Each ledger line counts, and those far out count most."""
     pitches = (note.pitch for note in melody.notes if note.pitch is not None)
     return sum(max(staff[0] - pitch, pitch - staff[1], 0) ** 3 for pitch in pitches)
 

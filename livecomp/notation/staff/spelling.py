@@ -26,12 +26,12 @@ TYPE_QUARTERS = {name: Fraction(16, 2**power) for power, name in enumerate(_TYPE
 
 
 def natural_semitones(letter: str) -> int:
-    """Above C."""
+    """Return how many semitones above C the letter's natural note lies."""
     return 7 * (LETTERS.index(letter) - 1) % 12
 
 
 def alteration_in_key(letter: str, sharps: int) -> int:
-    """What a key signature does to the letter. Flats count as negative sharps."""
+    """Return the semitones by which a key signature alters the letter. Flats count as negative sharps."""
     return (sharps + 6 - LETTERS.index(letter)) // 7
 
 
@@ -45,14 +45,14 @@ def best_key(pitches: Iterable[int], before: int = 0) -> int:
 
 
 class Speller:
-    """For one bar, since an accidental lasts until the bar line."""
+    """Spells the pitches of one bar. Each bar needs its own, since an accidental lasts until the bar line."""
 
     def __init__(self, key: int) -> None:
         self._key = key
         self._altered: dict[tuple[str, int], int] = {}
 
     def spell(self, pitch: int) -> tuple[str, int, int]:
-        """Letter, alteration and octave: of the pitch's names, the one nearest to the key."""
+        """Return the letter, the alteration and the octave of the pitch's name that is nearest to the key."""
         lowest = max(self._key - 3, -8)
         fifths = lowest + (7 * pitch - lowest) % 12
         if fifths > 12:
@@ -61,6 +61,7 @@ class Speller:
         return LETTERS[letter], alter, (pitch - alter) // 12 - 1
 
     def accidental(self, pitch: int) -> str | None:
+        """Return the accidental that the pitch needs at this point in the bar, if any, and remember it."""
         letter, alter, octave = self.spell(pitch)
         before = self._altered.get((letter, octave), alteration_in_key(letter, self._key))
         self._altered[letter, octave] = alter

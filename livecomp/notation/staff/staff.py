@@ -25,13 +25,13 @@ class Written:
     onset: Fraction
     end: Fraction
     pitch: int
-    tied_on: bool = False  # to the next note
-    tied_back: bool = False  # to the one written before it; some files mark only this end of a tie
+    tied_on: bool = False  # whether it is tied to the next note
+    tied_back: bool = False  # whether it is tied to the note written before it; some files mark only this end of a tie
 
 
 @dataclass
 class Staff:
-    """A reader fills it in, from the first bar to the last."""
+    """One part as it is written. A reader fills it in, from the first bar to the last."""
 
     request: Request
     title: str = ""
@@ -41,13 +41,13 @@ class Staff:
     # Each time signature with the time from which it holds, in order. None is free meter.
     signatures: list[tuple[Fraction, TimeSignature | None]] = field(default_factory=list)
     sections: list[str] = field(default_factory=list)  # as they are to be played, if the score lists them
-    thinned: int = 0  # notes left out, from under the top voice
+    thinned: int = 0  # how many notes were left out, from under the top voice
     graces: int = 0
     _notes: list[Written] = field(default_factory=list)
     _marks: dict[tuple[Fraction, Sign], Mark] = field(default_factory=dict)
 
     def add_note(self, note: Written) -> None:
-        """In order of onset, the highest first. Only the top voice is kept."""
+        """Add a note if it is in the top voice. Notes must come in order of onset, the highest first."""
         last = self._notes[-1] if self._notes else None
         if last and note.onset < last.end and (note.onset == last.onset or note.pitch <= last.pitch):
             self.thinned += 1
@@ -55,7 +55,7 @@ class Staff:
             self._notes.append(note)
 
     def add_mark(self, mark: Mark, at: Fraction) -> None:
-        """Several parts or spines may give the same one."""
+        """Add a repeat sign or the like at that time. It is kept once, though several parts or spines may give it."""
         self._marks.setdefault((at, mark.sign), mark._replace(at=at))
         if len(self._marks) > MAX_NOTES:
             raise LivecompError(f"it has more than {MAX_NOTES:,} repeat signs and the like, which is the limit.")
@@ -133,7 +133,7 @@ class Staff:
         return next(notes[0].onset for notes in map(self._notes_in, spans) if notes)
 
     def _playing_order(self) -> list[Span]:
-        """Empty if the score is read as written."""
+        """Return the spans in the order in which the repeats play them; or none if the score is read as written."""
         if not (self.sections or self.has_mark(Sign.OPEN, Sign.CLOSE, Sign.ENDING, *JUMPS)):
             return []
         if self.request.repeats == "written":
@@ -150,7 +150,7 @@ class Staff:
         return self._notes[first:last]
 
     def _play(self, spans: list[Span]) -> list[Written]:
-        """The spans' notes end to end, with ties joined."""
+        """Return the spans' notes end to end, with ties joined."""
         line: list[Written] = []
         elapsed = Fraction(0)
         met = 0
@@ -172,7 +172,10 @@ class Staff:
         return line
 
     def _place_in_bar(self, spans: list[Span], bar: Fraction) -> Fraction:
-        """Of the first note played. It is counted back from the next bar line, so that a short bar is a pickup."""
+        """Return how far into its bar the first note that is played begins.
+
+        That is counted back from the next bar line, so that a short bar is a pickup.
+        """
         first = self._first_onset(spans)
         bar_line = next((line for line in self.bar_lines if line > first), first + 2 * bar)
         return (first - (bar_line if bar_line - first <= bar else 0)) % bar

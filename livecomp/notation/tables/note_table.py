@@ -43,7 +43,7 @@ def _pitch(cell: str) -> int | None:
 
 
 def _length(cell: str) -> tuple[Fraction, bool]:
-    """The length, and whether it was a rounded decimal such as 0.333."""
+    """Return the length in a cell, and whether it was a rounded decimal such as 0.333."""
     whole, _, rest = cell.replace("⁄", "/").rpartition(" ")
     parts = [parse_fraction(whole or "0"), parse_fraction(rest)]
     length = sum((part for part in parts if part is not None), Fraction(0))
@@ -62,7 +62,10 @@ def _length(cell: str) -> tuple[Fraction, bool]:
 
 
 def _column(cells: list[str], heads: tuple[str, ...]) -> int | None:
-    """Heads are listed best first, so that "pitch" wins over a "note" column beside it."""
+    """Return the index of the column that has one of those heads, or None.
+
+    The heads are listed best first, so that "pitch" wins over a "note" column beside it.
+    """
     words = [re.split(r"[\W_]", cell.lower()) for cell in cells]
     return next((at for head in heads for at, cell in enumerate(words) if head in cell), None)
 
@@ -76,7 +79,7 @@ def _reads_as(read: Callable[[str], object], cell: str) -> bool:
 
 
 def _is_music(cells: list[str], columns: tuple[int, int] | None) -> bool:
-    """Whether a row that comes before any note is meant for one, readable or not, rather than a title or a header."""
+    """Return whether a row before the first note is meant as a note, readable or not, and not as a title or header."""
     if any(map(parse_fraction, cells)):
         return columns is not None or cells != ["0", "1"]  # pandas numbers the columns that have no name.
     filled = [cell for cell in cells if cell]
@@ -89,7 +92,7 @@ def _is_music(cells: list[str], columns: tuple[int, int] | None) -> bool:
 
 
 def has_notes(text: str) -> bool:
-    """Whether one of its first rows is a pitch and a length, beside whatever else."""
+    """Return whether one of the table's first rows has a pitch and a length, whatever else it has."""
     for _, cells in islice(tables.rows(text), 100):
         filled = [cell for cell in cells if cell]
         if len(filled) > 1 and any(_reads_as(_pitch, c) for c in filled) and any(_reads_as(_length, c) for c in filled):
