@@ -20,20 +20,22 @@ Word = TypeVar("Word", bound=str)
 
 
 class Kind(Protocol[T_co]):
+    """One kind of value, such as a number in a range."""
+
     @property
     def allowed(self) -> str:
-        """What it accepts, in a few words for the manual."""
+        """The values that are accepted, in a few words for the manual."""
 
     @property
     def placeholder(self) -> str:
-        """What stands for it after a flag in `--help`."""
+        """The word that stands for the value after a flag in `--help`."""
 
     def check(self, name: str, value: object) -> T_co:
-        """The value in its proper type, from a number or from text. `name` is for the message if it is refused."""
+        """Return a number or a text in its proper type, or raise a LivecompError that calls it `name`."""
 
 
 def as_value(value: object) -> Value:
-    """The way back, from a checked value to one that can be sent or written."""
+    """Return a checked value in the form in which it can be sent over OSC or written in a command list."""
     if isinstance(value, bool):
         return int(value)
     return value if isinstance(value, int | float) else str(value)
@@ -41,7 +43,8 @@ def as_value(value: object) -> Value:
 
 class _Range:
     def __init__(self, low: float, high: float) -> None:
-        self.low, self.high = low, high
+        self.low = low
+        self.high = high
         self.allowed = f"{low:.10g} to {high:.10g}"
         self.placeholder = f"{low:.10g}..{high:.10g}" if high < 10**6 else "N"
 
@@ -90,7 +93,8 @@ class MelodyChannel(Rounded):
 
 
 class Switch:
-    allowed, placeholder = "0 or 1", "0|1"
+    allowed = "0 or 1"
+    placeholder = "0|1"
     _BIT = Index(0, 1)
 
     def check(self, name: str, value: object) -> bool:
@@ -107,7 +111,7 @@ class OneOf(Generic[Word]):
         self.placeholder = "|".join(choices)
 
     def at(self, turn: int) -> Word:
-        """The choice at that position of a knob, which they share equally."""
+        """Return the choice for a knob's 0 to 127. The choices share the knob's range equally."""
         return self.choices[turn * len(self.choices) // 128]
 
     def check(self, name: str, value: object) -> Word:
@@ -118,7 +122,8 @@ class OneOf(Generic[Word]):
 
 
 class Text:
-    allowed, placeholder = "text", "TEXT"
+    allowed = "text"
+    placeholder = "TEXT"
 
     def check(self, name: str, value: object) -> str:
         if not isinstance(value, str):
@@ -127,7 +132,7 @@ class Text:
 
 
 class DrumPattern(Text):
-    """Strokes, or "preset" for the preset's own. In a command, its words may come as separate arguments."""
+    """A drum pattern, or "preset" for the preset's own. In a command, its words may come as separate arguments."""
 
     allowed = "strokes, `dodeuri`, `taryeong`, `preset`"
 
@@ -139,10 +144,11 @@ class DrumPattern(Text):
 
 
 class Ensemble(Text):
-    """The instruments that follow the line, with commas between. In a command they may be separate arguments."""
+    """Accompanists' names, with commas between them. In a command they may be separate arguments."""
 
     _NAMES = tuple(player.name for player in ACCOMPANISTS)
-    allowed, placeholder = "`all`, `none`, or some of " + ", ".join(f"`{name}`" for name in _NAMES), "all|none|NAME,…"
+    allowed = "`all`, `none`, or some of " + ", ".join(f"`{name}`" for name in _NAMES)
+    placeholder = "all|none|NAME,…"
 
     def check(self, name: str, value: object) -> str:
         is_list = isinstance(value, list | tuple) and all(isinstance(word, str) for word in value)
@@ -155,7 +161,8 @@ class Ensemble(Text):
 class Position:
     """An exact number of jeonggan."""
 
-    allowed, placeholder = "0 or more, like `12` or `25/2`", "JEONGGAN"
+    allowed = "0 or more, like `12` or `25/2`"
+    placeholder = "JEONGGAN"
 
     def check(self, name: str, value: object) -> Fraction:
         position = parse_fraction(f"{value:.4f}" if isinstance(value, float) else str(value))
@@ -166,7 +173,8 @@ class Position:
 
 class File:
     def __init__(self, allowed: str = "a path", placeholder: str = "FILE") -> None:
-        self.allowed, self.placeholder = allowed, placeholder
+        self.allowed = allowed
+        self.placeholder = placeholder
 
     def check(self, name: str, value: object) -> Path:
         try:
@@ -176,7 +184,7 @@ class File:
 
 
 class AnyMatrix:
-    """A source's name, a file, or rows. Only the preset can tell whether it fits, so it is checked with that."""
+    """A matrix source's name, a file, or rows. It is checked later, since only the preset can tell whether it fits."""
 
     allowed = "`preset`, `rows`, `cells`, `columns`, `stream`, `player`, a path; in Python also rows of 0 and 1"
     placeholder = "preset|rows|cells|columns|stream|player|FILE"

@@ -21,9 +21,9 @@ from livecomp.runtime.roles import Refuse
 from livecomp.runtime.router import Router
 from livecomp.runtime.timeline import Timeline
 
-# The next note is chosen this long before it is committed, and chosen again if a command comes between.
+# The next note is chosen this many seconds before it is committed, and chosen again if a command comes between.
 PREPARATION = 0.005
-# An event later than this is a stall, and is skipped.
+# An event that is more than this many seconds late counts as a stall, and is skipped.
 STALE = 0.1
 
 
@@ -38,27 +38,31 @@ class Conductor:
         self, engine: Engine, clock: Clock, *, latency: float = 0.0, on_finish: Callable[[], object] = lambda: None
     ) -> None:
         """`latency` is the seconds by which all output is put off."""
-        self._engine, self.clock, self.latency, self._on_finish = engine, clock, latency, on_finish
+        self._engine = engine
+        self.clock = clock
+        self.latency = latency
+        self._on_finish = on_finish
         self.timeline = Timeline(engine.view().settings.tempo, position=0, seconds=clock.now())
         self._outputs = Outputs(clock, on_failure=lambda message: self.complain("output", message))
         self.router = Router(engine, self.perform)
         self._inbox = Inbox(
             clock, errands_before=self.router.errands_before, carry_out=self.router.carry_out, keep_time=self._keep_time
         )
-        self._earliest: Ticks = 0  # where the next command may act
+        self._earliest: Ticks = 0  # the earliest position at which the next command may act
         self._started = False  # Until the first play or `start_counting`, the clock stands at position 0.
         self._timer: Timer | None = None
         self._wake: float | None = None  # when the timer is due
-        self._running_errands = self._thinking = False
+        self._running_errands = False
+        self._thinking = False
 
     # Wiring
 
     def add_output(self, output: Output) -> None:
-        """From now on the conductor sees to closing it."""
+        """Send the events to that output from now on. The conductor also sees to closing it."""
         self._outputs.add(output)
 
     def take_leads(self) -> None:
-        """An output's lead has changed."""
+        """Ask every output for its lead again, because one has changed, and set the timer to match."""
         self._outputs.take_leads()
         self._schedule()
 
@@ -75,12 +79,12 @@ class Conductor:
 
     @property
     def lead(self) -> float:
-        """How long before it sounds an event is committed. A command comes too late for it after that."""
+        """How many seconds before it sounds an event is committed. No command can change it after that."""
         return self._outputs.lead
 
     @property
     def broken(self) -> bool:
-        """Playing, but with nothing scheduled: the engine itself has raised."""
+        """Whether the engine is playing with nothing scheduled, which means that the engine itself has raised."""
         return self._engine.playing and self._wake is None
 
     @property
@@ -88,18 +92,22 @@ class Conductor:
         return self.router.is_led
 
     def position(self) -> Ticks:
-        """Where a command given now acts: after all that is committed, and before all that is not."""
+        """Return the position at which a command given now acts: after all that is committed, and before the rest."""
         if not self._started:
             return 0
-        # Under a long lead that is further ahead, so that what the command brings forward can still be on time.
+        # A long lead puts the position further ahead, so that what the command brings forward can still be on time.
         now = self.timeline.position_at(self.clock.now() - self.latency + self.lead - LEAD)
-        at, due = max(now - now % GRAIN, self._earliest), self._engine.next_due()
+        at = max(now - now % GRAIN, self._earliest)
+        due = self._engine.next_due()
         return at if due is None else min(at, due)
 
     # Commands
 
     def submit(self, command: PerformerCommand, refuse: Refuse | None = None) -> None:
-        """A performer's command. It never raises: a refusal goes to `refuse`, or else to every output."""
+        """Have a performer's command carried out in its turn.
+
+        This never raises: a refusal goes to `refuse`, or else to every output.
+        """
         self._inbox.submit(command, refuse or (lambda error: self.complain(command.address, str(error))))
 
     def perform(self, command: EngineCommand) -> None:
@@ -115,9 +123,10 @@ class Conductor:
         self._look_ahead()
 
     def _retime(self, events: Sequence[Event], now: float) -> None:
+        """Anchor the timeline anew if the events resume play or change the tempo."""
         for event in events:
             if isinstance(event, Resumed):
-                # As soon as the first note can be on time, even if the output is to be early.
+                # Play resumes as soon as the first note can be on time, even if a negative latency makes it early.
                 seconds = now + max(-self.latency, 0) + self.lead + PREPARATION
                 self.timeline = Timeline(self.view().settings.tempo, position=event.at, seconds=seconds)
                 self._started = True
@@ -127,11 +136,13 @@ class Conductor:
     def start_counting(self) -> None:
         """Let positions move on before the first play, so that a player's notes do not all fall at one."""
         if not (self._started or self.router.leader):
-            self.timeline, self._started = Timeline(self.timeline.tempo, 0, self.clock.now() - self.latency), True
+            self.timeline = Timeline(self.timeline.tempo, 0, self.clock.now() - self.latency)
+            self._started = True
 
     def follow(self, timeline: Timeline) -> None:
-        """For the leader. The tempo setting follows too, but not every flicker of it."""
-        self.timeline, self._started = timeline, True
+        """Play by the leader's timeline from now on. The tempo setting follows it too, but not its every flicker."""
+        self.timeline = timeline
+        self._started = True
         if abs(timeline.tempo / self.view().settings.tempo - 1) > 0.002:
             self.perform(SetValue(Settings.tempo, round(timeline.tempo, 2)))
         self._schedule()
@@ -139,6 +150,7 @@ class Conductor:
     # News for the outputs
 
     def emit(self, events: Sequence[Event], when: float | None = None) -> None:
+        """Send events that sound at `when`, or else now, to every output."""
         self._outputs.send(events, self.clock.now() if when is None else when, self._engine.view())
 
     def complain(self, name: str, message: str) -> None:
@@ -151,7 +163,7 @@ class Conductor:
         self.emit([Changed(self.position(), change)])
 
     def refresh(self) -> None:
-        """Something outside the engine has changed that the screen shows."""
+        """Have the front ends look again, because something that they show has changed outside the engine."""
         self.emit([])
 
     # Keeping time
@@ -160,7 +172,9 @@ class Conductor:
         return self.timeline.seconds_at(position) + self.latency
 
     def _schedule(self) -> None:
-        engine, wake = self._engine, None
+        """Set the timer for the next commit, or for choosing the next note if that comes sooner."""
+        engine = self._engine
+        wake = None
         if (due := engine.next_due()) is not None:
             wake = self._sounds_at(due) - self.lead
             if not engine.is_prepared:
@@ -168,22 +182,25 @@ class Conductor:
         if wake != self._wake:
             if self._timer:
                 self._timer.cancel()
-            self._wake, self._timer = wake, None if wake is None else self.clock.call_at(wake, self._on_time)
+            self._wake = wake
+            self._timer = None if wake is None else self.clock.call_at(wake, self._on_time)
         if engine.finished:
             self._on_finish()
 
     def _keep_time(self) -> None:
-        """For long loops: do now what the timer is waiting to do."""
+        """Do the timer's work now if it is overdue. A long loop calls this, as no timer can fire while it runs."""
         if self._wake is not None and self._wake <= self.clock.now():
             self._on_time()
 
     def _on_time(self) -> None:
         if self._timer:
             self._timer.cancel()
-        self._wake, self._timer = None, None
+        self._wake = None
+        self._timer = None
         if (due := self._engine.next_due()) is None:
             return
-        when, now = self._sounds_at(due), self.clock.now()
+        when = self._sounds_at(due)
+        now = self.clock.now()
         if now - when > STALE and not self._engine.is_silent_at(due):
             self._skip_to_the_grid(due, now)
         elif now >= when - self.lead - 1e-6:
@@ -207,6 +224,7 @@ class Conductor:
         self.notify(f"Stalled for {late:.2f} s; back on the grid.")
 
     def _look_ahead(self) -> None:
+        """Start the planning and the background loading that the engine will need later."""
         if self._engine.is_thinking and not self._thinking:
             self._thinking = True
             self.clock.call_at(self.clock.now() + LEAD, self._think)  # once the note just committed is out
@@ -215,17 +233,17 @@ class Conductor:
             run_errands(errands, self.clock, self._errands_done)
 
     def _think(self) -> None:
-        """In slices, between which every timer and every command has its turn."""
+        """Do one slice of the engine's planning. Every timer and every command has its turn before the next slice."""
         self._engine.think()
         self._thinking = self._engine.is_thinking
         if self._thinking:
             self.clock.call_at(self.clock.now(), self._think)
 
     def _errands_done(self, _error: Exception | None) -> None:
-        """A failure is left for the engine to meet, and to report, if it comes to need the thing."""
+        """Allow more errands. A failure is ignored here: the engine meets and reports it if it needs the result."""
         self._running_errands = False
 
 
 def _next_grain(position: Ticks) -> Ticks:
-    """The first position after this one that a take can hold."""
+    """Return the first position after this one that a take can hold."""
     return position - position % GRAIN + GRAIN

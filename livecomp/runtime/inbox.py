@@ -38,15 +38,17 @@ class Inbox:
         keep_time: Callable[[], None],
     ) -> None:
         """`keep_time` is called between the commands of a backlog, so that no note is late for them."""
-        self._clock, self._errands_before = clock, errands_before
-        self._carry_out, self._keep_time = carry_out, keep_time
+        self._clock = clock
+        self._errands_before = errands_before
+        self._carry_out = carry_out
+        self._keep_time = keep_time
         self._loading: _Request | None = None
         self._waiting: deque[_Request] = deque()
 
     def submit(self, command: PerformerCommand, refuse: Refuse) -> None:
         request = _Request(command, refuse)
         if isinstance(command, Stop | Panic):
-            # It goes first, so it must cancel a play that came before it.
+            # A stop overtakes the waiting commands, so it must cancel a play that is among them.
             self._waiting = deque(other for other in self._waiting if not isinstance(other.command, Play))
             self._attempt(request)
         elif isinstance(command, Hear | Capture):
@@ -60,7 +62,8 @@ class Inbox:
             self._attempt(request)
 
     def _wait(self, request: _Request) -> None:
-        # The one that loads has a place. The last is kept for a play, so that no flood can leave the music stopped.
+        # The command that loads counts towards the limit. The last slot is kept for a play, so that no flood can
+        # leave the music stopped.
         places = MAX_WAITING - 1 if isinstance(request.command, Play) else MAX_WAITING - 2
         if len(self._waiting) < places:
             self._waiting.append(request)
@@ -69,8 +72,10 @@ class Inbox:
 
     def _loaded(self, error: Exception | None) -> None:
         assert self._loading
-        request, backlog = self._loading, self._waiting
-        self._loading, self._waiting = None, deque()
+        request = self._loading
+        backlog = self._waiting
+        self._loading = None
+        self._waiting = deque()
         if error:
             self._refuse(request, error)
         else:

@@ -16,7 +16,8 @@ _RESTART_SECONDS = 0.5
 _PATIENCE_WHEN_LOST = 0.3
 _PATIENCE_AT_THE_END = 2.0
 # Heartbeats that may go unanswered: by a process that has answered before, and by one that is still starting.
-_PATIENCE, _PATIENCE_AT_FIRST = round(5 / HEARTBEAT), round(60 / HEARTBEAT)
+_PATIENCE = round(5 / HEARTBEAT)
+_PATIENCE_AT_FIRST = round(60 / HEARTBEAT)
 
 
 class Supervisor:
@@ -36,10 +37,10 @@ class Supervisor:
         first: Child | None = None,
         terminal: Terminal | None = None,
     ) -> None:
-        """`start` may block, as it runs on another thread. `first` is a process that was started early.
+        """Take charge of `first`, a process that was started early; or else start one.
 
-        A process that draws on `terminal` gets no heartbeats, since a paused terminal may rightly hold it up. The
-        terminal is put back as it was whenever that process ends.
+        `start` may block, as it runs on another thread. A process that draws on `terminal` gets no heartbeats, since a
+        paused terminal may rightly hold it up. The terminal is put back as it was whenever that process ends.
         """
         self._clock = clock
         self._start = start
@@ -47,8 +48,9 @@ class Supervisor:
         self._on_loss = on_loss
         self._on_restart = on_restart
         self._terminal = terminal
-        self._child: Child | None = None  # the one that is being listened to
-        self._unended: list[Child] = []  # Another thread adds each as it starts, and removes it once it has ended.
+        self._child: Child | None = None  # the process that is being listened to
+        # The processes that may still be running. Another thread adds each as it starts, and removes it once it ends.
+        self._unended: list[Child] = []
         self._wanted = True
         self._patience = 0  # how many more heartbeats may go unanswered
         if first:
@@ -70,7 +72,8 @@ class Supervisor:
         return bool(self._child and self._child.channel.backlog)
 
     def _adopt(self, child: Child) -> None:
-        self._child, self._patience = child, _PATIENCE_AT_FIRST
+        self._child = child
+        self._patience = _PATIENCE_AT_FIRST
         watch(child.channel.socket, self._read)
 
     def _read(self) -> None:
@@ -86,7 +89,8 @@ class Supervisor:
 
     def _lose(self) -> None:
         assert self._child
-        old, self._child = self._child, None
+        old = self._child
+        self._child = None
         unwatch(old.channel.socket)
         if self._terminal:  # Nothing else may write to the terminal until it has been put back.
             self._clock.in_background(lambda: self._end(old, _PATIENCE_AT_THE_END), lambda _: self._replace(0))
@@ -139,7 +143,7 @@ class Supervisor:
         self._clock.call_at(self._clock.now() + HEARTBEAT, self._beat)
 
     def give_up(self) -> None:
-        """Start it no more."""
+        """Never start the process again."""
         self._wanted = False
 
     def close(self, patience_seconds: float = _PATIENCE_AT_THE_END) -> None:

@@ -26,9 +26,13 @@ _SELF_EVIDENT = ("generator", "voice", "matrix", "transpose")
 
 
 def _pairs(pairs: list[tuple[str, str]], width: int) -> TextRow:
-    """Labelled values. If they do not fit, the labels that can be spared go first, and then the spaces."""
+    """Return a line of labelled values that fits the width.
+
+    If it is too long, the labels that can be spared go first, then the spaces, and then the last values.
+    """
     for step in range(len(_SELF_EVIDENT) + 2):
-        spared, gap = _SELF_EVIDENT[:step], " " if step <= len(_SELF_EVIDENT) else ""
+        spared = _SELF_EVIDENT[:step]
+        gap = " " if step <= len(_SELF_EVIDENT) else ""
         line: TextRow = []
         for name, value in pairs:
             line.append((f" {name} " if name and name not in spared else " ", ink(DIM, PANEL)))
@@ -57,7 +61,9 @@ class Header(Canvas):
         )
 
     def draw(self, width: int, height: int) -> list[TextRow]:
-        piece, state, settings = self.model.piece, self.model.state, self.model.settings
+        piece = self.model.piece
+        state = self.model.state
+        settings = self.model.settings
         right: TextRow = [("● REC  ", ink(RED, PANEL, True))] if state.connections.recording else []
         gak = self.model.gak
         jeonggan = gak.beat_at(state.beat * JEONGGAN)
@@ -95,12 +101,15 @@ class Header(Canvas):
 
 class Footer(Canvas):
     def inputs(self) -> object:
-        model, s = self.model, self.model.state
+        model = self.model
+        s = self.model.state
         news = s.message, s.error, model.note, model.is_news, model.dismissed
         return s.connections, news, s.pending, s.lands_on, model.cursor is None
 
     def draw(self, width: int, height: int) -> list[TextRow]:
-        model, state, connections = self.model, self.model.state, self.model.state.connections
+        model = self.model
+        state = self.model.state
+        connections = self.model.state.connections
         line: TextRow = []
         for name, words in connections.status.items():
             line += [(f" {name} ", ink(DIM)), (printable(words) + " ", ink(RED if "lost" in words else SOFT))]
@@ -113,7 +122,7 @@ class Footer(Canvas):
             news = f"Learning {lesson}: press a button, or turn a knob up. Escape cancels."
             if lesson == UNLEARN or lesson in MODES:
                 news = f"Move the control to {'unlearn' if lesson == UNLEARN else 'change'}. Escape cancels."
-        # The last error stays, beside newer news if there is room; but it may no longer hold.
+        # The last error stays, beside newer news if there is room. An old one is dimmed, as it may no longer hold.
         told: TextRow = [(fit(f" {news}", width).rstrip(), ink(GOLD))] if news else []
         if state.error not in ("", model.dismissed) and width - width_of(told) > 30:
             mark, colour = ("!", RED) if model.is_news and not state.message else ("earlier:", DIM)

@@ -16,9 +16,10 @@ class FormBar(Canvas):
         for at, name in enumerate(state.form):
             if at == state.phrase and state.playing:
                 names.append((f" [{name}]", ink(GOLD, bold=True)))
-            else:  # Those that have come back stand out.
+            else:  # Phrases that have come back stand out.
                 names.append((f" {name}", ink(SOFT if letters.count(letters[at]) > 1 else DIM)))
         label: TextRow = [(" form", ink(DIM))] if names else []
         while len(names) > 1 and width_of(label + names + right) >= width:
-            label, names = [(" form …", ink(DIM))], names[1:]
+            label = [(" form …", ink(DIM))]
+            names = names[1:]
         return [spread(label + names, right, width)]

@@ -42,7 +42,7 @@ DEFAULT_OSC_IN = "127.0.0.1:9000"
 
 
 class Ending(NamedTuple):
-    view: View  # the engine's last
+    view: View  # the engine's final state
     drawings: list[Path]  # where each preset's last drawing is kept
 
 
@@ -56,7 +56,8 @@ class _Session:
     """Owns the conductor and all that is connected to it. However it ends, the notes are ended first."""
 
     def __init__(self, engine: Engine, rig: Rig) -> None:
-        self._rig, self._finished = rig, asyncio.Event()
+        self._rig = rig
+        self._finished = asyncio.Event()
         self._clock = RealClock(asyncio.get_running_loop())
         self._conductor = Conductor(engine, self._clock, latency=rig.latency_seconds, on_finish=self._finished.set)
         self._cleanup = contextlib.ExitStack()
@@ -88,7 +89,8 @@ class _Session:
         return Ending(self._conductor.view(), self._drawings.paths)
 
     def _begin(self, opening: list[Event]) -> None:
-        rig, conductor = self._rig, self._conductor
+        rig = self._rig
+        conductor = self._conductor
         if not rig.screen:
             view = conductor.view()
             how = f"{view.settings.generator}, seed {view.settings.seed}, tempo {view.settings.tempo:g}"
@@ -113,8 +115,9 @@ class _Session:
     # Connecting
 
     def _connect(self) -> None:
-        """Everything that can be refused comes first, while there is no music to stop and no screen."""
-        rig, conductor = self._rig, self._conductor
+        """Open every connection. Those that can be refused come first, while there is no screen and no music yet."""
+        rig = self._rig
+        conductor = self._conductor
         conductor.add_output(self._recorder)
         conductor.add_output(self._drawings)
         conductor.add_output(self._listening)
@@ -178,12 +181,13 @@ class _Session:
         self._sync = self._midi.sync
 
     def _switches(self) -> list[Command]:
+        """Return the state of recording and of capturing, as the commands that would set them so."""
         return [Record(bool(self._recorder.recording)), Capture(self._capturing.captured is not None)]
 
     # Scenes
 
     def _writing_of(self, command: SaveScene) -> Errand:
-        """Later commands wait for it, so that one which recalls the scene finds it."""
+        """Return the errand that writes the scene's file. Later commands wait for it, so that a recall finds it."""
         return partial(write_scene, command.name, self._conductor.view().as_scene())
 
     def _tell_saved(self, command: SaveScene) -> None:
@@ -203,7 +207,8 @@ class _Session:
 
     def _connections(self) -> Connections:
         midi = self._midi.ports if self._midi else None
-        server, listeners = self._server, self._osc.listeners if self._osc else []
+        server = self._server
+        listeners = self._osc.listeners if self._osc else []
         listening = f"← {server.address[1]}" if server else ""
         sending = " ".join(f"→ {port}" for _, port in listeners[:2]) + ("…" if len(listeners) > 2 else "")
         status = {"MIDI": midi.describe() if midi else "off", "OSC": f"{listening} {sending}".strip() or "off"}
@@ -250,7 +255,7 @@ class _Session:
 
 
 def play(engine: Engine, opening: list[Event], rig: Rig) -> Ending:
-    """Until the music or the performer ends it."""
+    """Play live until the music ends or the performer ends it, and return how things then stand."""
 
     async def perform() -> Ending:
         return await _Session(engine, rig).run(opening)

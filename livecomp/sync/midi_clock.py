@@ -27,17 +27,19 @@ class MidiClockSync:
     """
 
     def __init__(self, performance: Leadable, grain: Callable[[], float]) -> None:
-        """`grain` gives the seconds between the batches in which MIDI arrives."""
-        self._performance, self._grain = performance, grain
+        """Wait for the clock. `grain` gives the seconds between the batches in which MIDI arrives."""
+        self._performance = performance
+        self._grain = grain
         self._fit = PulseFit(60 / midi.PULSES / performance.view().settings.tempo)
-        self._is_running = False  # the other's transport
-        # Of the next pulse:
-        self._song = 0  # its number in the other's song, which stands still while that is stopped
+        self._is_running = False  # whether the clock source's song is running
+        # These five describe the next pulse.
+        self._song = 0  # its number in the source's song, which stands still while that is stopped
         self._count = 0  # the same, but going on after Stop. Before any Start, it counts from the first pulse.
         self._position: Ticks | None = None  # its position, while the music is laid on the pulses
         self._starts = False  # whether the music starts on it
         self._has_jumped = False  # whether the song has jumped to it
-        self._last = self._smoothed = float("-inf")  # when the latest pulse came, and when it should have
+        self._last = float("-inf")  # when the latest pulse came
+        self._smoothed = float("-inf")  # when it should have come, by the fit
         self._present = False
 
     @property
@@ -57,7 +59,7 @@ class MidiClockSync:
                 self._come_in()
 
     def _come_in(self) -> None:
-        """On the other's next gak line if its song is running, and else on its next beat."""
+        """Have the music start on the source's next gak line if its song is running, and else on its next beat."""
         performance = self._performance
         if not self._present:
             self._position = None
@@ -82,34 +84,44 @@ class MidiClockSync:
                 if self.leading:  # What was due on the next pulse would be committed before that arrives.
                     self._performance.perform(Stop())
                 self._song = 0
-                self._is_running = self._has_jumped = self._starts = True
+                self._is_running = True
+                self._has_jumped = True
+                self._starts = True
             case SongContinue():
                 if not (self._is_running and self.leading and self._performance.view().playing):
-                    self._is_running = self._has_jumped = self._starts = True
+                    self._is_running = True
+                    self._has_jumped = True
+                    self._starts = True
             case SongStop():
-                self._is_running = self._has_jumped = self._starts = False
+                self._is_running = False
+                self._has_jumped = False
+                self._starts = False
                 self._position = None
                 self._performance.perform(Stop())
             case SongPosition(sixteenths=sixteenths):
                 self._take_position(sixteenths * midi.PULSES // 4)
 
     def _take_position(self, song: int) -> None:
-        """A jump while running needs no Continue, and starts nothing that was stopped.
+        """Take a Song Position, in pulses. A jump while running needs no Continue, and starts nothing that was stopped.
 
-        It is made at once, since what was due on the next pulse would be committed before that arrives.
+        The jump is made at once, since what was due on the next pulse would be committed before that arrives.
         """
-        before, self._song = self._song, song
+        before = self._song
+        self._song = song
         if self.leading and song != before and not self._starts:
             self._has_jumped = True
             self._jump(plays=self._performance.view().playing)
             self._lead()
 
     def _patience(self) -> float:
+        """Return the seconds without a pulse after which the clock counts as vanished."""
         return max(_VANISHED_SECONDS, 8 * self._fit.period) if self._fit.is_settled else 1.0
 
     def _pulse(self, time: float) -> None:
-        performance, grain = self._performance, self._grain()
-        gap, self._last = time - self._last, time
+        performance = self._performance
+        grain = self._grain()
+        gap = time - self._last
+        self._last = time
         if not self._present:
             self._present = True
             performance.notify("Following the MIDI clock.")
@@ -122,7 +134,8 @@ class MidiClockSync:
                 self._fit.restart()  # Many sources restart their pulses.
             if self._starts or not (self.leading and self._count == self._song):
                 self._jump(plays=self._starts or performance.view().playing)
-            self._has_jumped = self._starts = False
+            self._has_jumped = False
+            self._starts = False
         elif self._position is None and performance.view().playing:
             self._fall_in(time)
         self._smoothed, lost = self._fit.add(time, grain)
@@ -138,18 +151,19 @@ class MidiClockSync:
         self._performance.follow(Timeline(tempo=tempo, position=self._position - _PULSE, seconds=self._smoothed))
 
     def _jump(self, plays: bool) -> None:
-        """Lay the next pulse at `_song`."""
+        """Move the music to the place that `_song` names, lay the next pulse there, and play on if `plays`."""
         performance = self._performance
-        # Leading from here on, so that the conductor leaves the timeline to us when it plays.
+        # This makes us the leader, so that the conductor leaves the timeline to us when it plays.
         self._position = performance.position()
         performance.perform(Stop())
         performance.perform(Locate(Fraction(self._song, midi.PULSES)))
         if plays:
             performance.perform(Play())
-        self._count, self._position = self._song, performance.view().origin + self._song * _PULSE
+        self._count = self._song
+        self._position = performance.view().origin + self._song * _PULSE
 
     def _fall_in(self, time: float) -> None:
-        """With the nearest pulse, when a clock appears under music that is playing."""
+        """Give the pulse that came at `time` the nearest pulse's position, as a clock has appeared under the music."""
         origin = self._performance.view().origin
         self._count = round((self._performance.timeline.position_at(time) - origin) / _PULSE)
         self._position = origin + self._count * _PULSE

@@ -17,7 +17,7 @@ from livecomp.runtime.roles import Reporting, Timekeeper
 from livecomp.takes.take import Take
 
 _FLUSH_SECONDS = 0.25
-_MAX_BACKLOG = 240  # flushes that a stuck disk may fall behind
+_MAX_BACKLOG = 240  # how many flushes the disk may fall behind before it counts as stuck
 
 
 def _explain(path: Path, error: OSError) -> str:
@@ -36,7 +36,8 @@ class _Writer(threading.Thread):
 
     def __init__(self, wanted: Path, open_take: Callable[[], Take]) -> None:
         super().__init__(daemon=True)
-        self.path, self._open_take = wanted, open_take
+        self.path = wanted
+        self._open_take = open_take
         self._batches: queue.SimpleQueue[tuple[list[Event], Ticks] | None] = queue.SimpleQueue()
         self._error: OSError | None = None
         self.start()
@@ -77,7 +78,8 @@ class Recorder:
     lead = 0.0
 
     def __init__(self, performance: _Performance, path: Path) -> None:
-        self._performance, self._path = performance, path
+        self._performance = performance
+        self._path = path
         self._writer: _Writer | None = None
         self._closing: list[_Writer] = []
         self._events: list[Event] = []
@@ -94,10 +96,15 @@ class Recorder:
             self.stop()
 
     def start(self, before_playing: bool = False) -> None:
-        """Before playing there is time to open the files here, and to refuse if that fails."""
+        """Begin a take, unless one is being recorded.
+
+        With `before_playing`, no note can be delayed yet. So the files are opened on this thread, and LivecompError is
+        raised if that fails.
+        """
         if self._writer:
             return
-        view, at = self._performance.view(), self._performance.position()
+        view = self._performance.view()
+        at = self._performance.position()
         start = view.gak_at(at).start
         saved = [Applied(start, command) for command in self._performance.save(start)]
         self._events = [*opening_events(view, start), *saved]
@@ -114,6 +121,7 @@ class Recorder:
         self._tick(self._writer)
 
     def _tick(self, writer: _Writer) -> None:
+        """Hand the latest events to the writer and set the timer again; or end the take if the disk has failed."""
         if writer is not self._writer:
             return
         if problem := writer.problem:
