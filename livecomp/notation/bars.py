@@ -44,7 +44,8 @@ def in_gak(melody: Melody, lengths: Sequence[int], silence: Fraction, request: R
     if max(kept) > MAX_METER or len(kept) > MAX_GAK:
         meter = usual_meter([length for length in kept if length <= MAX_METER] or kept)
         limits = f"A gak may have {MAX_METER} jeonggan, and {MAX_GAK:,} gak may differ in length"
-        request.remark(f"{limits}. So all were given {meter}; choose another length with --meter.")
+        if meter <= MAX_METER:  # A longer meter is refused afterwards, with its own message.
+            request.remark(f"{limits}. So all were given {meter}; choose another length with --meter.")
         return in_one_meter(melody, meter, silence)
     request.remark(f"Its gak differ in length: {in_words(kept)}. With --meter, all are alike.")
     start = silence + gaks_of(kept)[0].skipped

@@ -65,6 +65,13 @@ def test_umulsai_has_each_gak_as_long_as_its_editor_shows_it():
     assert melody.notes[1].pitch == 65 and "Gak 1 should have 1" in melody.remarks[0]
 
 
+def test_umulsai_leaves_out_blank_paper_of_any_gak_length():
+    controls = {"beats": "2", "gakBeats": "3:1"}
+    document = {"v": 2, "controls": controls, "parts": [{"melody": "황|태\n | \n | \n | "}]}
+    melody = read(json.dumps(document), "a.jgb.json")
+    assert melody.duration == 2 and "Left out the 3 blank gak" in melody.remarks[0]
+
+
 @pytest.mark.parametrize(
     ("music", "wanted"),
     [
@@ -86,6 +93,7 @@ def test_abc_keeps_its_bars_as_they_are_played(music, wanted):
 
 def test_free_meter_takes_the_bars_that_are_written():
     assert bars(abc("G|CDE|FGA|CDE|C3|", meter="none")) == (3, 2, ())
+    assert abc("CDE|CDEFG|CDE|CDEFGA|C3|", meter="none").gak_lengths == (3, 5, 3, 6, 3)
 
 
 def test_a_bar_of_no_whole_beats_makes_the_jeonggan_shorter_and_the_tune_sounds_the_same():
@@ -116,6 +124,7 @@ def test_humdrum_keeps_its_bars():
         ({0: "4/4", 6: "3/4"}, 18, {}, (3, 0, (4, 2, 3, 3, 3, 3))),
         ({0: "4/4", 8: "3/4", 11: "1/4", 12: "4/4"}, 20, {}, (4, 0, (4, 4, 3, 1, 4, 4))),
         ({0: "4/4", 8: "7/8", 11.5: "4/4"}, 19, {}, (8, 0, (8, 8, 7, 8, 8))),
+        ({0: "5/4", 10: "3/4", 13: "2/4", 15: "5/4"}, 25, {"key": True}, (5, 0, (5, 5, 3, 2, 5, 5))),
         # These are in one meter: an upbeat, a signature that is stated again, and a notation program's divided bar.
         ({0: "1/4", 1: "4/4"}, 13, {}, (4, 3, ())),
         ({1: "3/4"}, 13, {}, (3, 2, ())),
@@ -152,7 +161,8 @@ def test_a_wrong_meter_is_refused(wrong):
 
 def test_the_command_line_takes_meter_for_a_score_alone():
     Path("long.txt").write_text(barred.typed([200]))
-    assert "--meter" in rig.refusal("analyze", "long.txt")
+    refusal = rig.refusal("analyze", "long.txt")
+    assert "--meter" in refusal and "were given 200" not in refusal
     assert json.loads(rig.run("analyze", "long.txt", "--meter", 5, "--json").stdout)["meter"] == 5
     assert "--meter applies to a score" in rig.refusal("render", "study", "--meter", 5, "-o", "a.mid")
 

@@ -43,14 +43,18 @@ def _fitted(text: str, controls: dict[str, Any], request: Request) -> str:
         return text
     usual = re.fullmatch(r"[1-9]\d?", str(controls.get("beats")))
     lines = []
-    for number, line in enumerate(text.rstrip("\n").split("\n", MAX_GAK), 1):
+    written = text.rstrip(_BLANK).count("\n") + 1
+    given = text.rstrip("\n").split("\n", MAX_GAK)
+    for number, line in enumerate(given, 1):
         cells = line.split("|")
         length = stated.get(number, int(usual[0]) if usual else len(cells))
         if any(cell.strip() for cell in cells[length:]):
             request.warn(f"Gak {number} should have {length} jeonggan, but has more written in it. All were kept.")
         else:
             cells = (cells + [""] * length)[:length]
-        lines.append(" | ".join(cells).strip() or "-")
+        # An empty line is no gak. So a lone blank jeonggan gets a tie, or a bar where it is only blank paper.
+        is_blank_paper = number > written and len(given) > written + 1
+        lines.append(" | ".join(cells).strip() or ("|" if is_blank_paper else "-"))
     return "\n".join(lines)
 
 

@@ -1,5 +1,6 @@
 """One part as it is written, and the melody that playing it gives. Times are in quarter notes."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -126,7 +127,13 @@ class Staff:
                 # A signature that is stated inside a bar holds from the next.
                 stated = bisect_right(self.signatures, start, key=itemgetter(0))
                 signature = self.signatures[stated - 1][1] if stated else None
-                yield WrittenBar(end - start, signature.bar_quarters if signature else usual)
+                length = end - start
+                if signature:
+                    yield WrittenBar(length, signature.bar_quarters)
+                elif usual < length <= MAX_METER and end < self.end:  # A long bar in free meter lacks no lines.
+                    yield WrittenBar(length, Fraction(math.ceil(length)))
+                else:
+                    yield WrittenBar(length, usual)
 
     def _first_onset(self, spans: list[Span]) -> Fraction:
         """Return where the note that is played first is written."""
