@@ -211,7 +211,7 @@ class GakLines(msgspec.Struct, frozen=True, gc=False):
         running = self.gak_at(at)
         coming = later.gak_at(at)
         gaks = self.ending_at(running.start, min(max(running.number - self.gaks[0].number, 0), REMEMBERED))
-        if coming.first == running.first:
+        if coming.start == running.start == at:
             gaks.append(coming.renumbered(running.number))
         elif coming.start == at:
             gaks += replace(running, beats=coming.first - running.first), coming.renumbered(running.number + 1)

@@ -42,6 +42,11 @@ def test_a_joined_map_has_the_old_lines_up_to_the_join_and_the_new_ones_after_it
         assert joined.gak_at(time).in_meter(time) == new.gak_at(time).in_meter(time)
 
 
+def test_a_join_inside_an_opening_gak_counts_on():
+    joined = GakLines(tuple(gaks_of([5, 16, 16]))).joined(4 * JEONGGAN, GakLines.steady(6))
+    assert [joined.gak_at(beat * JEONGGAN).beat_at(beat * JEONGGAN) for beat in range(7)] == [12, 13, 14, 15, 16, 17, 1]
+
+
 def test_a_map_stays_small_however_often_it_is_joined():
     lines = GakLines.steady(4)
     for beat in range(0, 7000, 7):
