@@ -131,3 +131,8 @@ def test_a_take_names_its_preset_and_gives_way_to_flags():
 def test_commands_may_come_through_a_pipe():
     said = rig.run("render", "--commands", "/dev/stdin", "-o", "x.mid", input="0 /seed 77\n").stderr
     assert "seed 77" in said
+
+
+def test_a_long_score_tells_that_it_is_being_read():
+    Path("long.csv").write_text("# a comment that makes the file long\n" * 5000 + "60,1\n62,1\n")
+    assert "Reading long.csv…" in rig.run("analyze", "long.csv").stderr

@@ -77,7 +77,7 @@ def analyze_score(score: Path, reading: ScoreOptions) -> "Preset":
         if long or sys.stderr.isatty():
             say(f"{stage}…")
 
-    progress(f"ScoreOptions {score.name}")
+    progress(f"Reading {score.name}")
     melody = api.read(
         score,
         part=reading.part,

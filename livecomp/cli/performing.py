@@ -19,6 +19,7 @@ from livecomp.midi.messages import Open
 from livecomp.midi.start import start_midi
 from livecomp.midi.wiring import wire
 from livecomp.system.imports import import_asyncio_without_tls
+from livecomp.system.process import cleaning_up_when_terminated
 
 
 def _both_ways(flag: str) -> str:
@@ -183,5 +184,6 @@ def render(preset: str | None, output: Path, **given: Any) -> None:
                 seed = new_seed
             yield event
 
-    write_atomically(output, write(watched(), loaded))
+    with cleaning_up_when_terminated():
+        write_atomically(output, write(watched(), loaded))
     say(f"Wrote {output}: {notes} notes of {loaded.name}, seed {seed}.")

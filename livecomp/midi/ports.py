@@ -66,7 +66,7 @@ class MidiPorts:
         self._on_clock: list[Callable[[Received], None]] = []
         self._on_feedback_port: list[Callable[[int], None]] = []
         self._greeter = Greeter()
-        self._helper = Supervisor(
+        self._midi_process = Supervisor(
             performance.clock,
             self._start,
             first=child,
@@ -74,7 +74,7 @@ class MidiPorts:
             on_loss=self._lose,
             on_restart=self._catch_up,
         )
-        self._helper.send(Greet(AT_ONCE, [], to=()))  # Those who are there from the start have missed nothing.
+        self._midi_process.send(Greet(AT_ONCE, [], to=()))  # Those who are there from the start have missed nothing.
 
     @property
     def lead(self) -> float:
@@ -136,7 +136,7 @@ class MidiPorts:
         self._orders = replace(self._orders, wishes=tuple(wishes))
         if not is_output:
             self.wiring = replace(self.wiring, channels=self.wiring.channels | {INPUT: ALL_CHANNELS})
-        self._helper.send(Reconnect(slot, wishes[slot]))
+        self._midi_process.send(Reconnect(slot, wishes[slot]))
 
     def describe(self) -> str:
         """Return a short line for the screen that names the wanted ports and their troubles."""
@@ -161,7 +161,7 @@ class MidiPorts:
         """Send a new MIDI process the ports that the performer picked while it was starting."""
         for slot, (wish, earlier) in enumerate(zip(self._orders.wishes, self._started_with.wishes, strict=True)):
             if wish != earlier:
-                self._helper.send(Reconnect(slot, wish))
+                self._midi_process.send(Reconnect(slot, wish))
 
     def _hear(self, message: Status | Received) -> None:
         if isinstance(message, Status):
@@ -203,7 +203,7 @@ class MidiPorts:
         for listeners, were_cut_off in ((status.output.returned, True), (status.output.newcomers, False)):
             if listeners:
                 greeting = self._greeter.greet(listeners, performance.view(), were_cut_off)
-                self._helper.send(Greet(AT_ONCE, greeting, listeners))
+                self._midi_process.send(Greet(AT_ONCE, greeting, listeners))
         for slot, inputs in self.wiring.feedback.items():
             # An input that joins may echo the lights too, which shows best when all of them are sent.
             if any(status.ports[each].newcomers or status.ports[each].returned for each in (slot, *inputs)):
@@ -234,17 +234,17 @@ class MidiPorts:
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
         if not self.status.output.sees_peers and self._greeter.has_played and any(type(e) is Resumed for e in events):
-            self._helper.send(Perform(AT_ONCE, view.synth_setup))  # for whoever may have connected unseen
+            self._midi_process.send(Perform(AT_ONCE, view.synth_setup))  # for whoever may have connected unseen
         if not (messages := [event for event in events if type(event) is Midi]):
             return
         first, listeners = self._greeter.follow(messages, view)
         if first:
-            self._helper.send(Greet(when, first, listeners))
+            self._midi_process.send(Greet(when, first, listeners))
         self._perform(when, [event.data for event in messages])
 
     def _perform(self, when: float, messages: list[bytes]) -> None:
         if self._orders.wishes[OUTPUT].name:
-            self._helper.send(Perform(when, messages))
+            self._midi_process.send(Perform(when, messages))
 
     def offer_pulse(self, when: float) -> None:
         """Send a clock pulse at `when`, unless the engine's own clock is running."""
@@ -252,10 +252,10 @@ class MidiPorts:
             self._perform(when, [midi.CLOCK])
 
     def light(self, slot: int, messages: list[bytes]) -> None:
-        self._helper.send(Light(slot, messages))
+        self._midi_process.send(Light(slot, messages))
 
     def close(self) -> None:
-        self._helper.close()
+        self._midi_process.close()
         if not self.status.systems and self._orders.wishes[OUTPUT].peers:
             self._end_notes_with_a_new_process()
 

@@ -32,6 +32,6 @@ class FileAllowance:
             self._last[kind] = command
 
 
-def _check(made: int, what: str, way_out: str) -> None:
-    if made >= MAX_NEW_FILES:
-        raise LivecompError(f"OSC has made {made} {what}, which is the limit. {way_out}, or start livecomp again.")
+def _check(asked: int, what: str, way_out: str) -> None:
+    if asked >= MAX_NEW_FILES:
+        raise LivecompError(f"OSC has asked for {asked} {what}, which is the limit. {way_out}, or restart livecomp.")

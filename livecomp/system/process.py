@@ -5,6 +5,7 @@ import faulthandler
 import os
 import signal
 import sys
+from collections.abc import Iterator
 from typing import NoReturn
 
 
@@ -32,6 +33,19 @@ def exit_on_signals() -> None:
     """Turn every request to end into SystemExit, so that `finally` blocks run."""
     for number in (signal.SIGINT, *termination_signals()):
         signal.signal(number, lambda *_: sys.exit())
+
+
+@contextlib.contextmanager
+def cleaning_up_when_terminated() -> Iterator[None]:
+    """Within the block, turn a termination signal into SystemExit, so that a half-written file is removed."""
+    handlers = {
+        number: signal.signal(number, lambda number, _: sys.exit(128 + number)) for number in termination_signals()
+    }
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
 
 
 def die_after(seconds: float) -> None:

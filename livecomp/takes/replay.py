@@ -41,7 +41,7 @@ class Replay:
         start = self._options.start
         files = (Start.matrix, Start.commands, Start.scene, Start.model)
         inputs: dict[str, object] = {f"the file given as {row.flag}": start.by_name()[row.name] for row in files}
-        inputs["the file that is being read"] = preset
+        inputs["the file that is being read"] = self.preset_name if preset is None else preset
         if self.is_take and start.commands:
             is_midi = output.suffix.lower() in (".mid", ".midi")
             inputs["the take itself"] = start.commands.with_suffix(output.suffix if is_midi else ".mid")

@@ -5,6 +5,8 @@ import random
 import resource
 import shlex
 import shutil
+import signal
+import subprocess
 import wave
 from pathlib import Path
 
@@ -59,6 +61,23 @@ def test_it_writes_over_no_file_that_it_reads(option, through_a_link):
         "render", preset, *(f"--{k}={v}" for k, v in given.items()), "-o", output
     )
     assert Path("mine.txt").read_text() == text
+
+
+def test_it_writes_over_no_score_that_a_scene_names():
+    Path("mine.txt").write_text(text := barred.typed([4] * 4))
+    scene_file("mine", preset="mine.txt")
+    assert "Choose another name" in rig.refusal("render", "--scene", "mine", "-o", "mine.txt")
+    assert Path("mine.txt").read_text() == text
+
+
+def test_a_render_that_is_terminated_leaves_no_part_of_a_file():
+    Path("out").mkdir()
+    with subprocess.Popen([*rig.LIVECOMP, "render", "study", "--passes", "40", "-o", "out/a.wav"]) as rendering:
+        try:
+            rig.wait_for(lambda: any(path.stat().st_size for path in Path("out").iterdir()))
+        finally:
+            rendering.terminate()
+    assert rendering.returncode == 128 + signal.SIGTERM and not any(Path("out").iterdir())
 
 
 def test_training_writes_over_no_preset():
