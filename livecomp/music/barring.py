@@ -61,7 +61,7 @@ def written_lines(lengths: Sequence[int], meter: int) -> GakLines:
 
 
 def in_words(lengths: Sequence[int]) -> str:
-    """Return the lengths as a message gives them, such as "5, 14 of 16, 11"."""
+    """Return the lengths as a message gives them, such as "1 gak of 5, 14 gak of 16, 1 gak of 11"."""
     runs = runs_of(lengths)
-    words = [f"{count} of {length}" if count > 1 else str(length) for length, count in runs[:_RUNS_IN_WORDS]]
+    words = [f"{count} gak of {length}" for length, count in runs[:_RUNS_IN_WORDS]]
     return ", ".join(words) + (" and more" if len(runs) > _RUNS_IN_WORDS else "")

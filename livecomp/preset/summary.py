@@ -44,7 +44,7 @@ def text_summary(preset: Preset, with_nodes: bool) -> Iterator[str]:
         f"tempo {preset.tempo:g}, {'with' if preset.melody else 'without'} its melody"
     )
     if not preset.is_regular:
-        yield f"Its gak have these lengths: {in_words(preset.gak_lengths)}"
+        yield f"It has {in_words(preset.gak_lengths)}"
     yield (
         f"{len(preset.nodes)} nodes, {len(preset.cycles)} cycles, "
         f"{preset.matrix.ones} ones in the overlap matrix of scale {preset.scale}"

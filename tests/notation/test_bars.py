@@ -49,6 +49,11 @@ def test_jeongganbo_keeps_its_lines_and_says_so(shape, meter, start):
     assert ["gak differ in length" in remark for remark in melody.remarks] == [True]
 
 
+def test_the_remark_counts_the_gak_of_each_length():
+    melody = read(barred.typed((3, 8, 8, 5)), "a.txt")
+    assert "1 gak of 3, 2 gak of 8, 1 gak of 5." in melody.remarks[0]
+
+
 def test_gak_of_silence_at_either_end_are_left_out():
     melody = read("쉼 | \n쉼 | | |\n쉼 | 황 | 태 | 중\n임 | 남 | 황\n황 | | 태 |\n쉼 | | | | |\n", "a.txt")
     assert bars(melody) == (4, 1, (4, 3, 4))
