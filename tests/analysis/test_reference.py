@@ -42,7 +42,8 @@ def test_every_part_of_the_dataset_matches_and_agrees_with_ripser(data):
         preset = livecomp.analyze(melody)
         found = (len(melody.notes), len(preset.nodes), len(preset.cycles), preset.matrix.ones)
         assert found == tuple(int(row[name]) for name in ("notes", "nodes", "cycles", "ones")), row
-        assert melody.remarks == ()
+        remarked_on = [remark.partition(":")[0] for remark in melody.remarks]
+        assert remarked_on == (["Its gak differ in length"] if melody.gak_lengths else []), row
         between = distances(network(preset.melody))
         theirs = ripser(np.array(between.values, float)[between.ranks], distance_matrix=True)["dgms"][1]
         ours = np.array([(c.birth, c.death) for c in preset.cycles], float).astype(np.float32)
