@@ -1,4 +1,4 @@
-"""Cutting a melody at the jeonggan lines, as written scores need."""
+"""Cutting a melody at the gak and jeonggan lines, as written scores need."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -20,6 +20,9 @@ class Fragment:
     ends: bool
 
 
+GakMusic = list[list[Fragment]]  # what lies in each jeonggan of one gak of one staff
+
+
 def _lines(melody: Melody) -> GakLines:
     return written_lines(melody.gak_lengths, melody.meter)
 
@@ -35,19 +38,24 @@ def gaks_under(*staves: Melody) -> list[Gak]:
     return list(_lines(staves[0]).between(0, to_ticks(end)))
 
 
-def by_jeonggan(melody: Melody, gaks: Sequence[Gak]) -> Iterator[list[Fragment]]:
-    """Yield what lies in each jeonggan of those gak. Rests fill them up before the first note and after the last."""
+def cut_into(melody: Melody, gaks: Sequence[Gak]) -> list[GakMusic]:
+    """Return what lies in each of those gak. Rests fill them up before the first note and after the last."""
+    beats = list(_by_jeonggan(melody, to_jeonggan(gaks[-1].end)))
+    return [beats[gak.first : gak.first + gak.beats] for gak in gaks]
+
+
+def _by_jeonggan(melody: Melody, end: Fraction) -> Iterator[list[Fragment]]:
     silence = _silence(melody)
     total = silence + melody.duration
     fragments: list[Fragment] = []
     room = Fraction(1)
-    for note in (Note(None, silence), *melody.notes, Note(None, to_jeonggan(gaks[-1].end) - total)):
+    for note in (Note(None, silence), *melody.notes, Note(None, end - total)):
         left = note.length
         while left:
             length = min(left, room)
             fragments.append(Fragment(note.pitch, length, begins=left == note.length, ends=left == length))
-            left = left - length
-            room = room - length
+            left -= length
+            room -= length
             if not room:
                 yield fragments
                 fragments = []

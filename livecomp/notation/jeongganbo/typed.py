@@ -14,7 +14,7 @@ from livecomp.music.pitch import HWANG, korean_name
 from livecomp.music.symbols import NOTE_SYMBOLS, ORNAMENTS, TYPED_NAMES
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
 from livecomp.notation.jeongganbo.sheet import MAX_CELL, PITCHES, REST_NAMES, Sheet, numbered_lines
-from livecomp.notation.layout import by_jeonggan, gaks_under
+from livecomp.notation.layout import Fragment, cut_into, gaks_under
 from livecomp.notation.request import Request
 
 _NAMES = frozenset((*PITCHES, *REST_NAMES, "-"))
@@ -144,21 +144,23 @@ def read_typed(text: str, request: Request) -> Melody:
     return read_lines(text, request, {})
 
 
+def _cell(fragments: list[Fragment], hwang: int) -> str:
+    """Return the text of one jeonggan, with as many rows as its notes need."""
+    rows = math.lcm(*(fragment.length.denominator for fragment in fragments))
+    if rows > MAX_CELL // 4:
+        raise LivecompError(f"A jeonggan would need {rows} rows. Write MIDI, or use --generator markov.")
+    words = []
+    for fragment in fragments:
+        name = korean_name(fragment.pitch, hwang) if fragment.begins else "-"
+        if name not in _NAMES:
+            raise LivecompError(f"Jeongganbo has no name for MIDI pitch {fragment.pitch}. Use --transpose.")
+        words += [name, *["-"] * (int(fragment.length * rows) - 1)]
+    return " ".join(words)
+
+
 def write_typed(melody: Melody) -> bytes:
     """Return the melody as text, with a line for each gak."""
-    gaks = gaks_under(melody)
     lines = [f"# title: {printable(melody.title)}", f"# tempo: {melody.tempo:g}", f"# hwang: {melody.hwang}"]
-    cells = []
-    for fragments in by_jeonggan(melody, gaks):
-        rows = math.lcm(*(fragment.length.denominator for fragment in fragments))
-        if rows > MAX_CELL // 4:
-            raise LivecompError(f"A jeonggan would need {rows} rows. Write MIDI, or use --generator markov.")
-        words = []
-        for fragment in fragments:
-            name = korean_name(fragment.pitch, melody.hwang) if fragment.begins else "-"
-            if name not in _NAMES:
-                raise LivecompError(f"Jeongganbo has no name for MIDI pitch {fragment.pitch}. Use --transpose.")
-            words += [name, *["-"] * (int(fragment.length * rows) - 1)]
-        cells.append(" ".join(words))
-    lines += [" | ".join(cells[gak.first : gak.first + gak.beats]) for gak in gaks]
+    for music in cut_into(melody, gaks_under(melody)):
+        lines.append(" | ".join(_cell(fragments, melody.hwang) for fragments in music))
     return ("\n".join(lines) + "\n").encode()

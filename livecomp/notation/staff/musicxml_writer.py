@@ -9,10 +9,9 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from livecomp.errors import LivecompError, printable
-from livecomp.music.gak import Gak
 from livecomp.music.instruments import INSTRUMENTS, LINE
 from livecomp.music.melody import Melody
-from livecomp.notation.layout import Fragment, by_jeonggan, gaks_under
+from livecomp.notation.layout import Fragment, GakMusic, cut_into, gaks_under
 from livecomp.notation.staff.spelling import TYPE_QUARTERS, Speller, best_key
 
 # Written values in quarter notes, longest first: their type, and whether they are dotted.
@@ -54,9 +53,6 @@ class _Bar(NamedTuple):
     fifths: int  # the key signature's sharps, or below 0 its flats
 
 
-_BarMusic = list[list[Fragment]]  # what lies in each jeonggan of one bar of one staff
-
-
 def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
     element = SubElement(parent, tag, attributes)
     element.text = None if text is None else str(text)
@@ -86,7 +82,7 @@ def _beat_glyphs(fragments: list[Fragment], beat: Fraction) -> list[_Glyph]:
     return glyphs
 
 
-def _bar_glyphs(beats: list[list[Fragment]], beat: Fraction) -> Iterator[_Glyph]:
+def _bar_glyphs(beats: GakMusic, beat: Fraction) -> Iterator[_Glyph]:
     """Yield a bar's written notes and rests. Whole beats of one note are joined where one value can show them."""
     at = 0
     while at < len(beats):
@@ -191,7 +187,7 @@ def _add_clef_and_tempo(measure: Element, melody: Melody, beat: Fraction) -> Non
         _add(direction, "sound", tempo=f"{melody.tempo * float(beat):g}")
 
 
-def _add_staff(part: Element, melody: Melody, music: list[_BarMusic], bars: list[_Bar], beat: Fraction) -> None:
+def _add_staff(part: Element, melody: Melody, music: list[GakMusic], bars: list[_Bar], beat: Fraction) -> None:
     glyphs = [list(_bar_glyphs(beats, beat)) for beats in music]
     divisions = math.lcm(*((glyph.value / glyph.tuplet).denominator for its_own in glyphs for glyph in its_own))
     for index, bar in enumerate(bars):
@@ -206,7 +202,7 @@ def _add_staff(part: Element, melody: Melody, music: list[_BarMusic], bars: list
             _add(_add(measure, "barline", location="right"), "bar-style", "light-heavy")
 
 
-def _keys(staves: list[list[_BarMusic]], new_keys: Iterable[int]) -> list[int]:
+def _keys(staves: list[list[GakMusic]], new_keys: Iterable[int]) -> list[int]:
     """Return each bar's key signature, which is chosen anew at the bars whose indices are `new_keys`."""
     count = len(staves[0])
     keys: list[int] = []
@@ -215,11 +211,6 @@ def _keys(staves: list[list[_BarMusic]], new_keys: Iterable[int]) -> list[int]:
         pitches = (each.pitch for each in fragments if each.begins and each.pitch is not None)
         keys += [best_key(pitches, before=keys[-1] if keys else 0)] * (end - first)
     return keys
-
-
-def _by_bar(melody: Melody, gaks: list[Gak]) -> list[_BarMusic]:
-    beats = list(by_jeonggan(melody, gaks))
-    return [beats[gak.first : gak.first + gak.beats] for gak in gaks]
 
 
 def write_musicxml(*staves: Melody, new_keys: Iterable[int] = ()) -> bytes:
@@ -235,7 +226,7 @@ def write_musicxml(*staves: Melody, new_keys: Iterable[int] = ()) -> bytes:
     # 6/4, 9/4 and 12/4 are read as compound, so those meters are always written with a dotted beat.
     dotted = thirds > halves or (first.meter > 3 and first.meter % 3 == 0)
     gaks = gaks_under(*staves)
-    music = [_by_bar(staff, gaks) for staff in staves]
+    music = [cut_into(staff, gaks) for staff in staves]
     bars = [_Bar(gak.beats, fifths) for gak, fifths in zip(gaks, _keys(music, new_keys), strict=True)]
     score = Element("score-partwise", version="4.0")
     _add(_add(score, "work"), "work-title", printable(first.title))
