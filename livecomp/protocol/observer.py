@@ -89,10 +89,10 @@ class Observer:
                 case Problem():
                     self._error = f"{event.name}: {event.message}" if event.name.startswith("/") else event.message
                     self._message = ""
-                    self._told = self._told + 1
+                    self._told += 1
                 case Notice():
                     self._message = event.message
-                    self._told = self._told + 1
+                    self._told += 1
                 case Applied(command=Seek() | Locate() | ChoosePreset() | SetScene()) if not view.pending:
                     self._column = view.feed.column + 1
                 case Waiting(changes=()):

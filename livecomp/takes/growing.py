@@ -36,7 +36,7 @@ class GrowingFile:
         """
         try:
             self.overwrite(self._body_size, more + tail)
-            self._body_size = self._body_size + len(more)
+            self._body_size += len(more)
             self._tail = tail
         except OSError:
             with contextlib.suppress(OSError):

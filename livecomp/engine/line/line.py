@@ -70,7 +70,7 @@ class Line:
         self.generator = library.generator(preset, settings.generator).started()
         self.feed = Feed(preset, library, settings, custom)
         # `_own_place` is where the next note begins, unless the lock says otherwise.
-        opening, self._own_place = barring.opening(preset, self.generator.plays_as_written)
+        opening, self._own_place = barring.opening(preset, self._as_written)
         self.lines = GakLines.beginning_with([opening])
         self._gak = opening  # the gak that was last looked up, as most notes share theirs with the note before
         self._lock = Lock(preset, self.lines)
@@ -129,7 +129,7 @@ class Line:
     @property
     def remark(self) -> str:
         """A message for the performer if the generator plays odd gak as regular ones. It is empty otherwise."""
-        return barring.remark(self.preset, self._settings.generator, self.generator.plays_as_written)
+        return barring.remark(self.preset, self._settings.generator, self._as_written)
 
     def _new_note(self) -> Choice:
         situation = self._situation(self.place)

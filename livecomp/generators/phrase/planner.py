@@ -165,13 +165,12 @@ class Planner(Generator):
         situation = following()
         composer = self._composers[situation.gak.meter]
         self._forget()
-        self._meter = brief.situation.gak.meter
+        self._meter = situation.gak.meter
         self._terms = Terms.of(situation)
         note = plan.notes[0]
         rest = plan._replace(notes=plan.notes[1:], columns=plan.columns[1:])
         phrase = brief.phrase.with_notes((note,))
-        if situation.gak.meter != self._meter:
-            self._meter = situation.gak.meter
+        if self._meter != brief.situation.gak.meter:
             rest = rest._replace(notes=())
         elif rest.notes or not plan.ends_phrase:
             self._earlier = brief.earlier

@@ -11,11 +11,11 @@ from dataclasses import dataclass, field
 
 from livecomp.errors import LivecompError
 from livecomp.music.limits import MAX_NOTES
+from livecomp.music.midi_bytes import END_OF_TRACK
 from livecomp.notation.meter import TimeSignature
 from livecomp.storage.files import nfc
 
 MAX_FILE_NOTES = 4 * MAX_NOTES  # over all parts
-_END_OF_TRACK = b"\xff\x2f\x00"
 _DATA_ENTRY = 6
 _PEDAL = 64
 _PARAMETER_LOW = 100
@@ -78,7 +78,7 @@ def parse(data: bytes, warn: Callable[[str], None]) -> Song:
             raise LivecompError("it has more tracks than a MIDI file can hold.")
         end = at + 8 + length
         if end > len(data) or (end < len(data) and not data[end : end + 4].isalpha()):
-            if data[end - 3 : end] != _END_OF_TRACK:
+            if data[end - 3 : end] != END_OF_TRACK:
                 warn(f"Track {len(song.tracks) + 1} states a wrong length; read it to its end.")
             following = data.find(b"MTrk", at + 8)
             end = following if following >= 0 else len(data)
@@ -156,7 +156,7 @@ def _read_track(data: bytes, song: Song, warn: Callable[[str], None]) -> None:
                 continue
             if data[at] > 127:
                 status = data[at]
-                at = at + 1
+                at += 1
             if not status:
                 raise IndexError
             kind = status >> 4
