@@ -8,6 +8,7 @@ from livecomp.control.values import OneOf, Switch
 from livecomp.generators.names import GENERATORS
 from livecomp.matrices.sources import SOURCES
 from livecomp.music.instruments import INSTRUMENTS
+from livecomp.music.overlap import bits
 
 PRESETS = ("study", "taryong", "suyeonjang")
 SCENES = ("never saved", "one", "two", "three")
@@ -25,6 +26,7 @@ def random_commands(chance, show, presets=PRESETS):
     """Arguments for every command. A setting that is not named here gets any value that its row allows."""
     cycles, column = len(show.view.preset.cycles), lambda: chance.randint(1, 200)
     cycle, switch, pick = lambda: chance.randint(1, cycles + 1), lambda: chance.randint(0, 1), chance.choice
+    soloed = list(bits(show.view.feed.switches.soloed))
     commands = {
         "play": (),
         "stop": (),
@@ -50,6 +52,11 @@ def random_commands(chance, show, presets=PRESETS):
         "locate": (Fraction(chance.randrange(400), 4),),
         "cycle": (cycle(), switch()),
         "hold": (cycle(), switch()),
+        "solo": (pick(soloed) + 1, 0) if soloed and chance.random() < 0.8 else (cycle(), 1),
+        "edition": (pick((1, 2, 2)),),
+        "seed/drawn": (chance.randrange(1000),),
+        "layer/channel": (cycle(), pick((1, 2, 7, 8, 16))),
+        "layer/channels": (pick(("auto", "7,7,7,7", "1=1,2=3")),),
         "matrix/source": (pick(SOURCES),),
         "matrix/column": tuple(switch() for _ in range(cycles)),
         "matrix/begin": (2,),

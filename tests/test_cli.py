@@ -52,7 +52,7 @@ def test_an_analysed_score_is_found_by_name_and_json_saves_nothing():
 
 def test_render_gives_a_file_on_the_grid_with_tempo_meter_and_a_korean_name():
     said = rig.run("render", "-o", "x.mid", "--channel", 3, "--program", 110, "--transpose", 2).stderr
-    notes = livecomp.generate(seed=int(said.split("seed ")[1].rstrip(".\n")))
+    notes = livecomp.generate(seed=int(said.split("edition 2, seed ")[1].rstrip(".\n")), edition=2)
     file = mido.MidiFile("x.mid", charset="utf-8")
     metas = {message.type: message for message in file.tracks[0] if message.is_meta}
     assert (file.ticks_per_beat, metas["track_name"].name) == (1440, "수연장지곡")

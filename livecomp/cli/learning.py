@@ -85,13 +85,14 @@ def train(
 @click.option("--generator", "names", type=click.Choice(GENERATORS), multiple=True, help="[default: all]")
 @click.option("--seeds", type=click.IntRange(1, 10_000), default=20, show_default=True, help="Seeds 0, 1, 2…")
 @click.option("--matrix", default="preset", metavar="SOURCE", help="preset, rows, cells, columns or a FILE.")
+@click.option("--edition", metavar="1..2", help="[default: 1, as with any seed]")
 @click.option("--temperature", type=float)
 @click.option("--returns", type=float)
 @click.option("--json", "as_json", is_flag=True, help="Print the measures as JSON.")
 def evaluate(preset: str, score: Path | None, names: tuple[GeneratorName, ...], as_json: bool, **given: Any) -> None:
     """Measure each generator's music, beside the source."""
     seeds = range(given.pop("seeds"))
-    options = {name: given.pop(name) for name in ("matrix", "temperature", "returns")}
+    options = {name: given.pop(name) for name in ("matrix", "edition", "temperature", "returns")}
     reading = ScoreOptions(**given)
     loaded = preset_or_score(preset, reading if is_score(preset) or not score else ScoreOptions())
     if score:

@@ -12,6 +12,7 @@ import click
 from livecomp.cli.common import FILE, options, preset_or_score, say, score_options, take_score_options
 from livecomp.control.options import read_options
 from livecomp.control.parameters import Settings, Start
+from livecomp.control.pinning import seed_in_words
 from livecomp.control.table import Parameter
 from livecomp.control.values import Real, Switch
 from livecomp.errors import LivecompError
@@ -148,7 +149,8 @@ def play(preset: str | None, **given: Any) -> None:
         last, drawings = performance.play(engine, opening, rig)
         with contextlib.suppress(OSError):
             if screen:
-                say(f"Played {last.preset.name} with {last.settings.generator}, seed {last.settings.seed}.")
+                seed = seed_in_words(last.settings.seed, last.settings.edition)
+                say(f"Played {last.preset.name} with {last.settings.generator}, {seed}.")
             for path in drawings:
                 say(f"Your drawing is kept. Play it with --matrix {path}")
 
@@ -171,19 +173,19 @@ def render(preset: str | None, output: Path, **given: Any) -> None:
     name = preset or replay.preset_name
     loaded = replay.own_preset(name) or preset_or_score(name, reading)
     notes = 0
-    seed = 0
+    opening = {Settings.seed: 0, Settings.edition: 0}  # their values at the first note
 
     def watched() -> Iterator[Event]:
-        nonlocal notes, seed
+        nonlocal notes
         for event in replay.events(loaded):
             if type(event) is Step:
                 notes += 1
             elif type(event) is Notice or type(event) is Problem:
                 say(event.message)
-            elif not notes and (new_seed := new_value(event, Settings.seed)) is not None:
-                seed = new_seed
+            elif not notes:
+                opening.update({row: value for row in opening if (value := new_value(event, row)) is not None})
             yield event
 
     with cleaning_up_when_terminated():
         write_atomically(output, write(watched(), loaded))
-    say(f"Wrote {output}: {notes} notes of {loaded.name}, seed {seed}.")
+    say(f"Wrote {output}: {notes} notes of {loaded.name}, {seed_in_words(*opening.values())}.")

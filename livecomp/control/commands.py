@@ -10,10 +10,22 @@ from typing import Annotated, Any, Generic, TypeVar
 
 import msgspec
 
-from livecomp.control.parameters import PLAYER_ROWS
+from livecomp.control.parameters import PLAYER_ROWS, Settings
 from livecomp.control.scene import NewSceneName, Scene, SceneName, SceneText
 from livecomp.control.table import Parameter
-from livecomp.control.values import Ensemble, Index, OneOf, Position, Rounded, Switch, Text, Value, as_value
+from livecomp.control.values import (
+    Ensemble,
+    Index,
+    LayerChannels,
+    MelodyChannel,
+    OneOf,
+    Position,
+    Rounded,
+    Switch,
+    Text,
+    Value,
+    as_value,
+)
 from livecomp.matrices.sources import MAX_COLUMNS, SOURCES, Source
 from livecomp.music.instruments import ACCOMPANISTS
 
@@ -48,7 +60,7 @@ class Command(msgspec.Struct, frozen=True):
     @property
     def subject(self) -> Hashable:
         """What the command sets. Of two commands with the same subject, the later one undoes the earlier."""
-        if isinstance(self, SwitchCycle | HoldCycle):
+        if isinstance(self, CycleSwitch | SetLayerChannel):
             return self.address, self.cycle
         return "transport" if isinstance(self, Play | Stop) else self.address
 
@@ -60,6 +72,8 @@ class Command(msgspec.Struct, frozen=True):
                 return f"{'unmute' if on else 'mute'} {cycle}"
             case HoldCycle(cycle, on):
                 return f"{'hold' if on else 'let go'} {cycle}"
+            case SoloCycle(cycle, on):
+                return f"{'solo' if on else 'unsolo'} {cycle}"
             case SetScene(name):
                 return f"scene {name}"
             case ChoosePreset(name):
@@ -106,6 +120,25 @@ class ChooseEnsemble(Command, frozen=True, tag="ensemble"):
     def switches(self) -> list[SetValue[bool]]:
         """The commands that switch each accompanist on or off."""
         return [SetValue(PLAYER_ROWS["player"][each.name], each.name in self.names.split(",")) for each in ACCOMPANISTS]
+
+
+class SetLayerChannel(Command, frozen=True, tag="layer/channel"):
+    """Give one cycle's layer a MIDI channel"""
+
+    cycle: Annotated[int, Index(1, LayerChannels.MAX_CYCLE)]
+    channel: Annotated[int, MelodyChannel()]
+
+    def among(self, settings: Settings) -> SetValue[str]:
+        """Return the command that sets this channel, and keeps those that the settings have for other layers."""
+        chosen = LayerChannels.by_cycle(settings.layer_channels) | {self.cycle: self.channel}
+        words = [f"{cycle}={channel}" for cycle, channel in chosen.items()]
+        return SetValue(Settings.layer_channels, Settings.layer_channels.check(words))
+
+
+class SetDrawnSeed(Command, frozen=True, tag="seed/drawn"):
+    """Take a seed that was drawn at random. Unlike `/seed`, it leaves the edition as it is"""
+
+    seed: Annotated[int, Settings.seed.kind]
 
 
 class Play(Button, frozen=True, tag="play"):
@@ -180,6 +213,13 @@ class SwitchCycle(Command, frozen=True, tag="cycle"):
 
 class HoldCycle(Command, frozen=True, tag="hold"):
     """1 makes the cycle survive in every column, muted or not"""
+
+    cycle: _Cycle
+    on: _Switch
+
+
+class SoloCycle(Command, frozen=True, tag="solo"):
+    """1 keeps the line and the layers to the soloed cycles, while mutes and holds wait"""
 
     cycle: _Cycle
     on: _Switch
@@ -306,11 +346,11 @@ class End(Command, frozen=True, tag="end"):
 
 # These unions say who carries a command out, and who may give it. Whoever takes a union must handle all of its
 # commands, which mypy checks.
+CycleSwitch = SwitchCycle | HoldCycle | SoloCycle
 FeedCommand = (
     Seek
     | Loop
-    | SwitchCycle
-    | HoldCycle
+    | CycleSwitch
     | ChooseSource
     | QueueColumn
     | BeginUpload
@@ -329,6 +369,8 @@ MusicCommand = (
     | Cancel
     | LockGak
     | ChooseEnsemble
+    | SetLayerChannel
+    | SetDrawnSeed
     | Hear
     | FeedCommand
     | SetValue[Any]
@@ -336,9 +378,12 @@ MusicCommand = (
 # The engine takes these from a command list or from livecomp itself, and never from a performer.
 TakeCommand = Restore | SetScene | DefinePreset | StartOnGakLine | Skip | End
 SessionCommand = Record | Capture | SaveScene  # live only
-Quantized = SwitchCycle | HoldCycle | Seek | Loop | ChoosePreset | SetScene  # These wait, as `quantize` says.
+Quantized = CycleSwitch | Seek | Loop | ChoosePreset | SetScene  # These wait, as `quantize` says.
 Question = AskState | AskPresets | AskMatrix
 OscCommand = Subscribe | Unsubscribe | Question  # for the OSC server, which knows who sent it
+
+# Each switch of a cycle by its address, under which it also has the form `/ADDRESS/CYCLE 0|1`.
+CYCLE_SWITCHES: dict[str, type[CycleSwitch]] = {"cycle": SwitchCycle, "hold": HoldCycle, "solo": SoloCycle}
 
 DirectCommand = MusicCommand | TakeCommand
 EngineCommand = DirectCommand | RecallScene  # A recall is first written out as a `SetScene`.

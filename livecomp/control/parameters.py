@@ -17,6 +17,7 @@ from livecomp.control.values import (
     File,
     Index,
     Kind,
+    LayerChannels,
     MelodyChannel,
     OneOf,
     Real,
@@ -24,6 +25,7 @@ from livecomp.control.values import (
     Switch,
 )
 from livecomp.generators.names import GENERATORS, GeneratorName
+from livecomp.music.editions import FIRST, NEWEST
 from livecomp.music.instruments import ACCOMPANISTS, DRUM, INSTRUMENTS, LINE, PLAYERS
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
 
@@ -52,6 +54,12 @@ class Settings(Table):
         cc=23,
     )
     seed = Parameter(Rounded(0, 2**31 - 1), "The seed of every random choice", default=Unsettled("a new one"), knob=int)
+    edition = Parameter(
+        Index(FIRST, NEWEST),
+        "The edition of the music. In 2 a mute takes its cycle's notes away, and a hold goes round its loop",
+        default=Unsettled(f"{NEWEST}, but {FIRST} with a seed, temperature 0 or a command list"),
+        knob=lambda turn: FIRST + turn * (NEWEST - FIRST + 1) // 128,
+    )
     tempo = Parameter(
         Real(MIN_TEMPO, MAX_TEMPO),
         "Jeonggan a minute",
@@ -111,6 +119,19 @@ class Settings(Table):
         "At 0 the ensemble doubles the line; at 1 it parts from it as in the court scores",
         default=1.0,
         knob=_share,
+        affects_choice=False,
+    )
+    layers = Parameter(
+        Real(0, 1),
+        "The level of the cycles' own voices, which go round their loops while their rows sound; 0 is off",
+        default=0.0,
+        knob=_share,
+        affects_choice=False,
+    )
+    layer_channels = Parameter(
+        LayerChannels(),
+        "The layers' MIDI channels. Those that are not given have 7 to 9 and 11 to 15, in turn",
+        default="auto",
         affects_choice=False,
     )
     tuning = Parameter[Tuning](

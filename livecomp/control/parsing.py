@@ -4,10 +4,19 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
 
-from livecomp.control.commands import AnyCommand, Button, Command, OscCommand, PerformerCommand, SetValue, TakeCommand
+from livecomp.control.commands import (
+    CYCLE_SWITCHES,
+    AnyCommand,
+    Button,
+    Command,
+    OscCommand,
+    PerformerCommand,
+    SetValue,
+    TakeCommand,
+)
 from livecomp.control.parameters import PLAYER_ROWS, Settings
 from livecomp.control.table import Parameter
-from livecomp.control.values import DrumPattern, Ensemble, Kind, OneOf, Real
+from livecomp.control.values import DrumPattern, Ensemble, Kind, LayerChannels, OneOf, Real
 from livecomp.errors import LivecompError, quoted
 from livecomp.music.instruments import PLAYERS
 
@@ -72,11 +81,11 @@ SYNTAX: dict[str, Syntax] = {
 def parse(address: str, args: Sequence[object]) -> AnyCommand | None:
     """Return the command for an address and its arguments, or None for a button's release, which does nothing.
 
-    The address may lack its prefix. `/cycle/3 0` is `/cycle 3 0`, and likewise for `/hold` and `/player…`.
+    The address may lack its prefix. `/cycle/3 0` is `/cycle 3 0`, and likewise for `/hold`, `/solo` and `/player…`.
     """
     name = address.removeprefix(PREFIX + "/").removeprefix("/")
     head, _, number = name.partition("/")
-    if head in ("cycle", "hold") and number:
+    if head in CYCLE_SWITCHES and number:
         name = head
         args = (number, *args)
     if name.rpartition("/")[0] in PLAYER_ROWS and name.rpartition("/")[2] in PLAYERS:
@@ -104,6 +113,8 @@ def _check(name: str, syntax: Syntax, args: Sequence[object]) -> list[object]:
     takes_words = len(syntax.arguments) == 1 and isinstance(syntax.arguments[0].kind, DrumPattern | Ensemble)
     if takes_words and args and all(isinstance(arg, str) for arg in args):
         args = [" ".join(map(str, args))]
+    elif args and syntax.arguments and isinstance(syntax.arguments[0].kind, LayerChannels):
+        args = [args]
     if not syntax.accepts(len(args)):
         raise LivecompError(f"{name} takes these arguments: {syntax.usage}. It came with {len(args) or 'none'}.")
     values: list[object] = []

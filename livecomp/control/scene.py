@@ -10,10 +10,12 @@ from livecomp.control.parameters import Settings
 from livecomp.control.values import Text, Value
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.matrices.sources import MAX_COLUMNS, Source
+from livecomp.music.overlap import mask_of
+from livecomp.music.switches import Switches
 from livecomp.storage import documents
 from livecomp.storage.files import nfc
 
-VERSION = 1  # of a scene's file
+VERSION = 2  # of a scene's file. Version 1 has no edition, solo or layers, and is read as it is.
 # `quantize` says when a scene lands, so it is not in one: a recall would otherwise change how the next is timed.
 SCENE_SETTINGS = {row.name: row for row in Settings.rows() if row is not Settings.quantize}
 
@@ -47,6 +49,7 @@ class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     settings: dict[str, bool | Value] = {}
     muted: tuple[_Cycle, ...] = ()
     held: tuple[_Cycle, ...] = ()
+    soloed: tuple[_Cycle, ...] = ()
     loop: _Span | None = None
     source: Source = "preset"
     matrix: Drawn | None = None
@@ -69,12 +72,16 @@ class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
         """Return the scene as JSON without a format or a version, which is how a take holds it."""
         return msgspec.json.encode(self).decode()
 
+    @property
+    def switches(self) -> Switches:
+        return Switches(*(mask_of(cycle - 1 for cycle in cycles) for cycles in (self.muted, self.held, self.soloed)))
+
     def without(self, setting: str) -> "Scene":
         return replace(self, settings={name: value for name, value in self.settings.items() if name != setting})
 
     def misfit(self, cycles: int, columns: int) -> str:
         """Return why the scene does not fit a preset of that size, or "" if it fits."""
-        if (highest := max((*self.muted, *self.held), default=0)) > cycles:
+        if (highest := max((*self.muted, *self.held, *self.soloed), default=0)) > cycles:
             return f"it switches cycle {highest}, and the preset has {cycles}"
         if self.matrix and len(self.matrix.rows) != cycles:
             return f"its matrix has {len(self.matrix.rows)} rows, and the preset has {cycles} cycles"

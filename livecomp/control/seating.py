@@ -1,8 +1,9 @@
 """Who plays, and on which MIDI channel and program, by the settings."""
 
 from livecomp.control.parameters import PLAYER_ROWS, Settings
+from livecomp.control.values import LayerChannels
 from livecomp.music import midi
-from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS, LINE, Instrument, Seating
+from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS, LAYER_CHANNELS, LINE, Instrument, Seating
 
 _CHANNELS = [channel for channel in range(16) if channel != midi.DRUM_CHANNEL]
 
@@ -20,7 +21,7 @@ def accompanists(settings: Settings) -> list[Instrument]:
     return [player for player in ACCOMPANISTS if is_on(settings, player.name)]
 
 
-def seating(settings: Settings) -> Seating:
+def instrument_seats(settings: Settings) -> tuple[tuple[str, int], ...]:
     """Return each instrument's MIDI channel, from 0; or nothing if no accompanist is on.
 
     No two share a channel, since each bends its own, and none has the drum's. The line has first choice, and then the
@@ -39,9 +40,45 @@ def seating(settings: Settings) -> Seating:
     return tuple((name, seats[name]) for name in INSTRUMENTS)
 
 
+def layer_channels(settings: Settings, cycles: int) -> tuple[int, ...]:
+    """Return the MIDI channel, from 0, of each of so many cycles' layers; or nothing if the layers are off.
+
+    Layers may share a channel with each other, but never with an instrument, whose bends and swells would reach them.
+    A layer whose channel an instrument has gets the highest that nobody has, or else shares the highest of the layers'.
+    """
+    if not settings.layers:
+        return ()
+    chosen = LayerChannels.by_cycle(settings.layer_channels)
+    wanted = [chosen.get(row + 1, LAYER_CHANNELS[row % len(LAYER_CHANNELS)]) - 1 for row in range(cycles)]
+    taken = {channel for _, channel in instrument_seats(settings)} or {settings.channel - 1}
+    open_to_layers = [channel for channel in reversed(_CHANNELS) if channel not in taken]
+    unused = (channel for channel in open_to_layers if channel not in wanted)
+    instead = {channel: next(unused, open_to_layers[0]) for channel in sorted(taken.intersection(wanted))}
+    return tuple(instead.get(channel, channel) for channel in wanted)
+
+
+def seating(settings: Settings, cycles: int) -> Seating:
+    """Return everyone's channel, for a preset of so many cycles."""
+    return Seating(instrument_seats(settings), layer_channels(settings, cycles))
+
+
+def remark_on_layers(settings: Settings, cycles: int) -> str:
+    """Return a message for the performer if there are too few channels for a layer each, and otherwise ""."""
+    channels = layer_channels(settings, cycles)
+    chosen = LayerChannels.by_cycle(settings.layer_channels)
+    for row, channel in enumerate(channels):
+        first = channels.index(channel)
+        if first < row and not {first + 1, row + 1} & chosen.keys():
+            return (
+                f"The layers have run out of MIDI channels: cycle {row + 1} shares channel {channel + 1}, and its "
+                f"sound, with cycle {first + 1}. --layer-channels chooses others."
+            )
+    return ""
+
+
 def program_changes(settings: Settings) -> list[bytes]:
     """Return the messages that pick the synth's sounds. The line alone gets one only if the user has chosen it."""
-    if not (seats := seating(settings)):
+    if not (seats := instrument_seats(settings)):
         return [] if settings.program is None else [midi.program(settings.channel - 1, settings.program)]
     chosen = {name: settings.value_of(row) for name, row in PLAYER_ROWS["player/program"].items()}
     return [

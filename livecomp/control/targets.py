@@ -7,16 +7,15 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from livecomp.control.commands import (
+    CYCLE_SWITCHES,
     MAX_LOCKED,
     Capture,
-    HoldCycle,
     LockGak,
     PerformerCommand,
     Play,
     Record,
     SetValue,
     Stop,
-    SwitchCycle,
 )
 from livecomp.control.parameters import Settings
 from livecomp.control.parsing import parse_performers
@@ -108,9 +107,9 @@ def target_named(name: str) -> Target:
         return Knob(KNOBS[name])
     if name in SWITCHES:
         return SWITCHES[name]
-    if kind in ("cycle", "hold") and number.isdecimal():
+    if kind in CYCLE_SWITCHES and number.isdecimal():
         cycle = Index(1, 100_000).check("A cycle", number)
-        return OnOff(partial(SwitchCycle, cycle) if kind == "cycle" else partial(HoldCycle, cycle))
+        return OnOff(partial(CYCLE_SWITCHES[kind], cycle))
     if kind == "lock" and number.isdecimal():
         gak = Index(1, MAX_LOCKED).check("The lock's length", number)
         return OnOff(lambda on: LockGak(gak if on else 0))

@@ -158,6 +158,33 @@ class Ensemble(Text):
         return ",".join(each for each in self._NAMES if each in words or "all" in words) or "none"
 
 
+class LayerChannels(Text):
+    """The MIDI channels that the user has chosen for some cycles' layers, such as "1=7,3=2"; or "auto" for none.
+
+    Channels without a cycle's number go to the cycles in order. In a command the words may be separate arguments.
+    """
+
+    MAX_CYCLE = 120  # With more, the text would not fit into the 1,000 bytes that older Pd reads.
+    allowed = "`auto`, or channels like `7,8,9` or `2=8,5=16`"
+    placeholder = "auto|CYCLE=CHANNEL,…"
+
+    def check(self, name: str, value: object) -> str:
+        items = value if isinstance(value, list | tuple) else [value]
+        words = " ".join(map(str, items)).lower().replace(",", " ").split()
+        chosen = {}
+        for number, word in enumerate([] if words == ["auto"] else words or [""], 1):
+            cycle, _, channel = word.rpartition("=")
+            cycle_number = Index(1, self.MAX_CYCLE).check(f"A cycle in {name}", cycle or number)
+            chosen[cycle_number] = MelodyChannel().check(f"A channel in {name}", channel)
+        return ",".join(f"{cycle}={channel}" for cycle, channel in sorted(chosen.items())) or "auto"
+
+    @staticmethod
+    def by_cycle(text: str) -> dict[int, int]:
+        """Return the channel of each cycle that a checked text names. Both count from 1."""
+        pairs = (word.split("=") for word in text.split(",") if word != "auto")
+        return {int(cycle): int(channel) for cycle, channel in pairs}
+
+
 class Position:
     """An exact number of jeonggan."""
 

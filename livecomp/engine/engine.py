@@ -2,9 +2,12 @@
 
 from typing import Any, assert_never
 
+from msgspec.structs import replace
+
 from livecomp.control import commands, seating
 from livecomp.control.commands import Command, DirectCommand, EngineCommand, FeedCommand, Quantized, SetValue
 from livecomp.control.parameters import Quantize, Settings
+from livecomp.control.pinning import Pinning, pin_among, remark_on
 from livecomp.engine import errands, pieces, snapshot
 from livecomp.engine.band.band import Band
 from livecomp.engine.band.player import bend_ranges
@@ -42,13 +45,16 @@ class Engine:
     only grow. The same settings and commands at the same positions always give the same events.
     """
 
-    def __init__(self, line: Line, library: Library, settings: Settings, *, beats: bool, clock_out: bool) -> None:
+    def __init__(
+        self, line: Line, library: Library, settings: Settings, pinning: Pinning, *, beats: bool, clock_out: bool
+    ) -> None:
         """Make a stopped engine.
 
         `beats` asks for a `Beat` event on every beat. Without it, the engine wakes at beats only for the drum.
         """
         self._library = library
         self._settings = settings
+        self._pinning = pinning
         self._beats = beats
         self._transport = Transport()
         self._line = line
@@ -114,12 +120,13 @@ class Engine:
             lines=line.lines,
             resume_place=self._transport.resume_place(line.place),
             feed=line.feed.view(),
+            strict=line.strict,
             locked=line.locked,
             pending=self._pending.commands,
             lands_on=self._pending.lands_on,
             changes_wait=self._waits(self._settings.quantize),
             scene=self._scene,
-            last_streamed=tuple(line.behind) if line.feed.is_live else (),
+            last_streamed=tuple(line.memory.behind) if line.feed.is_live else (),
             bent_channels=self._band.bent_channels,
             given_model=self._library.given_model(line.preset),
         )
@@ -131,8 +138,13 @@ class Engine:
         return errands.for_later(self._line, self._settings, self._library, self._pending.piece)
 
     def written_out(self, recall: commands.RecallScene) -> commands.SetScene:
-        """Return the command that holds the whole scene which `recall` only names."""
-        return commands.SetScene(recall.name, self._library.scene(recall.name))
+        """Return the command that holds the whole scene which `recall` only names.
+
+        If the scene pins the notes, the edition that goes with it is written into it.
+        """
+        scene = self._library.scene(recall.name)
+        implied = self._pinning.implied_by(scene.settings, self._line.is_at_the_start)
+        return commands.SetScene(recall.name, replace(scene, settings=scene.settings | implied) if implied else scene)
 
     # The passing of time
 
@@ -161,7 +173,7 @@ class Engine:
             events += self._beat(at)
         if is_onset:
             events += self._note(at)
-        return self._with_new_lines(events, at)
+        return self._with_new_lines(events + self._band.play_layers(at), at)
 
     def _with_new_lines(self, events: list[Event], at: Ticks) -> list[Event]:
         """Return the events, followed by the map of gak lines if that has changed or moved since it was last told."""
@@ -258,7 +270,18 @@ class Engine:
         """
         if isinstance(command, commands.RecallScene):  # It is written out, so that a take needs no scene file.
             return self.apply(self.written_out(command), at)
-        return self._with_new_lines([Applied(at, command), *self._carry_out(command, at)], at)
+        events = [Applied(at, command), *self._carry_out(command, at)]
+        if isinstance(command, SetValue):
+            events += self._settle_the_edition({command.setting.name: command.value}, at)
+        return self._with_new_lines(events, at)
+
+    def _settle_the_edition(self, given: dict[str, object], at: Ticks) -> list[Event]:
+        """Take note of a setting that may name the edition or pin the notes, and change the edition if it must."""
+        self._pinning.note_settings(given)
+        if not (implied := self._pinning.implied_by(given, self._line.is_at_the_start)):
+            return []
+        remark = remark_on(pin_among(given, self._line.is_at_the_start))
+        return [*self.apply(SetValue(Settings.edition, implied[Settings.edition.name]), at), Notice(at, remark)]
 
     def _carry_out(self, command: DirectCommand, at: Ticks) -> list[Event]:
         if isinstance(command, Quantized):
@@ -270,6 +293,12 @@ class Engine:
                 return self._set(command, at)
             case commands.ChooseEnsemble():
                 return [event for switch in command.switches for event in self._set(switch, at)]
+            case commands.SetLayerChannel():
+                events = self._set(command.among(self._settings), at)
+                return [*events, Changed(at, command)] if events else []
+            case commands.SetDrawnSeed(seed):
+                self._pinning.note_drawn(seed)
+                return self._set(SetValue(Settings.seed, seed), at)
             case commands.Play():
                 return self._play(at)
             case commands.Stop():
@@ -353,6 +382,7 @@ class Engine:
         line.change_piece(preset, settings, scene)
         self._settings = settings
         self._scene = change.name if scene else ""
+        self._pinning.note_settings(scene.settings if scene else {})
         self._transport.pass_over_beats(until=at)  # in case the drum has just come in
         events = self._band.use(preset, settings, at)
         notices = [remark]

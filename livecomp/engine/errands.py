@@ -14,6 +14,7 @@ from livecomp.control.commands import (
     ChooseSource,
     Command,
     RecallScene,
+    SetDrawnSeed,
     SetScene,
     SetValue,
     UndoCell,
@@ -50,7 +51,7 @@ def before(command: Command, line: Line, settings: Settings, library: Library, c
             pass
         case UndoCell() if feed.drawing.edits:
             source = feed.drawing.edits[-1].source
-        case SetValue(Settings.seed, seed):
+        case SetValue(Settings.seed, seed) | SetDrawnSeed(seed):
             settings = settings.with_value(Settings.seed, seed)
         case SetValue(Settings.generator, generator):
             settings = settings.with_value(Settings.generator, generator)

@@ -31,17 +31,19 @@ class Step(Event, frozen=True):
     cycles: Column  # the cycles of its column, after the switches
     height: int  # how many cycles there are
     node: int
-    pitch: int | None  # after transposition; None for a rest
+    pitch: int | None  # after transposition; None for a rest, and for a node that a switch has taken away
     velocity: int
     length: Ticks
     gate: Ticks  # how long it is held
     milliseconds: float  # the gate, at the present tempo
     place: Ticks  # its time in the music, counted from the first gak line
+    first_place: Ticks  # the same, unless the lock repeats it: then the place at which it first sounded
     gak: Gak  # the gak in which it begins, laid on places
     phrase: InPhrase
     closes: bool  # whether it is the last note of the matrix, or of the performance
     next_closes: bool  # whether the note after it will be such a last note, as far as can be told
     is_locked: bool  # whether the lock repeats it
+    is_silenced: bool  # whether a switch has taken its node away, so that the whole ensemble rests
 
 
 class PartNote(Event, frozen=True):
@@ -65,6 +67,16 @@ class Tone(Event, frozen=True):
     length: Ticks
 
 
+class LayerNote(Event, frozen=True):
+    """A cycle's layer begins a note. Its sound is in the `Midi` events that follow it, up to a note-on."""
+
+    cycle: int  # from 1
+    number: int  # the note's number in the cycle's round, from 0
+    pitch: float  # a MIDI pitch, with its tuning as a fraction of a semitone
+    velocity: int
+    length: Ticks  # It ends sooner if its row does.
+
+
 class Heard(Event, frozen=True):
     """A live player's key goes down, or at velocity 0 comes up. Every strike is followed by its release."""
 
@@ -73,7 +85,7 @@ class Heard(Event, frozen=True):
 
 
 class Seated(Event, frozen=True):
-    """The ensemble has come, gone or changed its channels."""
+    """The ensemble or the layers have come, gone or changed their channels."""
 
     seating: Seating
 

@@ -9,6 +9,7 @@ from livecomp.control import seating
 from livecomp.control.commands import ChooseSource, SetScene
 from livecomp.control.options import Options
 from livecomp.control.parameters import Settings
+from livecomp.control.pinning import Pinning, pin_among, remark_on
 from livecomp.control.scene import Scene
 from livecomp.engine import pieces
 from livecomp.engine.engine import Engine
@@ -21,6 +22,7 @@ from livecomp.generators.model_file import read_model
 from livecomp.generators.registry import takes_model
 from livecomp.matrices.sources import LIVE_SOURCES, SOURCES, Source
 from livecomp.music.chance import fresh_seed
+from livecomp.music.editions import FIRST, NEWEST
 from livecomp.music.instruments import ACCOMPANISTS
 from livecomp.music.overlap import Matrix
 from livecomp.music.time import Ticks
@@ -32,13 +34,16 @@ def start_engine(
 ) -> tuple[Engine, list[Event]]:
     """Return a stopped engine, and the events that open its performance. `listens` is whether --listen was given."""
     start = options.start
-    library, settings, remark = _settle(preset, options, listens)
+    is_named = Settings.edition.name in options.settings
+    pin = "" if is_named else "A command list" if start.commands else pin_among(options.settings, is_at_the_start=True)
+    library, settings, remark = _settle(preset, options, listens, edition=FIRST if pin else NEWEST)
     if seating.accompanists(settings):
         library.arranger(preset)
     source, custom = _matrix(start.matrix, preset)
     line = Line(preset, library, settings, custom=custom, passes=start.passes, notes=start.notes)
-    engine = Engine(line, library, settings, beats=beats, clock_out=clock_out)
-    remarks = [remark]
+    pinning = Pinning(drawn_seed=None if is_named or pin else settings.seed)
+    engine = Engine(line, library, settings, pinning, beats=beats, clock_out=clock_out)
+    remarks = [pin and remark_on(pin), remark]
     if scene := options.scene:
         if scene.preset and not pieces.is_playing(scene.preset, preset):
             remarks.append(f"The scene is for {printable(scene.preset)}, so {preset.name} takes only its settings.")
@@ -50,14 +55,15 @@ def start_engine(
         engine.apply(SetScene(name, replace(scene, preset=None, settings={})), 0)  # Its settings are among the options.
     chosen = engine.apply(ChooseSource(source), 0)
     view = engine.view()
-    notices = [Notice(0, text) for text in (*remarks, _advice(view), engine.remark) if text]
+    remarks += seating.remark_on_layers(settings, len(preset.cycles)), _advice(view), engine.remark
+    notices = [Notice(0, text) for text in remarks if text]
     return engine, [*opening_events(view, 0), *chosen, *notices]
 
 
 def opening_events(view: View, at: Ticks) -> list[Event]:
     """Return the events that a file or a synth must get before the first note."""
     settings = [Changed(at, command) for command in view.setting_commands()]
-    seated = Seated(at, seating.seating(view.settings))
+    seated = Seated(at, view.seating)
     return [
         Barred(at, view.lines.moved(view.origin)),
         *settings,
@@ -66,9 +72,9 @@ def opening_events(view: View, at: Ticks) -> list[Event]:
     ]
 
 
-def _settle(preset: Preset, options: Options, listens: bool) -> tuple[Library, Settings, str]:
+def _settle(preset: Preset, options: Options, listens: bool, edition: int) -> tuple[Library, Settings, str]:
     """Return the library, the settings with their defaults filled in, and any remark on the choice of generator."""
-    values: dict[str, Any] = {"seed": fresh_seed(), "tempo": preset.tempo, **options.settings}
+    values: dict[str, Any] = {"seed": fresh_seed(), "edition": edition, "tempo": preset.tempo, **options.settings}
     model = None
     remark = ""
     if (

@@ -5,9 +5,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from livecomp.control.parameters import Settings
-from livecomp.engine.band.band import Band, SavedEnsemble
-from livecomp.engine.band.drum import SavedDrum
-from livecomp.engine.band.player import SavedPlayer
+from livecomp.engine.band.band import Band, SavedBand
 from livecomp.engine.ear import Ear, SavedEar
 from livecomp.engine.library import Library
 from livecomp.engine.line.line import Line, SavedLine
@@ -15,11 +13,11 @@ from livecomp.engine.pending import Pending, SavedPending
 from livecomp.engine.transport import SavedTransport, Transport
 from livecomp.engine.view import FeedView
 from livecomp.errors import LivecompError
-from livecomp.music.saved import Saved, convert, save_column
+from livecomp.music.saved import convert, save_column
 from livecomp.music.time import Ticks
 
 
-class Snapshot(Saved, frozen=True, kw_only=True):
+class Snapshot(SavedBand, frozen=True, kw_only=True):
     """The saved state of every part.
 
     The preset and the settings are not in it. A take gives them a line each, which a flag can override.
@@ -27,10 +25,7 @@ class Snapshot(Saved, frozen=True, kw_only=True):
 
     transport: SavedTransport
     line: SavedLine
-    player: SavedPlayer
-    drum: SavedDrum
     pending: SavedPending | None = None
-    ensemble: SavedEnsemble | None = None
     ear: SavedEar | None = None
 
 
@@ -45,13 +40,10 @@ class Parts(NamedTuple):
 
 
 def save(parts: Parts, start: Ticks) -> str:
-    player, drum, ensemble = parts.band.save(start)
     snapshot = Snapshot(
+        **msgspec.structs.asdict(parts.band.save(start)),
         transport=parts.transport.save(start),
         line=parts.line.save(),
-        player=player,
-        drum=drum,
-        ensemble=ensemble,
         pending=parts.pending.save(start),
         ear=parts.ear.save(start),
     )
@@ -69,7 +61,7 @@ def load(text: str, start: Ticks, old: Parts, library: Library, settings: Settin
         new = Parts(
             transport=Transport.load(saved.transport, start),
             line=Line.load(saved.line, preset, library, settings),
-            band=old.band.loaded(saved.player, saved.drum, saved.ensemble, start),
+            band=old.band.loaded(saved, start),
             pending=Pending.load(saved.pending, start, settings.quantize),
             ear=Ear.load(saved.ear, preset, start),
         )
@@ -97,7 +89,7 @@ def _from_version_1(document: list[Any], feed: FeedView) -> dict[str, Any]:
     Version 1 held one flat record and the loop, and set the switches in lines of their own.
     """
     fields, loop = msgspec.convert(document, tuple[dict[str, Any], Any])
-    switches = {"muted": save_column(feed.muted), "held": save_column(feed.held)}
+    switches = {"muted": save_column(feed.switches.muted), "held": save_column(feed.switches.held)}
     return {
         "transport": fields | {"start": fields.get("elapsed"), "next_beat": fields.get("elapsed")},
         "line": fields | {"place": fields.get("onset"), "feed": fields | switches | {"loop": loop}},

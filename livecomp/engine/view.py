@@ -1,6 +1,7 @@
 """What the engine shows of itself. A view never changes, so it may be kept, or read later."""
 
 from collections.abc import Iterator
+from operator import xor
 from typing import Self
 
 import msgspec
@@ -9,19 +10,28 @@ from livecomp.control import commands
 from livecomp.control.commands import Command
 from livecomp.control.parameters import Quantize, Settings
 from livecomp.control.scene import SCENE_SETTINGS, Drawn, Scene
-from livecomp.control.seating import program_changes
+from livecomp.control.seating import program_changes, seating
 from livecomp.engine.band.player import bend_ranges
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
 from livecomp.music.gak import Gak, GakLines
-from livecomp.music.overlap import Column, Matrix, bits, has_row, mask_of, with_row
+from livecomp.music.instruments import Seating
+from livecomp.music.overlap import Column, Matrix, bits, has_row, with_row
+from livecomp.music.switches import Switches
 from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
 
 
-def switches_of(scene: Scene) -> tuple[Column, Column]:
-    """Return a scene's muted rows and its held rows."""
-    return mask_of(cycle - 1 for cycle in scene.muted), mask_of(cycle - 1 for cycle in scene.held)
+def thrown(switches: Switches, command: commands.CycleSwitch) -> Switches:
+    """Return the switches as they are after that command."""
+    row = command.cycle - 1
+    match command:
+        case commands.SwitchCycle():
+            return switches._replace(muted=with_row(switches.muted, row, not command.on))
+        case commands.HoldCycle():
+            return switches._replace(held=with_row(switches.held, row, command.on))
+        case commands.SoloCycle():
+            return switches._replace(soloed=with_row(switches.soloed, row, command.on))
 
 
 class FeedView(msgspec.Struct, frozen=True, kw_only=True):
@@ -31,18 +41,18 @@ class FeedView(msgspec.Struct, frozen=True, kw_only=True):
     matrix: Matrix
     column: int  # the next note's column
     loop: tuple[int, int] | None
-    muted: Column
-    held: Column
+    switches: Switches
     custom: Matrix | None
     queued: int
     next_streamed: tuple[Column, ...]  # the head of the queue
     followed: Column  # under the source `player`, the cycle that the player is on
 
-    def cycle_command(self, row: int) -> Command:
-        return commands.SwitchCycle(row + 1, on=not has_row(self.muted, row))
-
-    def hold_command(self, row: int) -> Command:
-        return commands.HoldCycle(row + 1, on=has_row(self.held, row))
+    def switch_commands(self, rows: Switches) -> Iterator[Command]:
+        """Yield the commands that would set some switches as they are now. `rows` has the rows for each kind."""
+        muted, held, soloed = self.switches
+        yield from (commands.SwitchCycle(row + 1, on=not has_row(muted, row)) for row in bits(rows.muted))
+        yield from (commands.HoldCycle(row + 1, on=has_row(held, row)) for row in bits(rows.held))
+        yield from (commands.SoloCycle(row + 1, on=has_row(soloed, row)) for row in bits(rows.soloed))
 
     @property
     def loop_columns(self) -> tuple[int, int] | None:
@@ -54,19 +64,15 @@ class FeedView(msgspec.Struct, frozen=True, kw_only=True):
 
     def holds(self, change: Command) -> bool:
         """Return whether `change` is a switch or a loop that would change nothing."""
-        match change:
-            case commands.SwitchCycle(cycle) if cycle <= self.matrix.height:
-                return change == self.cycle_command(cycle - 1)
-            case commands.HoldCycle(cycle) if cycle <= self.matrix.height:
-                return change == self.hold_command(cycle - 1)
+        if isinstance(change, commands.CycleSwitch):
+            return change.cycle <= self.matrix.height and thrown(self.switches, change) == self.switches
         return change == self.loop_command() and (not self.loop or self.loop[0] <= self.column <= self.loop[1])
 
     def changes_since(self, before: Self) -> Iterator[Command]:
         """Yield a command for each way in which the source, the switches and the loop differ from `before`."""
         if self.source != before.source:
             yield commands.ChooseSource(self.source)
-        yield from map(self.cycle_command, bits(self.muted ^ before.muted))
-        yield from map(self.hold_command, bits(self.held ^ before.held))
+        yield from self.switch_commands(Switches(*map(xor, self.switches, before.switches)))
         if self.loop != before.loop:
             yield self.loop_command()
 
@@ -79,6 +85,7 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     lines: GakLines  # laid on places
     resume_place: Ticks  # the place from which the music would play if it were stopped
     feed: FeedView
+    strict: Switches  # those of the switches that take notes from the line, under this generator and edition
     locked: int  # how many gak repeat, or will from the next gak line
     pending: tuple[Command, ...]  # the changes that wait for a beat or a gak line
     lands_on: Quantize  # whether the pending changes wait for a beat or for a gak line
@@ -91,6 +98,10 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     def gak_at(self, position: Ticks) -> Gak:
         """Return the gak in which that position lies, laid on positions."""
         return self.lines.gak_at(position - self.origin).moved(self.origin)
+
+    @property
+    def seating(self) -> Seating:
+        return seating(self.settings, len(self.preset.cycles))
 
     @property
     def synth_setup(self) -> list[bytes]:
@@ -113,30 +124,28 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
             changes.append(commands.RecallScene(self.scene))
         return changes
 
-    def coming_switches(self) -> tuple[Column, Column]:
-        """Return the muted rows and the held rows as they will be when the pending changes have landed."""
-        muted = self.feed.muted
-        held = self.feed.held
+    def coming_switches(self) -> Switches:
+        """Return the switches as they will be when the pending changes have landed."""
+        switches = self.feed.switches
         for change in self.pending:
-            match change:
-                case commands.SwitchCycle(cycle, on):
-                    muted = with_row(muted, cycle - 1, not on)
-                case commands.HoldCycle(cycle, on):
-                    held = with_row(held, cycle - 1, on)
-                case commands.ChoosePreset():
-                    muted = held = 0
-                case commands.SetScene(scene=scene):
-                    muted, held = switches_of(scene)
-        return muted, held
+            if isinstance(change, commands.CycleSwitch):
+                switches = thrown(switches, change)
+            elif isinstance(change, commands.ChoosePreset):
+                switches = Switches()
+            elif isinstance(change, commands.SetScene):
+                switches = change.scene.switches
+        return switches
 
     def as_scene(self) -> Scene:
         feed = self.feed
         values = self.settings.by_name()
+        muted, held, soloed = (tuple(row + 1 for row in bits(rows)) for rows in feed.switches)
         return Scene(
             preset=self.preset.name,
             settings={name: values[name] for name in SCENE_SETTINGS if values[name] is not None},
-            muted=tuple(row + 1 for row in bits(feed.muted)),
-            held=tuple(row + 1 for row in bits(feed.held)),
+            muted=muted,
+            held=held,
+            soloed=soloed,
             loop=feed.loop_columns,
             source=feed.source,
             matrix=Drawn(feed.custom.width, feed.custom.spans) if feed.custom else None,
@@ -151,11 +160,10 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     def as_commands(self) -> list[Command]:
         """Return all that a control surface shows, as commands. This is the answer to /state."""
         feed = self.feed
-        rows = range(len(self.preset.cycles))
+        rows = (1 << len(self.preset.cycles)) - 1
         return [
             *self.setting_commands(),
-            *map(feed.cycle_command, rows),
-            *map(feed.hold_command, rows),
+            *feed.switch_commands(Switches(rows, rows, rows)),
             commands.ChooseSource(feed.source),
             feed.loop_command(),
             commands.LockGak(self.locked),

@@ -7,11 +7,11 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from livecomp.control.parameters import Settings
-from livecomp.engine.events import Barred, Changed, Event, Heard, Midi, Seated, new_value
+from livecomp.engine.events import Barred, Changed, Event, Heard, LayerNote, Midi, Seated, new_value
 from livecomp.export.played_gaks import PlayedGaks
 from livecomp.music import midi, midi_bytes
 from livecomp.music.gak import Gak
-from livecomp.music.instruments import DRUM, LINE, PLAYERS
+from livecomp.music.instruments import DRUM, LINE, PLAYERS, Seating
 from livecomp.music.midi_bytes import HEARD_TRACK, TrackBytes
 from livecomp.music.time import GRAIN, Ticks
 from livecomp.preset.model import Preset
@@ -19,6 +19,10 @@ from livecomp.preset.model import Preset
 _HEARD_CHANNEL = 15  # the last channel, which no instrument has by default
 _Timed = tuple[int, bytes]  # a file's tick, and an event
 _TICK = itemgetter(0)
+
+
+def _layer_name(cycle: int) -> str:
+    return f"cycle {cycle}"
 
 
 class WrittenTrack(NamedTuple):
@@ -56,8 +60,9 @@ class _Track:
 class PerformanceFile:
     """Takes a performance's events as they come, and can give the whole file at any moment.
 
-    The line and the drum alone make one track. Once the ensemble or a live player has played, the first track has the
-    title, the tempo and the meter, and each player has a track. Ticks are rounded from positions, and never summed.
+    The line and the drum alone make one track. Once the ensemble, the layers or a live player have played, the first
+    track has the title, the tempo and the meter, and each player and layer has a track. Ticks are rounded from
+    positions, and never summed.
     """
 
     def __init__(self, title: str, start: Ticks = 0) -> None:
@@ -70,6 +75,10 @@ class PerformanceFile:
         self._first = _Track(title)
         self._players: dict[str, _Track] = {}
         self._names = {midi.DRUM_CHANNEL: DRUM}  # the players' names, by channel. Any other channel is the line's.
+        self._layers = 0  # the most layers that there have been
+        # Layers may share a channel, so each of their notes is followed from its `LayerNote` to its note-off.
+        self._striking: str | None = None  # the layer whose note-on is about to come
+        self._struck: dict[bytes, str] = {}  # the layer of each key that one has down, by the note-off that ends it
         # These two drop messages that would change nothing, such as the end of a note that began before the file did.
         self._sounding = midi.Sounding()
         self._heard = midi.Sounding()
@@ -80,14 +89,15 @@ class PerformanceFile:
                 self._latest = event.at
             if type(event) is Midi:
                 if not midi.is_system(event.data) and self._sounding.note(event.data):
-                    self._add(self._player(self._name_for(event.data)), event.at, event.data)
+                    self._add_message(event)
+            elif type(event) is LayerNote:
+                self._striking = _layer_name(event.cycle)
             elif type(event) is Changed and (tempo := new_value(event, Settings.tempo)):
                 self._add(self._first, event.at, midi_bytes.tempo(tempo))
             elif type(event) is Barred:
                 self._settle(self._gaks.take(event))
             elif type(event) is Seated:
-                self._names = {midi.DRUM_CHANNEL: DRUM} | {channel: name for name, channel in event.seating}
-                self._alone = None if event.seating else self._alone
+                self._seat(event.seating)
             elif type(event) is Heard:
                 self._alone = None
                 strike = midi.note_on(_HEARD_CHANNEL, event.pitch, event.velocity)
@@ -95,9 +105,24 @@ class PerformanceFile:
                 if self._heard.note(data):
                     self._add(self._player(HEARD_TRACK), event.at, data)
 
+    def _seat(self, seating: Seating) -> None:
+        self._names = {midi.DRUM_CHANNEL: DRUM} | {channel: name for name, channel in seating.instruments}
+        for cycle, channel in enumerate(seating.layers, 1):
+            self._names.setdefault(channel, _layer_name(cycle))
+        self._layers = max(self._layers, len(seating.layers))
+        self._alone = self._alone if seating.is_alone else None
+
+    def _add_message(self, event: Midi) -> None:
+        self._add(self._player(self._name_for(event.data)), event.at, event.data)
+        if self._striking and midi.is_note_on(event.data):
+            self._struck[midi.ending_of(event.data)] = self._striking
+            self._striking = None
+        elif self._struck:
+            self._struck.pop(event.data, None)
+
     def _name_for(self, message: bytes) -> str:
         """Return whose message it is. A player's notes are ended before its channel passes to another."""
-        return self._names.get(midi.channel_of(message), LINE)
+        return self._struck.get(message) or self._striking or self._names.get(midi.channel_of(message), LINE)
 
     def _tick(self, position: Ticks) -> int:
         return (position - self._zero) // GRAIN
@@ -144,7 +169,7 @@ class PerformanceFile:
             return [self._alone.written(signatures, endings, self._tick(end))]
         end_tick = self._tick(max(end, self._latest))
         tracks = [self._first.written(signatures, (), end_tick)]
-        for name in PLAYERS:
+        for name in (*PLAYERS, *map(_layer_name, range(1, self._layers + 1))):
             if name in self._players:
                 its_own = (ending for ending in endings if self._name_for(ending) == name)
                 tracks.append(self._players[name].written((), its_own, end_tick))

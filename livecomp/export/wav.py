@@ -1,4 +1,4 @@
-"""A performance in the built-in voice: in stereo if the ensemble plays at any time, and otherwise mono."""
+"""A performance in the built-in voice: in stereo if the ensemble or the layers play at any time, and otherwise mono."""
 
 import io
 import wave
@@ -38,7 +38,7 @@ class _Orders:
             if (order := _order_of(event)) is not None:
                 self.frames.append(round(seconds * RATE))
                 self._numbers.append(distinct.setdefault(order, len(distinct)))
-                self.channels = 2 if isinstance(order, tuple) and order else self.channels
+                self.channels = 2 if isinstance(order, Seating) and not order.is_alone else self.channels
             elif new_tempo := new_value(event, Settings.tempo):
                 timeline = timeline.with_tempo(new_tempo, event.at)
         self._distinct = list(distinct)

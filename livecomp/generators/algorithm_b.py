@@ -83,16 +83,16 @@ class AlgorithmB(Generator):
         window = list(page[offset : offset + self._width])
         while len(window) < self._width:
             window += page[: self._width - len(window)]
-        if situation.muted or situation.held:
-            keep = ~situation.muted
-            held = situation.held
-            window = [column & keep | held for column in window]
+        if any(situation.switches):
+            window = list(map(situation.switches.applied_to, window))
         self._show(window, situation.matrix.cells if situation.matrix and self.hears_nodes else None, offset)
         logits: NDArray[np.float32] = self._last[at] @ self._hidden + self._last_bias[at]
         return logits
 
     def pick(self, situation: Situation) -> Pick:
         logits = self.logits(situation).astype(np.float64)
+        if soloed := situation.strict.soloed:  # The network alone would not keep to a cycle.
+            logits[[not cycles & soloed for cycles in self._preset.memberships]] = -np.inf
         if situation.temperature < 1e-3:
             node = int(logits.argmax())
         else:

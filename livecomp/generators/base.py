@@ -7,9 +7,11 @@ from typing import NamedTuple, Self
 import msgspec
 from msgspec.structs import replace
 
+from livecomp.generators.ruts import RecentGaks
 from livecomp.music.form import InPhrase
 from livecomp.music.gak import Gak
 from livecomp.music.overlap import Column, Matrix
+from livecomp.music.switches import Switches
 from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.preset.model import Preset
 
@@ -29,8 +31,9 @@ class Situation(msgspec.Struct, frozen=True, kw_only=True, gc=False):
     behind: Sequence[Column]  # their columns
     ahead: Sequence[Column]  # this note's column, then those known to follow
     tally: Mapping[tuple[int, Ticks], int]  # notes so far in this pass, by node and place in the jeonggan
-    muted: Column
-    held: Column
+    switches: Switches
+    strict: Switches  # those of the switches that act on the nodes too, and not only on the columns
+    gaks: RecentGaks | None  # the nodes before, by gak; None in an edition that does not avoid ruts
     column: int  # this note's index in `page`
     page: Sequence[Column]  # the whole matrix, before the switches
     matrix: Matrix | None  # the matrix that `page` comes from; None on a stream or with a live player
@@ -59,6 +62,7 @@ class Generator(ABC):
     plans_whole_passes = False  # whether it wants all those columns even on the performance's last note
     keeps_meter = False  # whether each pass begins at the same place in the gak as the source
     holds_last_note = False  # whether the last note of a pass is held until the gak line
+    has_editions = False  # whether it plays by `music.editions`, and leaves a strict hold or a solo to `Circling`
     hears_nodes = False  # whether it reads the nodes in an integer matrix, or only which cells are on
     plays_as_written = False  # whether its notes are the source's own, so that every gak line is the score's too
 
@@ -76,7 +80,7 @@ class Generator(ABC):
         for _ in range(NOTES_FORESEEN if is_quick else NOTES_FORESEEN - 1):  # Far-sighted generators are slow.
             if len(now.ahead) < 2 or now.to_end == 0:
                 return
-            now = _after(now, picked)
+            now = situation_after(now, picked)
             picked = self.pick(now)
             yield picked
 
@@ -95,6 +99,10 @@ class Generator(ABC):
         """Record that the note last picked has begun. Calling `following` gives the next note's situation."""
         return
 
+    def note_passes(self, ends_pass: bool) -> None:
+        """Record that a note has begun which another generator picked in this one's place."""
+        return
+
     @property
     def is_thinking(self) -> bool:
         """Whether it has work that `think` can do before the next note is picked."""
@@ -105,7 +113,7 @@ class Generator(ABC):
         return
 
 
-def _after(situation: Situation, picked: Pick) -> Situation:
+def situation_after(situation: Situation, picked: Pick) -> Situation:
     """Return the situation of the note that follows `picked`."""
     state = (picked.node, situation.place % JEONGGAN)
     return replace(
@@ -116,6 +124,7 @@ def _after(situation: Situation, picked: Pick) -> Situation:
         behind=(*situation.behind, situation.ahead[0]),
         ahead=situation.ahead[1:],
         tally={**situation.tally, state: situation.tally.get(state, 0) + 1},
+        gaks=situation.gaks and situation.gaks.then(picked.node, situation.place + picked.length >= situation.gak.span),
         column=(situation.column + 1) % len(situation.page),
         to_end=situation.to_end and situation.to_end - 1,
     )

@@ -24,7 +24,8 @@ class Chain:
     numbers in `place_number`. `counts`, `steps` and `pool` go by node.
     """
 
-    def __init__(self, preset: Preset) -> None:
+    def __init__(self, preset: Preset, other_steps: Floats | None = None) -> None:
+        """`other_steps` weighs, from node to node, the steps that the source never takes. Else the pool does."""
         starts = [
             (node, to_ticks(place), count)
             for node, entry in enumerate(preset.nodes)
@@ -49,7 +50,7 @@ class Chain:
         self.pool = pool / pool.sum()
         known = self.counts**EVENNESS
         known /= np.maximum(known.sum(axis=1, keepdims=True), 1)
-        self.steps = np.where(self.counts > 0, known, UNKNOWN_STEP * self.pool)
+        self.steps = np.where(self.counts > 0, known, UNKNOWN_STEP * self.pool if other_steps is None else other_steps)
 
         self._grid = np.zeros((size, len(places)))
         self._slip = np.full((len(places), len(places)), MISPLACED)

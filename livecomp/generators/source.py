@@ -8,7 +8,7 @@ from livecomp.preset.model import Preset
 
 
 class AsWritten(Generator):
-    """Plays the note of the column that the cursor is on, whatever the matrix and the switches say."""
+    """Plays the note of the column that the cursor is on, whatever the matrix, a mute or a hold says."""
 
     keeps_meter = True
     plays_as_written = True

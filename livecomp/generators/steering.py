@@ -11,18 +11,20 @@ from functools import lru_cache
 
 import numpy as np
 
+from livecomp.generators import mutes, ruts
 from livecomp.generators.base import Generator, Pick, Situation, intersection
 from livecomp.generators.chain import MISPLACED, Chain, Floats
 from livecomp.music.chance import uniform
 from livecomp.music.overlap import Column
-from livecomp.music.time import JEONGGAN
+from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.preset.model import Preset
 
 # Each of these multiplies the weight of a note that has the fault which it is named after.
 OFF_COLUMN = 1e-7  # only in the outlook; the note being chosen always keeps to the intersection
 LENGTHENS_BLOCK = 2e-4
 MAKES_RUN = 1e-6
-ON_MUTED_CYCLE = 0.03
+ON_MUTED_CYCLE = 0.03  # only if the mute is not strict
+LONG_OFF_THE_BEAT = 1e-9  # only under a strict mute, which may leave no other way back to the beat than a rest
 NEEDS_UNKNOWN_STEP = 0.02
 CORNERED = 1e-4
 ENDS_OFF_THE_BEAT = 0.003  # for the last note of a pass, which is held
@@ -57,10 +59,13 @@ class Steering(Generator):
 
     keeps_meter = True
     holds_last_note = True
+    has_editions = True
 
     def __init__(self, preset: Preset, chain: Chain, taste: Taste) -> None:
         self._preset = preset
         self._chain = chain
+        self._muted_chain = Chain(preset, mutes.small_steps(preset))
+        self._mutes = mutes.Mutes(preset)
         self._taste = taste
         self._horizon = min(max(_WORK // chain.cost, 1), HORIZON)
         self.lookahead = max(self._horizon, _SEARCH_DEPTH) + 2
@@ -82,27 +87,40 @@ class Steering(Generator):
         runs = self._runs(situation.history)
         overdue = self._overdue(situation)
         outlook = self._outlook(situation, rules, overdue)
-        fit = self._fit(*rules[0], _muted(situation)) * outlook * overdue
+        fit = self._fit(*rules[0], *_muted(situation)) * outlook * overdue
         fit *= self._fit_in_the_beat(situation)
         fit *= self._makes_no_run(situation, runs)
         score = self._liking(situation) + np.log(fit + 1e-300)
-        score[self._allowed(situation.ahead[0]) == 0] = -np.inf  # Whatever else, a note keeps to its column.
-        state = self._draw(score, situation, runs, rules[1 : _SEARCH_DEPTH + 1])
+        self._keep_out(score, situation)
+        # The search follows the source's own steps, and so says nothing of the nodes that a strict mute leaves.
+        state = self._draw(score, situation, runs, [] if situation.strict.muted else rules[1 : _SEARCH_DEPTH + 1])
         node, start = self._chain.states[state]
-        # A note that has to begin out of place is held until it ends in place.
-        return Pick(node, self._preset.lengths[node] + (start - situation.place) % JEONGGAN, situation.index)
+        return Pick(node, _held(self._preset.lengths[node], start, situation), situation.index)
+
+    def _keep_out(self, score: Floats, situation: Situation) -> None:
+        """Lower the scores of the states that lead into a rut, and rule out those that leave the column.
+
+        A note leaves its column only if the column has nothing but the note that would complete a rut.
+        """
+        is_allowed = self._allowed(situation.ahead[0], situation.strict.muted) > 0
+        for node, cost in situation.gaks.costs().items() if situation.gaks else ():
+            is_that_node = self._chain.node == node
+            score[is_that_node] -= cost
+            if cost == ruts.COMPLETES_A_THIRD and not (is_allowed & ~is_that_node).any():
+                is_allowed[:] = True
+        score[~is_allowed] = -np.inf
 
     def _outlook(self, situation: Situation, rules: list[Rule], overdue: Floats) -> Floats:
         """Return each state's chance of going on to fit the known columns, summed from the last column back."""
-        chain = self._chain
+        chain = self._muted_chain if situation.strict.muted else self._chain
         muted = _muted(situation)
         if len(rules) == 1:  # On a stream the future may be unknown, but the next note must still keep the meter.
-            return chain.step_back(self._fit(situation.ahead[0], 0, muted))
+            return chain.step_back(self._fit(situation.ahead[0], 0, *muted))
         outlook = np.ones(len(overdue))
         for at in range(min(self._horizon, len(rules) - 1), 0, -1):
             if at == situation.to_end:
                 outlook *= self._ending
-            outlook = chain.step_back(outlook * self._fit(*rules[at], muted) * overdue)
+            outlook = chain.step_back(outlook * self._fit(*rules[at], *muted) * overdue)
         return outlook
 
     def _fit_in_the_beat(self, situation: Situation) -> Floats:
@@ -110,6 +128,8 @@ class Steering(Generator):
         chain = self._chain
         here = chain.place_number.get(situation.place % JEONGGAN, -1)
         fit: Floats = np.where(chain.start == here, 1, MISPLACED) * chain.placing
+        if situation.strict.muted and situation.place % JEONGGAN:
+            fit *= LONG_OFF_THE_BEAT ** (self._long * (chain.start != here))
         return fit
 
     def _makes_no_run(self, situation: Situation, runs: Runs) -> Floats | float:
@@ -124,6 +144,8 @@ class Steering(Generator):
         A temperature above 1 flattens it here. One below 1 is applied in `_draw`.
         """
         liking = self._taste(situation)
+        if situation.strict.muted and situation.history:
+            liking = liking * self._muted_chain.steps[situation.history[-1]] / self._chain.steps[situation.history[-1]]
         if self._in_a_rut(situation.history):
             known = np.sort(liking[self._chain.counts[situation.history[-1]] > 0])
             if len(known) > 1:
@@ -138,21 +160,28 @@ class Steering(Generator):
         counts: Floats = np.bitwise_count(self._packed & mask).sum(axis=1, dtype=float)[self._chain.node]
         return counts
 
-    def _in_intersection(self, column: Column) -> Floats:
-        allowed = np.full(len(self._preset.nodes), 0.0 if column else 1.0)
-        allowed[list(intersection(self._preset, column))] = 1
+    def _in_intersection(self, column: Column, strictly_muted: Column) -> Floats:
+        """Return a weight for each state, which is above 0 if its node may be played in the column."""
+        if strictly_muted:
+            allowed = self._mutes.weights(column, strictly_muted)
+        else:
+            allowed = np.full(len(self._preset.nodes), 0.0 if column else 1.0)
+            allowed[list(intersection(self._preset, column))] = 1
         by_state: Floats = allowed[self._chain.node]
         return by_state
 
-    def _fit_of(self, column: Column, edges: Column, muted: Column) -> Floats:
+    def _fit_of(self, column: Column, edges: Column, muted: Column, is_strict: bool) -> Floats:
         """Return a weight for how well each state suits a column.
 
         `edges` are the cycles whose block ends just before this column, or begins just after.
         """
-        fit = np.maximum(self._allowed(column), OFF_COLUMN)
+        allowed = self._allowed(column, muted if is_strict else 0)
+        fit = np.where(allowed > 0, allowed, OFF_COLUMN * mutes.RESTS if is_strict else OFF_COLUMN)
         if edges:
             fit *= LENGTHENS_BLOCK ** np.sqrt(np.minimum(self._lying_on(edges), 9))
-        if muted:
+        if is_strict:
+            fit *= LONG_OFF_THE_BEAT**self._syncopated
+        elif muted:
             on_muted = self._lying_on(muted)
             fit *= ON_MUTED_CYCLE ** np.minimum(on_muted - on_muted.min(), 1)
         return fit
@@ -160,9 +189,12 @@ class Steering(Generator):
     def _overdue(self, situation: Situation) -> Floats:
         """Return weights above 1 for states that this pass has played less than the source does, and below for more."""
         played = np.array([situation.tally.get(state, 0) for state in self._chain.states], float)
-        ratio = (self._chain.share * played.sum() + POOL_SLACK) / (played + POOL_SLACK)
+        share = self._chain.share
+        if situation.strict.muted:
+            share = mutes.shares_left(share, self._allowed(0, situation.strict.muted))
+        ratio = (share * played.sum() + POOL_SLACK) / (played + POOL_SLACK)
         overdue: Floats = np.minimum(np.maximum(ratio, 0.25), 3) ** POOL_PULL
-        if self._syncopation:
+        if self._syncopation and not situation.strict.muted:
             behind = self._syncopation * (played @ self._long) - played @ self._syncopated
             overdue *= SYNCOPATION_PULL ** (min(max(behind, -4), 4) * self._syncopated)
         return overdue
@@ -239,6 +271,21 @@ class Steering(Generator):
         return state
 
 
+def _held(length: Ticks, start: Ticks, situation: Situation) -> Ticks:
+    """Return how long a node of that length sounds, if the source begins it at `start` within the beat.
+
+    A note that has to begin out of place is held until it ends in place. Under a strict mute many are out of place, so
+    none is held until it is long and off the beat, and the last note of a pass, which is held too, gets a beat.
+    """
+    held = length + (start - situation.place) % JEONGGAN
+    if not situation.strict.muted:
+        return held
+    if situation.to_end == 1:
+        return length + -(situation.place + length) % JEONGGAN
+    is_long_off_the_beat = situation.place % JEONGGAN and held >= JEONGGAN
+    return max(length, -situation.place % JEONGGAN) if is_long_off_the_beat else held
+
+
 def _rules(situation: Situation) -> list[Rule]:
     """Return the rule for this note, and for each note whose column is known to follow."""
     padded = [situation.behind[-1] if situation.behind else 0, *situation.ahead, 0]
@@ -246,6 +293,6 @@ def _rules(situation: Situation) -> list[Rule]:
     return [(column, (before | after) & ~column) for before, column, after in neighbours]
 
 
-def _muted(situation: Situation) -> Column:
-    """Return the muted cycles. A cycle that is both muted and held counts as held."""
-    return situation.muted & ~situation.held
+def _muted(situation: Situation) -> tuple[Column, bool]:
+    """Return the cycles whose mute is in force, and whether it is strict."""
+    return situation.switches.silenced, bool(situation.strict.muted)

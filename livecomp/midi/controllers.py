@@ -5,14 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, assert_never
 
-from livecomp.control.commands import Command, HoldCycle, PerformerCommand, SetValue, SwitchCycle
+from livecomp.control.commands import Command, CycleSwitch, PerformerCommand, SetValue
 from livecomp.control.targets import Knob, Numbered, OnOff, Press
+from livecomp.engine.view import thrown
 from livecomp.errors import LivecompError
 from livecomp.generators.registry import NoModelError
 from livecomp.midi.learning import Learner
 from livecomp.midi.mapping import Binding, MapFile, Mapping, read_mapping
 from livecomp.midi.messages import Control
-from livecomp.music.overlap import has_row
 from livecomp.runtime.roles import Steerable
 from livecomp.runtime.saver import Saver
 
@@ -163,19 +163,16 @@ class Controllers:
         """Return whether a switch is on. For a cycle, pending changes count, so that a second press calls one off."""
         view = self._performance.view()
         on = target.command(True)
-        muted, held = view.coming_switches()
-        match on:
-            case SwitchCycle(cycle):
-                return not has_row(muted, cycle - 1)
-            case HoldCycle(cycle):
-                return has_row(held, cycle - 1)
+        if isinstance(on, CycleSwitch):
+            coming = view.coming_switches()
+            return thrown(coming, on) == coming
         return on in self._session() or on in view.as_commands()
 
     def _switch(self, target: OnOff, on: bool) -> None:
         """Submit a switch's command, unless it is for a cycle that the preset lacks: a map has pads to spare."""
         command = target.command(on)
         cycles = len(self._performance.view().preset.cycles)
-        if not isinstance(command, SwitchCycle | HoldCycle) or command.cycle <= cycles:
+        if not isinstance(command, CycleSwitch) or command.cycle <= cycles:
             self._submit(command)
 
     # The file

@@ -38,5 +38,18 @@ INSTRUMENTS = {
 ACCOMPANISTS = tuple(instrument for instrument in INSTRUMENTS.values() if instrument.name != LINE)
 PLAYERS = (*INSTRUMENTS, DRUM)
 
-# Each player's name and MIDI channel, from 0. It is empty while the line plays alone.
-Seating = tuple[tuple[str, int], ...]
+# The layers' MIDI channels, from 1, unless the user chooses others: those that no instrument has, nor the drum, nor a
+# live player in a take. The ninth cycle shares the first of them, and so on.
+LAYER_CHANNELS = (7, 8, 9, 11, 12, 13, 14, 15)
+
+
+class Seating(NamedTuple):
+    """Who has which MIDI channel, from 0."""
+
+    instruments: tuple[tuple[str, int], ...] = ()  # each one's name and channel; empty unless the ensemble plays
+    layers: tuple[int, ...] = ()  # each cycle's channel; empty while the layers are off
+
+    @property
+    def is_alone(self) -> bool:
+        """Whether there is nobody but the line and the drum."""
+        return not (self.instruments or self.layers)

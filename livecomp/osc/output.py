@@ -4,9 +4,21 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from livecomp.control.commands import Command, HoldCycle, Panic, SaveScene, SetValue, Stop, SwitchCycle
+from livecomp.control.commands import Command, CycleSwitch, Panic, SaveScene, SetValue, Stop
 from livecomp.control.parsing import PREFIX
-from livecomp.engine.events import Applied, Beat, Changed, Event, Problem, Queued, Step, Stroke, Tone, Waiting
+from livecomp.engine.events import (
+    Applied,
+    Beat,
+    Changed,
+    Event,
+    LayerNote,
+    Problem,
+    Queued,
+    Step,
+    Stroke,
+    Tone,
+    Waiting,
+)
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable
 from livecomp.music.form import InPhrase
@@ -24,6 +36,7 @@ _STALE_SECONDS = 2.5 * STALE  # Music that a stall has held back for longer is n
 NAMES = (
     "note",
     "player/note",
+    "layer/note",
     "column",
     "phrase",
     "beat",
@@ -42,7 +55,7 @@ def feedback(command: Command) -> Iterator[bytes]:
     controller listens to the one that it sends.
     """
     yield build(command.address, command.args)
-    if isinstance(command, SwitchCycle | HoldCycle):
+    if isinstance(command, CycleSwitch):
         yield build(f"{command.address}/{command.cycle}", command.args[1:])
     elif isinstance(command, SetValue) and command.setting.player:
         yield build(command.setting.target, command.args[1:])
@@ -104,9 +117,13 @@ class OscOutput:
                     music.insert(0, build("note", note))
             elif type(event) is Beat:
                 music.append(build("beat", (event.gak, event.jeonggan)))
-            elif type(event) is Tone:
+            elif type(event) is Tone or type(event) is LayerNote:
                 milliseconds = event.length / JEONGGAN * 60_000 / view.settings.tempo
-                music.append(build("player/note", (event.player, float(event.pitch), event.velocity, milliseconds)))
+                sound = (float(event.pitch), event.velocity, milliseconds)
+                if isinstance(event, Tone):
+                    music.append(build("player/note", (event.player, *sound)))
+                else:
+                    music.append(build("layer/note", (event.cycle, *sound)))
             elif type(event) is Stroke:
                 music.append(build("stroke", (event.name, event.velocity)))
             elif type(event) is Changed:

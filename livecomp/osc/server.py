@@ -9,6 +9,7 @@ from functools import partial
 from typing import Protocol, assert_never
 
 from livecomp.control.commands import (
+    CYCLE_SWITCHES,
     AskMatrix,
     AskPresets,
     AskState,
@@ -174,7 +175,7 @@ class OscServer:
             self._run(address, args, sender)
             return
         cycles = range(1, min(len(self._performance.view().preset.cycles), _PATTERN_CYCLES) + 1)
-        kinds = [k for k in ("cycle", "hold") if patterns.matches(address.rpartition("/")[0], f"{PREFIX}/{k}")]
+        kinds = [k for k in CYCLE_SWITCHES if patterns.matches(address.rpartition("/")[0], f"{PREFIX}/{k}")]
         candidates = (*_ADDRESSES, *(f"{PREFIX}/{kind}/{number}" for kind in kinds for number in cycles))
         found = patterns.matching(address, candidates)
         self._tasks.extendleft(partial(self._run, match, args, sender) for match in reversed(found))

@@ -139,7 +139,7 @@ class Observer:
     def state(self, view: View, connections: Connections) -> State:
         feed = view.feed
         near = enumerate((*view.last_streamed, *feed.next_streamed), feed.column - len(view.last_streamed))
-        coming_muted, coming_held = view.coming_switches()
+        coming = view.coming_switches()
         return State(
             settings=view.settings.by_name(),
             playing=view.playing,
@@ -148,8 +148,8 @@ class Observer:
             column=min(self._column, feed.matrix.width),
             lines=view.lines,
             beat=view.lines.gaks[0].first if self._beat is None else self._beat,
-            muted=list(bits(feed.muted)),
-            held=list(bits(feed.held)),
+            muted=list(bits(feed.switches.muted)),
+            held=list(bits(feed.switches.held)),
             loop=feed.loop_columns,
             locked=view.locked,
             form=list(self._form.values()),
@@ -158,8 +158,8 @@ class Observer:
             pending=[change.in_words for change in view.pending[:_PENDING]],
             lands_on=view.lands_on,
             changes_wait=view.changes_wait,
-            coming_muted=list(bits(coming_muted)),
-            coming_held=list(bits(coming_held)),
+            coming_muted=list(bits(coming.muted)),
+            coming_held=list(bits(coming.held)),
             coming_column=next((change.column for change in view.pending if isinstance(change, Seek)), None),
             queued=feed.queued,
             streamed={at % feed.matrix.width + 1: list(bits(column)) for at, column in near if column},

@@ -290,7 +290,7 @@ class Stage(App[None]):
         self.action_nudge(f"{self._player}_level", amount)
 
     def action_seed(self) -> None:
-        self._ask(SetValue(Settings.seed, fresh_seed()))
+        self._ask(commands.SetDrawnSeed(fresh_seed()))
 
     def action_record(self) -> None:
         self._ask(commands.Record(on=not self.model.state.connections.recording))

@@ -53,7 +53,7 @@ class PlayersView(Canvas):
     def _label(self, row: int, name: str, ground: str) -> TextRow:
         settings = self.model.settings
         is_on = seating.is_on(settings, name)
-        channel = dict(seating.seating(settings)).get(name, 0)
+        channel = dict(seating.instrument_seats(settings)).get(name, 0)
         full = round(seating.level(settings, name) * _LEVEL_CELLS)
         return [
             ("›" if row == self.model.player else " ", ink(GOLD, ground)),

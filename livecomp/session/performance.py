@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol, assert_never
 
 from livecomp.control.commands import Capture, Command, End, Hear, Play, Record, SaveScene
 from livecomp.control.parsing import parse_performers
+from livecomp.control.pinning import seed_in_words
 from livecomp.control.scene_file import write_scene
 from livecomp.engine.engine import Engine
 from livecomp.engine.errands import Errand
@@ -93,7 +94,8 @@ class _Session:
         conductor = self._conductor
         if not rig.screen:
             view = conductor.view()
-            how = f"{view.settings.generator}, seed {view.settings.seed}, tempo {view.settings.tempo:g}"
+            settings = view.settings
+            how = f"{settings.generator}, {seed_in_words(settings.seed, settings.edition)}, tempo {settings.tempo:g}"
             conductor.notify(f"Playing {view.preset.name} with {how}.")
         conductor.emit([event for event in opening if isinstance(event, Midi | Notice)])
         for notice in self._notices:

@@ -57,7 +57,9 @@ class Printer:
                         self._say(_NOTES, _HEADING)
                     self._say(_NOTES, _line(event, view))
                 case Changed(
-                    command=ChoosePreset() | RecallScene() | SetValue(Settings.generator | Settings.seed) as command
+                    command=(
+                        ChoosePreset() | RecallScene() | SetValue(Settings.generator | Settings.seed | Settings.edition)
+                    ) as command
                 ):
                     self._say(_NEWS, printable(f"The {command.address} is now {command.args[0]}."))
                 case Changed(command=Capture(True)):

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Literal
 
 from livecomp.control.parameters import Settings
-from livecomp.control.seating import seating
 from livecomp.engine.events import Event, Midi, Seated, new_value
 from livecomp.engine.view import View
 from livecomp.music import midi
@@ -52,7 +51,7 @@ class SoundOutput:
         self._state = "playing"
         self._backend = device.backend
         self._performance.take_leads()
-        self._tell_voices(AT_ONCE, self._performance.view().settings)
+        self._tell_voices(AT_ONCE, self._performance.view())
         self._sound_process.send(Perform(AT_ONCE, list(self._sounding.values())))
         if self._announce:
             self._performance.notify(f"The built-in voice is playing through {device.backend}.")
@@ -74,12 +73,12 @@ class SoundOutput:
                 messages.append(event.data)
                 self._follow(event.data)
             elif self._state == "playing" and (type(event) is Seated or new_value(event, Settings.voice) is not None):
-                self._tell_voices(when, view.settings)
+                self._tell_voices(when, view)
         if messages and self._state == "playing":
             self._sound_process.send(Perform(when, messages))
 
-    def _tell_voices(self, when: float, settings: Settings) -> None:
-        self._sound_process.send(ChangeVoice(when, settings.voice, seating(settings)))
+    def _tell_voices(self, when: float, view: View) -> None:
+        self._sound_process.send(ChangeVoice(when, view.settings.voice, view.seating))
 
     def _follow(self, data: bytes) -> None:
         if midi.is_note_on(data) and midi.channel_of(data) != midi.DRUM_CHANNEL:

@@ -12,13 +12,14 @@ from livecomp.control.parameters import Voice
 from livecomp.music import midi
 from livecomp.music.instruments import Seating
 from livecomp.sound.room import Room
-from livecomp.sound.timbres import ALONE, IN_THE_ENSEMBLE, MOST_FRAMES, RATE, Samples, SoundTables, Timbre
+from livecomp.sound.timbres import ALONE, IN_THE_ENSEMBLE, LAYERS, MOST_FRAMES, RATE, Samples, SoundTables, Timbre
 from livecomp.sound.tones import Hit, PitchedSound, Sound
 
 __all__ = ["RATE", "Synth"]
 
 _MAX_SOUNDS = 12  # the most that ring at once on one channel
 _DRUM_IN_THE_ENSEMBLE = 0.6
+_LAYERS_WITHOUT_THE_ENSEMBLE = 2.5  # The line is so much louder when it has no ensemble to share the mix with.
 
 
 class _Channel:
@@ -85,7 +86,7 @@ class Synth:
     """Plays each scheduled message on its exact frame.
 
     Messages must be scheduled in order of time, and may come from another thread. The line alone is dry, and in the
-    middle. An ensemble is spread from left to right, in a room.
+    middle. The ensemble and the layers are spread from left to right, in a room.
     """
 
     def __init__(self) -> None:
@@ -95,6 +96,7 @@ class Synth:
         # Each entry is a frame and what happens there: a mido message, a voice's name or a seating.
         self._scheduled: deque[tuple[int, Any]] = deque()
         self._alone = ALONE["haegeum"]
+        self._seating = Seating()
         self._seated: dict[int, Timbre] = {}  # by channel
         self._channels: dict[int, _Channel] = defaultdict(partial(_Channel, self._tables))
         self._room: Room | None = None
@@ -105,28 +107,29 @@ class Synth:
             self._tables.drum_hit(key)
         self._decode(midi.note_on(0, 60, 1))
         room = Room()
-        for timbre in IN_THE_ENSEMBLE.values():
+        for timbre in (*IN_THE_ENSEMBLE.values(), *LAYERS):
             room.answer(PitchedSound(self._tables, timbre, pitch=60, velocity=1, cents=0.0, gain=1.0).render(64))
 
     def schedule(self, frame: int, data: bytes) -> None:
         self._scheduled.append((frame, self._decode(data)))
 
     def schedule_voices(self, frame: int, voices: Voice | Seating) -> None:
-        """From `frame` on, use this voice for the line when it plays alone, or this seating for the ensemble."""
+        """From `frame` on, use this voice for the line when it plays alone, or this seating for all others."""
         self._scheduled.append((frame, voices))
 
     def _take(self, frame: int, order: Any) -> None:
         if isinstance(order, str):
             self._alone = ALONE[order]
-        elif isinstance(order, tuple):
-            self._seated = {channel: IN_THE_ENSEMBLE[name] for name, channel in order}
-            self._room = self._room or (Room() if order else None)
+        elif isinstance(order, Seating):
+            self._seating = order
+            self._seated = {channel: IN_THE_ENSEMBLE[name] for name, channel in order.instruments}
+            for row, channel in enumerate(order.layers):  # A channel that layers share has the sound of the first.
+                self._seated.setdefault(channel, LAYERS[row % len(LAYERS)])
+            self._room = self._room or (None if order.is_alone else Room())
         elif hasattr(order, "channel"):
-            channel = self._channels[order.channel]
-            channel.draw_until(frame)
-            channel.take(
-                order, None if order.channel == midi.DRUM_CHANNEL else self._seated.get(order.channel, self._alone)
-            )
+            timbre = None if order.channel == midi.DRUM_CHANNEL else self._seated.get(order.channel, self._alone)
+            self._channels[order.channel].draw_until(frame)
+            self._channels[order.channel].take(order, timbre)
 
     def render(self, count: int) -> Samples:
         """Return the next `count` frames, each as a row of a left and a right sample within ±1.
@@ -151,5 +154,6 @@ class Synth:
     def _gains(self, timbre: Timbre | None) -> tuple[float, float]:
         """Return the left and right gains of an instrument, or of the drum if `timbre` is None."""
         if timbre is None:
-            return (_DRUM_IN_THE_ENSEMBLE,) * 2 if self._seated else (1, 1)
-        return math.sqrt(1 - timbre.pan), math.sqrt(1 + timbre.pan)
+            return (_DRUM_IN_THE_ENSEMBLE,) * 2 if self._seating.instruments else (1, 1)
+        gain = _LAYERS_WITHOUT_THE_ENSEMBLE if not self._seating.instruments and timbre in LAYERS else 1
+        return gain * math.sqrt(1 - timbre.pan), gain * math.sqrt(1 + timbre.pan)

@@ -74,6 +74,11 @@ def _plucked_at(share: float, slope: float) -> Spectrum:
     return lambda harmonics, _: np.abs(np.sin(np.pi * harmonics * share)) / harmonics**slope
 
 
+def _only(*strengths: float) -> Spectrum:
+    """Return a spectrum with those levels for its first harmonics, and no others."""
+    return lambda harmonics, _: np.array([*strengths, *[0] * len(harmonics)][: len(harmonics)], np.float32)
+
+
 def decay(seconds: Samples, time_constant: float) -> Samples:
     """Return an exponential decay from 1 towards 0. It stops short of denormal numbers, which are slow."""
     return np.array(np.exp(np.maximum(seconds / -time_constant, -40)), np.float32)
@@ -113,6 +118,17 @@ def _string(rings: float, knock: float, seconds: Samples) -> Levels:
     attack = 1 - decay(seconds, 0.0015)
     body, edge, knocking = (attack * decay(seconds, lasts) for lasts in (rings, rings / 5, 0.012))
     return Levels(body, 1.5 * edge, knock * knocking if seconds[0] < 0.1 else None)
+
+
+def _swelling(rises: float, seconds: Samples) -> Levels:
+    """Return the envelope of a held tone without an attack, which `rises` with that time constant in seconds."""
+    return Levels(0.7 * (1 - decay(seconds, rises)))
+
+
+def _ringing(rings: float, seconds: Samples) -> Levels:
+    """Return the envelope of a soft mallet. The tone `rings` for so many seconds, and its edge is soon gone."""
+    attack = 1 - decay(seconds, 0.004)
+    return Levels(attack * decay(seconds, rings), attack * decay(seconds, rings / 6))
 
 
 # The haegeum's small barrel makes it nasal.
@@ -160,6 +176,24 @@ IN_THE_ENSEMBLE = {
         level=0.115, release_seconds=0.06, noise_hertz=700, pan=0.25, spread=0.1,
     ),
 }  # fmt: skip
+
+
+def _layer(body: Spectrum, edge: Spectrum, envelope: Envelope, pan: float) -> Timbre:
+    return Timbre(body=body, edge=edge, envelope=envelope, level=0.11, release_seconds=0.06, pan=pan)
+
+
+# The layers' sounds, for cycles 1 to 8. Held and struck ones alternate, and so do left and right, so that cycles which
+# sound together can be told apart. All have few harmonics, which keeps them behind the instruments.
+LAYERS = (
+    _layer(_falling(2.0), _falling(2.0), partial(_swelling, 0.04), pan=-0.8),  # a warm pad
+    _layer(_only(1, 0.2, 0, 0.1), _only(0, 0, 0, 1), partial(_ringing, 0.5), pan=0.8),  # a wooden bar
+    _layer(_only(1, 0, 0.4, 0, 0.2, 0, 0.08), _only(1), partial(_swelling, 0.03), pan=0.4),  # a stopped pipe
+    _layer(_only(1, 0.3), _only(0, 0.4, 1, 0, 0, 0.5), partial(_ringing, 1.4), pan=-0.4),  # a small bell
+    _layer(_only(1, 0.7, 0, 0.4), _only(1), partial(_swelling, 0.015), pan=-0.6),  # a mouth organ
+    _layer(_falling(1.9), _plucked_at(0.3, 1.5), partial(_ringing, 0.9), pan=0.6),  # a harp
+    _layer(_only(1, 0.15, 0.3), _only(1), partial(_swelling, 0.09), pan=0.2),  # rubbed glass
+    _layer(_only(1, 0.5, 0.1), _only(0, 0, 0, 0, 1, 0, 0.6), partial(_ringing, 0.3), pan=-0.2),  # a stone chime
+)
 
 
 def _wave_tables(timbre: Timbre, pitch: int) -> tuple[Samples, ...]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from livecomp.control.commands import ChoosePreset, DefinePreset, End, Restore, SetValue
 from livecomp.control.options import Options
-from livecomp.control.parameters import Start
+from livecomp.control.parameters import Settings, Start
 from livecomp.engine.events import Event, Notice
 from livecomp.engine.setup import start_engine
 from livecomp.preset.model import Preset
@@ -59,13 +59,19 @@ class Replay:
         start = self._options.start
         if not (start.passes or start.notes or any(isinstance(timed.command, End) for timed in self._commands)):
             start = start.with_value(Start.passes, 1)
-        engine, opening = start_engine(preset, self._options._replace(start=start))
+        settings = {**self._named_edition(), **self._options.settings}
+        engine, opening = start_engine(preset, self._options._replace(start=start, settings=settings))
         commands = [timed for timed in self._opening if not self._is_overridden(timed)]
         commands += self._commands[len(self._opening) :]
         if start.commands and not self._commands:
             advice = f"{start.commands} has no commands, and changed nothing. Write them like this: 12 /cycle 3 0"
             opening = [*opening, Notice(0, advice)]
         return chain(opening, chain.from_iterable(run_offline(engine, commands)))
+
+    def _named_edition(self) -> dict[str, object]:
+        """Return the edition that the list names at its start, as a setting; or nothing if it names none."""
+        opening = (command for at, command, _ in self._commands if at == 0 and isinstance(command, SetValue))
+        return {command.setting.name: command.value for command in opening if command.setting is Settings.edition}
 
     def _is_overridden(self, timed: Timed) -> bool:
         return isinstance(timed.command, SetValue) and timed.command.setting.name in self._options.settings

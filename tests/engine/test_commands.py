@@ -83,7 +83,7 @@ def test_a_preset_change_keeps_the_order_of_commands_and_lets_a_stop_through():
         show.submit(name, *args)
     assert not show.engine.playing
     assert not show.wait(1).engine.playing
-    assert (show.view.feed.held, show.view.settings.generator, show.problems) == (1 << 13, "mlp", [])
+    assert (show.view.feed.switches.held, show.view.settings.generator, show.problems) == (1 << 13, "mlp", [])
     assert show.do("play").next_steps(1)[0].height == 14
 
 

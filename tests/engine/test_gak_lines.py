@@ -88,7 +88,7 @@ def test_a_lock_repeats_its_gak_with_their_lines():
 
 def test_a_change_waits_for_an_odd_gaks_own_line():
     show = Performance(barred.preset(barred.ODD), generator="source", quantize="gak").wait(12.5).do("hold", 1, 1)
-    assert not show.wait(2.4).view.feed.held and show.wait(0.2).view.feed.held
+    assert not show.wait(2.4).view.feed.switches.held and show.wait(0.2).view.feed.switches.held
 
 
 @pytest.mark.parametrize("place", [0, 13, 27, 47 + 14])

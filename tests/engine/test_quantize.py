@@ -51,9 +51,9 @@ def test_it_is_called_off_by_cancel_or_by_asking_for_what_is_so():
 def test_stop_and_panic_never_wait_and_what_was_pending_lands(stopping):
     show = Performance(quantize="gak").wait(1.5).do("preset", "taryong").do("cycle", 12, 0).do(stopping)
     assert not show.view.playing and not rig.left_sounding(show.midi)
-    assert (show.view.preset.name, show.view.feed.muted, pending(show)) == ("taryong", 1 << 11, [])
+    assert (show.view.preset.name, show.view.feed.switches.muted, pending(show)) == ("taryong", 1 << 11, [])
     beats = len(show.do("hold", 1, 1).of(Beat))
-    assert show.view.feed.held == 1
+    assert show.view.feed.switches.held == 1
     assert show.do("play").wait(0.1).of(Beat)[beats].jeonggan == 1
 
 
@@ -80,7 +80,7 @@ def test_what_cannot_land_is_refused_at_once_or_else_alone():
         show.do(*command)
     assert (len(show.problems), pending(show)) == (5, [])
     show.do("preset", "study").do("cycle", 8, 0).do("cycle", 1, 0).wait(6)
-    assert "no cycle 8" in show.problems[5] and show.view.feed.muted == 1
+    assert "no cycle 8" in show.problems[5] and show.view.feed.switches.muted == 1
 
 
 def test_a_finer_quantize_brings_the_landing_forward_and_a_stall_puts_it_off():
@@ -106,5 +106,5 @@ def test_a_cued_preset_is_called_off_by_another_preset_a_scene_or_cancel(instead
 
 def test_only_a_cued_preset_waits_when_nothing_is_quantized():
     show = Performance().wait(1.5).do("preset/cue", "taryong").do("hold", 1, 1)
-    assert (pending(show), show.view.feed.held, show.view.lands_on) == (["preset taryong"], 1, "gak")
+    assert (pending(show), show.view.feed.switches.held, show.view.lands_on) == (["preset taryong"], 1, "gak")
     assert landings(show.do("quantize", "beat").do("quantize", "now").wait(9), "preset") == [6]

@@ -73,7 +73,7 @@ def test_loading_into_the_same_engine_replaces_all_that_came_after():
         show.conductor.perform(command)
     assert not rig.left_sounding(show.midi)
     assert (show.view.feed, show.view.settings) == (before.feed, before.settings)
-    assert (before.feed.queued, before.feed.muted, before.feed.held) == (10, 0b10, 0)
+    assert (before.feed.queued, before.feed.switches.muted, before.feed.switches.held) == (10, 0b10, 0)
     assert show.feedback[-3:] == [("cycle", 2, 0), ("hold", 3, 0), ("loop",)]
     assert "No upload" in show.do("matrix/commit").problems[0]
 

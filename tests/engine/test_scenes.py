@@ -28,7 +28,7 @@ def change(**fields):
 
 def test_the_file_is_versioned_and_readable(verse):
     scene = json.loads(FILE.read_text())
-    assert (scene["format"], scene["version"], scene["preset"]) == ("livecomp-scene", 1, "study")
+    assert (scene["format"], scene["version"], scene["preset"]) == ("livecomp-scene", 2, "study")
     assert (scene["muted"], scene["held"], scene["loop"], scene["source"]) == ([2], [3], [5, 20], "custom")
     assert scene["settings"]["tempo"] == 120 and scene["matrix"]["rows"][0][0] == [2, 4]
 
@@ -60,7 +60,7 @@ def test_recalling_it_again_restarts_nothing(verse):
         (lambda: FILE.unlink(), "No scene is named 'verse'"),
         (lambda: FILE.write_text(FILE.read_text()[:99]), "cut off"),
         (lambda: FILE.write_bytes(bytes(range(256))), "verse.json"),
-        (lambda: change(version=2), "format 2, newer"),
+        (lambda: change(version=3), "format 3, newer"),
         (lambda: change(format="livecomp-preset"), "not a livecomp scene"),
         (lambda: change(mutd=[1]), "unknown field `mutd`"),
         (lambda: change(preset="../study"), "The scene 'verse' cannot be played. No preset is named"),
@@ -97,7 +97,11 @@ def test_a_file_of_any_name_is_recalled(verse):
 def test_a_generator_without_its_model_is_replaced_and_what_is_left_out_stays(verse):
     FILE.write_text('{"format": "livecomp-scene", "version": 1, "settings": {"generator": "b"}, "muted": [8]}')
     show = Performance(generator="a", transpose=3).do("scene", "verse")
-    assert (show.view.preset.name, show.view.settings.transpose, show.view.feed.muted) == ("suyeonjang", 3, 128)
+    assert (show.view.preset.name, show.view.settings.transpose, show.view.feed.switches.muted) == (
+        "suyeonjang",
+        3,
+        128,
+    )
     assert "Playing with mlp" in show.of(Notice)[0].message
 
 

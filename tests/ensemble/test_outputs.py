@@ -12,7 +12,7 @@ import pytest
 
 import livecomp
 from livecomp.engine.events import PartNote, Tone
-from livecomp.music.instruments import INSTRUMENTS, PLAYERS
+from livecomp.music.instruments import INSTRUMENTS, PLAYERS, Seating
 from livecomp.music.time import to_jeonggan
 from livecomp.sound.synth import Synth
 from tests import rig
@@ -96,7 +96,7 @@ def test_a_port_and_a_socket_get_every_players_notes(jack, keep, play, udp):
 
 def alone(name, pitch, seconds=1.5):
     synth = Synth()
-    synth.schedule_voices(0, ((name, 0),))
+    synth.schedule_voices(0, Seating(((name, 0),)))
     synth.schedule(0, bytes((0x90, pitch, 90)))
     return synth.render(int(seconds * RATE)).astype(float)
 

@@ -149,6 +149,6 @@ def test_scene_set_takes_a_scenes_file_as_it_is():
     text = " ".join((rig.ROOT / "scenes/court.json").read_text().split())
     Path("list").write_text(f"0 /scene/set court {shlex.quote(text)}")
     assert livecomp.generate("study", seed=1, commands="list") == livecomp.generate("study", seed=1, scene="court")
-    Path("list").write_text(Path("list").read_text().replace('"version": 1', '"version": 2'))
+    Path("list").write_text(Path("list").read_text().replace('"version": 1', '"version": 3'))
     with pytest.raises(livecomp.LivecompError, match="newer"):
         livecomp.generate("study", commands="list")

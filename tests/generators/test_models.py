@@ -14,6 +14,7 @@ from livecomp.generators import mlp
 from livecomp.generators.algorithm_b import AlgorithmB
 from livecomp.generators.model_file import find_model, read_model, user_model_path
 from livecomp.music.overlap import integer_overlap
+from livecomp.music.switches import Switches
 from livecomp.training import algorithm_b as training_b
 from livecomp.training import mlp as training_mlp
 from tests import rig
@@ -47,7 +48,9 @@ def test_numpy_matches_torch_for_b_as_switches_change(integer):
             grid[row] = 1 if held >> row & 1 else grid[row] * (1 - (muted >> row & 1))
         theirs = network(grid.ravel()).detach().reshape(174, -1)
         for column in (0, 57, 173):
-            situation = SimpleNamespace(muted=muted, held=held, column=column, page=matrix.columns, matrix=matrix)
+            situation = SimpleNamespace(
+                switches=Switches(muted, held), column=column, page=matrix.columns, matrix=matrix
+            )
             assert np.allclose(generator.logits(situation), theirs[column], atol=1e-4)
 
 

@@ -68,7 +68,7 @@ def test_a_note_toggles_or_is_momentary():
 
 def test_a_second_press_calls_off_a_pending_change():
     desk = Desk(quantize="gak").send("90 00 00", "90 24 40", "90 25 40", "90 24 40")
-    assert desk.show.wait(6).view.feed.muted == 0b10
+    assert desk.show.wait(6).view.feed.switches.muted == 0b10
 
 
 @pytest.mark.parametrize(

@@ -116,7 +116,7 @@ def test_an_echo_undoes_no_later_command(delay):
     surface = Surface(delay)
     surface.say("scene", "b").show.wait(0.005)
     assert surface.say("cycle", 1, 0).say("tempo", 600).say("seek", 40).settles()
-    assert (surface.show.view.feed.muted, surface.show.view.settings.tempo) == (1, 600)
+    assert (surface.show.view.feed.switches.muted, surface.show.view.settings.tempo) == (1, 600)
     assert [name for name, *_ in surface.heard if name in ("scene", "seek")] == ["scene", "seek"]
     surface = Surface(delay, playing=False)
     surface.say("play").show.wait(0.02)

@@ -103,7 +103,7 @@ def test_a_view_stays_as_it_was_and_cannot_be_changed():
     show.conductor.add_output(probe := Probe(show, 0))
     show.do("play").wait(0.1).do("hold", 1, 1).do("transpose", 3).do("matrix/column", *[1] * 8).wait(9).do("stop")
     first = probe.views[0]
-    assert (first.playing, first.settings.transpose, first.feed.held, first.feed.column) == (True, 0, 0, 1)
+    assert (first.playing, first.settings.transpose, first.feed.switches.held, first.feed.column) == (True, 0, 0, 1)
     for holder, field in ((first, "playing"), (first.settings, "tempo"), (first.feed, "held"), (first.preset, "meter")):
         with pytest.raises(AttributeError):
             setattr(holder, field, 0)

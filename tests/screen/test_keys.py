@@ -64,7 +64,7 @@ def test_cycles_by_key_and_click_are_told_in_words():
         "3", "4", "4", "@", "down", "down", "down", "h", ("MatrixView", 2, 1, 1), ("MatrixView", 30, 8, 3)
     )
     feed = bench.show.view.feed
-    assert (feed.muted, feed.held) == (0b101, 0b10010010)
+    assert (feed.switches.muted, feed.switches.held) == (0b101, 0b10010010)
     assert (text.count("× muted"), text.count("◆ held")) == (2, 3)
 
 
@@ -153,7 +153,7 @@ def test_a_scene_is_saved_and_recalled():
     bench.show.route(SaveScene, lambda command: write_scene(command.name, bench.show.view.as_scene()))
     assert "scene court" in Bench().drive("c", "enter")
     assert "scene suyeonjang-1" in bench.drive("3", "w", "enter", "3", "4", "c", "down", "enter")
-    assert bench.show.view.feed.muted == 0b100
+    assert bench.show.view.feed.switches.muted == 0b100
 
 
 def test_the_players_by_key_and_click_with_every_cycle_still_in_view():
@@ -204,7 +204,7 @@ def test_it_scrolls_with_81_cycles_and_5263_columns(data, size):
     bench = Bench(livecomp.analyze(livecomp.read(rig.score("여민락"), part="daegeum")))
     bench.show.do("seek", 5250)
     text = bench.drive(*["pagedown"] * 9, "enter", size=size)
-    assert bench.show.view.feed.muted == 1 << 80
+    assert bench.show.view.feed.switches.muted == 1 << 80
     assert size[0] < 80 or ("›81  × muted" in text and "▼5250" in text and "-81/81" in text)
 
 
@@ -252,4 +252,4 @@ def test_no_size_is_too_small_to_draw():
 def test_a_tiny_screen_still_takes_keys(size):
     bench = Bench()
     bench.drive("e", "right", "e", "?", "escape", "p", "escape", "1", size=size)
-    assert bench.show.view.feed.muted == 1
+    assert bench.show.view.feed.switches.muted == 1

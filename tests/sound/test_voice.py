@@ -7,7 +7,7 @@ import pytest
 
 import livecomp
 from livecomp.music import midi
-from livecomp.music.instruments import INSTRUMENTS
+from livecomp.music.instruments import INSTRUMENTS, Seating
 from livecomp.sound.synth import Synth
 from tests import rig
 from tests.sound.listening import RATE, pitch_at, read_wav
@@ -54,7 +54,7 @@ def test_a_message_falls_on_its_sample_whatever_the_blocks():
 
 def first_chord(synth):
     """Every instrument on middle C, and every stroke of the drum."""
-    synth.schedule_voices(0, tuple((name, channel) for channel, name in enumerate(INSTRUMENTS)))
+    synth.schedule_voices(0, Seating(tuple((name, channel) for channel, name in enumerate(INSTRUMENTS))))
     for channel in range(len(INSTRUMENTS)):
         synth.schedule(0, midi.note_on(channel, 60, 80))
     for key in (midi.LOW_HEAD, midi.HIGH_HEAD, midi.TAP):

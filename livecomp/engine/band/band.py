@@ -1,4 +1,4 @@
-"""All who make a sound: the line's own player, the accompanists, and the drum."""
+"""All who make a sound: the line's own player, the accompanists, the layers and the drum."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -15,9 +15,10 @@ from livecomp.engine.band.accompaniment import Accompaniment, SavedAccompaniment
 from livecomp.engine.band.agenda import Agenda, event_of
 from livecomp.engine.band.drum import Drum, SavedDrum
 from livecomp.engine.band.keyboard import Keyboard
+from livecomp.engine.band.layers import Layers, SavedLayers
 from livecomp.engine.band.ornaments import GivenNote
 from livecomp.engine.band.player import Player, SavedPlayer
-from livecomp.engine.events import Event, Midi, PartNote, Seated, Step
+from livecomp.engine.events import Event, Midi, Notice, PartNote, Seated, Step
 from livecomp.engine.library import Library
 from livecomp.ensemble.features import LineNote
 from livecomp.music.chance import ORNAMENT_DRAWS, PART_ORNAMENT_DRAWS
@@ -36,6 +37,13 @@ class SavedEnsemble(Saved, frozen=True, kw_only=True):
     players: dict[str, SavedPlayer]
 
 
+class SavedBand(Saved, frozen=True, kw_only=True):
+    player: SavedPlayer
+    drum: SavedDrum
+    ensemble: SavedEnsemble | None = None
+    layers: SavedLayers | None = None
+
+
 class Band:
     """Turns the line's steps and the beats into sound, and sees that every note that it begins is ended."""
 
@@ -46,26 +54,27 @@ class Band:
         self._players = {LINE: Player(Agenda(self._order))}  # Each accompanist is added with its first note.
         self._drum = Drum(Agenda(self._order))
         self._accompaniment = Accompaniment()
+        self._layers = Layers(preset, settings)
         self._keyboard = Keyboard()
         self._take(settings)
 
     def _take(self, settings: Settings) -> None:
         self._settings = settings
-        self._seating = seating.seating(settings)
+        self._seating = seating.instrument_seats(settings)
         self._channels = dict(self._seating) or {LINE: settings.channel - 1}
         self._levels = {name: seating.is_on(settings, name) * seating.level(settings, name) for name in self._channels}
 
     @property
     def due(self) -> Ticks:
         """The position of the next event of the notes and strokes that have begun."""
-        due = self._drum.agenda.due
+        due = min(self._drum.agenda.due, self._layers.due)
         for player in self._players.values():
             due = min(due, player.agenda.due)
         return due
 
     @property
     def bent_channels(self) -> frozenset[int]:
-        return frozenset().union(*(player.bent_channels for player in self._players.values()))
+        return self._layers.bent_channels.union(*(player.bent_channels for player in self._players.values()))
 
     # Playing
 
@@ -82,6 +91,10 @@ class Band:
             events += (event for note in notes for event in self._play_part(note))
         return self._keyboard.play(events)
 
+    def play_layers(self, at: Ticks) -> list[Event]:
+        """Return what the layers play at `at`. They come last, since they follow any note of the line that is there."""
+        return self._keyboard.play(self._layers.go_on(at)) if at == self._layers.due else []
+
     def beat(self, at: Ticks, place: Ticks, gak: Gak) -> list[Event]:
         """Return what the drum plays on the beat at the position `at`, which is `place` in the music and in `gak`."""
         return self._keyboard.play(self._drum.play(at, place, gak, self._preset, self._settings))
@@ -96,9 +109,11 @@ class Band:
         return foresight() if self._seating else ()
 
     def note(self, step: Step, foreseen: Sequence[LineNote]) -> list[Event]:
-        events = self._keyboard.play(self._play_line(step))
+        events = self._keyboard.play(self._play_line(step) + self._layers.follow(step))
         if not foreseen:
             return events
+        if step.is_silenced:
+            return events + [event for player in ACCOMPANISTS for event in self._silence(player.name, step.at)]
         settings = self._settings
         for name in self._accompaniment.surprised_by(foreseen[0], step, settings):
             events += self._silence(name, step.at)
@@ -119,7 +134,7 @@ class Band:
         node = self._preset.nodes[step.node]
         settings = self._settings
         level = self._levels[LINE]
-        if node.pitch is None or not level:
+        if node.pitch is None or step.is_silenced or not level:
             return []
         names = []
         if settings.ornaments:
@@ -163,18 +178,23 @@ class Band:
         A player that is switched off, or has to change its channel, falls silent at once.
         """
         before = self._settings
-        seats = seating.seating(settings)
-        events = list[Event]()
+        seated = seating.seating(before, len(self._preset.cycles))
+        to_be_seated = seating.seating(settings, len(preset.cycles))
+        seats = to_be_seated.instruments
+        events = self._keyboard.play(self._layers.use(preset, settings, at))
         for name, channel in self._channels.items():
-            moves = (seats or self._seating) and dict(seats or [(LINE, settings.channel - 1)]).get(name) != channel
+            has_company = not (seated.is_alone and to_be_seated.is_alone)
+            moves = has_company and dict(seats or [(LINE, settings.channel - 1)]).get(name) != channel
             if moves or (self._levels[name] and not seating.is_on(settings, name)):
                 events += self._silence(name, at)
         if preset is not self._preset:
             events += (event for player in ACCOMPANISTS for event in self._silence(player.name, at))
             self._preset = preset
             self._accompaniment = Accompaniment()
-        if seats != self._seating:
-            events.append(Seated(at, seats))
+        if to_be_seated != seated:
+            events.append(Seated(at, to_be_seated))
+            remark = seating.remark_on_layers(settings, len(preset.cycles))
+            events += [Notice(at, remark)] if remark else []
         self._take(settings)
         sent = seating.program_changes(before)
         return events + [Midi(at, data) for data in seating.program_changes(settings) if data not in sent]
@@ -188,7 +208,8 @@ class Band:
 
     def give_way(self, at: Ticks) -> list[Event]:
         """End every note now but the drum's."""
-        return [event for name in self._players for event in self._silence(name, at)]
+        events = self._keyboard.play(self._layers.stop(at))
+        return events + [event for name in self._players for event in self._silence(name, at)]
 
     def stop(self, at: Ticks) -> list[Event]:
         """End every note now."""
@@ -196,26 +217,34 @@ class Band:
             player.stop()
             self._accompaniment.free(name)
         self._drum.stop()
+        self._layers.stop(at)
         return self._keyboard.release(at)
 
     # Saving and loading
 
-    def save(self, start: Ticks) -> tuple[SavedPlayer, SavedDrum, SavedEnsemble | None]:
+    def save(self, start: Ticks) -> SavedBand:
         players = {name: player.save(start) for name, player in self._players.items()}
         line = players.pop(LINE)
         ensemble = SavedEnsemble(accompaniment=self._accompaniment.save(start), players=players)
-        return line, self._drum.save(start), ensemble if players or ensemble.accompaniment.before else None
+        return SavedBand(
+            player=line,
+            drum=self._drum.save(start),
+            ensemble=ensemble if players or ensemble.accompaniment.before else None,
+            layers=self._layers.save(start),
+        )
 
-    def loaded(self, line: SavedPlayer, drum: SavedDrum, ensemble: SavedEnsemble | None, start: Ticks) -> Self:
+    def loaded(self, saved: SavedBand, start: Ticks) -> Self:
         """Return a new band in that saved state, with this band's preset and settings."""
-        return type(self)(self._preset, self._library, self._settings)._load(line, drum, ensemble, start)
+        return type(self)(self._preset, self._library, self._settings)._load(saved, start)
 
-    def _load(self, line: SavedPlayer, drum: SavedDrum, ensemble: SavedEnsemble | None, start: Ticks) -> Self:
-        self._drum = Drum.load(drum, start, self._order)
-        players = {LINE: line} | (ensemble.players if ensemble else {})
+    def _load(self, saved: SavedBand, start: Ticks) -> Self:
+        ensemble = saved.ensemble
+        self._drum = Drum.load(saved.drum, start, self._order)
+        self._layers = Layers.load(saved.layers, start, self._preset, self._settings)
+        players = {LINE: saved.player} | (ensemble.players if ensemble else {})
         if not players.keys() <= INSTRUMENTS.keys():
             raise ValueError("it has a player that does not exist")
-        self._players = {name: Player.load(saved, start, self._order) for name, saved in players.items()}
+        self._players = {name: Player.load(each, start, self._order) for name, each in players.items()}
         if ensemble:
             self._accompaniment = Accompaniment.load(ensemble.accompaniment, start, self._preset.meter)
         return self

@@ -18,6 +18,8 @@ class SavedChoice(Saved, frozen=True, array_like=True):
     column: Count
     index: Count
     phrase: tuple[Fraction, Fraction, str, Count]
+    first_place: Fraction = Fraction(0)
+    is_silenced: bool = False
 
 
 class Choice(msgspec.Struct, frozen=True, gc=False):
@@ -29,13 +31,16 @@ class Choice(msgspec.Struct, frozen=True, gc=False):
     column: int
     index: int
     phrase: InPhrase
+    first_place: Ticks
+    is_silenced: bool
 
     def save(self) -> SavedChoice:
-        into, length, name, number = msgspec.structs.astuple(self.phrase)
-        phrase = (to_jeonggan(into), to_jeonggan(length), name, number)
-        return SavedChoice(
-            self.node, to_jeonggan(self.length), save_column(self.cycles), self.column, self.index, phrase
-        )
+        into, phrase_length, name, number = msgspec.structs.astuple(self.phrase)
+        phrase = (to_jeonggan(into), to_jeonggan(phrase_length), name, number)
+        length = to_jeonggan(self.length)
+        cycles = save_column(self.cycles)
+        first_place = to_jeonggan(self.first_place)
+        return SavedChoice(self.node, length, cycles, self.column, self.index, phrase, first_place, self.is_silenced)
 
     @staticmethod
     def load(saved: SavedChoice, preset: Preset) -> "Choice":
@@ -47,4 +52,6 @@ class Choice(msgspec.Struct, frozen=True, gc=False):
             column=saved.column,
             index=saved.index,
             phrase=InPhrase(to_ticks(into), load_length(length), name, number),
+            first_place=to_ticks(saved.first_place),
+            is_silenced=saved.is_silenced,
         )

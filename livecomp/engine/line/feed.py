@@ -13,12 +13,13 @@ from livecomp.control.scene import Scene
 from livecomp.engine.library import Library
 from livecomp.engine.line.drawing import Drawing, Edit, SavedMatrix, save_matrix
 from livecomp.engine.line.upload import SavedUpload, Upload
-from livecomp.engine.view import FeedView, switches_of
+from livecomp.engine.view import FeedView, thrown
 from livecomp.errors import LivecompError
 from livecomp.matrices.sources import LIVE_SOURCES, Source
 from livecomp.matrices.variations import METHODS
-from livecomp.music.overlap import Column, Matrix, mask_of, with_row
+from livecomp.music.overlap import Column, Matrix, mask_of
 from livecomp.music.saved import Count, Saved, SavedColumn, load_column, save_column
+from livecomp.music.switches import Switches
 from livecomp.preset.model import Preset
 
 MAX_QUEUED = 4096
@@ -33,6 +34,7 @@ class SavedFeed(Saved, frozen=True, kw_only=True):
     loop: tuple[Count, Count] | None
     muted: SavedColumn
     held: SavedColumn
+    soloed: SavedColumn = "0"
     queue: list[SavedColumn]
     last_streamed: SavedColumn
     canvas: dict[Count, SavedColumn]  # only the columns that differ from the preset's matrix
@@ -55,8 +57,7 @@ class Feed:
         self.matrix = preset.matrix
         self.column = 0
         self.lap = 0  # how often the cursor has run off the end, so that each pass can have a new matrix
-        self.muted: Column = 0
-        self.held: Column = 0
+        self.switches = Switches()
         self.queue: deque[Column] = deque()
         self._since_pass = 0  # how many notes this pass has had
         self._loop: tuple[int, int] | None = None
@@ -116,9 +117,7 @@ class Feed:
             columns = self.matrix.columns[self.column : self.column + count]
         else:
             columns = self._round_the_corner(count)
-        if self.muted or self.held:
-            return [column & ~self.muted | self.held for column in columns]
-        return columns
+        return list(map(self.switches.applied_to, columns)) if any(self.switches) else columns
 
     def step(self) -> bool:
         """Move on to the next column, and return whether that ended a pass."""
@@ -194,7 +193,7 @@ class Feed:
         """Take the switches, loop, source and matrix of a scene that fits the preset. The column stays, if it can."""
         if scene.matrix and (drawn := self._library.drawn(scene.matrix)) != self.drawing.matrix:
             self.drawing = Drawing(drawn)
-        self.muted, self.held = switches_of(scene)
+        self.switches = scene.switches
         self._settings = settings
         self.select(scene.source)
         self._set_loop(*(scene.loop or (None, None)))
@@ -202,7 +201,7 @@ class Feed:
     def check(self, command: commands.Command) -> None:
         """Raise the error that a switch, a seek or a loop would raise if it were applied now. Nothing changes."""
         match command:
-            case commands.SwitchCycle(cycle) | commands.HoldCycle(cycle):
+            case commands.SwitchCycle(cycle) | commands.HoldCycle(cycle) | commands.SoloCycle(cycle):
                 self._row(cycle)
             case commands.Seek(column):
                 self._column(column)
@@ -211,10 +210,9 @@ class Feed:
 
     def apply(self, command: commands.FeedCommand) -> None:
         match command:
-            case commands.SwitchCycle(cycle, on):
-                self.muted = with_row(self.muted, self._row(cycle), not on)
-            case commands.HoldCycle(cycle, on):
-                self.held = with_row(self.held, self._row(cycle), on)
+            case commands.SwitchCycle() | commands.HoldCycle() | commands.SoloCycle():
+                self.check(command)
+                self.switches = thrown(self.switches, command)
             case commands.Seek(column):
                 self.go_to(self._column(column))
             case commands.Loop(first, last):
@@ -285,8 +283,7 @@ class Feed:
             matrix=self.matrix,
             column=self.column,
             loop=self._loop,
-            muted=self.muted,
-            held=self.held,
+            switches=self.switches,
             custom=self.drawing.matrix,
             queued=len(self.queue),
             next_streamed=tuple(islice(self.queue, _QUEUE_IN_VIEW)),
@@ -301,8 +298,9 @@ class Feed:
             lap=self.lap,
             since_pass=self._since_pass,
             loop=self._loop,
-            muted=save_column(self.muted),
-            held=save_column(self.held),
+            muted=save_column(self.switches.muted),
+            held=save_column(self.switches.held),
+            soloed=save_column(self.switches.soloed),
             queue=[save_column(column) for column in self.queue],
             last_streamed=save_column(self._last_streamed),
             canvas={at: save_column(column) for at, column in enumerate(self._canvas) if column != own[at]},
@@ -320,8 +318,7 @@ class Feed:
         self.lap = saved.lap
         self._since_pass = saved.since_pass
         self._loop = saved.loop
-        self.muted = load_column(saved.muted, height)
-        self.held = load_column(saved.held, height)
+        self.switches = Switches(*(load_column(rows, height) for rows in (saved.muted, saved.held, saved.soloed)))
         self.queue.extend(load_column(digits, height) for digits in saved.queue)
         self._last_streamed = load_column(saved.last_streamed, height)
         self._upload = Upload.load(saved.upload, height) if saved.upload else None

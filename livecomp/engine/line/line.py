@@ -1,6 +1,5 @@
 """The one melody that everyone plays."""
 
-from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice
@@ -19,30 +18,32 @@ from livecomp.engine.line.choice import Choice
 from livecomp.engine.line.drawing import SavedMatrix, load_matrix, save_matrix
 from livecomp.engine.line.feed import Feed, SavedFeed
 from livecomp.engine.line.lock import Lock, SavedLock
+from livecomp.engine.line.memory import Memory, SavedMemory
 from livecomp.ensemble.features import LineNote
-from livecomp.generators.base import MEMORY, NOTES_FORESEEN, Pick, Situation
+from livecomp.generators.base import NOTES_FORESEEN, Generator, Pick, Situation
+from livecomp.generators.circling import Circling
 from livecomp.music import midi
+from livecomp.music.editions import EDITIONS
 from livecomp.music.form import PHRASE_GAK, InPhrase
 from livecomp.music.gak import Gak, GakLines
 from livecomp.music.overlap import Column, Matrix
-from livecomp.music.saved import Count, Saved, SavedColumn, load_column, save_column
+from livecomp.music.saved import Count
+from livecomp.music.switches import Switches
 from livecomp.music.time import JEONGGAN, Ticks, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
 
 
-class SavedLine(Saved, frozen=True, kw_only=True):
+class SavedLine(SavedMemory, frozen=True, kw_only=True):
     nodes: Count  # how many nodes its preset has
     index: Count
     place: Fraction
     passes_left: Count | None
     notes_left: Count | None
-    history: list[Count]
-    behind: list[SavedColumn]
-    tally: list[tuple[Count, Fraction, Count]]
     feed: SavedFeed
     drawings: dict[str, SavedMatrix] = {}  # noqa: RUF012 (msgspec copies it)
     lock: SavedLock | None = None
     generator: Any = msgspec.field(default=None, name="planner")  # the generator's memory, in a form of its own
+    circling: Any = None  # likewise
     lines: GakLines | None = None  # A take of version 2 has none, as its gak are all alike.
 
 
@@ -68,7 +69,9 @@ class Line:
         self._library = library
         self._settings = settings
         self.generator = library.generator(preset, settings.generator).started()
+        self._circling = Circling(preset)
         self.feed = Feed(preset, library, settings, custom)
+        self.strict = Switches()  # those of the feed's switches that take notes from the line
         # `_own_place` is where the next note begins, unless the lock says otherwise.
         opening, self._own_place = barring.opening(preset, self._as_written)
         self.lines = GakLines.beginning_with([opening])
@@ -78,12 +81,10 @@ class Line:
         self._repeat: Choice | None = None  # the next note, if the lock supplies it
         self.choice: Choice | None = None  # the next note, if it has been chosen early
         self._foresight: tuple[Choice, list[LineNote]] | None = None  # a choice, and the notes foreseen with it
-        self.behind: deque[Column] = deque(maxlen=MEMORY)  # the columns of the latest notes
+        self.memory = Memory()
         self._index = 0  # the next note's number in the performance
         self._passes_left = passes
         self._notes_left = notes
-        self._history: deque[int] = deque(maxlen=MEMORY)
-        self._tally: dict[tuple[int, Ticks], int] = {}
         self._drawings: dict[str, Matrix] = {}  # the custom matrices of the presets that have been left, by name
         self._find_next_note()
 
@@ -98,6 +99,19 @@ class Line:
     @property
     def _as_written(self) -> bool:
         return self.generator.plays_as_written
+
+    @property
+    def is_at_the_start(self) -> bool:
+        """Whether no note has begun yet."""
+        return self._index == 0
+
+    @property
+    def _picker(self) -> Generator:
+        """The generator that picks the next note. Under a strict hold or a solo, `Circling` may stand in."""
+        return self._circling if self.strict.forced and self.generator.has_editions else self.generator
+
+    def _is_silenced(self, node: int) -> bool:
+        return not self.strict.leaves(self.preset.memberships[node], len(self.preset.cycles))
 
     @property
     def is_starved(self) -> bool:
@@ -133,8 +147,8 @@ class Line:
 
     def _new_note(self) -> Choice:
         situation = self._situation(self.place)
-        node, length, draws, phrase = self.generator.pick(situation)
-        if node < 0 or length < self.preset.lengths[node]:
+        node, length, draws, phrase = self._picker.pick(situation)
+        if node < 0 or (length < self.preset.lengths[node] and self._picker is self.generator):
             raise ValueError(f"it chose node {node} with a length that is not its own")
         gak = situation.gak
         if phrase is None:
@@ -142,12 +156,15 @@ class Line:
             phrase = InPhrase(into, gak.rounded_up(into + 1) if situation.to_end == 0 else PHRASE_GAK * gak.span)
         if self.generator.holds_last_note and situation.to_end == 0:
             length = self.lines.next_line(self.place + length) - self.place
-        return Choice(node, length, situation.ahead[0], self.feed.column, draws, phrase)
+        return Choice(
+            node, length, situation.ahead[0], self.feed.column, draws, phrase, self.place, self._is_silenced(node)
+        )
 
     def _situation(self, place: Ticks, at_least: int = 1) -> Situation:
         """Return the generator's situation for a note at `place`. It has `at_least` columns, if so many are known."""
         feed = self.feed
         settings = self._settings
+        memory = self.memory
         gak = self._gak_at(place)
         is_last = self._notes_left == 1 or self._ends_last_pass
         sees_no_further = is_last and not self.generator.plans_whole_passes
@@ -158,12 +175,13 @@ class Line:
             returns=settings.returns,
             gak=gak,
             place=gak.in_meter(place),
-            history=self._history,
-            behind=self.behind,
+            history=memory.history,
+            behind=memory.behind,
             ahead=feed.ahead(1 if sees_no_further else max(self.generator.lookahead, at_least)),
-            tally=self._tally,
-            muted=feed.muted,
-            held=feed.held,
+            tally=memory.tally,
+            switches=feed.switches,
+            strict=self.strict,
+            gaks=memory.gaks if EDITIONS[settings.edition].avoids_ruts else None,
             column=feed.column,
             page=feed.page(),
             matrix=None if feed.is_live else feed.matrix,
@@ -177,27 +195,31 @@ class Line:
         if self._foresight is None or self._foresight[0] is not choice:
             place = self.place
             notes = []
-            picked = Pick(choice.node, choice.length, choice.index)
-            for node, length, draws, _ in (picked, *self._after(choice, picked)):
+            for (node, length, draws, _), is_silenced in self._coming(choice):
                 gak = self._gak_at(place)
-                notes.append(LineNote(self.preset.nodes[node].pitch, length, gak.in_meter(place), draws, gak.meter))
+                pitch = None if is_silenced else self.preset.nodes[node].pitch
+                notes.append(LineNote(pitch, length, gak.in_meter(place), draws, gak.meter))
                 place += length
             self._foresight = choice, notes
         return self._foresight[1]
 
-    def _after(self, choice: Choice, picked: Pick) -> Iterator[Pick]:
-        """Yield the notes that are foreseen after the next one, from the lock or else from the generator."""
+    def _coming(self, choice: Choice) -> Iterator[tuple[Pick, bool]]:
+        """Yield the next note and those that the lock or the generator foresees, each with whether it is silenced."""
+        picked = Pick(choice.node, choice.length, choice.index)
+        yield picked, choice.is_silenced
         if self._repeat:
-            repeats = islice(self._lock.after(self.place, choice), NOTES_FORESEEN)
-            return (Pick(each.node, each.length, each.index) for each in repeats)
-        return self.generator.foresee(lambda: self._situation(self.place, at_least=NOTES_FORESEEN + 1), picked)
+            for each in islice(self._lock.after(self.place, choice), NOTES_FORESEEN):
+                yield Pick(each.node, each.length, each.index), each.is_silenced
+        else:
+            for pick in self._picker.foresee(lambda: self._situation(self.place, NOTES_FORESEEN + 1), picked):
+                yield pick, self._is_silenced(pick.node)
 
     def begin_note(self, at: Ticks) -> Step:
         """Settle the next note, which falls at the position `at`, move on past it, and return its step."""
         choice = self.choose()
         settings = self._settings
         preset = self.preset
-        written = preset.nodes[choice.node].pitch
+        written = None if choice.is_silenced else preset.nodes[choice.node].pitch
         velocity = settings.velocity
         gate = choice.length
         gak = self._gak_at(self.place)
@@ -217,11 +239,13 @@ class Line:
             gate=gate,
             milliseconds=gate / JEONGGAN * 60_000 / settings.tempo,
             place=self.place,
+            first_place=choice.first_place,
             gak=gak,
             phrase=choice.phrase,
             closes=self._notes_left == 1 or (not self._repeat and (self.feed.to_end == 0 or self._ends_last_pass)),
             next_closes=self._notes_left == 2 or (not self._repeat and self.feed.to_end == 1),
             is_locked=self._repeat is not None,
+            is_silenced=choice.is_silenced,
         )
         self._lock.hear(self.place, choice)
         if self._notes_left:
@@ -232,22 +256,21 @@ class Line:
         return step
 
     def _move_past(self, choice: Choice) -> None:
-        self._history.append(choice.node)
-        self.behind.append(choice.cycles)
-        state = (choice.node, self.place % JEONGGAN)
-        self._tally[state] = self._tally.get(state, 0) + 1
         self._own_place = self.place + choice.length
+        self.memory.add(choice, self.place, ends_gak=self._own_place >= self._gak_at(self.place).end)
         ends_matrix = self.feed.to_end == 0
         if self.generator.keeps_meter and ends_matrix:
             lines, self._own_place = barring.next_pass(self.preset, self.lines, self._own_place, self._as_written)
             self._lay(lines)
         if self.feed.step():
-            self._tally.clear()
+            self.memory.begin_a_new_tally()
             if self._passes_left:
                 self._passes_left -= 1
         self._index += 1
         self._lay_under(self._own_place)
-        self.generator.note_begins(lambda: self._situation(self._own_place), ends_matrix)
+        picker = self._picker
+        picker.note_begins(lambda: self._situation(self._own_place), ends_matrix)
+        (self._circling if picker is self.generator else self.generator).note_passes(ends_matrix)
 
     def _lay(self, lines: GakLines) -> None:
         if lines is not self.lines:
@@ -276,8 +299,20 @@ class Line:
     def _choose_again(self) -> None:
         """Drop a note that was chosen early, as its column, its place or its generator may have changed."""
         self.choice = None
+        if self.strict != (strict := self._strict_switches()):
+            self.strict = strict
+            self.memory.begin_a_new_tally()  # Else the notes that were taken away would come back in a flood.
         if not self._repeat:
             self._lay_under(self.place)
+
+    def _strict_switches(self) -> Switches:
+        """Return the switches that take notes from the line. A solo does under every generator, in every edition."""
+        switches = self.feed.switches
+        if switches.soloed or not (
+            self.generator.has_editions and EDITIONS[self._settings.edition].has_strict_switches
+        ):
+            return Switches(soloed=switches.soloed)
+        return switches
 
     def _go_to(self, place: Ticks) -> None:
         if place != self.place:
@@ -355,9 +390,8 @@ class Line:
             custom = None
         self.preset = preset
         self.feed = Feed(preset, self._library, settings, custom)
-        self._history.clear()
-        self.behind.clear()
-        self._tally.clear()
+        self.memory = Memory()
+        self._circling = Circling(preset)
         self._lock = Lock(preset, self.lines)
 
     def come_in_at_once(self, now: Ticks) -> None:
@@ -406,33 +440,32 @@ class Line:
 
     def save(self) -> SavedLine:
         return SavedLine(
+            **msgspec.structs.asdict(self.memory.save()),
             nodes=len(self.preset.nodes),
             index=self._index,
             place=to_jeonggan(self._own_place),
             passes_left=self._passes_left,
             notes_left=self._notes_left,
-            history=list(self._history),
-            behind=[save_column(column) for column in self.behind],
-            tally=[(node, to_jeonggan(place), count) for (node, place), count in self._tally.items()],
             feed=self.feed.save(),
             drawings={name: save_matrix(matrix) for name, matrix in self._drawings.items()},
             lock=self._lock.save(),
             generator=self.generator.save(),
+            circling=self._circling.save(),
             lines=self.lines,
         )
 
     @classmethod
     def load(cls, saved: SavedLine, preset: Preset, library: Library, settings: Settings) -> Self:
-        if saved.nodes != len(preset.nodes) or max(saved.history, default=0) >= saved.nodes:
+        if saved.nodes != len(preset.nodes):
             raise ValueError("it was played with another preset")
         self = cls(preset, library, settings, passes=saved.passes_left, notes=saved.notes_left)
         self.feed = Feed.load(saved.feed, preset, library, settings)
         self._own_place = to_ticks(saved.place)
         self._index = saved.index
         self._drawings = {name: load_matrix(matrix, len(matrix[1])) for name, matrix in saved.drawings.items()}
-        self._history.extend(saved.history)
-        self.behind.extend(load_column(digits, len(preset.cycles)) for digits in saved.behind)
-        self._tally = {(node, to_ticks(place)): count for node, place, count in saved.tally}
+        self.strict = self._strict_switches()
+        self.memory = Memory.load(saved, preset)
+        self._circling = self._circling.started(saved.circling)
         self._lay(barring.restored(saved.lines, preset, self._own_place))
         self._lock = Lock.load(saved.lock, preset, self.lines) if saved.lock else Lock(preset, self.lines)
         self.generator = self.generator.started(saved.generator)

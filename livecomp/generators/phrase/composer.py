@@ -72,7 +72,7 @@ class Composer:
         if situation.matrix is None:  # On a stream every note may be unplanned, and must still keep to the pool.
             overdue = self._fit.overdue(situation)
             fits = [fit * overdue for fit in fits]
-        outlook = Outlook(self._grid, fits, situation.turns, situation.to_end)
+        outlook = Outlook(self._grid, fits, situation)
         search = Search(self._preset, self._grid, self._fit, brief, columns, outlook)
         way = search.one_note((brief.resume[0].node, AT_MOST / 2) if brief.resume else None)
         if way.notes == brief.resume[:1] and not way.phrase_ends:
@@ -93,7 +93,7 @@ class Composer:
         yield
         finder = Finder(self._preset, self._grid, self._fit, brief, columns, fits, overdue)
         returns = yield from finder.find(gak_left=(situation.to_end or math.inf) / self._notes_a_gak)
-        outlook = Outlook(self._grid, [fit * overdue for fit in fits], situation.turns, situation.to_end)
+        outlook = Outlook(self._grid, [fit * overdue for fit in fits], situation)
         yield from outlook.sum_backward(returns)
         most = horizon if horizon == self._notes_left(situation) else horizon * 2 // 3
         search = Search(self._preset, self._grid, self._fit, brief, columns, outlook, self._taste(situation, columns))

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from livecomp.generators.base import Situation
+from livecomp.generators.ruts import GakNodes
 from livecomp.music.form import PHRASE_GAK
 from livecomp.music.gak import Gak
 from livecomp.music.time import Ticks
 
 REMEMBERED = 96  # how many finished phrases are kept
 UPBEAT = -1  # stands in for the letter of an upbeat, which has no name
-
-GakNodes = tuple[int, ...]  # the nodes that begin in one gak
 
 
 class Sounded(NamedTuple):

@@ -13,6 +13,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from livecomp.generators.base import Situation
+from livecomp.generators.mutes import small_steps
 from livecomp.generators.phrase.form import Phrase
 from livecomp.music.form import Rhythm
 from livecomp.music.gak import Gak
@@ -46,7 +48,7 @@ class Grid:
 
     `after` has the spot to which each node leads, and `weight` how likely that node is. `turning` takes the place of
     `weight` for the last note of a loop. These have a row for each spot and a column for each node. `closing` has one
-    weight for each spot, for the last note of a pass. `follows` and `steps` go from node to node.
+    weight for each spot, for the last note of a pass. `follows` goes from node to node.
     """
 
     def __init__(self, preset: Preset, meter: int) -> None:
@@ -79,9 +81,13 @@ class Grid:
         self.spot_after = lru_cache(maxsize=8)(self._walk)
         self.follows = _follows(preset)
         favourite = np.maximum(self.follows.max(axis=1, keepdims=True), 1e-9)
-        self.steps: Weights = np.where(
-            self.follows > 0, (self.follows / favourite) ** EVENNESS, np.float32(UNKNOWN_STEP)
-        )
+        known = (self.follows / favourite) ** EVENNESS
+        self._steps: Weights = np.where(self.follows > 0, known, np.float32(UNKNOWN_STEP))
+        self._muted_steps: Weights = np.where(self.follows > 0, known, small_steps(preset).astype(np.float32))
+
+    def steps_in(self, situation: Situation) -> Weights:
+        """Return the weight of a step from the node of each row to the node of each column."""
+        return self._muted_steps if situation.strict.muted else self._steps
 
     def entry(self, place: Ticks) -> int:
         """Return the spot from which a gak sets out if its first note begins at `place`."""

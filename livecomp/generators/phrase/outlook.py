@@ -1,9 +1,10 @@
 """How well the music can go on, from each spot and node, through the columns that are known."""
 
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from livecomp.generators.base import Situation
 from livecomp.generators.phrase.grid import Grid, Weights
 from livecomp.generators.phrase.returns import Return
 
@@ -20,12 +21,13 @@ class Outlook:
     summed weight of all ways on, scaled so that the largest is 1.
     """
 
-    def __init__(self, grid: Grid, fits: Sequence[Weights], turns: Container[int], to_end: int | None) -> None:
-        """Begin with nothing summed. A loop ends at each offset in `turns`, and the pass at the offset `to_end`."""
+    def __init__(self, grid: Grid, fits: Sequence[Weights], situation: Situation) -> None:
+        """Begin with nothing summed. `situation` is that of the note at offset 0."""
         self._grid = grid
         self._fits = fits
-        self.turns = turns
-        self.to_end = to_end
+        self.steps = grid.steps_in(situation)
+        self.turns = situation.turns  # the offsets at which a loop ends
+        self.to_end = situation.to_end  # the offset at which the pass ends
         self._tables: dict[int, Weights] = {}
         self._scales: dict[int, float] = {}
 
@@ -34,7 +36,7 @@ class Outlook:
 
     def sum_backward(self, returns: Mapping[int, Sequence[Return]]) -> Iterator[None]:
         """Fill in the tables from the last column to the first, yielding after each. `returns` are by offset."""
-        steps = self._grid.steps
+        steps = self.steps
         for offset in reversed(range(len(self))):
             weights = self._weights(offset, slice(None))
             weights += _FLOOR * np.float32(1e-12)
@@ -57,7 +59,7 @@ class Outlook:
             scaled: Weights = (weights.astype(float) if is_wide else weights) / self._scales[offset]
             return scaled
         if offset + 1 < len(self) and offset not in self.turns:  # Nothing has been summed, so look one note on.
-            weights *= (self._weights(offset + 1, self._grid.after[spot]) * self._grid.steps).sum(axis=1) + _FLOOR
+            weights *= (self._weights(offset + 1, self._grid.after[spot]) * self.steps).sum(axis=1) + _FLOOR
         return weights
 
     def worth_of(self, option: Return) -> float:

@@ -39,6 +39,8 @@ class Terms(Saved, frozen=True, kw_only=True):
     columns: tuple[SavedColumn, ...]
     to_end: int | None
     turns: tuple[int, ...]
+    avoids_ruts: bool = False
+    is_mute_strict: bool = False
 
     @classmethod
     def of(cls, situation: Situation) -> Self:
@@ -47,10 +49,12 @@ class Terms(Saved, frozen=True, kw_only=True):
             place=situation.place / JEONGGAN,
             returns=situation.returns,
             temperature=situation.temperature,
-            muted=save_column(situation.muted & ~situation.held),
+            muted=save_column(situation.switches.silenced),
             columns=tuple(map(save_column, columns_ahead(situation, _COLUMNS_THAT_MUST_HOLD))),
             to_end=situation.to_end,
             turns=tuple(situation.turns[:2]),
+            avoids_ruts=situation.gaks is not None,
+            is_mute_strict=bool(situation.strict.muted),
         )
 
 
@@ -74,6 +78,7 @@ class Planner(Generator):
     plans_whole_passes = True
     keeps_meter = True
     holds_last_note = True
+    has_editions = True
 
     def __init__(self, preset: Preset, composers: Mapping[int, Composer]) -> None:
         """Begin with no phrases and no plan. `composers` has a composer for each of the preset's meters."""
@@ -185,6 +190,12 @@ class Planner(Generator):
                 situation, history=tuple(situation.history), behind=tuple(situation.behind), tally=dict(situation.tally)
             )
             self._work = composer.plan(self._brief(frozen), time=note.length)
+
+    def note_passes(self, ends_pass: bool) -> None:
+        """Drop the plan, and count the phrase that had begun as finished. The form is kept until the pass ends."""
+        earlier = form.with_phrase(self._earlier, self._phrase) if self._phrase else self._earlier
+        self._forget()
+        self._earlier = () if ends_pass else earlier
 
     def _forget(self) -> None:
         self._earlier = self._resume = ()

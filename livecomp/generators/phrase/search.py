@@ -15,11 +15,12 @@ import numpy as np
 
 from livecomp.generators.base import Situation
 from livecomp.generators.phrase.fit import Fit
-from livecomp.generators.phrase.form import Brief, GakNodes, Sounded
+from livecomp.generators.phrase.form import Brief, Sounded
 from livecomp.generators.phrase.grid import Grid, Weights
 from livecomp.generators.phrase.outlook import Outlook
 from livecomp.generators.phrase.quoting import STEPS, Chances, Quoting
 from livecomp.generators.phrase.returns import Return
+from livecomp.generators.ruts import GakNodes, RecentGaks
 from livecomp.music.chance import uniform
 from livecomp.music.overlap import Column
 from livecomp.music.time import JEONGGAN, Ticks, round_up
@@ -55,6 +56,7 @@ class Way(NamedTuple):
     spot: int
     place: Ticks  # where the notes end, counted from the gak line before the phrase's start
     chances: Chances
+    recent: RecentGaks | None  # None in an edition that does not avoid ruts
     gaks: tuple[GakNodes, GakNodes] = ((), ())  # the nodes of the last finished gak, and of the unfinished one
     phrase_ends: int = 0  # after how many of the notes the phrase ends; 0 while it goes on
     is_return: bool = False
@@ -68,6 +70,12 @@ def _noise(situation: Situation, offset: int, count: int) -> Weights:
     stretch = int(uniform(situation.seed, situation.index + offset) * (len(_GUMBEL) - MAX_NODES - 1))
     boldness: float = min(situation.temperature, situation.temperature**0.4)  # More noise would break the meter.
     return boldness * _GUMBEL[stretch : stretch + count]
+
+
+def _charge_for_ruts(scores: Weights, way: Way) -> None:
+    """Lower the score of each node that would lead `way` into a rut."""
+    for node, cost in way.recent.costs().items() if way.recent else ():
+        scores[node] -= cost
 
 
 class Search:
@@ -95,11 +103,12 @@ class Search:
         self._has_wide_weights = False
         self._longest = phrase.longest(grid.gak)
         history = tuple(situation.history)[-max(preset.scale, 4) :]
-        self._start = Way((), history, grid.spot_after(phrase), phrase.end, chances=())
+        self._start = Way((), history, grid.spot_after(phrase), phrase.end, chances=(), recent=situation.gaks)
 
     def one_note(self, favourite: tuple[int, float] | None) -> Way:
         """Draw a single note, and return it as a way. `favourite` is a node and a bonus to add to its score."""
         scores = self._scores(self._start) + self._run_costs(self._start)
+        _charge_for_ruts(scores, self._start)
         if favourite:
             scores[favourite[0]] += favourite[1]
         return self._then(self._start, int(scores.argmax()))
@@ -152,6 +161,7 @@ class Search:
         best = max([float(scores.max()), *(score for score, _ in options)])
         chances = quoting.chances(way.spot, way.history[-1] if way.history else 0)
         scores += self._run_costs(way) - quoting.costs(way.chances, chances)
+        _charge_for_ruts(scores, way)
         for node in scores.argsort()[-_CHOICES:].tolist():
             if scores[node] > -np.inf:
                 further = self._then(way, node, float(chances[node]))
@@ -165,7 +175,7 @@ class Search:
         offset = len(way.notes)
         weights = self._outlook.of_nodes(offset, way.spot, self._has_wide_weights).astype(float)
         if way.history:
-            weights *= self._grid.steps[way.history[-1]]
+            weights *= self._outlook.steps[way.history[-1]]
         scores: Weights = np.log(weights, out=np.full(len(weights), -np.inf), where=weights > 0)
         scores += _noise(self._situation, offset, len(scores))
         if len(way.history) >= 4 and way.history[-4:-2] == way.history[-2:] and way.history[-1] != way.history[-2]:
@@ -175,7 +185,7 @@ class Search:
         return scores
 
     def _return_score(self, way: Way, option: Return) -> float:
-        step = self._grid.steps[way.history[-1], option.notes[0].node] if way.history else 1
+        step = self._outlook.steps[way.history[-1], option.notes[0].node] if way.history else 1
         # A return gets the noise that one more node would get.
         noise = _noise(self._situation, option.offset, len(self._preset.nodes) + 1)[-1]
         return float(np.log(step * self._outlook.worth_of(option)) + noise)
@@ -204,19 +214,21 @@ class Search:
         ends = offset + 1 if stops or way.place + length >= self._longest else 0
         before = way.gaks[0]
         begun = (*way.gaks[1], node)
+        ends_gak = gak.wrapped(way.place) + length >= gak.span
         return Way(
             notes=(*way.notes, Sounded(node, length)),
             history=(*way.history[-max(self._preset.scale, 4) :], node),
             spot=spot,
             place=way.place + length,
             chances=(*way.chances, chance)[1 - STEPS :],
-            gaks=(begun, ()) if gak.wrapped(way.place) + length >= gak.span else (before, begun),
+            recent=way.recent and way.recent.then(node, ends_gak),
+            gaks=(begun, ()) if ends_gak else (before, begun),
             phrase_ends=way.phrase_ends or ends,
             is_return=way.is_return,
         )
 
     def _through(self, way: Way, option: Return) -> tuple[float, Way]:
-        """Return the cost of the runs that a return makes with the notes before it, and `way` with the return added."""
+        """Return the cost of the runs and ruts that a return makes with the notes before, and `way` with it added."""
         if way.notes and not way.phrase_ends:  # The phrase that leads to it is cut short.
             way = way._replace(phrase_ends=len(way.notes))
         elif not way.notes:
@@ -225,5 +237,6 @@ class Search:
         for number, (node, _) in enumerate(option.notes):
             if number < self._preset.scale - 1:
                 faults -= float(self._run_costs(way)[node])
+            faults += way.recent.costs().get(node, 0) if way.recent else 0
             way = self._then(way, node)
         return faults, way

@@ -1,0 +1,58 @@
+"""Which edition plays when the user has named none.
+
+Whatever *pins* the notes gets the first edition, since someone may have rehearsed with those notes before there was
+another. A seed pins them, and so do temperature 0 at the start and a command list. All else gets the newest edition.
+"""
+
+from collections import deque
+from collections.abc import Mapping
+
+from livecomp.control.parameters import Settings
+from livecomp.music.editions import FIRST, NEWEST
+
+_DRAWN_SEEDS = 16  # how many of the latest drawn seeds may still come back as an echo
+
+
+def pin_among(settings: Mapping[str, object], is_at_the_start: bool) -> str:
+    """Return, in a few words, which of those settings pins the notes; or "" if none does."""
+    if Settings.seed.name in settings:
+        return "A seed"
+    return "Temperature 0" if is_at_the_start and settings.get(Settings.temperature.name) == 0 else ""
+
+
+def remark_on(pin: str) -> str:
+    """Return the line that tells the user why the first edition plays."""
+    return f"{pin} pins the notes, so this is edition {FIRST}. For the newest, add --edition {NEWEST}."
+
+
+def seed_in_words(seed: int, edition: int) -> str:
+    """Return what a user needs to hear the same notes again. A seed that stands alone gives the first edition."""
+    return f"seed {seed}" if edition == FIRST else f"edition {edition}, seed {seed}"
+
+
+class Pinning:
+    """Knows whether the edition is still open, which it is until one has been named or the notes have been pinned.
+
+    A take always opens with its edition, and records a pin as the change of edition that it caused. So this has no
+    state for a take to save.
+    """
+
+    def __init__(self, drawn_seed: int | None) -> None:
+        """Leave the edition open if the performance begins with `drawn_seed`. With None, the edition is settled."""
+        self._is_open = drawn_seed is not None
+        self._drawn = deque([drawn_seed], maxlen=_DRAWN_SEEDS)
+
+    def note_drawn(self, seed: int) -> None:
+        """Remember a seed that was drawn at random, so that its echo pins nothing."""
+        self._drawn.append(seed)
+
+    def note_settings(self, settings: Mapping[str, object]) -> None:
+        """Take note of settings that have taken effect. If the edition is among them, it is no longer open."""
+        self._is_open &= Settings.edition.name not in settings
+
+    def implied_by(self, settings: Mapping[str, object], is_at_the_start: bool) -> dict[str, int]:
+        """Return the edition that has to go with those settings, by its setting's name; or nothing."""
+        if not self._is_open or Settings.edition.name in settings:
+            return {}
+        is_echo = settings.keys() == {Settings.seed.name} and settings[Settings.seed.name] in self._drawn
+        return {Settings.edition.name: FIRST} if pin_among(settings, is_at_the_start) and not is_echo else {}
