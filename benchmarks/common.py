@@ -4,6 +4,7 @@ import contextlib
 import os
 import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -24,6 +25,13 @@ def report(what, value, unit, at_most=None, at_least=None):
 def report_the_hosts_share():
     """Since the last call of `psutil.cpu_times_percent`. No program on the machine can be on time while it is taken."""
     report("CPU time that a virtual machine's host took", getattr(psutil.cpu_times_percent(), "steal", 0), "%")
+
+
+def all_layers():
+    """Return the flags with which all eight layers of the default preset sound throughout."""
+    matrix = Path(_home.name, "full.csv")
+    matrix.write_text((",".join("1" * 439) + "\n") * 8)
+    return ["--layers", 1, "--matrix", matrix]
 
 
 def seconds_of(work):

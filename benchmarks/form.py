@@ -21,6 +21,7 @@ from matplotlib.figure import Figure
 import livecomp
 from benchmarks.common import report
 from livecomp.evaluation import measure_generator, measure_source
+from livecomp.music.editions import NEWEST
 from livecomp.music.form import by_gak
 from tests import rig
 from tests.notation.counterparts import folk_tunes
@@ -54,7 +55,7 @@ def fiddle_tunes(repeats):
 def measured(job):
     preset, seeds = job
     source = measure_source(preset)
-    ours = asdict(measure_generator(preset, "phrase", seeds))
+    ours = asdict(measure_generator(preset, "phrase", seeds, edition=NEWEST))
     return ours | {"source's returns": source.returns, "source's on the beat": source.on_the_beat}
 
 

@@ -7,7 +7,7 @@ from statistics import median
 
 import numpy as np
 
-from benchmarks.common import cpu_percent, engine_of, keeping, report, use_jack
+from benchmarks.common import all_layers, cpu_percent, engine_of, keeping, report, use_jack
 from tests import rig
 
 
@@ -50,6 +50,8 @@ def main():
 
         with keeping() as keep_briefly:
             load(keep_briefly, "--scene", "court", engine_at_most=5, voice_at_most=25)
+        with keeping() as keep_briefly:
+            load(keep_briefly, "--scene", "court", *all_layers(), engine_at_most=None, voice_at_most=25)
         player, udp = load(keep, "--ornaments", 1, "--drum", engine_at_most=3, voice_at_most=15)
 
         sent = []

@@ -5,6 +5,7 @@ import numpy as np
 import livecomp
 from benchmarks.common import report
 from livecomp.evaluation import measure_generator, measure_source
+from livecomp.music.editions import NEWEST
 from tests import rig
 
 if __name__ == "__main__":
@@ -12,7 +13,7 @@ if __name__ == "__main__":
     for path in sorted((rig.DATA / "jeongganbo").iterdir()):
         for part in path.stem.split("_")[1:]:
             preset = livecomp.analyze(livecomp.read(path, part=part))
-            ours = measure_generator(preset, "markov", range(5))
+            ours = measure_generator(preset, "markov", range(5), edition=NEWEST)
             fidelities += [ours.fidelity] if ours.fidelity is not None else []
             gaps.append(abs(ours.on_the_beat - measure_source(preset).on_the_beat))
             copied.append(ours.copied)

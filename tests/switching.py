@@ -1,6 +1,7 @@
 """Playing with a switch thrown, and the measures of how much it is heard."""
 
 from collections import Counter
+from fractions import Fraction
 from itertools import groupby
 
 from livecomp.control.commands import End
@@ -21,7 +22,7 @@ def events_of(preset, *commands, jeonggan=144, **options):
     """
     engine, opening = start_engine(preset, read_options({"edition": 2, "seed": 1, **options}))
     timed = [(0, *command) if isinstance(command[0], str) else command for command in commands]
-    script = [Timed(to_ticks(at), parse(address, args), "") for at, address, *args in timed]
+    script = [Timed(to_ticks(Fraction(at)), parse(address, args), "") for at, address, *args in timed]
     script += [] if "passes" in options else [Timed(jeonggan * JEONGGAN, End(), "")]
     return opening + [event for events in run_offline(engine, script) for event in events]
 
@@ -33,8 +34,11 @@ def played(preset, *commands, **options):
     return [event for event in events if type(event) is Step]
 
 
-def sounded(events):
-    """Return the position, length and key of each MIDI note but the drum's, and its layer's cycle or else 0."""
+def sounded(events, only_layers=False):
+    """Return the position, length and key of each MIDI note but the drum's, and its layer's cycle or else 0.
+
+    It asserts that every such note has ended; with `only_layers`, that every layer's has.
+    """
     notes = []
     down = {}
     cycle = 0
@@ -47,7 +51,7 @@ def sounded(events):
         elif type(event) is Midi and event.data in down:
             at, whose = down.pop(event.data)
             notes.append((at, event.at - at, event.data[1], whose))
-    assert not down
+    assert not [whose for _, whose in down.values() if whose or not only_layers]
     return sorted(notes)
 
 

@@ -20,6 +20,7 @@ from livecomp.midi.messages import Open
 from livecomp.midi.start import start_midi
 from livecomp.midi.wiring import wire
 from livecomp.system.imports import import_asyncio_without_tls
+from livecomp.system.language import is_korean
 from livecomp.system.process import cleaning_up_when_terminated
 
 
@@ -46,6 +47,11 @@ _rig_options = options(
     click.option(_both_ways("--headless"), help="Print the notes instead of showing the screen."),
     click.option(
         "--keys", metavar="azerty|azerty-mac|FILE", help="Remap the screen's keys.  [default: your keys.json]"
+    ),
+    click.option(
+        "--names",
+        type=click.Choice(["letters", "hangul", "both"]),
+        help="How the screen names pitches.  [default: letters, or both in a Korean locale]",
     ),
     click.option(_both_ways("--stopped"), help="Wait for a play command."),
     click.option("--midi-out", metavar="NAME|none", help="[default: a virtual port named livecomp]"),
@@ -115,14 +121,16 @@ def play(preset: str | None, **given: Any) -> None:
     with contextlib.closing(launch) if launch else contextlib.nullcontext():
         import_asyncio_without_tls()
         from livecomp.engine.setup import start_engine
+        from livecomp.protocol.messages import Preferences
         from livecomp.screen.keymap import read_keys
         from livecomp.session import performance
         from livecomp.session.rig import Rig
 
         keys = given.pop("keys")
+        names: Any = given.pop("names") or ("both" if is_korean() else "letters")
         rig = Rig(
             screen=screen,
-            keys=read_keys(keys) if screen or keys else {},
+            preferences=Preferences(read_keys(keys) if screen or keys else {}, names),
             midi=midi,
             wiring=wiring,
             midi_launch=launch,

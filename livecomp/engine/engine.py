@@ -393,6 +393,8 @@ class Engine:
             notices.append(preset.advice)
         elif scene:
             self._lock(0, at)
+        if settings.edition != before.settings.edition:
+            notices.append(f"The scene plays in edition {settings.edition}.")
         if preset is not before.preset or settings.generator != before.settings.generator:
             notices.append(line.remark)
         changes = [Changed(at, each) for each in self.view().changes_since(before)]

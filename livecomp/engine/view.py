@@ -100,6 +100,14 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
         return self.lines.gak_at(position - self.origin).moved(self.origin)
 
     @property
+    def nodes_left(self) -> list[int] | None:
+        """The nodes that the switches leave to the line, or None if no switch takes any away."""
+        if not any(self.strict):
+            return None
+        height = len(self.preset.cycles)
+        return [node for node, cycles in enumerate(self.preset.memberships) if self.strict.leaves(cycles, height)]
+
+    @property
     def seating(self) -> Seating:
         return seating(self.settings, len(self.preset.cycles))
 

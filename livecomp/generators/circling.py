@@ -13,7 +13,7 @@ from livecomp.music.chance import CIRCLING_DRAWS, uniform
 from livecomp.music.overlap import Column, bits, has_row
 from livecomp.music.saved import Count, Saved, SavedColumn, convert, load_column, save_column
 from livecomp.music.time import JEONGGAN, Ticks, round_up
-from livecomp.preset.loops import Rounds, length_before
+from livecomp.preset.loops import length_before
 from livecomp.preset.model import Preset
 
 # These are chances at temperature 1. They grow with the temperature, up to twice as much.
@@ -48,7 +48,7 @@ class Circling(Generator):
 
     def __init__(self, preset: Preset, stand: _Stand | None = None) -> None:
         self._preset = preset
-        self._rounds = Rounds(preset)
+        self._rounds = preset.rounds
         self._stand = stand
         self._after_the_pick: _Stand | None = None
 

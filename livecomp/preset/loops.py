@@ -3,10 +3,12 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from livecomp.music.time import JEONGGAN, Ticks, round_up, to_ticks
-from livecomp.preset.model import Cycle, Node, Preset
+
+if TYPE_CHECKING:
+    from livecomp.preset.model import Cycle, Node
 
 
 class Round(NamedTuple):
@@ -22,7 +24,7 @@ class Round(NamedTuple):
         return number, self.onsets[number + 1] - within
 
 
-def length_before(node: Node, place: Ticks, following: Node | None) -> Ticks:
+def length_before(node: "Node", place: Ticks, following: "Node | None") -> Ticks:
     """Return how long `node` sounds if it begins at `place`, so that the node which follows it keeps the beat.
 
     The note is held until the first place where the source begins `following`, if that node then ends within its beat,
@@ -37,7 +39,7 @@ def length_before(node: Node, place: Ticks, following: Node | None) -> Ticks:
     return min(onset, latest) - place
 
 
-def _in_loop_order(cycle: Cycle) -> list[int]:
+def _in_loop_order(cycle: "Cycle") -> list[int]:
     """Return the cycle's nodes, each once, in the order of its edges.
 
     A few cycles cross themselves, or fall into two loops. There the order goes on at the lowest node that is left.
@@ -54,7 +56,7 @@ def _in_loop_order(cycle: Cycle) -> list[int]:
     return order
 
 
-def _laid_out(nodes: Sequence[Node], order: Sequence[int]) -> Round:
+def _laid_out(nodes: Sequence["Node"], order: Sequence[int]) -> Round:
     """Return the round through those nodes, which begins with the first long one."""
     first = next((at for at, node in enumerate(order) if nodes[node].length >= 1), 0)
     turned = (*order[first:], *order[:first])
@@ -64,8 +66,8 @@ def _laid_out(nodes: Sequence[Node], order: Sequence[int]) -> Round:
     return Round(turned, tuple(onsets))
 
 
-def round_of(preset: Preset, row: int) -> Round:
-    """Return the round of the cycle in that row.
+def round_of(cycle: "Cycle", nodes: Sequence["Node"]) -> Round:
+    """Return the round of a cycle, given all its preset's nodes.
 
     Of the two ways round, it takes that in which the notes have to be held least, and then that which the source takes
     more often.
@@ -73,20 +75,7 @@ def round_of(preset: Preset, row: int) -> Round:
 
     def awkwardness(way: Round) -> tuple[Ticks, int]:
         steps = zip(way.nodes, (*way.nodes[1:], way.nodes[0]), strict=True)
-        return way.onsets[-1], -sum(preset.nodes[node].following.get(after, 0) for node, after in steps)
+        return way.onsets[-1], -sum(nodes[node].following.get(after, 0) for node, after in steps)
 
-    order = _in_loop_order(preset.cycles[row])
-    return min((_laid_out(preset.nodes, way) for way in (order, order[::-1])), key=awkwardness)
-
-
-class Rounds:
-    """The rounds of one preset's cycles, by row. Each is laid out when it is first needed."""
-
-    def __init__(self, preset: Preset) -> None:
-        self._preset = preset
-        self._laid: dict[int, Round] = {}
-
-    def __getitem__(self, row: int) -> Round:
-        if row not in self._laid:
-            self._laid[row] = round_of(self._preset, row)
-        return self._laid[row]
+    order = _in_loop_order(cycle)
+    return min((_laid_out(nodes, way) for way in (order, order[::-1])), key=awkwardness)

@@ -12,6 +12,7 @@ from livecomp.music.jangdan import default_jangdan
 from livecomp.music.overlap import Column, Matrix, mask_of
 from livecomp.music.time import JEONGGAN, Ticks, to_ticks
 from livecomp.preset.figures import GakFigures, Section, count_by_gak
+from livecomp.preset.loops import Round, round_of
 
 MAX_NODES = 400
 MAX_SCALE = 64
@@ -139,6 +140,11 @@ class Preset:
             for node in cycle.nodes:
                 rows[node].append(row)
         return tuple(map(mask_of, rows))
+
+    @cached_property
+    def rounds(self) -> tuple[Round, ...]:
+        """Each cycle's loop, laid out in time."""
+        return tuple(round_of(cycle, self.nodes) for cycle in self.cycles)
 
     @cached_property
     def final(self) -> int:

@@ -1,5 +1,7 @@
 """What the engine's process and the screen's process say to each other. Rows count from 0, columns from 1."""
 
+from typing import Literal
+
 import msgspec
 
 from livecomp.control.values import Value
@@ -9,11 +11,14 @@ from livecomp.music.gak import GakLines
 from livecomp.music.overlap import Block
 from livecomp.system.channel import Message
 
+Naming = Literal["letters", "hangul", "both"]
 
-class Keys(Message, frozen=True):
-    """The key map, which the screen's process is given when it is started."""
 
-    remapped: dict[str, str]
+class Preferences(Message, frozen=True):
+    """What the screen's process is given when it is started."""
+
+    remapped: dict[str, str]  # each key that the performer has remapped, and the key that it stands for
+    naming: Naming  # how pitches are named
 
 
 class Piece(Message, frozen=True, kw_only=True):
@@ -23,7 +28,7 @@ class Piece(Message, frozen=True, kw_only=True):
     title: str
     hwang: int
     pitches: list[int | None]  # of each node
-    cycles: list[tuple[int, ...]]
+    cycles: list[tuple[int, ...]]  # each one's nodes, in the order of its loop
     width: int
     blocks: tuple[tuple[Block, ...], ...]
     has_melody: bool
@@ -72,6 +77,9 @@ class State(Message, frozen=True, kw_only=True):
     beat: int  # the place of the latest beat, in jeonggan
     muted: list[int]
     held: list[int]
+    soloed: list[int]
+    left: list[int] | None  # the nodes that the switches leave to the line, or None if they take none away
+    in_loops: dict[int, int]  # for each row that sounds, the place in its loop of its layer or else of the line
     loop: tuple[int, int] | None
     locked: int  # how many gak the lock repeats
     form: list[str]  # the names of the pass's latest phrases
@@ -83,6 +91,7 @@ class State(Message, frozen=True, kw_only=True):
     # The switches and the column as they will be once the pending changes have landed.
     coming_muted: list[int]
     coming_held: list[int]
+    coming_soloed: list[int]
     coming_column: int | None
     queued: int
     streamed: dict[int, list[int]]  # on a live source, the rows of the columns near the playhead

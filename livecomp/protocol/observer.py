@@ -12,6 +12,7 @@ from livecomp.engine.events import (
     Changed,
     Event,
     Heard,
+    LayerNote,
     Midi,
     Notice,
     PartNote,
@@ -23,7 +24,7 @@ from livecomp.engine.events import (
     Waiting,
 )
 from livecomp.engine.view import View
-from livecomp.music.overlap import bits
+from livecomp.music.overlap import bits, has_row
 from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.protocol.messages import Connections, Piece, ShownNote, State
 
@@ -40,7 +41,7 @@ def piece_of(view: View) -> Piece:
         title=preset.title,
         hwang=preset.hwang,
         pitches=[node.pitch for node in preset.nodes],
-        cycles=[cycle.nodes for cycle in preset.cycles],
+        cycles=[each.nodes for each in preset.rounds],
         width=matrix.width,
         blocks=matrix.blocks,
         has_melody=preset.melody is not None,
@@ -55,6 +56,7 @@ class Observer:
         self._sounded: deque[ShownNote] = deque(maxlen=_NOTES)
         self._parts: dict[str, deque[tuple[float, int]]] = defaultdict(lambda: deque(maxlen=_NOTES // 2))
         self._heard: deque[tuple[float, int]] = deque(maxlen=_NOTES // 2)
+        self._in_loops: dict[int, int] = {}
         self._column = 1
         self._beat: int | None = None  # the place of the latest beat, in jeonggan
         self._origin: Ticks = 0  # the position from which the notes' places were counted
@@ -75,7 +77,10 @@ class Observer:
                     continue
                 case Step():
                     self._sound(event)
-                    self._follow_form(event)
+                    self._follow_form(event, view)
+                    self._follow_loops(event, view)
+                case LayerNote():
+                    self._in_loops[event.cycle - 1] = event.number
                 case PartNote():
                     self._parts[event.player].append(((event.at - view.origin) / JEONGGAN, event.pitch))
                 case Heard(velocity=0):
@@ -125,13 +130,22 @@ class Observer:
             self._parts.clear()
         self._sounded.append(ShownNote(place, step.length / JEONGGAN, step.pitch, list(bits(step.cycles))))
 
-    def _follow_form(self, step: Step) -> None:
+    def _follow_loops(self, step: Step, view: View) -> None:
+        """Keep the places of the layers whose rows go on; or, without layers, find the line's note in each loop."""
+        if view.settings.layers:
+            self._in_loops = {row: number for row, number in self._in_loops.items() if has_row(step.cycles, row)}
+        else:
+            rows = bits(step.cycles & view.preset.memberships[step.node] if step.pitch is not None else 0)
+            self._in_loops = {row: view.preset.rounds[row].nodes.index(step.node) for row in rows}
+
+    def _follow_form(self, step: Step, view: View) -> None:
         """Keep the names of the pass's phrases up to date, and note which of them is sounding.
 
-        Under the lock, earlier phrases sound again. Otherwise a lower number means that a new pass has begun.
+        Under the lock, earlier phrases sound again, and under a strict hold or a solo the form waits. Otherwise
+        a lower number means that a new pass has begun.
         """
         phrase = step.phrase
-        if not step.is_locked:
+        if not step.is_locked and not view.strict.forced:
             self._form = {number: name for number, name in self._form.items() if 0 < phrase.number - number < _PHRASES}
             self._form |= {phrase.number: phrase.name} if phrase.name else {}
         self._phrase = phrase.number if self._form.get(phrase.number) == phrase.name else None
@@ -150,6 +164,9 @@ class Observer:
             beat=view.lines.gaks[0].first if self._beat is None else self._beat,
             muted=list(bits(feed.switches.muted)),
             held=list(bits(feed.switches.held)),
+            soloed=list(bits(feed.switches.soloed)),
+            left=view.nodes_left,
+            in_loops=dict(self._in_loops) if view.playing else {},
             loop=feed.loop_columns,
             locked=view.locked,
             form=list(self._form.values()),
@@ -160,6 +177,7 @@ class Observer:
             changes_wait=view.changes_wait,
             coming_muted=list(bits(coming.muted)),
             coming_held=list(bits(coming.held)),
+            coming_soloed=list(bits(coming.soloed)),
             coming_column=next((change.column for change in view.pending if isinstance(change, Seek)), None),
             queued=feed.queued,
             streamed={at % feed.matrix.width + 1: list(bits(column)) for at, column in near if column},

@@ -21,6 +21,7 @@ from livecomp.screen.canvas import (
 )
 from livecomp.screen.keymap import label
 from livecomp.screen.keys import HINTS
+from livecomp.screen.model import ScreenModel
 
 _SELF_EVIDENT = ("generator", "voice", "matrix", "transpose")
 
@@ -81,7 +82,11 @@ class Header(Canvas):
         about = f"scene {state.scene}" if state.scene else title
         left.append((fit(f"  {about}", width - width_of(left) - width_of(right) - 1), ink(SOFT, PANEL)))
         source = f"stream, {state.queued} queued" if state.source == "stream" else state.source
-        pairs = [("generator", settings.generator), ("seed", str(settings.seed)), ("matrix", source)]
+        pairs = [
+            ("generator", settings.generator),
+            ("seed", f"{settings.seed} ed.{settings.edition}"),
+            ("matrix", source),
+        ]
         pairs += [("loop", "{}-{}".format(*state.loop))] if state.loop else []
         pairs += [("on the", settings.quantize)] if settings.quantize != "now" else []
         pairs += [("temp", f"{settings.temperature:g}")]
@@ -89,6 +94,7 @@ class Header(Canvas):
         pairs += [("transpose", f"{settings.transpose:+}")] if settings.transpose else []
         pairs += [("orn", f"{settings.ornaments:g}")] if settings.ornaments else []
         pairs += [("expr", f"{settings.expression:g}")] if settings.expression else []
+        pairs += [("layers", f"{settings.layers:g}")] if settings.layers else []
         pairs += [("", "answer")] if settings.answer else []
         pairs += [("", "drum")] if settings.drum else []
         pairs += [("", settings.tuning)] if settings.tuning != "equal" else []
@@ -99,12 +105,43 @@ class Header(Canvas):
         return [spread(left, right, width, PANEL), spread(_pairs(pairs, width), [], width, PANEL)]
 
 
+def _what_is_left(model: ScreenModel) -> str:
+    """Return a sentence on the notes that the switches leave to the line, or "" if no switch is thrown.
+
+    A pitch that has lost some of its lengths is in brackets.
+    """
+    state = model.state
+    if not (state.muted or state.held or state.soloed):
+        return ""
+    if state.left is None:
+        return "The switches change only their rows, as in edition 1 and under a, b or source."
+    pitches = sorted({pitch for node in state.left if (pitch := model.pitch_of(node)) is not None})
+    lost = {model.pitch_of(node) for node in range(len(model.piece.pitches)) if node not in state.left}
+    names = " ".join(f"({model.names.one_of(p)})" if p in lost else model.names.one_of(p) for p in pitches)
+    count = f"{len(state.left)} of {len(model.piece.pitches)} notes"
+    return f"{count} left: {names}" if pitches else "The switches leave no note, so the line rests."
+
+
 class Footer(Canvas):
+    @property
+    def _mode(self) -> str:
+        """Which of the `HINTS` apply."""
+        model = self.model
+        return (
+            "type"
+            if model.prompt
+            else "draw"
+            if model.cursor
+            else "listen"
+            if model.state.connections.listens
+            else "play"
+        )
+
     def inputs(self) -> object:
         model = self.model
         s = self.model.state
         news = s.message, s.error, model.note, model.is_news, model.dismissed
-        return s.connections, news, s.pending, s.lands_on, model.cursor is None
+        return s.connections, news, s.pending, s.lands_on, self._mode, _what_is_left(model)
 
     def draw(self, width: int, height: int) -> list[TextRow]:
         model = self.model
@@ -116,6 +153,8 @@ class Footer(Canvas):
         traffic = f"{connections.osc_count} in {connections.osc_address.removeprefix('/livecomp')}"
         line.append((fit(f" {traffic}", width - width_of(line)), ink(GREEN if connections.osc_count else DIM)))
         news = model.note or (state.message if model.is_news else "")
+        has_new_error = model.is_news and state.error not in ("", model.dismissed)
+        news = news or ("" if has_new_error else _what_is_left(model))
         if state.pending and not model.note:
             news = f"Next {state.lands_on} (esc calls off): {', '.join(state.pending)}"
         if lesson := connections.learning:
@@ -128,7 +167,7 @@ class Footer(Canvas):
             mark, colour = ("!", RED) if model.is_news and not state.message else ("earlier:", DIM)
             told.append((fit(f" {mark} {state.error}", width - width_of(told)), ink(colour)))
         hints: TextRow = []
-        for key, action in HINTS["draw" if model.cursor else "listen" if connections.listens else "play"]:
+        for key, action in HINTS[self._mode]:
             pressed = printable(label(key, model.remapped))
             more = [(f" {pressed} ", ink(GOLD, PANEL)), (action + " ", ink(SOFT, PANEL))]
             hints += more if pressed and width_of(hints + more) <= width else []

@@ -1,6 +1,7 @@
 """The help, and a list to pick from."""
 
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 
 from rich.text import Text
 from textual import events
@@ -10,8 +11,8 @@ from textual.screen import ModalScreen
 from textual.widgets import OptionList, Static
 
 from livecomp.errors import printable, printable_lines
-from livecomp.screen.canvas import GOLD
-from livecomp.screen.keys import KEYS
+from livecomp.screen.canvas import BRIGHT, GOLD
+from livecomp.screen.keys import TASKS, KeyRow
 
 _LEAST_WIDTH = 12
 
@@ -24,20 +25,23 @@ class Help(ModalScreen[None]):
         self._remapped = remapped
 
     def compose(self) -> ComposeResult:
-        half = (len(KEYS) + 1) // 2
         text = Text()
         for told in filter(None, self._news):
             text.append(printable_lines(told) + "\n\n")
-        for at in range(half):
-            for shown, meaning, _ in KEYS[at::half]:
-                text.append(f"{shown:>7} ", GOLD).append(f"{meaning:<30}")
+        tasks = list(TASKS.items())
+        for (left, left_rows), (right, right_rows) in zip(tasks[::2], tasks[1::2], strict=True):
+            text.append(f" {left:<38}{right}\n", f"bold {BRIGHT}")
+            for one, other in zip_longest(left_rows, right_rows, fillvalue=KeyRow("", "", {})):
+                text.append(f"{one.shown:>6} ", GOLD).append(f"{one.meaning:<30}")
+                text.append(f"{other.shown:>8} ", GOLD).append(f"{other.meaning}\n")
             text.append("\n")
-        text.append("\n Click a row to mute, right-click to hold, the overview to seek.")
+        text.append(" Click a row to mute, right-click to hold, the overview to seek.")
         if self._remapped:
             pairs = (f"{pressed} is {meant or 'off'}" for pressed, meant in self._remapped.items())
             text.append("\n\n" + printable(f" On your keyboard: {'; '.join(pairs)}"))
         box = VerticalScroll(Static(text))
         box.border_title = "Keys"
+        box.border_subtitle = "↓ more   ctrl+p finds anything   esc closes"
         yield box
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from textual import events
 from textual.message import Message
 
-from livecomp.music.pitch import korean_name, western_name
 from livecomp.palette import cycle_colour
 from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GROUND, PANEL, RULE, SOFT, Canvas, Span, TextRow, fit, ink, merged
+from livecomp.screen.loop_panel import loop_lines
 
 _LABEL = 13
 
@@ -39,8 +39,16 @@ class MatrixView(Canvas):
     def inputs(self) -> object:
         model = self.model
         state = self.model.state
-        cursor = (model.pieces_seen, model.selected, model.cursor, model.sounding, model.settings.transpose)
-        switches = (state.muted, state.held, state.coming_muted, state.coming_held)
+        cursor = (model.spelling, model.selected, model.cursor, model.sounding, state.in_loops)
+        switches = (
+            state.muted,
+            state.held,
+            state.soloed,
+            state.left,
+            state.coming_muted,
+            state.coming_held,
+            state.coming_soloed,
+        )
         return (*cursor, state.column, switches, state.loop, state.source, state.streamed, state.followed)
 
     def _plan(self) -> _Layout:
@@ -52,7 +60,7 @@ class MatrixView(Canvas):
         wide = 2 if width >= 150 else 1
         rows = min(count, lines // tall)
         self._first_row = min(max(self._first_row, model.selected - rows + 1), model.selected, count - rows)
-        names = min(width // 4 + 1, 30) if width >= 70 else 0
+        names = min(width // 4 + 1, 40) if width >= 70 else 0
         columns = max((width - _LABEL - names) // wide, 1)
         first = (model.cursor or model.state.column) - columns // 3
         return _Layout(
@@ -68,12 +76,12 @@ class MatrixView(Canvas):
         gap = self._cells(None, plan)
         for row in range(plan.first_row, plan.first_row + plan.rows):
             cells = self._cells(row, plan)
-            names = self._names(row, plan)
+            names = loop_lines(model, row, plan.names, min(plan.tall, 2))
             body = plan.tall - 1 if plan.tall > 2 else plan.tall
             for line in range(plan.tall):
                 label = self._label(row) if line == (body - 1) // 2 else [(" " * _LABEL, ink(DIM))]
                 at = line - max(body - 2, 0) // 2
-                lines.append([*label, *(cells if line < body else gap), *(names[at] if 0 <= at < 2 else [])])
+                lines.append([*label, *(cells if line < body else gap), *(names[at] if 0 <= at < len(names) else [])])
         return lines
 
     def _ruler(self, plan: _Layout) -> TextRow:
@@ -101,13 +109,17 @@ class MatrixView(Canvas):
         colour = cycle_colour(row)
         sounding = row in model.sounding or row in model.state.followed
         state = model.state
-        if (row in state.held) != (row in state.coming_held):
+        if (row in state.soloed) != (row in state.coming_soloed):
+            mark, style = "… unsolo" if row in state.soloed else "… solo", ink(GOLD)
+        elif (row in state.held) != (row in state.coming_held):
             mark, style = "… let go" if row in state.held else "… hold", ink(GOLD)
         elif (row in state.muted) != (row in state.coming_muted):
             mark, style = "… unmute" if row in state.muted else "… mute", ink(GOLD)
-        elif row in model.state.held:
-            mark, style = "◆ held", ink(colour, bold=True)
-        elif row in model.state.muted:
+        elif row in state.soloed:
+            mark, style = "★ solo", ink(colour, bold=True)
+        elif row in state.held:
+            mark, style = "◆ held", ink(DIM) if state.soloed else ink(colour, bold=True)
+        elif row in state.muted:
             mark, style = "× muted", ink(DIM)
         elif row in state.followed:
             mark, style = "● yours", ink(colour, bold=True)
@@ -120,24 +132,12 @@ class MatrixView(Canvas):
             (fit(f" {mark}", _LABEL - 1 - len(number)), style),
         ]
 
-    def _names(self, row: int, plan: _Layout) -> list[TextRow]:
-        model = self.model
-        own = sorted({model.piece.pitches[node] for node in model.piece.cycles[row]}, key=lambda p: p or -1)
-        transpose = model.settings.transpose
-        pitches = [pitch if pitch is None else pitch + transpose for pitch in own]
-        style = ink(cycle_colour(row, 1.3 if row in model.sounding else 0.65))
-        korean = " ".join(korean_name(pitch, model.hwang) for pitch in pitches)
-        western = " ".join(map(western_name, pitches))
-        if plan.tall == 1 and model.state.source == "player":  # A player needs the names of the keys.
-            return [[(fit(f" {western}", plan.names), style)]]
-        return [[(fit(f" {korean}", plan.names), style)], [(fit(f" {western}", plan.names), ink(DIM))]]
-
     def _cells(self, row: int | None, plan: _Layout) -> TextRow:
         """Return the visible cells of a row; or, for None, those of the space between two rows."""
         model = self.model
         state = self.model.state
-        muted = row in state.muted
-        held = row in state.held
+        muted = bool(state.soloed) or row in state.muted
+        held = row in (state.soloed or state.held)
         block = "░" if muted and not held else "█" if plan.tall > 2 else "▆" if plan.tall == 1 else "█"
         spans: list[Span] = []
         for column in range(plan.first_column, plan.first_column + plan.columns):

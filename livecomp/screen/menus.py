@@ -1,6 +1,5 @@
 """The lists that a key opens: each entry, and the message that picking it sends."""
 
-import itertools
 import shlex
 from typing import NamedTuple
 
@@ -15,7 +14,6 @@ from livecomp.midi.messages import OWN_PORT
 from livecomp.preset.store import known_presets
 from livecomp.protocol.messages import Ask, FromFrontEnd, Learn, PickPort
 from livecomp.screen.model import ScreenModel
-from livecomp.storage.files import safe_name
 
 
 class Menu(NamedTuple):
@@ -37,15 +35,6 @@ def scenes_to_recall(model: ScreenModel) -> Menu:
     return Menu("Recall a scene", choices, model.state.scene)
 
 
-def scenes_to_save(model: ScreenModel) -> Menu:
-    """Return the menu of names to save a scene under. None is typed, so that x and space still stop the music."""
-    known = known_scenes()
-    names = (f"{safe_name(model.piece.name)[:40]}-{number}" for number in itertools.count(1))
-    new = next(name for name in names if name not in known)
-    choices = {f"{new} (new)": new} | {f"{name} (replace)": name for name in known}
-    return Menu("Save the scene as", {shown: asking(commands.SaveScene(name)) for shown, name in choices.items()})
-
-
 def ports(model: ScreenModel, is_output: bool) -> Menu:
     connections = model.state.connections
     names = connections.midi_outputs if is_output else connections.midi_inputs
@@ -56,7 +45,7 @@ def ports(model: ScreenModel, is_output: bool) -> Menu:
 
 def targets(model: ScreenModel) -> Menu:
     cycle = model.selected + 1
-    names = [f"cycle/{cycle}", f"hold/{cycle}", *KNOBS, "play", "stop", "panic", *SWITCHES]
+    names = [f"cycle/{cycle}", f"hold/{cycle}", f"solo/{cycle}", *KNOBS, "play", "stop", "panic", *SWITCHES]
     names += (shlex.join(("scene", name)) for name in known_scenes())
     names += (shlex.join(("preset", name)) for name in known_presets())
     names += ("lock/1", "lock/2", "lock/4")

@@ -11,7 +11,9 @@ from livecomp.music.gak import Gak
 from livecomp.music.instruments import LINE
 from livecomp.music.overlap import Matrix
 from livecomp.music.time import JEONGGAN
-from livecomp.protocol.messages import Piece, State, ToFrontEnd
+from livecomp.protocol.messages import Naming, Piece, State, ToFrontEnd
+from livecomp.screen.names import Names
+from livecomp.screen.prompt import Prompt
 
 
 @dataclass
@@ -21,6 +23,8 @@ class ScreenModel:
     piece: Piece
     state: State
     remapped: dict[str, str] = field(default_factory=dict)  # each remapped key, and the key that it stands for
+    naming: Naming = "letters"
+    prompt: Prompt | None = None  # the text that is being typed, if any is
     selected: int = 0  # the selected row of the matrix
     cursor: int | None = None  # the cursor's column while drawing, and else None
     loop_from: int | None = None
@@ -30,10 +34,12 @@ class ScreenModel:
     is_news: bool = True  # whether the engine's last message or error is still recent
     dismissed: str = ""  # the error that the performer has put away
     pieces_seen: int = 0  # counts pieces, so that a widget can tell that there is a new one
+    _names: tuple[object, Names] | None = None
     _rows: dict[int, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.settings = Settings(**self.state.settings)
+        self._switches_told = (self.state.muted, self.state.held, self.state.soloed)
 
     def take(self, message: ToFrontEnd) -> None:
         if isinstance(message, Piece):
@@ -47,6 +53,9 @@ class ScreenModel:
                 self.note = ""
                 self.is_news = True
                 self.dismissed = self.dismissed if message.message else ""
+            elif (message.muted, message.held, message.soloed) != self._switches_told:
+                self.is_news = False  # What the switches leave is shown in the place of old news.
+            self._switches_told = (message.muted, message.held, message.soloed)
             if message.pending and message.pending != self.state.pending:
                 self.note = ""
             self.state = message
@@ -100,6 +109,19 @@ class ScreenModel:
     def sounding(self) -> list[int]:
         return self.state.sounded[-1].rows if self.state.playing and self.state.sounded else []
 
+    def pitch_of(self, node: int) -> int | None:
+        """Return a node's pitch as it sounds, or None for a rest."""
+        pitch = self.piece.pitches[node]
+        return None if pitch is None else pitch + self.settings.transpose
+
     @property
-    def hwang(self) -> int:
-        return self.piece.hwang + self.settings.transpose
+    def spelling(self) -> object:
+        """All that `names` depends on."""
+        return self.pieces_seen, self.settings.transpose, self.naming
+
+    @property
+    def names(self) -> Names:
+        if self._names is None or self._names[0] != self.spelling:
+            pitches = (pitch + self.settings.transpose for pitch in self.piece.pitches if pitch is not None)
+            self._names = self.spelling, Names(self.naming, pitches, self.piece.hwang + self.settings.transpose)
+        return self._names[1]

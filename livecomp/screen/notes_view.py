@@ -7,7 +7,6 @@ from typing import NamedTuple
 from rich.cells import cell_len
 
 from livecomp.music.gak import Gak
-from livecomp.music.pitch import korean_name, western_name
 from livecomp.music.time import JEONGGAN
 from livecomp.palette import cycle_colour
 from livecomp.protocol.messages import ShownNote
@@ -40,7 +39,7 @@ def _folded(gak: Gak, across: int) -> Iterator[_System]:
 class NotesView(Canvas):
     def inputs(self) -> object:
         state = self.model.state
-        return self.model.pieces_seen, state.sounded[-1:], state.beat, state.lines, self.model.hwang
+        return state.sounded[-1:], state.beat, state.lines, self.model.spelling
 
     def draw(self, width: int, height: int) -> list[TextRow]:
         if width < 150 or height < 8:
@@ -76,26 +75,26 @@ class NotesView(Canvas):
         for note in state.sounded:
             starts.setdefault(math.floor(note.place + 1e-9), []).append(note)
         now = state.beat
+        names = self.model.names
+        kinds = len(names.all_of(None))  # Each kind of name has a line.
         lines: list[TextRow] = []
-        for label, indent, beats in self._systems(across, count=max((height + 1) // 3, 1)):
+        for label, indent, beats in self._systems(across, count=max((height + 1) // (kinds + 1), 1)):
             margin = _NUMBER + indent * (size + 1)
-            upper: TextRow = [(fit(f"{label:>4}", margin), ink(DIM))]
-            lower: TextRow = [(" " * margin, ink(DIM))]
+            rows = [[(fit("" if kind else f"{label:>4}", margin), ink(DIM))] for kind in range(kinds)]
             for beat in beats:
                 notes = starts.get(beat, [])
                 ground = RULE if beat == now else GROUND
                 held = bool(state.sounded) and state.sounded[0].place < beat <= now
                 tied = ["-"] if held and (not notes or notes[0].place > beat + 1e-9) else []
                 colour = _colour(notes[-1], 1.4 if beat == now else 0.9) if notes else DIM
-                korean = " ".join(tied + [korean_name(note.pitch, self.model.hwang) for note in notes])
-                western = " ".join(tied + [western_name(note.pitch) for note in notes]) if notes else ""
-                for line, text, style in (
-                    (upper, korean, ink(colour, ground, True)),
-                    (lower, western, ink(DIM if beat != now else SOFT, ground)),
-                ):
+                for kind, line in enumerate(rows):
+                    text = (
+                        " ".join(tied + [names.all_of(note.pitch)[kind] for note in notes]) if notes or not kind else ""
+                    )
+                    style = ink(DIM if beat != now else SOFT, ground) if kind else ink(colour, ground, True)
                     line += [("│", ink(RULE)), (fit(" " * ((size - cell_len(text)) // 2) + text, size), style)]
             rule = " " * _NUMBER + "├" + "┼".join(["─" * size] * across) + "┤"
-            lines += [[(rule, ink(RULE))], [*upper, ("│", ink(RULE))], [*lower, ("│", ink(RULE))]]
+            lines += [[(rule, ink(RULE))], *([*row, ("│", ink(RULE))] for row in rows)]
         return [*lines[1:], *[[]] * height][:height]
 
     def _roll(self, width: int, height: int) -> list[TextRow]:
@@ -125,7 +124,7 @@ class NotesView(Canvas):
                     for x in range(max(start, 0), min(stop, cells)):
                         row[x] = ("▌" if x == stop - 1 else "█", style)
             style = ink(BRIGHT, bold=True) if sounded and sounded[-1].pitch == pitch else ink(DIM)
-            label = f" {western_name(pitch):<4}{korean_name(pitch, model.hwang)}"
+            label = " " + "".join(f"{name:<4}" for name in reversed(model.names.all_of(pitch))).rstrip()
             notes = merged(row)
             for line in range(min(height // len(pitches), 3)):
                 lines.append([(fit("" if line else label, _ROLL_LABEL), style), *notes])

@@ -8,7 +8,6 @@ from textual.message import Message
 
 from livecomp.control import seating
 from livecomp.music.instruments import INSTRUMENTS, LINE
-from livecomp.music.pitch import korean_name, western_name
 from livecomp.music.time import JEONGGAN
 from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GREEN, GROUND, PANEL, SOFT, Canvas, TextRow, fit, ink, width_of
 from livecomp.screen.model import ScreenModel
@@ -36,7 +35,7 @@ class PlayersView(Canvas):
         model = self.model
         state = self.model.state
         notes = state.parts, state.sounded[-1:], state.heard
-        return notes, state.playing, state.beat, state.lines, state.settings, model.player
+        return notes, state.playing, state.beat, state.lines, state.settings, model.player, model.spelling
 
     def draw(self, width: int, height: int) -> list[TextRow]:
         lines: list[TextRow] = []
@@ -74,9 +73,7 @@ class PlayersView(Canvas):
         )
 
     def _note_name(self, pitch: int | None) -> str:
-        """Return a pitch's Korean name; or its Western one if there is a live player, who may play any pitch."""
-        listens = self.model.state.connections.listens
-        return western_name(pitch) if listens else korean_name(pitch, self.model.hwang)
+        return self.model.names.one_of(pitch, is_for_a_player=self.model.state.connections.listens)
 
     def _notes(self, name: str, width: int, ground: str) -> TextRow:
         """Return a player's latest jeonggan, each in a cell. A heavier line begins a gak."""

@@ -5,7 +5,7 @@ import os
 import string
 import sys
 
-from livecomp.protocol.messages import Keys, Piece, State, ToFrontEnd
+from livecomp.protocol.messages import Piece, Preferences, State, ToFrontEnd
 from livecomp.system import loop, priority, process
 from livecomp.system.channel import Channel
 from livecomp.system.parent import channel_to_parent, first_orders
@@ -42,7 +42,8 @@ async def _show(channel: Channel) -> int:
     _read_escape_and_a_key_as_alt()
     piece, state, *later = _first_messages(channel)
     assert isinstance(piece, Piece) and isinstance(state, State)
-    app = Stage(ScreenModel(piece, state, first_orders(Keys).remapped), channel.send)
+    preferences = first_orders(Preferences)
+    app = Stage(ScreenModel(piece, state, preferences.remapped, preferences.naming), channel.send)
     for message in later:
         app.model.take(message)
 

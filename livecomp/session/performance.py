@@ -201,7 +201,7 @@ class _Session:
     def _open_screen(self) -> ScreenOutput:
         return ScreenOutput(
             self._conductor,
-            keys=self._rig.keys,
+            preferences=self._rig.preferences,
             connections=self._connections,
             on_message=self._take,
             on_giving_up=self._lose_screen,

@@ -7,12 +7,13 @@ import msgspec
 
 from livecomp.midi.messages import Open
 from livecomp.midi.wiring import Wiring
+from livecomp.protocol.messages import Preferences
 from livecomp.system.children import Launch
 
 
 class Rig(msgspec.Struct, frozen=True, kw_only=True):
     screen: bool
-    keys: dict[str, str]  # each key that the performer has remapped, and the key that it stands for
+    preferences: Preferences
     midi: Open
     wiring: Wiring
     midi_launch: Launch | None

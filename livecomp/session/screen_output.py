@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from livecomp.engine.events import Event
 from livecomp.engine.view import View
-from livecomp.protocol.messages import Connections, FromFrontEnd, Keys
+from livecomp.protocol.messages import Connections, FromFrontEnd, Preferences
 from livecomp.protocol.observer import Observer, piece_of
 from livecomp.runtime.roles import Reporting
 from livecomp.runtime.supervisor import Supervisor
@@ -30,7 +30,7 @@ class ScreenOutput:
         self,
         performance: Reporting,
         *,
-        keys: dict[str, str],
+        preferences: Preferences,
         connections: Callable[[], Connections],
         on_message: Callable[[FromFrontEnd], None],
         on_giving_up: Callable[[], None],
@@ -48,7 +48,7 @@ class ScreenOutput:
         self._losses = 0
         self._screen = Supervisor(
             self._clock,
-            lambda: Launch("livecomp.screen.process", Keys(keys), on_terminal=True).meet(FromFrontEnd),
+            lambda: Launch("livecomp.screen.process", preferences, on_terminal=True).meet(FromFrontEnd),
             on_message=on_message,
             on_loss=self._lose,
             on_restart=self._greet,

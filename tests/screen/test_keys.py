@@ -209,7 +209,7 @@ def test_it_scrolls_with_81_cycles_and_5263_columns(data, size):
 
 
 def test_the_manual_lists_every_key():
-    manual = (rig.ROOT / "docs/performing.md").read_text()
+    manual = (rig.ROOT / "docs/screen.md").read_text()
     manual = manual.replace("`` ` ``", "```").replace("`\\|`", "`|`")
     assert all(f"| `{shown}` | {meaning} |" in manual for shown, meaning, _ in KEYS)
 

@@ -30,7 +30,7 @@ def test_the_cycle_that_they_are_on_is_marked():
     show = Duet(generator="a", matrix="player")
     show.play(circling(tuple(pitches_of(show.view.preset, 0)), rounds=2))
     words = line_with("● yours", DuetBench(show=show).drive()).split()
-    assert words[:2] == ["›", "1"] and words[-3:] == ["Eb4", "F4", "Ab4"]
+    assert words[:2] == ["›", "1"] and " ".join(words).replace("▸", " ").endswith("F4 Ab4 F4 Eb4")
 
 
 def test_a_capture_shows_its_cycles_and_its_key_ends_it():

@@ -18,7 +18,6 @@ from livecomp.music.overlap import Column, bits, has_row
 from livecomp.music.pitch import sambun_cents
 from livecomp.music.saved import Saved, SavedColumn, load_column, save_column
 from livecomp.music.time import JEONGGAN, NEVER, Ticks, round_up, to_jeonggan, to_ticks
-from livecomp.preset.loops import Rounds
 from livecomp.preset.model import Preset
 
 _SHARE_OF_THE_VELOCITY = 0.6  # for one layer at full level
@@ -77,7 +76,6 @@ class Layers:
     def __init__(self, preset: Preset, settings: Settings) -> None:
         self._preset = preset
         self._settings = settings
-        self._rounds = Rounds(preset)
         self._registers: dict[int, dict[int, int]] = {}  # by row, as `register_of` gives them
         self._channels = layer_channels(settings, len(preset.cycles))  # empty while the layers are off
         self._under: _Under | None = None
@@ -114,8 +112,8 @@ class Layers:
     def _strike(self, row: int, at: Ticks, under: _Under) -> list[Event]:
         """Return the events that begin the note of a layer's round, or what is left of it."""
         settings = self._settings
-        number, length = self._rounds[row].note_at(at - under.zero)
-        written = self._preset.nodes[self._rounds[row].nodes[number]].pitch
+        number, length = self._preset.rounds[row].note_at(at - under.zero)
+        written = self._preset.nodes[self._preset.rounds[row].nodes[number]].pitch
         if written is None:
             self._down[row] = _Down(at + length, None)
             return []
@@ -143,7 +141,7 @@ class Layers:
     def _register(self, row: int) -> dict[int, int]:
         if row not in self._registers:
             nodes = self._preset.nodes
-            own = [pitch for node in self._rounds[row].nodes if (pitch := nodes[node].pitch) is not None]
+            own = [pitch for node in self._preset.rounds[row].nodes if (pitch := nodes[node].pitch) is not None]
             everyones = [node.pitch for node in nodes if node.pitch is not None]
             self._registers[row] = register_of(own, range(min(everyones), max(everyones) + 1))
         return self._registers[row]
@@ -157,7 +155,6 @@ class Layers:
         channels = layer_channels(settings, len(preset.cycles))
         if preset is not self._preset:
             self._preset = preset
-            self._rounds = Rounds(preset)
             self._registers = {}
             self._under = None
         elif channels == self._channels:
