@@ -50,9 +50,8 @@ class Pinning:
         """Take note of settings that have taken effect. If the edition is among them, it is no longer open."""
         self._is_open &= Settings.edition.name not in settings
 
-    def implied_by(self, settings: Mapping[str, object], is_at_the_start: bool) -> dict[str, int]:
-        """Return the edition that has to go with those settings, by its setting's name; or nothing."""
-        if not self._is_open or Settings.edition.name in settings:
-            return {}
+    def pin_among(self, settings: Mapping[str, object], is_at_the_start: bool) -> str:
+        """Return which of those new settings calls for the first edition, as `pin_among` does; or "" if none does."""
         is_echo = settings.keys() == {Settings.seed.name} and settings[Settings.seed.name] in self._drawn
-        return {Settings.edition.name: FIRST} if pin_among(settings, is_at_the_start) and not is_echo else {}
+        is_free = self._is_open and Settings.edition.name not in settings
+        return pin_among(settings, is_at_the_start) if is_free and not is_echo else ""

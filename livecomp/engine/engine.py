@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from livecomp.control import commands, seating
 from livecomp.control.commands import Command, DirectCommand, EngineCommand, FeedCommand, Quantized, SetValue
 from livecomp.control.parameters import Quantize, Settings
-from livecomp.control.pinning import Pinning, pin_among, remark_on
+from livecomp.control.pinning import Pinning, remark_on
 from livecomp.engine import errands, pieces, snapshot
 from livecomp.engine.band.band import Band
 from livecomp.engine.band.player import bend_ranges
@@ -34,6 +34,7 @@ from livecomp.engine.pieces import PieceChange
 from livecomp.engine.transport import Transport
 from livecomp.engine.view import View
 from livecomp.music import midi
+from livecomp.music.editions import FIRST
 from livecomp.music.time import NEVER, Ticks, to_ticks
 
 
@@ -143,8 +144,9 @@ class Engine:
         If the scene pins the notes, the edition that goes with it is written into it.
         """
         scene = self._library.scene(recall.name)
-        implied = self._pinning.implied_by(scene.settings, self._line.is_at_the_start)
-        return commands.SetScene(recall.name, replace(scene, settings=scene.settings | implied) if implied else scene)
+        if self._pinning.pin_among(scene.settings, self._line.is_at_the_start):
+            scene = replace(scene, settings=scene.settings | {Settings.edition.name: FIRST})
+        return commands.SetScene(recall.name, scene)
 
     # The passing of time
 
@@ -278,10 +280,8 @@ class Engine:
     def _settle_the_edition(self, given: dict[str, object], at: Ticks) -> list[Event]:
         """Take note of a setting that may name the edition or pin the notes, and change the edition if it must."""
         self._pinning.note_settings(given)
-        if not (implied := self._pinning.implied_by(given, self._line.is_at_the_start)):
-            return []
-        remark = remark_on(pin_among(given, self._line.is_at_the_start))
-        return [*self.apply(SetValue(Settings.edition, implied[Settings.edition.name]), at), Notice(at, remark)]
+        pin = self._pinning.pin_among(given, self._line.is_at_the_start)
+        return [*self.apply(SetValue(Settings.edition, FIRST), at), Notice(at, remark_on(pin))] if pin else []
 
     def _carry_out(self, command: DirectCommand, at: Ticks) -> list[Event]:
         if isinstance(command, Quantized):

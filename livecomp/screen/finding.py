@@ -96,8 +96,9 @@ class Palette:
         in_the_label = [entry for entry, words, _ in self._entries if has_all(words)]
         anywhere = [entry for entry, words, about in self._entries if has_all(words + about)]
         typed = _as_typed(text)
-        if begun and (begun[0].command or (typed and typed[0].is_error)) and _words(begun[0].label) == wanted:
-            typed = []
+        if begun and _words(begun[0].label) == wanted:
+            # The text is an entry's whole label. It counts as typed only if it is a command that may go without values.
+            typed = [entry for entry in typed if entry.command and not begun[0].command]
         return list(dict.fromkeys([*begun, *typed, *in_the_label, *anywhere]))
 
 

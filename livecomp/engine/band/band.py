@@ -182,8 +182,8 @@ class Band:
         to_be_seated = seating.seating(settings, len(preset.cycles))
         seats = to_be_seated.instruments
         events = self._keyboard.play(self._layers.use(preset, settings, at))
+        has_company = not (seated.is_alone and to_be_seated.is_alone)
         for name, channel in self._channels.items():
-            has_company = not (seated.is_alone and to_be_seated.is_alone)
             moves = has_company and dict(seats or [(LINE, settings.channel - 1)]).get(name) != channel
             if moves or (self._levels[name] and not seating.is_on(settings, name)):
                 events += self._silence(name, at)

@@ -148,6 +148,7 @@ class Line:
     def _new_note(self) -> Choice:
         situation = self._situation(self.place)
         node, length, draws, phrase = self._picker.pick(situation)
+        # `Circling` may cut a note short to get back to the beat.
         if node < 0 or (length < self.preset.lengths[node] and self._picker is self.generator):
             raise ValueError(f"it chose node {node} with a length that is not its own")
         gak = situation.gak
@@ -156,9 +157,8 @@ class Line:
             phrase = InPhrase(into, gak.rounded_up(into + 1) if situation.to_end == 0 else PHRASE_GAK * gak.span)
         if self.generator.holds_last_note and situation.to_end == 0:
             length = self.lines.next_line(self.place + length) - self.place
-        return Choice(
-            node, length, situation.ahead[0], self.feed.column, draws, phrase, self.place, self._is_silenced(node)
-        )
+        is_silenced = self._is_silenced(node)
+        return Choice(node, length, situation.ahead[0], self.feed.column, draws, phrase, self.place, is_silenced)
 
     def _situation(self, place: Ticks, at_least: int = 1) -> Situation:
         """Return the generator's situation for a note at `place`. It has `at_least` columns, if so many are known."""
@@ -308,11 +308,8 @@ class Line:
     def _strict_switches(self) -> Switches:
         """Return the switches that take notes from the line. A solo does under every generator, in every edition."""
         switches = self.feed.switches
-        if switches.soloed or not (
-            self.generator.has_editions and EDITIONS[self._settings.edition].has_strict_switches
-        ):
-            return Switches(soloed=switches.soloed)
-        return switches
+        are_all_strict = self.generator.has_editions and EDITIONS[self._settings.edition].has_strict_switches
+        return switches if are_all_strict and not switches.soloed else Switches(soloed=switches.soloed)
 
     def _go_to(self, place: Ticks) -> None:
         if place != self.place:
