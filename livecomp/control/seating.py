@@ -40,17 +40,16 @@ def instrument_seats(settings: Settings) -> tuple[tuple[str, int], ...]:
     return tuple((name, seats[name]) for name in INSTRUMENTS)
 
 
-def layer_channels(settings: Settings, cycles: int) -> tuple[int, ...]:
+def _layer_channels(settings: Settings, cycles: int, taken: set[int]) -> tuple[int, ...]:
     """Return the MIDI channel, from 0, of each of so many cycles' layers; or nothing if the layers are off.
 
     Layers may share a channel with each other, but never with an instrument, whose bends and swells would reach them.
-    A layer whose channel an instrument has gets the highest that nobody has, or else shares the highest of the layers'.
+    A layer whose channel is `taken` by one gets the highest that nobody has, or else shares the highest of the layers'.
     """
     if not settings.layers:
         return ()
     chosen = LayerChannels.by_cycle(settings.layer_channels)
     wanted = [chosen.get(row + 1, LAYER_CHANNELS[row % len(LAYER_CHANNELS)]) - 1 for row in range(cycles)]
-    taken = {channel for _, channel in instrument_seats(settings)} or {settings.channel - 1}
     open_to_layers = [channel for channel in reversed(_CHANNELS) if channel not in taken]
     unused = (channel for channel in open_to_layers if channel not in wanted)
     instead = {channel: next(unused, open_to_layers[0]) for channel in sorted(taken.intersection(wanted))}
@@ -59,12 +58,14 @@ def layer_channels(settings: Settings, cycles: int) -> tuple[int, ...]:
 
 def seating(settings: Settings, cycles: int) -> Seating:
     """Return everyone's channel, for a preset of so many cycles."""
-    return Seating(instrument_seats(settings), layer_channels(settings, cycles))
+    instruments = instrument_seats(settings)
+    taken = {channel for _, channel in instruments} or {settings.channel - 1}
+    return Seating(instruments, _layer_channels(settings, cycles, taken))
 
 
 def remark_on_layers(settings: Settings, cycles: int) -> str:
     """Return a message for the performer if there are too few channels for a layer each, and otherwise ""."""
-    channels = layer_channels(settings, cycles)
+    channels = seating(settings, cycles).layers
     chosen = LayerChannels.by_cycle(settings.layer_channels)
     for row, channel in enumerate(channels):
         first = channels.index(channel)

@@ -23,7 +23,7 @@ from livecomp.engine.library import Library
 from livecomp.ensemble.features import LineNote
 from livecomp.music.chance import ORNAMENT_DRAWS, PART_ORNAMENT_DRAWS
 from livecomp.music.gak import Gak
-from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS, LINE
+from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS, LINE, Seating
 from livecomp.music.saved import Saved
 from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
@@ -54,14 +54,14 @@ class Band:
         self._players = {LINE: Player(Agenda(self._order))}  # Each accompanist is added with its first note.
         self._drum = Drum(Agenda(self._order))
         self._accompaniment = Accompaniment()
-        self._layers = Layers(preset, settings)
         self._keyboard = Keyboard()
-        self._take(settings)
+        self._take(settings, seating.seating(settings, len(preset.cycles)))
+        self._layers = Layers(preset, settings, self._seating.layers)
 
-    def _take(self, settings: Settings) -> None:
+    def _take(self, settings: Settings, seats: Seating) -> None:
         self._settings = settings
-        self._seating = seating.instrument_seats(settings)
-        self._channels = dict(self._seating) or {LINE: settings.channel - 1}
+        self._seating = seats
+        self._channels = dict(seats.instruments) or {LINE: settings.channel - 1}
         self._levels = {name: seating.is_on(settings, name) * seating.level(settings, name) for name in self._channels}
 
     @property
@@ -101,12 +101,12 @@ class Band:
 
     def prepare(self, foresight: Foresight) -> None:
         """Do the slow part of the next call of `note` now. It changes no note."""
-        if self._seating:
+        if self._seating.instruments:
             self._accompaniment.figures(foresight(), self._library.arranger(self._preset), self._settings)
 
     def foresee(self, foresight: Foresight) -> Sequence[LineNote]:
         """Return the line's notes for `note`, or none if the line plays alone. Call it before the line moves on."""
-        return foresight() if self._seating else ()
+        return foresight() if self._seating.instruments else ()
 
     def note(self, step: Step, foreseen: Sequence[LineNote]) -> list[Event]:
         events = self._keyboard.play(self._play_line(step) + self._layers.follow(step))
@@ -178,24 +178,23 @@ class Band:
         A player that is switched off, or has to change its channel, falls silent at once.
         """
         before = self._settings
-        seated = seating.seating(before, len(self._preset.cycles))
-        to_be_seated = seating.seating(settings, len(preset.cycles))
-        seats = to_be_seated.instruments
-        events = self._keyboard.play(self._layers.use(preset, settings, at))
-        has_company = not (seated.is_alone and to_be_seated.is_alone)
+        seats = seating.seating(settings, len(preset.cycles))
+        events = self._keyboard.play(self._layers.use(preset, settings, seats.layers, at))
+        has_company = not (self._seating.is_alone and seats.is_alone)
+        channels = dict(seats.instruments) or {LINE: settings.channel - 1}
         for name, channel in self._channels.items():
-            moves = has_company and dict(seats or [(LINE, settings.channel - 1)]).get(name) != channel
+            moves = has_company and channels.get(name) != channel
             if moves or (self._levels[name] and not seating.is_on(settings, name)):
                 events += self._silence(name, at)
         if preset is not self._preset:
             events += (event for player in ACCOMPANISTS for event in self._silence(player.name, at))
             self._preset = preset
             self._accompaniment = Accompaniment()
-        if to_be_seated != seated:
-            events.append(Seated(at, to_be_seated))
+        if seats != self._seating:
+            events.append(Seated(at, seats))
             remark = seating.remark_on_layers(settings, len(preset.cycles))
             events += [Notice(at, remark)] if remark else []
-        self._take(settings)
+        self._take(settings, seats)
         sent = seating.program_changes(before)
         return events + [Midi(at, data) for data in seating.program_changes(settings) if data not in sent]
 
@@ -240,7 +239,7 @@ class Band:
     def _load(self, saved: SavedBand, start: Ticks) -> Self:
         ensemble = saved.ensemble
         self._drum = Drum.load(saved.drum, start, self._order)
-        self._layers = Layers.load(saved.layers, start, self._preset, self._settings)
+        self._layers = Layers.load(saved.layers, start, self._preset, self._settings, self._seating.layers)
         players = {LINE: saved.player} | (ensemble.players if ensemble else {})
         if not players.keys() <= INSTRUMENTS.keys():
             raise ValueError("it has a player that does not exist")

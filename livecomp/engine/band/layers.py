@@ -10,7 +10,6 @@ from typing import Annotated, NamedTuple, Self
 import msgspec
 
 from livecomp.control.parameters import Settings
-from livecomp.control.seating import layer_channels
 from livecomp.engine.band.player import bend_ranges
 from livecomp.engine.events import Event, LayerNote, Midi, Step
 from livecomp.music import midi
@@ -73,11 +72,12 @@ def register_of(pitches: list[int], line: range) -> dict[int, int]:
 class Layers:
     """Plays the layers. A layer enters on a beat, and ends with the line's last note in its block."""
 
-    def __init__(self, preset: Preset, settings: Settings) -> None:
+    def __init__(self, preset: Preset, settings: Settings, channels: tuple[int, ...]) -> None:
+        """`channels` has each layer's MIDI channel, from 0, and is empty while the layers are off."""
         self._preset = preset
         self._settings = settings
         self._registers: dict[int, dict[int, int]] = {}  # by row, as `register_of` gives them
-        self._channels = layer_channels(settings, len(preset.cycles))  # empty while the layers are off
+        self._channels = channels
         self._under: _Under | None = None
         self._down: dict[int, _Down] = {}  # by row, for the layers that have entered
         self.bent_channels = frozenset[int]()
@@ -149,10 +149,9 @@ class Layers:
     def _end(self, rows: list[int], at: Ticks) -> list[Event]:
         return [Midi(at, ending) for row in rows if (ending := self._down.pop(row).ending)]
 
-    def use(self, preset: Preset, settings: Settings, at: Ticks) -> list[Event]:
-        """Take a preset and settings. The layers' notes end if the preset or their channels change."""
+    def use(self, preset: Preset, settings: Settings, channels: tuple[int, ...], at: Ticks) -> list[Event]:
+        """Take a preset, settings and channels. The layers' notes end if the preset or the channels are new."""
         self._settings = settings
-        channels = layer_channels(settings, len(preset.cycles))
         if preset is not self._preset:
             self._preset = preset
             self._registers = {}
@@ -185,8 +184,10 @@ class Layers:
         )
 
     @classmethod
-    def load(cls, saved: SavedLayers | None, start: Ticks, preset: Preset, settings: Settings) -> Self:
-        self = cls(preset, settings)
+    def load(
+        cls, saved: SavedLayers | None, start: Ticks, preset: Preset, settings: Settings, channels: tuple[int, ...]
+    ) -> Self:
+        self = cls(preset, settings, channels)
         self.bent_channels = frozenset(saved.bent_channels if saved else ())
         if saved and saved.under:
             digits, zero, transpose, until = saved.under
