@@ -4,6 +4,8 @@ The line sounds no node of a muted cycle: if a generator picks one, the line res
 always keep the meter, and it gives such a node so little weight that it rests only where too little else is left.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,6 +14,8 @@ from livecomp.preset.model import Preset
 
 RESTS = 1e-8  # the weight of a muted node, beside 1 for a node that is left
 LEAST_PITCHES = 2  # With fewer pitches left in a column, the line would only hammer one note.
+MOST_RUNNING = 4  # After so many notes of one pitch, another costs `HAMMERS`, which is a logarithm.
+HAMMERS = 16.0
 
 # The source's own steps seldom join up the nodes that are left, so under a mute any small step will do.
 SMALL_STEP = 0.1  # the weight of a step of a whole tone that the source never takes, beside 1 for its favourite step
@@ -42,6 +46,12 @@ class Mutes:
         self._height = len(preset.cycles)
         self._on_cycle = np.array([flags(cycles, self._height) for cycles in preset.memberships], np.float32)
         self._pitches = np.array([-1 if node.pitch is None else node.pitch for node in preset.nodes])
+
+    def hammering(self, history: Sequence[int]) -> NDArray[np.float64]:
+        """Return each node's cost as the next note after those. With few nodes left, one pitch may come too often."""
+        latest = self._pitches[list(history)[-MOST_RUNNING:]].tolist()
+        is_a_run = len(latest) == MOST_RUNNING and len(set(latest)) == 1
+        return np.where(self._pitches == latest[0], HAMMERS, 0.0) if is_a_run else np.zeros(len(self._pitches))
 
     def weights(self, column: Column, muted: Column) -> NDArray[np.float64]:
         """Return each node's weight in a column, from which the `muted` cycles have been taken already.

@@ -98,9 +98,9 @@ class Steering(Generator):
         return Pick(node, _held(self._preset.lengths[node], start, situation), situation.index)
 
     def _keep_out(self, score: Floats, situation: Situation) -> None:
-        """Lower the scores of the states that lead into a rut, and rule out those that leave the column.
+        """Lower the scores of the states that lead into a rut or hammer a pitch.
 
-        A note leaves its column only if the column has nothing but the note that would complete a rut.
+        States outside the column are ruled out, unless the column has nothing but the note that would complete a rut.
         """
         is_allowed = self._allowed(situation.ahead[0], situation.strict.muted) > 0
         for node, cost in situation.gaks.costs().items() if situation.gaks else ():
@@ -108,6 +108,8 @@ class Steering(Generator):
             score[is_that_node] -= cost
             if cost == ruts.COMPLETES_A_THIRD and not (is_allowed & ~is_that_node).any():
                 is_allowed[:] = True
+        if situation.strict.muted:
+            score -= self._mutes.hammering(situation.history)[self._chain.node]
         score[~is_allowed] = -np.inf
 
     def _outlook(self, situation: Situation, rules: list[Rule], overdue: Floats) -> Floats:

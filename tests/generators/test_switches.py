@@ -41,6 +41,7 @@ def test_a_mute_leaves_none_of_its_notes_and_the_line_plays_on_in_time(preset, g
     assert fmean(map(resting, muted)) < 0.15
     assert fmean(pitch_shift(steps, plain) for steps in muted) > 0.17
     assert min(map(on_the_beat, muted)) > 0.95
+    assert max(map(longest_run, muted)) <= 6
 
 
 @pytest.mark.parametrize("generator", OURS)

@@ -31,7 +31,7 @@ class Fit:
         # `on_cycle` has a row for each node and a column for each cycle, with 1 where the node lies on the cycle.
         self.on_cycle = np.array([flags(cycles, len(preset.cycles)) for cycles in preset.memberships], np.float32)
         self._share = np.array(preset.pool) / sum(preset.pool)
-        self._mutes = mutes.Mutes(preset)
+        self.mutes = mutes.Mutes(preset)
         self._shares_left = lru_cache(maxsize=8)(self._work_out_shares)
         self._in_column = lru_cache(maxsize=1024)(self._work_out_column)
         self.makes_no_run = lru_cache(maxsize=1024)(self._work_out_run)
@@ -61,7 +61,7 @@ class Fit:
         return overdue
 
     def _work_out_shares(self, muted: Column) -> NDArray[np.float64]:
-        return mutes.shares_left(self._share, self._mutes.weights(0, muted))
+        return mutes.shares_left(self._share, self.mutes.weights(0, muted))
 
     def _lying_on(self, cycles: Column) -> Weights:
         counts: Weights = self.on_cycle @ flags(cycles, len(self._preset.cycles))
@@ -73,7 +73,7 @@ class Fit:
         `edges` are the cycles whose block ends just before this column, or begins just after.
         """
         shared = self._lying_on(column)
-        fit: Weights = (self._mutes.weights(column, muted) if is_strict else shared == shared.max()).astype(np.float32)
+        fit: Weights = (self.mutes.weights(column, muted) if is_strict else shared == shared.max()).astype(np.float32)
         if edges:
             fit *= LENGTHENS_BLOCK ** np.sqrt(np.minimum(self._lying_on(edges), 9))
         if muted and not is_strict:

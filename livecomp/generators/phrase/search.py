@@ -72,12 +72,6 @@ def _noise(situation: Situation, offset: int, count: int) -> Weights:
     return boldness * _GUMBEL[stretch : stretch + count]
 
 
-def _charge_for_ruts(scores: Weights, way: Way) -> None:
-    """Lower the score of each node that would lead `way` into a rut."""
-    for node, cost in way.recent.costs().items() if way.recent else ():
-        scores[node] -= cost
-
-
 class Search:
     def __init__(
         self,
@@ -108,7 +102,7 @@ class Search:
     def one_note(self, favourite: tuple[int, float] | None) -> Way:
         """Draw a single note, and return it as a way. `favourite` is a node and a bonus to add to its score."""
         scores = self._scores(self._start) + self._run_costs(self._start)
-        _charge_for_ruts(scores, self._start)
+        self._charge_for_ruts(scores, self._start)
         if favourite:
             scores[favourite[0]] += favourite[1]
         return self._then(self._start, int(scores.argmax()))
@@ -161,7 +155,7 @@ class Search:
         best = max([float(scores.max()), *(score for score, _ in options)])
         chances = quoting.chances(way.spot, way.history[-1] if way.history else 0)
         scores += self._run_costs(way) - quoting.costs(way.chances, chances)
-        _charge_for_ruts(scores, way)
+        self._charge_for_ruts(scores, way)
         for node in scores.argsort()[-_CHOICES:].tolist():
             if scores[node] > -np.inf:
                 further = self._then(way, node, float(chances[node]))
@@ -183,6 +177,13 @@ class Search:
         if self._taste:
             scores += self._taste(offset, way.history, way.place)
         return scores
+
+    def _charge_for_ruts(self, scores: Weights, way: Way) -> None:
+        """Lower the score of each node that would lead `way` into a rut, or under a strict mute hammer a pitch."""
+        for node, cost in way.recent.costs().items() if way.recent else ():
+            scores[node] -= cost
+        if self._situation.strict.muted:
+            scores -= self._fit.mutes.hammering(way.history)
 
     def _return_score(self, way: Way, option: Return) -> float:
         step = self._outlook.steps[way.history[-1], option.notes[0].node] if way.history else 1
