@@ -12,6 +12,7 @@ import tempfile
 import termios
 import threading
 import time
+from itertools import accumulate
 from pathlib import Path
 
 import mido
@@ -64,14 +65,21 @@ def refusal(*args, **options):
     return result.stderr
 
 
+def track_messages(path):
+    """Return, for each track, the tick and bytes of each channel message, as mido reads them."""
+    return [
+        [
+            (tick, bytes(message.bytes()))
+            for tick, message in zip(accumulate(message.time for message in track), track, strict=True)
+            if not message.is_meta
+        ]
+        for track in mido.MidiFile(path, charset="utf-8").tracks
+    ]
+
+
 def file_messages(path):
-    """Tick and bytes of each channel message, as mido reads them."""
-    tick, found = 0, []
-    for message in mido.MidiFile(path, charset="utf-8").tracks[0]:
-        tick += message.time
-        if not message.is_meta:
-            found.append((tick, bytes(message.bytes())))
-    return found
+    """Return those of all tracks together, in order of time."""
+    return sorted((timed for track in track_messages(path) for timed in track), key=lambda timed: timed[0])
 
 
 def note_ons(messages):

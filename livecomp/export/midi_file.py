@@ -76,9 +76,9 @@ class PerformanceFile:
         self._players: dict[str, _Track] = {}
         self._names = {midi.DRUM_CHANNEL: DRUM}  # the players' names, by channel. Any other channel is the line's.
         self._layers = 0  # the most layers that there have been
-        # Layers may share a channel, so each of their notes is followed from its `LayerNote` to its note-off.
+        # A channel may be shared, or change hands during a note, so a note-off goes to whoever struck the key.
         self._striking: str | None = None  # the layer whose note-on is about to come
-        self._struck: dict[bytes, str] = {}  # the layer of each key that one has down, by the note-off that ends it
+        self._struck: dict[bytes, str] = {}  # who last struck each key, by the note-off that ends it
         # These two drop messages that would change nothing, such as the end of a note that began before the file did.
         self._sounding = midi.Sounding()
         self._heard = midi.Sounding()
@@ -113,15 +113,14 @@ class PerformanceFile:
         self._alone = self._alone if seating.is_alone else None
 
     def _add_message(self, event: Midi) -> None:
-        self._add(self._player(self._name_for(event.data)), event.at, event.data)
-        if self._striking and midi.is_note_on(event.data):
-            self._struck[midi.ending_of(event.data)] = self._striking
+        name = self._name_for(event.data)
+        self._add(self._player(name), event.at, event.data)
+        if midi.is_note_on(event.data):
+            self._struck[midi.ending_of(event.data)] = name
             self._striking = None
-        elif self._struck:
-            self._struck.pop(event.data, None)
 
     def _name_for(self, message: bytes) -> str:
-        """Return whose message it is. A player's notes are ended before its channel passes to another."""
+        """Return whose message it is."""
         return self._struck.get(message) or self._striking or self._names.get(midi.channel_of(message), LINE)
 
     def _tick(self, position: Ticks) -> int:

@@ -108,7 +108,7 @@ class Header(Canvas):
 def _what_is_left(model: ScreenModel) -> str:
     """Return a sentence on the notes that the switches leave to the line, or "" if no switch is thrown.
 
-    A pitch that has lost some of its lengths is in brackets.
+    A pitch that a mute has taken some lengths from is in brackets.
     """
     state = model.state
     if not (state.muted or state.held or state.soloed):
@@ -116,7 +116,8 @@ def _what_is_left(model: ScreenModel) -> str:
     if state.left is None:
         return "The switches change only their rows, as in edition 1 and under a, b or source."
     pitches = sorted({pitch for node in state.left if (pitch := model.pitch_of(node)) is not None})
-    lost = {model.pitch_of(node) for node in range(len(model.piece.pitches)) if node not in state.left}
+    muted = () if state.held or state.soloed else {*range(len(model.piece.pitches))}.difference(state.left)
+    lost = set(map(model.pitch_of, muted))
     names = " ".join(f"({model.names.one_of(p)})" if p in lost else model.names.one_of(p) for p in pitches)
     count = f"{len(state.left)} of {len(model.piece.pitches)} notes"
     return f"{count} left: {names}" if pitches else "The switches leave no note, so the line rests."

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from textual import events
 from textual.message import Message
 
+from livecomp.control.seating import seating
 from livecomp.palette import cycle_colour
 from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GROUND, PANEL, RULE, SOFT, Canvas, Span, TextRow, fit, ink, merged
 from livecomp.screen.loop_panel import loop_lines
@@ -39,7 +40,7 @@ class MatrixView(Canvas):
     def inputs(self) -> object:
         model = self.model
         state = self.model.state
-        cursor = (model.spelling, model.selected, model.cursor, model.sounding, state.in_loops)
+        cursor = (model.spelling, model.selected, model.cursor, model.sounding, state.in_loops, self._channels)
         switches = (
             state.muted,
             state.held,
@@ -50,6 +51,10 @@ class MatrixView(Canvas):
             state.coming_soloed,
         )
         return (*cursor, state.column, switches, state.loop, state.source, state.streamed, state.followed)
+
+    @property
+    def _channels(self) -> tuple[int, ...]:
+        return seating(self.model.settings, len(self.model.piece.cycles)).layers
 
     def _plan(self) -> _Layout:
         model = self.model
@@ -74,12 +79,13 @@ class MatrixView(Canvas):
             return [[]] * (height // 2) + [[("This melody has no cycles.".center(width), ink(SOFT))]]
         lines = [self._ruler(plan)]
         gap = self._cells(None, plan)
+        channels = self._channels
         for row in range(plan.first_row, plan.first_row + plan.rows):
             cells = self._cells(row, plan)
             names = loop_lines(model, row, plan.names, min(plan.tall, 2))
             body = plan.tall - 1 if plan.tall > 2 else plan.tall
             for line in range(plan.tall):
-                label = self._label(row) if line == (body - 1) // 2 else [(" " * _LABEL, ink(DIM))]
+                label = self._label(row, channels) if line == (body - 1) // 2 else [(" " * _LABEL, ink(DIM))]
                 at = line - max(body - 2, 0) // 2
                 lines.append([*label, *(cells if line < body else gap), *(names[at] if 0 <= at < len(names) else [])])
         return lines
@@ -104,7 +110,8 @@ class MatrixView(Canvas):
                 spans[start : start + len(text)] = [(char, style) for char in text]
         return [(fit(f" {hidden}", _LABEL), ink(DIM)), *merged(spans)]
 
-    def _label(self, row: int) -> TextRow:
+    def _label(self, row: int, channels: tuple[int, ...]) -> TextRow:
+        """Return a row's number and state. `channels` are those of the layers, if they are on."""
         model = self.model
         colour = cycle_colour(row)
         sounding = row in model.sounding or row in model.state.followed
@@ -124,7 +131,9 @@ class MatrixView(Canvas):
         elif row in state.followed:
             mark, style = "● yours", ink(colour, bold=True)
         else:
-            mark, style = ("● on", ink(colour, bold=True)) if sounding else ("○", ink(cycle_colour(row, 0.6)))
+            words = f"ch{channels[row] + 1}" if channels else "on" * sounding
+            mark = f"{'●' if sounding else '○'} {words}"
+            style = ink(colour, bold=True) if sounding else ink(cycle_colour(row, 0.6))
         number = f"{row + 1:>2} "
         return [
             ("›" if row == model.selected else " ", ink(BRIGHT, bold=True)),

@@ -92,5 +92,7 @@ def test_a_take_begun_at_any_moment_replays_as_the_same_notes(seed, monkeypatch)
     ]
     livecomp.render("suyeonjang", "again.mid", commands="take.commands")
     recorded, again = ([(t, d) for t, d in rig.file_messages(f) if d[0] >> 4 == 9] for f in ("take.mid", "again.mid"))
-    assert sorted(recorded) == sorted(again)
-    assert not rig.left_sounding(data for _, data in rig.file_messages("take.mid"))
+    assert recorded and sorted(recorded) == sorted(again)
+    for track in rig.track_messages("take.mid"):
+        assert not rig.left_sounding(data for _, data in track if data[0] >> 4 in (8, 9))
+    assert not rig.left_sounding(data for _, data in rig.file_messages("take.mid") if data[0] >> 4 not in (8, 9))

@@ -110,11 +110,23 @@ def test_the_screen_shows_what_the_switches_leave():
     assert "change only their rows" in Bench().drive("3")
 
 
+def test_with_layers_each_row_shows_its_channel():
+    text = Bench(show=in_edition_2(layers=1, layer_channels="2=16")).drive()
+    assert [line.split("ch")[1][:2] for line in text.splitlines() if "○ ch" in line] == [
+        "7 ",
+        "16",
+        "9 ",
+        "11",
+        "12",
+        "13",
+    ]
+
+
 def test_the_solo_key_moves_the_solo_and_lets_it_go():
     bench = Bench(show=in_edition_2())
     text = bench.drive('"', "down", "down", "down", "ctrl+s")
     assert bench.show.view.feed.switches.soloed == 0b1000
-    assert text.count("★ solo") == 1 and "6 of 25 notes left: (Bb4) (C5) (Eb5) F5" in text
+    assert text.count("★ solo") == 1 and "6 of 25 notes left: Bb4 C5 Eb5 F5" in text
     bench = Bench(show=in_edition_2())
     bench.drive('"', '"')
     assert bench.show.view.feed.switches.soloed == 0
