@@ -78,7 +78,7 @@ class Stage(App[None]):
         elif not isinstance(event, events.Key) or event.is_forwarded or event.key == "ctrl+c":
             await super().on_event(event)
             return
-        elif self.model.prompt and not event.key.startswith("alt+"):
+        elif self.model.prompt and (event.key in EDITING_KEYS or not event.key.startswith("alt+")):
             await self._type(event, self.model.prompt)
         else:
             for key in keys_meant(event.key, event.character, self.model.remapped):

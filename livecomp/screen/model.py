@@ -43,6 +43,8 @@ class ScreenModel:
 
     def take(self, message: ToFrontEnd) -> None:
         if isinstance(message, Piece):
+            if message.pitches != self.piece.pitches:  # The state that goes with the new nodes has yet to come.
+                self.expect(left=None)
             self.piece = message
             self._rows = {}
             self.pieces_seen += 1

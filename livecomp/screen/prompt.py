@@ -11,7 +11,8 @@ from livecomp.protocol.messages import Ask
 
 _LONGEST = 200  # characters
 _MOVES = {"up": -1, "down": 1, "pageup": -8, "pagedown": 8}
-EDITING_KEYS = ("backspace", "ctrl+u", "enter", "tab", *_MOVES)
+_CLEARING = ("ctrl+u", "ctrl+w", "alt+backspace", "ctrl+backspace")
+EDITING_KEYS = ("backspace", "enter", "tab", *_CLEARING, *_MOVES)
 
 
 class Entry(NamedTuple):
@@ -42,7 +43,7 @@ class Prompt:
     def press(self, key: str) -> Entry | None:
         """Act on one of the `EDITING_KEYS`. Return the entry that it picks, if it picks one."""
         entry = self.entries[self.selected] if self.entries else None
-        if key in ("backspace", "ctrl+u"):
+        if key == "backspace" or key in _CLEARING:
             self._retype(self.text[:-1] if key == "backspace" else "")
         elif rows := _MOVES.get(key):
             self.selected = max(min(self.selected + rows, len(self.entries) - 1), 0)

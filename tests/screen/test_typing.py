@@ -11,6 +11,7 @@ from livecomp.control.parameters import Settings
 from livecomp.control.parsing import SYNTAX
 from livecomp.control.scene_file import known_scenes, write_scene
 from livecomp.protocol.messages import Ask
+from livecomp.protocol.observer import piece_of
 from livecomp.screen.finding import Palette
 from livecomp.screen.keys import KEYS
 from livecomp.system.language import is_korean
@@ -49,7 +50,8 @@ def test_every_command_setting_and_key_can_be_found():
         ([*typing("player/level piri 0.5")], Ask("player/level", ("piri", 0.5))),
         ([*typing("solo 33"), "backspace", *typing(" 1")], Ask("solo", (3, 1))),
         ([*typing("scene/save box 2")], Ask("scene/save", ("box 2",))),
-        ([*typing("stop")], Ask("stop")),
+        ([*typing("oops"), "alt+backspace", *typing("stop")], Ask("stop")),
+        ([*typing("loop"), "down"], Ask("loop")),
         ([*typing("drum"), "down"], Ask("drum", ("1",))),
     ],
 )
@@ -108,6 +110,12 @@ def test_the_screen_shows_what_the_switches_leave():
     assert "21 of 25 notes left: (Ab3) (C4) Eb4 F4" in text and "×Bb3×C4×Bb3×Ab3" in text
     assert "leave no note, so the line rests" in Bench(show=in_edition_2()).drive(*"123456")
     assert "change only their rows" in Bench().drive("3")
+
+
+def test_a_smaller_piece_is_drawn_before_its_state_has_come():
+    bench = Bench(show=in_edition_2("taryong", layers=1).do("hold", 14, 1).wait(3))
+    bench.app.model.take(piece_of(in_edition_2().view))
+    assert "study" in bench.drive()
 
 
 def test_with_layers_each_row_shows_its_channel():
