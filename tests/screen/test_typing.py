@@ -51,7 +51,7 @@ def test_every_command_setting_and_key_can_be_found():
         ([*typing("solo 33"), "backspace", *typing(" 1")], Ask("solo", (3, 1))),
         ([*typing("scene/save box 2")], Ask("scene/save", ("box 2",))),
         ([*typing("oops"), "alt+backspace", *typing("stop")], Ask("stop")),
-        ([*typing("loop"), "down"], Ask("loop")),
+        ([*typing("loop"), "enter", "down"], Ask("loop")),
         ([*typing("drum"), "down"], Ask("drum", ("1",))),
     ],
 )
