@@ -175,7 +175,8 @@ class Engine:
             events += self._beat(at)
         if is_onset:
             events += self._note(at)
-        return self._with_new_lines(events + self._band.play_layers(at), at)
+        events += self._band.play_layers(at)
+        return self._with_new_lines(events, at)
 
     def _with_new_lines(self, events: list[Event], at: Ticks) -> list[Event]:
         """Return the events, followed by the map of gak lines if that has changed or moved since it was last told."""

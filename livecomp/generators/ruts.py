@@ -1,6 +1,6 @@
 """Telling when the line is about to play the same gak, or the same two gak, once too often."""
 
-from typing import NamedTuple
+import msgspec
 
 GakNodes = tuple[int, ...]  # the nodes that begin in one gak
 
@@ -12,7 +12,7 @@ COMPLETES_A_SECOND = 16.0
 _REMEMBERED = 5  # A pair of gak is about to come a third time after five.
 
 
-class RecentGaks(NamedTuple):
+class RecentGaks(msgspec.Struct, frozen=True, gc=False):
     """The nodes of the line's latest gak. A gak in which no note begins is left out."""
 
     finished: tuple[GakNodes, ...] = ()

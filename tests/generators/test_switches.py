@@ -41,7 +41,14 @@ def test_a_mute_leaves_none_of_its_notes_and_the_line_plays_on_in_time(preset, g
     assert fmean(map(resting, muted)) < 0.15
     assert fmean(pitch_shift(steps, plain) for steps in muted) > 0.17
     assert min(map(on_the_beat, muted)) > 0.95
-    assert max(map(longest_run, muted)) <= 6
+
+
+@pytest.mark.parametrize("generator", OURS)
+def test_a_mute_does_not_leave_the_line_hammering_one_pitch(generator):
+    preset = livecomp.load("songkuyeo")
+    for number in range(1, len(preset.cycles) + 1):
+        pitches = (step.pitch for step in played(preset, ("cycle", number, 0), generator=generator))
+        assert max(len(list(run)) for pitch, run in groupby(pitches) if pitch) <= 5
 
 
 @pytest.mark.parametrize("generator", OURS)

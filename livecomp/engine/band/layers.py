@@ -25,7 +25,7 @@ _LOWEST = 36  # A layer keeps within these MIDI pitches, as far as the line leav
 _HIGHEST = 96
 
 
-class _Under(NamedTuple):
+class _Under(msgspec.Struct, frozen=True, gc=False):
     """What the layers take from the line's note that is sounding."""
 
     cycles: Column
@@ -175,9 +175,11 @@ class Layers:
         def time(position: Ticks) -> Fraction:
             return to_jeonggan(position - start)
 
-        under = self._under
+        saved_under = None
+        if under := self._under:
+            saved_under = (save_column(under.cycles), time(under.zero), under.transpose, time(under.until))
         return SavedLayers(
-            under=under and (save_column(under.cycles), time(under.zero), under.transpose, time(under.until)),
+            under=saved_under,
             due=None if self.due == NEVER else time(self.due),
             bent_channels=sorted(self.bent_channels),
             entered=[(row, time(down.until)) for row, down in self._down.items()],

@@ -70,6 +70,7 @@ class Line:
         self._settings = settings
         self.generator = library.generator(preset, settings.generator).started()
         self._circling = Circling(preset)
+        self._picker: Generator = self.generator  # Under a strict hold or a solo, `Circling` may stand in.
         self.feed = Feed(preset, library, settings, custom)
         self.strict = Switches()  # those of the feed's switches that take notes from the line
         # `_own_place` is where the next note begins, unless the lock says otherwise.
@@ -105,13 +106,8 @@ class Line:
         """Whether no note has begun yet."""
         return self._index == 0
 
-    @property
-    def _picker(self) -> Generator:
-        """The generator that picks the next note. Under a strict hold or a solo, `Circling` may stand in."""
-        return self._circling if self.strict.forced and self.generator.has_editions else self.generator
-
     def _is_silenced(self, node: int) -> bool:
-        return not self.strict.leaves(self.preset.memberships[node], len(self.preset.cycles))
+        return any(self.strict) and not self.strict.leaves(self.preset.memberships[node], len(self.preset.cycles))
 
     @property
     def is_starved(self) -> bool:
@@ -268,9 +264,8 @@ class Line:
                 self._passes_left -= 1
         self._index += 1
         self._lay_under(self._own_place)
-        picker = self._picker
-        picker.note_begins(lambda: self._situation(self._own_place), ends_matrix)
-        (self._circling if picker is self.generator else self.generator).note_passes(ends_matrix)
+        self._picker.note_begins(lambda: self._situation(self._own_place), ends_matrix)
+        (self._circling if self._picker is self.generator else self.generator).note_passes(ends_matrix)
 
     def _lay(self, lines: GakLines) -> None:
         if lines is not self.lines:
@@ -299,17 +294,21 @@ class Line:
     def _choose_again(self) -> None:
         """Drop a note that was chosen early, as its column, its place or its generator may have changed."""
         self.choice = None
-        if self.strict != (strict := self._strict_switches()):
-            self.strict = strict
-            self.memory.begin_a_new_tally()  # Else the notes that were taken away would come back in a flood.
         if not self._repeat:
             self._lay_under(self.place)
 
-    def _strict_switches(self) -> Switches:
-        """Return the switches that take notes from the line. A solo does under every generator, in every edition."""
+    def _heed_the_switches(self) -> None:
+        """Settle which switches take notes from the line, and who picks its notes, as either may have changed.
+
+        A solo takes notes under every generator, in every edition.
+        """
         switches = self.feed.switches
         are_all_strict = self.generator.has_editions and EDITIONS[self._settings.edition].has_strict_switches
-        return switches if are_all_strict and not switches.soloed else Switches(soloed=switches.soloed)
+        strict = switches if are_all_strict and not switches.soloed else Switches(soloed=switches.soloed)
+        if strict != self.strict:
+            self.memory.begin_a_new_tally()  # Else the notes that were taken away would come back in a flood.
+        self.strict = strict
+        self._picker = self._circling if strict.forced and self.generator.has_editions else self.generator
 
     def _go_to(self, place: Ticks) -> None:
         if place != self.place:
@@ -351,12 +350,14 @@ class Line:
             self.generator = self._library.generator(self.preset, settings.generator).started()
         self._settings = settings
         self.feed.use(settings)
+        self._heed_the_switches()
         if choose_again:
             self._choose_again()
 
     def steer(self, command: FeedCommand) -> None:
         self.feed.apply(command)
         if not isinstance(command, UploadRow):  # Rows come by the hundred, and change no note until the commit.
+            self._heed_the_switches()
             self._choose_again()
 
     def change_piece(self, preset: Preset, settings: Settings, scene: Scene | None) -> None:
@@ -375,6 +376,7 @@ class Line:
             self.feed.arrange(scene, settings)
         else:
             self.feed.select(source)
+        self._heed_the_switches()
         if not is_new:
             self._choose_again()
 
@@ -460,11 +462,11 @@ class Line:
         self._own_place = to_ticks(saved.place)
         self._index = saved.index
         self._drawings = {name: load_matrix(matrix, len(matrix[1])) for name, matrix in saved.drawings.items()}
-        self.strict = self._strict_switches()
-        self.memory = Memory.load(saved, preset)
-        self._circling = self._circling.started(saved.circling)
         self._lay(barring.restored(saved.lines, preset, self._own_place))
         self._lock = Lock.load(saved.lock, preset, self.lines) if saved.lock else Lock(preset, self.lines)
         self.generator = self.generator.started(saved.generator)
+        self._circling = self._circling.started(saved.circling)
+        self._heed_the_switches()
+        self.memory = Memory.load(saved, preset)
         self._find_next_note()
         return self
