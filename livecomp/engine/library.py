@@ -130,11 +130,8 @@ class Library:
         """
         preset = self._preset(nfc(name))
         preset.matrix.with_columns_ready()
-        _ = (
-            preset.odd_gaks,
-            preset.longest_gak,
-            preset.rounds,
-        )  # A long score's lines and loops take a while to lay out.
+        # A long score's lines and loops take a while to lay out.
+        _ = preset.odd_gaks, preset.longest_gak, preset.rounds
         return self._playables.put((name, self.defined.get(name), wanted), self.with_a_generator(preset, wanted))
 
     def _preset(self, name: str) -> Preset:

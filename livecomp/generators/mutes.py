@@ -44,8 +44,14 @@ class Mutes:
 
     def __init__(self, preset: Preset) -> None:
         self._height = len(preset.cycles)
-        self._on_cycle = np.array([flags(cycles, self._height) for cycles in preset.memberships], np.float32)
+        # `on_cycle` has a row for each node and a column for each cycle, with 1 where the node lies on the cycle.
+        self.on_cycle = np.array([flags(cycles, self._height) for cycles in preset.memberships], np.float32)
         self._pitches = np.array([-1 if node.pitch is None else node.pitch for node in preset.nodes])
+
+    def lying_on(self, cycles: Column) -> NDArray[np.float32]:
+        """Return, for each node, how many of these cycles it lies on."""
+        counts: NDArray[np.float32] = self.on_cycle @ flags(cycles, self._height)
+        return counts
 
     def hammering(self, history: Sequence[int]) -> NDArray[np.float64]:
         """Return each node's cost as the next note after those. With few nodes left, one pitch may come too often."""
@@ -60,8 +66,8 @@ class Mutes:
         on one cycle fewer join them, and so on. If that does not help, the column is played as if nothing were muted,
         and so it is mostly rests.
         """
-        shared = self._on_cycle @ flags(column, self._height)
-        is_left = self._on_cycle @ flags(muted, self._height) == 0
+        shared = self.lying_on(column)
+        is_left = self.lying_on(muted) == 0
         most = int(shared.max())
         for least in range(most, 0, -1) if column else (0,):
             if len(set(self._pitches[is_left & (shared >= least)].tolist()) - {-1}) >= LEAST_PITCHES:

@@ -127,16 +127,11 @@ class Footer(Canvas):
     @property
     def _mode(self) -> str:
         """Which of the `HINTS` apply."""
-        model = self.model
-        return (
-            "type"
-            if model.prompt
-            else "draw"
-            if model.cursor
-            else "listen"
-            if model.state.connections.listens
-            else "play"
-        )
+        if self.model.prompt:
+            return "type"
+        if self.model.cursor:
+            return "draw"
+        return "listen" if self.model.state.connections.listens else "play"
 
     def inputs(self) -> object:
         model = self.model

@@ -24,10 +24,10 @@ class Names:
 
     def all_of(self, pitch: int | None) -> tuple[str, ...]:
         """Return each name that the user wants for the pitch: one, or the Korean name and then the letter."""
+        if self._naming == "letters":
+            return (self.letter(pitch),)
         korean = korean_name(pitch, self._hwang)
-        return {"letters": (self.letter(pitch),), "hangul": (korean,), "both": (korean, self.letter(pitch))}[
-            self._naming
-        ]
+        return (korean,) if self._naming == "hangul" else (korean, self.letter(pitch))
 
     def one_of(self, pitch: int | None, is_for_a_player: bool = False) -> str:
         """Return the pitch's name where there is room for only one. Of both, a live player needs that of the key."""

@@ -44,6 +44,11 @@ class SavedBand(Saved, frozen=True, kw_only=True):
     layers: SavedLayers | None = None
 
 
+def _instrument_channels(settings: Settings, seats: Seating) -> dict[str, int]:
+    """Return each instrument's MIDI channel, from 0; or only the line's if the ensemble does not play."""
+    return dict(seats.instruments) or {LINE: settings.channel - 1}
+
+
 class Band:
     """Turns the line's steps and the beats into sound, and sees that every note that it begins is ended."""
 
@@ -61,7 +66,7 @@ class Band:
     def _take(self, settings: Settings, seats: Seating) -> None:
         self._settings = settings
         self._seating = seats
-        self._channels = dict(seats.instruments) or {LINE: settings.channel - 1}
+        self._channels = _instrument_channels(settings, seats)
         self._levels = {name: seating.is_on(settings, name) * seating.level(settings, name) for name in self._channels}
 
     @property
@@ -181,7 +186,7 @@ class Band:
         seats = seating.seating(settings, len(preset.cycles))
         events = self._keyboard.play(self._layers.use(preset, settings, seats.layers, at))
         has_company = not (self._seating.is_alone and seats.is_alone)
-        channels = dict(seats.instruments) or {LINE: settings.channel - 1}
+        channels = _instrument_channels(settings, seats)
         for name, channel in self._channels.items():
             moves = has_company and channels.get(name) != channel
             if moves or (self._levels[name] and not seating.is_on(settings, name)):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from livecomp.generators import mutes
 from livecomp.generators.base import Situation
 from livecomp.generators.phrase.grid import Weights
-from livecomp.music.overlap import Column, flags
+from livecomp.music.overlap import Column
 from livecomp.preset.model import Preset
 
 # Each of these multiplies the weight of a note that has the fault which it is named after.
@@ -28,8 +28,6 @@ class Fit:
 
     def __init__(self, preset: Preset) -> None:
         self._preset = preset
-        # `on_cycle` has a row for each node and a column for each cycle, with 1 where the node lies on the cycle.
-        self.on_cycle = np.array([flags(cycles, len(preset.cycles)) for cycles in preset.memberships], np.float32)
         self._share = np.array(preset.pool) / sum(preset.pool)
         self.mutes = mutes.Mutes(preset)
         self._shares_left = lru_cache(maxsize=8)(self._work_out_shares)
@@ -63,21 +61,17 @@ class Fit:
     def _work_out_shares(self, muted: Column) -> NDArray[np.float64]:
         return mutes.shares_left(self._share, self.mutes.weights(0, muted))
 
-    def _lying_on(self, cycles: Column) -> Weights:
-        counts: Weights = self.on_cycle @ flags(cycles, len(self._preset.cycles))
-        return counts
-
     def _work_out_column(self, column: Column, edges: Column, muted: Column, is_strict: bool) -> Weights:
         """Return how well each node suits a column. A node outside Algorithm A's intersection gets zero.
 
         `edges` are the cycles whose block ends just before this column, or begins just after.
         """
-        shared = self._lying_on(column)
+        shared = self.mutes.lying_on(column)
         fit: Weights = (self.mutes.weights(column, muted) if is_strict else shared == shared.max()).astype(np.float32)
         if edges:
-            fit *= LENGTHENS_BLOCK ** np.sqrt(np.minimum(self._lying_on(edges), 9))
+            fit *= LENGTHENS_BLOCK ** np.sqrt(np.minimum(self.mutes.lying_on(edges), 9))
         if muted and not is_strict:
-            fit *= ON_MUTED_CYCLE ** np.minimum(self._lying_on(muted), 1)
+            fit *= ON_MUTED_CYCLE ** np.minimum(self.mutes.lying_on(muted), 1)
         fit /= fit.max()
         return fit
 
@@ -86,7 +80,7 @@ class Fit:
 
         Those are the cycles on which one more note would make a run that the matrix does not have.
         """
-        logarithms: Weights = np.log(MAKES_RUN) * np.sqrt(np.minimum(self._lying_on(cycles), 9))
+        logarithms: Weights = np.log(MAKES_RUN) * np.sqrt(np.minimum(self.mutes.lying_on(cycles), 9))
         return logarithms
 
     def _on_the_final(self, fit: Weights, strictly_muted: Column) -> Weights:
@@ -98,7 +92,7 @@ class Fit:
         final = self._preset.final
         pitch = self._preset.nodes[final].pitch or 0
         away = np.array([1 if node.pitch is None else node.pitch - pitch for node in self._preset.nodes])
-        is_left = self._lying_on(strictly_muted) == 0
+        is_left = self.mutes.lying_on(strictly_muted) == 0
         for wanted in (is_left & (away == 0), is_left & (away % 12 == 0)):
             if (fit * wanted).any():
                 weights = np.where(np.arange(len(fit)) == final, 1, NOT_THE_FINALS_LENGTH)

@@ -64,7 +64,7 @@ class Finder:
     ) -> None:
         self._preset = preset
         self._grid = grid
-        self._on_cycle = fit.on_cycle
+        self._on_cycle = fit.mutes.on_cycle
         self._brief = brief
         self.is_due = False  # whether `find` wanted any phrase to come back unchanged
         self._leniency = 1 + LENIENCY * max(brief.situation.returns - 1, 0)
