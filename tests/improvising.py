@@ -3,15 +3,28 @@
 from fractions import Fraction
 
 from livecomp.control.commands import SetValue
-from livecomp.control.parameters import Settings
+from livecomp.control.parameters import AMOUNTS, Settings
 from livecomp.control.values import OneOf, Switch
 from livecomp.generators.names import GENERATORS
 from livecomp.matrices.sources import SOURCES
 from livecomp.music.instruments import INSTRUMENTS
 from livecomp.music.overlap import bits
+from tests.making import write_set
 
 PRESETS = ("study", "taryong", "suyeonjang")
 SCENES = ("never saved", "one", "two", "three")
+
+
+def any_set(seed):
+    """Return a set's file for an odd seed, with every kind of section; and for an even seed, None."""
+    sections = [
+        {"settings": {"tempo": 120}, "length": 3},
+        {"scene": "concert", "preset": "study", "glide": 9, "length": "pass", "loop": [3, 12]},
+        {"preset": "taryong", "settings": {"tempo": 200, "tonic": "D", "mode": "dorian"}, "glide": 30, "length": 1},
+        {"settings": {"intensity": 0.6, "level": 0.5, "temperature": 0.4}, "glide": 5, "held": [2]},
+        {"preset": "study", "settings": {"generator": "a"}, "length": 2 if seed % 4 == 1 else "pass", "loop": [1, 9]},
+    ]
+    return write_set(sections) if seed % 2 else None
 
 
 def any_value(chance, kind):
@@ -27,6 +40,8 @@ def random_commands(chance, show, presets=PRESETS):
     cycles, column = len(show.view.preset.cycles), lambda: chance.randint(1, 200)
     cycle, switch, pick = lambda: chance.randint(1, cycles + 1), lambda: chance.randint(0, 1), chance.choice
     soloed = list(bits(show.view.feed.switches.soloed))
+    amount = pick((Settings.tempo, Settings.intensity, Settings.level, pick(list(AMOUNTS.values()))))
+    target = chance.uniform(40, 200) if amount is Settings.tempo else any_value(chance, amount.kind)
     commands = {
         "play": (),
         "stop": (),
@@ -34,6 +49,14 @@ def random_commands(chance, show, presets=PRESETS):
         "matrix/commit": (),
         "matrix/undo": (),
         "cancel": (),
+        "finish": (),
+        "next": (),
+        "previous": (),
+        "section": (chance.randint(1, 6),),
+        "ramp": (amount.name, target, pick((0, Fraction(1, 7), 3, 20))),
+        "intensity": (pick(("off", 0, 1, chance.random(), chance.random())),),
+        "arc": (pick((0, 0, 1, 5, 12)),),
+        "glide": (pick((0, 2.5, 12)),),
         "scene": (pick(SCENES),),
         "tempo": (chance.uniform(40, 200),),
         "temperature": (pick((0, 0.3, 1, 4)),),

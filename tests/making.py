@@ -1,5 +1,6 @@
 """Made-up melodies and files, and a performance in simulated time."""
 
+import json
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -13,11 +14,11 @@ from livecomp.control.options import read_options
 from livecomp.control.parsing import parse
 from livecomp.control.scene_file import write_scene
 from livecomp.engine.events import Applied, Beat, Changed, Midi, Problem, Step
-from livecomp.engine.setup import start_engine
 from livecomp.runtime.conductor import Conductor
 from livecomp.runtime.outputs import LEAD
 from livecomp.runtime.router import Route
 from livecomp.takes.recorder import Recorder
+from livecomp.takes.replay import Replay
 from tests.simulated_clock import SimulatedClock
 
 node_sequences = st.lists(st.integers(0, 11), min_size=1, max_size=120)
@@ -54,6 +55,11 @@ def write_midi(path, melody, tempo=86, gate=lambda length: length, error=lambda:
     return path
 
 
+def write_set(sections, path="set.json", **fields):
+    Path(path).write_text(json.dumps({"format": "livecomp-set", "version": 1, "sections": sections, **fields}))
+    return path
+
+
 class Performance:
     """A conductor on a simulated clock that starts far from zero, with an output that keeps everything."""
 
@@ -62,10 +68,11 @@ class Performance:
 
     def __init__(self, preset="suyeonjang", playing=True, latency=0.0, clock_out=False, **options):
         preset = livecomp.load(preset) if isinstance(preset, str) else preset
-        options = read_options({"seed": 1, "tempo": 60, **options})
-        self.engine, _ = start_engine(preset, options, beats=True, clock_out=clock_out)
+        has_own_tempo = options.get("set") or options.get("commands")
+        replay = Replay(read_options({"seed": 1, "tempo": None if has_own_tempo else 60, **options}))
+        self.engine, self.opening = replay.start_live(preset, clock_out=clock_out, listens=False)
         self.clock = SimulatedClock(123_456.0)
-        self.conductor = Conductor(self.engine, self.clock, latency=latency)
+        self.conductor = Conductor(self.engine, self.clock, commands=replay.commands, latency=latency)
         self.conductor.add_output(self)
         self.timed = []
         self._routes = {}

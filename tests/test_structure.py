@@ -116,7 +116,7 @@ def test_the_rules_catch_what_they_are_for(rule, code):
 
 def test_the_engine_keeps_its_parts_to_itself_and_reads_no_clock():
     parts = tuple(f"livecomp.engine.{part}." for part in ("transport", "line", "band"))
-    drivers = ("engine/", "runtime/conductor.py", "runtime/offline.py", "session/performance.py")
+    drivers = ("engine/", "runtime/conductor.py", "runtime/offline.py", "takes/replay.py", "session/performance.py")
     for where, node in sources():
         for name in imported(node):
             assert where.startswith("engine/") or not name.startswith(parts), f"{where} imports {name}"

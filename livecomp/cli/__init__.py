@@ -18,6 +18,7 @@ _COMMANDS = {
     "evaluate": "learning",
     "presets": "listing",
     "scenes": "listing",
+    "sets": "listing",
     "ports": "listing",
 }
 

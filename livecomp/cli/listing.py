@@ -1,10 +1,11 @@
-"""`presets`, `scenes` and `ports`."""
+"""`presets`, `scenes`, `sets` and `ports`."""
 
 import contextlib
+from pathlib import Path
 
 import click
 
-from livecomp.cli.common import say
+from livecomp.cli.common import FILE, say
 from livecomp.errors import LivecompError, printable
 from livecomp.midi.messages import OWN_PORT, Open
 from livecomp.midi.start import meet_midi, start_midi
@@ -44,6 +45,32 @@ def scenes() -> None:
         except LivecompError as error:
             say(str(error))
     say(f"Your own are kept in {user_folder('scenes')}.")
+
+
+@click.command()
+@click.argument("name", required=False, type=FILE)
+def sets(name: Path | None) -> None:
+    """List the set lists that can be played by name, or the sections of one."""
+    from livecomp.control.set_file import find_set, known_sets
+    from livecomp.storage.files import user_folder
+
+    if name:
+        for number, section in enumerate(find_set(name).sections, 1):
+            click.echo(
+                printable(
+                    f"{number:>3}  {section.name:<30} {section.length_in_words:<14}{section.scene.preset or ''}"
+                ).rstrip()
+            )
+        return
+    click.echo(f"{'name':<20}{'sections':>9}  title")
+    for known in known_sets():
+        try:
+            found = find_set(Path(known))
+        except LivecompError as error:
+            say(str(error))
+        else:
+            click.echo(printable(f"{known:<20}{len(found.sections):>9}  {found.title}"))
+    say(f"Your own are kept in {user_folder('sets')}.")
 
 
 @click.command()

@@ -39,7 +39,7 @@ def _flag(row: Parameter[Any]) -> Callable[[Any], Any]:
 
 _music_options = options(
     click.argument("preset", required=False),
-    *(_flag(row) for row in (*Settings.rows(), *Start.rows()) if row is not Start.commands),
+    *(_flag(row) for row in (*Settings.rows(), *Start.rows())),
     score_options,
 )
 
@@ -100,7 +100,7 @@ def _sync(sync: Any, clock_in: str | None) -> Any:
 def play(preset: str | None, **given: Any) -> None:
     """Play a preset or a score live.
 
-    PRESET is a name or a file; by default the scene's, or else suyeonjang.
+    PRESET is a name or a file; by default the set's, the take's or the scene's, or else suyeonjang.
     """
     gc.disable()  # Imports make no garbage, and looking for it would delay the first note.
     midi_out, osc_out, clock_in, sound = (given.pop(name) for name in ("midi_out", "osc_out", "clock_in", "sound"))
@@ -120,11 +120,11 @@ def play(preset: str | None, **given: Any) -> None:
     launch = start_midi(midi) if screen or any(wish.name for wish in wiring.wishes) else None
     with contextlib.closing(launch) if launch else contextlib.nullcontext():
         import_asyncio_without_tls()
-        from livecomp.engine.setup import start_engine
         from livecomp.protocol.messages import Preferences
         from livecomp.screen.keymap import read_keys
         from livecomp.session import performance
         from livecomp.session.rig import Rig
+        from livecomp.takes.replay import Replay
 
         keys = given.pop("keys")
         names: Any = given.pop("names") or ("both" if is_korean() else "letters")
@@ -145,16 +145,16 @@ def play(preset: str | None, **given: Any) -> None:
             record=given.pop("record"),
             sound=sound == "on" or (sound == "auto" and midi_out in (None, "none") and not osc_out),
             stopped=given.pop("stopped"),
+            quits_at_its_end=not screen and any(given[name] for name in ("set", "commands", "passes", "notes")),
         )
         reading = take_score_options(given)
-        chosen = read_options(given)
-        loaded = preset_or_score(preset or chosen.preset_name, reading, apart=True)
-        engine, opening = start_engine(
-            loaded, chosen, beats=True, clock_out=rig.clock_out, listens=bool(wiring.listened)
-        )
+        replay = Replay(read_options(given))
+        name = preset or replay.preset_name
+        loaded = replay.own_preset(name) or preset_or_score(name, reading, apart=True)
+        engine, opening = replay.start_live(loaded, clock_out=rig.clock_out, listens=bool(wiring.listened))
         gc.freeze()
         gc.enable()
-        last, drawings = performance.play(engine, opening, rig)
+        last, drawings = performance.play(engine, opening, replay.commands, rig)
         with contextlib.suppress(OSError):
             if screen:
                 seed = seed_in_words(last.settings.seed, last.settings.edition)
@@ -165,10 +165,9 @@ def play(preset: str | None, **given: Any) -> None:
 
 @click.command()
 @click.option("-o", "--output", type=FILE, required=True, help=".mid, .wav, .musicxml, .txt (Jeongganbo) or .csv")
-@_flag(Start.commands)
 @_music_options
 def render(preset: str | None, output: Path, **given: Any) -> None:
-    """Write one pass of a preset or a score to a file."""
+    """Write one pass of a preset or a score, or a whole set, to a file."""
     from livecomp.engine.events import Event, Notice, Problem, Step, new_value
     from livecomp.export.formats import writer_for
     from livecomp.storage.files import write_atomically
@@ -196,4 +195,5 @@ def render(preset: str | None, output: Path, **given: Any) -> None:
 
     with cleaning_up_when_terminated():
         write_atomically(output, write(watched(), loaded))
-    say(f"Wrote {output}: {notes} notes of {loaded.name}, {seed_in_words(*opening.values())}.")
+    what = f"the set {Path(given['set']).stem}" if given["set"] else loaded.name
+    say(f"Wrote {output}: {notes} notes of {what}, {seed_in_words(*opening.values())}.")

@@ -10,22 +10,26 @@ from typing import Annotated, Any, Generic, TypeVar
 
 import msgspec
 
-from livecomp.control.parameters import PLAYER_ROWS, Settings
-from livecomp.control.scene import NewSceneName, Scene, SceneName, SceneText
+from livecomp.control.parameters import AMOUNTS, PLAYER_ROWS, Settings
+from livecomp.control.scene import NewSceneName, Scene, SceneText
+from livecomp.control.set_list import SetList, SetText
 from livecomp.control.table import Parameter
 from livecomp.control.values import (
     Ensemble,
     Index,
     LayerChannels,
     MelodyChannel,
+    NumberOrName,
     OneOf,
     Position,
+    Real,
     Rounded,
     Switch,
     Text,
     Value,
     as_value,
 )
+from livecomp.errors import LivecompError, quoted
 from livecomp.matrices.sources import MAX_COLUMNS, SOURCES, Source
 from livecomp.music.instruments import ACCOMPANISTS
 
@@ -40,6 +44,33 @@ _Switch = Annotated[bool, Switch()]
 _Cells = Annotated[tuple[bool, ...], Switch()]
 _Jeonggan = Annotated[Fraction, Position()]
 _Port = Annotated[int, Index(1, 65535)]
+
+
+class _Amount(Text):
+    """The name of a setting that a ramp can move. It may be spelt as its option or as its controller target."""
+
+    allowed = "`tempo`, `level`, `intensity`, `piri_level` or any other amount"
+
+    def check(self, name: str, value: object) -> str:
+        text = super().check(name, value).lower().removeprefix("/livecomp").strip("/-").replace("-", "_")
+        for row in AMOUNTS.values():
+            if text in (row.name, row.target):
+                return row.name
+        raise LivecompError(f"A ramp cannot move {quoted(value)}. It moves: {', '.join(AMOUNTS)}.")
+
+
+class _Target(Real):
+    """Any number. A ramp checks it against the range of its setting."""
+
+    def __init__(self) -> None:
+        super().__init__(-(10**6), 10**6)
+        self.allowed = "a value of that setting"
+
+    def check(self, name: str, value: object) -> float:
+        try:
+            return super().check(name, value)
+        except LivecompError:
+            raise LivecompError(f"A ramp's target must be a number, not {quoted(value)}.") from None
 
 
 class Command(msgspec.Struct, frozen=True):
@@ -78,6 +109,8 @@ class Command(msgspec.Struct, frozen=True):
                 return f"scene {name}"
             case ChoosePreset(name):
                 return f"preset {name}"
+            case ChooseSection(section):
+                return f"section {section}"
             case Loop(None):
                 return "end the loop"
         return " ".join((self.address, *map(str, self.args)))
@@ -141,12 +174,27 @@ class SetDrawnSeed(Command, frozen=True, tag="seed/drawn"):
     seed: Annotated[int, Settings.seed.kind]
 
 
+class Ramp(Command, frozen=True, tag="ramp"):
+    """Move a setting evenly to that value, over so many jeonggan. A later command for it takes over"""
+
+    setting: Annotated[str, _Amount()]
+    target: Annotated[float, _Target()]
+    jeonggan: _Jeonggan
+
+    def __post_init__(self) -> None:
+        AMOUNTS[self.setting].check(self.target)
+
+
 class Play(Button, frozen=True, tag="play"):
     """Play on from where it stopped"""
 
 
 class Stop(Button, frozen=True, tag="stop"):
     """Stop, and end every note"""
+
+
+class Finish(Button, frozen=True, tag="finish"):
+    """Make a cadence, hold the final to a gak line, and stop"""
 
 
 class Panic(Button, frozen=True, tag="panic"):
@@ -172,7 +220,7 @@ class CuePreset(ChoosePreset, frozen=True, tag="preset/cue"):
 class RecallScene(Command, frozen=True, tag="scene"):
     """Recall a saved scene"""
 
-    name: Annotated[str, SceneName()]
+    name: Annotated[str, NumberOrName()]
 
 
 class SaveScene(Command, frozen=True, tag="scene/save"):
@@ -181,8 +229,26 @@ class SaveScene(Command, frozen=True, tag="scene/save"):
     name: Annotated[str, NewSceneName()]
 
 
+class NextSection(Button, frozen=True, tag="next"):
+    """Go on to the set's next section at the next gak line; in its last, finish"""
+
+
+class PreviousSection(Button, frozen=True, tag="previous"):
+    """Go back to the set's previous section at the next gak line"""
+
+
+class ChooseSection(Command, frozen=True, tag="section"):
+    """Go to that section of the set at the next gak line"""
+
+    section: Annotated[str, NumberOrName()]
+
+    @property
+    def args(self) -> tuple[Value, ...]:
+        return (int(self.section) if self.section.isdecimal() and len(self.section) < 9 else self.section,)
+
+
 class Cancel(Button, frozen=True, tag="cancel"):
-    """Call off the changes that wait for a beat or a gak line"""
+    """Call off the changes that wait for a beat or a gak line, and a finish whose cadence has not begun"""
 
 
 class Seek(Command, frozen=True, tag="seek"):
@@ -330,6 +396,18 @@ class DefinePreset(Command, frozen=True, tag="preset/define"):
     text: Annotated[str, Text()]
 
 
+class DefineSet(Command, frozen=True, tag="set/define"):
+    """Take a set list that is written out, so that no file is needed"""
+
+    set: Annotated[SetList, SetText()]
+
+
+class FollowTempo(Command, frozen=True, tag="tempo/led"):
+    """1 while someone else's MIDI clock sets the tempo, so that no ramp, section or ending moves it"""
+
+    on: _Switch
+
+
 class StartOnGakLine(Command, frozen=True, tag="cue"):
     """While stopped: let the next play begin on a gak line, as it does under someone else's clock"""
 
@@ -347,6 +425,7 @@ class End(Command, frozen=True, tag="end"):
 # These unions say who carries a command out, and who may give it. Whoever takes a union must handle all of its
 # commands, which mypy checks.
 CycleSwitch = SwitchCycle | HoldCycle | SoloCycle
+SetCommand = NextSection | PreviousSection | ChooseSection
 FeedCommand = (
     Seek
     | Loop
@@ -362,7 +441,10 @@ FeedCommand = (
 MusicCommand = (
     Play
     | Stop
+    | Finish
     | Panic
+    | Ramp
+    | SetCommand
     | Locate
     | ChoosePreset
     | CuePreset
@@ -376,7 +458,7 @@ MusicCommand = (
     | SetValue[Any]
 )
 # The engine takes these from a command list or from livecomp itself, and never from a performer.
-TakeCommand = Restore | SetScene | DefinePreset | StartOnGakLine | Skip | End
+TakeCommand = Restore | SetScene | DefinePreset | DefineSet | FollowTempo | StartOnGakLine | Skip | End
 SessionCommand = Record | Capture | SaveScene  # live only
 Quantized = CycleSwitch | Seek | Loop | ChoosePreset | SetScene  # These wait, as `quantize` says.
 Question = AskState | AskPresets | AskMatrix

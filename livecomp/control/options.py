@@ -5,22 +5,31 @@ from typing import NamedTuple
 
 from livecomp.control.commands import ChooseEnsemble
 from livecomp.control.parameters import Settings, Start
+from livecomp.control.roster import Roster, uses_intensity
 from livecomp.control.scene import Scene
 from livecomp.control.scene_file import find_scene
+from livecomp.control.set_file import find_set
+from livecomp.control.set_list import SetList
 from livecomp.control.table import Table
 from livecomp.control.values import Switch
+from livecomp.errors import LivecompError
+from livecomp.music.instruments import ACCOMPANISTS
 
 
 class Options(NamedTuple):
     """A user's options, after they have been checked."""
 
     start: Start
-    settings: Mapping[str, object]  # by name, only those that the user chose, or that the scene holds
+    settings: Mapping[str, object]  # by name, only those that the user chose, or that the scene or the set opens with
     scene: Scene | None
+    set_list: SetList | None
+    roster: Roster
 
     @property
     def preset_name(self) -> str | None:
-        return self.scene.preset if self.scene else None
+        """The preset with which the set opens, or else the scene's."""
+        first = self.set_list.sections[0].scene.preset if self.set_list else None
+        return first or (self.scene.preset if self.scene else None)
 
 
 def _chosen(table: type[Table], given: Mapping[str, object]) -> dict[str, object]:
@@ -38,7 +47,7 @@ def _chosen(table: type[Table], given: Mapping[str, object]) -> dict[str, object
 
 
 def read_options(given: Mapping[str, object]) -> Options:
-    """Check the options, and fill in the settings of the scene that they name.
+    """Check the options, and fill in the settings of the scene and the set that they name.
 
     A value of None stands for the default. An unknown name raises TypeError, as an unknown keyword does.
     """
@@ -48,11 +57,17 @@ def read_options(given: Mapping[str, object]) -> Options:
     if Settings.drum_pattern.name in settings:
         settings.setdefault(Settings.drum.name, True)
     start = Start(**_chosen(Start, given))
+    kept = {player.name: True for player in ACCOMPANISTS if settings.get(player.name)}
     if start.ensemble:
         settings = {switch.setting.name: switch.value for switch in ChooseEnsemble(start.ensemble).switches} | settings
-    if start.scene is None:
-        return Options(start, settings, scene=None)
-    scene = find_scene(start.scene)
-    if start.model:  # A model brings its own generator.
-        scene = scene.without(Settings.generator.name)
-    return Options(start, {**scene.settings, **settings}, scene)
+    if start.section and not start.set:
+        raise LivecompError("--section names a section of a set. Give --set too.")
+    from_the_model = [Settings.generator.name] if start.model else []  # A model brings its own generator.
+    scene = find_scene(start.scene).without(*from_the_model) if start.scene else None
+    set_list = find_set(start.set).fixing([*settings, *from_the_model]) if start.set else None
+    opening: dict[str, object] = {}
+    roster = Roster()
+    for layer in (scene and scene.settings, set_list and set_list.sections[0].scene.settings, settings):
+        opening |= roster.completed(layer or {})
+        roster = roster.after(layer or {})
+    return Options(start, opening, scene, set_list, roster.after(kept, keeps=uses_intensity(opening)))

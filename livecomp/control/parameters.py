@@ -19,20 +19,27 @@ from livecomp.control.values import (
     Kind,
     LayerChannels,
     MelodyChannel,
+    NumberOrName,
     OneOf,
     Real,
+    RealOrOff,
     Rounded,
     Switch,
+    Tonic,
 )
 from livecomp.generators.names import GENERATORS, GeneratorName
 from livecomp.music.editions import FIRST, NEWEST
 from livecomp.music.instruments import ACCOMPANISTS, DRUM, INSTRUMENTS, LINE, PLAYERS
+from livecomp.music.key import MODES
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
 
 Underrun = Literal["repeat", "pool", "wait"]
 Tuning = Literal["equal", "sambun"]
 Voice = Literal["haegeum", "gayageum"]
 Quantize = Literal["now", "beat", "gak"]
+Intensity = float | Literal["off"]
+
+MAX_GLIDE = 10_000  # jeonggan
 
 # Each of these has a quarter of the generator's knob. Saved controller maps count on that, so no new one is added.
 _GENERATOR_KNOB: tuple[GeneratorName, ...] = ("a", "b", "markov", "mlp")
@@ -89,6 +96,22 @@ class Settings(Table):
         cc=21,
         affects_choice=False,
     )
+    tonic = Parameter(
+        Tonic(), "The note on which the piece ends; all others move with it", default="preset", affects_choice=False
+    )
+    mode = Parameter(
+        OneOf(("preset", *MODES)),
+        "The mode onto which the piece's scale is moved",
+        default="preset",
+        affects_choice=False,
+    )
+    level = Parameter(
+        Real(0, 1),
+        "The master level, also of notes that are sounding, as CC 7",
+        default=1.0,
+        knob=_share,
+        affects_choice=False,
+    )
     velocity = Parameter(
         Rounded(1, 127), "MIDI velocity", default=90, knob=lambda turn: max(turn, 1), cc=7, affects_choice=False
     )
@@ -118,6 +141,27 @@ class Settings(Table):
         Real(0, 1),
         "At 0 the ensemble doubles the line; at 1 it parts from it as in the court scores",
         default=1.0,
+        knob=_share,
+        affects_choice=False,
+    )
+    intensity = Parameter[Intensity](
+        RealOrOff(0, 1),
+        "From a quiet solo to everyone at full strength. It brings in the ensemble and the drum, and ends an arc",
+        default="off",
+        knob=_share,
+        affects_choice=False,
+    )
+    arc = Parameter(
+        Rounded(0, 1000),
+        "The intensity rises and falls by itself over so many gak, again and again; 0 is off",
+        default=0,
+        knob=lambda turn: turn // 4 * 2,
+        affects_choice=False,
+    )
+    ritardando = Parameter(
+        Real(0, 1),
+        "How much an ending slows down; 1 is to half the tempo",
+        default=0.0,
         knob=_share,
         affects_choice=False,
     )
@@ -157,6 +201,13 @@ class Settings(Table):
         OneOf(get_args(Quantize)),
         "When switches, seeks, loops, presets and scenes take effect: at once, or on the next beat or gak line",
         default="now",
+        affects_choice=False,
+    )
+    glide = Parameter(
+        Real(0, MAX_GLIDE),
+        "The jeonggan over which a scene's numbers come in, unless it has a glide of its own",
+        default=0.0,
+        knob=lambda turn: float(turn // 2),
         affects_choice=False,
     )
 
@@ -212,6 +263,16 @@ PLAYER_ROWS: dict[str, dict[str, Parameter[Any]]] = {
 }
 
 
+SETTINGS = {row.name: row for row in Settings.rows()}
+# These are the amounts, which a ramp can move. The other numbers name or count something, as a seed or a channel does.
+AMOUNTS = {
+    name: row
+    for name, row in SETTINGS.items()
+    if (isinstance(row.kind, Real | RealOrOff) and row is not Settings.glide)
+    or row in (Settings.velocity, Settings.transpose)
+}
+
+
 class Start(Table):
     """The options that can be given only when a performance begins."""
 
@@ -227,7 +288,13 @@ class Start(Table):
         "A saved scene to begin with. Other options replace its own",
         default=None,
     )
+    set = Parameter[Path | None](
+        File("a name or a path", "NAME|FILE"),
+        "A set list to play. Other options hold for all its sections",
+        default=None,
+    )
+    section = Parameter[str | None](NumberOrName(), "The section of the set to begin with", default=None)
     model = Parameter[Path | None](File(), "A model file, instead of the one found by the preset's name", default=None)
     passes = Parameter[int | None](Index(1, 10**9), "Stop after so many passes through the matrix", default=None)
     notes = Parameter[int | None](Index(1, 10**9), "Stop after so many notes", default=None)
-    commands = Parameter[Path | None](File(), "A timed list of commands to render", default=None)
+    commands = Parameter[Path | None](File(), "A timed list of commands, or a take", default=None)

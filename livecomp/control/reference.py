@@ -14,7 +14,7 @@ _PAGE = """\
 
 <!-- Made by: python -m livecomp.control.reference > docs/reference.md -->
 
-The flags here belong to both `play` and `render`, but `--commands` to `render` alone. In [Python](python.md),
+The flags here belong to both `play` and `render`. In [Python](python.md),
 `--drum-pattern` is `drum_pattern=`, and so on. An [OSC](osc.md) address begins with `/livecomp`.
 `livecomp play --help` also lists the flags for scores, ports and sync.
 

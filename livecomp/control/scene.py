@@ -6,18 +6,17 @@ from typing import Annotated
 import msgspec
 from msgspec.structs import replace
 
-from livecomp.control.parameters import Settings
-from livecomp.control.values import Text, Value
+from livecomp.control.parameters import MAX_GLIDE, Settings
+from livecomp.control.values import NumberOrName, Text, Value
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.matrices.sources import MAX_COLUMNS, Source
 from livecomp.music.overlap import mask_of
 from livecomp.music.switches import Switches
 from livecomp.storage import documents
-from livecomp.storage.files import nfc
 
-VERSION = 2  # of a scene's file. Version 1 has no edition, solo or layers, and is read as it is.
-# `quantize` says when a scene lands, so it is not in one: a recall would otherwise change how the next is timed.
-SCENE_SETTINGS = {row.name: row for row in Settings.rows() if row is not Settings.quantize}
+VERSION = 2  # of a scene's file. Version 1 has fewer fields and settings, and is read as it is.
+# `quantize` and `glide` say how a scene lands, so they are not in one: a recall would otherwise change the next.
+SCENE_SETTINGS = {row.name: row for row in Settings.rows() if row not in (Settings.quantize, Settings.glide)}
 
 _Cycle = Annotated[int, msgspec.Meta(ge=1)]
 _Column = Annotated[int, msgspec.Meta(ge=1, le=MAX_COLUMNS)]
@@ -53,6 +52,7 @@ class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     loop: _Span | None = None
     source: Source = "preset"
     matrix: Drawn | None = None
+    glide: Annotated[float, msgspec.Meta(ge=0, le=MAX_GLIDE)] | msgspec.UnsetType = msgspec.UNSET  # in jeonggan
 
     def __post_init__(self) -> None:
         """Check the scene. msgspec reports a ValueError from here as a fault in the file."""
@@ -76,8 +76,8 @@ class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     def switches(self) -> Switches:
         return Switches(*(mask_of(cycle - 1 for cycle in cycles) for cycles in (self.muted, self.held, self.soloed)))
 
-    def without(self, setting: str) -> "Scene":
-        return replace(self, settings={name: value for name, value in self.settings.items() if name != setting})
+    def without(self, *settings: str) -> "Scene":
+        return replace(self, settings={name: value for name, value in self.settings.items() if name not in settings})
 
     def misfit(self, cycles: int, columns: int) -> str:
         """Return why the scene does not fit a preset of that size, or "" if it fits."""
@@ -91,18 +91,7 @@ class Scene(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
         return ""
 
 
-class SceneName(Text):
-    """A scene's name. A whole number counts as one, since that is how Pd sends a name like 3."""
-
-    allowed = "a name, or a whole number"
-    placeholder = "NAME"
-
-    def check(self, name: str, value: object) -> str:
-        is_whole = isinstance(value, int | float) and float(value).is_integer()
-        return nfc(super().check(name, f"{value:.0f}" if is_whole else value))
-
-
-class NewSceneName(SceneName):
+class NewSceneName(NumberOrName):
     """A name to save a scene under. It becomes a file's name and may come from the network, so it cannot be a path."""
 
     allowed = "up to 50 letters, digits, spaces, `-` and `_`"

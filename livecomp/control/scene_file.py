@@ -1,12 +1,10 @@
 """Scenes on disk, by name."""
 
-import os
 from pathlib import Path
 
 from livecomp.control.scene import VERSION, Scene
-from livecomp.errors import LivecompError, printable, quoted
 from livecomp.storage import documents
-from livecomp.storage.files import named_files, nfc, read_text, user_folder, write_atomically
+from livecomp.storage.files import find_file, named_file, named_files, nfc, read_text, user_folder, write_atomically
 
 
 def known_scenes() -> dict[str, Path]:
@@ -15,19 +13,12 @@ def known_scenes() -> dict[str, Path]:
 
 def named_scene(name: str) -> Scene:
     """Return the scene of that name. The name is never used as a path, so it may safely come from the network."""
-    known = known_scenes()
-    if nfc(name) not in known:
-        listing = printable(", ".join(known), 300) or "none yet"
-        raise LivecompError(f"No scene is named {quoted(name)}. There are: {listing}.")
-    return _read(known[nfc(name)])
+    return _read(named_file("scene", name))
 
 
 def find_scene(name_or_path: Path) -> Scene:
     """Return the scene of that name, or the one in that file. This is for the command line and the API."""
-    is_a_path = name_or_path.suffix or len(name_or_path.parts) > 1
-    if str(name_or_path) not in known_scenes() and (is_a_path or os.path.isfile(name_or_path)):
-        return _read(name_or_path)
-    return named_scene(str(name_or_path))
+    return _read(find_file("scene", name_or_path))
 
 
 def _read(path: Path) -> Scene:

@@ -77,6 +77,16 @@ def remark_on_layers(settings: Settings, cycles: int) -> str:
     return ""
 
 
+def volumes(settings: Settings, seats: Seating) -> dict[int, int]:
+    """Return the value of CC 7 for each channel that is in use. At full level it is empty, as none has to be sent."""
+    if settings.level == 1:
+        return {}
+    instruments = [channel for name, channel in seats.instruments if is_on(settings, name)]
+    channels = {*(instruments if seats.instruments else [settings.channel - 1]), *seats.layers}
+    channels |= {midi.DRUM_CHANNEL} if settings.drum else set()
+    return dict.fromkeys(sorted(channels), round(settings.level * midi.FULL_VOLUME))
+
+
 def program_changes(settings: Settings) -> list[bytes]:
     """Return the messages that pick the synth's sounds. The line alone gets one only if the user has chosen it."""
     if not (seats := instrument_seats(settings)):

@@ -2,15 +2,18 @@
 
 import math
 import numbers
+import re
 from fractions import Fraction
 from pathlib import Path
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, Literal, Protocol, TypeVar
 
 from livecomp.errors import LivecompError, quoted
 from livecomp.music.instruments import ACCOMPANISTS, LINE
 from livecomp.music.jangdan import parse_jangdan
 from livecomp.music.midi import DRUM_CHANNEL
+from livecomp.music.pitch import WESTERN
 from livecomp.music.time import parse_fraction
+from livecomp.storage.files import nfc
 
 # A value as OSC and command lists carry it.
 Value = int | float | str
@@ -62,6 +65,20 @@ class Real(_Range):
     def check(self, name: str, value: object) -> float:
         # Seven digits are all that an OSC float holds, so 0.3 is 0.3 whichever way it came.
         return float(f"{self._number(name, value):.7g}")
+
+
+class RealOrOff(_Range):
+    """A number, or "off" for a setting that then has no effect at all."""
+
+    def __init__(self, low: float, high: float) -> None:
+        super().__init__(low, high)
+        self.allowed += ", or off"
+        self.placeholder += "|off"
+
+    def check(self, name: str, value: object) -> float | Literal["off"]:
+        if isinstance(value, str) and value.lower() == "off":
+            return "off"
+        return Real(self.low, self.high).check(name, self._number(name, value))
 
 
 class Rounded(_Range):
@@ -121,6 +138,28 @@ class OneOf(Generic[Word]):
         raise LivecompError(f"{name} must be one of {', '.join(self.choices)}, not {quoted(value)}.")
 
 
+class Tonic(OneOf[str]):
+    """A pitch class, by any of its names or by a MIDI pitch; or "preset" for the piece's own."""
+
+    _SIGNS = (("#", 1), ("♯", 1), ("b", -1), ("♭", -1))
+
+    def __init__(self) -> None:
+        super().__init__(("preset", *WESTERN))
+        self.allowed = "`preset`, a note such as `D`, `F#` or `Bb`, or a MIDI pitch"
+        self.placeholder = "preset|C|C#|…|B"
+
+    def check(self, name: str, value: object) -> str:
+        text = str(value).lower()
+        if text == "preset":
+            return text
+        if spelt := re.fullmatch("([a-g])([#♯b♭]?)", text):
+            return WESTERN[(WESTERN.index(spelt[1].upper()) + dict(self._SIGNS).get(spelt[2], 0)) % 12]
+        try:
+            return WESTERN[Index(0, 127).check(name, value) % 12]
+        except LivecompError:
+            raise LivecompError(f"{name} must be {self.allowed.replace('`', '')}; not {quoted(value)}.") from None
+
+
 class Text:
     allowed = "text"
     placeholder = "TEXT"
@@ -129,6 +168,17 @@ class Text:
         if not isinstance(value, str):
             raise LivecompError(f"{name} must be text, not {quoted(value)}.")
         return value
+
+
+class NumberOrName(Text):
+    """A name, or a whole number, which is kept as text. Pd sends a name like 3 as a number."""
+
+    allowed = "a name, or a whole number"
+    placeholder = "N|NAME"
+
+    def check(self, name: str, value: object) -> str:
+        is_whole = isinstance(value, int | float) and float(value).is_integer()
+        return nfc(super().check(name, f"{value:.0f}" if is_whole else value))
 
 
 class DrumPattern(Text):

@@ -6,6 +6,7 @@ from typing import Self
 from livecomp.control.parameters import Settings
 from livecomp.engine.events import Event, Heard
 from livecomp.engine.joining import CycleFinder, Struck, Verdict
+from livecomp.music.key import Key
 from livecomp.music.overlap import Column
 from livecomp.music.saved import Count, Saved
 from livecomp.music.time import GRAIN, JEONGGAN, Ticks, to_jeonggan, to_ticks
@@ -37,6 +38,7 @@ def _ticks(seconds: float, tempo: float) -> Ticks:
 class Ear:
     def __init__(self, preset: Preset) -> None:
         self._finder = CycleFinder(preset)
+        self._scale = frozenset(preset.pitch_classes)
         self._down: dict[int, Ticks] = {}  # each key, and when it will count as stuck
         self._pauses_at: Ticks = 0  # when the player's pause begins, unless a key is down
         self._notes: list[Struck] = []  # the latest notes of this phrase, with only the top note of a chord
@@ -50,7 +52,7 @@ class Ear:
     def is_player_busy(self, at: Ticks) -> bool:
         return at < self._pauses_at or any(at < stuck_at for stuck_at in self._down.values())
 
-    def hear(self, pitch: int, velocity: int, at: Ticks, settings: Settings) -> list[Event]:
+    def hear(self, pitch: int, velocity: int, at: Ticks, settings: Settings, key: Key) -> list[Event]:
         """Take a key's strike, or its release if `velocity` is 0, and return the `Heard` events for it.
 
         A key that is struck while it is down is released first. The release of a key that is not down is ignored.
@@ -62,7 +64,8 @@ class Ear:
             self._pauses_at = max(self._pauses_at, min(at, stuck_at) + pause)
         if velocity:
             events.append(Heard(at, pitch, velocity))
-            self._follow(Struck(at, pitch - settings.transpose), _ticks(_CHORD_SECONDS, settings.tempo))
+            written = key.written(pitch - settings.transpose, self._scale)
+            self._follow(Struck(at, written), _ticks(_CHORD_SECONDS, settings.tempo))
             self._down[pitch] = at + _ticks(STUCK_SECONDS, settings.tempo)
             self._pauses_at = max(self._pauses_at, at + _AFTER_AN_ONSET)
         return events
@@ -81,6 +84,7 @@ class Ear:
 
     def change_preset(self, preset: Preset) -> None:
         self._finder = CycleFinder(preset)
+        self._scale = frozenset(preset.pitch_classes)
         self._before = Verdict()
         self._verdict = self._finder.judge(self._notes, self._before) if self._notes else self._before
 

@@ -1,142 +1,148 @@
 """The performance as a state machine over musical time."""
 
-from typing import Any, assert_never
+from collections.abc import Sequence
+from typing import assert_never
 
 from msgspec.structs import replace
 
-from livecomp.control import commands, seating
-from livecomp.control.commands import Command, DirectCommand, EngineCommand, FeedCommand, Quantized, SetValue
+from livecomp.control import commands
+from livecomp.control.commands import (
+    Command,
+    DirectCommand,
+    EngineCommand,
+    FeedCommand,
+    Quantized,
+    SetCommand,
+    SetValue,
+)
 from livecomp.control.parameters import Quantize, Settings
 from livecomp.control.pinning import Pinning, remark_on
 from livecomp.engine import errands, pieces, snapshot
-from livecomp.engine.band.band import Band
-from livecomp.engine.band.player import bend_ranges
-from livecomp.engine.clock_out import ClockOut
-from livecomp.engine.ear import Ear
+from livecomp.engine.automation import Automation
 from livecomp.engine.errands import Errand
-from livecomp.engine.events import (
-    Applied,
-    Barred,
-    Beat,
-    Changed,
-    Event,
-    Midi,
-    Notice,
-    Problem,
-    Queued,
-    Resumed,
-    Waiting,
-)
+from livecomp.engine.events import Applied, Barred, Changed, Event, Midi, Notice, Problem, SectionBegun, Waiting
 from livecomp.engine.library import Library
-from livecomp.engine.line.line import Line
 from livecomp.engine.pending import Change, Pending
 from livecomp.engine.pieces import PieceChange
-from livecomp.engine.transport import Transport
+from livecomp.engine.rendition import Rendition
+from livecomp.engine.set_progress import SetProgress
 from livecomp.engine.view import View
+from livecomp.errors import LivecompError
 from livecomp.music import midi
 from livecomp.music.editions import FIRST
+from livecomp.music.form import PHRASE_GAK
 from livecomp.music.time import NEVER, Ticks, to_ticks
 
 
 class Engine:
-    """Owns the settings and the parts, and puts the parts' events in order. It never shows a part to anyone.
+    """Decides when each change takes effect: at once, on a beat or a gak line, or as the set list says.
 
     Whoever drives it supplies the clock: ask `next_due`, and when that position comes, call `advance`. Between two
     calls of `advance`, `apply` carries out a command. A command at a position acts before the events there. Positions
-    only grow. The same settings and commands at the same positions always give the same events.
+    only grow. The same settings and commands at the same positions always give the same events. It never shows a part
+    to anyone.
     """
 
-    def __init__(
-        self, line: Line, library: Library, settings: Settings, pinning: Pinning, *, beats: bool, clock_out: bool
-    ) -> None:
-        """Make a stopped engine.
-
-        `beats` asks for a `Beat` event on every beat. Without it, the engine wakes at beats only for the drum.
-        """
+    def __init__(self, rendition: Rendition, library: Library, pinning: Pinning) -> None:
+        """Make a stopped engine."""
+        self._rendition = rendition
         self._library = library
-        self._settings = settings
         self._pinning = pinning
-        self._beats = beats
-        self._transport = Transport()
-        self._line = line
-        self._band = Band(line.preset, library, settings)
-        self._clock_out = ClockOut(clock_out)
+        self._automation = Automation(rendition)
         self._pending = Pending()
-        self._ear = Ear(line.preset)
-        self._scene = ""  # the name of the last scene that landed
+        self._set: SetProgress | None = None
+        self._set_due = NEVER  # the next gak line at which the set counts a gak
+        self.has_concluded = False  # whether the music stands stopped after its ending, and the set's if there is one
         # These are the map of gak lines and the origin of which the outputs were last told.
-        self._told_lines = line.lines
+        self._told_lines = rendition.line.lines
         self._told_origin = 0
 
     # The engine's state, for whoever drives it
 
     @property
     def playing(self) -> bool:
-        return self._transport.playing
+        return self._rendition.transport.playing
 
     @property
     def finished(self) -> bool:
-        return self._transport.finished
+        """Whether it has stopped for good."""
+        return self._rendition.transport.finished
+
+    @property
+    def origin(self) -> Ticks:
+        """The position of place 0."""
+        return self._rendition.transport.origin
 
     @property
     def next_onset(self) -> Ticks:
         """The position of the line's next note."""
-        return self._transport.origin + self._line.place
+        return self._rendition.next_onset
 
     @property
     def is_prepared(self) -> bool:
-        """Whether the line's next note has been chosen."""
-        return self._line.choice is not None
+        """Whether the line's next note has been chosen, or none is to come."""
+        return self._rendition.line.choice is not None or self._rendition.line.has_closed
 
     @property
     def starved(self) -> bool:
-        """Whether the line's next note waits for a streamed column."""
-        return self._line.is_starved
+        """Whether the line's next note waits for a streamed column, with no ending to come."""
+        return self._rendition.line.is_starved and not self._rendition.line.ending
 
     @property
     def is_endless(self) -> bool:
         """Whether the performance would go on for ever if no command came."""
-        return self._line.is_endless
+        line = self._rendition.line
+        if self._set is None or not line.is_endless:
+            return line.is_endless
+        counts_down = self._set.gak_left is not None or (self._set.section.length == "pass" and not line.locked)
+        return not (counts_down or self._pending.section)
 
     @property
     def remark(self) -> str:
         """A message for the performer if the generator plays odd gak as regular ones. It is empty otherwise."""
-        return self._line.remark
+        return self._rendition.line.remark
 
     @property
     def is_thinking(self) -> bool:
         """Whether there is work for `think`."""
-        return self._line.is_thinking
+        return self._rendition.line.is_thinking
 
     def is_silent_at(self, position: Ticks) -> bool:
-        return position < self._transport.silent_until
+        return position < self._rendition.transport.silent_until
 
     def view(self) -> View:
-        line = self._line
-        return View(
-            preset=line.preset,
-            settings=self._settings,
-            playing=self._transport.playing,
-            origin=self._transport.origin,
-            lines=line.lines,
-            resume_place=self._transport.resume_place(line.place),
-            feed=line.feed.view(),
-            strict=line.strict,
-            locked=line.locked,
+        return replace(
+            self._rendition.view(),
             pending=self._pending.commands,
             lands_on=self._pending.lands_on,
-            changes_wait=self._waits(self._settings.quantize),
-            scene=self._scene,
-            last_streamed=tuple(line.memory.behind) if line.feed.is_live else (),
-            bent_channels=self._band.bent_channels,
-            given_model=self._library.given_model(line.preset),
+            changes_wait=self._waits(self._rendition.settings.quantize),
+            ramps=self._automation.ramps.targets,
+            set=self._set,
         )
 
     def errands_before(self, command: Command) -> list[Errand]:
-        return errands.before(command, self._line, self._settings, self._library, self._pending.piece)
+        if isinstance(command, SetCommand):
+            return self._errands_for_a_section(command)
+        rendition = self._rendition
+        return errands.before(command, rendition.line, rendition.settings, self._library, self._pending.piece)
+
+    def _errands_for_a_section(self, command: SetCommand) -> list[Errand]:
+        try:
+            number = self._set.number_for(command) if self._set else None
+        except LivecompError:  # The command is refused in its turn.
+            return []
+        section = self._set.section_for(number) if self._set and number else None
+        return self.errands_ahead([commands.SetScene(section.name, section.scene)]) if section else []
+
+    def errands_ahead(self, coming: Sequence[Command]) -> list[Errand]:
+        """Return the errands for commands that will come in that order. They raise LivecompError if one must fail."""
+        return errands.ahead(coming, self._rendition.line, self._rendition.settings, self._library)
 
     def errands_for_later(self) -> list[Errand]:
-        return errands.for_later(self._line, self._settings, self._library, self._pending.piece)
+        rendition = self._rendition
+        following = self._set and self._set.following
+        section = following.scene if following else None
+        return errands.for_later(rendition.line, rendition.settings, self._library, self._pending.piece, section)
 
     def written_out(self, recall: commands.RecallScene) -> commands.SetScene:
         """Return the command that holds the whole scene which `recall` only names.
@@ -144,7 +150,7 @@ class Engine:
         If the scene pins the notes, the edition that goes with it is written into it.
         """
         scene = self._library.scene(recall.name)
-        if self._pinning.pin_among(scene.settings, self._line.is_at_the_start):
+        if self._pinning.pin_among(scene.settings, self._rendition.line.is_at_the_start):
             scene = replace(scene, settings=scene.settings | {Settings.edition.name: FIRST})
         return commands.SetScene(recall.name, scene)
 
@@ -152,117 +158,61 @@ class Engine:
 
     def next_due(self) -> Ticks | None:
         """Return the position at which something happens next, or None while stopped."""
-        transport = self._transport
-        if not transport.playing:
+        if not self.playing:
             return None
-        onset = transport.origin + self._line.place
-        beat = transport.next_beat if self._beats or self._settings.drum else NEVER
-        return min(onset, beat, self._band.due, self._clock_out.due, self._pending.due)
+        return min(self._rendition.due, self._pending.due, self._automation.ramps.due, self._set_due)
 
     def advance(self, at: Ticks) -> list[Event]:
         """Commit all that happens at `at`, which must be `next_due()`."""
-        transport = self._transport
-        line = self._line
-        events = self._band.go_on(at) if at == self._band.due else []
+        rendition = self._rendition
+        automation = self._automation
+        line = rendition.line
+        events = rendition.go_on(at)
         if at == self._pending.due:
             events += self._pending.cancel(at) if line.is_over else self._pending.land(at, self._land)
-        is_onset = at == transport.origin + line.place
-        if is_onset and line.is_over:
-            return self._with_new_lines(events + self._finish(at), at)
-        if at == self._clock_out.due:
-            events += self._clock_out.pulse(transport, line.lines)
-        if at == transport.next_beat and (self._beats or self._settings.drum):
-            events += self._beat(at)
-        if is_onset:
-            events += self._note(at)
-        events += self._band.play_layers(at)
-        return self._with_new_lines(events, at)
+        if at == rendition.next_onset and (line.is_over or line.has_closed):
+            return self._settled(events + (self._end(at) if line.is_over else self._conclude(at)), at, at + 1)
+        if self._set and at == self._line_to_count(self._set, at) and not line.is_over:
+            events += self._count_a_gak(self._set, at)
+        if at == automation.ramps.due:
+            events += automation.step(at)
+        if rendition.has_a_note(at):
+            events += rendition.prepare()
+            events += automation.before_a_note(at) + automation.heed_the_ending(at)
+            ends_pass = line.next_ends_pass
+            length = line.choose().length
+            events += rendition.play(at)
+            events += self._close_the_section(self._set, at, at + length) if ends_pass and self._set else []
+        else:
+            events += rendition.play(at)
+        return self._settled(events, at, at + 1)
 
-    def _with_new_lines(self, events: list[Event], at: Ticks) -> list[Event]:
-        """Return the events, followed by the map of gak lines if that has changed or moved since it was last told."""
-        lines = self._line.lines
-        origin = self._transport.origin
-        if lines is self._told_lines and origin == self._told_origin:
+    def _next_line(self, position: Ticks) -> Ticks:
+        return self._rendition.transport.next_line_from(position, self._rendition.line.lines)
+
+    def _settled(self, events: list[Event], at: Ticks, uncommitted: Ticks) -> list[Event]:
+        """Return the events, followed by the map of gak lines if that has changed or moved since it was last told.
+
+        What waits for a gak line is aimed anew. `uncommitted` is the first position at which something can happen yet.
+        """
+        line = self._rendition.line
+        origin = self._rendition.transport.origin
+        self._set_due = self._line_to_count(self._set, uncommitted) if self._set else NEVER
+        if line.lines is self._told_lines and origin == self._told_origin:
             return events
-        self._told_lines = lines
+        self._told_lines = line.lines
         self._told_origin = origin
-        if self._pending.lands_on == "gak" and self._pending.due > at and not self._line.preset.is_regular:
-            # The gak line that the pending changes wait for may have moved.
-            self._pending.aim_at(self._transport.next_line_from(at + 1, lines))
-        return [*events, Barred(at, lines.moved(origin))]
+        if self._pending.lands_on == "gak" and self._pending.due > at and not line.preset.is_regular:
+            self._pending.aim_at(self._next_line(at + 1))
+        return [*events, Barred(at, line.lines.moved(origin))]
 
     def prepare(self) -> list[Event]:
         """Choose the next note now, so that no time is lost when it is due. A generator that fails is replaced."""
-        try:
-            self._line.choose()
-        except Exception as error:
-            return self._replace_generator(error)
-        self._band.prepare(self._line.foresee)
-        return []
+        return [] if self._rendition.line.has_closed else self._rendition.prepare()
 
     def think(self) -> None:
         """Do a little of the planning that would otherwise hold up the choice of a note. It changes no note."""
-        self._line.think()
-
-    def _beat(self, at: Ticks) -> list[Event]:
-        place = self._transport.take_beat()
-        if at < self._transport.silent_until:
-            return []
-        gak = self._line.lines.gak_at(place)
-        beat = Beat(at, gak.number, gak.beat_at(place))
-        return [beat, *self._band.beat(at, place, gak)] if self._settings.drum else [beat]
-
-    def _note(self, at: Ticks) -> list[Event]:
-        line = self._line
-        if self._gives_way(at):
-            line.rest_until(self._transport.next_beat_from(at + 1) - self._transport.origin)
-            return []
-        if line.is_starved:
-            line.wait_a_beat()
-            return []
-        events = self.prepare()
-        queued = len(line.feed.queue)
-        foreseen = self._band.foresee(line.foresee)
-        step = line.begin_note(at)
-        if at >= self._transport.silent_until:
-            events.append(step)
-            events += self._band.note(step, foreseen)
-        if queued != len(line.feed.queue):
-            events.append(Queued(at, queued - 1))
-        return events
-
-    def _replace_generator(self, error: Exception) -> list[Event]:
-        at = self.next_onset
-        first = self._settings.generator
-        events: list[Event] = []
-        for spare in (name for name in errands.SPARE_GENERATORS if name != first):
-            cause = f"The generator {self._settings.generator} failed ({type(error).__name__}: {error})"
-            events += self.apply(SetValue(Settings.generator, spare), at)
-            events.append(Problem(at, "generator", f"{cause}, so {spare} plays on."))
-            try:
-                self._line.choose()
-            except Exception as next_error:
-                error = next_error
-            else:
-                return events
-        raise error
-
-    # A live player
-
-    def _hear(self, pitch: int, velocity: int, at: Ticks) -> list[Event]:
-        events = self._ear.hear(pitch, velocity, at, self._settings)
-        self._line.follow(self._ear.column)
-        return events + self._give_way(at) if velocity else events
-
-    def _gives_way(self, at: Ticks) -> bool:
-        return self._settings.answer and self._ear.is_player_busy(at)
-
-    def _give_way(self, at: Ticks) -> list[Event]:
-        """Under `answer`, fall silent while the live player is busy. The line looks again on the next beat."""
-        if not (self.playing and self._gives_way(at)):
-            return []
-        self._line.rest_until(self._transport.next_beat_from(at) - self._transport.origin)
-        return self._band.give_way(at)
+        self._rendition.line.think()
 
     # Commands
 
@@ -276,185 +226,147 @@ class Engine:
         events = [Applied(at, command), *self._carry_out(command, at)]
         if isinstance(command, SetValue):
             events += self._settle_the_edition({command.setting.name: command.value}, at)
-        return self._with_new_lines(events, at)
+        return self._settled(events, at, at)
 
     def _settle_the_edition(self, given: dict[str, object], at: Ticks) -> list[Event]:
         """Take note of a setting that may name the edition or pin the notes, and change the edition if it must."""
         self._pinning.note_settings(given)
-        pin = self._pinning.pin_among(given, self._line.is_at_the_start)
+        pin = self._pinning.pin_among(given, self._rendition.line.is_at_the_start)
         return [*self.apply(SetValue(Settings.edition, FIRST), at), Notice(at, remark_on(pin))] if pin else []
 
     def _carry_out(self, command: DirectCommand, at: Ticks) -> list[Event]:
+        rendition = self._rendition
+        automation = self._automation
         if isinstance(command, Quantized):
-            return self._ask_for(Change.of(command, self._settings.quantize), at)
+            return self._ask_for(Change.of(command, rendition.settings.quantize), at)
         if isinstance(command, FeedCommand):
-            return self._steer(command, at)
+            return rendition.steer(command, at)
+        if isinstance(command, SetCommand):
+            return self._ask_for_a_section(command, at)
         match command:
-            case SetValue():
-                return self._set(command, at)
+            case SetValue(setting, value):
+                events = automation.set({setting.name: value}, at, by_hand=True)
+                if setting is Settings.quantize and events:
+                    self._pending.use(rendition.settings.quantize)
+                    events += self._aim(at)
+                return events
             case commands.ChooseEnsemble():
-                return [event for switch in command.switches for event in self._set(switch, at)]
+                return automation.set({switch.setting.name: switch.value for switch in command.switches}, at)
             case commands.SetLayerChannel():
-                events = self._set(command.among(self._settings), at)
+                events = rendition.set(command.among(rendition.settings), at)
                 return [*events, Changed(at, command)] if events else []
             case commands.SetDrawnSeed(seed):
                 self._pinning.note_drawn(seed)
-                return self._set(SetValue(Settings.seed, seed), at)
+                return rendition.set(SetValue(Settings.seed, seed), at)
+            case commands.Ramp():
+                return automation.ramp(command, at)
             case commands.Play():
                 return self._play(at)
             case commands.Stop():
                 return self._stop(at)
+            case commands.Finish():
+                return self._finish(PHRASE_GAK, at)
             case commands.Panic():
                 return self._stop(at) + [Midi(at, data) for data in midi.silence_everything()]
             case commands.Locate(jeonggan):
                 return self._locate(to_ticks(jeonggan), at)
             case commands.LockGak(gak):
-                return self._lock(gak, at)
+                return rendition.lock(gak, at)
             case commands.DefinePreset(name, text):
                 self._library.define(name, text)
                 return []
+            case commands.DefineSet(set_list):
+                self._set = SetProgress(set_list)
+                return []
+            case commands.FollowTempo(on):
+                automation.ramps.follow_tempo(on)
+                return []
             case commands.Hear(pitch, velocity):
-                return self._hear(pitch, velocity, at)
+                return rendition.hear(pitch, velocity, at)
             case commands.Cancel():
-                return self._pending.cancel(at)
+                return self._cancel(at)
             case commands.StartOnGakLine():
-                return self._start_on_gak_line(at)
+                rendition.start_on_gak_line(at)
+                return []
             case commands.Skip(jeonggan):
                 return self._skip(at + to_ticks(jeonggan), at)
             case commands.Restore(text):
                 return self._restore(text, at)
             case commands.End():
-                return self._finish(at)
+                return self._end(at)
             case _:
                 assert_never(command)
 
-    def _set(self, command: SetValue[Any], at: Ticks) -> list[Event]:
-        setting = command.setting
-        events = list[Event]()
-        if command.value != self._settings.value_of(setting):
-            settings = self._settings.with_value(setting, command.value)
-            if seating.accompanists(settings):
-                self._library.arranger(self._line.preset)  # This may fail, so it comes before any change.
-            self._line.use(settings, choose_again=setting.affects_choice)
-            self._settings = settings
-            self._transport.pass_over_beats(until=at)  # in case the drum has just come in
-            events += [Changed(at, command), *self._band.use(self._line.preset, settings, at)]
-            if setting is Settings.quantize:
-                self._pending.use(settings.quantize)
-                events += self._aim(at)
-            elif setting is Settings.answer:
-                events += self._give_way(at)
-            elif setting is Settings.generator and self._line.remark:
-                events.append(Notice(at, self._line.remark))
-        elif setting in (Settings.program, Settings.channel):  # Someone may have changed the synth's sound by hand.
-            events += (Midi(at, data) for data in seating.program_changes(self._settings))
-        return events
+    def _change_piece(
+        self, change: PieceChange, lands_on: Quantize, at: Ticks, is_cued: bool, is_whole: bool = True
+    ) -> list[Event]:
+        rendition = self._rendition
+        if isinstance(change, commands.ChoosePreset):
+            if pieces.is_playing(change.name, rendition.line.preset):
+                return []  # Controllers repeat themselves, which must not restart the piece.
+            return rendition.change_piece(change, lands_on, at, is_cued=is_cued, is_whole=True)
+        scene, targets = self._automation.at_first(change.scene)
+        events = rendition.change_piece(replace(change, scene=scene), lands_on, at, is_cued=is_cued, is_whole=is_whole)
+        self._pinning.note_settings(scene.settings)
+        return events + self._automation.glide(scene, targets, at)
 
-    def _steer(self, command: FeedCommand, at: Ticks) -> list[Event]:
-        before = self._line.feed.view()
-        self._line.steer(command)
-        after = self._line.feed.view()
-        events: list[Event] = [Changed(at, change) for change in after.changes_since(before)]
-        match command:
-            case commands.Seek() if after.column != before.column:
-                events.append(Changed(at, command))
-            case commands.QueueColumn():
-                events.append(Queued(at, after.queued))
-            case commands.CommitUpload() if before.source == "custom":  # The sender waits for this reply.
-                events.insert(0, Changed(at, commands.ChooseSource("custom")))
-            case commands.ChooseSource("cells") if not self._line.generator.hears_nodes:
-                message = "cells sounds like the preset's matrix: only b with integer input hears a difference."
-                events.append(Notice(at, message))
-        return events
-
-    def _lock(self, gak: int, at: Ticks) -> list[Event]:
-        if gak == self._line.locked:
-            return []
-        now = at - self._transport.origin if self.playing else None
-        self._line.lock(gak, now, earliest=now if self.playing else self._transport.chosen)
-        return [Changed(at, commands.LockGak(gak))]
-
-    def _change_piece(self, change: PieceChange, lands_on: Quantize, at: Ticks) -> list[Event]:
-        line = self._line
-        before = self.view()
-        if isinstance(change, commands.ChoosePreset) and pieces.is_playing(change.name, line.preset):
-            return []  # Controllers repeat themselves, which must not restart the piece.
-        preset, settings, scene, remark = pieces.work_out(change, line.preset, self._settings, self._library)
-        line.change_piece(preset, settings, scene)
-        self._settings = settings
-        self._scene = change.name if scene else ""
-        self._pinning.note_settings(scene.settings if scene else {})
-        self._transport.pass_over_beats(until=at)  # in case the drum has just come in
-        events = self._band.use(preset, settings, at)
-        notices = [remark]
-        if preset is not before.preset:
-            events += self._come_in(lands_on, isinstance(change, commands.CuePreset), at)
-            self._ear.change_preset(preset)
-            line.follow(self._ear.column)
-            notices.append(preset.advice)
-        elif scene:
-            self._lock(0, at)
-        if settings.edition != before.settings.edition:
-            notices.append(f"The scene plays in edition {settings.edition}.")
-        if preset is not before.preset or settings.generator != before.settings.generator:
-            notices.append(line.remark)
-        changes = [Changed(at, each) for each in self.view().changes_since(before)]
-        return [*changes, *events, *(Notice(at, text) for text in notices if text)]
-
-    def _come_in(self, lands_on: Quantize, is_cued: bool, at: Ticks) -> list[Event]:
-        """Give a new preset its gak lines.
-
-        A preset that has waited for a beat or a gak line begins a gak here, and ends the old preset's notes.
-        """
-        line = self._line
-        transport = self._transport
-        if self.playing and lands_on != "now":
-            transport.shift(at, line.come_in_on_a_line(at - transport.origin, is_cued))
-            return self._band.stop(at)
-        now = transport.place_heard_next(at) if self.playing else transport.resume_place(line.place)
-        line.come_in_at_once(min(now, line.place))
-        return [] if lands_on == "now" else self._start_on_gak_line(at)
+    # Playing, stopping and ending
 
     def _play(self, at: Ticks) -> list[Event]:
         if self.playing or self.finished:
             return []
-        position = self._transport.play(at, self._line.place, self._line.lines)
-        self._clock_out.count_from(position, self._transport)
-        return [Resumed(position), Changed(at, commands.Play())]
-
-    def _fall_silent(self, at: Ticks) -> list[Event]:
-        return self._band.stop(at) + self._clock_out.halt(at)
+        events = self._enter(self._set, 1, at) if self._set and self._set.place.has_ended else []
+        resumed = self._rendition.start(at)
+        self._automation.ramps.resume(resumed.at)
+        self.has_concluded = False
+        return [*events, resumed, Changed(at, commands.Play())]
 
     def _stop(self, at: Ticks) -> list[Event]:
-        events = self._fall_silent(at)
-        if self.playing:
-            self._transport.stop()
-            events.append(Changed(at, commands.Stop()))
+        events = self._rendition.stop(at)
+        self._automation.ramps.pause(at)
+        events += self._automation.heed_the_ending(at)
         return events + self._pending.land(at, self._land)  # No beat or gak line is coming, so the changes land now.
 
-    def _finish(self, at: Ticks) -> list[Event]:
+    def _finish(self, gaks: int, at: Ticks) -> list[Event]:
+        """Begin an ending that closes the last of so many gak. Changes that wait are called off."""
+        if not self.playing or self._rendition.line.ending:
+            return []
+        return self._pending.cancel(at) + self._rendition.finish(gaks, at) + self._automation.heed_the_ending(at)
+
+    def _cancel(self, at: Ticks) -> list[Event]:
+        line = self._rendition.line
+        if not line.ending or line.ending.reached:
+            return self._pending.cancel(at)
+        line.call_off_the_ending()
+        return [
+            *self._pending.cancel(at),
+            Notice(at, "The finish is called off."),
+            *self._automation.heed_the_ending(at),
+        ]
+
+    def _conclude(self, at: Ticks) -> list[Event]:
+        """Stop, as the final has been held to its line."""
+        self.has_concluded = self._set is None or self._set.is_last
+        self._set = self._set.ended() if self._set and self._set.is_last else self._set
+        return self._stop(at)
+
+    def _end(self, at: Ticks) -> list[Event]:
         events = self._pending.cancel(at) + self._stop(at)
-        self._transport.finish()
+        self._rendition.transport.finish()
         return events
 
     def _locate(self, place: Ticks, at: Ticks) -> list[Event]:
         was_playing = self.playing
         events = self._stop(at)
-        self._line.locate(place)
-        self._transport.locate(at, place, self._line.lines)
+        self._rendition.locate(place, at)
         return events + self._play(at) if was_playing else events
-
-    def _start_on_gak_line(self, at: Ticks) -> list[Event]:
-        if not self.playing:
-            self._transport.locate(at, self._line.move_to_gak_line(), self._line.lines)
-        return []
 
     def _skip(self, until: Ticks, at: Ticks) -> list[Event]:
         if not self.playing:
             return []
-        self._transport.skip(until, self._line.place, self._line.lines)
-        self._clock_out.count_from(until, self._transport)
-        return self._fall_silent(at) + self._aim(at)
+        self._automation.ramps.pause(at)
+        self._automation.ramps.resume(until)
+        return self._rendition.skip(until, at) + self._aim(at)
 
     # Changes that wait
 
@@ -471,27 +383,32 @@ class Engine:
         return events
 
     def _land(self, change: Change, at: Ticks) -> list[Event]:
-        if isinstance(change.command, PieceChange):
-            return self._change_piece(change.command, change.lands_on, at)
-        return self._steer(change.command, at)
+        command = change.command
+        if isinstance(command, commands.ChooseSection):
+            progress = self._progress()
+            return self._enter(progress, progress.set_list.number_of(command.section), at)
+        if isinstance(command, PieceChange):
+            return self._change_piece(command, change.lands_on, at, is_cued=isinstance(command, commands.CuePreset))
+        return self._rendition.steer(command, at)
 
     def _put_off(self, change: Change, at: Ticks) -> list[Event]:
         """Make the change wait, or refuse it now if it cannot land.
 
         If it asks for what is so already, it only calls off a pending change of the same thing.
         """
-        line = self._line
+        line = self._rendition.line
         pending = self._pending
         command = change.command
+        is_behind_a_piece = pending.piece or pending.section  # Then nobody can tell yet whether it is needed, or fits.
         if isinstance(command, commands.ChoosePreset):
             is_so_already = pieces.is_playing(command.name, line.preset)
-        else:  # Behind a pending preset or scene, nobody can tell yet whether the command is needed, or fits.
-            is_so_already = not pending.piece and line.feed.view().holds(command)
+        else:
+            is_so_already = not is_behind_a_piece and line.feed.view().holds(command)
         if is_so_already:
             return pending.withdraw(change, at)
         if isinstance(command, PieceChange):
-            pieces.work_out(command, line.preset, self._settings, self._library)
-        elif not pending.piece:
+            pieces.work_out(command, line.preset, self._rendition.settings, self._library)
+        elif not is_behind_a_piece:
             line.feed.check(command)
         pending.add(change)
         return self._aim(at) or [Waiting(at, pending.commands)]
@@ -500,13 +417,76 @@ class Engine:
         """Settle the position at which the pending changes land. If that is now, they land."""
         match self._pending.lands_on:
             case "gak":
-                due = self._transport.next_line_from(at, self._line.lines)
+                due = self._next_line(at)
             case "beat":
-                due = self._transport.next_beat_from(at)
+                due = self._rendition.transport.next_beat_from(at)
             case "now":
                 due = at
         self._pending.aim_at(due)
         return self._pending.land(at, self._land) if self._pending.due == at else []
+
+    # The set list
+
+    def _progress(self) -> SetProgress:
+        if self._set is None:
+            raise LivecompError("No set is playing. Start livecomp with --set.")
+        return self._set
+
+    def _ask_for_a_section(self, command: SetCommand, at: Ticks) -> list[Event]:
+        number = self._progress().number_for(command)
+        if number is None:
+            return self._finish(PHRASE_GAK, at)
+        return self._ask_for(Change.of(commands.ChooseSection(str(number)), "gak"), at)
+
+    def _enter(self, progress: SetProgress, number: int, at: Ticks) -> list[Event]:
+        """Begin a section. If it cannot be played, the set goes on all the same, with the music as it is."""
+        rendition = self._rendition
+        section = progress.section_for(number)
+        self._set = progress.entering(number)
+        self.has_concluded = False
+        events: list[Event] = [SectionBegun(at, number, len(progress.set_list.sections), section.name)]
+        if number != progress.place.number:
+            events.append(Changed(at, commands.ChooseSection(str(number))))
+        if rendition.line.ending:  # The later command wins.
+            events += rendition.call_off_the_ending(at)
+        try:
+            scene = commands.SetScene(section.scene_name, section.scene)
+            events += self._change_piece(scene, "gak", at, is_cued=True, is_whole=section.is_whole)
+        except LivecompError as error:
+            events.append(Problem(at, "section", f"The set's {progress.set_list.label(number)} is not played. {error}"))
+        if number <= progress.place.number and progress.set_list.opens_a_piece(number):
+            events += rendition.steer(commands.Seek(1), at)
+        rendition.line.end_with_the_pass(self._set.is_last and section.length == "pass")
+        return events
+
+    def _line_to_count(self, progress: SetProgress, position: Ticks) -> Ticks:
+        """Return the first gak line from that position on. A gak that is played again after a stop is counted once."""
+        line = self._next_line(position)
+        return self._next_line(line + 1) if self._rendition.gak_at(line).number == progress.place.counted else line
+
+    def _count_a_gak(self, progress: SetProgress, at: Ticks) -> list[Event]:
+        """Count the gak that begins at `at`, and move on or finish if its section is over."""
+        rendition = self._rendition
+        self._set = progress = progress.counting(rendition.gak_at(at).number)
+        if rendition.line.ending or progress.step == "stay":
+            return []
+        if progress.step == "finish":
+            return self._finish(max(progress.gak_left or 0, 1), at)
+        events = self._enter(progress, progress.place.number + 1, at)
+        return events + self._count_a_gak(self._progress(), at)
+
+    def _close_the_section(self, progress: SetProgress, at: Ticks, end: Ticks) -> list[Event]:
+        """End a section that lasts a pass, whose last note sounds from `at` to `end`."""
+        line = self._rendition.line
+        if progress.section.length != "pass" or progress.gak_left is not None:
+            return []
+        if progress.following is None:  # Unless that note is a held final, a cadence follows it.
+            return self._finish(1, at)
+        last = self._rendition.gak_at(end - 1)
+        self._set = progress.ending_after(last.number - self._rendition.gak_at(at).number)
+        if progress.following.scene.preset not in (None, line.preset.name) and line.place < last.end:
+            line.rest_until(last.end)  # The next pass is not begun.
+        return []
 
     # Saving and loading
 
@@ -516,24 +496,19 @@ class Engine:
         `start` is the position of a gak line, no later than now. The position at which the commands are applied stands
         for it.
         """
-        defined = [commands.DefinePreset(name, text) for name, text in self._library.defined.items()]
+        defined: list[Command] = [commands.DefinePreset(name, text) for name, text in self._library.defined.items()]
+        defined += [commands.DefineSet(self._set.set_list)] if self._set else []
         at_once = SetValue(Settings.quantize, "now")  # Otherwise the change of preset might wait.
-        return [*defined, at_once, *self.view().setting_commands(), commands.Restore(snapshot.save(self._parts, start))]
-
-    @property
-    def _parts(self) -> snapshot.Parts:
-        return snapshot.Parts(self._transport, self._line, self._band, self._pending, self._ear)
+        # The intensity comes after the players' switches, or it would switch them all on first.
+        settings = sorted(self.view().setting_commands(), key=lambda each: each.address in ("intensity", "arc"))
+        ahead = snapshot.Ahead(self._pending, self._automation.ramps, self._automation.arc, self._set)
+        return [*defined, at_once, *settings, commands.Restore(snapshot.save(self._rendition.parts, ahead, start))]
 
     def _restore(self, text: str, at: Ticks) -> list[Event]:
-        before = self._line.feed.view()
-        was_playing = self.playing
-        parts = snapshot.load(text, at, self._parts, self._library, self._settings)
-        events = self._fall_silent(at)
-        self._transport, self._line, self._band, self._pending, self._ear = parts
-        self._line.follow(self._ear.column)
-        self._clock_out.count_from(max(at, self._transport.silent_until), self._transport)
-        events += (Midi(at, data) for data in bend_ranges(self._band.bent_channels))
-        events += (Changed(at, change) for change in self._line.feed.view().changes_since(before))
-        if self.playing != was_playing:
-            events += [Resumed(at), Changed(at, commands.Play())] if self.playing else [Changed(at, commands.Stop())]
-        return events
+        rendition = self._rendition
+        parts, ahead = snapshot.load(text, at, rendition.parts, self._set, self._library, rendition.settings)
+        events = rendition.restore(parts, at)
+        self._pending = ahead.pending
+        self._automation.restore(ahead.ramps, ahead.arc)
+        self._set = ahead.set
+        return events + self.view().section_events(at)

@@ -4,8 +4,9 @@ Skipping an errand changes no note, because the engine then does the work itself
 Live it would delay a note, so the conductor runs errands on another thread.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from livecomp.control import seating
 from livecomp.control.commands import (
@@ -13,6 +14,8 @@ from livecomp.control.commands import (
     ChoosePreset,
     ChooseSource,
     Command,
+    DefinePreset,
+    Ramp,
     RecallScene,
     SetDrawnSeed,
     SetScene,
@@ -20,6 +23,8 @@ from livecomp.control.commands import (
     UndoCell,
 )
 from livecomp.control.parameters import Settings
+from livecomp.control.roster import uses_intensity
+from livecomp.control.scene import Scene
 from livecomp.engine import pieces
 from livecomp.engine.library import Library
 from livecomp.engine.line.line import Line
@@ -28,12 +33,30 @@ from livecomp.errors import LivecompError, quoted
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
 from livecomp.matrices.variations import METHODS
+from livecomp.music.instruments import ACCOMPANISTS
 from livecomp.preset.model import Preset
 
 Errand = Callable[[], object]
 
 # If a generator fails, the first of these that differs from it takes over.
 SPARE_GENERATORS: tuple[GeneratorName, ...] = ("markov", "a")
+
+
+class CommandError(LivecompError):
+    """One of several commands cannot be carried out."""
+
+    def __init__(self, message: str, number: int) -> None:
+        super().__init__(message)
+        self.number = number  # its number among them, from 0
+
+
+class _Playing(NamedTuple):
+    """All on which it depends what has to be loaded."""
+
+    preset: Preset
+    settings: Settings
+    source: Source
+    lap: int
 
 
 def before(command: Command, line: Line, settings: Settings, library: Library, coming: Command | None) -> list[Errand]:
@@ -56,19 +79,81 @@ def before(command: Command, line: Line, settings: Settings, library: Library, c
         case SetValue(Settings.generator, generator):
             settings = settings.with_value(Settings.generator, generator)
             errands += _generator(library, preset, generator)
-        case SetValue(row, True) if row.address == "player":
-            return _arranger(library, preset)
-        case ChooseEnsemble(names) if names != "none":
-            return _arranger(library, preset)
         case _:
-            return []
+            return _arranger(library, preset) if brings_the_ensemble(command) else []
     if isinstance(coming, PieceChange):  # It will land with the settings and source that this command leaves.
         errands.append(partial(_open, library, coming, preset, settings, source, feed.lap))
     return errands + _matrices(library, preset, source, settings.seed, _with_next(feed.lap))
 
 
-def for_later(line: Line, settings: Settings, library: Library, coming: Command | None) -> list[Errand]:
-    """Return the errands for what is needed if no command comes: the next passes' matrices, and a spare generator."""
+def brings_the_ensemble(command: Command) -> bool:
+    """Return whether the command may switch an accompanist on."""
+    settings = _settings_of(command)
+    return uses_intensity(settings) or any(settings.get(player.name) for player in ACCOMPANISTS)
+
+
+def _settings_of(command: Command) -> dict[str, object]:
+    """Return the settings that a command changes, by name."""
+    match command:
+        case SetValue(row, value):
+            return {row.name: value}
+        case SetDrawnSeed(seed):
+            return {Settings.seed.name: seed}
+        case Ramp(name, target):
+            return {name: target}
+        case ChooseEnsemble():
+            return {switch.setting.name: switch.value for switch in command.switches}
+        case SetScene(_, scene):
+            return dict(scene.settings)
+    return {}
+
+
+def ahead(coming: Sequence[Command], line: Line, settings: Settings, library: Library) -> list[Errand]:
+    """Return the errands for commands that will come in that order. They raise CommandError for one that must fail."""
+    slow = SetScene | DefinePreset
+    if not any(isinstance(each, slow) or before(each, line, settings, library, None) for each in coming):
+        return []
+    return [partial(_rehearse, coming, _Playing(line.preset, settings, line.feed.source, line.feed.lap), library)]
+
+
+def _rehearse(coming: Sequence[Command], playing: _Playing, library: Library) -> None:
+    for number, command in enumerate(coming):
+        try:
+            playing = _load_for(command, playing, library)
+        except LivecompError as error:
+            raise CommandError(str(error), number) from None
+
+
+def _load_for(command: Command, playing: _Playing, library: Library) -> _Playing:
+    """Load what a command needs, and return what will be playing after it."""
+    preset, settings, source, lap = playing
+    if isinstance(command, DefinePreset):
+        library.define(command.name, command.text)
+    elif isinstance(command, RecallScene):
+        command = SetScene(command.name, library.scene(command.name))
+    if isinstance(command, PieceChange):
+        preset, settings, scene, _ = pieces.work_out(command, preset, settings, library)
+        source = scene.source if scene else source
+        if scene and scene.matrix:
+            library.drawn(scene.matrix)
+    else:
+        settings = settings.with_values(_settings_of(command))
+        source = command.source if isinstance(command, ChooseSource) else source
+    lap = lap if preset is playing.preset else 0
+    errands = _generator(library, preset, settings.generator)
+    errands += _arranger(library, preset) if brings_the_ensemble(command) else []
+    for errand in errands + _matrices(library, preset, source, settings.seed, _with_next(lap)):
+        errand()
+    return _Playing(preset, settings, source, lap)
+
+
+def for_later(
+    line: Line, settings: Settings, library: Library, coming: Command | None, section: Scene | None
+) -> list[Errand]:
+    """Return the errands for what is needed if no command comes.
+
+    That is the next passes' matrices, a spare generator, the cadence, and what the set's next `section` plays.
+    """
     preset = line.preset
     feed = line.feed
     laps = _with_next(feed.lap + 1)
@@ -77,7 +162,22 @@ def for_later(line: Line, settings: Settings, library: Library, coming: Command 
         name, wanted = pieces.wanted(coming, preset, settings)
         if pieces.is_playing(name, preset):
             errands += _matrices(library, preset, coming.scene.source, wanted.seed, laps)
+    if section:
+        errands += _section(library, SetScene("", section), line, settings)
+    errands += [] if library.has_cadence(preset) else [partial(library.cadence, preset)]
     return errands + _generator(library, preset, SPARE_GENERATORS[0])
+
+
+def _section(library: Library, change: SetScene, line: Line, settings: Settings) -> list[Errand]:
+    name, wanted = pieces.wanted(change, line.preset, settings)
+    source = change.scene.source if change.scene.source in METHODS else line.feed.source
+    if not library.has_playable(name, wanted.generator):
+        return [partial(library.open, name, wanted.generator)]
+    preset, generator, _ = library.playable(name, wanted.generator)
+    errands = _generator(library, preset, generator)
+    errands += _arranger(library, preset) if seating.accompanists(wanted) or brings_the_ensemble(change) else []
+    lap = line.feed.lap if preset is line.preset else 0
+    return errands + _matrices(library, preset, source, wanted.seed, _with_next(lap))
 
 
 def _with_next(lap: int) -> tuple[int, int]:
@@ -103,7 +203,7 @@ def _matrices(library: Library, preset: Preset, source: Source, seed: int, laps:
 def _open(library: Library, change: PieceChange, playing: Preset, settings: Settings, source: Source, lap: int) -> None:
     name, settings = pieces.wanted(change, playing, settings)
     preset = library.open(name, settings.generator).preset
-    if seating.accompanists(settings):
+    if seating.accompanists(settings) or brings_the_ensemble(change):
         library.arranger(preset)
     if isinstance(change, SetScene):
         source = change.scene.source

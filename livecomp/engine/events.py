@@ -6,7 +6,7 @@ import msgspec
 
 from livecomp.control.commands import Command, SetValue
 from livecomp.control.table import Parameter
-from livecomp.music.form import InPhrase
+from livecomp.music.form import Closing, InPhrase
 from livecomp.music.gak import Gak, GakLines
 from livecomp.music.instruments import Seating
 from livecomp.music.overlap import Column
@@ -31,7 +31,9 @@ class Step(Event, frozen=True):
     cycles: Column  # the cycles of its column, after the switches
     height: int  # how many cycles there are
     node: int
-    pitch: int | None  # after transposition; None for a rest, and for a node that a switch has taken away
+    pitch: (
+        int | None
+    )  # in the chosen key, after transposition; None for a rest, and for a node that a switch has taken away
     velocity: int
     length: Ticks
     gate: Ticks  # how long it is held
@@ -44,6 +46,7 @@ class Step(Event, frozen=True):
     next_closes: bool  # whether the note after it will be such a last note, as far as can be told
     is_locked: bool  # whether the lock repeats it
     is_silenced: bool  # whether a switch has taken its node away, so that the whole ensemble rests
+    closing: Closing  # its part in the performance's ending, if it has one
 
 
 class PartNote(Event, frozen=True):
@@ -130,6 +133,14 @@ class Waiting(Event, frozen=True):
     @property
     def in_words(self) -> str:
         return ", ".join(change.in_words for change in self.changes)
+
+
+class SectionBegun(Event, frozen=True):
+    """A section of the set begins."""
+
+    number: int  # from 1
+    count: int  # how many sections the set has
+    name: str
 
 
 class Queued(Event, frozen=True):

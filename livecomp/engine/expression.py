@@ -6,6 +6,7 @@ The figures are for `--expression 1`, and shrink with it.
 import math
 from collections.abc import Iterator
 
+from livecomp.control.parameters import Intensity
 from livecomp.engine.events import Midi, Step
 from livecomp.music import midi
 from livecomp.music.form import InPhrase
@@ -18,6 +19,8 @@ _ON_A_GROUP = 0.1
 _OFF_THE_BEAT = -0.12
 _ARCH_FOOT = -0.16
 _ARCH_TOP = 0.1
+
+_QUIETEST = 0.62  # the share of the velocity that is left at intensity 0
 
 _ARCH_PEAKS_AT = 0.6  # as a share of the phrase's length
 _BREATH = JEONGGAN // 3  # A breath takes this long, but no more than a third of its note.
@@ -50,6 +53,11 @@ def _stress(place: Ticks, gak: Gak) -> float:
         return _ON_THE_GAK_LINE
     group = next(size for size in (3, 2, gak.meter) if gak.meter % size == 0)
     return _ON_A_GROUP if beat % group == 0 else 0
+
+
+def at_intensity(base: int, intensity: Intensity) -> int:
+    """Return the velocity at that intensity, whatever `--expression` is. At 1 it is `base`, as when there is none."""
+    return base if intensity == "off" else max(round(base * (_QUIETEST + (1 - _QUIETEST) * intensity)), 1)
 
 
 def velocity(base: int, amount: float, place: Ticks, gak: Gak, phrase: InPhrase) -> int:

@@ -5,17 +5,21 @@ from functools import cache
 from threading import Lock
 from typing import Generic, NamedTuple, TypeVar
 
+from livecomp.control.parameters import Settings
 from livecomp.control.scene import Drawn, Scene
 from livecomp.control.scene_file import named_scene
 from livecomp.ensemble.arranger import Arranger, court_model
 from livecomp.errors import LivecompError
 from livecomp.generators import registry
 from livecomp.generators.base import Generator
+from livecomp.generators.cadence import Cadence
 from livecomp.generators.model_file import Model
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
 from livecomp.matrices.variations import new_matrix
+from livecomp.music.key import Key, fitted_key
 from livecomp.music.overlap import Matrix
+from livecomp.music.pitch import WESTERN
 from livecomp.preset.model import Preset
 from livecomp.preset.store import named_preset, written_preset
 from livecomp.storage.files import nfc
@@ -68,11 +72,13 @@ class Library:
         self._first = first
         self._model = model
         self._presets: _Shelf[Preset] = _Shelf(8)
-        self._playables: _Shelf[Playable] = _Shelf(4)
-        self._scenes: _Shelf[Scene] = _Shelf(4)
+        self._playables: _Shelf[Playable] = _Shelf(8)
+        self._scenes: _Shelf[Scene] = _Shelf(16)
         self._generators: _Shelf[Generator] = _Shelf(12)
         self._matrices: _Shelf[Matrix] = _Shelf(12)
         self._arrangers: _Shelf[Arranger] = _Shelf(4)
+        self._cadences: _Shelf[Cadence] = _Shelf(4)
+        self._keys: _Shelf[Key] = _Shelf(4)
         self._court_model = cache(court_model)
         self.defined: dict[str, str] = {}  # the texts of the presets that need no file, by name
 
@@ -97,6 +103,19 @@ class Library:
     def arranger(self, preset: Preset) -> Arranger:
         return self._arrangers.get(preset, lambda: Arranger(preset, self._court_model()))
 
+    def has_cadence(self, preset: Preset) -> bool:
+        return self._cadences.has(preset)
+
+    def cadence(self, preset: Preset) -> Cadence:
+        return self._cadences.get(preset, lambda: Cadence(preset))
+
+    def key(self, preset: Preset, settings: Settings) -> Key:
+        """Return the key into which the settings' tonic and mode move the preset."""
+        tonic = None if settings.tonic == "preset" else WESTERN.index(settings.tonic)
+        mode = None if settings.mode == "preset" else settings.mode
+        final = preset.nodes[preset.home].pitch or 0
+        return self._keys.get((preset, tonic, mode), lambda: fitted_key(preset.pitch_classes, final, tonic, mode))
+
     def has_matrix(self, preset: Preset, method: Source, seed: int, lap: int) -> bool:
         return self._matrices.has((preset, method, seed, lap))
 
@@ -118,6 +137,9 @@ class Library:
     def define(self, name: str, text: str) -> None:
         """Keep a preset's text under a name, so that it needs no file. The text is parsed when it is first opened."""
         self.defined = {**self.defined, nfc(name): text}
+
+    def has_playable(self, name: str, wanted: GeneratorName) -> bool:
+        return self._playables.has((name, self.defined.get(name), wanted))
 
     def playable(self, name: str, wanted: GeneratorName) -> Playable:
         """Return what `open` last returned for this preset and generator, or open the preset now."""

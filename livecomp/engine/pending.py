@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from fractions import Fraction
 from typing import NamedTuple, Self, get_args
 
-from livecomp.control.commands import CuePreset, Quantized
+from livecomp.control.commands import ChooseSection, CuePreset, Quantized
 from livecomp.control.parameters import Quantize
 from livecomp.control.parsing import parse
 from livecomp.control.values import Value
@@ -17,6 +17,8 @@ from livecomp.music.time import NEVER, Ticks, to_jeonggan, to_ticks
 MAX_PENDING = 1024
 _FINEST_FIRST = get_args(Quantize)
 
+Deferrable = Quantized | ChooseSection
+
 
 class SavedPending(Saved, frozen=True, kw_only=True):
     due: Fraction  # when they land, in jeonggan after the gak line from which the saved state counts
@@ -26,13 +28,13 @@ class SavedPending(Saved, frozen=True, kw_only=True):
 class Change(NamedTuple):
     """A command that may wait, and when it lands. Nothing else decides whether a command waits."""
 
-    command: Quantized
+    command: Deferrable
     lands_on: Quantize
 
     @classmethod
-    def of(cls, command: Quantized, quantize: Quantize) -> Self:
-        """Return a command's change under that setting of `quantize`. A cued preset always lands on a gak line."""
-        return cls(command, "gak" if isinstance(command, CuePreset) else quantize)
+    def of(cls, command: Deferrable, quantize: Quantize) -> Self:
+        """Return a command's change under that setting of `quantize`. A cued preset or a section always gets "gak"."""
+        return cls(command, "gak" if isinstance(command, CuePreset | ChooseSection) else quantize)
 
     @property
     def subject(self) -> Hashable:
@@ -48,13 +50,18 @@ class Pending:
         self.due = NEVER
 
     @property
-    def commands(self) -> tuple[Quantized, ...]:
+    def commands(self) -> tuple[Deferrable, ...]:
         return tuple(change.command for change in self._changes.values())
 
     @property
-    def piece(self) -> Quantized | None:
+    def piece(self) -> Deferrable | None:
         """The pending command that brings a preset or a scene, if there is one."""
         return self._changes["piece"].command if "piece" in self._changes else None
+
+    @property
+    def section(self) -> bool:
+        """Whether a section of the set is pending."""
+        return any(isinstance(command, ChooseSection) for command in self.commands)
 
     @property
     def lands_on(self) -> Quantize:
@@ -108,7 +115,7 @@ class Pending:
         self = cls()
         if saved:
             for address, args in saved.changes:
-                if not isinstance(command := parse(address, args), Quantized):
+                if not isinstance(command := parse(address, args), Deferrable):
                     raise ValueError(f"{address} cannot be pending")
                 self.add(Change.of(command, quantize))
             self.aim_at(start + to_ticks(saved.due))

@@ -1,21 +1,26 @@
 """From a user's options to an engine that is ready to play."""
 
+import contextlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
 
 from livecomp.control import seating
-from livecomp.control.commands import ChooseSource, SetScene
+from livecomp.control.commands import ChooseSection, ChooseSource, Command, DefineSet, RecallScene, SetScene
 from livecomp.control.options import Options
 from livecomp.control.parameters import Settings
 from livecomp.control.pinning import Pinning, pin_among, remark_on
 from livecomp.control.scene import Scene
+from livecomp.control.set_list import SetList
 from livecomp.engine import pieces
 from livecomp.engine.engine import Engine
+from livecomp.engine.errands import brings_the_ensemble
 from livecomp.engine.events import Barred, Changed, Event, Midi, Notice, Seated
 from livecomp.engine.library import Library
 from livecomp.engine.line.line import Line
+from livecomp.engine.rendition import Rendition
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.generators.model_file import read_model
@@ -23,26 +28,41 @@ from livecomp.generators.registry import takes_model
 from livecomp.matrices.sources import LIVE_SOURCES, SOURCES, Source
 from livecomp.music.chance import fresh_seed
 from livecomp.music.editions import FIRST, NEWEST
-from livecomp.music.instruments import ACCOMPANISTS
+from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS, LINE
 from livecomp.music.overlap import Matrix
 from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
 
 
 def start_engine(
-    preset: Preset, options: Options, *, beats: bool = False, clock_out: bool = False, listens: bool = False
+    preset: Preset,
+    options: Options,
+    coming: Sequence[Command] = (),
+    *,
+    beats: bool = False,
+    clock_out: bool = False,
+    listens: bool = False,
 ) -> tuple[Engine, list[Event]]:
-    """Return a stopped engine, and the events that open its performance. `listens` is whether --listen was given."""
+    """Return a stopped engine, and the events that open its performance.
+
+    `coming` has the commands of a list that it is to play. `listens` is whether --listen was given.
+    """
     start = options.start
+    sections = [section.scene for section in options.set_list.sections] if options.set_list else []
     is_named = Settings.edition.name in options.settings
-    pin = "" if is_named else "A command list" if start.commands else pin_among(options.settings, is_at_the_start=True)
+    pin = "" if is_named else _pin_of(options, sections)
     library, settings, remark = _settle(preset, options, listens, edition=FIRST if pin else NEWEST)
+    later = [*coming, *(SetScene("", scene) for scene in sections)]
+    if settings.program is None and not seating.accompanists(settings) and _bring_the_ensemble(later, library):
+        # The line's program comes with the ensemble, and a solo opening must not be played on a piano until then.
+        settings = settings.with_value(Settings.program, INSTRUMENTS[LINE].program)
     if seating.accompanists(settings):
         library.arranger(preset)
     source, custom = _matrix(start.matrix, preset)
     line = Line(preset, library, settings, custom=custom, passes=start.passes, notes=start.notes)
     pinning = Pinning(drawn_seed=None if is_named or pin else settings.seed)
-    engine = Engine(line, library, settings, pinning, beats=beats, clock_out=clock_out)
+    rendition = Rendition(line, library, settings, options.roster, beats=beats, clock_out=clock_out)
+    engine = Engine(rendition, library, pinning)
     remarks = [pin and remark_on(pin), remark]
     if scene := options.scene:
         if scene.preset and not pieces.is_playing(scene.preset, preset):
@@ -53,11 +73,52 @@ def start_engine(
         source = scene.source if start.matrix is None else source
         name = Path(str(start.scene)).name.removesuffix(".json")
         engine.apply(SetScene(name, replace(scene, preset=None, settings={})), 0)  # Its settings are among the options.
+    if options.set_list:
+        remarks += _begin_the_set(engine, options.set_list, start.section or "1", library)
+        source = engine.view().feed.source if start.matrix is None else source
     chosen = engine.apply(ChooseSource(source), 0)
     view = engine.view()
-    remarks += seating.remark_on_layers(settings, len(preset.cycles)), _advice(view), engine.remark
-    notices = [Notice(0, text) for text in remarks if text]
+    remarks += seating.remark_on_layers(view.settings, len(view.preset.cycles)), _advice(view), engine.remark
+    notices = [Notice(0, text) for text in dict.fromkeys(remarks) if text]
     return engine, [*opening_events(view, 0), *chosen, *notices]
+
+
+def _pin_of(options: Options, sections: list[Scene]) -> str:
+    """Return what pins the notes, in a few words, or "" if nothing does. A seed in any section of a set does."""
+    pins = (pin_among(section.settings, is_at_the_start=False) for section in sections)
+    pin = pin_among(options.settings, is_at_the_start=True) or next(filter(None, pins), "")
+    return "A command list" if options.start.commands else pin
+
+
+def _bring_the_ensemble(coming: Sequence[Command], library: Library) -> bool:
+    """Return whether any of the commands, or any scene or set in them, switches an accompanist on."""
+    for command in coming:
+        scenes = [section.scene for section in command.set.sections] if isinstance(command, DefineSet) else []
+        if isinstance(command, RecallScene):
+            with contextlib.suppress(LivecompError):  # A missing scene is reported with its line.
+                scenes = [library.scene(command.name)]
+        if any(map(brings_the_ensemble, (command, *(SetScene("", scene) for scene in scenes)))):
+            return True
+    return False
+
+
+def _begin_the_set(engine: Engine, set_list: SetList, first: str, library: Library) -> list[str]:
+    """Check that every section can be played, enter the section `first`, and return any remarks on doing so."""
+    view = engine.view()
+    set_list = set_list.opened_with(view.as_scene())
+    number = set_list.number_of(first)
+    for each, section in enumerate(set_list.sections, 1):
+        try:
+            change = SetScene(section.scene_name or section.name, set_list.as_reached(each).scene)
+            outcome = pieces.work_out(change, view.preset, view.settings, library)
+            if outcome.remark and Settings.generator.name in section.scene.settings:
+                library.generator(outcome.preset, pieces.wanted(change, view.preset, view.settings)[1].generator)
+        except LivecompError as error:
+            raise LivecompError(
+                f"The set {quoted(set_list.title)} cannot play its {set_list.label(each)}. {error}"
+            ) from None
+    engine.apply(DefineSet(set_list), 0)
+    return [event.message for event in engine.apply(ChooseSection(str(number)), 0) if isinstance(event, Notice)]
 
 
 def opening_events(view: View, at: Ticks) -> list[Event]:
@@ -68,6 +129,7 @@ def opening_events(view: View, at: Ticks) -> list[Event]:
         Barred(at, view.lines.moved(view.origin)),
         *settings,
         seated,
+        *view.section_events(at),
         *(Midi(at, data) for data in view.synth_setup),
     ]
 

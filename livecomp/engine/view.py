@@ -1,6 +1,6 @@
 """What the engine shows of itself. A view never changes, so it may be kept, or read later."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from operator import xor
 from typing import Self
 
@@ -10,12 +10,17 @@ from livecomp.control import commands
 from livecomp.control.commands import Command
 from livecomp.control.parameters import Quantize, Settings
 from livecomp.control.scene import SCENE_SETTINGS, Drawn, Scene
-from livecomp.control.seating import program_changes, seating
+from livecomp.control.seating import program_changes, seating, volumes
 from livecomp.engine.band.player import bend_ranges
+from livecomp.engine.events import Event, SectionBegun
+from livecomp.engine.set_progress import SetProgress
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
+from livecomp.music import midi
+from livecomp.music.form import Closing
 from livecomp.music.gak import Gak, GakLines
 from livecomp.music.instruments import Seating
+from livecomp.music.key import Key
 from livecomp.music.overlap import Column, Matrix, bits, has_row, with_row
 from livecomp.music.switches import Switches
 from livecomp.music.time import Ticks
@@ -80,6 +85,7 @@ class FeedView(msgspec.Struct, frozen=True, kw_only=True):
 class View(msgspec.Struct, frozen=True, kw_only=True):
     preset: Preset
     settings: Settings
+    key: Key  # where the tonic and the mode put the preset's pitches
     playing: bool
     origin: Ticks  # the position of place 0
     lines: GakLines  # laid on places
@@ -87,13 +93,18 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     feed: FeedView
     strict: Switches  # those of the switches that take notes from the line, under this generator and edition
     locked: int  # how many gak repeat, or will from the next gak line
-    pending: tuple[Command, ...]  # the changes that wait for a beat or a gak line
-    lands_on: Quantize  # whether the pending changes wait for a beat or for a gak line
-    changes_wait: bool  # whether a switch that is thrown now would wait
+    closing: Closing | None  # how far the ending has come, or None if there is none
+    resting: frozenset[str]  # the players whom the intensity leaves out of this phrase
+    fore: str  # the player at the fore, if there is one
     scene: str  # the name of the last scene that was recalled
     last_streamed: tuple[Column, ...]  # on a live source, the columns of the latest notes
     bent_channels: frozenset[int]  # the MIDI channels on which pitch bend has been used
     given_model: GeneratorName | None  # the generator, if any, whose model for this preset came from --model
+    pending: tuple[Command, ...] = ()  # the changes that wait for a beat or a gak line
+    lands_on: Quantize = "now"  # whether the pending changes wait for a beat or for a gak line
+    changes_wait: bool = False  # whether a switch that is thrown now would wait
+    ramps: Mapping[str, float] = {}  # the target of each setting that is moving, by its name
+    set: SetProgress | None = None
 
     def gak_at(self, position: Ticks) -> Gak:
         """Return the gak in which that position lies, laid on positions."""
@@ -114,7 +125,18 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
     @property
     def synth_setup(self) -> list[bytes]:
         """The MIDI messages sent so far that a synth must remember."""
-        return bend_ranges(self.bent_channels) + program_changes(self.settings)
+        return bend_ranges(self.bent_channels) + program_changes(self.settings) + self.volumes
+
+    @property
+    def volumes(self) -> list[bytes]:
+        """The MIDI messages that set the master level, unless it is full."""
+        return [midi.volume(channel, value) for channel, value in volumes(self.settings, self.seating).items()]
+
+    def section_events(self, at: Ticks) -> list[Event]:
+        """Return the event that names the set's present section, for whoever has missed its beginning."""
+        if not (self.set and self.set.place.number):
+            return []
+        return [SectionBegun(at, self.set.place.number, len(self.set.set_list.sections), self.set.section.name)]
 
     def changes_since(self, before: Self) -> list[Command]:
         """Return what a change of preset or a scene has done since `before`, as commands.
@@ -176,5 +198,7 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
             feed.loop_command(),
             commands.LockGak(self.locked),
             commands.Seek(feed.column + 1),
+            *([commands.ChooseSection(str(self.set.place.number))] if self.set else []),
+            *([] if self.closing is None else [commands.Finish()]),
             commands.Play() if self.playing else commands.Stop(),
         ]

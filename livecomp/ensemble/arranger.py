@@ -77,6 +77,7 @@ class Arranger:
 
     def __init__(self, preset: Preset, model: Model) -> None:
         self._tune = Tune(preset)
+        self.division = preset.division
         self._weights = model.weights
         self._flute_is_high = bool(self._tune.profile @ model.weights["register"] > 0)
         # Each row has the written pitches that the network's scores for one accompanist stand for.

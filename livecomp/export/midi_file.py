@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from livecomp.control.parameters import Settings
-from livecomp.engine.events import Barred, Changed, Event, Heard, LayerNote, Midi, Seated, new_value
+from livecomp.engine.events import Barred, Changed, Event, Heard, LayerNote, Midi, Seated, SectionBegun, new_value
 from livecomp.export.played_gaks import PlayedGaks
 from livecomp.music import midi, midi_bytes
 from livecomp.music.gak import Gak
@@ -41,6 +41,7 @@ class _Track:
         self._bytes = TrackBytes(name, running_status)
         self._waiting: list[_Timed] = []
         self.add = self._waiting.append
+        self.begin_with = self._bytes.begin_with
 
     @property
     def last_tick(self) -> int:
@@ -76,6 +77,8 @@ class PerformanceFile:
         self._players: dict[str, _Track] = {}
         self._names = {midi.DRUM_CHANNEL: DRUM}  # the players' names, by channel. Any other channel is the line's.
         self._layers = 0  # the most layers that there have been
+        self._has_the_ensemble = False
+        self._line_has_a_program = False
         # A channel may be shared, or change hands during a note, so a note-off goes to whoever struck the key.
         self._striking: str | None = None  # the layer whose note-on is about to come
         self._struck: dict[bytes, str] = {}  # who last struck each key, by the note-off that ends it
@@ -94,6 +97,8 @@ class PerformanceFile:
                 self._striking = _layer_name(event.cycle)
             elif type(event) is Changed and (tempo := new_value(event, Settings.tempo)):
                 self._add(self._first, event.at, midi_bytes.tempo(tempo))
+            elif type(event) is SectionBegun:
+                self._add(self._first, event.at, midi_bytes.marker(event.name))
             elif type(event) is Barred:
                 self._settle(self._gaks.take(event))
             elif type(event) is Seated:
@@ -109,11 +114,16 @@ class PerformanceFile:
         self._names = {midi.DRUM_CHANNEL: DRUM} | {channel: name for name, channel in seating.instruments}
         for cycle, channel in enumerate(seating.layers, 1):
             self._names.setdefault(channel, _layer_name(cycle))
+        self._has_the_ensemble = bool(seating.instruments)
         self._layers = max(self._layers, len(seating.layers))
         self._alone = self._alone if seating.is_alone else None
 
     def _add_message(self, event: Midi) -> None:
         name = self._name_for(event.data)
+        if name == LINE and midi.is_program(event.data):
+            if self._has_the_ensemble and self._struck and not self._line_has_a_program:
+                self._player(LINE).begin_with(event.data)  # A solo opening gets the sound that the ensemble gives it.
+            self._line_has_a_program = True
         self._add(self._player(name), event.at, event.data)
         if midi.is_note_on(event.data):
             self._struck[midi.ending_of(event.data)] = name
@@ -163,7 +173,7 @@ class PerformanceFile:
         if until is not None or not self._alone:  # A finished file of one track needs none of the players' own.
             for track in self._players.values():
                 track.settle()
-        endings = self._sounding.endings()
+        endings = self._sounding.endings() + self._sounding.parting()
         if self._alone:
             return [self._alone.written(signatures, endings, self._tick(end))]
         end_tick = self._tick(max(end, self._latest))

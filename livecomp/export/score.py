@@ -4,9 +4,11 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from livecomp.control.commands import ChoosePreset
 from livecomp.control.parameters import Settings
+from livecomp.control.table import Parameter
 from livecomp.engine.events import Barred, Changed, Event, PartNote, Step, Tone, new_value
 from livecomp.errors import LivecompError
 from livecomp.export.played_gaks import PlayedGaks
@@ -19,6 +21,8 @@ from livecomp.notation.jeongganbo.typed import write_typed
 from livecomp.notation.staff.musicxml_writer import write_musicxml
 from livecomp.notation.tables.note_table import write_note_table
 from livecomp.preset.model import Preset
+
+_KEY_SETTINGS: tuple[Parameter[Any], ...] = (Settings.transpose, Settings.tonic, Settings.mode)
 
 
 def _notes(played: Iterable[Step | PartNote]) -> list[Note]:
@@ -87,7 +91,7 @@ class _Score:
 
 def _may_change_the_key(event: Event) -> bool:
     is_new_piece = type(event) is Changed and isinstance(event.command, ChoosePreset)
-    return is_new_piece or new_value(event, Settings.transpose) is not None
+    return is_new_piece or any(new_value(event, row) is not None for row in _KEY_SETTINGS)
 
 
 def musicxml(events: Iterable[Event], preset: Preset) -> list[bytes]:

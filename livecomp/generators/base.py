@@ -38,6 +38,7 @@ class Situation(msgspec.Struct, frozen=True, kw_only=True, gc=False):
     page: Sequence[Column]  # the whole matrix, before the switches
     matrix: Matrix | None  # the matrix that `page` comes from; None on a stream or with a live player
     to_end: int | None  # notes after this one in the pass, if the pass has an end
+    ends_on_the_final: bool  # whether that end is the final, held for two beats or more
     turns: range  # the notes, counted from this one as 0, with which a loop ends
     returns: float  # the setting for how much of the music comes back
 

@@ -28,6 +28,7 @@ LONG_OFF_THE_BEAT = 1e-9  # only under a strict mute, which may leave no other w
 NEEDS_UNKNOWN_STEP = 0.02
 CORNERED = 1e-4
 ENDS_OFF_THE_BEAT = 0.003  # for the last note of a pass, which is held
+ENDS_OFF_THE_FINAL = 0.003  # likewise, where the pass has to end on the final
 
 POOL_PULL = 1.5  # how strongly a note that is overdue, by the source's frequencies, is favoured
 POOL_SLACK = 1.5  # is added to the due and the played count, so that the first few notes pull little
@@ -79,6 +80,9 @@ class Steering(Generator):
         self._long = np.array([1.0 if preset.lengths[node] >= JEONGGAN else 0.0 for node, _ in chain.states])
         off_beat = np.array([place > 0 for _, place in chain.states])
         self._ending = np.where(off_beat, ENDS_OFF_THE_BEAT, 1)
+        final = preset.nodes[preset.home].pitch
+        is_final = np.array([preset.nodes[node].pitch == final for node, _ in chain.states])
+        self._on_the_final = self._ending * np.where(is_final, 1, ENDS_OFF_THE_FINAL)
         self._syncopated = np.where(off_beat, self._long, 0.0)
         self._syncopation = float(chain.share @ self._syncopated / (chain.share @ self._long or 1))
 
@@ -121,7 +125,7 @@ class Steering(Generator):
         outlook = np.ones(len(overdue))
         for at in range(min(self._horizon, len(rules) - 1), 0, -1):
             if at == situation.to_end:
-                outlook *= self._ending
+                outlook *= self._on_the_final if situation.ends_on_the_final else self._ending
             outlook = chain.step_back(outlook * self._fit(*rules[at], *muted) * overdue)
         return outlook
 
@@ -277,13 +281,14 @@ def _held(length: Ticks, start: Ticks, situation: Situation) -> Ticks:
     """Return how long a node of that length sounds, if the source begins it at `start` within the beat.
 
     A note that has to begin out of place is held until it ends in place. Under a strict mute many are out of place, so
-    none is held until it is long and off the beat, and the last note of a pass, which is held too, gets a beat.
+    none is held until it is long and off the beat, and the last note of a pass, which is held too, gets a beat. So does
+    a final.
     """
+    if situation.to_end == 1 and (situation.strict.muted or situation.ends_on_the_final):
+        return length + -(situation.place + length) % JEONGGAN
     held = length + (start - situation.place) % JEONGGAN
     if not situation.strict.muted:
         return held
-    if situation.to_end == 1:
-        return length + -(situation.place + length) % JEONGGAN
     is_long_off_the_beat = situation.place % JEONGGAN and held >= JEONGGAN
     return max(length, -situation.place % JEONGGAN) if is_long_off_the_beat else held
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from livecomp.analysis.analyze import analyze
 from livecomp.errors import LivecompError, counted
-from livecomp.listen.messages import Answer, Finish, Finished, Preview, Previewed, Refused, Request, ToAnalyst
+from livecomp.listen.messages import Answer, FinishCapture, Finished, Preview, Previewed, Refused, Request, ToAnalyst
 from livecomp.music.melody import Melody
 from livecomp.notation import request as reading
 from livecomp.notation.midi.beat_finding import BeatFinder
@@ -31,7 +31,7 @@ def _preview(melody: Melody) -> Previewed:
     return Previewed([sorted(pitch for pitch in each if pitch is not None) for each in pitches])
 
 
-def _preset(request: Finish, melody: Melody) -> Preset:
+def _preset(request: FinishCapture, melody: Melody) -> Preset:
     """Return the preset of a finished capture. Raises LivecompError, with advice, if the melody cannot make one."""
     if len(melody.notes) < _LEAST_NOTES:
         raise LivecompError(f"Too few notes: {len(melody.notes)}. {_HOW_TO_CIRCLE}")
@@ -45,7 +45,7 @@ def _preset(request: Finish, melody: Melody) -> Preset:
     return preset
 
 
-def _finish(request: Finish, melody: Melody) -> Finished:
+def _finish(request: FinishCapture, melody: Melody) -> Finished:
     """Make and save the preset of a finished capture. If it cannot be saved, the answer has it still, and says why."""
     preset = _preset(request, melody)
     trouble = ""

@@ -8,7 +8,7 @@ from livecomp.control.commands import Capture, CuePreset, DefinePreset, SetValue
 from livecomp.control.parameters import Settings
 from livecomp.errors import LivecompError
 from livecomp.listen.analyst_link import AnalystLink
-from livecomp.listen.messages import Answer, Finish, Finished, Preview, Previewed, Refused
+from livecomp.listen.messages import Answer, FinishCapture, Finished, Preview, Previewed, Refused
 from livecomp.listen.recording import PEDAL, Move, Recording, free_names, path_of, save_as_new
 from livecomp.music.time import FILE_RESOLUTION, JEONGGAN, Ticks
 from livecomp.protocol.messages import Captured
@@ -192,7 +192,7 @@ class Capturing:
 
     def _analyse(self, file: _File, error: Exception | None) -> None:
         preset = self._performance.view().preset
-        request = Finish(
+        request = FinishCapture(
             recording=file.recording,
             name=file.name,
             scale=preset.scale,

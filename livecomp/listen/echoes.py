@@ -37,7 +37,7 @@ class _Sent:
         return pitch == self.pitch and is_in_time
 
 
-class Key(NamedTuple):
+class PlayersKey(NamedTuple):
     """A key's strike as it arrived, or its release if the velocity is 0."""
 
     source: int
@@ -82,7 +82,7 @@ class HeardEchoes:
         """Forget the echoes from `source` that are down. They will get no release, so the next is a player's."""
         self._down = Counter({key: count for key, count in self._down.items() if key[0] != source})
 
-    def is_echo(self, key: Key, when: float) -> bool:
+    def is_echo(self, key: PlayersKey, when: float) -> bool:
         """Take note of a heard key, and return whether it is an echo. A release is one if its strike was."""
         source, _, pitch, velocity = key
         is_echo = self._returns(key, when) if velocity else self._down[source, pitch] > 0
@@ -90,7 +90,7 @@ class HeardEchoes:
             self._down[source, pitch] += 1 if velocity else -1
         return is_echo
 
-    def _returns(self, key: Key, when: float) -> bool:
+    def _returns(self, key: PlayersKey, when: float) -> bool:
         """Mark the notes of ours that this strike brings back, and return whether it is proven to be an echo.
 
         It is matched with one note of the line, and with one note of the MIDI channels at most, since instruments in
@@ -104,7 +104,7 @@ class HeardEchoes:
                 is_echo |= best.is_proven
         return is_echo
 
-    def _matches(self, voice: int, key: Key, when: float) -> Iterator[_Match]:
+    def _matches(self, voice: int, key: PlayersKey, when: float) -> Iterator[_Match]:
         notes = self._sent[voice]
         for at, note in enumerate(notes):
             if note.may_return_as(key.pitch, key.velocity, when) and key.source not in note.returned_by:

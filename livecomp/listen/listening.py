@@ -9,7 +9,7 @@ from livecomp.engine.ear import STUCK_SECONDS
 from livecomp.engine.events import Event, Midi, Resumed, Step
 from livecomp.engine.view import View
 from livecomp.listen.capturing import Capturing
-from livecomp.listen.echoes import LINE, HeardEchoes, Key
+from livecomp.listen.echoes import LINE, HeardEchoes, PlayersKey
 from livecomp.listen.recording import GIVEN_UP, PEDAL, SUSTAIN
 from livecomp.midi.messages import Control
 from livecomp.music import midi
@@ -55,7 +55,7 @@ class Listening:
 
     def hear(self, note: Hear) -> None:
         """Take a note that came as a command, and not from a MIDI port."""
-        self._key(Key(_OSC, None, note.pitch, note.velocity), self._performance.clock.now())
+        self._key(PlayersKey(_OSC, None, note.pitch, note.velocity), self._performance.clock.now())
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
         for event in events:
@@ -70,7 +70,7 @@ class Listening:
         """Take a key or a pedal from a port. `grain` is the seconds by which an echo may seem to precede its note."""
         match message.source, message.number:
             case "note", int(pitch):
-                self._key(Key(message.slot, message.channel - 1, pitch, message.value), message.when, grain)
+                self._key(PlayersKey(message.slot, message.channel - 1, pitch, message.value), message.when, grain)
             case "cc", int(number) if number in _ALL_OFF:
                 self._all_off(message.slot)
             case "cc", int(number) if number in (SUSTAIN, CAPTURE_PEDAL):
@@ -91,7 +91,7 @@ class Listening:
         """Forget which of our old notes did not come back, because a new connection may bring echoes."""
         self._echoes.doubt(self._performance.clock.now())
 
-    def _key(self, key: Key, when: float, grain: float = 0.0) -> None:
+    def _key(self, key: PlayersKey, when: float, grain: float = 0.0) -> None:
         if self._echoes.is_echo(key, when + grain):
             return
         source, _, pitch, velocity = key

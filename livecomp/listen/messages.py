@@ -14,7 +14,7 @@ class Previewed(Message, frozen=True):
     cycles: list[list[int]]  # each cycle's pitches
 
 
-class Finish(Message, frozen=True, kw_only=True):
+class FinishCapture(Message, frozen=True, kw_only=True):
     """Asks for a finished capture to be made a preset, and saved."""
 
     recording: Recording
@@ -38,7 +38,7 @@ class Refused(Message, frozen=True):
     advice: str
 
 
-Request = Preview | Finish
+Request = Preview | FinishCapture
 Answer = Previewed | Finished | Refused
 ToAnalyst = Request | Heartbeat
 FromAnalyst = Answer | Heartbeat

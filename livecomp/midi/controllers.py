@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, assert_never
 
-from livecomp.control.commands import Command, CycleSwitch, PerformerCommand, SetValue
+from livecomp.control.commands import Command, CycleSwitch, Finish, PerformerCommand, SetCommand, SetValue
 from livecomp.control.targets import Knob, Numbered, OnOff, Press
 from livecomp.engine.view import thrown
 from livecomp.errors import LivecompError
@@ -119,7 +119,9 @@ class Controllers:
                 if is_press:
                     self._switch(target, not self._is_on(target))
             case Press():
-                if is_press or (is_down and message.source == "cc"):
+                # A command that steps on must come once for a press, however many values a pedal sends on its way.
+                steps_on = isinstance(target.command, SetCommand | Finish)
+                if is_press or (is_down and message.source == "cc" and not steps_on):
                     self._submit(target.command)
             case Numbered():
                 self._submit(target.command(value))

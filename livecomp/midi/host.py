@@ -213,7 +213,7 @@ class Host:
 
     def close(self) -> None:
         self._outlet.send_all()
-        self._outlet.end_notes()
+        self._outlet.part()
         for slot, data in sorted(self._lit):
             self._connections[slot].send(now(), data)
         for connection in self._connections:

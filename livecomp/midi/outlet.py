@@ -106,11 +106,18 @@ class Outlet:
             if midi.is_note_off(data):
                 self._ended.add(data)
 
+    def part(self) -> None:
+        """End the notes, and leave no channel faded, as nothing more will be sent to this connection."""
+        self.end_notes()
+        for data in self._sounding.parting():
+            self._sounding.note(data)
+            self._transmit(now(), data)
+
     def change_to(self, connection: Connection) -> None:
         """End the old connection's notes and clock, and close it. What is not yet due goes to `connection`."""
         self._held_until = 0.0
         self.send_what_is_due()
-        self.end_notes()
+        self.part()
         if self._clock_is_running:
             self._transmit(now(), midi.STOP)
         self.connection.close()

@@ -9,6 +9,8 @@ _MASK = 2**64 - 1
 # Each use has its own range of `draw` numbers, so that ornaments, say, never disturb the choice of nodes.
 NODE_DRAWS = 0
 CIRCLING_DRAWS = 500
+DRUM_DRAWS = 600
+TEXTURE_DRAWS = 700
 ORNAMENT_DRAWS = 1000
 HETEROPHONY_DRAWS = 2000
 ENSEMBLE_DRAWS = 3000

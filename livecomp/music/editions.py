@@ -15,11 +15,13 @@ class Edition(NamedTuple):
     has_strict_switches: bool
     # No gak, and no pair of gak, comes three times running.
     avoids_ruts: bool
+    # A pass ends on the source's last pitch, which is held for two beats or more. The last pass ends as `/finish` does.
+    ends_on_the_final: bool
 
 
 EDITIONS = {
-    1: Edition(has_strict_switches=False, avoids_ruts=False),
-    2: Edition(has_strict_switches=True, avoids_ruts=True),
+    1: Edition(has_strict_switches=False, avoids_ruts=False, ends_on_the_final=False),
+    2: Edition(has_strict_switches=True, avoids_ruts=True, ends_on_the_final=True),
 }
 FIRST = min(EDITIONS)
 NEWEST = max(EDITIONS)

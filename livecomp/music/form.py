@@ -3,15 +3,19 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 import msgspec
 
 from livecomp.music.gak import Gak
-from livecomp.music.time import Ticks
+from livecomp.music.time import JEONGGAN, Ticks
 
 T = TypeVar("T")
 PHRASE_GAK = 2  # the length of a phrase
+LEAST_HOLD = 2 * JEONGGAN  # A piece's final, its last note, is held at least this long when it makes an ending.
+
+# A performance ends with a cadence, and then the final. Any other note has "".
+Closing = Literal["", "cadence", "final"]
 
 
 class Rhythm(NamedTuple):

@@ -10,6 +10,8 @@ SONG_POSITIONS = 2**14  # how many sixteenths Song Position can count
 BEND_RANGE = 2  # semitones each way
 EXPRESSION = 11  # the controller that a swell moves
 FULL = 127  # the value at which that controller rests
+VOLUME = 7  # the controller that the master level moves
+FULL_VOLUME = 100  # its value at level 1, which is where a General MIDI synth starts
 DRUM_CHANNEL = 9
 # General MIDI's congas stand in for the janggu: its low head, and its high head struck and tapped.
 LOW_HEAD = 64
@@ -58,6 +60,10 @@ def expression(channel: int, level: int) -> bytes:
     return control(channel, EXPRESSION, level)
 
 
+def volume(channel: int, value: int) -> bytes:
+    return control(channel, VOLUME, value)
+
+
 def program(channel: int, number: int) -> bytes:
     return bytes((_PROGRAM | channel, number))
 
@@ -90,6 +96,10 @@ def is_note_on(data: bytes) -> bool:
 
 def is_note_off(data: bytes) -> bool:
     return data[0] & _KIND == _NOTE_OFF
+
+
+def is_program(data: bytes) -> bool:
+    return data[0] & _KIND == _PROGRAM
 
 
 def is_swell(data: bytes) -> bool:
@@ -146,6 +156,7 @@ class Sounding:
     def __init__(self) -> None:
         self._down: set[tuple[int, int]] = set()
         self._latest = list(_AT_REST)
+        self._volumes: dict[int, int] = {}  # by channel
 
     def note(self, data: bytes) -> bool:
         """Take note of a message. Return False if it would change nothing, like a second note-off."""
@@ -164,6 +175,8 @@ class Sounding:
             if self._latest[slot] == data:
                 return False
             self._latest[slot] = data
+        elif kind == _CONTROL and data[1] == VOLUME:
+            self._volumes[channel] = data[2]
         return True
 
     def wheels(self) -> list[bytes]:
@@ -174,6 +187,19 @@ class Sounding:
         """Return the messages that would end every note, and put every bend and swell at rest."""
         offs = [note_off(channel, pitch) for channel, pitch in sorted(self._down)]
         return offs + [at_rest for at_rest, latest in zip(_AT_REST, self._latest, strict=True) if latest != at_rest]
+
+    def parting(self) -> list[bytes]:
+        """Return the messages that leave no channel faded for whoever uses the synth next.
+
+        A channel that is turned far down is silenced first, or the tails of its last notes would leap out.
+        """
+        messages = []
+        for channel, value in sorted(self._volumes.items()):
+            if value < FULL_VOLUME // 2:
+                messages.append(control(channel, _ALL_SOUND_OFF, 0))
+            if value != FULL_VOLUME:
+                messages.append(volume(channel, FULL_VOLUME))
+        return messages
 
     def release(self) -> list[bytes]:
         """Return the messages of `endings`, and count them as sent."""

@@ -12,6 +12,7 @@ HEARD_TRACK = "heard"  # the name of the track that holds a live player's notes
 END_OF_TRACK = b"\xff\x2f\x00"
 _META = 0xFF
 _TRACK_NAME = 0x03
+_MARKER = 0x06
 _TEMPO = 0x51
 _TIME_SIGNATURE = 0x58
 _PRIVATE = 0x7F
@@ -31,6 +32,10 @@ def time_signature(quarters: int) -> bytes:
     return _meta(_TIME_SIGNATURE, bytes(figures))
 
 
+def marker(text: str) -> bytes:
+    return _meta(_MARKER, printable(text).encode())
+
+
 def padding(size: int) -> bytes:
     """Return the first five bytes of a filler that is `size` bytes long in all, and that every reader skips.
 
@@ -46,6 +51,7 @@ class TrackBytes:
     def __init__(self, name: str, running_status: bool = False) -> None:
         """With `running_status`, a message leaves out a first byte that it shares with the one before."""
         self.body = bytearray(_quantity(0) + _meta(_TRACK_NAME, printable(name).encode()))
+        self._first_event = len(self.body)  # where the events begin in the body
         self.tick = 0
         self._running_status = running_status
         self._status = _META
@@ -62,6 +68,10 @@ class TrackBytes:
             self.tick += delta
             body += event[1:] if self._running_status and event[0] == self._status != _META else event
             self._status = event[0]
+
+    def begin_with(self, event: bytes) -> None:
+        """Put an event at tick 0, before all others."""
+        self.body[self._first_event : self._first_event] = _quantity(0) + event
 
     def tail(self, events: Iterable[tuple[int, bytes]], end_tick: int) -> bytes:
         """Return the bytes that would end the track, without adding them to it.

@@ -7,11 +7,11 @@ HWANG = 63
 HANGUL = "황대태협고중유임이남무응"
 HANJA = "黃大太夾姑仲蕤林夷南無應"
 LATIN = ("hwang", "dae", "tae", "hyeop", "go", "jung", "yu", "im", "i", "nam", "mu", "eung")
-_WESTERN = ("C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B")
+WESTERN = ("C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B")
 
 
 def western_name(pitch: int | None) -> str:
-    return "rest" if pitch is None else f"{_WESTERN[pitch % 12]}{pitch // 12 - 1}"
+    return "rest" if pitch is None else f"{WESTERN[pitch % 12]}{pitch // 12 - 1}"
 
 
 def korean_name(pitch: int | None, hwang: int = HWANG) -> str:

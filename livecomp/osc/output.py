@@ -14,6 +14,7 @@ from livecomp.engine.events import (
     LayerNote,
     Problem,
     Queued,
+    SectionBegun,
     Step,
     Stroke,
     Tone,
@@ -45,6 +46,7 @@ NAMES = (
     "matrix/queued",
     "pending",
     "scene/saved",
+    "section/begun",
 )
 
 
@@ -106,6 +108,7 @@ class OscOutput:
         columns: list[bytes] = []
         music: list[bytes] = []
         news: list[bytes] = []
+        level = view.settings.level  # A patch has no channel volume, so the level scales each velocity.
         has_landed = Waiting in map(type, events)
         for event in events:
             if type(event) is Step:
@@ -113,19 +116,19 @@ class OscOutput:
                 columns.append(build("column", (event.column, *cells)))
                 columns += self._announce(event.phrase)
                 if event.pitch is not None:
-                    note = (event.pitch, event.velocity, event.milliseconds, event.column, event.node)
+                    note = (event.pitch, round(event.velocity * level), event.milliseconds, event.column, event.node)
                     music.insert(0, build("note", note))
             elif type(event) is Beat:
                 music.append(build("beat", (event.gak, event.jeonggan)))
             elif type(event) is Tone or type(event) is LayerNote:
                 milliseconds = event.length / JEONGGAN * 60_000 / view.settings.tempo
-                sound = (float(event.pitch), event.velocity, milliseconds)
+                sound = (float(event.pitch), round(event.velocity * level), milliseconds)
                 if isinstance(event, Tone):
                     music.append(build("player/note", (event.player, *sound)))
                 else:
                     music.append(build("layer/note", (event.cycle, *sound)))
             elif type(event) is Stroke:
-                music.append(build("stroke", (event.name, event.velocity)))
+                music.append(build("stroke", (event.name, round(event.velocity * level))))
             elif type(event) is Changed:
                 news += self._feedback(event.command, when, was_pending=has_landed)
                 if isinstance(event.command, Stop):  # A stop must follow the last note. Other news need not.
@@ -134,6 +137,8 @@ class OscOutput:
                 self.echoes.notice_panic()
             elif type(event) is Waiting:
                 news.append(build("pending", (len(event.changes), event.in_words)))
+            elif type(event) is SectionBegun:
+                news.append(build("section/begun", (event.number, event.count, printable(event.name, 200))))
             elif type(event) is Queued:
                 news.append(build("matrix/queued", (event.count,)))
             elif type(event) is Problem:

@@ -1,6 +1,7 @@
 """A preset in memory."""
 
 from bisect import bisect_right
+from collections import Counter
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -151,6 +152,28 @@ class Preset:
         """The source's last node, which is the one that sounds more often than it is followed."""
         unfollowed = [node.count - sum(node.following.values()) for node in self.nodes]
         return unfollowed.index(max(unfollowed))
+
+    @cached_property
+    def home(self) -> int:
+        """The node on which an ending rests: the final, or the commonest note if the source ends with a rest."""
+        if self.nodes[self.final].pitch is not None:
+            return self.final
+        return max(range(len(self.nodes)), key=lambda node: (self.nodes[node].pitch is not None, self.pool[node]))
+
+    @cached_property
+    def pitch_classes(self) -> Counter[int]:
+        """How many notes the source has of each pitch class."""
+        counts = Counter[int]()
+        for node in self.nodes:
+            if node.pitch is not None:
+                counts[node.pitch % 12] += node.count
+        return counts
+
+    @cached_property
+    def division(self) -> int:
+        """The number of parts, 2 or 3, into which the source mostly divides a beat."""
+        starts = [(place.denominator, count) for node in self.nodes for place, count in node.starts.items() if place]
+        return 3 if sum(count if parts % 3 == 0 else -count for parts, count in starts) >= 0 else 2
 
     @property
     def advice(self) -> str:

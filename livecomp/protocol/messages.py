@@ -7,6 +7,7 @@ import msgspec
 from livecomp.control.values import Value
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
+from livecomp.music.form import Closing
 from livecomp.music.gak import GakLines
 from livecomp.music.overlap import Block
 from livecomp.system.channel import Message
@@ -22,12 +23,12 @@ class Preferences(Message, frozen=True):
 
 
 class Piece(Message, frozen=True, kw_only=True):
-    """The preset and the matrix that is playing. It is sent whenever either changes."""
+    """The preset and the matrix that is playing. It is sent whenever either changes, or the key."""
 
     name: str
     title: str
     hwang: int
-    pitches: list[int | None]  # of each node
+    pitches: list[int | None]  # of each node, in the chosen key but not transposed
     cycles: list[tuple[int, ...]]  # each one's nodes, in the order of its loop
     width: int
     blocks: tuple[tuple[Block, ...], ...]
@@ -49,6 +50,19 @@ class Captured(msgspec.Struct, frozen=True):
 
     notes: int
     cycles: list[list[int]]  # each cycle's pitches
+
+
+class ShownSet(msgspec.Struct, frozen=True, kw_only=True):
+    """Where the performance is in its set list."""
+
+    number: int  # the present section's, from 1
+    count: int
+    name: str
+    following: str | None  # the next section's name, or None in the last
+    gak: int  # how many gak of the section have begun
+    length: int | Literal["pass", "cue"]  # in gak, once that is known
+    seconds: int  # for how long the set has been playing
+    has_ended: bool
 
 
 class Connections(msgspec.Struct, frozen=True, kw_only=True):
@@ -85,6 +99,11 @@ class State(Message, frozen=True, kw_only=True):
     form: list[str]  # the names of the pass's latest phrases
     phrase: int | None  # which of those is sounding
     scene: str
+    set: ShownSet | None
+    ramps: dict[str, float]  # the target of each setting that is moving
+    closing: Closing | None  # how far the ending has come, or None if there is none
+    resting: list[str]  # the players whom the intensity leaves out of this phrase
+    fore: str  # the player at the fore, if there is one
     pending: list[str]  # the changes that wait, in words
     lands_on: str  # which line they wait for
     changes_wait: bool  # whether a switch that is thrown now would wait

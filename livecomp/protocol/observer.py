@@ -19,14 +19,16 @@ from livecomp.engine.events import (
     Problem,
     Queued,
     Resumed,
+    SectionBegun,
     Step,
     Tone,
     Waiting,
 )
+from livecomp.engine.set_progress import SetProgress
 from livecomp.engine.view import View
 from livecomp.music.overlap import bits, has_row
 from livecomp.music.time import JEONGGAN, Ticks
-from livecomp.protocol.messages import Connections, Piece, ShownNote, State
+from livecomp.protocol.messages import Connections, Piece, ShownNote, ShownSet, State
 
 _NOTES = 96
 _PENDING = 32
@@ -39,8 +41,8 @@ def piece_of(view: View) -> Piece:
     return Piece(
         name=preset.name,
         title=preset.title,
-        hwang=preset.hwang,
-        pitches=[node.pitch for node in preset.nodes],
+        hwang=view.key.sounding(preset.hwang),
+        pitches=[None if node.pitch is None else view.key.sounding(node.pitch) for node in preset.nodes],
         cycles=[each.nodes for each in preset.rounds],
         width=matrix.width,
         blocks=matrix.blocks,
@@ -65,10 +67,24 @@ class Observer:
         self._told = 0
         self._form: dict[int, str] = {}  # the phrases' names, by their numbers
         self._phrase: int | None = None
+        self._seconds_played = 0.0  # up to `_playing_since`
+        self._playing_since: float | None = None
+        self._set_has_ended = False
 
-    def note(self, events: Sequence[Event], view: View) -> bool:
-        """Take note of the events, and return whether any of them changes what the screen shows."""
+    def _keep_time(self, when: float, view: View) -> None:
+        """Count the seconds for which the music plays. A set that has ended is timed anew when it begins again."""
+        has_ended = bool(view.set and view.set.place.has_ended)
+        self._seconds_played = 0.0 if self._set_has_ended and not has_ended else self._seconds_at(when)
+        self._playing_since = when if view.playing else None
+        self._set_has_ended = has_ended
+
+    def _seconds_at(self, when: float) -> float:
+        return self._seconds_played + (0 if self._playing_since is None else when - self._playing_since)
+
+    def note(self, events: Sequence[Event], when: float, view: View) -> bool:
+        """Take note of events that sound at `when`, and return whether any of them changes what the screen shows."""
         shows = False
+        self._keep_time(when, view)
         if view.origin != self._origin:
             self._follow_origin(events, view)
         for event in events:
@@ -102,7 +118,7 @@ class Observer:
                     self._column = view.feed.column + 1
                 case Waiting(changes=()):
                     self._column = self._column if view.playing else view.feed.column + 1
-                case Changed() | Queued() | Waiting() | Applied(command=DrawCell() | UndoCell()):
+                case Changed() | Queued() | Waiting() | SectionBegun() | Applied(command=DrawCell() | UndoCell()):
                     pass
                 case _:
                     continue
@@ -141,16 +157,29 @@ class Observer:
     def _follow_form(self, step: Step, view: View) -> None:
         """Keep the names of the pass's phrases up to date, and note which of them is sounding.
 
-        Under the lock, earlier phrases sound again, and under a strict hold or a solo the form waits. Otherwise
-        a lower number means that a new pass has begun.
+        Under the lock, earlier phrases sound again, and under a strict hold, a solo or an ending the form waits.
+        Otherwise a lower number means that a new pass has begun.
         """
         phrase = step.phrase
-        if not step.is_locked and not view.strict.forced:
+        if not (step.is_locked or view.strict.forced or (step.closing and not phrase.name)):
             self._form = {number: name for number, name in self._form.items() if 0 < phrase.number - number < _PHRASES}
             self._form |= {phrase.number: phrase.name} if phrase.name else {}
         self._phrase = phrase.number if self._form.get(phrase.number) == phrase.name else None
 
-    def state(self, view: View, connections: Connections) -> State:
+    def _shown_set(self, progress: SetProgress, now: float) -> ShownSet:
+        place = progress.place
+        return ShownSet(
+            number=place.number,
+            count=len(progress.set_list.sections),
+            name=progress.section.name,
+            following=progress.following.name if progress.following else None,
+            gak=place.gak,
+            length=place.last_gak or progress.section.length,
+            seconds=int(self._seconds_at(now)),
+            has_ended=place.has_ended,
+        )
+
+    def state(self, view: View, connections: Connections, now: float) -> State:
         feed = view.feed
         near = enumerate((*view.last_streamed, *feed.next_streamed), feed.column - len(view.last_streamed))
         coming = view.coming_switches()
@@ -172,6 +201,11 @@ class Observer:
             form=list(self._form.values()),
             phrase=next((at for at, number in enumerate(self._form) if number == self._phrase), None),
             scene=view.scene,
+            set=self._shown_set(view.set, now) if view.set else None,
+            ramps=dict(view.ramps),
+            closing=view.closing,
+            resting=sorted(view.resting),
+            fore=view.fore,
             pending=[change.in_words for change in view.pending[:_PENDING]],
             lands_on=view.lands_on,
             changes_wait=view.changes_wait,

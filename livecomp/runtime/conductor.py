@@ -13,12 +13,15 @@ from livecomp.control.parameters import Settings
 from livecomp.engine.engine import Engine
 from livecomp.engine.events import Changed, Event, Notice, Problem, Resumed, new_value
 from livecomp.engine.view import View
-from livecomp.music.time import GRAIN, Ticks, to_jeonggan
+from livecomp.errors import LivecompError
+from livecomp.music.time import GRAIN, NEVER, Ticks, to_jeonggan
 from livecomp.runtime.clock import Clock, Timer
 from livecomp.runtime.inbox import Inbox, run_errands
+from livecomp.runtime.offline import Timed
 from livecomp.runtime.outputs import LEAD, Output, Outputs
 from livecomp.runtime.roles import Refuse
 from livecomp.runtime.router import Router
+from livecomp.runtime.script import Script
 from livecomp.runtime.timeline import Timeline
 
 # The next note is chosen this many seconds before it is committed, and chosen again if a command comes between.
@@ -35,10 +38,17 @@ class Conductor:
     """
 
     def __init__(
-        self, engine: Engine, clock: Clock, *, latency: float = 0.0, on_finish: Callable[[], object] = lambda: None
+        self,
+        engine: Engine,
+        clock: Clock,
+        *,
+        commands: Sequence[Timed] = (),
+        latency: float = 0.0,
+        on_finish: Callable[[], object] = lambda: None,
     ) -> None:
-        """`latency` is the seconds by which all output is put off."""
+        """`commands` is a list to play, from the first play on. `latency` is the seconds by which output is put off."""
         self._engine = engine
+        self._script = Script(commands) if commands else None
         self.clock = clock
         self.latency = latency
         self._on_finish = on_finish
@@ -91,6 +101,17 @@ class Conductor:
     def is_led(self) -> bool:
         return self.router.is_led
 
+    @property
+    def has_concluded(self) -> bool:
+        """Whether the music has made its ending, and neither its set nor its list has more to play."""
+        return self._engine.has_concluded and not (self._script and self._script.plays_again)
+
+    def _next_due(self) -> Ticks | None:
+        due = self._engine.next_due()
+        if self._script is None or self._script.due == NEVER or self._engine.finished:
+            return due
+        return self._script.due if due is None else min(due, self._script.due)
+
     def position(self) -> Ticks:
         """Return the position at which a command given now acts: after all that is committed, and before the rest."""
         if not self._started:
@@ -98,7 +119,7 @@ class Conductor:
         # A long lead puts the position further ahead, so that what the command brings forward can still be on time.
         now = self.timeline.position_at(self.clock.now() - self.latency + self.lead - LEAD)
         at = max(now - now % GRAIN, self._earliest)
-        due = self._engine.next_due()
+        due = self._next_due()
         return at if due is None else min(at, due)
 
     # Commands
@@ -113,24 +134,50 @@ class Conductor:
     def perform(self, command: EngineCommand) -> None:
         """Carry a command out now, ahead of any that wait and unseen by the leader."""
         at = self.position()
+        origin = self._engine.origin
         events = self._engine.apply(command, at)
         self._earliest = max(self._earliest, at)
+        resumed = next((event.at for event in events if type(event) is Resumed), None)
+        if self._script:
+            self._script.heed(command, at, self._engine.origin - origin, self._engine.playing)
+            # The list's opening may take a while, and so it is given before the clock starts.
+            events += self._give_commands(self._script, until=resumed) if resumed is not None else []
         now = self.clock.now()
-        if not self.is_led:
-            self._retime(events, now)
+        if resumed is not None and not self.is_led:
+            self._start_the_clock(resumed, now)
+        elif not (self.is_led and isinstance(command, SetValue)):  # Such a tempo is the leader's already.
+            self._retime(events)
         self.emit(events, now)
         self._schedule()
         self._look_ahead()
 
-    def _retime(self, events: Sequence[Event], now: float) -> None:
-        """Anchor the timeline anew if the events resume play or change the tempo."""
+    def _give_commands(self, script: Script, until: Ticks) -> list[Event]:
+        """Carry out the list's commands up to that position, as long as no event is due first. Return their events."""
+        events: list[Event] = []
+        while (at := script.due) <= until and at == self._next_due():
+            _, command, written_at = script.take()
+            self._earliest = max(self._earliest, at)
+            try:
+                events += self._engine.apply(command, at)
+            except LivecompError as error:
+                events.append(Problem(at, command.address, f"{written_at}: {error}"))
+        return events
+
+    def _start_the_clock(self, position: Ticks, now: float) -> None:
+        """Anchor the timeline so that play resumes at that position, as soon as the first note can be on time."""
+        due = self._next_due()
+        seconds = now + max(-self.latency, 0) + self.lead + PREPARATION  # A negative latency makes the note early.
+        self.timeline = Timeline(self.view().settings.tempo, position if due is None else min(position, due), seconds)
+        self._started = True
+
+    def _retime(self, events: Sequence[Event]) -> None:
+        """Follow each change of tempo among the events; or, under a leader, pass it on."""
         for event in events:
-            if isinstance(event, Resumed):
-                # Play resumes as soon as the first note can be on time, even if a negative latency makes it early.
-                seconds = now + max(-self.latency, 0) + self.lead + PREPARATION
-                self.timeline = Timeline(self.view().settings.tempo, position=event.at, seconds=seconds)
-                self._started = True
-            elif (tempo := new_value(event, Settings.tempo)) is not None:
+            if (tempo := new_value(event, Settings.tempo)) is None:
+                continue
+            if self.router.leader and self.is_led:
+                self.router.leader.take_tempo(tempo)
+            else:
                 self.timeline = self.timeline.with_tempo(tempo, event.at)
 
     def start_counting(self) -> None:
@@ -175,9 +222,9 @@ class Conductor:
         """Set the timer for the next commit, or for choosing the next note if that comes sooner."""
         engine = self._engine
         wake = None
-        if (due := engine.next_due()) is not None:
+        if (due := self._next_due()) is not None:
             wake = self._sounds_at(due) - self.lead
-            if not engine.is_prepared:
+            if engine.playing and not engine.is_prepared:
                 wake = min(wake, self._sounds_at(engine.next_onset) - self.lead - PREPARATION)
         if wake != self._wake:
             if self._timer:
@@ -197,11 +244,11 @@ class Conductor:
             self._timer.cancel()
         self._wake = None
         self._timer = None
-        if (due := self._engine.next_due()) is None:
+        if (due := self._next_due()) is None:
             return
         when = self._sounds_at(due)
         now = self.clock.now()
-        if now - when > STALE and not self._engine.is_silent_at(due):
+        if now - when > STALE and self._engine.playing and not self._engine.is_silent_at(due):
             self._skip_to_the_grid(due, now)
         elif now >= when - self.lead - 1e-6:
             self._commit(due, when)
@@ -210,11 +257,13 @@ class Conductor:
         self._schedule()
 
     def _commit(self, due: Ticks, when: float) -> None:
-        self._earliest = _next_grain(due)
-        if events := self._engine.advance(due):
+        events = self._give_commands(self._script, until=due) if self._script else []
+        if self._engine.next_due() == due:
+            self._earliest = _next_grain(due)
+            events += self._engine.advance(due)
+        if events:
             self.emit(events, when)
-            if not self.is_led:
-                self._retime(events, when)  # A scene may have landed, with a tempo of its own.
+            self._retime(events)  # A ramp may have moved the tempo, or a scene have landed with its own.
         self._look_ahead()
 
     def _skip_to_the_grid(self, due: Ticks, now: float) -> None:
@@ -228,7 +277,10 @@ class Conductor:
         if self._engine.is_thinking and not self._thinking:
             self._thinking = True
             self.clock.call_at(self.clock.now() + LEAD, self._think)  # once the note just committed is out
-        if not self._running_errands and (errands := self._engine.errands_for_later()):
+        if self._running_errands:
+            return
+        coming = self._script.foresee(self._earliest) if self._script else []
+        if errands := self._engine.errands_for_later() + (self._engine.errands_ahead(coming) if coming else []):
             self._running_errands = True
             run_errands(errands, self.clock, self._errands_done)
 

@@ -23,6 +23,9 @@ class Leader(Protocol):
         The leader raises LivecompError to refuse the command, or acts on it to keep in step.
         """
 
+    def take_tempo(self, tempo: float) -> None:
+        """Hear that a ramp, a section or a command list has changed the tempo. A clock that is shared follows."""
+
 
 class Route(NamedTuple):
     """Who takes one kind of command in the engine's place."""

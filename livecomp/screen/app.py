@@ -28,11 +28,12 @@ from livecomp.screen.overview import Overview
 from livecomp.screen.players_view import PlayersView
 from livecomp.screen.prompt import EDITING_KEYS, Prompt
 from livecomp.screen.prompt_view import PromptView
+from livecomp.screen.set_bar import SetBar
 
 _NEWS_SECONDS = 15.0
 _QUIT_SECONDS = 4.0
 _QUIT_AGAIN = "The music is playing. Press q again to quit."
-_WIDGETS = (Header, Overview, CaptureView, MatrixView, FormBar, PlayersView, NotesView, Footer, PromptView)
+_WIDGETS = (Header, SetBar, Overview, CaptureView, MatrixView, FormBar, PlayersView, NotesView, Footer, PromptView)
 
 
 class Stage(App[None]):

@@ -59,6 +59,7 @@ class Header(Canvas):
             s.connections.recording,
             s.loop,
             s.scene,
+            s.ramps,
         )
 
     def draw(self, width: int, height: int) -> list[TextRow]:
@@ -74,7 +75,7 @@ class Header(Canvas):
             for beat in range(1, beats + 1):
                 now = beat == jeonggan
                 right.append((("●" if now else "·") + space, ink(GOLD if now else DIM, PANEL)))
-        right.append((f" ♩ {settings.tempo:.5g} ", ink(BRIGHT, PANEL, True)))
+        right.append((f" ♩ {self.model.amount('tempo')} ", ink(BRIGHT, PANEL, True)))
         left: TextRow = [(" ▶ " if state.playing else " ■ stopped ", ink(GREEN if state.playing else RED, PANEL, True))]
         room = width - width_of(left) - width_of(right) - 1
         left.append((fit(piece.name, room).rstrip(), ink(BRIGHT, PANEL, True)))
@@ -89,17 +90,22 @@ class Header(Canvas):
         ]
         pairs += [("loop", "{}-{}".format(*state.loop))] if state.loop else []
         pairs += [("on the", settings.quantize)] if settings.quantize != "now" else []
-        pairs += [("temp", f"{settings.temperature:g}")]
-        pairs += [("returns", f"{settings.returns:g}")] if settings.returns != 1 else []
+        amount = self.model.amount
+        key = " ".join(word for word in (settings.tonic, settings.mode) if word != "preset")
+        pairs += [("level", amount("level"))] if settings.level != 1 else []
+        pairs += [("in", key)] if key else []
+        pairs += [("temp", amount("temperature"))]
+        pairs += [("returns", amount("returns"))] if settings.returns != 1 else []
         pairs += [("transpose", f"{settings.transpose:+}")] if settings.transpose else []
-        pairs += [("orn", f"{settings.ornaments:g}")] if settings.ornaments else []
-        pairs += [("expr", f"{settings.expression:g}")] if settings.expression else []
-        pairs += [("layers", f"{settings.layers:g}")] if settings.layers else []
+        pairs += [("orn", amount("ornaments"))] if settings.ornaments else []
+        pairs += [("expr", amount("expression"))] if settings.expression else []
+        pairs += [("layers", amount("layers"))] if settings.layers else []
+        pairs += [("glide", f"{settings.glide:g}")] if settings.glide else []
         pairs += [("", "answer")] if settings.answer else []
         pairs += [("", "drum")] if settings.drum else []
         pairs += [("", settings.tuning)] if settings.tuning != "equal" else []
         if self.model.shows_players:
-            pairs += [("heterophony", f"{settings.heterophony:g}")] if settings.heterophony != 1 else []
+            pairs += [("heterophony", amount("heterophony"))] if settings.heterophony != 1 else []
         else:
             pairs += [("voice", settings.voice)]
         return [spread(left, right, width, PANEL), spread(_pairs(pairs, width), [], width, PANEL)]
@@ -131,13 +137,15 @@ class Footer(Canvas):
             return "type"
         if self.model.cursor:
             return "draw"
+        if self.model.state.set:
+            return "set"
         return "listen" if self.model.state.connections.listens else "play"
 
     def inputs(self) -> object:
         model = self.model
         s = self.model.state
         news = s.message, s.error, model.note, model.is_news, model.dismissed
-        return s.connections, news, s.pending, s.lands_on, self._mode, _what_is_left(model)
+        return s.connections, news, s.pending, s.lands_on, s.closing, self._mode, _what_is_left(model)
 
     def draw(self, width: int, height: int) -> list[TextRow]:
         model = self.model
@@ -153,6 +161,8 @@ class Footer(Canvas):
         news = news or ("" if has_new_error else _what_is_left(model))
         if state.pending and not model.note:
             news = f"Next {state.lands_on} (esc calls off): {', '.join(state.pending)}"
+        if state.closing is not None and not model.note:
+            news = "Finishing." if state.closing else "Finishing (esc calls off)."
         if lesson := connections.learning:
             news = f"Learning {lesson}: press a button, or turn a knob up. Escape cancels."
             if lesson == UNLEARN or lesson in MODES:

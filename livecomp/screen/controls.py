@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from livecomp.control import commands, seating
 from livecomp.control.commands import PerformerCommand, SetValue
-from livecomp.control.parameters import Settings
+from livecomp.control.parameters import SETTINGS, Settings
 from livecomp.control.table import Parameter
 from livecomp.control.values import OneOf, Real, Rounded
 from livecomp.errors import LivecompError
@@ -25,7 +25,6 @@ from livecomp.system import time
 
 _TAP_GAP_SECONDS = 3.0
 _NOT_A_MATRIX = "Live columns cannot be drawn in or saved. Press m for a matrix, or r to record."
-_SETTINGS = {row.name: row for row in Settings.rows()}
 
 T = TypeVar("T")
 
@@ -38,7 +37,7 @@ def _stepped(value: T, values: Sequence[T], by: int) -> T:
 class Controls:
     """Has a method for each action in the table of keys that opens no dialog. The engine decides what comes of them.
 
-    A method whose name begins with `next` steps through a list, forward unless its argument `by` is -1.
+    A method that has the argument `by` steps through a list, forward unless that is -1.
     """
 
     def __init__(self, model: ScreenModel, send: Callable[[FromFrontEnd], None]) -> None:
@@ -74,6 +73,21 @@ class Controls:
     def panic(self) -> None:
         self._ask(commands.Panic())
 
+    def finish(self) -> None:
+        self._ask(commands.Finish())
+
+    def next_section(self) -> None:
+        self._ask(commands.NextSection())
+
+    def previous_section(self) -> None:
+        self._ask(commands.PreviousSection())
+
+    def nudge_intensity(self, amount: float) -> None:
+        """Move the intensity. One that is off sets out from full if the ensemble plays, and else from the solo."""
+        settings = self.model.settings
+        now = bool(seating.accompanists(settings)) if settings.intensity == "off" else settings.intensity
+        self._set(Settings.intensity, min(max(round(now + amount, 2), 0.0), 1.0))
+
     def mute(self, row: int | None = None) -> None:
         row = self.model.selected if row is None else row
         muted = self.model.state.coming_muted
@@ -101,14 +115,14 @@ class Controls:
             self.model.selected = row
 
     def nudge(self, name: str, amount: float) -> None:
-        setting = _SETTINGS[name]
+        setting = SETTINGS[name]
         assert isinstance(setting.kind, Real | Rounded)
         wanted = round(self.model.settings.value_of(setting) + amount, 2)
         self._set(setting, setting.check(min(max(wanted, setting.kind.low), setting.kind.high)))
 
     def next(self, name: str, values: Sequence[object] = (), by: int = 1) -> None:
         """Step a setting on to the next of `values`, or else to the next of all the values that it can have."""
-        setting = _SETTINGS[name]
+        setting = SETTINGS[name]
         self._step_again = partial(self.next, name, values)
         values = values or (setting.kind.choices if isinstance(setting.kind, OneOf) else (False, True))
         self._set(setting, _stepped(self.model.settings.value_of(setting), values, by))
@@ -235,7 +249,7 @@ class Controls:
         The footer's news is put away in either case.
         """
         model = self.model
-        may_be_waiting = model.state.pending or model.state.changes_wait
+        may_be_waiting = model.state.pending or model.state.changes_wait or model.state.closing is not None
         if may_be_waiting and not (model.cursor or model.loop_from or model.state.connections.learning):
             self._ask(commands.Cancel())
         self.model.cursor = None

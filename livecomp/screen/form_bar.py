@@ -1,16 +1,31 @@
-"""The form so far, as in A B A′, with the phrase that is sounding marked."""
+"""The form so far, as in A B A′, with the phrase that is sounding marked; and the intensity."""
 
 from livecomp.screen.canvas import DIM, GOLD, GROUND, SOFT, Canvas, TextRow, ink, spread, width_of
+
+_METER_CELLS = 8
 
 
 class FormBar(Canvas):
     def inputs(self) -> object:
         state = self.model.state
-        return state.form, state.phrase, state.locked, state.playing
+        return state.form, state.phrase, state.locked, state.playing, self._intensity()
+
+    def _intensity(self) -> TextRow:
+        settings = self.model.settings
+        if settings.intensity == "off":
+            return []
+        full = round(settings.intensity * _METER_CELLS)
+        arc = f" arc {settings.arc}" if settings.arc else ""
+        return [
+            (" intensity ", ink(DIM)),
+            ("▮" * full + "▯" * (_METER_CELLS - full), ink(GOLD)),
+            (f" {self.model.amount('intensity'):<4}{arc} ", ink(SOFT)),
+        ]
 
     def draw(self, width: int, height: int) -> list[TextRow]:
         state = self.model.state
-        right: TextRow = [(f" locked: {state.locked} gak ", ink(GROUND, GOLD, True))] if state.locked else []
+        right = self._intensity()
+        right += [(f" locked: {state.locked} gak ", ink(GROUND, GOLD, True))] if state.locked else []
         letters = [name.partition("′")[0] for name in state.form]
         names: TextRow = []
         for at, name in enumerate(state.form):

@@ -25,6 +25,7 @@ def _nudges(down: str, up: str, meaning: str, setting: str, step: float) -> KeyR
 TASKS: dict[str, tuple[KeyRow, ...]] = {
     "Play, and find things": (
         _one("space", "play or stop", "transport"),
+        _one("end", "finish: a cadence, then stop", "finish", "ctrl+f"),
         KeyRow("x f12", "panic: stop, end every note", {"x": "panic", "f12": "panic", "ctrl+x": "panic"}),
         _one("ctrl+p", "type any command or setting", "palette", "f2"),
         KeyRow("⌫", "step the last list back", {"backspace": "step_back"}),
@@ -57,6 +58,11 @@ TASKS: dict[str, tuple[KeyRow, ...]] = {
         _one("l", "loop: set start, end, or off", "loop"),
         _one("f", "repeat the last gak, or go on", "lock"),
         _one("b", "how many gak repeat: 1, 2, 4", "next_lock_length"),
+        KeyRow(
+            "{ }",
+            "set: previous, next section",
+            {"{": "previous_section", "}": "next_section", "ctrl+n": "next_section"},
+        ),
         _one("y", "changes land now, on beat, gak", "next('quantize')"),
     ),
     "Choose the notes": (
@@ -79,6 +85,10 @@ TASKS: dict[str, tuple[KeyRow, ...]] = {
     ),
     "Lead the ensemble": (
         _one("`", "ensemble: all, none", "ensemble"),
+        KeyRow(
+            "⇧↓ ⇧↑", "intensity down, up", {"shift+down": "nudge_intensity(-0.1)", "shift+up": "nudge_intensity(0.1)"}
+        ),
+        _one("ctrl+r", "arc: off, 12, 28 gak", "next('arc', (0, 12, 28))"),
         _one("~", "heterophony: 0, ½, 1", "next('heterophony', (0.0, 0.5, 1.0))"),
         KeyRow("tab", "select an ensemble player", {"tab": "next_player", "shift+tab": "next_player(-1)"}),
         _one("\\", "selected player on or off", "switch_player"),
@@ -106,10 +116,22 @@ ALWAYS = ("space", "x")  # Stop and panic work in the help and in every list. Wh
 # The keys for the hint bar in each mode. It shows as many as fit.
 HINTS = {
     "play": (
-        *(("?", "help"), ("q", "quit"), ("space", "play"), ("x", "panic"), ("1-9", "mute"), ("h", "hold")),
-        *(('"', "solo"), ("ctrl+p", "find"), ("_", "layers"), ("f", "lock"), ("-+", "tempo"), ("c", "scene")),
+        *(("?", "help"), ("q", "quit"), ("space", "play"), ("x", "panic"), ("end", "finish"), ("1-9", "mute")),
+        *(
+            ("ctrl+p", "find"),
+            ("h", "hold"),
+            ('"', "solo"),
+            ("_", "layers"),
+            ("f", "lock"),
+            ("-+", "tempo"),
+            ("c", "scene"),
+        ),
         *(("g", "generator"), ("p", "preset"), ("←→", "seek"), ("l", "loop"), ("y", "quantize"), ("n", "new seed")),
         *(("m", "matrix"), ("a", "ornaments"), ("d", "drum"), ("e", "draw"), ("r", "record")),
+    ),
+    "set": (
+        *(("?", "help"), ("q", "quit"), ("space", "play"), ("x", "panic"), ("}", "next"), ("{", "back")),
+        *(("end", "finish"), ("ctrl+p", "find"), ("1-9", "mute"), ("h", "hold"), ("f", "lock"), ("r", "record")),
     ),
     "listen": (
         *(("?", "help"), ("q", "quit"), ("space", "play"), ("x", "panic"), ("'", "capture"), ("|", "answer")),

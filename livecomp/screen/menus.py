@@ -46,6 +46,7 @@ def ports(model: ScreenModel, is_output: bool) -> Menu:
 def targets(model: ScreenModel) -> Menu:
     cycle = model.selected + 1
     names = [f"cycle/{cycle}", f"hold/{cycle}", f"solo/{cycle}", *KNOBS, "play", "stop", "panic", *SWITCHES]
+    names += ("finish", "next", "previous", "section $")
     names += (shlex.join(("scene", name)) for name in known_scenes())
     names += (shlex.join(("preset", name)) for name in known_presets())
     names += ("lock/1", "lock/2", "lock/4")

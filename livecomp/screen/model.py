@@ -77,9 +77,20 @@ class ScreenModel:
         """Return the gak in which the jeonggan at that place lies."""
         return self.state.lines.gak_at(beat * JEONGGAN)
 
+    def amount(self, name: str) -> str:
+        """Return a setting's number as text, and while it ramps, where it is going."""
+        value = self.state.settings[name]
+        if name not in self.state.ramps:
+            return f"{value:.5g}"
+        return (
+            f"{value:.3g}→{self.state.ramps[name]:.5g}"
+            if name != "tempo"
+            else f"{value:.0f}→{self.state.ramps[name]:.5g}"
+        )
+
     @property
     def shows_form(self) -> bool:
-        return self.settings.generator == "phrase" or self.state.locked > 0
+        return self.settings.generator == "phrase" or self.state.locked > 0 or self.settings.intensity != "off"
 
     @property
     def shows_players(self) -> bool:

@@ -35,7 +35,8 @@ class PlayersView(Canvas):
         model = self.model
         state = self.model.state
         notes = state.parts, state.sounded[-1:], state.heard
-        return notes, state.playing, state.beat, state.lines, state.settings, model.player, model.spelling
+        lineup = state.resting, state.fore
+        return notes, lineup, state.playing, state.beat, state.lines, state.settings, model.player, model.spelling
 
     def draw(self, width: int, height: int) -> list[TextRow]:
         lines: list[TextRow] = []
@@ -52,12 +53,14 @@ class PlayersView(Canvas):
     def _label(self, row: int, name: str, ground: str) -> TextRow:
         settings = self.model.settings
         is_on = seating.is_on(settings, name)
+        state = self.model.state
+        role = "off" if not is_on else "rest" if name in state.resting else "fore" if name == state.fore else "on"
         channel = dict(seating.instrument_seats(settings)).get(name, 0)
         full = round(seating.level(settings, name) * _LEVEL_CELLS)
         return [
             ("›" if row == self.model.player else " ", ink(GOLD, ground)),
             (f"{name:<9}", ink(BRIGHT if name == LINE else SOFT if is_on else DIM, ground)),
-            ("on  " if is_on else "off ", ink(GREEN if is_on else DIM, ground)),
+            (f"{role:<4}", ink({"on": GREEN, "fore": GOLD}.get(role, DIM), ground)),
             ("▮" * full + "▯" * (_LEVEL_CELLS - full), ink(SOFT if is_on else DIM, ground)),
             (f" ch{channel + 1:<2} ", ink(DIM, ground)),
         ]

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import socket
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Protocol, assert_never
@@ -13,7 +14,7 @@ from livecomp.control.pinning import seed_in_words
 from livecomp.control.scene_file import write_scene
 from livecomp.engine.engine import Engine
 from livecomp.engine.errands import Errand
-from livecomp.engine.events import Event, Midi, Notice
+from livecomp.engine.events import Event, Midi, Notice, SectionBegun
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable, quoted
 from livecomp.listen.capturing import Capturing
@@ -26,6 +27,7 @@ from livecomp.osc.sockets import Address, Sender, listen, parse_address
 from livecomp.protocol.messages import Ask, Connections, FromFrontEnd, Learn, PickPort, Quit
 from livecomp.runtime.clock import RealClock
 from livecomp.runtime.conductor import Conductor
+from livecomp.runtime.offline import Timed
 from livecomp.runtime.router import Leader, Route
 from livecomp.session.drawings import Drawings
 from livecomp.session.midi_desk import MidiDesk
@@ -40,9 +42,10 @@ from livecomp.system.children import Launch
 from livecomp.takes.recorder import Recorder
 
 DEFAULT_OSC_IN = "127.0.0.1:9000"
+_RING_SECONDS = 1.0
 
 
-class Ending(NamedTuple):
+class Aftermath(NamedTuple):
     view: View  # the engine's final state
     drawings: list[Path]  # where each preset's last drawing is kept
 
@@ -56,11 +59,13 @@ class _Sync(Leader, Protocol):
 class _Session:
     """Owns the conductor and all that is connected to it. However it ends, the notes are ended first."""
 
-    def __init__(self, engine: Engine, rig: Rig) -> None:
+    def __init__(self, engine: Engine, commands: Sequence[Timed], rig: Rig) -> None:
         self._rig = rig
         self._finished = asyncio.Event()
         self._clock = RealClock(asyncio.get_running_loop())
-        self._conductor = Conductor(engine, self._clock, latency=rig.latency_seconds, on_finish=self._finished.set)
+        self._conductor = Conductor(
+            engine, self._clock, commands=commands, latency=rig.latency_seconds, on_finish=self._finished.set
+        )
         self._cleanup = contextlib.ExitStack()
         self._failure: BaseException | None = None
         self._notices: list[str] = []  # kept until there is someone to show them
@@ -74,7 +79,7 @@ class _Session:
         self._server: OscServer | None = None
         self._sync: _Sync | None = None
 
-    async def run(self, opening: list[Event]) -> Ending:
+    async def run(self, opening: list[Event]) -> Aftermath:
         loop.on_interrupt(self._finished.set)
         loop.on_termination(self._finished.set)
         asyncio.get_running_loop().set_exception_handler(self._on_exception)
@@ -87,7 +92,7 @@ class _Session:
             await self._finished.wait()
         if self._failure:
             raise self._failure
-        return Ending(self._conductor.view(), self._drawings.paths)
+        return Aftermath(self._conductor.view(), self._drawings.paths)
 
     def _begin(self, opening: list[Event]) -> None:
         rig = self._rig
@@ -97,7 +102,7 @@ class _Session:
             settings = view.settings
             how = f"{settings.generator}, {seed_in_words(settings.seed, settings.edition)}, tempo {settings.tempo:g}"
             conductor.notify(f"Playing {view.preset.name} with {how}.")
-        conductor.emit([event for event in opening if isinstance(event, Midi | Notice)])
+        conductor.emit([event for event in opening if isinstance(event, Midi | Notice | SectionBegun)])
         for notice in self._notices:
             conductor.notify(notice)
         priority.switch_threads_quickly()
@@ -106,6 +111,16 @@ class _Session:
             self._clock.ask_for_real_time()
         if not rig.stopped and not self._sync:
             conductor.perform(Play())
+        if rig.quits_at_its_end:
+            self._watch_for_the_end(had_concluded=False)
+
+    def _watch_for_the_end(self, had_concluded: bool) -> None:
+        """Quit once the music has made its ending, and that has had time to die away."""
+        has_concluded = self._conductor.has_concluded
+        if had_concluded and has_concluded:
+            self._finished.set()
+        else:
+            self._clock.call_at(self._clock.now() + _RING_SECONDS, partial(self._watch_for_the_end, has_concluded))
 
     def _on_exception(self, _: asyncio.AbstractEventLoop, context: dict[str, object]) -> None:
         error = context.get("exception")
@@ -256,10 +271,10 @@ class _Session:
         self._conductor.complain("screen", "The screen keeps failing. Playing on without it; Ctrl-C stops.")
 
 
-def play(engine: Engine, opening: list[Event], rig: Rig) -> Ending:
-    """Play live until the music ends or the performer ends it, and return how things then stand."""
+def play(engine: Engine, opening: list[Event], commands: Sequence[Timed], rig: Rig) -> Aftermath:
+    """Play live, with those timed commands, until the music or the performer ends it. Return how things then stand."""
 
-    async def perform() -> Ending:
-        return await _Session(engine, rig).run(opening)
+    async def perform() -> Aftermath:
+        return await _Session(engine, commands, rig).run(opening)
 
     return loop.run(perform())

@@ -6,9 +6,9 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from livecomp.control.commands import Capture, ChoosePreset, RecallScene, SetValue
+from livecomp.control.commands import Capture, ChoosePreset, Finish, RecallScene, SetValue
 from livecomp.control.parameters import Settings
-from livecomp.engine.events import Changed, Event, Notice, Problem, Step, Waiting
+from livecomp.engine.events import Changed, Event, Notice, Problem, SectionBegun, Step, Waiting
 from livecomp.engine.view import View
 from livecomp.errors import printable
 from livecomp.music.overlap import bits
@@ -64,6 +64,10 @@ class Printer:
                     self._say(_NEWS, printable(f"The {command.address} is now {command.args[0]}."))
                 case Changed(command=Capture(True)):
                     self._say(_NEWS, "Capturing what you play.")
+                case Changed(command=Finish()):
+                    self._say(_NEWS, "Finishing.")
+                case SectionBegun():
+                    self._say(_NEWS, printable(f"Section {event.number} of {event.count}: {event.name}."))
                 case Waiting() if event.changes:
                     self._say(_NEWS, printable(f"Pending: {event.in_words}."))
                 case Problem() | Notice():
@@ -77,7 +81,7 @@ class Printer:
 
 def _line(step: Step, view: View) -> str:
     beat = step.gak.since_its_line(step.place)
-    korean = korean_name(step.pitch, view.preset.hwang + view.settings.transpose)
+    korean = korean_name(step.pitch, view.key.sounding(view.preset.hwang) + view.settings.transpose)
     padding = " " * (8 - 2 * len(korean))  # Each Hangul syllable is two characters wide.
     cycles = " ".join(str(row + 1) for row in bits(step.cycles)) or "-"
     return (

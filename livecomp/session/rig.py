@@ -28,3 +28,4 @@ class Rig(msgspec.Struct, frozen=True, kw_only=True):
     record: Path | None
     sound: bool
     stopped: bool
+    quits_at_its_end: bool  # whether livecomp quits once the music has made its ending

@@ -72,7 +72,7 @@ class ScreenOutput:
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
         self._view = view
-        wait = _FRAME_SECONDS if self._observer.note(events, view) else _SLOW_FRAME_SECONDS
+        wait = _FRAME_SECONDS if self._observer.note(events, when, view) else _SLOW_FRAME_SECONDS
         self._publish_at(max(self._last_frame + wait, when + 0.001))
 
     def _publish_at(self, due: float) -> None:
@@ -90,11 +90,16 @@ class ScreenOutput:
         view = self._view
         sent = self._piece_sent
         if not self._screen.is_behind():
-            if sent is None or sent.preset is not view.preset or sent.feed.matrix is not view.feed.matrix:
+            if (
+                sent is None
+                or sent.preset is not view.preset
+                or sent.feed.matrix is not view.feed.matrix
+                or sent.key != view.key
+            ):
                 self._piece_sent = view
                 self._screen.send(piece_of(view))
-            self._screen.send(self._observer.state(view, self._connections()))
-        if self._screen.is_behind():
+            self._screen.send(self._observer.state(view, self._connections(), self._last_frame))
+        if self._screen.is_behind() or (view.set and view.playing):  # A set's clock runs between the notes too.
             self._publish_at(self._last_frame + _SLOW_FRAME_SECONDS)
 
     def close(self) -> None:

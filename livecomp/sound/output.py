@@ -52,7 +52,7 @@ class SoundOutput:
         self._backend = device.backend
         self._performance.take_leads()
         self._tell_voices(AT_ONCE, self._performance.view())
-        self._sound_process.send(Perform(AT_ONCE, list(self._sounding.values())))
+        self._sound_process.send(Perform(AT_ONCE, [*self._performance.view().volumes, *self._sounding.values()]))
         if self._announce:
             self._performance.notify(f"The built-in voice is playing through {device.backend}.")
         self._performance.refresh()

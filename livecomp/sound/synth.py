@@ -34,7 +34,8 @@ class _Channel:
         self._sounds: list[Sound] = []
         self._down: dict[int, PitchedSound] = {}  # the notes that are held, by their key
         self._cents = 0.0
-        self._gain = 1.0
+        self._swell = 1.0
+        self._volume = 1.0
         self._drawn: list[tuple[int, Samples]] = []  # the samples of this block so far, each with its first frame
         self._at = 0
 
@@ -69,16 +70,22 @@ class _Channel:
             for tone in self._down.values():
                 tone.bend(self._cents)
         elif message.type == "control_change" and message.control == midi.EXPRESSION:
-            self._gain = (message.value / midi.FULL) ** 2  # General MIDI's curve
-            for tone in self._down.values():
-                tone.swell(self._gain)
+            self._swell = (message.value / midi.FULL) ** 2  # General MIDI's curve
+            self._pass_on_the_gain()
+        elif message.type == "control_change" and message.control == midi.VOLUME:
+            self._volume = (message.value / midi.FULL_VOLUME) ** 2
+            self._pass_on_the_gain()
+
+    def _pass_on_the_gain(self) -> None:
+        for tone in self._down.values():
+            tone.swell(self._swell * self._volume)
 
     def _strike(self, key: int, velocity: int, timbre: Timbre | None) -> None:
         self.timbre = timbre
         if timbre is None:
-            self._sounds.append(Hit(self._tables, key, velocity))
+            self._sounds.append(Hit(self._tables, key, velocity, self._volume))
         else:
-            self._down[key] = PitchedSound(self._tables, timbre, key, velocity, self._cents, self._gain)
+            self._down[key] = PitchedSound(self._tables, timbre, key, velocity, self._cents, self._swell * self._volume)
             self._sounds.append(self._down[key])
 
 

@@ -94,8 +94,8 @@ class PitchedSound:
 
 
 class Hit:
-    def __init__(self, tables: SoundTables, key: int, velocity: int) -> None:
-        self._left = tables.drum_hit(key) * (0.3 * (velocity / 127) ** 1.5)
+    def __init__(self, tables: SoundTables, key: int, velocity: int, gain: float) -> None:
+        self._left = tables.drum_hit(key) * (0.3 * gain * (velocity / 127) ** 1.5)
         self.done = False
 
     def render(self, count: int) -> Samples:

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from livecomp.errors import LivecompError
+from livecomp.errors import LivecompError, printable, quoted
 
 MAX_BYTES = 64 * 2**20
 MAX_NEW_FILES = 128  # the most scenes, takes, captures or drawings that others can have one performance make
@@ -27,7 +27,7 @@ def nfc(text: str) -> str:
 
 
 def user_folder(kind: str) -> Path:
-    """Return the folder of the user's own "presets", "models", "scenes" or "drawings"; for "", the one above them."""
+    """Return the folder of the user's own "presets", "models", "scenes", "sets" or "drawings"; for "", their parent."""
     if home := os.environ.get("LIVECOMP_HOME"):
         return Path(home) / kind
     import platformdirs
@@ -36,7 +36,7 @@ def user_folder(kind: str) -> Path:
 
 
 def shipped_folder(kind: str) -> Path:
-    """Return the folder of the "presets", "models" or "scenes" that come with livecomp.
+    """Return the folder of the "presets", "models", "scenes" or "sets" that come with livecomp.
 
     It is inside the package in a wheel, and beside the package in a clone.
     """
@@ -46,9 +46,26 @@ def shipped_folder(kind: str) -> Path:
 
 
 def named_files(kind: str) -> dict[str, Path]:
-    """Return the files of the "presets" or the "scenes", by name. The user's own hide shipped ones of that name."""
+    """Return the files of the "presets", "scenes" or "sets", by name. The user's own hide the shipped ones."""
     folders = (shipped_folder(kind), user_folder(kind))
     return {nfc(path.stem): path for folder in folders for path in sorted(folder.glob("*.json"))}
+
+
+def named_file(what: str, name: str) -> Path:
+    """Return the file of the "scene" or the "set" of that name. The name is never used as a path."""
+    known = named_files(f"{what}s")
+    if nfc(name) not in known:
+        listing = printable(", ".join(known), 300) or "none yet"
+        raise LivecompError(f"No {what} is named {quoted(name)}. There are: {listing}.")
+    return known[nfc(name)]
+
+
+def find_file(what: str, name_or_path: Path) -> Path:
+    """Return the file of the "scene" or the "set" that is given by its name or by its path."""
+    is_a_path = name_or_path.suffix or len(name_or_path.parts) > 1
+    if str(name_or_path) not in named_files(f"{what}s") and (is_a_path or os.path.isfile(name_or_path)):
+        return name_or_path
+    return named_file(what, str(name_or_path))
 
 
 def safe_name(text: str) -> str:

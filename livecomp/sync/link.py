@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from livecomp.control.commands import Command, Play, SetValue, StartOnGakLine, Stop
+from livecomp.control.commands import Command, Play, Ramp, SetValue, StartOnGakLine, Stop
 from livecomp.control.parameters import Settings
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError
@@ -29,6 +29,12 @@ def _downbeat(view: View, position: Ticks) -> _Downbeat:
     at = position if view.playing else view.origin + view.resume_place
     gak = view.gak_at(at)
     return _Downbeat(Gak.whole(gak.meter), gak.wrapped(at - gak.in_meter(at)))
+
+
+def _checked(tempo: float) -> float:
+    if not _TEMPO_RANGE[0] <= tempo <= _TEMPO_RANGE[1]:
+        raise LivecompError("With Link, the tempo must be from {} to {}.".format(*_TEMPO_RANGE))
+    return tempo
 
 
 class LinkSync:
@@ -85,13 +91,16 @@ class LinkSync:
     def overrule(self, command: Command) -> None:
         match command:
             case SetValue(Settings.tempo, tempo):
-                if not _TEMPO_RANGE[0] <= tempo <= _TEMPO_RANGE[1]:
-                    raise LivecompError("With Link, the tempo must be from {} to {}.".format(*_TEMPO_RANGE))
-                self._link.tempo = tempo
+                self._link.tempo = _checked(tempo)
+            case Ramp(Settings.tempo.name, target):
+                _checked(target)
             case Play() | Stop():
                 self._link.playing = self._session_playing = self._play_at_once = isinstance(command, Play)
                 if isinstance(command, Play) and self._link.start_stop_sync_enabled:
                     self._start()
+
+    def take_tempo(self, tempo: float) -> None:
+        self._link.tempo = min(max(tempo, _TEMPO_RANGE[0]), _TEMPO_RANGE[1])
 
     def _poll(self) -> None:
         link = self._link

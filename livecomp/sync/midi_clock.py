@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from livecomp.control.commands import Command, Locate, Panic, Play, SetValue, StartOnGakLine, Stop
+from livecomp.control.commands import Command, FollowTempo, Locate, Panic, Play, SetValue, StartOnGakLine, Stop
 from livecomp.control.parameters import Settings
+from livecomp.engine.automation import TEMPO_IS_LED
 from livecomp.errors import LivecompError
 from livecomp.midi.messages import Pulse, Received, SongContinue, SongPosition, SongStart, SongStop
 from livecomp.music import midi
@@ -52,11 +53,14 @@ class MidiClockSync:
     def overrule(self, command: Command) -> None:
         match command:
             case SetValue(Settings.tempo) if self._present:
-                raise LivecompError("The tempo follows the MIDI clock. Change it at the clock's source.")
+                raise LivecompError(TEMPO_IS_LED)
             case Stop() | Panic():
                 self._starts = False
             case Play() if not self._performance.view().playing:
                 self._come_in()
+
+    def take_tempo(self, tempo: float) -> None:
+        """Do nothing, as the next pulse puts the tempo back."""
 
     def _come_in(self) -> None:
         """Have the music start on the source's next gak line if its song is running, and else on its next beat."""
@@ -124,6 +128,7 @@ class MidiClockSync:
         self._last = time
         if not self._present:
             self._present = True
+            performance.perform(FollowTempo(on=True))
             performance.notify("Following the MIDI clock.")
             self._watch()
         if gap > self._patience() and (gap > _LONGEST_STALL_SECONDS or not self._fit.counts_the_missing(grain)):
@@ -176,6 +181,7 @@ class MidiClockSync:
             clock.call_at(self._last + self._patience() + 0.01, self._watch)
             return
         self._present = False
+        self._performance.perform(FollowTempo(on=False))
         if self._performance.view().playing:
             self._performance.complain("sync", "The MIDI clock has vanished. Playing on at its last tempo.")
 

@@ -1,14 +1,27 @@
-"""A performance without a clock or a performer: from options, and perhaps a list of commands."""
+"""A performance from options, and perhaps a list of commands: to render, or to play live."""
 
 from collections.abc import Iterator
 from itertools import chain, takewhile
 from pathlib import Path
 
-from livecomp.control.commands import ChoosePreset, DefinePreset, End, Restore, SetValue
+from livecomp.control.commands import (
+    ChoosePreset,
+    ChooseSection,
+    Command,
+    DefinePreset,
+    End,
+    Finish,
+    NextSection,
+    Restore,
+    SetValue,
+)
 from livecomp.control.options import Options
 from livecomp.control.parameters import Settings, Start
+from livecomp.engine.engine import Engine
+from livecomp.engine.errands import CommandError
 from livecomp.engine.events import Event, Notice
 from livecomp.engine.setup import start_engine
+from livecomp.errors import LivecompError
 from livecomp.preset.model import Preset
 from livecomp.preset.store import written_preset
 from livecomp.runtime.offline import Timed, run_offline
@@ -17,7 +30,7 @@ from livecomp.takes.command_list import read_commands
 
 
 class Replay:
-    """A performance that is ready to render. The command list is read only once, so it may come through a pipe.
+    """A performance that is ready to begin. The command list is read only once, so it may come through a pipe.
 
     A list that holds a /restore at its start is a take. The user's options replace the settings that it opens with.
     """
@@ -27,19 +40,23 @@ class Replay:
         self._commands = read_commands(options.start.commands) if options.start.commands else []
         at_the_start = [timed for timed in self._commands if timed.at == 0]
         self.is_take = any(isinstance(timed.command, Restore) for timed in at_the_start)
+        if self.is_take and options.set_list:
+            raise LivecompError(
+                f"{options.start.commands} is a take, which holds its own set if it had one. Leave out --set."
+            )
         before_restore = takewhile(lambda timed: not isinstance(timed.command, Restore), at_the_start)
         self._opening = list(before_restore) if self.is_take else []
 
     @property
     def preset_name(self) -> str | None:
-        """The preset that a take opens with, or else the scene's."""
+        """The preset that a take opens with, or else the set's or the scene's."""
         names = [timed.command.name for timed in self._opening if isinstance(timed.command, ChoosePreset)]
         return names[-1] if names else self._options.preset_name
 
     def refuse_to_overwrite(self, output: Path, preset: object) -> None:
         """Raise LivecompError if `output` is a file that the performance is made from. `preset` is as it was given."""
         start = self._options.start
-        files = (Start.matrix, Start.commands, Start.scene, Start.model)
+        files = (Start.matrix, Start.commands, Start.scene, Start.set, Start.model)
         inputs: dict[str, object] = {f"the file given as {row.flag}": start.by_name()[row.name] for row in files}
         inputs["the file that is being read"] = self.preset_name if preset is None else preset
         if self.is_take and start.commands:
@@ -56,17 +73,50 @@ class Replay:
 
     def events(self, preset: Preset) -> Iterator[Event]:
         """Return the performance's events. It lasts one pass, unless the options or the list give another end."""
-        start = self._options.start
-        if not (start.passes or start.notes or any(isinstance(timed.command, End) for timed in self._commands)):
-            start = start.with_value(Start.passes, 1)
-        settings = {**self._named_edition(), **self._options.settings}
-        engine, opening = start_engine(preset, self._options._replace(start=start, settings=settings))
-        commands = [timed for timed in self._opening if not self._is_overridden(timed)]
-        commands += self._commands[len(self._opening) :]
-        if start.commands and not self._commands:
-            advice = f"{start.commands} has no commands, and changed nothing. Write them like this: 12 /cycle 3 0"
+        options = self._options
+        start = options.start
+        set_list = options.set_list
+        if not (start.passes or start.notes or set_list or self._has(End, Finish)):
+            options = options._replace(start=start.with_value(Start.passes, 1))
+        remarks = []
+        if set_list and set_list != set_list.without_cues() and not self._has(NextSection, ChooseSection):
+            options = options._replace(set_list=set_list.without_cues())
+            remarks.append(Notice(0, "No cue comes in a render, so a section that waits for one ends with its pass."))
+        engine, opening = self._start(preset, options)
+        return chain(opening, remarks, chain.from_iterable(run_offline(engine, self.commands)))
+
+    def start_live(self, preset: Preset, *, clock_out: bool, listens: bool) -> tuple[Engine, list[Event]]:
+        """Return a stopped engine, and the events that open its performance. It has yet to be given `commands`.
+
+        Raises LivecompError if the list names a preset, a scene or a generator that cannot be played.
+        """
+        engine, opening = self._start(preset, self._options, beats=True, clock_out=clock_out, listens=listens)
+        commands = self.commands
+        for errand in engine.errands_ahead([timed.command for timed in commands]):
+            try:
+                errand()
+            except CommandError as error:
+                raise LivecompError(f"{commands[error.number].written_at}: {error}") from None
+        return engine, opening
+
+    @property
+    def commands(self) -> list[Timed]:
+        """The list's commands, less the opening settings that the user's options replace."""
+        opening = [timed for timed in self._opening if not self._is_overridden(timed)]
+        return opening + self._commands[len(self._opening) :]
+
+    def _has(self, *kinds: type[Command]) -> bool:
+        return any(isinstance(timed.command, kinds) for timed in self._commands)
+
+    def _start(self, preset: Preset, options: Options, **how: bool) -> tuple[Engine, list[Event]]:
+        options = options._replace(settings={**self._named_edition(), **options.settings})
+        engine, opening = start_engine(preset, options, [timed.command for timed in self._commands], **how)
+        if options.start.commands and not self._commands:
+            advice = (
+                f"{options.start.commands} has no commands, and changed nothing. Write them like this: 12 /cycle 3 0"
+            )
             opening = [*opening, Notice(0, advice)]
-        return chain(opening, chain.from_iterable(run_offline(engine, commands)))
+        return engine, opening
 
     def _named_edition(self) -> dict[str, object]:
         """Return the edition that the list names at its start, as a setting; or nothing if it names none."""

@@ -9,10 +9,10 @@ import pytest
 import livecomp
 from livecomp.control.commands import OscCommand, SessionCommand, TakeCommand
 from livecomp.control.parsing import SYNTAX
-from livecomp.engine.events import Applied, Beat, Step
+from livecomp.engine.events import Beat, Changed, Step
 from livecomp.music.time import JEONGGAN
 from tests import barred, rig
-from tests.improvising import PRESETS, improvise, random_commands
+from tests.improvising import PRESETS, any_set, improvise, random_commands
 from tests.making import Performance
 
 QUANTIZE = ("now", "beat", "gak")
@@ -26,7 +26,8 @@ def test_the_improviser_knows_every_command():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_every_note_on_gets_exactly_one_note_off(seed):
-    show, chance = Performance(seed=seed, clock_out=seed % 2 == 1, quantize=QUANTIZE[seed % 3]), random.Random(seed)
+    show = Performance(seed=seed, clock_out=seed % 2 == 1, quantize=QUANTIZE[seed % 3], set=any_set(seed))
+    chance = random.Random(seed)
     for _ in range(10):
         improvise(show, chance, 40)
         assert not rig.left_sounding(show.do("stop").midi)
@@ -42,6 +43,7 @@ def test_locks_loops_and_jumps_bring_nothing_due_before_now_and_fail_no_generato
         presets[seed % 3], seed=seed, generator=("phrase", "source", "phrase", "markov", "phrase", "mlp")[seed % 6]
     )
     only = (*["lock"] * 6, *["loop", "seek"] * 2, "stop", "play", "locate", "preset", "preset/cue", "hear", "answer")
+    only += ("finish", "cancel")
     improvise(show, random.Random(seed), 120, pause=12, presets=presets, only=only)
     assert len(show.of(Step)) > 30
 
@@ -56,12 +58,14 @@ def test_the_property_tests_notice_a_generator_that_is_replaced(monkeypatch):
 def test_twelve_hours_end_with_no_drift_and_no_hanging_note():
     show, chance = Performance(tempo=86), random.Random(12)
     tempo, position, seconds = Fraction(86), Fraction(0), Fraction(show.conductor.timeline.seconds_at(0))
-    leave_out = ("stop", "panic", "locate", "scene", "ensemble", "player")  # The last two would take minutes.
+    leave_out = ("stop", "panic", "finish", "locate", "scene")
+    show.do("ensemble", "none")  # The ensemble would take minutes, and the intensity must not bring it in.
+    leave_out += ("ensemble", "player")
     while show.clock.now() < 123_456 + 12 * 3600:
         improvise(show, chance, 20, pause=120, leave_out=leave_out, stalls=False)
     # The same times again, in exact arithmetic, from the tempo changes alone.
     for when, event in show.timed:
-        if isinstance(event, Applied) and event.command.address == "tempo":
+        if isinstance(event, Changed) and event.command.address == "tempo":
             seconds += (Fraction(event.at, JEONGGAN) - position) * 60 / tempo
             tempo, position = Fraction(event.command.args[0]), Fraction(event.at, JEONGGAN)
         elif isinstance(event, Beat):
@@ -74,7 +78,7 @@ def test_twelve_hours_end_with_no_drift_and_no_hanging_note():
 def test_a_take_begun_at_any_moment_replays_as_the_same_notes(seed, monkeypatch):
     monkeypatch.setattr("livecomp.takes.recorder._MAX_BACKLOG", 10**6)  # Simulated time outruns any disk.
     show, chance = (
-        Performance(seed=seed, clock_out=seed % 2 == 1, quantize=QUANTIZE[seed // 2 % 3]),
+        Performance(seed=seed, clock_out=seed % 2 == 1, quantize=QUANTIZE[seed // 2 % 3], set=any_set(seed // 3)),
         random.Random(seed),
     )
     recorder = show.add_recorder()

@@ -112,7 +112,7 @@ def test_whatever_is_played_the_count_of_gak_and_beats_goes_on(seed):
     for name, shape in barred.SHAPES.items():
         barred.preset(shape, name)
     show = Performance("mixed", seed=seed, quantize=("now", "beat", "gak")[seed % 3])
-    leave_out = ("stop", "panic", "locate")
+    leave_out = ("stop", "panic", "finish", "locate")
     improvise(show, random.Random(seed), 250, leave_out=leave_out, stalls=False, presets=(*barred.SHAPES, "study"))
     assert_counts_on(show.of(Beat))
     assert len({step.gak.meter for step in show.of(Step)}) > 1

@@ -9,10 +9,10 @@ import pytest
 from livecomp import LivecompError
 from livecomp.control.commands import Play, Restore
 from livecomp.engine.events import Beat, Midi, Step, Stroke
-from livecomp.music.time import JEONGGAN
+from livecomp.music.time import GRAIN, JEONGGAN
 from livecomp.takes.command_list import read_commands
 from tests import rig
-from tests.improvising import improvise
+from tests.improvising import any_set, improvise
 from tests.making import Performance
 
 ONLY_1 = (1, 0, 0, 0, 0, 0, 0, 0)
@@ -35,7 +35,10 @@ def music(engine, start, jeonggan=40):
     engine.apply(Play(), engine.next_due() or start + 100 * JEONGGAN)
     end, heard = engine.next_due() + jeonggan * JEONGGAN, []
     while (due := engine.next_due()) < end:
-        for event in engine.advance(due):
+        events = engine.advance(due)
+        if not engine.playing:  # It has made an ending.
+            engine.apply(Play(), due + GRAIN)
+        for event in events:
             if isinstance(event, Step):
                 heard.append((due - start, "step", event.index, event.node, event.column, event.cycles, event.length))
             elif isinstance(event, Beat):
@@ -50,7 +53,7 @@ def music(engine, start, jeonggan=40):
 @pytest.mark.parametrize("seed", range(10))
 def test_an_engine_with_any_past_plays_on_as_the_saved_one_does(seed):
     chance = random.Random(seed)
-    original, other = Performance(seed=seed, ornaments=1, drum=True), Performance("study", seed=99)
+    original, other = Performance(seed=seed, ornaments=1, drum=True, set=any_set(seed)), Performance("study", seed=99)
     for show in (original, other):
         improvise(show, chance, 80, stalls=False)
     commands, start = save(original)

@@ -130,7 +130,7 @@ def test_live_it_is_saved_and_recalled_over_osc_and_the_take_needs_no_file(verse
     player.close()
     assert (udp.got("scene/saved"), udp.got("preset")) == ([["밑 2"]], [["taryong"], ["study"]])
     assert udp.got("pending")[-2:] == [[1, "scene 밑 2"], [0, ""]]
-    assert "There are: court, verse, 밑 2" in udp.got("error")[0][1] and "밑 2" in rig.run("scenes").stdout
+    assert "There are: concert, court, verse, 밑 2" in udp.got("error")[0][1] and "밑 2" in rig.run("scenes").stdout
     for path in FILE.parent.iterdir():
         path.unlink()
     replayed = [[note.pitch, note.column] for note in livecomp.generate(commands="take.commands") if note.pitch]

@@ -87,7 +87,7 @@ def test_whatever_is_played_a_takes_bars_are_the_gak_that_were_counted(seed, mon
     show = Performance(barred.preset(barred.MIXED, "mixed"), playing=False, seed=seed, generator="source")
     recorder = show.add_recorder()
     show.do("record", 1).do("play")
-    leave_out = ("stop", "panic", "locate")
+    leave_out = ("stop", "panic", "finish", "locate")
     improvise(show, random.Random(seed), 150, leave_out=leave_out, stalls=False, presets=("mixed", "gagok", "study"))
     recorder.close()
     beats = show.of(Beat)

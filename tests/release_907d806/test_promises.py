@@ -15,6 +15,13 @@ from tests.pinned import contents, run
 FILES = Path(__file__).parent / "files"
 RENDERS = json.loads((FILES / "renders.json").read_text())
 INTERFACE = json.loads((FILES / "interface.json").read_text())
+# In these the ensemble comes in later. The release gave the line its MIDI program only then, which was wrong.
+SOLO_OPENINGS = ("a-changes", "markov-changes", "phrase-changes", "source-changes", "quantized-replayed")
+
+
+def programs(path):
+    """Return the tick of each channel's first change to each program."""
+    return {(data[0] & 15, data[1]): tick for tick, data in reversed(rig.file_messages(path)) if data[0] >> 4 == 12}
 
 
 @pytest.fixture(autouse=True)
@@ -26,6 +33,10 @@ def users_files(tmp_path):
 def test_a_render_has_the_same_messages_at_the_same_ticks(name):
     run("render", *shlex.split(RENDERS[name]), "-o", "now.mid")
     leave_out = ("time_signature",) if name.endswith(("changes", "replayed")) else ()
+    if name in SOLO_OPENINGS:
+        leave_out += ("program_change",)
+        before, now = (programs(file) for file in (f"renders/{name}.mid", "now.mid"))
+        assert before[0, 110] > 0 and now == before | {(0, 110): 0}
     assert len(pinned.strikes("now.mid")) > 20
     assert contents("now.mid", leave_out) == contents(f"renders/{name}.mid", leave_out)
 

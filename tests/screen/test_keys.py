@@ -32,9 +32,10 @@ class Bench:
         return Connections()
 
     def _messages(self):
-        self._observer.note([event for _, event in self.show.timed[self._seen :]], self.show.view)
+        now = self.show.clock.now()
+        self._observer.note([event for _, event in self.show.timed[self._seen :]], now, self.show.view)
         self._seen = len(self.show.timed)
-        messages = (piece_of(self.show.view), self._observer.state(self.show.view, self.connections()))
+        messages = (piece_of(self.show.view), self._observer.state(self.show.view, self.connections(), now))
         return [msgspec.msgpack.decode(msgspec.msgpack.encode(m), type=ToFrontEnd) for m in messages]
 
     def _hear(self, message):
@@ -151,7 +152,7 @@ def test_a_change_shows_as_pending_and_is_called_off():
 def test_a_scene_is_saved_and_recalled():
     bench = Bench()
     bench.show.route(SaveScene, lambda command: write_scene(command.name, bench.show.view.as_scene()))
-    assert "scene court" in Bench().drive("c", "enter")
+    assert "scene court" in Bench().drive("c", "down", "enter")
     assert "scene suyeonjang-1" in bench.drive("3", "w", "enter", "3", "4", "c", "down", "enter")
     assert bench.show.view.feed.switches.muted == 0b100
 

@@ -3,16 +3,19 @@
 from collections import deque
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Annotated, Self
 
 import msgspec
 
 from livecomp.control import seating
 from livecomp.control.parameters import Settings
+from livecomp.engine.band import texture
+from livecomp.engine.band.lineup import Lineup
 from livecomp.engine.events import PartNote, Step
 from livecomp.ensemble.arranger import Arranger, Figure, Figures
 from livecomp.ensemble.features import NOTES_AFTER, NOTES_BEFORE, Context, LineNote
-from livecomp.music.chance import HETEROPHONY_DRAWS, uniform
+from livecomp.music.chance import HETEROPHONY_DRAWS, TEXTURE_DRAWS, uniform
 from livecomp.music.instruments import ACCOMPANISTS, Instrument
 from livecomp.music.saved import Count, Saved, load_length
 from livecomp.music.time import JEONGGAN, Ticks, round_up, to_jeonggan, to_ticks
@@ -75,19 +78,28 @@ class Accompaniment:
             return []
         return [name for name, until in self._busy_until.items() if until > step.at]
 
-    def follow(self, step: Step, notes: Sequence[LineNote], arranger: Arranger, settings: Settings) -> list[PartNote]:
+    def follow(
+        self, step: Step, notes: Sequence[LineNote], arranger: Arranger, settings: Settings, lineup: Lineup
+    ) -> list[PartNote]:
         """Return the accompanists' notes during a step. `notes` are the step's own note and those foreseen after it."""
         figures = self.figures(notes, arranger, settings)[: 1 if step.closes or step.next_closes else 2]
         for note, of_all in zip(notes, figures, strict=False):
             self._remember(note, of_all)
         parts: list[PartNote] = []
         for player in seating.accompanists(settings):
+            if not lineup.plays(player.name):
+                continue
             number = ACCOMPANISTS.index(player)
+            fullness = None if step.closes else lineup.fullness(player.name, settings)
             its_own = []
             for note, of_all in zip(notes, figures, strict=False):
                 parts_from_it = uniform(settings.seed, note.draws, HETEROPHONY_DRAWS + number) < settings.heterophony
                 doubles = step.closes or not parts_from_it
-                its_own.append(arranger.doubling(player, note.pitch) if doubles else of_all[number])
+                figure = arranger.doubling(player, note.pitch) if doubles else of_all[number]
+                if fullness is not None:
+                    chance = partial(_texture_chance, settings.seed, note.draws, number)
+                    figure = texture.shaped(figure, player, note, fullness, arranger.division, chance)
+                its_own.append(figure)
             parts += self._part(player, step, its_own, notes)
         self._before.append(notes[0])
         self._foreseen = (notes[1], settings.transpose, settings.heterophony) if notes[1:] else None
@@ -125,6 +137,10 @@ class Accompaniment:
                 )
         return part
 
+    def doubt(self) -> None:
+        """Have the accompanists break off their held notes at the line's next note, as the key has changed."""
+        self._foreseen = None
+
     def free(self, player: str) -> None:
         """Record that an accompanist's notes have been ended, so that it holds none into the line's next note."""
         self._busy_until.pop(player, None)
@@ -154,6 +170,10 @@ class Accompaniment:
         self._foreseen = saved.foreseen and (_load_note(saved.foreseen[0], meter), *saved.foreseen[1:])
         self._busy_until = {name: start + to_ticks(until) for name, until in saved.busy_until.items()}
         return self
+
+
+def _texture_chance(seed: int, index: int, player: int, draw: int) -> float:
+    return uniform(seed, index, TEXTURE_DRAWS + draw % 50 * len(ACCOMPANISTS) + player)
 
 
 def _held_into(figure: Figure, note: LineNote) -> Ticks:

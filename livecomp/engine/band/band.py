@@ -16,11 +16,13 @@ from livecomp.engine.band.agenda import Agenda, event_of
 from livecomp.engine.band.drum import Drum, SavedDrum
 from livecomp.engine.band.keyboard import Keyboard
 from livecomp.engine.band.layers import Layers, SavedLayers
+from livecomp.engine.band.lineup import LAYERS, Lineup, SavedLineup
 from livecomp.engine.band.ornaments import GivenNote
 from livecomp.engine.band.player import Player, SavedPlayer
 from livecomp.engine.events import Event, Midi, Notice, PartNote, Seated, Step
 from livecomp.engine.library import Library
 from livecomp.ensemble.features import LineNote
+from livecomp.music import midi
 from livecomp.music.chance import ORNAMENT_DRAWS, PART_ORNAMENT_DRAWS
 from livecomp.music.gak import Gak
 from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS, LINE, Seating
@@ -42,6 +44,7 @@ class SavedBand(Saved, frozen=True, kw_only=True):
     drum: SavedDrum
     ensemble: SavedEnsemble | None = None
     layers: SavedLayers | None = None
+    lineup: SavedLineup | None = None
 
 
 def _instrument_channels(settings: Settings, seats: Seating) -> dict[str, int]:
@@ -60,12 +63,15 @@ class Band:
         self._drum = Drum(Agenda(self._order))
         self._accompaniment = Accompaniment()
         self._keyboard = Keyboard()
+        self.lineup = Lineup()
         self._take(settings, seating.seating(settings, len(preset.cycles)))
-        self._layers = Layers(preset, settings, self._seating.layers)
+        self._layers = Layers(preset, settings, self._key, self._seating.layers)
 
     def _take(self, settings: Settings, seats: Seating) -> None:
         self._settings = settings
         self._seating = seats
+        self._key = self._library.key(self._preset, settings)
+        self.lineup.expect(settings)
         self._channels = _instrument_channels(settings, seats)
         self._levels = {name: seating.is_on(settings, name) * seating.level(settings, name) for name in self._channels}
 
@@ -98,11 +104,13 @@ class Band:
 
     def play_layers(self, at: Ticks) -> list[Event]:
         """Return what the layers play at `at`. They come last, since they follow any note of the line that is there."""
-        return self._keyboard.play(self._layers.go_on(at)) if at == self._layers.due else []
+        if at != self._layers.due:
+            return []
+        return self._keyboard.play(self._layers.go_on(at, may_strike=self.lineup.plays(LAYERS)))
 
     def beat(self, at: Ticks, place: Ticks, gak: Gak) -> list[Event]:
         """Return what the drum plays on the beat at the position `at`, which is `place` in the music and in `gak`."""
-        return self._keyboard.play(self._drum.play(at, place, gak, self._preset, self._settings))
+        return self._keyboard.play(self._drum.play(at, place, gak, self._preset, self._settings, self.lineup))
 
     def prepare(self, foresight: Foresight) -> None:
         """Do the slow part of the next call of `note` now. It changes no note."""
@@ -120,12 +128,13 @@ class Band:
         if step.is_silenced:
             return events + [event for player in ACCOMPANISTS for event in self._silence(player.name, step.at)]
         settings = self._settings
+        arranger = self._library.arranger(self._preset)
         for name in self._accompaniment.surprised_by(foreseen[0], step, settings):
             events += self._silence(name, step.at)
-        for note in self._accompaniment.follow(step, foreseen, self._library.arranger(self._preset), settings):
+        for note in self._accompaniment.follow(step, foreseen, arranger, settings, self.lineup):
             self._player(note.player).agenda.add(note)
         for player in seating.accompanists(settings) if settings.expression else ():
-            if player.kind != "plucked":
+            if player.kind != "plucked" and self.lineup.plays(player.name):
                 for event in expression.swell(step, settings.expression, self._channels[player.name]):
                     self._player(player.name).agenda.add(event)
         return events + self.go_on(step.at)
@@ -138,17 +147,15 @@ class Band:
     def _play_line(self, step: Step) -> list[Event]:
         node = self._preset.nodes[step.node]
         settings = self._settings
-        level = self._levels[LINE]
-        if node.pitch is None or step.is_silenced or not level:
+        if node.pitch is None or step.is_silenced or not self._levels[LINE]:
             return []
         names = []
         if settings.ornaments:
             shares = {name: count * settings.ornaments for name, count in node.ornaments.items()}
             names = ornaments.draw(shares, node.count, settings.seed, step.index, ORNAMENT_DRAWS)
-        velocity = max(round(step.velocity * level), 1)
-        note = GivenNote(
-            step.at, step.gate, LINE, self._channels[LINE], node.pitch, settings.transpose, velocity, names
-        )
+        velocity = self._velocity(LINE, step.velocity)
+        channel = self._channels[LINE]
+        note = GivenNote(step.at, step.gate, LINE, channel, node.pitch, self._key, settings.transpose, velocity, names)
         player = self._players[LINE]
         events = list[Event]()
         if settings.expression:
@@ -159,10 +166,10 @@ class Band:
         """Return an accompanist's note, transposed within its instrument's range, and then the events of its sound."""
         player = INSTRUMENTS[note.player]
         settings = self._settings
-        level = self._levels.get(note.player)
-        if not level:
+        if not self._levels.get(note.player):
             return []
-        pitch = player.in_range(note.pitch + settings.transpose)
+        in_key = self._key.sounding(note.pitch)
+        pitch = player.in_range(in_key + settings.transpose)
         names = []
         if settings.ornaments:
             shares = self._library.arranger(self._preset).ornaments(player, note.pitch, note.length)
@@ -170,10 +177,16 @@ class Band:
                 note.number * len(ACCOMPANISTS) + ACCOMPANISTS.index(player)
             )
             names = ornaments.draw(shares, 1 / settings.ornaments, settings.seed, note.index, first_draw)
-        velocity = max(round(note.velocity * level), 1)
+        velocity = self._velocity(player.name, note.velocity)
         channel = self._channels[player.name]
-        played = GivenNote(note.at, note.gate, player.name, channel, note.pitch, pitch - note.pitch, velocity, names)
+        played = GivenNote(
+            note.at, note.gate, player.name, channel, note.pitch, self._key, pitch - in_key, velocity, names
+        )
         return [replace(note, pitch=pitch), *self._players[player.name].play(played, self._preset, settings)]
+
+    def _velocity(self, player: str, velocity: int) -> int:
+        """Return a note's velocity at its player's level and place in the lineup."""
+        return min(max(round(velocity * self._levels[player] * self.lineup.weight(player, self._settings)), 1), 127)
 
     # Changes
 
@@ -184,7 +197,9 @@ class Band:
         """
         before = self._settings
         seats = seating.seating(settings, len(preset.cycles))
-        events = self._keyboard.play(self._layers.use(preset, settings, seats.layers, at))
+        key = self._library.key(preset, settings)
+        events = self._keyboard.play(self._layers.use(preset, settings, key, seats.layers, at))
+        volumes = self._volume_changes(seating.volumes(settings, seats))
         has_company = not (self._seating.is_alone and seats.is_alone)
         channels = _instrument_channels(settings, seats)
         for name, channel in self._channels.items():
@@ -195,13 +210,22 @@ class Band:
             events += (event for player in ACCOMPANISTS for event in self._silence(player.name, at))
             self._preset = preset
             self._accompaniment = Accompaniment()
+        elif key != self._key:
+            self._accompaniment.doubt()
         if seats != self._seating:
             events.append(Seated(at, seats))
             remark = seating.remark_on_layers(settings, len(preset.cycles))
             events += [Notice(at, remark)] if remark else []
         self._take(settings, seats)
         sent = seating.program_changes(before)
-        return events + [Midi(at, data) for data in seating.program_changes(settings) if data not in sent]
+        programs = [data for data in seating.program_changes(settings) if data not in sent]
+        return events + [Midi(at, data) for data in programs + volumes]
+
+    def _volume_changes(self, wanted: dict[int, int]) -> list[bytes]:
+        """Return the messages that give the channels those volumes. A channel that is no longer used is turned up."""
+        sent = seating.volumes(self._settings, self._seating)
+        values = dict.fromkeys(sent, midi.FULL_VOLUME) | wanted
+        return [midi.volume(channel, value) for channel, value in values.items() if value != sent.get(channel)]
 
     def _silence(self, name: str, at: Ticks) -> list[Event]:
         if name not in self._players or name not in self._channels:
@@ -222,6 +246,7 @@ class Band:
             self._accompaniment.free(name)
         self._drum.stop()
         self._layers.stop(at)
+        self.lineup.break_off(self._settings)
         return self._keyboard.release(at)
 
     # Saving and loading
@@ -235,6 +260,7 @@ class Band:
             drum=self._drum.save(start),
             ensemble=ensemble if players or ensemble.accompaniment.before else None,
             layers=self._layers.save(start),
+            lineup=self.lineup.save(),
         )
 
     def loaded(self, saved: SavedBand, start: Ticks) -> Self:
@@ -244,7 +270,8 @@ class Band:
     def _load(self, saved: SavedBand, start: Ticks) -> Self:
         ensemble = saved.ensemble
         self._drum = Drum.load(saved.drum, start, self._order)
-        self._layers = Layers.load(saved.layers, start, self._preset, self._settings, self._seating.layers)
+        self._layers = Layers.load(saved.layers, start, self._preset, self._settings, self._key, self._seating.layers)
+        self.lineup = Lineup.load(saved.lineup)
         players = {LINE: saved.player} | (ensemble.players if ensemble else {})
         if not players.keys() <= INSTRUMENTS.keys():
             raise ValueError("it has a player that does not exist")

@@ -6,9 +6,13 @@ from typing import NamedTuple, Self
 
 from livecomp.control import seating
 from livecomp.control.parameters import Settings
+from livecomp.engine import expression
+from livecomp.engine.band import texture
 from livecomp.engine.band.agenda import Agenda, SavedAgenda
+from livecomp.engine.band.lineup import Lineup
 from livecomp.engine.events import Event, Midi, Stroke
 from livecomp.music import midi
+from livecomp.music.chance import DRUM_DRAWS, uniform
 from livecomp.music.gak import Gak
 from livecomp.music.instruments import DRUM
 from livecomp.music.jangdan import Pattern, parse_jangdan
@@ -46,7 +50,9 @@ class Drum:
         self._text: str | None = None  # the text from which `_pattern` was parsed
         self._pattern: Pattern = ()
 
-    def play(self, at: Ticks, place: Ticks, gak: Gak, preset: Preset, settings: Settings) -> list[Event]:
+    def play(
+        self, at: Ticks, place: Ticks, gak: Gak, preset: Preset, settings: Settings, lineup: Lineup
+    ) -> list[Event]:
         """Return what sounds on the beat at that position and place. The beat's later hits wait in `agenda`."""
         text = preset.jangdan_in(gak.meter) if settings.drum_pattern == "preset" else settings.drum_pattern
         if text != self._text:
@@ -55,8 +61,22 @@ class Drum:
         # The pattern begins on a gak line, and repeats until it has filled whole gak.
         gaks = gak.wholes_in(gak.rounded_up(len(self._pattern) * JEONGGAN))
         names = self._pattern[gak.in_meter(place, gaks) // JEONGGAN % len(self._pattern)]
-        velocity = round(settings.velocity * seating.level(settings, DRUM))
-        return self.agenda.begin(_strokes(names if velocity else (), at, velocity), at)
+        if lineup.final_onset is not None:  # The last stroke comes with the final.
+            names = ("deong",) if place < lineup.final_onset + JEONGGAN else ()
+        elif settings.intensity != "off" and settings.drum_pattern == "preset" and (phrase := lineup.phrase):
+            # The draws go by the place at which the beat first sounded, so that the lock repeats the drum too.
+            index = (place - phrase.delay) // JEONGGAN
+            names = texture.varied(
+                names,
+                beat=gak.in_meter(place) // JEONGGAN,
+                beats_left=(phrase.end - place) // JEONGGAN,
+                intensity=settings.intensity,
+                division=preset.division,
+                chance=lambda draw: uniform(settings.seed, index, DRUM_DRAWS + draw),
+            )
+        strength = expression.at_intensity(settings.velocity, settings.intensity)
+        velocity = round(strength * seating.level(settings, DRUM))
+        return self.agenda.begin(_strokes(names if velocity and lineup.plays(DRUM) else (), at, velocity), at)
 
     def stop(self) -> None:
         self.agenda.clear()

@@ -10,11 +10,12 @@ from typing import Annotated, NamedTuple, Self
 import msgspec
 
 from livecomp.control.parameters import Settings
+from livecomp.engine import expression
 from livecomp.engine.band.player import bend_ranges
 from livecomp.engine.events import Event, LayerNote, Midi, Step
 from livecomp.music import midi
+from livecomp.music.key import Key
 from livecomp.music.overlap import Column, bits, has_row
-from livecomp.music.pitch import sambun_cents
 from livecomp.music.saved import Saved, SavedColumn, load_column, save_column
 from livecomp.music.time import JEONGGAN, NEVER, Ticks, round_up, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
@@ -72,10 +73,11 @@ def register_of(pitches: list[int], line: range) -> dict[int, int]:
 class Layers:
     """Plays the layers. A layer enters on a beat, and ends with the line's last note in its block."""
 
-    def __init__(self, preset: Preset, settings: Settings, channels: tuple[int, ...]) -> None:
+    def __init__(self, preset: Preset, settings: Settings, key: Key, channels: tuple[int, ...]) -> None:
         """`channels` has each layer's MIDI channel, from 0, and is empty while the layers are off."""
         self._preset = preset
         self._settings = settings
+        self._key = key
         self._registers: dict[int, dict[int, int]] = {}  # by row, as `register_of` gives them
         self._channels = channels
         self._under: _Under | None = None
@@ -86,7 +88,8 @@ class Layers:
     def follow(self, step: Step) -> list[Event]:
         """Take the line's new note, and return the ends of the layers' notes that do not go on under it."""
         before = self._under
-        under = _Under(step.cycles, step.at - step.first_place, self._settings.transpose, step.at + step.length)
+        cycles = 0 if step.closing else step.cycles
+        under = _Under(cycles, step.at - step.first_place, self._settings.transpose, step.at + step.length)
         self._under = under
         if not self._channels:
             return []
@@ -94,15 +97,18 @@ class Layers:
         goes_on = before and (before.zero, before.transpose) == (under.zero, under.transpose)
         return self._end([row for row in self._down if not (goes_on and has_row(under.cycles, row))], step.at)
 
-    def go_on(self, at: Ticks) -> list[Event]:
-        """Return what the layers play at the position `due`. Call it after `follow` if the line has a note there."""
+    def go_on(self, at: Ticks, may_strike: bool) -> list[Event]:
+        """Return what the layers play at the position `due`. Call it after `follow` if the line has a note there.
+
+        Without `may_strike`, the notes that are sounding are played out, and no more begin.
+        """
         under = self._under
         if under is None or at >= under.until:  # The line is waiting, so no row sounds.
             return self.stop(at)
         rows = list(bits(under.cycles))
         ended = [row for row, down in self._down.items() if down.until <= at]
         events = self._end(ended, at)
-        for row in rows:
+        for row in rows if may_strike else ():
             if row in ended or (row not in self._down and at == under.next_beat(at)):
                 events += self._strike(row, at, under)
         next_beat = under.next_beat(at + 1) if len(self._down) < len(rows) else NEVER
@@ -118,10 +124,10 @@ class Layers:
             self._down[row] = _Down(at + length, None)
             return []
         channel = self._channels[row]
-        pitch = midi.in_range(self._register(row)[written] + under.transpose)
+        pitch = midi.in_range(self._key.sounding(self._register(row)[written]) + under.transpose)
         share = settings.layers * _SHARE_OF_THE_VELOCITY / under.cycles.bit_count() ** _CROWDING
-        velocity = max(round(settings.velocity * share), 1)
-        cents = sambun_cents(written, self._preset.hwang) if settings.tuning == "sambun" else 0.0
+        velocity = max(round(expression.at_intensity(settings.velocity, settings.intensity) * share), 1)
+        cents = self._key.sambun_cents(written, self._preset.hwang) if settings.tuning == "sambun" else 0.0
         ending = midi.note_off(channel, pitch)
         messages = []
         for other, down in self._down.items():
@@ -149,15 +155,16 @@ class Layers:
     def _end(self, rows: list[int], at: Ticks) -> list[Event]:
         return [Midi(at, ending) for row in rows if (ending := self._down.pop(row).ending)]
 
-    def use(self, preset: Preset, settings: Settings, channels: tuple[int, ...], at: Ticks) -> list[Event]:
-        """Take a preset, settings and channels. The layers' notes end if the preset or the channels are new."""
+    def use(self, preset: Preset, settings: Settings, key: Key, channels: tuple[int, ...], at: Ticks) -> list[Event]:
+        """Take a preset, settings, a key and channels. The layers' notes end if any but the settings are new."""
         self._settings = settings
         if preset is not self._preset:
             self._preset = preset
             self._registers = {}
             self._under = None
-        elif channels == self._channels:
+        elif channels == self._channels and key == self._key:
             return []
+        self._key = key
         # An instrument may be about to take one of the channels, and must not find it bent.
         centred = [Midi(at, midi.bend(channel, 0)) for channel in sorted(self.bent_channels & {*self._channels})]
         self._channels = channels
@@ -187,9 +194,15 @@ class Layers:
 
     @classmethod
     def load(
-        cls, saved: SavedLayers | None, start: Ticks, preset: Preset, settings: Settings, channels: tuple[int, ...]
+        cls,
+        saved: SavedLayers | None,
+        start: Ticks,
+        preset: Preset,
+        settings: Settings,
+        key: Key,
+        channels: tuple[int, ...],
     ) -> Self:
-        self = cls(preset, settings, channels)
+        self = cls(preset, settings, key, channels)
         self.bent_channels = frozenset(saved.bent_channels if saved else ())
         if saved and saved.under:
             digits, zero, transpose, until = saved.under

@@ -8,7 +8,8 @@ from livecomp.control.parameters import Settings
 from livecomp.engine.events import Midi, Tone
 from livecomp.music import midi
 from livecomp.music.chance import uniform
-from livecomp.music.pitch import sambun_cents, step
+from livecomp.music.key import Key
+from livecomp.music.pitch import step
 from livecomp.music.symbols import GRACES, SLIDES, TURNS, VIBRATOS
 from livecomp.music.time import GRAIN, JEONGGAN, Ticks
 from livecomp.preset.model import Preset
@@ -29,7 +30,8 @@ class GivenNote(NamedTuple):
     gate: Ticks
     player: str
     channel: int
-    written: int  # the pitch before transposition, which is what the scale and the tuning go by
+    written: int  # the pitch before the key and the transposition, which is what the scale goes by
+    key: Key
     transpose: int
     velocity: int
     ornaments: list[str]
@@ -88,8 +90,8 @@ def perform(note: GivenNote, preset: Preset, settings: Settings) -> Iterator[Mid
     ends = [*times[1:], note.at + note.gate]
     for number, (steps, share) in enumerate(figure):
         written = step(note.written, steps, preset.tones)
-        pitch = midi.in_range(written + note.transpose)
-        cents = sambun_cents(written, preset.hwang) if settings.tuning == "sambun" else 0.0
+        pitch = midi.in_range(note.key.sounding(written) + note.transpose)
+        cents = note.key.sambun_cents(written, preset.hwang) if settings.tuning == "sambun" else 0.0
         main = number == len(figure) - 1
         velocity = note.velocity if main else max(note.velocity * 9 // 10, 1)
         yield Midi(times[number], wheel := midi.bend(channel, cents))

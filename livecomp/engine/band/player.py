@@ -38,7 +38,7 @@ class Player:
         if settings.ornaments or settings.tuning != "equal":
             announcement = self._announce_bend_range(at, channel)
             return announcement + self.agenda.begin(ornaments.perform(note, preset, settings), at)
-        pitch = midi.in_range(note.written + note.transpose)
+        pitch = midi.in_range(note.key.sounding(note.written) + note.transpose)
         self.agenda.add(Midi(at + note.gate, midi.note_off(channel, pitch)))
         sound: list[Event] = [
             Midi(at, midi.note_on(channel, pitch, note.velocity)),

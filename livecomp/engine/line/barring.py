@@ -91,7 +91,7 @@ def under_note(preset: Preset, lines: GakLines, place: Ticks, column: int, as_wr
 
 
 def repeating(preset: Preset, lines: GakLines, line: Ticks, gaks: list[Gak]) -> GakLines:
-    """Return the map in which `gaks`, which end at `line`, repeat for ever from there."""
+    """Return the map that is like `lines` up to `line`, and then has `gaks` repeating for ever."""
     return lines if preset.is_regular else lines.joined(line, GakLines(tuple(gaks), cycle=len(gaks)))
 
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import msgspec
 
-from livecomp.music.form import InPhrase
+from livecomp.music.form import Closing, InPhrase
 from livecomp.music.overlap import Column
 from livecomp.music.saved import Count, Saved, SavedColumn, load_column, load_length, load_node, save_column
 from livecomp.music.time import Ticks, to_jeonggan, to_ticks
@@ -33,6 +33,7 @@ class Choice(msgspec.Struct, frozen=True, gc=False):
     phrase: InPhrase
     first_place: Ticks
     is_silenced: bool
+    closing: Closing = ""  # It is not saved, as the lock repeats no closing note.
 
     def save(self) -> SavedChoice:
         into, phrase_length, name, number = msgspec.structs.astuple(self.phrase)

@@ -91,14 +91,19 @@ class Feed:
         return range((last - self.column) % self.matrix.width, 2**30, last - first + 1)
 
     @property
-    def ends_pass(self) -> bool:
-        """Whether the next note is the last of its pass.
+    def left_in_pass(self) -> int:
+        """How many notes of this pass come after the next one.
 
         A loop or a live source has no end, so there a pass is as many notes as the matrix has columns.
         """
         if self._loop or self.is_live:
-            return self._since_pass + 1 >= self.matrix.width
-        return self.column == self.matrix.width - 1
+            return max(self.matrix.width - 1 - self._since_pass, 0)
+        return self.matrix.width - 1 - self.column
+
+    @property
+    def ends_pass(self) -> bool:
+        """Whether the next note is the last of its pass."""
+        return not self.left_in_pass
 
     def page(self) -> Sequence[Column]:
         """Return all the columns of the matrix as it stands for the next note, before the switches."""

@@ -16,6 +16,7 @@ from livecomp.engine.library import Library
 from livecomp.engine.line import barring
 from livecomp.engine.line.choice import Choice
 from livecomp.engine.line.drawing import SavedMatrix, load_matrix, save_matrix
+from livecomp.engine.line.ending import Ending, SavedEnding
 from livecomp.engine.line.feed import Feed, SavedFeed
 from livecomp.engine.line.lock import Lock, SavedLock
 from livecomp.engine.line.memory import Memory, SavedMemory
@@ -24,7 +25,7 @@ from livecomp.generators.base import NOTES_FORESEEN, Generator, Pick, Situation
 from livecomp.generators.circling import Circling
 from livecomp.music import midi
 from livecomp.music.editions import EDITIONS
-from livecomp.music.form import PHRASE_GAK, InPhrase
+from livecomp.music.form import LEAST_HOLD, PHRASE_GAK, Closing, InPhrase
 from livecomp.music.gak import Gak, GakLines
 from livecomp.music.overlap import Column, Matrix
 from livecomp.music.saved import Count
@@ -45,6 +46,8 @@ class SavedLine(SavedMemory, frozen=True, kw_only=True):
     generator: Any = msgspec.field(default=None, name="planner")  # the generator's memory, in a form of its own
     circling: Any = None  # likewise
     lines: GakLines | None = None  # A take of version 2 has none, as its gak are all alike.
+    ending: SavedEnding | None = None
+    ends_with_the_pass: bool = False
 
 
 class Line:
@@ -86,6 +89,9 @@ class Line:
         self._index = 0  # the next note's number in the performance
         self._passes_left = passes
         self._notes_left = notes
+        self.ending: Ending | None = None  # It is there from when the line is told to finish until it has stopped.
+        self._ends_with_the_pass = False  # whether the music stops after this pass, if that ends on a held final
+        self.key = library.key(preset, settings)
         self._drawings: dict[str, Matrix] = {}  # the custom matrices of the presets that have been left, by name
         self._find_next_note()
 
@@ -111,7 +117,35 @@ class Line:
 
     @property
     def is_starved(self) -> bool:
-        return self.feed.starved and not self._repeat
+        return self.feed.starved and not self._repeat and not self.is_closing
+
+    @property
+    def is_closing(self) -> bool:
+        """Whether the next note belongs to the ending, whatever the generator would pick."""
+        return self.ending is not None and self.ending.takes_over(self.place)
+
+    @property
+    def next_ends_pass(self) -> bool:
+        """Whether the next note is the last of a pass."""
+        return self.feed.ends_pass and not (self._repeat or self.ending)
+
+    @property
+    def has_closed(self) -> bool:
+        """Whether the final has begun, so that the music stops where the next note would be."""
+        return self.ending is not None and self.ending.reached == "final"
+
+    @property
+    def final_onset(self) -> Ticks | None:
+        """About where the performance's last note begins, if that is within two gak or so; and otherwise None."""
+        if self.ending:
+            return self.ending.final_onset
+        before_it = [] if self._notes_left is None else [self._notes_left - 1]
+        if (self._passes_left == 1 or self._ends_with_the_pass) and not self.locked:
+            before_it.append(self.feed.left_in_pass)
+        if self.is_over or not before_it:
+            return self.place if self.is_over else None
+        time_left = min(before_it) * self.preset.duration // self.preset.matrix.width
+        return self.place + time_left if time_left <= PHRASE_GAK * self.preset.longest_gak else None
 
     @property
     def locked(self) -> int:
@@ -121,7 +155,7 @@ class Line:
     @property
     def is_endless(self) -> bool:
         """Whether nothing counts down to the end. Under the lock no pass ends, so only a limit on notes does."""
-        return self._notes_left is None and (self._lock.wanted > 0 or self._passes_left is None)
+        return self._notes_left is None and not self.ending and (self._lock.wanted > 0 or self._passes_left is None)
 
     @property
     def is_thinking(self) -> bool:
@@ -133,8 +167,27 @@ class Line:
     def choose(self) -> Choice:
         """Return the next note, choosing it if that is yet to be done. If the generator raises, nothing has changed."""
         if self.choice is None:
-            self.choice = self._repeat or self._lock.fitted(self.place, self._new_note())
+            self.choice = self._next_note()
         return self.choice
+
+    def _next_note(self) -> Choice:
+        ending = self.ending
+        if ending and (self.is_closing or (self.feed.ends_pass and not self._repeat)):  # A pass is not begun anew.
+            return self._closing_note(ending)
+        choice = self._repeat or self._lock.fitted(self.place, self._new_note())
+        return self._closing_note(ending) if ending and ending.takes_over(self.place, choice.length) else choice
+
+    def _closing_note(self, ending: Ending) -> Choice:
+        """Return the next note of the cadence, or the final. No cycle sounds under either."""
+        place = self.place
+        phrase = ending.phrase_at(place)
+        column = self.feed.column
+        if place >= ending.final_onset:
+            return Choice(self.preset.home, ending.line - place, 0, column, self._index, phrase, place, False, "final")
+        silenced = {node for node in range(len(self.preset.nodes)) if self._is_silenced(node)}
+        last = self._lock.last_node if self._repeat else next(reversed(self.memory.history), None)
+        node, length = self._library.cadence(self.preset).next_note(last, ending.final_onset - place, silenced)
+        return Choice(node, length, 0, column, self._index, phrase, place, node in silenced, "cadence")
 
     @property
     def remark(self) -> str:
@@ -153,8 +206,24 @@ class Line:
             phrase = InPhrase(into, gak.rounded_up(into + 1) if situation.to_end == 0 else PHRASE_GAK * gak.span)
         if self.generator.holds_last_note and situation.to_end == 0:
             length = self.lines.next_line(self.place + length) - self.place
+        is_last = self.feed.ends_pass and (
+            self._ends_with_the_pass or (self._passes_left == 1 and situation.ends_on_the_final)
+        )
+        if situation.ends_on_the_final and self.generator.has_editions and (situation.to_end == 0 or is_last):
+            node = node if self._has_the_finals_pitch(node) or self._is_silenced(self.preset.home) else self.preset.home
+            length = self.lines.next_line(self.place + max(length, LEAST_HOLD)) - self.place
         is_silenced = self._is_silenced(node)
-        return Choice(node, length, situation.ahead[0], self.feed.column, draws, phrase, self.place, is_silenced)
+        closing: Closing = "final" if is_last and not is_silenced and self._is_a_final(node, length) else ""
+        cycles = situation.ahead[0]
+        return Choice(node, length, cycles, self.feed.column, draws, phrase, self.place, is_silenced, closing)
+
+    def _has_the_finals_pitch(self, node: int) -> bool:
+        return self.preset.nodes[node].pitch == self.preset.nodes[self.preset.home].pitch
+
+    def _is_a_final(self, node: int, length: Ticks) -> bool:
+        """Return whether the next note, with that node and length, is the final held to a gak line."""
+        end = self.place + length
+        return self._has_the_finals_pitch(node) and length >= LEAST_HOLD and self.lines.next_line(end) == end
 
     def _situation(self, place: Ticks, at_least: int = 1) -> Situation:
         """Return the generator's situation for a note at `place`. It has `at_least` columns, if so many are known."""
@@ -182,6 +251,7 @@ class Line:
             page=feed.page(),
             matrix=None if feed.is_live else feed.matrix,
             to_end=feed.to_end,
+            ends_on_the_final=EDITIONS[settings.edition].ends_on_the_final,
             turns=feed.turns,
         )
 
@@ -203,6 +273,8 @@ class Line:
         """Yield the next note and those that the lock or the generator foresees, each with whether it is silenced."""
         picked = Pick(choice.node, choice.length, choice.index)
         yield picked, choice.is_silenced
+        if choice.closing:
+            return
         if self._repeat:
             for each in islice(self._lock.after(self.place, choice), NOTES_FORESEEN):
                 yield Pick(each.node, each.length, each.index), each.is_silenced
@@ -216,12 +288,14 @@ class Line:
         settings = self._settings
         preset = self.preset
         written = None if choice.is_silenced else preset.nodes[choice.node].pitch
-        velocity = settings.velocity
+        velocity = expression.at_intensity(settings.velocity, settings.intensity)
+        is_own = not (self._repeat or (self.ending and choice.closing))  # whether it takes a column from the feed
+        is_final = choice.closing == "final"
         gate = choice.length
         gak = self._gak_at(self.place)
         if amount := settings.expression:
             velocity = expression.velocity(velocity, amount, self.place, gak, choice.phrase)
-            gate = expression.gate(gate, amount, choice.phrase)
+            gate = gate if choice.closing else expression.gate(gate, amount, choice.phrase)
         step = Step(
             at=at,
             index=choice.index,
@@ -229,7 +303,7 @@ class Line:
             cycles=choice.cycles,
             height=len(preset.cycles),
             node=choice.node,
-            pitch=None if written is None else midi.in_range(written + settings.transpose),
+            pitch=None if written is None else midi.in_range(self.key.sounding(written) + settings.transpose),
             velocity=velocity,
             length=choice.length,
             gate=gate,
@@ -238,18 +312,51 @@ class Line:
             first_place=choice.first_place,
             gak=gak,
             phrase=choice.phrase,
-            closes=self._notes_left == 1 or (not self._repeat and (self.feed.to_end == 0 or self._ends_last_pass)),
-            next_closes=self._notes_left == 2 or (not self._repeat and self.feed.to_end == 1),
-            is_locked=self._repeat is not None,
+            closes=is_final or self._notes_left == 1 or (is_own and (self.feed.to_end == 0 or self._ends_last_pass)),
+            next_closes=self._notes_left == 2 or (is_own and self.feed.to_end == 1),
+            is_locked=self._repeat is not None and not choice.closing,
             is_silenced=choice.is_silenced,
+            closing=choice.closing,
         )
-        self._lock.hear(self.place, choice)
         if self._notes_left:
             self._notes_left -= 1
-        if not self._repeat:
-            self._move_past(choice)
+        if self.ending and choice.closing:
+            self._close_with(choice, self.ending)
+        else:
+            self._lock.hear(self.place, choice)
+            if not self._repeat:
+                self._move_past(choice)
+            if is_final:  # The pass has made an ending by itself.
+                self.ending = Ending(self.place + choice.length, choice.length, "final")
         self._find_next_note()
         return step
+
+    def _close_with(self, choice: Choice, ending: Ending) -> None:
+        """Move on past a note of the ending. It takes no column, and the lock lets go."""
+        self.ending = ending._replace(reached=choice.closing)
+        self._own_place = self.place + choice.length
+        self.memory.add(choice, self.place, ends_gak=self._own_place >= self._gak_at(self.place).end)
+        self._index += 1
+        self._lock = Lock(self.preset, self.lines)
+        for generator in (self.generator, self._circling):
+            generator.note_passes(ends_pass=False)
+
+    def finish(self, now: Ticks, gaks: int) -> Ending:
+        """Have the music end after so many gak, counted from the one that the place `now` is in, and return when."""
+        self.ending = Ending.after(self.lines, now, self.place, gaks)
+        self._choose_again()
+        return self.ending
+
+    def call_off_the_ending(self) -> None:
+        if self.ending:
+            self.ending = None
+            self._find_next_note()
+
+    def end_with_the_pass(self, ends: bool) -> None:
+        """Say whether the music stops after this pass, if its last note is the final held to a gak line."""
+        if ends != self._ends_with_the_pass:
+            self._ends_with_the_pass = ends
+            self.choice = None
 
     def _move_past(self, choice: Choice) -> None:
         self._own_place = self.place + choice.length
@@ -272,6 +379,8 @@ class Line:
             self.lines = lines
             self._gak = lines.gaks[0]
             self._lock.use(lines)
+            if self.ending and not self.ending.reached:  # Its line may be gone.
+                self.ending = self.ending._replace(line=lines.next_line(self.ending.line))
 
     def _gak_at(self, place: Ticks) -> Gak:
         gak = self._gak
@@ -281,15 +390,18 @@ class Line:
 
     def _lay_under(self, place: Ticks) -> None:
         """Lay the gak lines that the note of the present column calls for, if it begins at that place."""
-        if not self.preset.is_regular:
+        if not (self.preset.is_regular or self.is_closing):
             self._lay(barring.under_note(self.preset, self.lines, place, self.feed.column, self._as_written))
 
-    def _find_next_note(self) -> None:
-        """Settle where the next note begins, and whether the lock supplies it."""
+    def _find_next_note(self, now: Ticks | None = None) -> None:
+        """Settle where the next note begins, and whether the lock supplies it. No line before the place `now` moves."""
         self.place, self._repeat = self._lock.next_note(self._own_place)
+        if ending := self.ending:  # No wait may put the final off, and nothing comes after it.
+            self.place = ending.line if self.has_closed else min(self.place, ending.final_onset)
         self._choose_again()
-        if self._repeat and (gaks := self._lock.gaks_that_begin_to_repeat(self.place)):
-            self._lay(barring.repeating(self.preset, self.lines, gaks[-1].end, gaks))
+        if self._repeat and not self.is_closing and (gaks := self._lock.gaks_that_begin_to_repeat(self.place)):
+            line = gaks[-1].end if now is None else max(gaks[-1].end, now)
+            self._lay(barring.repeating(self.preset, self.lines, line, gaks))
 
     def _choose_again(self) -> None:
         """Drop a note that was chosen early, as its column, its place or its generator may have changed."""
@@ -342,13 +454,14 @@ class Line:
         if earliest is not None and self._own_place < earliest:
             self._lock.begin_repeating()  # The line's own next note has been missed, so the lock can only be let go.
         self._lock.ask(gak, self.place if now is None else now, self._own_place)
-        self._find_next_note()
+        self._find_next_note(now)
 
     def use(self, settings: Settings, choose_again: bool) -> None:
         """Take new settings. If their generator cannot be loaded, this raises and nothing has changed."""
         if settings.generator != self._settings.generator:
             self.generator = self._library.generator(self.preset, settings.generator).started()
         self._settings = settings
+        self.key = self._library.key(self.preset, settings)
         self.feed.use(settings)
         self._heed_the_switches()
         if choose_again:
@@ -368,26 +481,29 @@ class Line:
         is_new = preset is not self.preset
         if is_new or settings.generator != self._settings.generator:
             self.generator = self._library.generator(preset, settings.generator).started()
-        source = "preset" if self.feed.source == "custom" else self.feed.source
+        source = "preset" if is_new and self.feed.source == "custom" else self.feed.source
         if is_new:
             self._begin_afresh(preset, settings)
         self._settings = settings
+        self.key = self._library.key(preset, settings)
         if scene:
             self.feed.arrange(scene, settings)
         else:
+            self.feed.use(settings)
             self.feed.select(source)
         self._heed_the_switches()
         if not is_new:
             self._choose_again()
 
     def _begin_afresh(self, preset: Preset, settings: Settings) -> None:
-        """Go to the preset's first column, with no memory of the last preset's notes and no lock."""
+        """Go to the preset's first column, with no memory of the last preset's notes, no lock and no ending."""
         if self.feed.drawing.matrix:
             self._drawings[self.preset.name] = self.feed.drawing.matrix
         custom = self._drawings.pop(preset.name, None)
         if custom and custom.height != len(preset.cycles):  # The preset has been made anew meanwhile.
             custom = None
         self.preset = preset
+        self.ending = None
         self.feed = Feed(preset, self._library, settings, custom)
         self.memory = Memory()
         self._circling = Circling(preset)
@@ -451,6 +567,8 @@ class Line:
             generator=self.generator.save(),
             circling=self._circling.save(),
             lines=self.lines,
+            ending=self.ending.save() if self.ending else None,
+            ends_with_the_pass=self._ends_with_the_pass,
         )
 
     @classmethod
@@ -468,5 +586,7 @@ class Line:
         self._circling = self._circling.started(saved.circling)
         self._heed_the_switches()
         self.memory = Memory.load(saved, preset)
+        self.ending = Ending.load(saved.ending) if saved.ending else None
+        self._ends_with_the_pass = saved.ends_with_the_pass
         self._find_next_note()
         return self

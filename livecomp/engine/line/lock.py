@@ -62,6 +62,11 @@ class Lock:
         self._recent: deque[_Placed] = deque()
         self._free_from: Ticks = 0  # No note can begin before this.
 
+    @property
+    def last_node(self) -> int | None:
+        """The node of the latest note that it has heard."""
+        return self._recent[-1][1].node if self._recent else None
+
     def use(self, lines: GakLines) -> None:
         """Take a new map of gak lines. If the line at which the lock was to change is gone, it changes at the next."""
         self._lines = lines

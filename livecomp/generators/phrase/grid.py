@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from livecomp.generators.base import Situation
 from livecomp.generators.mutes import small_steps
 from livecomp.generators.phrase.form import Phrase
-from livecomp.music.form import Rhythm
+from livecomp.music.form import LEAST_HOLD, Rhythm
 from livecomp.music.gak import Gak
 from livecomp.music.time import JEONGGAN, Ticks, to_ticks
 from livecomp.preset.figures import GakFigures
@@ -48,7 +48,8 @@ class Grid:
 
     `after` has the spot to which each node leads, and `weight` how likely that node is. `turning` takes the place of
     `weight` for the last note of a loop. These have a row for each spot and a column for each node. `closing` has one
-    weight for each spot, for the last note of a pass. `follows` goes from node to node.
+    weight for each spot, for the last note of a pass, and `holding` takes its place if that note is a held final.
+    `follows` goes from node to node.
     """
 
     def __init__(self, preset: Preset, meter: int) -> None:
@@ -78,6 +79,7 @@ class Grid:
         self.gak_line: int = self.entry(0)
         self.turning: Weights = self.weight * np.where(self.after == self.gak_line, 1, np.float32(HELD_TO_THE_LINE))
         self.closing: Weights = np.array([[self._closing(place)] for place in self.places], np.float32)
+        self.holding: Weights = np.array([[self._holding(place)] for place in self.places], np.float32)
         self.spot_after = lru_cache(maxsize=8)(self._walk)
         self.follows = _follows(preset)
         favourite = np.maximum(self.follows.max(axis=1, keepdims=True), 1e-9)
@@ -207,6 +209,12 @@ class Grid:
         if place % JEONGGAN:
             return CLOSES_OFF_THE_BEAT
         return 1.0 if figures and place == figures.close else CLOSES_ELSEWHERE
+
+    def _holding(self, place: Ticks) -> float:
+        """Return the weight for beginning a final at `place`. Too near the gak line, it takes the next gak too."""
+        if place % JEONGGAN:
+            return CLOSES_OFF_THE_BEAT
+        return 1.0 if self.gak.span - place >= LEAST_HOLD else CLOSES_ELSEWHERE
 
 
 def _starts_by_place(preset: Preset, figures: GakFigures | None, gak: Gak) -> dict[Ticks, Counter[int]]:

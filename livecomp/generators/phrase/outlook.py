@@ -28,6 +28,7 @@ class Outlook:
         self.steps = grid.steps_in(situation)
         self.turns = situation.turns  # the offsets at which a loop ends
         self.to_end = situation.to_end  # the offset at which the pass ends
+        self._closing = grid.holding if situation.ends_on_the_final else grid.closing
         self._tables: dict[int, Weights] = {}
         self._scales: dict[int, float] = {}
 
@@ -73,7 +74,7 @@ class Outlook:
         onward = self._tables.get(offset + 1)
         weights: Weights
         if offset == self.to_end:
-            weights = grid.closing[spots] * self._fits[offset]
+            weights = self._closing[spots] * self._fits[offset]
         elif offset in self.turns:
             weights = grid.turning[spots] * self._fits[offset] * (1 if onward is None else onward[grid.gak_line])
         else:
