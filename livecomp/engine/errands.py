@@ -4,7 +4,7 @@ Skipping an errand changes no note, because the engine then does the work itself
 Live it would delay a note, so the conductor runs errands on another thread.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -80,19 +80,18 @@ def before(command: Command, line: Line, settings: Settings, library: Library, c
             settings = settings.with_value(Settings.generator, generator)
             errands += _generator(library, preset, generator)
         case _:
-            return _arranger(library, preset) if brings_the_ensemble(command) else []
+            return _arranger(library, preset) if brings_the_ensemble(settings_of(command)) else []
     if isinstance(coming, PieceChange):  # It will land with the settings and source that this command leaves.
         errands.append(partial(_open, library, coming, preset, settings, source, feed.lap))
     return errands + _matrices(library, preset, source, settings.seed, _with_next(feed.lap))
 
 
-def brings_the_ensemble(command: Command) -> bool:
-    """Return whether the command may switch an accompanist on."""
-    settings = _settings_of(command)
+def brings_the_ensemble(settings: Mapping[str, object]) -> bool:
+    """Return whether a change to those settings may switch an accompanist on."""
     return uses_intensity(settings) or any(settings.get(player.name) for player in ACCOMPANISTS)
 
 
-def _settings_of(command: Command) -> dict[str, object]:
+def settings_of(command: Command) -> dict[str, object]:
     """Return the settings that a command changes, by name."""
     match command:
         case SetValue(row, value):
@@ -137,11 +136,11 @@ def _load_for(command: Command, playing: _Playing, library: Library) -> _Playing
         if scene and scene.matrix:
             library.drawn(scene.matrix)
     else:
-        settings = settings.with_values(_settings_of(command))
+        settings = settings.with_values(settings_of(command))
         source = command.source if isinstance(command, ChooseSource) else source
     lap = lap if preset is playing.preset else 0
     errands = _generator(library, preset, settings.generator)
-    errands += _arranger(library, preset) if brings_the_ensemble(command) else []
+    errands += _arranger(library, preset) if brings_the_ensemble(settings_of(command)) else []
     for errand in errands + _matrices(library, preset, source, settings.seed, _with_next(lap)):
         errand()
     return _Playing(preset, settings, source, lap)
@@ -175,7 +174,9 @@ def _section(library: Library, change: SetScene, line: Line, settings: Settings)
         return [partial(library.open, name, wanted.generator)]
     preset, generator, _ = library.playable(name, wanted.generator)
     errands = _generator(library, preset, generator)
-    errands += _arranger(library, preset) if seating.accompanists(wanted) or brings_the_ensemble(change) else []
+    errands += (
+        _arranger(library, preset) if seating.accompanists(wanted) or brings_the_ensemble(settings_of(change)) else []
+    )
     lap = line.feed.lap if preset is line.preset else 0
     return errands + _matrices(library, preset, source, wanted.seed, _with_next(lap))
 
@@ -203,7 +204,7 @@ def _matrices(library: Library, preset: Preset, source: Source, seed: int, laps:
 def _open(library: Library, change: PieceChange, playing: Preset, settings: Settings, source: Source, lap: int) -> None:
     name, settings = pieces.wanted(change, playing, settings)
     preset = library.open(name, settings.generator).preset
-    if seating.accompanists(settings) or brings_the_ensemble(change):
+    if seating.accompanists(settings) or brings_the_ensemble(settings_of(change)):
         library.arranger(preset)
     if isinstance(change, SetScene):
         source = change.scene.source

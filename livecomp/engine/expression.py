@@ -20,7 +20,7 @@ _OFF_THE_BEAT = -0.12
 _ARCH_FOOT = -0.16
 _ARCH_TOP = 0.1
 
-_QUIETEST = 0.62  # the share of the velocity that is left at intensity 0
+_QUIETEST = 0.68  # the share of the velocity that is left at intensity 0
 
 _ARCH_PEAKS_AT = 0.6  # as a share of the phrase's length
 _BREATH = JEONGGAN // 3  # A breath takes this long, but no more than a third of its note.

@@ -1,7 +1,7 @@
 """From a user's options to an engine that is ready to play."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from livecomp.control.scene import Scene
 from livecomp.control.set_list import SetList
 from livecomp.engine import pieces
 from livecomp.engine.engine import Engine
-from livecomp.engine.errands import brings_the_ensemble
+from livecomp.engine.errands import brings_the_ensemble, settings_of
 from livecomp.engine.events import Barred, Changed, Event, Midi, Notice, Seated
 from livecomp.engine.library import Library
 from livecomp.engine.line.line import Line
@@ -37,7 +37,7 @@ from livecomp.preset.model import Preset
 def start_engine(
     preset: Preset,
     options: Options,
-    coming: Sequence[Command] = (),
+    coming: Iterable[tuple[Ticks, Command]] = (),
     *,
     beats: bool = False,
     clock_out: bool = False,
@@ -45,17 +45,16 @@ def start_engine(
 ) -> tuple[Engine, list[Event]]:
     """Return a stopped engine, and the events that open its performance.
 
-    `coming` has the commands of a list that it is to play. `listens` is whether --listen was given.
+    `coming` has the times and commands of a list that it is to play. `listens` is whether --listen was given.
     """
     start = options.start
-    sections = [section.scene for section in options.set_list.sections] if options.set_list else []
     is_named = Settings.edition.name in options.settings
-    pin = "" if is_named else _pin_of(options, sections)
+    pin = "" if is_named else _pin_of(options)
     library, settings, remark = _settle(preset, options, listens, edition=FIRST if pin else NEWEST)
-    later = [*coming, *(SetScene("", scene) for scene in sections)]
-    if settings.program is None and not seating.accompanists(settings) and _bring_the_ensemble(later, library):
+    if settings.program is None and not seating.accompanists(settings):
         # The line's program comes with the ensemble, and a solo opening must not be played on a piano until then.
-        settings = settings.with_value(Settings.program, INSTRUMENTS[LINE].program)
+        the_set = [(0, DefineSet(options.set_list))] if options.set_list else []
+        settings = settings.with_value(Settings.program, _program_of_a_solo([*the_set, *coming], library))
     if seating.accompanists(settings):
         library.arranger(preset)
     source, custom = _matrix(start.matrix, preset)
@@ -83,23 +82,37 @@ def start_engine(
     return engine, [*opening_events(view, 0), *chosen, *notices]
 
 
-def _pin_of(options: Options, sections: list[Scene]) -> str:
+def _pin_of(options: Options) -> str:
     """Return what pins the notes, in a few words, or "" if nothing does. A seed in any section of a set does."""
-    pins = (pin_among(section.settings, is_at_the_start=False) for section in sections)
+    sections = options.set_list.sections if options.set_list else ()
+    pins = (pin_among(section.scene.settings, is_at_the_start=False) for section in sections)
     pin = pin_among(options.settings, is_at_the_start=True) or next(filter(None, pins), "")
     return "A command list" if options.start.commands else pin
 
 
-def _bring_the_ensemble(coming: Sequence[Command], library: Library) -> bool:
-    """Return whether any of the commands, or any scene or set in them, switches an accompanist on."""
-    for command in coming:
-        scenes = [section.scene for section in command.set.sections] if isinstance(command, DefineSet) else []
-        if isinstance(command, RecallScene):
-            with contextlib.suppress(LivecompError):  # A missing scene is reported with its line.
-                scenes = [library.scene(command.name)]
-        if any(map(brings_the_ensemble, (command, *(SetScene("", scene) for scene in scenes)))):
-            return True
-    return False
+def _program_of_a_solo(coming: Iterable[tuple[Ticks, Command]], library: Library) -> int | None:
+    """Return the MIDI program that the line gets when one of those timed commands brings the ensemble in.
+
+    It is None if the line does not open alone before that, or if an earlier command picks its program.
+    """
+    for at, command in coming:
+        for number, settings in enumerate(_settings_in(command, library)):
+            program = settings.get(Settings.program.name)
+            if brings_the_ensemble(settings):
+                return None if at == number == 0 else program if isinstance(program, int) else INSTRUMENTS[LINE].program
+            if program is not None:
+                return None
+    return None
+
+
+def _settings_in(command: Command, library: Library) -> list[Mapping[str, object]]:
+    """Return the settings that a command changes; or for a set list, those of each of its sections."""
+    if isinstance(command, DefineSet):
+        return [section.scene.settings for section in command.set.sections]
+    if isinstance(command, RecallScene):
+        with contextlib.suppress(LivecompError):  # A missing scene is reported with its line.
+            return [library.scene(command.name).settings]
+    return [settings_of(command)]
 
 
 def _begin_the_set(engine: Engine, set_list: SetList, first: str, library: Library) -> list[str]:

@@ -110,7 +110,7 @@ class Replay:
 
     def _start(self, preset: Preset, options: Options, **how: bool) -> tuple[Engine, list[Event]]:
         options = options._replace(settings={**self._named_edition(), **options.settings})
-        engine, opening = start_engine(preset, options, [timed.command for timed in self._commands], **how)
+        engine, opening = start_engine(preset, options, [timed[:2] for timed in self._commands], **how)
         if options.start.commands and not self._commands:
             advice = (
                 f"{options.start.commands} has no commands, and changed nothing. Write them like this: 12 /cycle 3 0"

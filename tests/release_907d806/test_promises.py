@@ -16,7 +16,7 @@ FILES = Path(__file__).parent / "files"
 RENDERS = json.loads((FILES / "renders.json").read_text())
 INTERFACE = json.loads((FILES / "interface.json").read_text())
 # In these the ensemble comes in later. The release gave the line its MIDI program only then, which was wrong.
-SOLO_OPENINGS = ("a-changes", "markov-changes", "phrase-changes", "source-changes", "quantized-replayed")
+SOLO_OPENINGS = ("a-changes", "markov-changes", "phrase-changes", "source-changes")
 
 
 def programs(path):

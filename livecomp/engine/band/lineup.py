@@ -115,9 +115,7 @@ class Lineup:
         others = (name for name, least in _OTHERS_FROM.items() if intensity >= least)
         self._called = frozenset((LINE, *waiting[:count], *others))
         heard = [name for name in INSTRUMENTS if name in self._called and seating.is_on(settings, name)]
-        if len(heard) < 2:
-            self.fore = ""
-        elif takes_turns or self.fore not in heard:
+        if heard and (takes_turns or self.fore not in heard):
             self.fore = heard[(heard.index(self.fore) + 1 if self.fore in heard else self._turns) % len(heard)]
 
     def break_off(self, settings: Settings) -> None:
