@@ -43,6 +43,8 @@ def main():
             ("headless", [], {}),
             ("with screen and voice", ["--sound", "on"], {"terminal": (200, 60)}),
             ("the same with --scene court", ["--sound", "on", "--scene", "court"], {"terminal": (200, 60)}),
+            ("the same with --scene concert", ["--sound", "on", "--scene", "concert"], {"terminal": (200, 60)}),
+            ("the same with --set suite", ["--sound", "on", "--set", "suite"], {"terminal": (200, 60)}),
         ):
             report(
                 f"First note after launch, {what}", median(first_note(*args, **options) for _ in range(21)), "s", 0.5

@@ -90,12 +90,12 @@ def main():
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--seconds", type=float, default=12.5, help="of each round; 12.5 is 300 notes")
     parser.add_argument("--only", nargs="+", default=[*OURS, *PEERS])
-    parser.add_argument("--dressed", action="store_true", help="livecomp plays the scene court, and its voice")
+    parser.add_argument("--dressed", nargs="?", const="court", help="livecomp plays that scene or court, and its voice")
     parser.add_argument(
         "--layers", action="store_true", help="with a matrix in which all eight layers sound throughout"
     )
     options = parser.parse_args()
-    extra = ["--sound", "on", "--scene", "court"] if options.dressed else ["--generator", "mlp"]
+    extra = ["--sound", "on", "--scene", options.dressed] if options.dressed else ["--generator", "mlp"]
     extra += all_layers() if options.layers else []
     rounds = {(on_stage, name): [] for on_stage in (False, True) for name in options.only}
     psutil.cpu_times_percent()

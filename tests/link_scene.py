@@ -1,6 +1,6 @@
-"""Two livecomp processes joined by Link: link_scene.py SECONDS. Or one that changes piece: link_scene.py changes.
+"""Two livecomp processes joined by Link: link_scene.py SECONDS. It prints what they did, as JSON.
 
-It prints what they did, as JSON.
+With `changes` for SECONDS, one process changes piece. With `ramp`, one of two ramps the tempo.
 
 Link announces itself on every interface, so this runs only in a network namespace that has nothing but loopback.
 """
@@ -49,6 +49,21 @@ def change_pieces():
             print(json.dumps({"beats": [(when, *args) for when, args in udp.timed("beat")], "log": player.log}))
 
 
+def ramp():
+    """Print the times of each one's beats, and the other's last tempo, when the first ramps from 120 to 240."""
+    with contextlib.ExitStack() as stack:
+        heard = [stack.enter_context(contextlib.closing(rig.Udp())) for _ in range(2)]
+        args = ["study", "--sync", "link", "--tempo", 120, "--midi-out", "none", "--osc-out"]
+        players = []
+        for udp in heard:
+            players.append(stack.enter_context(contextlib.closing(rig.Player(*args, udp.port))))
+            udp.wait("beat", 3)
+        heard[0].send(players[0].port, "ramp", "tempo", 240, 12)
+        heard[0].wait("beat", 20)
+        beats = [[when for when, _ in udp.timed("beat")] for udp in heard]
+        print(json.dumps({"beats": beats, "tempos": [udp.got("tempo")[-1][0] for udp in heard]}))
+
+
 def main(seconds):
     with contextlib.ExitStack() as stack:
 
@@ -87,5 +102,7 @@ if __name__ == "__main__":
     refuse_a_network()
     if sys.argv[1] == "changes":
         change_pieces()
+    elif sys.argv[1] == "ramp":
+        ramp()
     else:
         main(float(sys.argv[1]))

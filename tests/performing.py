@@ -1,19 +1,20 @@
 """Measures of a whole performance, for the tests and for `benchmarks.performance`."""
 
-import random
 from collections import Counter, defaultdict
 from fractions import Fraction
+from itertools import islice
 from pathlib import Path
 
 import livecomp
 from livecomp.control.options import read_options
 from livecomp.engine.events import Midi, PartNote, Step, Stroke, Tone
-from livecomp.music import midi
 from livecomp.music.instruments import INSTRUMENTS, LINE
 from livecomp.music.time import JEONGGAN
 from livecomp.takes.replay import Replay
 
 PRESETS = ("study", "suyeonjang", "songkuyeo", "taryong")
+STATES = ("plain", "lock", "loop", "stream")
+_MOST_EVENTS = 300_000
 
 
 def rendered(preset="study", lines=(), **options):
@@ -22,7 +23,9 @@ def rendered(preset="study", lines=(), **options):
         Path("list.commands").write_text("\n".join(lines))
         options["commands"] = "list.commands"
     preset = livecomp.load(preset) if isinstance(preset, str) else preset
-    return list(Replay(read_options({"seed": 1, **options})).events(preset))
+    events = list(islice(Replay(read_options({"seed": 1, **options})).events(preset), _MOST_EVENTS))
+    assert len(events) < _MOST_EVENTS, "the render does not end"
+    return events
 
 
 def of(kind, events):
@@ -39,21 +42,25 @@ def by_gak(events, meter):
 
 
 def cut_notes(events):
-    """Return the accompanists' notes that end before their time, but not where the line begins a note."""
-    ends = {event.at for event in of(Midi, events) if midi.is_note_off(event.data)}
-    return [note for note in of(PartNote, events) if note.at + note.gate not in ends]
+    """Return the accompanists' notes whose keys do not go down and come up on time. The render has to be plain."""
+    keys = {(event.at, event.data[0], event.data[1]) for event in of(Midi, events)}
+    return [
+        note
+        for note in of(PartNote, events)
+        for at, status in ((note.at, 0x90), (note.at + note.gate, 0x80))
+        if (at, status + INSTRUMENTS[note.player].channel - 1, note.pitch) not in keys
+    ]
 
 
-def comings_and_goings(events):
-    """Return each accompanist with the step under which it comes in after resting for a whole phrase, or leaves."""
-    phrases = []
+def players_by_phrase(events):
+    """Return, for each phrase, the accompanists who begin a note in it."""
+    phrases, into = [], None
     for event in events:
         if isinstance(event, Step):
-            if not phrases or event.phrase.into <= phrases[-1][0][-1].phrase.into:
-                phrases.append(([], set()))
-            phrases[-1][0].append(event)
+            phrases += [set()] * (into is None or (event.phrase.into <= into and not event.closing))
+            into = event.phrase.into
         elif isinstance(event, PartNote):
-            phrases[-1][1].add(event.player)
+            phrases[-1].add(event.player)
     return phrases
 
 
@@ -72,11 +79,17 @@ def shape(events, meter):
     }
 
 
-def finished(preset, generator, chance: random.Random, before=(), latest=60, **options):
-    """Return a random time, and the events of a render that is told to finish then."""
-    at = Fraction(chance.randrange(12, latest * 12), 12)
-    lines = [*before, f"{at} /finish"]
-    return at, rendered(preset, lines, generator=generator, seed=chance.randrange(1000), **options)
+def finished(preset, chance, state="plain", **options):
+    """Return a random time, and the events of a render that is told to finish then, in one of the `STATES`."""
+    at = Fraction(chance.randrange(12, 60 * 12), 12)
+    cells = (" ".join(chance.choices("01", k=len(preset.cycles))) for _ in range(chance.randrange(1, 40)))
+    before = {
+        "plain": [],
+        "lock": [f"{at / 2} /lock {chance.choice((1, 2, 4))}"],
+        "loop": [f"{at / 2} /loop 3 {chance.randrange(3, 12)}"],
+        "stream": [f"0 /underrun {chance.choice(('wait', 'repeat'))}", *(f"0 /matrix/column {c}" for c in cells)],
+    }
+    return at, rendered(preset, [*before[state], f"{at} /finish"], seed=chance.randrange(1000), **options)
 
 
 def faults_of_ending(preset, at, events):
@@ -84,7 +97,7 @@ def faults_of_ending(preset, at, events):
     steps = of(Step, events)
     last = steps[-1]
     end = last.place + last.length
-    final = preset.nodes[preset.final].pitch
+    final = preset.nodes[preset.home].pitch
     held = [tone for tone in of(Tone, events) if tone.at + tone.length == last.at + last.length]
     asked_in = max((step for step in steps if step.at <= at * JEONGGAN), key=lambda step: step.at, default=steps[0]).gak
     longest = max(step.gak.span for step in steps if step.gak.number >= asked_in.number)

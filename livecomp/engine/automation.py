@@ -71,7 +71,7 @@ class Automation:
         before = rendition.settings
         complete = rendition.roster.completed(changes)
         events = rendition.set_all(complete, at)
-        self._take_over(complete, keeps=by_hand and uses_intensity(before.by_name()))
+        self._take_over(complete, keeps=by_hand and uses_intensity(before.by_name()) and not uses_intensity(changes))
         if not before.arc:
             self.arc = Arc()
         return events

@@ -241,3 +241,25 @@ def test_a_court_score_plays_live_with_the_drum_on_its_own_lines(
     beats = [(later - pulse) / midi.PULSES for pulse, later in pairwise(sorted({1, *deong}))]
     assert [length for length, _ in groupby(beats)] == lengths
     assert len(deong) == sum(jeonggan == 1 for _, jeonggan in udp.got("beat"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("has_a_pedal", [True, False])
+def test_the_suite_plays_from_one_pedal_or_hands_free_and_its_take_replays(synth, play, udp, has_a_pedal):
+    binding = {"source": "cc", "number": 64, "target": "next"}
+    Path("pedal.json").write_text(json.dumps({"format": "livecomp-mapping", "version": 2, "bindings": [binding]}))
+    args = ["--set", "suite", "--tempo", 600 if has_a_pedal else 1500, "--record", "take.mid", "--osc-out", udp.port]
+    player = play(*args, "--midi-out", "synth", "--midi-in", "synth", "--midi-map", "pedal.json")
+    for section in range(1, 8) if has_a_pedal else ():
+        rig.wait_for(lambda: len(udp.got("section/begun")) == section)  # noqa: B023
+        udp.wait("note", 2)
+        for value in (70, 100, 127, 90, 0):  # A pedal of a piano sends the values on its way.
+            synth.send(bytes((0xB0, 64, value)))
+    assert player.process.wait(120) == 0
+    assert [number for number, *_ in udp.got("section/begun")] == [*range(1, 8)] and udp.got("finish") == [[1]]
+    assert (len(udp.got("beat")) < 300) == has_a_pedal
+    livecomp.render(None, "again.mid", commands="take.commands")
+    heard = sorted(rig.note_ons(synth.messages))
+    for path in ("take.mid", "again.mid"):
+        assert sorted(rig.note_ons(data for _, data in rig.file_messages(path))) == heard
+    assert not rig.left_sounding(synth.messages)

@@ -18,7 +18,7 @@ from livecomp.screen.app import Stage
 from livecomp.screen.keys import KEYS
 from livecomp.screen.model import ScreenModel
 from tests import barred, rig
-from tests.making import Performance
+from tests.making import Performance, write_set
 
 
 class Bench:
@@ -153,7 +153,7 @@ def test_a_scene_is_saved_and_recalled():
     bench = Bench()
     bench.show.route(SaveScene, lambda command: write_scene(command.name, bench.show.view.as_scene()))
     assert "scene court" in Bench().drive("c", "down", "enter")
-    assert "scene suyeonjang-1" in bench.drive("3", "w", "enter", "3", "4", "c", "down", "enter")
+    assert "scene suyeonjang-1" in bench.drive("3", "w", "enter", "3", "4", "c", "down", "down", "enter")
     assert bench.show.view.feed.switches.muted == 0b100
 
 
@@ -254,3 +254,29 @@ def test_a_tiny_screen_still_takes_keys(size):
     bench = Bench()
     bench.drive("e", "right", "e", "?", "escape", "p", "escape", "1", size=size)
     assert bench.show.view.feed.switches.muted == 1
+
+
+def test_a_set_is_shown_and_stepped_through_and_finished_by_key():
+    sections = [
+        {"name": "[b]One", "length": 9},
+        {"name": "둘", "settings": {"tempo": 90}, "glide": 60},
+        {"name": "Coda"},
+    ]
+    show = Performance("study", set=write_set(sections), tempo=60)
+    bench = Bench(show=show)
+    show.wait(20.5)
+    text = bench.drive("}")
+    assert "1/3 [b]One  gak 4 of 9  then 둘" in text and " 0:20 " in text
+    show.wait(6)
+    text = Bench(show=show).drive("end")
+    assert "2/3 둘  gak 1 until your cue  then Coda" in text and "Finishing" in text
+    assert "Finishing" not in Bench(show=show).drive("escape", "{")
+    assert show.wait(7).view.set.place.number == 1
+
+
+def test_the_intensity_and_the_arc_by_key():
+    bench = Bench(show=Performance("study", intensity=0.5).wait(3))
+    text = bench.drive("shift+up", "shift+up", "shift+down")
+    assert bench.show.view.settings.intensity == 0.6 and "rest" in text and "fore" in text
+    Bench(show=bench.show).drive("ctrl+r")
+    assert bench.show.view.settings.arc

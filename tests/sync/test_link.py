@@ -48,3 +48,13 @@ def test_two_processes_share_tempo_phase_start_and_stop(link):
     second = [(when, beat) for when, beat in second if when < scene["preset"] - 0.1]
     together = [(beat, min(first, key=lambda other: abs(other[0] - when)), when) for when, beat in second]
     assert sum(beat == other[1] and abs(other[0] - when) < 0.05 for beat, other, when in together) > 0.7 * len(second)
+
+
+@pytest.mark.slow
+def test_the_session_follows_a_tempo_ramp(link):
+    scene = in_namespace("ramp")
+    first, second = scene["beats"]
+    assert scene["tempos"] == pytest.approx([240, 240], abs=0.5)
+    gaps = [after - before for before, after in pairwise(second)]
+    assert sum(0.27 < gap < 0.48 for gap in gaps) >= 7 and median(gaps[-5:]) == pytest.approx(0.25, abs=0.01)
+    assert median(min(abs(when - other) for other in first) for when in second) < 0.01

@@ -389,8 +389,11 @@ class Line:
         return gak
 
     def _lay_under(self, place: Ticks) -> None:
-        """Lay the gak lines that the note of the present column calls for, if it begins at that place."""
-        if not (self.preset.is_regular or self.is_closing):
+        """Lay the gak lines that the note of the present column calls for, if it begins at that place.
+
+        Once an ending is coming, the lines stand. A loop or a wait could otherwise put its line off again and again.
+        """
+        if not (self.preset.is_regular or self.ending):
             self._lay(barring.under_note(self.preset, self.lines, place, self.feed.column, self._as_written))
 
     def _find_next_note(self, now: Ticks | None = None) -> None:
@@ -399,7 +402,7 @@ class Line:
         if ending := self.ending:  # No wait may put the final off, and nothing comes after it.
             self.place = ending.line if self.has_closed else min(self.place, ending.final_onset)
         self._choose_again()
-        if self._repeat and not self.is_closing and (gaks := self._lock.gaks_that_begin_to_repeat(self.place)):
+        if self._repeat and not self.ending and (gaks := self._lock.gaks_that_begin_to_repeat(self.place)):
             line = gaks[-1].end if now is None else max(gaks[-1].end, now)
             self._lay(barring.repeating(self.preset, self.lines, line, gaks))
 
