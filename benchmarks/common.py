@@ -18,7 +18,8 @@ def report(what, value, unit, at_most=None, at_least=None):
     verdict = ""
     if at_most is not None or at_least is not None:
         met = value <= at_most if at_most is not None else value >= at_least
-        verdict = f"target {'≤' if at_most is not None else '≥'} {at_most or at_least:g}: {'met' if met else 'MISSED'}"
+        target = f"≤ {at_most:g}" if at_most is not None else f"≥ {at_least:g}"
+        verdict = f"target {target}: {'met' if met else 'MISSED'}"
     print(f"{what:<62}{value:>10.4g} {unit:<10}{verdict}", flush=True)
 
 

@@ -18,6 +18,7 @@ import livecomp
 from benchmarks.common import errors_ms, keeping, report, report_the_hosts_share
 from livecomp.engine.events import Step
 from livecomp.generators.names import GENERATORS
+from livecomp.music.instruments import DRUM, INSTRUMENTS
 from livecomp.music.time import JEONGGAN
 from tests import rig
 from tests.performing import PRESETS, STATES, cut_notes, faults_of_ending, finished, of, rendered, shape
@@ -85,8 +86,8 @@ def draw(path):
         livecomp.render(None, name, set="suite", seed=1)
     figure = Figure((15, 8), layout="constrained")
     roll, loudness, tempo = figure.subplots(3, sharex=True, height_ratios=(5, 1.3, 1))
-    lanes = ["daegeum", "piri", "haegeum", "ajaeng", "gayageum", "geomungo", "layers", "janggu"][::-1]
-    by_channel = {0: "haegeum", 1: "daegeum", 2: "piri", 3: "ajaeng", 4: "gayageum", 5: "geomungo", 9: "janggu"}
+    lanes = [DRUM, "layers", *reversed(INSTRUMENTS)]
+    by_channel = {each.channel - 1: name for name, each in INSTRUMENTS.items()} | {9: DRUM}
     now, down, notes, tempos = 0, {}, {name: [] for name in lanes}, []
     for message in mido.MidiFile("suite.mid", charset="utf-8"):
         now += message.time
@@ -94,7 +95,7 @@ def draw(path):
             down[message.channel, message.note] = now
         elif message.type == "note_off":
             began = down.pop((message.channel, message.note))
-            notes[by_channel.get(message.channel, "layers")].append((message.note, began, now))
+            notes[by_channel.get(message.channel, "layers")].append((message.note, began, max(now, began + 0.3)))
         elif message.type == "set_tempo":
             tempos.append((now, mido.tempo2bpm(message.tempo)))
         elif message.type == "marker":

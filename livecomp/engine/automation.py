@@ -87,20 +87,21 @@ class Automation:
             raise LivecompError(TEMPO_IS_LED)
         if not command.jeonggan:
             return self.set({name: AMOUNTS[name].check(command.target)}, at)
-        first = self._amount(name)
+        first = self._amount(name, at)
         events = self.set({name: first}, at)
         self.ramps.begin(name, first, command.target, to_ticks(command.jeonggan), at)
         return events + self.step(at)
 
-    def _amount(self, name: str) -> float:
+    def _amount(self, name: str, at: Ticks) -> float:
         """Return a setting's present value. An intensity that is off counts as full, unless the line plays alone."""
         settings = self._rendition.settings
-        value: float | str = settings.value_of(AMOUNTS[name])
+        reached = self.ramps.reached(name, at)
+        value: float | str = settings.value_of(AMOUNTS[name]) if reached is None else AMOUNTS[name].check(reached)
         return float(bool(seating.accompanists(settings))) if isinstance(value, str) else value
 
     # Scenes
 
-    def at_first(self, scene: Scene) -> tuple[Scene, dict[str, float]]:
+    def at_first(self, scene: Scene, at: Ticks) -> tuple[Scene, dict[str, float]]:
         """Return a scene as it is when it lands, and the values to which its amounts then glide.
 
         Nothing changes here. Call `glide` once the scene has landed.
@@ -115,7 +116,7 @@ class Automation:
             for name, value in wanted.items()
             if glides and name in AMOUNTS and name not in at_once and isinstance(value, int | float)
         }
-        return replace(scene, settings=wanted | {name: self._amount(name) for name in targets}), targets
+        return replace(scene, settings=wanted | {name: self._amount(name, at) for name in targets}), targets
 
     def _glide_of(self, scene: Scene) -> Ticks:
         jeonggan = scene.glide if isinstance(scene.glide, int | float) else self._rendition.settings.glide
@@ -126,7 +127,7 @@ class Automation:
         self._take_over(scene.settings)
         if _ARC in scene.settings:
             self.arc = Arc()
-        moving = {name: target for name, target in targets.items() if target != self._amount(name)}
+        moving = {name: target for name, target in targets.items() if target != self._amount(name, at)}
         for name, target in moving.items():
-            self.ramps.begin(name, self._amount(name), target, self._glide_of(scene), at)
+            self.ramps.begin(name, self._amount(name, at), target, self._glide_of(scene), at)
         return self.step(at) if moving else []

@@ -110,6 +110,10 @@ class Engine:
     def is_silent_at(self, position: Ticks) -> bool:
         return position < self._rendition.transport.silent_until
 
+    def begins_a_section_at(self, position: Ticks) -> bool:
+        is_cued = position == self._pending.due and self._pending.section
+        return is_cued or (position == self._set_due and self._set is not None and self._set.gak_left == 1)
+
     def view(self) -> View:
         return replace(
             self._rendition.view(),
@@ -305,7 +309,7 @@ class Engine:
             if pieces.is_playing(change.name, rendition.line.preset):
                 return []  # Controllers repeat themselves, which must not restart the piece.
             return rendition.change_piece(change, lands_on, at, is_cued=is_cued, is_whole=True)
-        scene, targets = self._automation.at_first(change.scene)
+        scene, targets = self._automation.at_first(change.scene, at)
         events = rendition.change_piece(replace(change, scene=scene), lands_on, at, is_cued=is_cued, is_whole=is_whole)
         self._pinning.note_settings(scene.settings)
         return events + self._automation.glide(scene, targets, at)

@@ -60,6 +60,11 @@ class Ramps:
     def targets(self) -> dict[str, float]:
         return {name: ramp.target for name, ramp in self._running.items()}
 
+    def reached(self, name: str, at: Ticks) -> float | None:
+        """Return where a setting's ramp has got to, which lies between two of its steps; or None if it has no ramp."""
+        at = at if self._paused_at is None else self._paused_at
+        return self._running[name].value_from(at, at) if name in self._running else None
+
     def begin(self, name: str, first: float, target: float, length: Ticks, at: Ticks) -> None:
         """Begin a ramp, in place of any other for that setting. While the music plays, call `step` next."""
         self.end([name])

@@ -218,12 +218,16 @@ class Conductor:
     def _sounds_at(self, position: Ticks) -> float:
         return self.timeline.seconds_at(position) + self.latency
 
+    def _commits_at(self, position: Ticks) -> float:
+        """Return when the events at a position are committed. A section's first note cannot be chosen beforehand."""
+        return self._sounds_at(position) - self.lead - PREPARATION * self._engine.begins_a_section_at(position)
+
     def _schedule(self) -> None:
         """Set the timer for the next commit, or for choosing the next note if that comes sooner."""
         engine = self._engine
         wake = None
         if (due := self._next_due()) is not None:
-            wake = self._sounds_at(due) - self.lead
+            wake = self._commits_at(due)
             if engine.playing and not engine.is_prepared:
                 wake = min(wake, self._sounds_at(engine.next_onset) - self.lead - PREPARATION)
         if wake != self._wake:
@@ -250,7 +254,7 @@ class Conductor:
         now = self.clock.now()
         if now - when > STALE and self._engine.playing and not self._engine.is_silent_at(due):
             self._skip_to_the_grid(due, now)
-        elif now >= when - self.lead - 1e-6:
+        elif now >= self._commits_at(due) - 1e-6:
             self._commit(due, when)
         elif events := self._engine.prepare():
             self.emit(events)

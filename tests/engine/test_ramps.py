@@ -49,6 +49,13 @@ def test_a_tempo_ramp_takes_as_long_as_an_even_change_and_leaves_no_drift(seed):
     assert beats[length + 200] - beats[length] == pytest.approx(200 * 60 / target, abs=1e-6)
 
 
+def test_a_ramp_that_follows_another_sets_out_from_its_very_end():
+    Path("list").write_text("0 /tempo 60\n0 /ramp tempo 240 12\n12 /ramp tempo 60 12\n24 /ramp tempo 240 12")
+    show = Performance("study", commands="list", generator="a").wait(30)
+    beats = [when for when, event in show.timed if isinstance(event, Beat)]
+    assert beats[36] - beats[0] == pytest.approx(3 * 60 * 12 * math.log(4) / 180, abs=0.001)
+
+
 def test_a_later_command_takes_over_from_where_a_ramp_has_got_to():
     lines = ["0 /ramp ornaments 1 10", "5 /ramp ornaments 0 10", "10 /ornaments 0.9", "30 /end"]
     way = values(rendered("study", lines), Settings.ornaments)
