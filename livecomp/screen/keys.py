@@ -117,15 +117,8 @@ ALWAYS = ("space", "x")  # Stop and panic work in the help and in every list. Wh
 HINTS = {
     "play": (
         *(("?", "help"), ("q", "quit"), ("space", "play"), ("x", "panic"), ("end", "finish"), ("1-9", "mute")),
-        *(
-            ("ctrl+p", "find"),
-            ("h", "hold"),
-            ('"', "solo"),
-            ("_", "layers"),
-            ("f", "lock"),
-            ("-+", "tempo"),
-            ("c", "scene"),
-        ),
+        *(("ctrl+p", "find"), ("h", "hold"), ('"', "solo"), ("_", "layers"), ("f", "lock"), ("-+", "tempo")),
+        ("c", "scene"),
         *(("g", "generator"), ("p", "preset"), ("←→", "seek"), ("l", "loop"), ("y", "quantize"), ("n", "new seed")),
         *(("m", "matrix"), ("a", "ornaments"), ("d", "drum"), ("e", "draw"), ("r", "record")),
     ),
