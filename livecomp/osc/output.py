@@ -33,6 +33,7 @@ from livecomp.system.time import WallClock
 
 MAX_SUBSCRIBERS = 16
 MAX_COLUMN_CYCLES = 190  # keeps /column under the 1,000 bytes that older Pd reads
+_SENDING_SECONDS = 0.00025  # This is ample for one packet to one listener.
 _STALE_SECONDS = 2.5 * STALE  # Music that a stall has held back for longer is not sent.
 NAMES = (
     "note",
@@ -178,8 +179,10 @@ class OscOutput:
             timetag = self._wall_clock.to_unix(when)
             bundles = [timetagged(packet, timetag) for packet in columns + music]
             return self._deliver(when - self._ahead, bundles, is_exact=False, expires=expires)
-        # /column goes out early, so that its note waits for no system call but its own.
-        early = self._deliver(max(when - LEAD, before), columns, is_exact=False, expires=expires)
+        # /column goes out early, so that its note waits for no system call but its own. Yet it is only just early, as
+        # it also brings the system's code for sending into the caches, and that makes the note's delay more even.
+        head_start = min(_SENDING_SECONDS * len(columns) * len(self.listeners), LEAD)
+        early = self._deliver(max(when - head_start, before), columns, is_exact=bool(music), expires=expires)
         return early + self._deliver(when, music, is_exact=True, expires=expires)
 
     def _deliver(self, when: float, packets: list[bytes], is_exact: bool, expires: float = math.inf) -> list[Delivery]:
