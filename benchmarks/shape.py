@@ -109,7 +109,7 @@ def draw(path):
     blocks = samples[: len(samples) // (2 * RATE) * 2 * RATE].reshape(len(samples) // (2 * RATE), -1)
     loudness.plot(np.arange(len(blocks)) * 2 + 1, 20 * np.log10(blocks.std(axis=1) + 1e-4), color="#1f5fa8")
     loudness.set(ylabel="dB, RMS of 2 s", ylim=(-45, -10))
-    tempo.step(*zip(*tempos, strict=True), where="post", color="#1f5fa8")
+    tempo.step(*zip(*tempos[:-1], strict=True), where="post", color="#1f5fa8")
     tempo.set(ylabel="tempo", xlabel="seconds", xlim=(0, now + 3))
     figure.savefig(path, dpi=80)
 

@@ -58,7 +58,7 @@ class Automation:
         rendition = self._rendition
         place = rendition.line.final_onset if rendition.transport.playing else None
         final_onset = None if place is None else rendition.transport.origin + place
-        return self.step(at) if self.ramps.slow_down(rendition.settings, final_onset, at) else []
+        return rendition.set_all(self.ramps.slow_down(rendition.settings, final_onset, at), at)
 
     # Commands
 

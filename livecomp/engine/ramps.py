@@ -111,8 +111,8 @@ class Ramps:
         self.is_tempo_led = is_led
         self.end([_TEMPO] if is_led else [])
 
-    def slow_down(self, settings: Settings, final_onset: Ticks | None, at: Ticks) -> bool:
-        """Keep the ritardando in step with the ending, and return whether a ramp has begun.
+    def slow_down(self, settings: Settings, final_onset: Ticks | None, at: Ticks) -> dict[str, object]:
+        """Keep the ritardando in step with the ending, and return the values that change at once.
 
         `final_onset` is the position of the final, or None if no ending is near. Once an ending has been played or
         called off, the tempo goes back to what it was.
@@ -120,16 +120,20 @@ class Ramps:
         before = self._tempo_before
         if final_onset is None:
             self._is_slowing = False
-            if before is not None:
-                self.begin(_TEMPO, settings.tempo, before, _RECOVERY if self._paused_at is None else 0, at)
-            return before is not None
+            if before is None:
+                return {}
+            if self._paused_at is not None:
+                self.end([_TEMPO])
+                return {_TEMPO: before}
+            self.begin(_TEMPO, settings.tempo, before, _RECOVERY, at)
+            return self.step(at)
         if self._is_slowing or self.is_tempo_led or not settings.ritardando:
-            return False
+            return {}
         target = max(round(settings.tempo * (1 - (1 - _SLOWEST) * settings.ritardando), 2), MIN_TEMPO)
         self.begin(_TEMPO, settings.tempo, target, max(final_onset - at, 0), at)
         self._is_slowing = True
         self._tempo_before = settings.tempo
-        return True
+        return self.step(at)
 
     def save(self, start: Ticks) -> SavedRamps:
         def time(position: Ticks) -> Fraction:

@@ -73,8 +73,8 @@ def test_live_it_stops_and_then_plays_on_at_its_own_tempo():
     show = Performance("study", ritardando=1).wait(7).do("finish").do("finish").wait(60)
     assert show.conductor.has_concluded and not show.view.playing and not rig.left_sounding(show.midi)
     assert show.feedback.count(("finish", 1)) == 1
+    assert show.view.settings.tempo == 60 and not show.view.ramps
     assert show.do("play").next_steps(3)[0].place == 18 * JEONGGAN
-    assert show.view.settings.tempo == 60
 
 
 @pytest.mark.parametrize("command", [("cancel",), ("preset", "taryong")])
