@@ -46,7 +46,7 @@ def find_set(name_or_path: Path) -> SetList:
         try:
             sections.append(_section(fields, number, path.parent))
         except msgspec.ValidationError as error:
-            raise LivecompError(f"{where}, is not valid: {printable(str(error), 200)}. {_advice(error)}") from None
+            raise LivecompError(f"{where}, is not valid: {printable(str(error), 200)}.{_advice(error)}") from None
         except LivecompError as error:
             raise LivecompError(f"{where}: {error}") from None
     return SetList(title=file.title or nfc(path.stem), sections=tuple(sections))
@@ -54,8 +54,10 @@ def find_set(name_or_path: Path) -> SetList:
 
 def _advice(error: msgspec.ValidationError) -> str:
     if "$.length" in str(error):
-        return 'A length is a whole number of gak, "pass" or "cue".'
-    return f"A section's fields are: {', '.join(_OwnFields.__struct_fields__ + Scene.__struct_fields__)}."
+        return ' A length is a whole number of gak, "pass" or "cue".'
+    if "unknown field" in str(error):
+        return f" A section's fields are: {', '.join(_OwnFields.__struct_fields__ + Scene.__struct_fields__)}."
+    return ""
 
 
 def _section(fields: dict[str, Any], number: int, folder: Path) -> SetSection:

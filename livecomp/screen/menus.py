@@ -45,12 +45,13 @@ def ports(model: ScreenModel, is_output: bool) -> Menu:
 
 def targets(model: ScreenModel) -> Menu:
     cycle = model.selected + 1
-    names = [f"cycle/{cycle}", f"hold/{cycle}", f"solo/{cycle}", *KNOBS, "play", "stop", "panic", *SWITCHES]
-    names += ("finish", "next", "previous", "section $")
+    names = [f"cycle/{cycle}", f"hold/{cycle}", f"solo/{cycle}", "finish", "next", "previous"]
+    names += (*KNOBS, "play", "stop", "panic", *SWITCHES)
     names += (shlex.join(("scene", name)) for name in known_scenes())
     names += (shlex.join(("preset", name)) for name in known_presets())
     names += ("lock/1", "lock/2", "lock/4")
-    names += ("scene $", "cancel", "seek 1", "loop", "matrix/undo", *(f"matrix/source {source}" for source in SOURCES))
+    names += ("scene $", "section $", "cancel", "seek 1", "loop", "matrix/undo")
+    names += (f"matrix/source {source}" for source in SOURCES)
     if model.state.loop:
         names.append("loop {} {}".format(*model.state.loop))
     return Menu("What should the controller work?", {name: Learn(name) for name in names})

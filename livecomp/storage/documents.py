@@ -1,6 +1,7 @@
 """The JSON files that users keep. Each names its format and version, and is checked on the way in."""
 
 import json
+import re
 from typing import TypeVar
 
 import msgspec
@@ -8,6 +9,7 @@ import msgspec
 from livecomp.errors import LivecompError, printable
 
 T = TypeVar("T")
+_NEW_LINE = b"\n"
 
 
 class _Header(msgspec.Struct):
@@ -39,8 +41,17 @@ def parse(text: str, kind: str, version: int, schema: type[T], label: object) ->
     except msgspec.ValidationError as error:
         problem = f"is not a valid {kind}: {printable(str(error), 200)}"
     except (msgspec.DecodeError, RecursionError) as error:
-        problem = f"is cut off or is not JSON ({error})"
-    raise LivecompError(f"{label} {problem}. Restore it, or make it again.")
+        problem = f"is cut off or is not JSON ({_with_its_line(error, text)})"
+    raise LivecompError(f"{label} {problem}. Mend it, restore it, or make it again.")
+
+
+def _with_its_line(error: Exception, text: str) -> str:
+    """Return msgspec's message with a line's number in place of a byte's, since people write some of these files."""
+
+    def line(byte: re.Match[str]) -> str:
+        return f"on line {text.encode(errors='replace').count(_NEW_LINE, 0, int(byte[1])) + 1}"
+
+    return re.sub(r"\(byte (\d+)\)", line, str(error))
 
 
 def dump(kind: str, version: int, body: object) -> bytes:

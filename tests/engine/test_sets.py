@@ -121,6 +121,10 @@ def test_a_fault_in_any_section_is_refused_at_the_start_by_name(section, cause):
     ("text", "cause"),
     [
         ('{"format": "livecomp-set", "version": 1, "sections": [{', "JSON"),
+        (
+            '{"format": "livecomp-set", "version": 1,\n"title": "한밤의 모음곡",\n"sections": [{},]\n}',
+            "comma.* on line 3",
+        ),
         ('{"format": "livecomp-set", "version": 2, "sections": [{}]}', "newer"),
         ('{"format": "livecomp-set", "version": 1, "sections": []}', "sections"),
         ('{"format": "livecomp-scene", "version": 1}', "set"),
