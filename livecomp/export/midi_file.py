@@ -77,6 +77,7 @@ class PerformanceFile:
         self._players: dict[str, _Track] = {}
         self._names = {midi.DRUM_CHANNEL: DRUM}  # the players' names, by channel. Any other channel is the line's.
         self._layers = 0  # the most layers that there have been
+        self._section: SectionBegun | None = None  # the last that has got a marker
         self._has_the_ensemble = False
         self._line_has_a_program = False
         # A channel may be shared, or change hands during a note, so a note-off goes to whoever struck the key.
@@ -97,7 +98,8 @@ class PerformanceFile:
                 self._striking = _layer_name(event.cycle)
             elif type(event) is Changed and (tempo := new_value(event, Settings.tempo)):
                 self._add(self._first, event.at, midi_bytes.tempo(tempo))
-            elif type(event) is SectionBegun:
+            elif type(event) is SectionBegun and event != self._section:  # A take's opening may come twice.
+                self._section = event
                 self._add(self._first, event.at, midi_bytes.marker(event.name))
             elif type(event) is Barred:
                 self._settle(self._gaks.take(event))

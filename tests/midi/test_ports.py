@@ -10,6 +10,7 @@ from bisect import bisect_left
 from itertools import accumulate, groupby, pairwise
 from pathlib import Path
 
+import mido
 import pytest
 
 import livecomp
@@ -258,6 +259,7 @@ def test_the_suite_plays_from_one_pedal_or_hands_free_and_its_take_replays(synth
     assert player.process.wait(120) == 0
     assert [number for number, *_ in udp.got("section/begun")] == [*range(1, 8)] and udp.got("finish") == [[1]]
     assert (len(udp.got("beat")) < 300) == has_a_pedal
+    assert sum(message.type == "marker" for message in mido.MidiFile("take.mid")) == 7
     livecomp.render(None, "again.mid", commands="take.commands")
     heard = sorted(rig.note_ons(synth.messages))
     for path in ("take.mid", "again.mid"):
