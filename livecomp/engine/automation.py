@@ -41,17 +41,19 @@ class Automation:
         return self._rendition.set_all(self.ramps.step(at), at)
 
     def before_a_note(self, at: Ticks) -> list[Event]:
-        """Move what moves from note to note, or from phrase to phrase. The note has been chosen, and stands."""
+        """Move what moves by the note or the phrase, and heed the ending. The note has been chosen, and stands."""
         rendition = self._rendition
         line = rendition.line
         settings = rendition.settings
+        if not (settings.arc or settings.ritardando or self.ramps.is_busy):
+            return []
         values = self.ramps.at_a_note(at)
         choice = line.choose()
         is_new_music = choice.first_place == line.place and not choice.closing  # Under the lock the arc waits.
         if settings.arc and is_new_music and rendition.begins_phrase(choice):
             self.arc = self.arc.then(choice.phrase, line.lines.gak_at(line.place).number, settings)
             values[_INTENSITY] = self.arc.intensity(settings)
-        return rendition.set_all(values, at, keeps_choice=True)
+        return rendition.set_all(values, at, keeps_choice=True) + self.heed_the_ending(at)
 
     def heed_the_ending(self, at: Ticks) -> list[Event]:
         """Begin the ritardando if an ending is near, or bring the tempo back if none is any more."""

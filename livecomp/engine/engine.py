@@ -180,15 +180,14 @@ class Engine:
             events += self._count_a_gak(self._set, at)
         if at == automation.ramps.due:
             events += automation.step(at)
-        if rendition.has_a_note(at):
-            events += rendition.prepare()
-            events += automation.before_a_note(at) + automation.heed_the_ending(at)
-            ends_pass = line.next_ends_pass
-            length = line.choose().length
-            events += rendition.play(at)
-            events += self._close_the_section(self._set, at, at + length) if ends_pass and self._set else []
-        else:
-            events += rendition.play(at)
+        if not rendition.has_a_note(at):
+            return self._settled(events + rendition.play(at, has_a_note=False), at, at + 1)
+        events += rendition.prepare()
+        events += automation.before_a_note(at)
+        end_of_pass = at + line.choose().length if self._set and line.next_ends_pass else None
+        events += rendition.play(at, has_a_note=True)
+        if self._set and end_of_pass is not None:
+            events += self._close_the_section(self._set, at, end_of_pass)
         return self._settled(events, at, at + 1)
 
     def _next_line(self, position: Ticks) -> Ticks:

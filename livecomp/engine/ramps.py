@@ -60,6 +60,11 @@ class Ramps:
     def targets(self) -> dict[str, float]:
         return {name: ramp.target for name, ramp in self._running.items()}
 
+    @property
+    def is_busy(self) -> bool:
+        """Whether a ramp is running, or a ritardando has yet to be put back."""
+        return bool(self._running) or self._is_slowing or self._tempo_before is not None
+
     def reached(self, name: str, at: Ticks) -> float | None:
         """Return where a setting's ramp has got to, which lies between two of its steps; or None if it has no ramp."""
         at = at if self._paused_at is None else self._paused_at

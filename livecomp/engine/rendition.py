@@ -99,11 +99,10 @@ class Rendition:
     def begins_phrase(self, choice: Choice) -> bool:
         return self._band.lineup.begins_phrase(choice)
 
-    def play(self, at: Ticks) -> list[Event]:
-        """Return all that begins at `at`. If the line has a note there, `prepare` must have been called."""
+    def play(self, at: Ticks, *, has_a_note: bool) -> list[Event]:
+        """Return all that begins at `at`. If the line `has_a_note` there, `prepare` must have been called."""
         transport = self.transport
         line = self.line
-        has_a_note = self.has_a_note(at)
         events = self._clock_out.pulse(transport, line.lines) if at == self._clock_out.due else []
         if has_a_note:  # The drum's beat comes before the note, and already follows its phrase.
             self._band.lineup.follow(line.choose(), line.place, self.settings)

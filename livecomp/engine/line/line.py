@@ -206,9 +206,8 @@ class Line:
             phrase = InPhrase(into, gak.rounded_up(into + 1) if situation.to_end == 0 else PHRASE_GAK * gak.span)
         if self.generator.holds_last_note and situation.to_end == 0:
             length = self.lines.next_line(self.place + length) - self.place
-        is_last = self.feed.ends_pass and (
-            self._ends_with_the_pass or (self._passes_left == 1 and situation.ends_on_the_final)
-        )
+        stops_after_the_pass = self._ends_with_the_pass or (self._passes_left == 1 and situation.ends_on_the_final)
+        is_last = stops_after_the_pass and self.feed.ends_pass
         if situation.ends_on_the_final and self.generator.has_editions and (situation.to_end == 0 or is_last):
             node = node if self._has_the_finals_pitch(node) or self._is_silenced(self.preset.home) else self.preset.home
             length = self.lines.next_line(self.place + max(length, LEAST_HOLD)) - self.place
