@@ -56,11 +56,8 @@ def sets(name: Path | None) -> None:
 
     if name:
         for number, section in enumerate(find_set(name).sections, 1):
-            click.echo(
-                printable(
-                    f"{number:>3}  {section.name:<30} {section.length_in_words:<14}{section.scene.preset or ''}"
-                ).rstrip()
-            )
+            row = f"{number:>3}  {section.name:<30} {section.length_in_words:<14}{section.scene.preset or ''}"
+            click.echo(printable(row).rstrip())
         return
     click.echo(f"{'name':<20}{'sections':>9}  title")
     for known in known_sets():

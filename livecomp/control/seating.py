@@ -21,6 +21,11 @@ def accompanists(settings: Settings) -> list[Instrument]:
     return [player for player in ACCOMPANISTS if is_on(settings, player.name)]
 
 
+def intensity(settings: Settings) -> float:
+    """Return the intensity as a number to move from. One that is off counts as full, unless the line plays alone."""
+    return float(bool(accompanists(settings))) if settings.intensity == "off" else settings.intensity
+
+
 def instrument_seats(settings: Settings) -> tuple[tuple[str, int], ...]:
     """Return each instrument's MIDI channel, from 0; or nothing if no accompanist is on.
 

@@ -95,11 +95,11 @@ class Automation:
         return events + self.step(at)
 
     def _amount(self, name: str, at: Ticks) -> float:
-        """Return a setting's present value. An intensity that is off counts as full, unless the line plays alone."""
+        """Return a setting's present value, or where its ramp has got to."""
         settings = self._rendition.settings
         reached = self.ramps.reached(name, at)
-        value: float | str = settings.value_of(AMOUNTS[name]) if reached is None else AMOUNTS[name].check(reached)
-        return float(bool(seating.accompanists(settings))) if isinstance(value, str) else value
+        value: float = settings.value_of(AMOUNTS[name]) if reached is None else AMOUNTS[name].check(reached)
+        return seating.intensity(settings) if name == _INTENSITY and reached is None else value
 
     # Scenes
 

@@ -254,7 +254,7 @@ class Engine:
                     events += self._aim(at)
                 return events
             case commands.ChooseEnsemble():
-                return automation.set({switch.setting.name: switch.value for switch in command.switches}, at)
+                return automation.set(errands.settings_of(command), at)
             case commands.SetLayerChannel():
                 events = rendition.set(command.among(rendition.settings), at)
                 return [*events, Changed(at, command)] if events else []

@@ -174,11 +174,14 @@ def _section(library: Library, change: SetScene, line: Line, settings: Settings)
         return [partial(library.open, name, wanted.generator)]
     preset, generator, _ = library.playable(name, wanted.generator)
     errands = _generator(library, preset, generator)
-    errands += (
-        _arranger(library, preset) if seating.accompanists(wanted) or brings_the_ensemble(settings_of(change)) else []
-    )
+    errands += _arranger(library, preset) if _has_the_ensemble(wanted, change) else []
     lap = line.feed.lap if preset is line.preset else 0
     return errands + _matrices(library, preset, source, wanted.seed, _with_next(lap))
+
+
+def _has_the_ensemble(settings: Settings, change: PieceChange) -> bool:
+    """Return whether an accompanist may play after the change, which leads to those settings."""
+    return bool(seating.accompanists(settings)) or brings_the_ensemble(settings_of(change))
 
 
 def _with_next(lap: int) -> tuple[int, int]:
@@ -204,7 +207,7 @@ def _matrices(library: Library, preset: Preset, source: Source, seed: int, laps:
 def _open(library: Library, change: PieceChange, playing: Preset, settings: Settings, source: Source, lap: int) -> None:
     name, settings = pieces.wanted(change, playing, settings)
     preset = library.open(name, settings.generator).preset
-    if seating.accompanists(settings) or brings_the_ensemble(settings_of(change)):
+    if _has_the_ensemble(settings, change):
         library.arranger(preset)
     if isinstance(change, SetScene):
         source = change.scene.source

@@ -31,9 +31,7 @@ class Step(Event, frozen=True):
     cycles: Column  # the cycles of its column, after the switches
     height: int  # how many cycles there are
     node: int
-    pitch: (
-        int | None
-    )  # in the chosen key, after transposition; None for a rest, and for a node that a switch has taken away
+    pitch: int | None  # as it sounds; None for a rest, and for a node that a switch has taken away
     velocity: int
     length: Ticks
     gate: Ticks  # how long it is held

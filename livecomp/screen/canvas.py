@@ -47,6 +47,12 @@ def fit(text: str, width: int) -> str:
     return set_cell_size(text, max(width, 0))
 
 
+def gauge(share: float, cells: int) -> str:
+    """Return a bar of so many cells, of which that share is filled."""
+    full = round(share * cells)
+    return "▮" * full + "▯" * (cells - full)
+
+
 def width_of(line: TextRow) -> int:
     return sum(cell_len(text) for text, _ in line)
 

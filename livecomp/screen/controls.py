@@ -83,10 +83,8 @@ class Controls:
         self._ask(commands.PreviousSection())
 
     def nudge_intensity(self, amount: float) -> None:
-        """Move the intensity. One that is off sets out from full if the ensemble plays, and else from the solo."""
-        settings = self.model.settings
-        now = bool(seating.accompanists(settings)) if settings.intensity == "off" else settings.intensity
-        self._set(Settings.intensity, min(max(round(now + amount, 2), 0.0), 1.0))
+        wanted = round(seating.intensity(self.model.settings) + amount, 2)
+        self._set(Settings.intensity, min(max(wanted, 0.0), 1.0))
 
     def mute(self, row: int | None = None) -> None:
         row = self.model.selected if row is None else row

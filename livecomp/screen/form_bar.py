@@ -1,6 +1,6 @@
 """The form so far, as in A B A′, with the phrase that is sounding marked; and the intensity."""
 
-from livecomp.screen.canvas import DIM, GOLD, GROUND, SOFT, Canvas, TextRow, ink, spread, width_of
+from livecomp.screen.canvas import DIM, GOLD, GROUND, SOFT, Canvas, TextRow, gauge, ink, spread, width_of
 
 _METER_CELLS = 8
 
@@ -14,11 +14,10 @@ class FormBar(Canvas):
         settings = self.model.settings
         if settings.intensity == "off":
             return []
-        full = round(settings.intensity * _METER_CELLS)
         arc = f" arc {settings.arc}" if settings.arc else ""
         return [
             (" intensity ", ink(DIM)),
-            ("▮" * full + "▯" * (_METER_CELLS - full), ink(GOLD)),
+            (gauge(settings.intensity, _METER_CELLS), ink(GOLD)),
             (f" {self.model.amount('intensity'):<4}{arc} ", ink(SOFT)),
         ]
 

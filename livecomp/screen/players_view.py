@@ -9,7 +9,21 @@ from textual.message import Message
 from livecomp.control import seating
 from livecomp.music.instruments import INSTRUMENTS, LINE
 from livecomp.music.time import JEONGGAN
-from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GREEN, GROUND, PANEL, SOFT, Canvas, TextRow, fit, ink, width_of
+from livecomp.screen.canvas import (
+    BRIGHT,
+    DIM,
+    GOLD,
+    GREEN,
+    GROUND,
+    PANEL,
+    SOFT,
+    Canvas,
+    TextRow,
+    fit,
+    gauge,
+    ink,
+    width_of,
+)
 from livecomp.screen.model import ScreenModel
 
 _LEVEL_CELLS = 5
@@ -56,12 +70,11 @@ class PlayersView(Canvas):
         state = self.model.state
         role = "off" if not is_on else "rest" if name in state.resting else "fore" if name == state.fore else "on"
         channel = dict(seating.instrument_seats(settings)).get(name, 0)
-        full = round(seating.level(settings, name) * _LEVEL_CELLS)
         return [
             ("›" if row == self.model.player else " ", ink(GOLD, ground)),
             (f"{name:<9}", ink(BRIGHT if name == LINE else SOFT if is_on else DIM, ground)),
             (f"{role:<4}", ink({"on": GREEN, "fore": GOLD}.get(role, DIM), ground)),
-            ("▮" * full + "▯" * (_LEVEL_CELLS - full), ink(SOFT if is_on else DIM, ground)),
+            (gauge(seating.level(settings, name), _LEVEL_CELLS), ink(SOFT if is_on else DIM, ground)),
             (f" ch{channel + 1:<2} ", ink(DIM, ground)),
         ]
 

@@ -139,11 +139,13 @@ class Line:
         """About where the performance's last note begins, if that is within two gak or so; and otherwise None."""
         if self.ending:
             return self.ending.final_onset
+        if self.is_over:
+            return self.place
         before_it = [] if self._notes_left is None else [self._notes_left - 1]
         if (self._passes_left == 1 or self._ends_with_the_pass) and not self.locked:
             before_it.append(self.feed.left_in_pass)
-        if self.is_over or not before_it:
-            return self.place if self.is_over else None
+        if not before_it:
+            return None
         time_left = min(before_it) * self.preset.duration // self.preset.matrix.width
         return self.place + time_left if time_left <= PHRASE_GAK * self.preset.longest_gak else None
 
