@@ -26,6 +26,8 @@ from livecomp.runtime.timeline import Timeline
 
 # The next note is chosen this many seconds before it is committed, and chosen again if a command comes between.
 PREPARATION = 0.005
+# A set's section is committed this many seconds early. Changing the piece and choosing its first note can take 7 ms.
+SECTION_PREPARATION = 0.012
 # An event that is more than this many seconds late counts as a stall, and is skipped.
 STALE = 0.1
 
@@ -220,7 +222,7 @@ class Conductor:
 
     def _commits_at(self, position: Ticks) -> float:
         """Return when the events at a position are committed. A section's first note cannot be chosen beforehand."""
-        return self._sounds_at(position) - self.lead - PREPARATION * self._engine.begins_a_section_at(position)
+        return self._sounds_at(position) - self.lead - SECTION_PREPARATION * self._engine.begins_a_section_at(position)
 
     def _schedule(self) -> None:
         """Set the timer for the next commit, or for choosing the next note if that comes sooner."""

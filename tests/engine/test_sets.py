@@ -171,3 +171,14 @@ def test_the_suite_quickens_from_a_solo_to_an_ending_in_about_eight_minutes():
     assert rising == sorted(rising) and rising[-1] > 2.5 * rising[0]
     assert not faults_of_ending(livecomp.load("taryong"), of(Step, events)[-1].at // JEONGGAN, events)
     assert not [notice for notice in of(Notice, events) if "edition" not in notice.message]
+
+
+@pytest.mark.parametrize("length", [1, "cue"])
+def test_a_section_is_committed_early_enough_to_change_the_piece_in_time(length):
+    show = Performance("study", set=lasting(length, "cue", "cue")).wait(2)
+    if length == "cue":
+        show.do("next")
+    gak_line = show.conductor.timeline.seconds_at(6 * JEONGGAN)
+    show.clock.run_until(gak_line - show.lead - 0.01)
+    begun = {event.number: when for when, event in show.timed if isinstance(event, SectionBegun)}
+    assert begun.get(2) == pytest.approx(gak_line, abs=1e-6, rel=0)
