@@ -1,4 +1,4 @@
-"""Measures of a whole performance, for the tests and for `benchmarks.performance`."""
+"""Measures of a whole performance, for the tests and for `benchmarks.shape`."""
 
 from collections import Counter, defaultdict
 from fractions import Fraction

@@ -150,9 +150,9 @@ class ChooseEnsemble(Command, frozen=True, tag="ensemble"):
     names: Annotated[str, Ensemble()]
 
     @property
-    def switches(self) -> list[SetValue[bool]]:
-        """The commands that switch each accompanist on or off."""
-        return [SetValue(PLAYER_ROWS["player"][each.name], each.name in self.names.split(",")) for each in ACCOMPANISTS]
+    def settings(self) -> dict[str, object]:
+        """Each accompanist's switch, by the name of its setting."""
+        return {PLAYER_ROWS["player"][each.name].name: each.name in self.names.split(",") for each in ACCOMPANISTS}
 
 
 class SetLayerChannel(Command, frozen=True, tag="layer/channel"):

@@ -59,7 +59,7 @@ def read_options(given: Mapping[str, object]) -> Options:
     start = Start(**_chosen(Start, given))
     kept = {player.name: True for player in ACCOMPANISTS if settings.get(player.name)}
     if start.ensemble:
-        settings = {switch.setting.name: switch.value for switch in ChooseEnsemble(start.ensemble).switches} | settings
+        settings = ChooseEnsemble(start.ensemble).settings | settings
     if start.section and not start.set:
         raise LivecompError("--section names a section of a set. Give --set too.")
     from_the_model = [Settings.generator.name] if start.model else []  # A model brings its own generator.

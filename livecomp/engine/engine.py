@@ -254,7 +254,7 @@ class Engine:
                     events += self._aim(at)
                 return events
             case commands.ChooseEnsemble():
-                return automation.set(errands.settings_of(command), at)
+                return automation.set(command.settings, at)
             case commands.SetLayerChannel():
                 events = rendition.set(command.among(rendition.settings), at)
                 return [*events, Changed(at, command)] if events else []
@@ -338,14 +338,11 @@ class Engine:
 
     def _cancel(self, at: Ticks) -> list[Event]:
         line = self._rendition.line
-        if not line.ending or line.ending.reached:
-            return self._pending.cancel(at)
-        line.call_off_the_ending()
-        return [
-            *self._pending.cancel(at),
-            Notice(at, "The finish is called off."),
-            *self._automation.heed_the_ending(at),
-        ]
+        events = self._pending.cancel(at)
+        if line.ending and not line.ending.reached:
+            line.call_off_the_ending()
+            events += [Notice(at, "The finish is called off."), *self._automation.heed_the_ending(at)]
+        return events
 
     def _conclude(self, at: Ticks) -> list[Event]:
         """Stop, as the final has been held to its line."""

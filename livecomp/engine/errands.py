@@ -101,7 +101,7 @@ def settings_of(command: Command) -> dict[str, object]:
         case Ramp(name, target):
             return {name: target}
         case ChooseEnsemble():
-            return {switch.setting.name: switch.value for switch in command.switches}
+            return command.settings
         case SetScene(_, scene):
             return dict(scene.settings)
     return {}

@@ -16,7 +16,7 @@ class Script:
     music after a pause, a jump or a stall. Its own stops and plays keep their times, as they do in a render.
     """
 
-    def __init__(self, commands: Sequence[Timed] = ()) -> None:
+    def __init__(self, commands: Sequence[Timed]) -> None:
         self._commands = commands
         self._next = 0  # the number of the first command that has not been given
         self._foreseen = 0  # the number of the first for which nothing has been loaded

@@ -82,11 +82,8 @@ class ScreenModel:
         value = self.state.settings[name]
         if name not in self.state.ramps:
             return f"{value:.5g}"
-        return (
-            f"{value:.3g}→{self.state.ramps[name]:.5g}"
-            if name != "tempo"
-            else f"{value:.0f}→{self.state.ramps[name]:.5g}"
-        )
+        reached = f"{value:.0f}" if name == "tempo" else f"{value:.3g}"
+        return f"{reached}→{self.state.ramps[name]:.5g}"
 
     @property
     def shows_form(self) -> bool:

@@ -26,6 +26,7 @@ from livecomp.music import midi
 from livecomp.music.chance import ORNAMENT_DRAWS, PART_ORNAMENT_DRAWS
 from livecomp.music.gak import Gak
 from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS, LINE, Seating
+from livecomp.music.key import Key
 from livecomp.music.saved import Saved
 from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
@@ -64,13 +65,13 @@ class Band:
         self._accompaniment = Accompaniment()
         self._keyboard = Keyboard()
         self.lineup = Lineup()
-        self._take(settings, seating.seating(settings, len(preset.cycles)))
+        self._take(settings, seating.seating(settings, len(preset.cycles)), library.key(preset, settings))
         self._layers = Layers(preset, settings, self._key, self._seating.layers)
 
-    def _take(self, settings: Settings, seats: Seating) -> None:
+    def _take(self, settings: Settings, seats: Seating, key: Key) -> None:
         self._settings = settings
         self._seating = seats
-        self._key = self._library.key(self._preset, settings)
+        self._key = key
         self.lineup.expect(settings)
         self._channels = _instrument_channels(settings, seats)
         self._levels = {name: seating.is_on(settings, name) * seating.level(settings, name) for name in self._channels}
@@ -216,7 +217,7 @@ class Band:
             events.append(Seated(at, seats))
             remark = seating.remark_on_layers(settings, len(preset.cycles))
             events += [Notice(at, remark)] if remark else []
-        self._take(settings, seats)
+        self._take(settings, seats, key)
         sent = seating.program_changes(before)
         programs = [data for data in seating.program_changes(settings) if data not in sent]
         return events + [Midi(at, data) for data in programs + volumes]

@@ -335,9 +335,7 @@ class Line:
     def _close_with(self, choice: Choice, ending: Ending) -> None:
         """Move on past a note of the ending. It takes no column, and the lock lets go."""
         self.ending = ending._replace(reached=choice.closing)
-        self._own_place = self.place + choice.length
-        self.memory.add(choice, self.place, ends_gak=self._own_place >= self._gak_at(self.place).end)
-        self._index += 1
+        self._remember(choice)
         self._lock = Lock(self.preset, self.lines)
         for generator in (self.generator, self._circling):
             generator.note_passes(ends_pass=False)
@@ -359,9 +357,14 @@ class Line:
             self._ends_with_the_pass = ends
             self.choice = None
 
-    def _move_past(self, choice: Choice) -> None:
+    def _remember(self, choice: Choice) -> None:
+        """Count a note that has begun, and put the line's own next note where that one ends."""
         self._own_place = self.place + choice.length
         self.memory.add(choice, self.place, ends_gak=self._own_place >= self._gak_at(self.place).end)
+        self._index += 1
+
+    def _move_past(self, choice: Choice) -> None:
+        self._remember(choice)
         ends_matrix = self.feed.to_end == 0
         if self.generator.keeps_meter and ends_matrix:
             lines, self._own_place = barring.next_pass(self.preset, self.lines, self._own_place, self._as_written)
@@ -370,7 +373,6 @@ class Line:
             self.memory.begin_a_new_tally()
             if self._passes_left:
                 self._passes_left -= 1
-        self._index += 1
         self._lay_under(self._own_place)
         self._picker.note_begins(lambda: self._situation(self._own_place), ends_matrix)
         (self._circling if self._picker is self.generator else self.generator).note_passes(ends_matrix)
