@@ -12,12 +12,16 @@ if TYPE_CHECKING:
         Note,
         PlayedNote,
         Preset,
+        Training,
         analyze,
+        evaluate,
         generate,
         load,
         read,
         render,
         save,
+        table,
+        train,
     )
 
 __all__ = [
@@ -26,12 +30,16 @@ __all__ = [
     "Note",
     "PlayedNote",
     "Preset",
+    "Training",
     "analyze",
+    "evaluate",
     "generate",
     "load",
     "read",
     "render",
     "save",
+    "table",
+    "train",
 ]
 
 

@@ -1,15 +1,22 @@
 """The musical measures: five of the melody and four of its form, each over one pass."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 from itertools import pairwise
+from pathlib import Path
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 
 from livecomp.control.options import read_options
+from livecomp.control.parameters import Settings
 from livecomp.engine.events import Step
 from livecomp.engine.setup import start_engine
+from livecomp.errors import LivecompError
+from livecomp.generators import registry
+from livecomp.generators.model_file import read_model
+from livecomp.generators.names import GENERATORS, GeneratorName
 from livecomp.music.form import rhythms, share_returning
 from livecomp.music.gak import Gak
 from livecomp.music.overlap import Column, overlap
@@ -18,6 +25,8 @@ from livecomp.preset.model import Preset, with_figures_counted
 from livecomp.runtime.offline import run_offline
 
 WINDOW = 8
+MAX_SEEDS = 10_000
+EVALUATED_OPTIONS = ("matrix", "matrix_map", "edition", "temperature", "returns")  # those that shape a whole pass
 OF_THE_MELODY = ("on_the_beat", "known_steps", "fidelity", "copied", "pool_distance")
 OF_FORM = ("in_the_gak", "gak_rhythm", "returns", "final")
 
@@ -99,14 +108,64 @@ def measure_source(preset: Preset) -> Measures:
     return measure(preset, preset.melody, times, preset.matrix.columns)
 
 
-def measure_generator(preset: Preset, generator: str, seeds: Sequence[int], **given: object) -> Measures:
-    """Return a generator's measures, averaged over one pass for each seed. `given` are further render options."""
-    passes = []
+class Contender(NamedTuple):
+    """A generator to measure, and the model to play it with if that is not the one that the preset's name finds."""
+
+    generator: GeneratorName
+    model: Path | None = None
+
+
+def contenders(
+    preset: Preset, names: Sequence[GeneratorName], models: Sequence[Path]
+) -> tuple[list[Contender], list[str]]:
+    """Return what to measure, and a remark on each generator that is left out.
+
+    A model plays with the named generators that take it, or else with its own. If nothing is named, every generator
+    that can play the preset is measured.
+    """
+    with_models: list[Contender] = []
+    for path in models:
+        model = read_model(path, preset)
+        takers = [name for name in names if registry.takes_model(name, model)]
+        with_models += (Contender(name, path) for name in takers or [Settings.generator.check(model.generator)])
+    if names or models:
+        have_models = {each.generator for each in with_models}
+        return [*(Contender(name) for name in names if name not in have_models), *with_models], []
+    playable = []
+    remarks = []
+    for name in (each for each in GENERATORS if each != "source"):
+        try:
+            if name in registry.TRAINED:
+                registry.build(preset, name)
+            playable.append(Contender(name))
+        except registry.NoModelError:
+            remarks.append(f"Leaving out {name}: it has no model. `livecomp train` makes one.")
+        except LivecompError as error:
+            remarks.append(f"Leaving out {name}: {error}")
+    return playable, remarks
+
+
+def measure_by_seed(
+    preset: Preset, contender: Contender, seeds: Iterable[int], given: Mapping[str, object]
+) -> dict[int, Measures]:
+    """Return the measures of one pass for each seed. `given` are further render options."""
+    passes = {}
     for seed in seeds:
-        options = {"generator": generator, "seed": seed, "passes": 1, **given}
+        options = {"generator": contender.generator, "model": contender.model, "seed": seed, "passes": 1, **given}
         engine, _ = start_engine(preset, read_options(options))
         steps = [event for events in run_offline(engine) for event in events if isinstance(event, Step)]
         times = [(step.gak, step.place, step.length) for step in steps]
-        passes.append(astuple(measure(preset, [s.node for s in steps], times, [s.cycles for s in steps])))
-    known = [[value for value in column if value is not None] for column in zip(*passes, strict=True)]
+        passes[seed] = measure(preset, [step.node for step in steps], times, [step.cycles for step in steps])
+    return passes
+
+
+def mean_of(passes: Iterable[Measures]) -> Measures:
+    """Return each measure's mean over the passes that have it."""
+    columns = zip(*map(astuple, passes), strict=True)
+    known = [[value for value in column if value is not None] for column in columns]
     return Measures(*(fmean(values) if values else None for values in known))
+
+
+def measure_generator(preset: Preset, generator: GeneratorName, seeds: Sequence[int], **given: object) -> Measures:
+    """Return a generator's measures, averaged over one pass for each seed. `given` are further render options."""
+    return mean_of(measure_by_seed(preset, Contender(generator), seeds, given).values())

@@ -16,7 +16,8 @@ from tests import rig
 LAYERS = [
     *("errors", "system", "storage", "palette", "music", "notation", "preset", "analysis", "matrices"),
     *("generators", "ensemble", "training", "control", "engine", "runtime", "evaluation", "protocol", "midi"),
-    *("sync", "osc", "sound", "export", "takes", "listen", "session", "screen", "api", "__init__", "cli", "__main__"),
+    *("sync", "osc", "sound", "export", "takes", "listen", "session", "screen", "research", "opening"),
+    *("api", "__init__", "cli", "__main__"),
 ]
 
 
@@ -95,7 +96,7 @@ def test_only_system_knows_the_platform():
 
 def test_only_an_objects_own_methods_change_it():
     # These fill in other libraries' objects, or plain records that one reader or the screen keeps for itself.
-    exempt = ("notation/", "screen/", "training/", "export/plot.py", "sync/link.py", "midi/drivers/")
+    exempt = ("notation/", "screen/", "training/", "research/plots/", "sync/link.py", "midi/drivers/")
     exempt += ("sound/device.py", "system/imports.py", "storage/markup.py")
     assert offences(changes_another_object, leave_out=exempt) == []
 
@@ -149,7 +150,7 @@ def test_the_architecture_page_lists_the_packages_in_order():
 
 def test_the_public_api():
     functions = [name for name in livecomp.__all__ if name.islower() and callable(getattr(livecomp, name))]
-    assert functions == ["analyze", "generate", "load", "read", "render", "save"]
+    assert functions == ["analyze", "evaluate", "generate", "load", "read", "render", "save", "table", "train"]
     manual = (rig.ROOT / "docs/python.md").read_text()
     exec(manual.split("```python")[1].split("```")[0].replace("presets/", f"{rig.ROOT}/presets/"), {})
     assert Path("study.mid").read_bytes().startswith(b"MThd")

@@ -13,26 +13,35 @@ from livecomp.music.limits import MAX_LENGTH, MAX_METER
 from livecomp.music.melody import Melody, check_count
 from livecomp.music.overlap import overlap
 from livecomp.music.pitch import commonest_tones
+from livecomp.music.rules import DistanceRule, NodeKind
 from livecomp.music.time import JEONGGAN, is_exact, to_jeonggan, to_ticks
-from livecomp.preset.model import MAX_NODES, MAX_SCALE, Cycle, Node, Preset, with_figures_counted
+from livecomp.preset.by_pitch import played_cycles
+from livecomp.preset.model import MAX_NODES, MAX_SCALE, Cycle, Node, Preset, network_numbers, with_figures_counted
 from livecomp.preset.validation import inconsistency
 from livecomp.storage.files import safe_name
 
 DEFAULT_TEMPO = 86.0
 
 
-def nodes_of(melody: Melody) -> tuple[tuple[Node, ...], tuple[int, ...]]:
-    """Return the melody's nodes, and the melody as node numbers. Nodes sort by pitch and then length, rests first."""
+def nodes_of(melody: Melody, is_ornamented: bool = False) -> tuple[tuple[Node, ...], tuple[int, ...]]:
+    """Return the melody's nodes, and the melody as node numbers. Nodes sort by pitch and then length, rests first.
+
+    With `is_ornamented`, notes that carry different ornaments are different nodes, which sort by the ornaments' names.
+    """
     check_count(len(melody.notes))
     # Hashing a Fraction is slow, so notes are told apart by its two integers.
-    keys = [(note.pitch, note.length.numerator, note.length.denominator) for note in melody.notes]
-    distinct = sorted(set(keys), key=lambda key: (-1 if key[0] is None else key[0], Fraction(*key[1:])))
+    keys = [
+        (note.pitch, note.length.as_integer_ratio(), tuple(sorted(set(note.ornaments))) if is_ornamented else ())
+        for note in melody.notes
+    ]
+    distinct = sorted(set(keys), key=lambda key: (-1 if key[0] is None else key[0], Fraction(*key[1]), key[2]))
     if len(distinct) > MAX_NODES:
+        told_apart_by = "pitch, length and ornaments" if is_ornamented else "pitch and length"
         raise LivecompError(
-            f"The melody has {len(distinct):,} distinct notes (pitch and length), and the limit is "
+            f"The melody has {len(distinct):,} distinct notes ({told_apart_by}), and the limit is "
             f"{MAX_NODES}. Use a part of it; for a MIDI file, try a coarser --grid."
         )
-    for length in (melody.start + 1, *(Fraction(*key[1:]) for key in distinct)):
+    for length in (melody.start + 1, *(Fraction(*key[1]) for key in distinct)):
         if not 0 < length <= MAX_LENGTH or not is_exact(length):
             raise LivecompError(
                 f"A note of {length} jeonggan cannot be played. Lengths lie between 0 and {MAX_LENGTH:,}, "
@@ -40,7 +49,7 @@ def nodes_of(melody: Melody) -> tuple[tuple[Node, ...], tuple[int, ...]]:
             )
     number = {key: index for index, key in enumerate(distinct)}
     sequence = tuple(number[key] for key in keys)
-    ticks = [to_ticks(Fraction(*key[1:])) for key in distinct]
+    ticks = [to_ticks(Fraction(*key[1])) for key in distinct]
     starts: list[Counter[int]] = [Counter() for _ in distinct]
     ornaments: list[Counter[str]] = [Counter() for _ in distinct]
     following: list[Counter[int]] = [Counter() for _ in distinct]
@@ -55,7 +64,7 @@ def nodes_of(melody: Melody) -> tuple[tuple[Node, ...], tuple[int, ...]]:
     nodes = tuple(
         Node(
             pitch=key[0],
-            length=Fraction(*key[1:]),
+            length=Fraction(*key[1]),
             count=starts[index].total(),
             starts={to_jeonggan(place): count for place, count in sorted(starts[index].items())},
             following=dict(sorted(following[index].items())),
@@ -66,20 +75,30 @@ def nodes_of(melody: Melody) -> tuple[tuple[Node, ...], tuple[int, ...]]:
     return nodes, sequence
 
 
-def analyze(melody: Melody, scale: int = 4, progress: Callable[[str], None] = lambda stage: None) -> Preset:
+def analyze(
+    melody: Melody,
+    scale: int = 4,
+    distance: DistanceRule = "sorted",
+    node_kind: NodeKind = "plain",
+    progress: Callable[[str], None] = lambda stage: None,
+) -> Preset:
+    """Return the melody's preset, in the form that is stored and played."""
     if not isinstance(scale, int) or not 1 <= scale <= MAX_SCALE:
         raise LivecompError(f"The scale must be a whole number from 1 to {MAX_SCALE}, not {scale}.")
     if not melody.notes:
         raise LivecompError("The melody has no notes.")
     if melody.meter > MAX_METER:
         raise LivecompError(f"Its gak have {melody.meter} jeonggan, and the limit is {MAX_METER}. Give it a --meter.")
-    nodes, sequence = nodes_of(melody)
-    progress(f"Measuring distances between {len(nodes)} nodes")
-    between = distances(network(sequence))
+    nodes, sequence = nodes_of(melody, is_ornamented=node_kind == "ornamented")
+    in_network = network_numbers(nodes, node_kind)
+    graph = network([in_network[node] for node in sequence])
+    progress(f"Measuring distances between {len(graph)} nodes")
+    between = distances(graph, distance)
     progress("Finding cycles")
-    merges, bars = barcode(between)
+    merges, bars = barcode(between, order=list(graph) if distance == "authors" else None)
+    cycles = played_cycles((Cycle(bar.nodes, bar.birth, bar.death, bar.edges) for bar in bars), nodes, in_network)
     progress(f"Laying {len(bars)} cycles over {len(sequence):,} notes")
-    matrix = overlap(sequence, [bar.nodes for bar in bars], scale)
+    matrix = overlap(sequence, [cycle.nodes for cycle in cycles], scale)
     kinds = Counter(pair for pair in zip(matrix.columns, sequence, strict=True) if pair[0])
     pitches = (note.pitch for note in melody.notes if note.pitch is not None)
     preset = Preset(
@@ -91,11 +110,13 @@ def analyze(melody: Melody, scale: int = 4, progress: Callable[[str], None] = la
         start=melody.start,
         gak_lengths=melody.gak_lengths,
         scale=scale,
+        distance=distance,
+        node_kind=node_kind,
         hwang=melody.hwang,
         tones=melody.tones or commonest_tones(pitches),
         jangdan=melody.jangdan or default_jangdan(max(melody.meter, 1)),
         nodes=nodes,
-        cycles=tuple(Cycle(bar.nodes, bar.birth, bar.death, bar.edges) for bar in bars),
+        cycles=cycles,
         merges=merges,
         matrix=matrix,
         column_kinds=dict(sorted(kinds.items())),

@@ -7,6 +7,7 @@ columns that a bar's loop is made from are reduced.
 """
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -107,9 +108,14 @@ def _loop(edge: int, ends: dict[int, int], filtration: _Filtration, done: dict[i
     return done[edge]
 
 
-def barcode(distances: Distances) -> tuple[tuple[Fraction, ...], tuple[Bar, ...]]:
-    """Return the deaths of the finite zero-dimensional bars, and the one-dimensional bars in the cycles' order."""
-    ranks = distances.ranks
+def barcode(distances: Distances, order: Sequence[int] | None = None) -> tuple[tuple[Fraction, ...], tuple[Bar, ...]]:
+    """Return the deaths of the finite zero-dimensional bars, and the one-dimensional bars by death and then birth.
+
+    Bars that tie are ordered by their nodes. With an `order`, the reduction ranks the nodes in it and not by their
+    numbers, and bars that tie keep the order of the triangles that end them. The numbers then decide nothing.
+    """
+    vertices = range(len(distances.ranks)) if order is None else order
+    ranks = distances.ranks[np.ix_(vertices, vertices)]
     values = distances.values
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -123,12 +129,13 @@ def barcode(distances: Distances) -> tuple[tuple[Fraction, ...], tuple[Bar, ...]
     ends = _pair(filtration)
     done: dict[int, set[int]] = {}
     bars = []
-    for edge, triangle in ends.items():
+    for edge in sorted(ends, key=ends.__getitem__):
         birth = int(ranks[filtration.edges[edge]])
-        death = filtration.triangle_rank(triangle)
+        death = filtration.triangle_rank(ends[edge])
         if birth < death:
-            loop = sorted(filtration.edges[index] for index in _loop(edge, ends, filtration, done))
+            pairs = (filtration.edges[index] for index in _loop(edge, ends, filtration, done))
+            loop = sorted((min(vertices[a], vertices[b]), max(vertices[a], vertices[b])) for a, b in pairs)
             bars.append(Bar(values[birth], values[death], tuple(loop)))
     if sorted((bar.birth, bar.death) for bar in bars) != expected:
         raise RuntimeError("The reduction disagrees with ripser's barcode.")
-    return merges, tuple(sorted(bars, key=lambda bar: (bar.death, bar.birth, bar.nodes)))
+    return merges, tuple(sorted(bars, key=lambda bar: (bar.death, bar.birth, bar.nodes if order is None else ())))

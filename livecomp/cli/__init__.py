@@ -14,6 +14,7 @@ _COMMANDS = {
     "render": "performing",
     "analyze": "studying",
     "show": "studying",
+    "compare": "comparing",
     "train": "learning",
     "evaluate": "learning",
     "presets": "listing",

@@ -5,11 +5,13 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from livecomp.errors import LivecompError, printable
+from livecomp.errors import printable
+from livecomp.music.rules import DISTANCE_RULES, NODE_KINDS
+from livecomp.opening import ScoreOptions
 from livecomp.system.children import run_apart
 
 if TYPE_CHECKING:
@@ -43,23 +45,35 @@ score_options = options(
         help="Whether a MIDI note held short lasts until the next, or a rest follows.",
     ),
     click.option("--scale", type=int, help="The shortest run that counts in the overlap matrix.  [default: 4]"),
+    click.option(
+        "--distance",
+        type=click.Choice(DISTANCE_RULES),
+        help="The path that gives the distance between two nodes. The paper's is authors.  [default: sorted]",
+    ),
+    click.option(
+        "--nodes",
+        type=click.Choice(NODE_KINDS),
+        help="What makes two notes one node: pitch and length, their ornaments too, or pitch alone.  [default: plain]",
+    ),
 )
+
+matrix_options = options(
+    click.option("--matrix", metavar="SOURCE", help="preset, rows, cells, columns, a FILE or another PRESET."),
+    click.option("--matrix-map", metavar="auto|ROW=CYCLE,…", help="Which cycle each row of that matrix plays."),
+)
+
+
+def remarks_on_matrix(preset: "Preset", given: dict[str, Any]) -> list[str]:
+    """Return the statement of the mapping, if the `matrix_options` among those `given` bring one."""
+    from livecomp.control.options import read_options
+    from livecomp.engine.setup import chosen_matrix
+
+    *_, mapping = chosen_matrix(read_options({name: given[name] for name in ("matrix", "matrix_map")}).start, preset)
+    return [mapping] if mapping else []
 
 
 def say(text: str) -> None:
     click.echo(printable(text), err=True)
-
-
-class ScoreOptions(NamedTuple):
-    """The options that say how a score is read and analysed."""
-
-    part: str | None = None
-    beat: str | None = None
-    grid: str | None = None
-    meter: str | None = None
-    repeats: str | None = None
-    staccato: str | None = None
-    scale: int | None = None
 
 
 def take_score_options(given: dict[str, Any]) -> ScoreOptions:
@@ -68,7 +82,6 @@ def take_score_options(given: dict[str, Any]) -> ScoreOptions:
 
 
 def analyze_score(score: Path, reading: ScoreOptions) -> "Preset":
-    from livecomp import api
     from livecomp.preset.store import name_after_score
 
     long = os.path.isfile(score) and os.path.getsize(score) > _LONG_WORK_BYTES
@@ -78,21 +91,12 @@ def analyze_score(score: Path, reading: ScoreOptions) -> "Preset":
             say(f"{stage}…")
 
     progress(f"Reading {score.name}")
-    melody = api.read(
-        score,
-        part=reading.part,
-        beat=reading.beat,
-        grid=reading.grid,
-        meter=reading.meter,
-        repeats=reading.repeats,
-        staccato=reading.staccato,
-    )
+    melody = reading.read(score)
     for remark in melody.remarks:
         say(remark)
-    from livecomp.analysis.analyze import analyze
-
-    preset = analyze(melody, 4 if reading.scale is None else reading.scale, progress)
-    return name_after_score(preset, score, melody.part if reading.part else "")
+    if reading.nodes == "ornamented" and not any(note.ornaments for note in melody.notes):
+        say("No ornament was read, so its nodes are the plain ones. Only Jeongganbo is read with its ornaments.")
+    return name_after_score(reading.analyze(melody, progress), score, melody.part if reading.part else "")
 
 
 def preset_or_score(name: str | None, reading: ScoreOptions, apart: bool = False) -> "Preset":
@@ -100,12 +104,9 @@ def preset_or_score(name: str | None, reading: ScoreOptions, apart: bool = False
 
     With `apart`, a score is analysed in another process, which keeps the analysis's libraries out of this one.
     """
-    from livecomp.preset.store import DEFAULT, find_preset, is_score
+    from livecomp.preset.store import DEFAULT, is_score
 
     if name is not None and is_score(name):
         work = partial(analyze_score, Path(name), reading)
         return run_apart(work) if apart and os.path.isfile(name) else work()  # A pipe cannot be handed over.
-    preset = find_preset(name or DEFAULT)
-    if used := [f"--{option}" for option, value in reading._asdict().items() if value is not None]:
-        raise LivecompError(f"{used[0]} applies to a score, and {preset.name} is a preset. Leave it out.")
-    return preset
+    return reading.find(name or DEFAULT)

@@ -27,7 +27,7 @@ def presets() -> None:
             say(str(error))
             continue
         models = ",".join(generator for generator in TRAINED if find_model(name, generator)) or "-"
-        counts = f"{preset.matrix.width:>7}{len(preset.nodes):>7}{len(preset.cycles):>8}"
+        counts = f"{preset.matrix.width:>7}{len(set(preset.network_nodes)):>7}{len(preset.cycles):>8}"
         click.echo(printable(f"{name:<20}{counts}  {models:<8}{preset.title}"))
     say(f"Your own are kept in {user_folder('presets')}.")
 

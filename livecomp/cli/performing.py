@@ -120,12 +120,15 @@ def play(preset: str | None, **given: Any) -> None:
     launch = start_midi(midi) if screen or any(wish.name for wish in wiring.wishes) else None
     with contextlib.closing(launch) if launch else contextlib.nullcontext():
         import_asyncio_without_tls()
+        from livecomp.engine.events import Notice
+        from livecomp.preset.store import is_score
         from livecomp.protocol.messages import Preferences
         from livecomp.screen.keymap import read_keys
         from livecomp.session import performance
         from livecomp.session.rig import Rig
         from livecomp.takes.replay import Replay
 
+        reading = take_score_options(given)
         keys = given.pop("keys")
         names: Any = given.pop("names") or ("both" if is_korean() else "letters")
         rig = Rig(
@@ -143,15 +146,19 @@ def play(preset: str | None, **given: Any) -> None:
             clock_while_stopped=clock_while_stopped,
             latency_seconds=Real(-1000, 1000).check("--latency", given.pop("latency")) / 1000,
             record=given.pop("record"),
+            capture_distance=reading.distance,
+            capture_nodes=reading.nodes,
             sound=sound == "on" or (sound == "auto" and midi_out in (None, "none") and not osc_out),
             stopped=given.pop("stopped"),
             quits_at_its_end=not screen and any(given[name] for name in ("set", "commands", "passes", "notes")),
         )
-        reading = take_score_options(given)
         replay = Replay(read_options(given))
         name = preset or replay.preset_name
-        loaded = replay.own_preset(name) or preset_or_score(name, reading, apart=True)
+        for_the_piece = reading if name and is_score(name) else reading._replace(distance=None, nodes=None)
+        loaded = replay.own_preset(name) or preset_or_score(name, for_the_piece, apart=True)
         engine, opening = replay.start_live(loaded, clock_out=rig.clock_out, listens=bool(wiring.listened))
+        if flag := reading.rule_unlike(loaded):
+            opening.append(Notice(0, f"{loaded.name} is a preset, so {flag} applies only to what you capture."))
         gc.freeze()
         gc.enable()
         last, drawings = performance.play(engine, opening, replay.commands, rig)

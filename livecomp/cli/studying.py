@@ -2,27 +2,35 @@
 
 import shlex
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from livecomp.analysis.of_presets import without_melody
 from livecomp.cli.common import (
     FILE,
-    ScoreOptions,
     analyze_score,
+    matrix_options,
     preset_or_score,
+    remarks_on_matrix,
     say,
     score_options,
     take_score_options,
 )
 from livecomp.control.parameters import Settings
 from livecomp.errors import LivecompError
+from livecomp.generators.names import GENERATORS
+from livecomp.preset.by_pitch import as_analysed
 from livecomp.preset.file import write_preset
 from livecomp.preset.model import Preset
 from livecomp.preset.summary import json_summary, text_summary
-from livecomp.storage.files import refuse_to_overwrite, safe_name, shipped_folder, user_folder
+from livecomp.storage.files import refuse_to_overwrite, refuse_to_overwrite_any, safe_name, shipped_folder, user_folder
+
+if TYPE_CHECKING:
+    from livecomp.research.objects import PaperObjects
 
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
 
@@ -58,12 +66,11 @@ def analyze(score: Path, output: Path | None, as_json: bool, **given: Any) -> No
     tempo = given["tempo"] and Settings.tempo.check(given["tempo"])
     preset = analyze_score(score, take_score_options(given))
     preset = replace(
-        preset,
+        without_melody(preset) if given["no_melody"] else preset,
         name=safe_name(given["name"] or (output.stem if output else preset.name)),
         title=given["title"] or preset.title,
         credit=given["credit"],
         tempo=tempo or preset.tempo,
-        melody=None if given["no_melody"] else preset.melody,
     )
     news = ""
     if output or not as_json:
@@ -81,19 +88,73 @@ def analyze(score: Path, output: Path | None, as_json: bool, **given: Any) -> No
         say(news)
 
 
+def _write_tables(objects: "PaperObjects", folder: Path, inputs: Sequence[object]) -> None:
+    from livecomp.research.objects import TABLES
+    from livecomp.research.table import write_tables
+
+    tables = {}
+    for name in TABLES:
+        try:
+            tables[name] = objects.table(name)
+        except LivecompError as error:
+            say(f"Leaving out {name}.csv. {error}")
+    say(write_tables(tables, folder, inputs))
+
+
+def _draw_generated(preset: Preset, options: dict[str, Any], path: Path) -> None:
+    """Play one pass, analyse it by the preset's own rules, and draw it under the preset."""
+    from livecomp import api
+    from livecomp.research.plots.figures import beside_its_source
+
+    for remark in remarks_on_matrix(preset, options):
+        say(remark)
+    if not options["model"]:
+        options["generator"] = options["generator"] or "a"
+    notes = api.generate(preset, **options)
+    generated = api.analyze(notes, scale=preset.scale, distance=preset.distance, nodes=preset.node_kind)
+    how = ", ".join(f"{name} {Path(str(value)).name}" for name, value in options.items() if value is not None)
+    beside_its_source(as_analysed(preset), generated, how.replace("matrix_map", "map").capitalize(), path)
+
+
 @click.command()
 @click.argument("preset")
 @_json_option
-@click.option("--plot", type=FILE, help="Draw the barcodes, network, matrix and frequencies: .png, .svg or .pdf.")
+@click.option("--tables", type=FILE, metavar="FOLDER", help="Write each of the paper's objects there, as CSV.")
+@click.option("--plot", type=FILE, help="Draw a figure: .png, .svg or .pdf.")
+@click.option(
+    "--figure",
+    type=click.Choice(["overview", "cycles", "matrices", "training", "generated"]),
+    help="What --plot draws: the barcodes, network, matrix and frequencies; each cycle's loop; the new matrices; "
+    "the loss by epoch; or a generated piece's barcode and matrix.  [default: overview]",
+)
+@click.option("--seed", default="0", metavar="N", help="Of the new matrices and the generated piece.  [default: 0]")
+@click.option("--model", type=FILE, help="The model for the losses or the generated piece.  [default: the preset's]")
+@click.option("--generator", type=click.Choice(GENERATORS), help="Of the generated piece.  [default: a]")
+@click.option("--edition", metavar="1..2", help="Of the generated piece.  [default: 1, as with any seed]")
+@matrix_options
 @score_options
-def show(preset: str, as_json: bool, plot: Path | None, **given: Any) -> None:
+def show(preset: str, as_json: bool, tables: Path | None, plot: Path | None, figure: str | None, **given: Any) -> None:
     """Show what the analysis found."""
-    loaded = preset_or_score(preset, ScoreOptions(**given))
-    if plot:
-        from livecomp.export.plot import write_plot
+    from livecomp.research.objects import PaperObjects
 
-        refuse_to_overwrite(plot, {"the file that is being read": preset})
-        write_plot(loaded, plot)
+    reading = take_score_options(given)
+    if figure and not plot:
+        raise LivecompError("--figure says what --plot draws. Give --plot FILE too.")
+    if figure != "generated" and any(given[name] for name in ("generator", "edition", "matrix", "matrix_map")):
+        raise LivecompError("--generator, --edition and --matrix describe a generated piece. Give --figure generated.")
+    loaded = preset_or_score(preset, reading)
+    objects = PaperObjects(loaded, Settings.seed.check(given["seed"]), given["model"])
+    inputs = (preset, given["model"], given["matrix"])
+    if plot:
+        from livecomp.research.plots.figures import FIGURES
+
+        refuse_to_overwrite_any(plot, inputs)
+        if figure == "generated":
+            _draw_generated(loaded, given, plot)
+        else:
+            FIGURES[figure or "overview"](objects, plot)
         say(f"Drew {plot}.")
-    if as_json or not plot:
+    if tables:
+        _write_tables(objects, tables, inputs)
+    if as_json or not (plot or tables):
         _print(loaded, as_json, with_nodes=True)

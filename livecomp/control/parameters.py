@@ -18,6 +18,7 @@ from livecomp.control.values import (
     Index,
     Kind,
     LayerChannels,
+    MatrixMap,
     MelodyChannel,
     NumberOrName,
     OneOf,
@@ -277,6 +278,11 @@ class Start(Table):
     """The options that can be given only when a performance begins."""
 
     matrix = Parameter[object](AnyMatrix(), "Where the columns come from; else the preset's own matrix", default=None)
+    matrix_map = Parameter[tuple[tuple[int, int], ...] | None](
+        MatrixMap(),
+        "Which cycle each row of another piece's matrix plays; 0 is none. Rows left out go to the cycles in turn",
+        default=None,
+    )
     ensemble = Parameter[str | None](
         Ensemble(),
         "The instruments that follow the line; it picks the generator phrase. Each has options such as --piri-level, "

@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
 from typing import Generic, Literal, Protocol, TypeVar
@@ -208,6 +209,21 @@ class Ensemble(Text):
         return ",".join(each for each in self._NAMES if each in words or "all" in words) or "none"
 
 
+def _assignments(value: object) -> Iterator[tuple[object, object]]:
+    """Yield the two sides of each word of a text like "2=8,5=16", or a dict's items. The text "auto" has none.
+
+    A word without a left side gets its own number in the list.
+    """
+    if isinstance(value, dict):
+        yield from value.items()
+        return
+    items = value if isinstance(value, list | tuple) else [value]
+    words = " ".join(map(str, items)).lower().replace(",", " ").split()
+    for number, word in enumerate([] if words == ["auto"] else words or [""], 1):
+        left, _, right = word.rpartition("=")
+        yield left or number, right
+
+
 class LayerChannels(Text):
     """The MIDI channels that the user has chosen for some cycles' layers, such as "1=7,3=2"; or "auto" for none.
 
@@ -219,12 +235,9 @@ class LayerChannels(Text):
     placeholder = "auto|CYCLE=CHANNEL,…"
 
     def check(self, name: str, value: object) -> str:
-        items = value if isinstance(value, list | tuple) else [value]
-        words = " ".join(map(str, items)).lower().replace(",", " ").split()
         chosen = {}
-        for number, word in enumerate([] if words == ["auto"] else words or [""], 1):
-            cycle, _, channel = word.rpartition("=")
-            cycle_number = Index(1, self.MAX_CYCLE).check(f"A cycle in {name}", cycle or number)
+        for cycle, channel in _assignments(value):
+            cycle_number = Index(1, self.MAX_CYCLE).check(f"A cycle in {name}", cycle)
             chosen[cycle_number] = MelodyChannel().check(f"A channel in {name}", channel)
         return ",".join(f"{cycle}={channel}" for cycle, channel in sorted(chosen.items())) or "auto"
 
@@ -263,8 +276,26 @@ class File:
 class AnyMatrix:
     """A matrix source's name, a file, or rows. It is checked later, since only the preset can tell whether it fits."""
 
-    allowed = "`preset`, `rows`, `cells`, `columns`, `stream`, `player`, a path; in Python also rows of 0 and 1"
-    placeholder = "preset|rows|cells|columns|stream|player|FILE"
+    allowed = (
+        "`preset`, `rows`, `cells`, `columns`, `stream`, `player`, a path, another preset; "
+        "in Python also rows of 0 and 1"
+    )
+    placeholder = "preset|rows|cells|columns|stream|player|FILE|PRESET"
 
     def check(self, name: str, value: object) -> object:
         return value
+
+
+class MatrixMap:
+    """The cycles that some of a matrix's rows are to play, as pairs (row, cycle). Cycle 0 stands for none."""
+
+    allowed = "`auto`, or cycles like `3,1,2` or `7=2,8=0`"
+    placeholder = "auto|ROW=CYCLE,…"
+
+    def check(self, name: str, value: object) -> tuple[tuple[int, int], ...]:
+        row_kind = Index(1, 10**6)
+        cycle_kind = Index(0, 10**6)
+        return tuple(
+            (row_kind.check(f"A row in {name}", row), cycle_kind.check(f"A cycle in {name}", cycle))
+            for row, cycle in _assignments(value)
+        )

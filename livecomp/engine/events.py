@@ -31,6 +31,7 @@ class Step(Event, frozen=True):
     cycles: Column  # the cycles of its column, after the switches
     height: int  # how many cycles there are
     node: int
+    network_node: int  # the node's number as users see it
     pitch: int | None  # as it sounds; None for a rest, and for a node that a switch has taken away
     velocity: int
     length: Ticks

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from livecomp.control import seating
 from livecomp.control.commands import ChooseSection, ChooseSource, Command, DefineSet, RecallScene, SetScene
 from livecomp.control.options import Options
-from livecomp.control.parameters import Settings
+from livecomp.control.parameters import Settings, Start
 from livecomp.control.pinning import Pinning, pin_among, remark_on
 from livecomp.control.scene import Scene
 from livecomp.control.set_list import SetList
@@ -57,12 +57,12 @@ def start_engine(
         settings = settings.with_value(Settings.program, _program_of_a_solo([*the_set, *coming], library))
     if seating.accompanists(settings):
         library.arranger(preset)
-    source, custom = _matrix(start.matrix, preset)
+    source, custom, mapping = chosen_matrix(start, preset)
     line = Line(preset, library, settings, custom=custom, passes=start.passes, notes=start.notes)
     pinning = Pinning(drawn_seed=None if is_named or pin else settings.seed)
     rendition = Rendition(line, library, settings, options.roster, beats=beats, clock_out=clock_out)
     engine = Engine(rendition, library, pinning)
-    remarks = [pin and remark_on(pin), remark]
+    remarks = [pin and remark_on(pin), remark, mapping]
     if scene := options.scene:
         if scene.preset and not pieces.is_playing(scene.preset, preset):
             remarks.append(f"The scene is for {printable(scene.preset)}, so {preset.name} takes only its settings.")
@@ -169,15 +169,17 @@ def _settle(preset: Preset, options: Options, listens: bool, edition: int) -> tu
     return library, Settings(**values), remark
 
 
-def _matrix(given: Any, preset: Preset) -> tuple[Source, Matrix | None]:
-    """Return the source that the `matrix` option stands for, and the matrix itself if it is the user's own."""
-    given = "" if given is None else given
+def chosen_matrix(start: Start, preset: Preset) -> tuple[Source, Matrix | None, str]:
+    """Return the source that the `matrix` option stands for, the matrix if the user gave one, and a remark on it."""
+    given = "" if start.matrix is None else start.matrix
     for source in SOURCES:
         if isinstance(given, str) and source == (given or "preset"):
-            return source, None
-    from livecomp.matrices.file import users_matrix  # Importing it at the top would delay every first note.
+            if start.matrix_map is not None:
+                raise LivecompError("--matrix-map maps the rows of another preset or of a file. Give that as --matrix.")
+            return source, None, ""
+    from livecomp.matrices.borrowing import matrix_for  # Importing it at the top would delay every first note.
 
-    return "custom", users_matrix(given, len(preset.cycles))
+    return "custom", *matrix_for(preset, given, start.matrix_map)
 
 
 def _advice(view: View) -> str:

@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from livecomp.control.commands import ChoosePreset
@@ -15,7 +14,7 @@ from livecomp.export.played_gaks import PlayedGaks
 from livecomp.music.barring import gaks_of, usual_meter
 from livecomp.music.gak import Gak
 from livecomp.music.instruments import INSTRUMENTS, LINE
-from livecomp.music.melody import Melody, Note, tidy
+from livecomp.music.melody import Melody, Note, in_succession, tidy
 from livecomp.music.time import Ticks, to_jeonggan
 from livecomp.notation.jeongganbo.typed import write_typed
 from livecomp.notation.staff.musicxml_writer import write_musicxml
@@ -27,17 +26,7 @@ _KEY_SETTINGS: tuple[Parameter[Any], ...] = (Settings.transpose, Settings.tonic,
 
 def _notes(played: Iterable[Step | PartNote]) -> list[Note]:
     """Return the notes that were played, from position 0 on, with rests in the gaps."""
-    notes: list[Note] = []
-    end = 0
-    for event in played:
-        gap: Fraction = to_jeonggan(event.at - end)
-        if gap > 0:
-            notes.append(Note(None, gap))
-        elif gap < 0:  # The note before was cut short.
-            notes[-1] = Note(notes[-1].pitch, notes[-1].length + gap)
-        notes.append(Note(event.pitch, to_jeonggan(event.length)))
-        end = event.at + event.length
-    return notes
+    return in_succession((to_jeonggan(event.at), Note(event.pitch, to_jeonggan(event.length))) for event in played)
 
 
 class _Score:

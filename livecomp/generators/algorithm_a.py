@@ -1,5 +1,6 @@
 """The paper's Algorithm A, one column at a time."""
 
+from collections import Counter
 from functools import lru_cache
 from itertools import accumulate
 
@@ -9,15 +10,21 @@ from livecomp.music.overlap import Column
 from livecomp.preset.model import Preset
 
 
-def weights(preset: Preset, before: Column, column: Column, after: Column) -> tuple[int, ...]:
+def weights(preset: Preset, before: Column, column: Column, after: Column) -> tuple[float, ...]:
     """Return each node's weight for a column, given the columns before and after it.
 
     If the column has cycles, the nodes of their intersection weigh the same and all others nothing. An empty column
     uses the pool, less the nodes in its neighbours' intersections unless that would leave none.
+
+    Where the network's nodes are pitches, the pitches weigh the same, and each one's lengths share its weight by count.
     """
     if column:
         common = intersection(preset, column)
-        return tuple(1 if node in common else 0 for node in range(len(preset.nodes)))
+        totals = Counter[int]()
+        for node in common:
+            totals[preset.network_nodes[node]] += preset.pool[node]
+        shares = {node: preset.pool[node] / totals[preset.network_nodes[node]] for node in common}
+        return tuple(shares.get(node, 0) for node in range(len(preset.nodes)))
     left_out = {*intersection(preset, before), *intersection(preset, after)}
     pool = tuple(0 if node in left_out else count for node, count in enumerate(preset.pool))
     return pool if any(pool) else preset.pool

@@ -15,10 +15,12 @@ from livecomp.preset.model import Preset
 from livecomp.storage import documents
 from livecomp.storage.files import read_bytes, safe_name, shipped_folder, user_folder, write_atomically
 
-VERSION = 1
+VERSION = 2  # Version 1 lacks the losses.
 MAX_PARAMETERS = 50_000_000
 
 Weights = dict[str, NDArray[np.float32]]
+# The loss on the training data and on the held-out data: before the first epoch, and then after each.
+Losses = tuple[tuple[float, float], ...]
 
 
 class _Header(msgspec.Struct):
@@ -29,6 +31,7 @@ class _Header(msgspec.Struct):
     settings: dict[str, int | float | str]
     results: dict[str, float]
     crc32: int
+    losses: Losses = ()
 
 
 class Model(msgspec.Struct, frozen=True):
@@ -38,6 +41,7 @@ class Model(msgspec.Struct, frozen=True):
     weights: Weights
     settings: dict[str, int | float | str]
     results: dict[str, float]
+    losses: Losses = ()
 
     def has_layers(self, *sizes: int) -> bool:
         wanted: dict[str, tuple[int, ...]] = {}
@@ -82,7 +86,8 @@ def _checksum(weights: Weights) -> int:
 def write_model(model: Model, preset: Preset | None, path: Path, make_folder: bool = False) -> None:
     name = preset.name if preset else ""
     nodes, cycles = _trained_for(preset)
-    header = _Header(model.generator, name, nodes, cycles, model.settings, model.results, _checksum(model.weights))
+    crc32 = _checksum(model.weights)
+    header = _Header(model.generator, name, nodes, cycles, model.settings, model.results, crc32, model.losses)
     metadata = {"livecomp": documents.dump("model", VERSION, header).decode()}
     write_atomically(path, safetensors.numpy.save(model.weights, metadata), make_folder)
 
@@ -104,4 +109,4 @@ def read_model(path: Path, preset: Preset | None) -> Model:
             f"{path} was trained for another preset ({quoted(header.preset)}), with other nodes or cycles. "
             "Train one for this preset with `livecomp train`."
         )
-    return Model(header.generator, weights, header.settings, header.results)
+    return Model(header.generator, weights, header.settings, header.results, header.losses)

@@ -22,6 +22,12 @@ SOURCES = {
     "songkuyeo": "웃도드리_daegeum_piri_haegeum_gayageum_geomungo.txt",
     "taryong": "평조회상 타령_daegeum_piri_haegeum_ajaeng_gayageum_geomungo.txt",
 }
+# These are the presets made of the paper's own notes, each with the file of those in its authors' repository.
+PAPERS_NOTES = {
+    "suyeonjang-paper": "syj_allnode_paper.txt",
+    "songkuyeo-paper": "sky_allnode_paper.txt",
+    "taryong-paper": "tr_allnode_paper.txt",
+}
 
 
 class UnplayableError(LivecompError):
@@ -42,10 +48,15 @@ _NEEDS_THE_MELODY = "needs the melody, which this preset does not hold."
 def _how_to_get_the_melody(preset: Preset, then: str) -> str:
     """Return the commands that make the preset again with its melody. In `then`, {} stands for the new file."""
     score = shlex.quote(SOURCES[preset.name]) + " --part haegeum" if preset.name in SOURCES else "SCORE"
+    score += f" --meter {preset.meter}" if preset.name in PAPERS_NOTES else ""
+    score += f" --distance {preset.distance}" if preset.distance != "sorted" else ""
+    score += f" --nodes {preset.node_kind}" if preset.node_kind != "plain" else ""
     file = shlex.quote(f"{preset.name}.json")
     lines = [" With its score, run:", f"  livecomp analyze {score} -o {file}", f"  livecomp {then.format(file)}"]
     if preset.name in SOURCES:
         lines.append("The score is in music_score/Jeongganbo_dataset.zip at github.com/MALerLab/SejongMusic.")
+    if notes := PAPERS_NOTES.get(preset.name):
+        lines.append(f"Its notes are {notes} at github.com/mailant/Gukak. docs/paper.md makes a score of them.")
     return "\n".join(lines)
 
 

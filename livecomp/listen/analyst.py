@@ -24,9 +24,9 @@ _FLUSH_SECONDS = 0.002
 _HOW_TO_CIRCLE = "Circle round four or more notes, and back to the first."
 
 
-def _preview(melody: Melody) -> Previewed:
+def _preview(request: Preview, melody: Melody) -> Previewed:
     """Return the pitches of each cycle that the melody has so far."""
-    preset = analyze(melody)
+    preset = analyze(melody, distance=request.distance, node_kind=request.node_kind)
     pitches = ({preset.nodes[node].pitch for node in cycle.nodes} for cycle in preset.cycles)
     return Previewed([sorted(pitch for pitch in each if pitch is not None) for each in pitches])
 
@@ -39,7 +39,7 @@ def _preset(request: FinishCapture, melody: Melody) -> Preset:
         raise LivecompError(f"Over {MAX_NODES} different notes, by pitch and length. Capture a shorter tune.")
     jangdan = request.jangdan if melody.meter == request.recording.meter else ""
     melody = replace(melody, title=request.name, hwang=request.hwang, jangdan=jangdan)
-    preset = analyze(melody, request.scale)
+    preset = analyze(melody, request.scale, request.distance, request.node_kind)
     if not preset.cycles:
         raise LivecompError(f"No cycle in {counted(len(melody.notes), 'note')}. {_HOW_TO_CIRCLE}")
     return preset
@@ -68,7 +68,7 @@ class Analyst:
         """Return a preview or a finished preset, as requested. Any failure is returned as `Refused`."""
         try:
             melody = read_midi(request.recording.as_midi(), reading.Request(Path()), self._beat_finder)
-            return _preview(melody) if isinstance(request, Preview) else _finish(request, melody)
+            return _preview(request, melody) if isinstance(request, Preview) else _finish(request, melody)
         except LivecompError as error:
             return Refused(str(error))
         except Exception as error:

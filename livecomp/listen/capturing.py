@@ -10,6 +10,8 @@ from livecomp.errors import LivecompError
 from livecomp.listen.analyst_link import AnalystLink
 from livecomp.listen.messages import Answer, FinishCapture, Finished, Preview, Previewed, Refused
 from livecomp.listen.recording import PEDAL, Move, Recording, free_names, path_of, save_as_new
+from livecomp.music.editions import EDITIONS
+from livecomp.music.rules import DistanceRule, NodeKind
 from livecomp.music.time import FILE_RESOLUTION, JEONGGAN, Ticks
 from livecomp.protocol.messages import Captured
 from livecomp.runtime.roles import Performable, Steerable, Timekeeper
@@ -111,8 +113,13 @@ class Capturing:
     The notes are saved as a MIDI file first, so that they outlast whatever becomes of their analysis.
     """
 
-    def __init__(self, performance: _Performance) -> None:
+    def __init__(
+        self, performance: _Performance, distance: DistanceRule | None = None, node_kind: NodeKind | None = None
+    ) -> None:
+        """`distance` and `node_kind` are the user's choices for analysing captures, if there are any."""
         self._performance = performance
+        self._distance = distance
+        self._node_kind = node_kind
         self._clock = performance.clock
         self._analyst = AnalystLink(performance.clock)
         self._saver = Saver(performance.clock)
@@ -126,6 +133,12 @@ class Capturing:
     def captured(self) -> Captured | None:
         """What the running capture holds so far, or None if no capture is running."""
         return Captured(self._notes.count, self._cycles) if self._notes else None
+
+    def _rules(self) -> tuple[DistanceRule, NodeKind]:
+        """Return how to analyse a capture: as the user chose, or by the edition's rule, with the preset's nodes."""
+        view = self._performance.view()
+        node_kind: NodeKind = "pitch" if view.preset.node_kind == "pitch" else "plain"  # A capture has no ornaments.
+        return self._distance or EDITIONS[view.settings.edition].capture_distance, self._node_kind or node_kind
 
     def get_ready(self) -> None:
         """Start the analysing process, so that it is there when it is needed."""
@@ -181,7 +194,7 @@ class Capturing:
         if self._notes and self._analyst.is_busy:
             self._preview_soon()
         elif self._notes and self._notes.count:
-            self._analyst.ask(Preview(self._notes.recording()), partial(self._show, self._notes))
+            self._analyst.ask(Preview(self._notes.recording(), *self._rules()), partial(self._show, self._notes))
 
     def _show(self, notes: _Notes, answer: Answer) -> None:
         if notes is self._notes and isinstance(answer, Previewed):
@@ -192,9 +205,12 @@ class Capturing:
 
     def _analyse(self, file: _File, error: Exception | None) -> None:
         preset = self._performance.view().preset
+        distance, node_kind = self._rules()
         request = FinishCapture(
             recording=file.recording,
             name=file.name,
+            distance=distance,
+            node_kind=node_kind,
             scale=preset.scale,
             hwang=preset.hwang,
             jangdan=preset.jangdan_in(file.recording.meter),

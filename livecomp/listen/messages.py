@@ -1,6 +1,7 @@
 """What the engine's process and the analysing process say to each other. Each request gets one answer."""
 
 from livecomp.listen.recording import Recording
+from livecomp.music.rules import DistanceRule, NodeKind
 from livecomp.system.channel import Heartbeat, Message
 
 
@@ -8,6 +9,8 @@ class Preview(Message, frozen=True):
     """Asks for the cycles that a running capture's notes make so far."""
 
     recording: Recording
+    distance: DistanceRule
+    node_kind: NodeKind
 
 
 class Previewed(Message, frozen=True):
@@ -19,6 +22,8 @@ class FinishCapture(Message, frozen=True, kw_only=True):
 
     recording: Recording
     name: str
+    distance: DistanceRule
+    node_kind: NodeKind
     # These carry over from the preset that was playing.
     scale: int
     hwang: int

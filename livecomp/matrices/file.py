@@ -22,11 +22,15 @@ _CYCLE_LABEL = re.compile(r"(?:c|cycle|사이클)[ _]?(\d{1,6})(?:[ :(].*)?")
 _Row = tuple[int, list[str]]
 
 
-def users_matrix(given: str | os.PathLike[str] | Matrix | Iterable[Iterable[object]], cycles: int) -> Matrix:
-    """Return the matrix in a file, a `Matrix` or rows of 0 and 1. It must have a row for each of `cycles` cycles."""
+def users_matrix(given: str | os.PathLike[str] | Matrix | Iterable[Iterable[object]], cycles: int | None) -> Matrix:
+    """Return the matrix in a file, a `Matrix` or rows of 0 and 1.
+
+    It must have a row for each of `cycles` cycles. If that is None, it may have any number of rows.
+    """
     if isinstance(given, str | os.PathLike):
         if not Path(given).suffix and not os.path.exists(given):
-            raise LivecompError(f"The matrix {quoted(given)} is no file, nor one of {', '.join(SOURCES[:-1])}.")
+            others = ", ".join(SOURCES[:-1])
+            raise LivecompError(f"The matrix {quoted(given)} is no file, nor one of {others}, nor a preset's name.")
         return read_matrix(Path(given), cycles)
     try:
         rows = given.array() if isinstance(given, Matrix) else given
@@ -41,7 +45,7 @@ def _bit(cell: object) -> int:
     return 1 if cell == 1 else 0
 
 
-def read_matrix(path: Path, cycles: int) -> Matrix:
+def read_matrix(path: Path, cycles: int | None) -> Matrix:
     data = read_bytes(path)
     try:
         if data.startswith(ZIP_MARK):
@@ -53,7 +57,7 @@ def read_matrix(path: Path, cycles: int) -> Matrix:
         raise LivecompError(f"Cannot use {path} as a matrix: {error}") from None
 
 
-def _from_workbook(data: bytes, cycles: int) -> Matrix:
+def _from_workbook(data: bytes, cycles: int | None) -> Matrix:
     """Return the matrix in the first sheet that holds marks, so that a page of remarks before it is passed over."""
     from livecomp.storage.workbooks import read_sheets
 
@@ -74,15 +78,16 @@ def _has_marks(text: str) -> bool:
     return any(len(cells) > 1 and all(_value(cell) is not None for cell in cells[1:]) for cells in filled)
 
 
-def _matrix_from(rows: list[list[int]], cycles: int) -> Matrix:
+def _matrix_from(rows: list[list[int]], cycles: int | None) -> Matrix:
     if not rows or not rows[0]:
         raise LivecompError("it has no cells. Give it a row for each cycle and a column for each note.")
     if len({len(row) for row in rows}) > 1:
         raise LivecompError("its rows differ in length. Give every row a cell for each note.")
-    if len(rows) != cycles:
+    if cycles is not None and len(rows) != cycles:
         raise LivecompError(
             f"it has {len(rows)} rows of {len(rows[0])}, but the preset has {cycles} cycles. Give it a row "
-            "for each cycle, with 0 in a row that is silent; or head its columns C1, C2 and so on."
+            "for each cycle, with 0 in a row that is silent; or head its columns C1, C2 and so on; or say "
+            "which row plays which cycle, with --matrix-map."
         )
     if len(rows[0]) > MAX_COLUMNS:
         raise LivecompError(f"it has more than {MAX_COLUMNS:,} columns, which is the limit.")
@@ -155,7 +160,7 @@ def _in_order(rows: list[list[int]], labels: list[str]) -> list[list[int]]:
     return [row for _, row in sorted(zip(numbers, rows, strict=True))]
 
 
-def _table_rows(text: str, cycles: int) -> list[list[int]]:
+def _table_rows(text: str, cycles: int | None) -> list[list[int]]:
     if marked := re.match(r'"?# livecomp-matrix (\d{1,6})', text):
         _check_version(int(marked[1]))
     rows = list(tables.rows(text))
@@ -188,13 +193,13 @@ def _table_rows(text: str, cycles: int) -> list[list[int]]:
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
     header = header + [""] * (width - len(header))
     named = [at for at, cell in enumerate(header) if _CYCLE_LABEL.fullmatch(cell.lower())]
-    if len(named) == cycles > 0 and not _cycle_numbers([cells[0] for _, cells in rows if any(cells)]):
+    if named and cycles in (len(named), None) and not _cycle_numbers([cells[0] for _, cells in rows if any(cells)]):
         turned = _numbers([(line, [cells[at] for at in named]) for line, cells in rows], "line")
         return _in_order([list(row) for row in zip(*turned, strict=True)], [header[at] for at in named])
     return _body(rows, header if has_header else None, width, cycles)
 
 
-def _body(rows: list[_Row], header: list[str] | None, width: int, cycles: int) -> list[list[int]]:
+def _body(rows: list[_Row], header: list[str] | None, width: int, cycles: int | None) -> list[list[int]]:
     """Return the cells under the header as 0 and 1, without the labels and the margins."""
     zeros_written = any(_value(cell) == 0 for _, cells in rows for cell in cells[1:] if cell)
     used = [at for at in range(width) if (header and header[at]) or any(cells[at] for _, cells in rows)]
@@ -217,7 +222,7 @@ def _body(rows: list[_Row], header: list[str] | None, width: int, cycles: int) -
         if labels or len(rows) != cycles:
             rows = [rows[at] for at in kept]
             labels = [labels[at] for at in kept] if labels else None
-    while len(rows) > cycles and not any(rows[-1][1]):
+    while cycles is not None and len(rows) > cycles and not any(rows[-1][1]):
         rows.pop()
     numbers = _numbers([(line, cells[first:end]) for line, cells in rows], "line")
     return _in_order(numbers, labels) if labels else numbers

@@ -53,6 +53,20 @@ def check_count(notes: int) -> None:
         raise LivecompError(f"it has more than {MAX_NOTES:,} notes, which is the limit. Use a part of it.")
 
 
+def in_succession(timed: Iterable[tuple[Fraction, Note]]) -> list[Note]:
+    """Return notes that have onsets as notes that follow each other from 0, with rests in the gaps."""
+    notes: list[Note] = []
+    end = Fraction(0)
+    for onset, note in timed:
+        if onset > end:
+            notes.append(Note(None, onset - end))
+        elif onset < end:  # The note before was cut short.
+            notes[-1] = Note(notes[-1].pitch, notes[-1].length + onset - end)
+        notes.append(note)
+        end = onset + note.length
+    return notes
+
+
 def tidy(notes: Iterable[Note]) -> tuple[tuple[Note, ...], Fraction]:
     """Return the notes with adjacent rests joined and outer rests dropped, and the length of the opening silence."""
     kept: list[Note] = []

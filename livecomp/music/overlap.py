@@ -119,6 +119,17 @@ class Matrix:
     def ones(self) -> int:
         return sum(end - first for blocks in self.blocks for first, end in blocks)
 
+    @property
+    def denseness(self) -> float | None:
+        """The share of the cells that are 1, or None if there are no rows."""
+        return self.ones / (self.height * self.width) if self.height else None
+
+    @property
+    def overlap(self) -> float | None:
+        """Of the columns in which any cycle survives, the share in which two or more do; None if there are none."""
+        survivors = [column.bit_count() for column in self.columns if column]
+        return sum(count > 1 for count in survivors) / len(survivors) if survivors else None
+
     def array(self) -> NDArray[np.bool_]:
         grid = np.zeros((self.height, self.width), bool)
         for row, blocks in enumerate(self.blocks):

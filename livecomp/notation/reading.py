@@ -32,14 +32,14 @@ _READERS = (
     _Reader((".json",), "jeongganbo.umulsai:read_umulsai", True),
     _Reader((".txt", ".jgb", ""), "jeongganbo.reader:read_jeongganbo", True),
 )
+ENDINGS = tuple(ending for reader in _READERS for ending in reader.endings if ending)
 
 
 def _read(data: bytes, request: Request) -> Melody:
     ending = ".mid" if data.startswith(b"MThd") else request.path.suffix.lower()
     reader = next((reader for reader in _READERS if ending in reader.endings), None)
     if reader is None:
-        known = ", ".join(name for reader in _READERS for name in reader.endings if name)
-        raise LivecompError(f"livecomp does not read {ending} files. It reads {known}.")
+        raise LivecompError(f"livecomp does not read {ending} files. It reads {', '.join(ENDINGS)}.")
     for option in _OPTIONS:
         if getattr(request, option) is not None and option not in reader.options:
             request.remark(f"--{option} does not apply to this format, and changed nothing.")

@@ -117,7 +117,8 @@ class OscOutput:
                 columns.append(build("column", (event.column, *cells)))
                 columns += self._announce(event.phrase)
                 if event.pitch is not None:
-                    note = (event.pitch, round(event.velocity * level), event.milliseconds, event.column, event.node)
+                    velocity = round(event.velocity * level)
+                    note = (event.pitch, velocity, event.milliseconds, event.column, event.network_node)
                     music.insert(0, build("note", note))
             elif type(event) is Beat:
                 music.append(build("beat", (event.gak, event.jeonggan)))

@@ -12,6 +12,7 @@ from livecomp.music.barring import runs_of
 from livecomp.music.form import Rhythm
 from livecomp.music.limits import MAX_GAK, MAX_METER
 from livecomp.music.overlap import Matrix, bits, mask_of
+from livecomp.music.rules import DistanceRule, NodeKind
 from livecomp.music.time import Ticks, is_exact, parse_fraction, to_jeonggan, to_ticks
 from livecomp.preset.figures import GakFigures, Section
 from livecomp.preset.model import Cycle, Node, Preset, with_figures_counted
@@ -19,7 +20,8 @@ from livecomp.preset.validation import inconsistency
 from livecomp.storage import documents
 from livecomp.storage.files import read_text, write_atomically
 
-VERSION = 3  # Version 2 lacks the fields for gak of several lengths, and version 1 also the figures by gak.
+# Version 2 lacks the analysis's rules and the gak of several lengths. Version 1 also lacks the figures by gak.
+VERSION = 3
 
 
 class _Node(msgspec.Struct):
@@ -72,7 +74,7 @@ class _Section(msgspec.Struct):
     meter: int
 
 
-class _File(msgspec.Struct, omit_defaults=True):
+class _File(msgspec.Struct, omit_defaults=True, kw_only=True):
     name: str
     title: str
     credit: str
@@ -80,6 +82,8 @@ class _File(msgspec.Struct, omit_defaults=True):
     meter: int
     start: str
     scale: int
+    distance: DistanceRule | None = None
+    node_kind: NodeKind | None = None
     hwang: int
     tones: tuple[int, ...]
     jangdan: str
@@ -95,6 +99,7 @@ class _File(msgspec.Struct, omit_defaults=True):
     gak_places: list[dict[str, int]] = []
     gak_rhythms: list[_Rhythm] = []
     other_meters: list[_Figures] = []
+    distances: list[list[str]] = []
     melody: tuple[int, ...] | None = None
 
 
@@ -112,6 +117,9 @@ def dump_preset(preset: Preset) -> bytes:
     body = _File(
         **{field: getattr(preset, field) for field in _AS_THEY_ARE},
         start=str(preset.start),
+        distance=preset.distance,
+        node_kind=preset.node_kind,
+        distances=[list(map(str, row)) for row in preset.distances],
         notes=preset.matrix.width,
         nodes=[
             _Node(n.pitch, str(n.length), n.count, _spelt(n.starts), n.following, n.ornaments) for n in preset.nodes
@@ -195,9 +203,13 @@ def _preset(body: _File) -> Preset:
     if sum(run.count for run in body.gak_lengths) > MAX_GAK:
         raise LivecompError(f"its `gak_lengths` have more than {MAX_GAK:,} gak")
     usual = [_Figures(body.gak, body.gak_places, body.gak_rhythms)] if body.gak else []
+    distance = cache(_fraction)  # Many distances are equal.
     return Preset(
         **{field: getattr(body, field) for field in _AS_THEY_ARE},
         start=_fraction(body.start),
+        distance=body.distance or "sorted",
+        node_kind=body.node_kind or "plain",
+        distances=tuple(tuple(map(distance, row)) for row in body.distances),
         nodes=tuple(
             Node(
                 n.pitch,

@@ -39,8 +39,8 @@ def length_before(node: "Node", place: Ticks, following: "Node | None") -> Ticks
     return min(onset, latest) - place
 
 
-def _in_loop_order(cycle: "Cycle") -> list[int]:
-    """Return the cycle's nodes, each once, in the order of its edges.
+def in_loop_order(cycle: "Cycle") -> list[int]:
+    """Return the nodes that the cycle's edges join, each once, in the order of those edges.
 
     A few cycles cross themselves, or fall into two loops. There the order goes on at the lowest node that is left.
     """
@@ -48,7 +48,7 @@ def _in_loop_order(cycle: "Cycle") -> list[int]:
     for one, other in cycle.edges:
         neighbours[one].add(other)
         neighbours[other].add(one)
-    left = set(cycle.nodes)
+    left = set(neighbours)
     order: list[int] = []
     while left:
         order.append(min((order and neighbours[order[-1]] & left) or left))
@@ -77,5 +77,5 @@ def round_of(cycle: "Cycle", nodes: Sequence["Node"]) -> Round:
         steps = zip(way.nodes, (*way.nodes[1:], way.nodes[0]), strict=True)
         return way.onsets[-1], -sum(nodes[node].following.get(after, 0) for node, after in steps)
 
-    order = _in_loop_order(cycle)
+    order = in_loop_order(cycle)
     return min((_laid_out(nodes, way) for way in (order, order[::-1])), key=awkwardness)

@@ -2,7 +2,8 @@
 
 from bisect import bisect_right
 from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
@@ -11,6 +12,7 @@ from livecomp.music.barring import holds, written_lines
 from livecomp.music.gak import Gak, GakLines
 from livecomp.music.jangdan import default_jangdan
 from livecomp.music.overlap import Column, Matrix, mask_of
+from livecomp.music.rules import DistanceRule, NodeKind
 from livecomp.music.time import JEONGGAN, Ticks, to_ticks
 from livecomp.preset.figures import GakFigures, Section, count_by_gak
 from livecomp.preset.loops import Round, round_of
@@ -21,7 +23,7 @@ MAX_SCALE = 64
 
 @dataclass(frozen=True)
 class Node:
-    """A distinct pitch and length, with counts from the source melody.
+    """A distinct pitch and length, with counts from the source melody. Among ornamented nodes, ornaments differ too.
 
     `count` is how often it sounds. `starts` counts where in the jeonggan it begins, `following` the nodes that come
     next, and `ornaments` the ornaments that it carries.
@@ -41,6 +43,14 @@ class Cycle:
     birth: Fraction
     death: Fraction
     edges: tuple[tuple[int, int], ...]
+
+
+def network_numbers(nodes: Sequence[Node], kind: NodeKind) -> tuple[int, ...]:
+    """Return each node's number in the network: its own, unless all the nodes of one pitch are one node there."""
+    if kind != "pitch":
+        return tuple(range(len(nodes)))
+    numbers = {pitch: number for number, pitch in enumerate(dict.fromkeys(node.pitch for node in nodes))}
+    return tuple(numbers[node.pitch] for node in nodes)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -67,6 +77,17 @@ class Preset:
     gak_lengths: tuple[int, ...] = ()  # It is empty if every gak has `meter` jeonggan.
     sections: tuple[Section, ...] = ()  # It may be empty if the meter never changes.
     by_gak: tuple[GakFigures, ...] = ()  # one for each meter; a file of version 1 without its melody has none
+    distance: DistanceRule = "sorted"
+    node_kind: NodeKind = "plain"
+    # The distances from each node of the network to those before it. They are kept only where they cannot be worked out
+    # again: under the rule `authors`, in a preset without its melody.
+    distances: tuple[tuple[Fraction, ...], ...] = ()
+    in_rhythm: "Preset | None" = field(default=None, repr=False)  # Only `by_pitch.as_analysed` sets it.
+
+    @cached_property
+    def network_nodes(self) -> tuple[int, ...]:
+        """For each node, its number in the network, which is the number that users see."""
+        return network_numbers(self.nodes, self.node_kind)
 
     @cached_property
     def is_regular(self) -> bool:
@@ -179,7 +200,8 @@ class Preset:
     def advice(self) -> str:
         """A message that says why the preset plays from the pool alone, and what to try. It is empty otherwise."""
         if not self.cycles:
-            return "This melody has no cycles, so it plays from the node pool alone. Try a longer melody."
+            remedy = "--nodes plain, or a melody with more pitches" if self.node_kind == "pitch" else "a longer melody"
+            return f"This melody has no cycles, so it plays from the node pool alone. Try {remedy}."
         if not any(self.matrix.blocks):
             return (
                 f"No cycle lasts {self.scale} notes, so the overlap matrix is empty and it plays from the "

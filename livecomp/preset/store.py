@@ -37,15 +37,20 @@ def name_after_score(preset: Preset, score: Path, part: str = "") -> Preset:
     return replace(preset, name=safe_name(f"{Request(score).title} {part}"))
 
 
+def is_preset_file(path: str | os.PathLike[str]) -> bool:
+    """Return whether the path is that of a file which begins as a preset does."""
+    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return False
+    with open(path, "rb") as file:
+        return b'"livecomp-preset"' in file.read(100)
+
+
 def is_score(name: str | os.PathLike[str]) -> bool:
     """Return whether the name stands for a score that has to be analysed, and not for a preset."""
     path = Path(name)
     if path.suffix.lower() in ("", ".json"):
         return re.search(r"\.jgb( ?\(\d+\))?\.json$", path.name.lower()) is not None  # A browser numbers its downloads.
-    if os.path.isfile(path) and os.access(path, os.R_OK):
-        with path.open("rb") as file:
-            return b'"livecomp-preset"' not in file.read(100)
-    return os.path.exists(path)
+    return os.path.exists(path) and not is_preset_file(path)
 
 
 def find_preset(name_or_path: str | os.PathLike[str]) -> Preset:

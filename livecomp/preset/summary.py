@@ -5,14 +5,29 @@ from collections.abc import Iterator
 
 from livecomp.errors import printable
 from livecomp.music.barring import in_words
+from livecomp.music.overlap import Matrix
 from livecomp.music.pitch import korean_name, western_name
-from livecomp.preset.model import Preset
+from livecomp.preset.by_pitch import as_analysed
+from livecomp.preset.model import Node, Preset
 
 _SHOWN_CYCLES = 100
 
 
-def json_summary(preset: Preset) -> Iterator[str]:
+def matrix_in_words(matrix: Matrix) -> str:
+    """Return a matrix's denseness and overlap, or say that it is empty."""
+    if matrix.overlap is None:
+        return "no cycle survives"
+    return f"denseness {matrix.denseness:.4f}, overlap {matrix.overlap:.4f}"
+
+
+def _node_figures(preset: Preset, node: Node) -> dict[str, object]:
+    ornaments = {"ornaments": list(node.ornaments)} if preset.node_kind == "ornamented" else {}
+    return {"pitch": node.pitch, "length": str(node.length), **ornaments, "count": node.count}
+
+
+def json_summary(played: Preset) -> Iterator[str]:
     """Yield the preset's summary as JSON text, in pieces, because a large matrix is too big to hold at once."""
+    preset = as_analysed(played)
     head = {
         "name": preset.name,
         "title": preset.title,
@@ -22,11 +37,15 @@ def json_summary(preset: Preset) -> Iterator[str]:
         "start": str(preset.start),
         "gak_lengths": preset.gak_lengths,
         "scale": preset.scale,
+        "distance": preset.distance,
+        "node_kind": preset.node_kind,
         "notes": preset.matrix.width,
-        "jeonggan": str(sum(node.length * node.count for node in preset.nodes)),
+        "jeonggan": str(sum(node.length * node.count for node in played.nodes)),
         "has_melody": preset.melody is not None,
-        "nodes": [{"pitch": n.pitch, "length": str(n.length), "count": n.count} for n in preset.nodes],
+        "nodes": [_node_figures(preset, node) for node in preset.nodes],
         "cycles": [{"nodes": c.nodes, "birth": str(c.birth), "death": str(c.death)} for c in preset.cycles],
+        "denseness": preset.matrix.denseness,
+        "overlap_share": preset.matrix.overlap,
     }
     yield json.dumps(head)[:-1] + ', "overlap": ['
     for index, row in enumerate(preset.matrix.strings()):
@@ -34,13 +53,14 @@ def json_summary(preset: Preset) -> Iterator[str]:
     yield "]}\n"
 
 
-def text_summary(preset: Preset, with_nodes: bool) -> Iterator[str]:
+def text_summary(played: Preset, with_nodes: bool) -> Iterator[str]:
+    preset = as_analysed(played)
     width = preset.matrix.width
     yield printable(f"{preset.name}: {preset.title}" if preset.title else preset.name)
     if preset.credit:
         yield printable(preset.credit)
     yield (
-        f"{width} notes, {sum(n.length * n.count for n in preset.nodes)} jeonggan, {preset.meter} to a gak, "
+        f"{width} notes, {sum(n.length * n.count for n in played.nodes)} jeonggan, {preset.meter} to a gak, "
         f"tempo {preset.tempo:g}, {'with' if preset.melody else 'without'} its melody"
     )
     if not preset.is_regular:
@@ -49,6 +69,7 @@ def text_summary(preset: Preset, with_nodes: bool) -> Iterator[str]:
         f"{len(preset.nodes)} nodes, {len(preset.cycles)} cycles, "
         f"{preset.matrix.ones} ones in the overlap matrix of scale {preset.scale}"
     )
+    yield f"Distance {preset.distance}, nodes {preset.node_kind}; {matrix_in_words(preset.matrix)}"
     if preset.cycles:
         yield f"\ncycle  {'birth':<8}{'death':<8}{'where it sounds':<42}nodes"
     for row, cycle in enumerate(preset.cycles[:_SHOWN_CYCLES]):
@@ -64,4 +85,6 @@ def text_summary(preset: Preset, with_nodes: bool) -> Iterator[str]:
         yield "\nnode  count  length  pitch"
         for index, node in enumerate(preset.nodes):
             names = f"{western_name(node.pitch):<5}{korean_name(node.pitch, preset.hwang)}"
-            yield f"{index:>4}  {node.count:>5}  {node.length!s:<8}{names}"
+            length = "any" if preset.node_kind == "pitch" else str(node.length)
+            ornaments = "".join(f" {{{name}}}" for name in node.ornaments if preset.node_kind == "ornamented")
+            yield printable(f"{index:>4}  {node.count:>5}  {length:<8}{names}{ornaments}")

@@ -58,17 +58,24 @@ def _nodes(preset: Preset) -> Iterator[str]:
             yield f"the starts of node {index} must be places within a jeonggan, and add up to its count"
         if not all(0 <= after < len(preset.nodes) for after in node.following):
             yield f"node {index} is followed by a node that does not exist"
-    if len({(node.pitch, node.length) for node in preset.nodes}) < len(preset.nodes):
+    is_ornamented = preset.node_kind == "ornamented"
+    if len({(n.pitch, n.length, is_ornamented and tuple(n.ornaments)) for n in preset.nodes}) < len(preset.nodes):
         yield "two nodes have the same pitch and length"
+    if preset.distances and [len(row) for row in preset.distances] != list(range(len(set(preset.network_nodes)))):
+        yield "its `distances` must go from each node to every node before it"
     if sum(preset.pool) != preset.matrix.width:
         yield f"its node counts add up to {sum(preset.pool)}, but it has {preset.matrix.width} notes"
 
 
 def _cycles(preset: Preset) -> Iterator[str]:
+    in_network = preset.network_nodes
     for number, cycle in enumerate(preset.cycles, 1):
         if not cycle.nodes or not all(0 <= node < len(preset.nodes) for node in cycle.nodes):
             yield f"cycle {number} is empty, or names a node that does not exist"
-        if sorted({node for edge in cycle.edges for node in edge}) != list(cycle.nodes):
+        ends = {node for edge in cycle.edges for node in edge}
+        joined = {in_network[node] for node in ends.intersection(cycle.nodes)}
+        on_the_loop = tuple(node for node, each in enumerate(in_network) if each in joined)
+        if len(ends) != len(joined) or on_the_loop != cycle.nodes:
             yield f"the edges of cycle {number} do not join its nodes"
         if cycle.birth >= cycle.death:
             yield f"cycle {number} dies before it is born"

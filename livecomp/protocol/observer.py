@@ -151,8 +151,10 @@ class Observer:
         if view.settings.layers:
             self._in_loops = {row: number for row, number in self._in_loops.items() if has_row(step.cycles, row)}
         else:
-            rows = bits(step.cycles & view.preset.memberships[step.node] if step.pitch is not None else 0)
-            self._in_loops = {row: view.preset.rounds[row].nodes.index(step.node) for row in rows}
+            preset = view.preset
+            rows = bits(step.cycles & preset.memberships[step.node] if step.pitch is not None else 0)
+            loops = {row: [preset.network_nodes[node] for node in preset.rounds[row].nodes] for row in rows}
+            self._in_loops = {row: loop.index(step.network_node) for row, loop in loops.items()}
 
     def _follow_form(self, step: Step, view: View) -> None:
         """Keep the names of the pass's phrases up to date, and note which of them is sounding.

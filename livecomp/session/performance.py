@@ -72,7 +72,7 @@ class _Session:
         self._osc: OscOutput | None = None
         self._recorder = Recorder(self._conductor, rig.record or Path("take.mid"))
         self._drawings = Drawings(self._conductor, user_folder("drawings"))
-        self._capturing = Capturing(self._conductor)
+        self._capturing = Capturing(self._conductor, rig.capture_distance, rig.capture_nodes)
         self._listening = Listening(self._conductor, self._capturing)
         self._midi: MidiDesk | None = None
         self._sound: SoundOutput | None = None

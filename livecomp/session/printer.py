@@ -85,6 +85,6 @@ def _line(step: Step, view: View) -> str:
     padding = " " * (8 - 2 * len(korean))  # Each Hangul syllable is two characters wide.
     cycles = " ".join(str(row + 1) for row in bits(step.cycles)) or "-"
     return (
-        f"{step.gak.number:<4} {to_jeonggan(beat) + 1!s:<6} {step.column:<7} {step.node:<5} "
+        f"{step.gak.number:<4} {to_jeonggan(beat) + 1!s:<6} {step.column:<7} {step.network_node:<5} "
         f"{western_name(step.pitch):<5}{korean}{padding} {to_jeonggan(step.length)!s:<7} {cycles}"
     )

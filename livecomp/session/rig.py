@@ -7,6 +7,7 @@ import msgspec
 
 from livecomp.midi.messages import Open
 from livecomp.midi.wiring import Wiring
+from livecomp.music.rules import DistanceRule, NodeKind
 from livecomp.protocol.messages import Preferences
 from livecomp.system.children import Launch
 
@@ -26,6 +27,8 @@ class Rig(msgspec.Struct, frozen=True, kw_only=True):
     clock_while_stopped: bool
     latency_seconds: float
     record: Path | None
+    capture_distance: DistanceRule | None  # None leaves it to the edition
+    capture_nodes: NodeKind | None  # None leaves it to the preset
     sound: bool
     stopped: bool
     quits_at_its_end: bool  # whether livecomp quits once the music has made its ending

@@ -193,3 +193,9 @@ def refuse_to_overwrite(output: Path, inputs: Mapping[str, object]) -> None:
         with contextlib.suppress(OSError, ValueError):
             if isinstance(path, str | os.PathLike) and output.is_file() and output.samefile(path):
                 raise LivecompError(f"{output} is {what}. Choose another name for the output.")
+
+
+def refuse_to_overwrite_any(output: Path, inputs: Iterable[object]) -> None:
+    """Raise LivecompError if `output` is one of the `inputs`. Any of those that is no path is passed over."""
+    for path in inputs:
+        refuse_to_overwrite(output, {"the file that is being read": path})

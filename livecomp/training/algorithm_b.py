@@ -10,7 +10,8 @@ from livecomp.errors import LivecompError
 from livecomp.generators.algorithm_b import layer_sizes
 from livecomp.generators.model_file import Model
 from livecomp.preset.model import Preset
-from livecomp.training.common import Progress, export, score
+from livecomp.training.common import export, score
+from livecomp.training.run import Progress
 
 EPOCHS = 500
 LEARNING_RATE = 0.001
@@ -53,14 +54,22 @@ def train_b(
     optimizer = torch.optim.Adam(net.parameters(), lr=LEARNING_RATE, fused=True)
     x = inputs[taught]
     y = targets[taught].ravel()
+    other_x = inputs[held_out]
+    other_y = targets[held_out].ravel()
+    losses = []
     for epoch in range(epochs):
         optimizer.zero_grad()
-        nn.functional.cross_entropy(net(x).view(-1, nodes), y).backward()  # type: ignore[no-untyped-call]
+        loss = nn.functional.cross_entropy(net(x).view(-1, nodes), y)
+        with torch.no_grad():
+            other_loss = nn.functional.cross_entropy(net(other_x).view(-1, nodes), other_y)
+        losses.append((round(loss.item(), 4), round(other_loss.item(), 4)))
+        loss.backward()  # type: ignore[no-untyped-call]
         optimizer.step()
         progress(epoch + 1, epochs)
     with torch.no_grad():
         results = score(net(x).view(-1, nodes), y, "training")
-        results |= score(net(inputs[held_out]).view(-1, nodes), targets[held_out].ravel(), "held_out")
+        results |= score(net(other_x).view(-1, nodes), other_y, "held_out")
+    losses.append((results["training_loss"], results["held_out_loss"]))
     results["commonest_note_accuracy"] = round(max(preset.pool) / len(melody), 4)
     settings: dict[str, int | float | str] = {"seed": seed, "epochs": epochs, "learning_rate": LEARNING_RATE}
-    return Model("b", export(net), settings | {"input": "integer" if integer else "binary"}, results)
+    return Model("b", export(net), settings | {"input": "integer" if integer else "binary"}, results, tuple(losses))

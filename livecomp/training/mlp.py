@@ -11,7 +11,8 @@ from livecomp.generators.mlp import COLUMNS_EACH_SIDE, NOTES_SEEN, active_inputs
 from livecomp.generators.model_file import Model, check_size
 from livecomp.music.time import to_ticks
 from livecomp.preset.model import Preset
-from livecomp.training.common import Progress, export, score
+from livecomp.training.common import export, score
+from livecomp.training.run import Progress
 
 HIDDEN = 96
 EPOCHS = 150
@@ -65,26 +66,38 @@ def train_mlp(preset: Preset, melody: Sequence[int], seed: int, epochs: int | No
     targets = torch.tensor(melody)
     fold_of = torch.arange(len(melody)) * FOLDS // len(melody)
 
-    def fit(taught: Tensor, round_: int) -> nn.Sequential:
+    def summed_loss(net: nn.Sequential, tested: Tensor) -> float:
+        with torch.no_grad():
+            return nn.functional.cross_entropy(net.eval()(inputs[tested]), targets[tested], reduction="sum").item()
+
+    def fit(taught: Tensor, tested: Tensor, round_: int) -> tuple[nn.Sequential, list[float]]:
+        """Return a network that has learnt the notes `taught`, and its summed loss on the notes `tested`, by epoch."""
         torch.manual_seed(seed)
         net = network(preset)
         x = inputs[taught]
         y = targets[taught]
         optimizer = torch.optim.AdamW(net.parameters(), LEARNING_RATE, weight_decay=WEIGHT_DECAY, fused=True)
+        curve = [summed_loss(net, tested)]
         for epoch in range(steps):
             optimizer.zero_grad()
-            nn.functional.cross_entropy(net(x), y).backward()  # type: ignore[no-untyped-call]
+            nn.functional.cross_entropy(net.train()(x), y).backward()  # type: ignore[no-untyped-call]
             optimizer.step()
+            curve.append(summed_loss(net, tested))
             progress(round_ * steps + epoch + 1, (FOLDS + 1) * steps)
-        return net.eval()
+        return net, curve
 
     held_out = []
+    held_out_curve = np.zeros(steps + 1)
     first_order = []
     for fold in range(FOLDS):
         taught = fold_of != fold
-        held_out.append(fit(taught, fold)(inputs[~taught]))
+        net, curve = fit(taught, ~taught, fold)
+        held_out.append(net(inputs[~taught]))
+        held_out_curve += curve
         first_order.append(first_order_guesses(melody, len(preset.nodes), taught)[~taught])
-    net = fit(fold_of >= 0, FOLDS)
+    net, curve = fit(fold_of >= 0, fold_of >= 0, FOLDS)
+    by_epoch = (np.column_stack([curve, held_out_curve]) / len(melody)).round(4)
     results = score(net(inputs), targets, "training") | score(torch.cat(held_out), targets, "held_out")
     results["first_order_accuracy"] = round((torch.cat(first_order) == targets).float().mean().item(), 4)
-    return Model("mlp", export(net), {"seed": seed, "epochs": steps, "learning_rate": LEARNING_RATE}, results)
+    settings: dict[str, int | float | str] = {"seed": seed, "epochs": steps, "learning_rate": LEARNING_RATE}
+    return Model("mlp", export(net), settings, results, tuple(map(tuple, by_epoch.tolist())))

@@ -304,6 +304,7 @@ class Line:
             cycles=choice.cycles,
             height=len(preset.cycles),
             node=choice.node,
+            network_node=preset.network_nodes[choice.node],
             pitch=None if written is None else midi.in_range(self.key.sounding(written) + settings.transpose),
             velocity=velocity,
             length=choice.length,

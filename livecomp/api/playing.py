@@ -1,0 +1,67 @@
+"""Playing offline: into a list of notes, or into a file."""
+
+from pathlib import Path
+
+from livecomp.api.notes import PlayedNote
+from livecomp.api.presets import AnyPath, opened
+from livecomp.control.options import read_options
+from livecomp.engine.events import Step
+from livecomp.export.formats import writer_for
+from livecomp.music.overlap import bits
+from livecomp.music.time import to_jeonggan
+from livecomp.opening import ScoreOptions
+from livecomp.preset.model import Preset
+from livecomp.preset.store import DEFAULT, named_preset
+from livecomp.storage.files import write_atomically
+from livecomp.takes.replay import Replay
+
+
+def _preset_for(replay: Replay, preset: Preset | AnyPath | None, rules: ScoreOptions) -> Preset:
+    """Return the preset that was given; or else the take's, the scene's or the default one."""
+    name = replay.preset_name if preset is None else preset
+    if isinstance(name, str) and (written_out := replay.own_preset(name)):
+        name = written_out
+    elif preset is None and isinstance(name, str):
+        name = named_preset(name)
+    return opened(DEFAULT if name is None else name, rules)
+
+
+def generate(
+    preset: Preset | AnyPath | None = None, *, distance: str | None = None, nodes: str | None = None, **options: object
+) -> list[PlayedNote]:
+    """Return the notes of one pass, or as many as `passes` or `notes` ask for.
+
+    docs/reference.md lists the options. With no preset it plays the take's or the scene's, or else the default one.
+    A score is analysed with that `distance` and those `nodes`.
+    """
+    replay = Replay(read_options(options))
+    events = replay.events(_preset_for(replay, preset, ScoreOptions.of_rules(distance, nodes)))
+    return [
+        PlayedNote(
+            onset=to_jeonggan(step.at),
+            length=to_jeonggan(step.length),
+            pitch=step.pitch,
+            velocity=step.velocity,
+            node=step.network_node,
+            column=step.column,
+            cycles=tuple(row + 1 for row in bits(step.cycles)),
+        )
+        for step in events
+        if isinstance(step, Step)
+    ]
+
+
+def render(
+    preset: Preset | AnyPath | None,
+    path: AnyPath,
+    *,
+    distance: str | None = None,
+    nodes: str | None = None,
+    **options: object,
+) -> None:
+    """Write what `generate` would give to a file, whose ending picks the format."""
+    write = writer_for(Path(path))
+    replay = Replay(read_options(options))
+    replay.refuse_to_overwrite(Path(path), preset)
+    loaded = _preset_for(replay, preset, ScoreOptions.of_rules(distance, nodes))
+    write_atomically(Path(path), write(replay.events(loaded), loaded))
