@@ -7,10 +7,20 @@ from livecomp.cli import cli
 from tests import rig
 
 
-def run(*args):
-    result = CliRunner().invoke(cli, args, catch_exceptions=False)
+def _result(args):
+    result = CliRunner().invoke(cli, list(map(str, args)), catch_exceptions=False)
     assert result.exit_code == 0, result.output
-    return result.output
+    return result
+
+
+def run(*args):
+    """Run a command in this process, and return all that it says."""
+    return _result(args).output
+
+
+def printed(*args):
+    """Run a command in this process, and return its standard output alone."""
+    return _result(args).stdout
 
 
 def contents(path, leave_out=()):

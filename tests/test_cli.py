@@ -16,7 +16,7 @@ STUDY = rig.ROOT / "presets/study.txt"
 @pytest.mark.parametrize(
     ("args", "cause"),
     [
-        (["play", "nosuch"], "No preset is named 'nosuch'. There are: songkuyeo, study"),
+        (["play", "nosuch"], "No preset is named 'nosuch'. There are: songkuyeo, songkuyeo-paper, study"),
         (["play", "gone.json"], "Cannot read gone.json"),
         (["show", "cut.json"], "cut off"),
         (["play", "--tempo", "0"], "tempo must be a number from 4 to 3000, not '0'"),
@@ -31,6 +31,7 @@ STUDY = rig.ROOT / "presets/study.txt"
         (["play", "--osc-in", "none", "--midi-api", "pigeon"], "no MIDI API named 'pigeon'"),
         (["play", "--osc-in", "none", "--record", "no/such/folder.mid"], "Cannot record"),
         (["analyze", STUDY, "--part", "piri"], "no part 'piri'"),
+        (["show", "study", "--figure", "cycles"], "Give --plot FILE too"),
         (["train", "taryong"], "Training needs the melody"),
     ],
 )

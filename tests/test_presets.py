@@ -25,6 +25,9 @@ STUDY = (rig.ROOT / "presets/study.json").read_text()
         (lambda p: p["cycles"][0].update(nodes=[999]), "does not exist"),
         (lambda p: p["nodes"][0].update(length="1/0"), "no fraction"),
         (lambda p: p["nodes"][0].update(pitch=128), "pitch 128"),
+        (lambda p: p.update(distance="nearest"), "'nearest' - at `..distance`"),
+        (lambda p: p.update(distances=[[], ["1"]]), "from each node to every node before it"),
+        (lambda p: p.update(node_kind="pitch"), "edges of cycle 1 do not join its nodes"),
         (lambda p: p["melody"].reverse(), "not that of its melody"),
     ],
 )

@@ -170,7 +170,7 @@ def test_a_built_wheel_finds_its_presets_and_plays_every_model_without_torch(tmp
         "print(livecomp.__file__.split('/')[-3], len(livecomp.generate('study', generator='b')))"
     )
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert printed.splitlines() == ["livecomp 9"] * 4 + ["site 174"]
+    assert printed.splitlines() == ["livecomp 9"] * 7 + ["site 174"]
 
 
 def test_the_api_takes_what_programs_have():

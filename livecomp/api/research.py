@@ -40,7 +40,7 @@ def table(
     distance: str | None = None,
     nodes: str | None = None,
 ) -> list[dict[str, Any]]:
-    """Return one of the paper's objects as rows, which `pandas.DataFrame` takes. docs/paper.md lists the names.
+    """Return one of the paper's objects as rows, which `pandas.DataFrame` takes. docs/research.md lists the names.
 
     `seed` draws the new matrices, and `model` is the one whose "losses" are wanted.
     """

@@ -69,8 +69,8 @@ def _pieces(sources: Sequence[str], reading: ScoreOptions) -> list["Compared"]:
             try:
                 pieces.append(_piece(source, reading, {piece.name for piece in pieces}))
             except Exception as error:  # Whatever one file does to a reader, the others are still compared.
-                cause = error if isinstance(error, LivecompError | OSError) else f"{type(error).__name__}: {error}"
-                problems.append(f"Left out {source}. {cause}")
+                cause = str(error) if isinstance(error, LivecompError) else f"{type(error).__name__}: {error}"
+                problems.append(f"Left out: {cause}" if source in cause else f"Left out {source}: {cause}")
     for problem in problems:
         say(problem)
     return pieces

@@ -152,17 +152,18 @@ def _settle(preset: Preset, options: Options, listens: bool, edition: int) -> tu
     values: dict[str, Any] = {"seed": fresh_seed(), "edition": edition, "tempo": preset.tempo, **options.settings}
     model = None
     remark = ""
-    if (
+    if path := options.start.model:
+        model = read_model(path, preset)
+    wants_phrases = (
         listens
         or options.start.ensemble
         or Settings.returns.name in values
         or any(values.get(player.name) for player in ACCOMPANISTS)
-    ):
+    )
+    if wants_phrases and (model is None or takes_model("phrase", model)):
         values.setdefault("generator", "phrase")
-    if path := options.start.model:
-        model = read_model(path, preset)
-        if not takes_model(values.setdefault("generator", model.generator), model):
-            raise LivecompError(f"{path} is a model for {quoted(model.generator)}. Leave out --generator.")
+    if model and not takes_model(values.setdefault("generator", model.generator), model):
+        raise LivecompError(f"{path} is a model for {quoted(model.generator)}. Leave out --generator.")
     library = Library(preset, model)
     if "generator" not in values:
         _, values["generator"], remark = library.with_a_generator(preset, wanted=None)

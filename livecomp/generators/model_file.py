@@ -19,8 +19,8 @@ VERSION = 2  # Version 1 lacks the losses.
 MAX_PARAMETERS = 50_000_000
 
 Weights = dict[str, NDArray[np.float32]]
-# The loss on the training data and on the held-out data: before the first epoch, and then after each.
-Losses = tuple[tuple[float, float], ...]
+# The loss on the training data, and on the held-out data if it was measured: before the first epoch, and after each.
+Losses = tuple[tuple[float, float | None], ...]
 
 
 class _Header(msgspec.Struct):

@@ -1,4 +1,4 @@
-"""Each object of the paper, as a table. docs/paper.md lists the tables and their columns."""
+"""Each object of the paper, as a table. docs/research.md lists the tables and their columns."""
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction

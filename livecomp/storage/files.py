@@ -48,7 +48,8 @@ def shipped_folder(kind: str) -> Path:
 def named_files(kind: str) -> dict[str, Path]:
     """Return the files of the "presets", "scenes" or "sets", by name. The user's own hide the shipped ones."""
     folders = (shipped_folder(kind), user_folder(kind))
-    return {nfc(path.stem): path for folder in folders for path in sorted(folder.glob("*.json"))}
+    paths = (path for folder in folders for path in sorted(folder.glob("*.json"), key=lambda path: path.stem))
+    return {nfc(path.stem): path for path in paths}
 
 
 def named_file(what: str, name: str) -> Path:

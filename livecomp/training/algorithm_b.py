@@ -16,6 +16,7 @@ from livecomp.training.run import Progress
 EPOCHS = 500
 LEARNING_RATE = 0.001
 TRAINING_SHARE = 0.7
+HELD_OUT_EVERY = 5  # epochs. Measuring the held-out loss after each would make the training a sixth slower.
 
 
 def network(preset: Preset) -> nn.Sequential:
@@ -56,13 +57,16 @@ def train_b(
     y = targets[taught].ravel()
     other_x = inputs[held_out]
     other_y = targets[held_out].ravel()
+
+    def held_out_loss() -> float:
+        with torch.no_grad():
+            return round(nn.functional.cross_entropy(net(other_x).view(-1, nodes), other_y).item(), 4)
+
     losses = []
     for epoch in range(epochs):
         optimizer.zero_grad()
         loss = nn.functional.cross_entropy(net(x).view(-1, nodes), y)
-        with torch.no_grad():
-            other_loss = nn.functional.cross_entropy(net(other_x).view(-1, nodes), other_y)
-        losses.append((round(loss.item(), 4), round(other_loss.item(), 4)))
+        losses.append((round(loss.item(), 4), None if epoch % HELD_OUT_EVERY else held_out_loss()))
         loss.backward()  # type: ignore[no-untyped-call]
         optimizer.step()
         progress(epoch + 1, epochs)

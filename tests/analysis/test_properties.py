@@ -1,3 +1,4 @@
+import random
 from fractions import Fraction
 from itertools import combinations, pairwise
 
@@ -9,11 +10,13 @@ from hypothesis import strategies as st
 import livecomp
 from livecomp.analysis.network import distances, network
 from livecomp.music.overlap import Matrix, integer_overlap, overlap
+from livecomp.music.rules import DISTANCE_RULES, NODE_KINDS
+from livecomp.preset.by_pitch import as_played
 from tests.making import melody_of, node_sequences
 
 
 def plain_reduction(ranks):
-    """The textbook algorithm, over every triangle."""
+    """The textbook algorithm, over every triangle. It returns each bar's death, birth and nodes, by its triangle."""
     nodes = range(len(ranks))
     edges = sorted(combinations(nodes, 2), key=lambda edge: (ranks[edge], edge))
     triangles = sorted((max(ranks[e] for e in combinations(t, 2)), t) for t in combinations(nodes, 3))
@@ -26,22 +29,63 @@ def plain_reduction(ranks):
             by_last[max(column)] = column
             if (birth := ranks[edges[max(column)]]) < death:
                 bars.append((death, birth, tuple(sorted({node for index in column for node in edges[index]}))))
-    return [nodes for *_, nodes in sorted(bars)]
+    return bars
 
 
-@given(st.lists(st.integers(0, 15), min_size=25, max_size=70))
-def test_cycles_are_those_of_the_plain_reduction(numbers):
-    preset = livecomp.analyze(melody_of(numbers))
-    assert [cycle.nodes for cycle in preset.cycles] == plain_reduction(distances(network(preset.melody)).ranks)
+tangled_sequences = st.lists(st.integers(0, 15), min_size=25, max_size=70)
 
 
-@given(node_sequences)
-def test_distance_follows_the_smallest_of_the_paths_with_fewest_edges(numbers):
-    graph = network(livecomp.analyze(melody_of(numbers)).melody)
-    between = distances(graph)
-    for a, b in combinations(graph, 2):
-        path = min(nx.all_shortest_paths(graph, a, b))
-        assert between.values[between.ranks[b, a]] == sum(Fraction(1, graph.edges[e]["weight"]) for e in pairwise(path))
+@given(tangled_sequences, st.sampled_from(DISTANCE_RULES))
+def test_cycles_are_those_of_the_plain_reduction(numbers, rule):
+    preset = livecomp.analyze(melody_of(numbers), distance=rule)
+    order = list(dict.fromkeys(preset.melody)) if rule == "authors" else range(len(preset.nodes))
+    bars = plain_reduction(distances(network(preset.melody), rule).ranks[order][:, order])
+    bars.sort(key=lambda bar: bar[:2] if rule == "authors" else bar)
+    assert [cycle.nodes for cycle in preset.cycles] == [tuple(sorted(order[n] for n in nodes)) for *_, nodes in bars]
+
+
+@given(st.lists(st.integers(0, 24), min_size=1, max_size=70))
+def test_each_rule_takes_the_path_that_networkx_finds_for_it(numbers):
+    melody = livecomp.analyze(melody_of(numbers)).melody
+    graph = nx.Graph()
+    graph.add_node(melody[0])
+    for a, b in pairwise(melody):
+        if a != b:
+            graph.add_edge(a, b, count=graph.get_edge_data(a, b, {"count": 0})["count"] + 1)
+
+    def cost(path):
+        return sum(Fraction(1, graph.edges[edge]["count"]) for edge in pairwise(path))
+
+    found = {rule: distances(network(melody), rule).rows() for rule in DISTANCE_RULES}
+    cheapest = dict(nx.all_pairs_dijkstra_path_length(graph, weight=lambda a, b, _: cost((a, b))))
+    for earlier, later in combinations(graph, 2):
+        fewest = list(nx.all_shortest_paths(graph, *sorted((earlier, later))))
+        assert {rule: rows[later][earlier] for rule, rows in found.items()} == {
+            "sorted": cost(min(fewest)),
+            "authors": cost(nx.shortest_path(graph, earlier, later)),
+            "cheapest": cheapest[earlier][later],
+            "cheapest-fewest": min(map(cost, fewest)),
+        }
+
+
+def in_first_names(numbers, names, rule):
+    """Analyse the melody with its pitches renamed. Return its cycles, with their first pitches back, and its matrix."""
+    melody = melody_of(numbers)
+    notes = tuple(livecomp.Note(40 + names[note.pitch - 40], note.length) for note in melody.notes)
+    preset = livecomp.analyze(livecomp.Melody(notes=notes), distance=rule, scale=2)
+    first = dict(zip(preset.melody, melody.notes, strict=True))
+    loops = [(c.birth, c.death, {frozenset((first[a], first[b])) for a, b in c.edges}) for c in preset.cycles]
+    return loops, preset.merges, preset.matrix
+
+
+@given(st.lists(st.integers(0, 24), min_size=30, max_size=80), st.permutations(range(5)))
+def test_renaming_the_pitches_changes_nothing_under_the_authors_rule(numbers, names):
+    assert in_first_names(numbers, names, "authors") == in_first_names(numbers, range(5), "authors")
+
+
+def test_renaming_the_pitches_does_change_the_cycles_under_sorted():
+    numbers = random.Random(1).choices(range(25), k=80)
+    assert in_first_names(numbers, (4, 3, 2, 1, 0), "sorted") != in_first_names(numbers, range(5), "sorted")
 
 
 @given(node_sequences, st.lists(st.sets(st.integers(0, 11), min_size=1), min_size=1, max_size=5), st.integers(1, 6))
@@ -58,12 +102,17 @@ def test_the_papers_definition_and_proposition(melody, cycles, scale):
     assert Matrix.from_columns(matrix.columns, len(cycles)) == matrix
 
 
-@given(node_sequences, st.integers(1, 5))
-def test_a_saved_preset_opens_whole(tmp_path_factory, numbers, scale):
-    preset, path = livecomp.analyze(melody_of(numbers), scale=scale), tmp_path_factory.mktemp("saved") / "p.json"
+@given(node_sequences, st.integers(1, 5), st.sampled_from(DISTANCE_RULES), st.sampled_from(NODE_KINDS))
+def test_a_saved_preset_opens_whole_and_has_its_distances_without_its_melody(
+    tmp_path_factory, numbers, scale, rule, kind
+):
+    preset = livecomp.analyze(melody_of(numbers), scale=scale, distance=rule, nodes=kind)
+    path = tmp_path_factory.mktemp("saved") / "p.json"
     livecomp.save(preset, path)
-    loaded = livecomp.load(path)
-    assert all(getattr(loaded, field) == getattr(preset, field) for field in preset.__dataclass_fields__)
+    before, after = as_played(preset), as_played(livecomp.load(path))
+    assert all(getattr(after, field) == getattr(before, field) for field in preset.__dataclass_fields__)
+    livecomp.save(livecomp.load(path), path, melody=False)
+    assert livecomp.table(path, "exact-distances") == livecomp.table(preset, "exact-distances")
 
 
 def test_too_many_nodes_are_refused():

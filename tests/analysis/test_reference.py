@@ -55,9 +55,10 @@ def test_every_part_of_the_dataset_matches_and_agrees_with_ripser(data):
 
 @pytest.mark.slow
 def test_the_shipped_presets_are_what_the_documented_command_makes(data, tmp_path):
-    subprocess.run([rig.ROOT / "presets/remake.sh", data / "jeongganbo", tmp_path], check=True, capture_output=True)
+    command = [rig.ROOT / "presets/remake.sh", data / "jeongganbo", data / "authors", tmp_path]
+    subprocess.run(command, check=True, capture_output=True)
     shipped = sorted((rig.ROOT / "presets").glob("*.json"))
-    assert [path.stem for path in shipped] == ["songkuyeo", "study", "suyeonjang", "taryong"]
+    assert len(shipped) == 7
     for path in shipped:
         assert (tmp_path / path.name).read_text() == path.read_text()
 

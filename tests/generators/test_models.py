@@ -95,6 +95,11 @@ def test_training_repeats_from_a_seed_and_an_interruption_keeps_the_old_model():
     assert training.returncode and path.read_bytes() == Path("again").read_bytes()
 
 
+def test_a_b_model_plays_with_the_ensemble_which_would_otherwise_pick_phrase():
+    options = {"model": find_model("study", "b"), "seed": 1, "notes": 9}
+    assert livecomp.generate(STUDY, ensemble="all", **options) == livecomp.generate(STUDY, **options)
+
+
 def test_too_large_a_network_is_refused_with_its_size():
     livecomp.save(livecomp.analyze(melody_of([0, 1, 2, 3] * 1000)), "long.json")
     assert "96,024,000 parameters" in rig.refusal("train", "long.json", "--generator", "b")
@@ -105,7 +110,7 @@ def test_too_large_a_network_is_refused_with_its_size():
     [
         (lambda data: data[:5000], "damaged"),
         (lambda data: data[:-9] + b"\1" + data[-8:], "damaged"),
-        (lambda data: data.replace(b'version\\": 1', b'version\\": 2'), "newer"),
+        (lambda data: data.replace(b'version\\": 1', b'version\\": 3'), "newer"),
         (lambda data: find_model("taryong", "mlp").read_bytes(), "another preset"),
     ],
 )
@@ -124,4 +129,4 @@ def test_a_bad_model_is_refused_and_the_old_generator_plays_on(spoil, cause):
 def test_the_shipped_models():
     sizes = {path.name: path.stat().st_size for path in (rig.ROOT / "models").glob("*.safetensors")}
     assert [name for name in sizes if ".b." in name] == ["study.b.safetensors"]
-    assert sum(size < 300_000 for name, size in sizes.items() if ".mlp." in name) == 4
+    assert sum(size < 300_000 for name, size in sizes.items() if ".mlp." in name) == 7

@@ -17,6 +17,7 @@ from livecomp.listen import capturing
 from livecomp.listen.listening import CAPTURE_PEDAL
 from livecomp.listen.recording import SUSTAIN, Move, Recording, path_of, save_as_new
 from livecomp.music.time import JEONGGAN
+from livecomp.preset.by_pitch import as_played
 from livecomp.runtime.timeline import Timeline
 from tests import rig
 from tests.listen.playing import Duet, by_hand, circling, notes_of
@@ -25,11 +26,11 @@ from tests.making import plain
 STUDY = livecomp.read(rig.ROOT / "presets/study.txt")
 
 
-@pytest.mark.parametrize("playing", [True, False])
-def test_a_tune_played_without_error_has_the_cycles_of_its_score(playing):
-    show = Duet(playing=playing, generator="phrase").capture(STUDY).wait(8)
-    preset, written = show.view.preset, livecomp.analyze(STUDY)
-    assert preset.name == "capture-1" and not show.problems
+@pytest.mark.parametrize(("playing", "edition", "rule"), [(True, 1, "sorted"), (False, 2, "authors")])
+def test_a_tune_played_without_error_has_the_cycles_of_its_score_by_the_editions_rule(playing, edition, rule):
+    show = Duet(playing=playing, generator="phrase", edition=edition).capture(STUDY).wait(8)
+    preset, written = show.view.preset, livecomp.analyze(STUDY, distance=rule)
+    assert (preset.name, preset.distance) == ("capture-1", rule) and not show.problems
     assert (notes_of(preset), preset.cycles, preset.matrix) == (plain(STUDY), written.cycles, written.matrix)
     assert livecomp.load("capture-1").cycles == written.cycles
     assert plain(livecomp.read(path_of("capture-1"))) == plain(STUDY)
@@ -70,6 +71,11 @@ def test_the_preset_comes_in_on_the_next_gak_line_with_no_gap(generator, quantiz
 def test_it_sounds_at_the_pitch_that_was_played_whatever_the_transposition():
     show = Duet(transpose=5, generator="a").capture(circling()).wait(8)
     assert {step.pitch for step in show.next_steps(20)} <= {60, 62, 64, 67, 69}
+
+
+def test_a_capture_on_a_preset_of_pitches_has_pitches_for_its_nodes():
+    show = Duet(as_played(livecomp.analyze(circling(), nodes="pitch"))).capture(circling()).wait(8)
+    assert (show.view.preset.name, show.view.preset.node_kind) == ("capture-1", "pitch")
 
 
 def test_each_capture_gets_a_new_name():

@@ -40,6 +40,21 @@ def test_a_keyboard_captures_by_its_pedal_through_an_echo_and_works_no_control(j
 
 
 @pytest.mark.slow
+def test_a_capture_is_analysed_by_the_rules_that_play_was_given(jack, keep, play, udp):
+    keyboard = keep(rig.Peer("keyboard"))
+    rules = ("--nodes", "pitch", "--distance", "cheapest")
+    player = play("study", "--listen", "keyboard", "--osc-out", udp.port, "--tempo", TEMPO, *rules)
+    udp.wait("beat", 4)
+    perform(keyboard, udp, circling(), with_the_pedal=True)
+    udp.wait("preset")
+    captured = livecomp.load("capture-1")
+    assert (captured.node_kind, captured.distance) == ("pitch", "cheapest")
+    udp.wait("note", 8)
+    assert all(captured.nodes[node].pitch == pitch for pitch, *_, node in udp.got("note")[-6:])
+    assert "study is a preset, so --distance applies only to what you capture" in player.log
+
+
+@pytest.mark.slow
 def test_an_unplugged_keyboard_lets_go_of_its_key_and_is_heard_when_it_returns(jack, keep, play, udp):
     keyboard = keep(rig.Peer("keyboard"))
     player = play("--listen", "keyboard@2", "--answer", "--midi-out", "none", "--osc-out", udp.port, "--tempo", TEMPO)

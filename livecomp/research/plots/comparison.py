@@ -21,13 +21,14 @@ def _overlap_by_denseness(axes: Axes, comparison: Comparison) -> None:
         if matrix.denseness is not None and matrix.overlap is not None:
             axes.plot(matrix.denseness, matrix.overlap, "o", color=panels.INK, markersize=4)
             axes.annotate(str(number), (matrix.denseness, matrix.overlap), (3, 3), textcoords="offset points", size=8)
-    axes.set(title="Overlap matrices", xlabel="denseness", ylabel="overlap", ylim=(-0.03, 1.03))
-    axes.set_xlim(0, 1.08 * axes.get_xlim()[1])
+    axes.set(title="Overlap matrices", xlabel="denseness", ylabel="overlap")
+    axes.update_datalim([(0, 0)])
+    axes.margins(0.06)
 
 
 def _distances(figure: FigureBase, axes: Axes, comparison: Comparison) -> None:
     count = len(comparison.pieces)
-    figure.colorbar(axes.imshow(comparison.distances["wasserstein"], vmin=0), ax=axes, shrink=0.6)
+    figure.colorbar(axes.imshow(comparison.distances["wasserstein"], vmin=0, aspect="auto"), ax=axes, shrink=0.6)
     shown = range(0, count, (count - 1) // _MOST_LABELS + 1)
     size = min(10, 480 / len(shown))
     axes.set_yticks(shown, [f"{drawable(comparison.pieces[at].name, 30)}  {at + 1}" for at in shown], size=size)

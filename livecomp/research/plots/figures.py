@@ -42,11 +42,11 @@ def cycles(objects: PaperObjects, path: Path) -> None:
     count = min(len(preset.cycles), _MOST_LOOPS)
     across = max(4, math.ceil(math.sqrt(count * 1.5)))
     down = math.ceil(count / across)
-    figure = new_figure(3.2 * across, 3.3 * down + 1)
+    figure = new_figure(3.2 * across, 3.4 * down + 1.2)
     for row in range(count):
         draw_loop(figure.add_subplot(down, across, row + 1), objects, row)
     some = f"; the first {count} are drawn" if count < len(preset.cycles) else ""
-    key = "Bold: the node. On an edge: its weight (and distance). In the middle: the mean weight."
+    key = "Beside a note: its node. Beside an edge: its weight (and distance). Dotted: never adjacent."
     write_figure(figure, f"{_heading(preset)}{some}\n{key}", [preset], path)
 
 

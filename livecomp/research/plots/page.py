@@ -36,12 +36,13 @@ def _hangul_fonts() -> list[str]:
 
 
 def _in_latin(character: str) -> str:
+    """Return a Hangul syllable as Unicode's name spells it, but with the usual ch for c. Others stay as they are."""
     name = unicodedata.name(character, "")
-    return name.removeprefix(_SYLLABLE).lower() if name.startswith(_SYLLABLE) else character
+    return name.removeprefix(_SYLLABLE).lower().replace("c", "ch") if name.startswith(_SYLLABLE) else character
 
 
 def drawable(text: str, limit: int = 60) -> str:
-    """Return a user's text for a figure. With no Korean font, Hangul is spelt in Latin letters, as Unicode names it."""
+    """Return a user's text for a figure. With no Korean font, Hangul is spelt in Latin letters."""
     text = printable(text, limit).replace("$", r"\$")
     return text if _hangul_fonts() else "".join(map(_in_latin, text))
 

@@ -56,7 +56,7 @@ def components(axes: Axes, preset: Preset, end: float) -> None:
 
 def bars(axes: Axes, preset: Preset, end: float, title: str) -> None:
     for row, cycle in enumerate(preset.cycles):
-        axes.plot([float(cycle.birth), float(cycle.death)], [row, row], color=colour(row), linewidth=3)
+        axes.hlines(row, float(cycle.birth), float(cycle.death), color=colour(row), linewidth=4)
     axes.set(title=title, xlim=(0, end), xlabel="filtration value")
     _label_cycles(axes, len(preset.cycles))
 
@@ -108,9 +108,9 @@ def frequencies(axes: Axes, preset: Preset) -> None:
 
 
 def losses(axes: Axes, model: Model) -> None:
-    training, held_out = zip(*model.losses, strict=True)
-    axes.plot(training, color=INK, label="training")
-    axes.plot(held_out, "--", color=colour(0), label="held out")
+    held_out = {epoch: loss for epoch, (_, loss) in enumerate(model.losses) if loss is not None}
+    axes.plot([loss for loss, _ in model.losses], color=INK, label="training")
+    axes.plot(list(held_out), list(held_out.values()), "--", color=colour(0), label="held out")
     settings = ", ".join(f"{name} {model.settings[name]}" for name in ("input", "seed") if name in model.settings)
     axes.set(title=drawable(f"{model.generator}: {settings}"), xlabel="epoch", ylabel="cross-entropy loss")
     axes.set_ylim(bottom=0)
