@@ -80,6 +80,7 @@ def test_the_manuals_recipe_makes_a_score_of_the_authors_notes(tmp_path):
     assert notes == [(69, "1"), (57, "5/3"), (77, "1/6"), (60, "5")]
 
 
+@pytest.mark.slow
 def test_a_real_port_hears_algorithm_a_keep_to_the_papers_cycles(jack, keep, play, expected):
     synth = keep(rig.Peer())
     player = play("suyeonjang-paper", "--generator", "a", "--midi-out", "synth", "--tempo", 3000, "--notes", 205)

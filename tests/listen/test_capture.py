@@ -74,7 +74,7 @@ def test_it_sounds_at_the_pitch_that_was_played_whatever_the_transposition():
 
 
 def test_a_capture_on_a_preset_of_pitches_has_pitches_for_its_nodes():
-    show = Duet(as_played(livecomp.analyze(circling(), nodes="pitch"))).capture(circling()).wait(8)
+    show = Duet(as_played(livecomp.analyze(circling((50, 52, 55, 57)), nodes="pitch"))).capture(circling()).wait(8)
     assert (show.view.preset.name, show.view.preset.node_kind) == ("capture-1", "pitch")
 
 

@@ -55,7 +55,7 @@ def test_the_analyst_goes_on_from_its_last_preview():
     ]
 
     def preview(notes):
-        return Preview(Recording(moves=moves[: 2 * notes], is_to_our_beat=False, tempo=86, meter=4))
+        return Preview(Recording(moves=moves[: 2 * notes], is_to_our_beat=False, tempo=86, meter=4), "sorted", "plain")
 
     analyst = Analyst()
     analyst.answer(preview(295))

@@ -86,9 +86,10 @@ def test_the_presets_and_the_matrix_can_be_asked_for_and_their_echo_changes_noth
     udp.send(live.port, "matrix/cell", 2, 1, 1)
     asker.send(live.port, "presets")
     asker.send(live.port, "matrix", 1.0)
-    rig.wait_for(lambda: asker.got("matrix/end") and len(asker.got("presets/name")) == 5)
-    names = ("songkuyeo", "study", "suyeonjang", "taryong", "밑 [b]")
-    assert asker.got("presets/name") == [[number, 5, name] for number, name in enumerate(names, 1)]
+    rig.wait_for(lambda: asker.got("matrix/end") and len(asker.got("presets/name")) == 8)
+    shipped = ("songkuyeo", "songkuyeo-paper", "study", "suyeonjang", "suyeonjang-paper", "taryong", "taryong-paper")
+    names = (*shipped, "밑 [b]")
+    assert asker.got("presets/name") == [[number, 8, name] for number, name in enumerate(names, 1)]
     wanted = livecomp.load().matrix.with_cell(1, 0, True).array()
     (size,) = asker.got("matrix/size")
     got = np.full(size, -1)

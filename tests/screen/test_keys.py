@@ -111,7 +111,7 @@ def test_seek_loop_preset_panic_and_quit():
             Ask("loop", (41, 49)),
             Ask("loop"),
             Ask("seek", (220,)),
-            Ask("preset", ("taryong",)),
+            Ask("preset", ("suyeonjang-paper",)),
             Ask("panic", (1,)),
             Quit(),
         ),
