@@ -158,6 +158,7 @@ def test_a_solo_opening_has_its_program_before_its_first_note(how):
     assert next(data for _, data in rig.file_messages("a.mid") if data[0] in (0x90, 0xC0)) == bytes((0xC0, 110))
 
 
+@pytest.mark.slow
 def test_the_suite_quickens_from_a_solo_to_an_ending_in_about_eight_minutes():
     assert "Taryong" in rig.run("sets", "suite").stdout
     livecomp.render(None, "suite.mid", set="suite", seed=1)

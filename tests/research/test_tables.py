@@ -77,7 +77,8 @@ def test_a_spreadsheet_takes_no_text_for_a_formula():
 
 def test_tables_do_not_replace_the_score():
     Path("nodes.csv").write_text("60,1\n62,1\n")
-    assert "the file that is being read" in rig.refusal("show", "nodes.csv", "--tables", ".")
+    with pytest.raises(LivecompError, match="the file that is being read"):
+        pinned.run("show", "nodes.csv", "--tables", ".")
     assert [path.read_text() for path in Path().glob("*.csv")] == ["60,1\n62,1\n"]
 
 
