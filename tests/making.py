@@ -14,6 +14,7 @@ from livecomp.control.options import read_options
 from livecomp.control.parsing import parse
 from livecomp.control.scene_file import write_scene
 from livecomp.engine.events import Applied, Beat, Changed, Midi, Problem, Step
+from livecomp.preset.by_pitch import as_played
 from livecomp.runtime.conductor import Conductor
 from livecomp.runtime.outputs import LEAD
 from livecomp.runtime.router import Route
@@ -67,7 +68,7 @@ class Performance:
     lead = LEAD
 
     def __init__(self, preset="suyeonjang", playing=True, latency=0.0, clock_out=False, **options):
-        preset = livecomp.load(preset) if isinstance(preset, str) else preset
+        preset = as_played(livecomp.load(preset) if isinstance(preset, str) else preset)
         has_own_tempo = options.get("set") or options.get("commands")
         replay = Replay(read_options({"seed": 1, "tempo": None if has_own_tempo else 60, **options}))
         self.engine, self.opening = replay.start_live(preset, clock_out=clock_out, listens=False)

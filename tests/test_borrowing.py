@@ -10,7 +10,7 @@ import livecomp
 from livecomp.engine.events import Notice, Step
 from livecomp.matrices.borrowing import full_mapping, mapped
 from livecomp.music.overlap import Matrix, bits
-from tests import pinned
+from tests import pinned, rig
 from tests.making import Performance, melody_of
 from tests.performing import of, rendered
 
@@ -26,7 +26,7 @@ def test_ten_rows_go_round_six_cycles_and_the_stated_mapping_gives_the_same():
     livecomp.save(TARYONG, "lent.json")
     assert all(cycles_played(matrix=given) == wanted for given in ("taryong-paper", TARYONG, Path("lent.json")))
     _, stated = (event.message for event in of(Notice, rendered(matrix="taryong-paper")))
-    assert stated.endswith("--matrix-map 1=1,2=2,3=3,4=4,5=5,6=6,7=1,8=2,9=3,10=4")
+    assert stated == "Playing 10 rows on 6 cycles: --matrix-map 1=1,2=2,3=3,4=4,5=5,6=6,7=1,8=2,9=3,10=4"
     assert cycles_played(matrix=TARYONG.matrix, matrix_map=stated.split()[-1]) == wanted
     assert stated in pinned.run("evaluate", "study", "--generator", "a", "--seeds", 1, "--matrix", "taryong-paper")
 
@@ -73,6 +73,7 @@ def test_a_file_wins_over_a_presets_name():
         ({"matrix": "taryong", "matrix_map": "1=7"}, "cycle 7, but the preset has 6 cycles"),
         ({"matrix": "taryong", "matrix_map": "1:2"}, "A cycle in matrix_map must be a number"),
         ({"matrix": "rows", "matrix_map": "1=2"}, "Give that as --matrix"),
+        ({"matrix": rig.ROOT / "presets/study.txt"}, "`livecomp analyze` it first"),
         ({"matrix": [[1, 0]]}, "with --matrix-map"),
     ],
 )

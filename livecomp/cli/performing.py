@@ -159,6 +159,9 @@ def play(preset: str | None, **given: Any) -> None:
         engine, opening = replay.start_live(loaded, clock_out=rig.clock_out, listens=bool(wiring.listened))
         if flag := reading.rule_unlike(loaded):
             opening.append(Notice(0, f"{loaded.name} is a preset, so {flag} applies only to what you capture."))
+        for event in opening if screen else ():
+            if isinstance(event, Notice):  # The screen shows only the last, and briefly. Here each can be read later.
+                say(event.message)
         gc.freeze()
         gc.enable()
         last, drawings = performance.play(engine, opening, replay.commands, rig)

@@ -43,11 +43,11 @@ def mapped(matrix: Matrix, mapping: RowMapping, cycles: int) -> Matrix:
     return Matrix.from_columns([columns[column] for column in matrix.columns], cycles)
 
 
-def _in_words(mapping: RowMapping) -> str:
+def _in_words(mapping: RowMapping, rows: int, cycles: int) -> str:
     """Return a sentence that states the mapping as the option which gives it."""
     pairs = ",".join(f"{row}={cycle}" for row, cycle in mapping[:_MOST_SHOWN])
     more = f", and {len(mapping) - _MOST_SHOWN} more" if len(mapping) > _MOST_SHOWN else ""
-    return f"Rows play cycles as in --matrix-map {pairs}{more}" if mapping else ""
+    return f"Playing {counted(rows, 'row')} on {counted(cycles, 'cycle')}: --matrix-map {pairs}{more}" if rows else ""
 
 
 def _lender(given: object) -> Preset | None:
@@ -71,4 +71,4 @@ def matrix_for(preset: Preset, given: Any, chosen: RowMapping | None) -> tuple[M
         return users_matrix(given, cycles), ""
     matrix = lender.matrix if lender else users_matrix(given, cycles=None)
     mapping = full_mapping(chosen or (), matrix.height, cycles)
-    return mapped(matrix, mapping, cycles), _in_words(mapping)
+    return mapped(matrix, mapping, cycles), _in_words(mapping, matrix.height, cycles)

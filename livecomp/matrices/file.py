@@ -16,6 +16,7 @@ from livecomp.storage.files import ZIP_MARK, decode, read_bytes
 _ON = ("1", "x", "true", "yes", "y", "on", "o", "*", "#", "■", "●", "✓", "✔", "참", "wahr", "vrai")
 _OFF = ("0", "", "false", "no", "n", "off", ".", "-", "·", "□", "거짓", "falsch", "faux")
 _CELLS = {**dict.fromkeys(_ON, 1), **dict.fromkeys(_OFF, 0)}
+_TABLE_ENDINGS = (".csv", ".tsv", ".json", ".xlsx", ".ods")
 _CYCLE_LABEL = re.compile(r"(?:c|cycle|사이클)[ _]?(\d{1,6})(?:[ :(].*)?")
 
 # A line number and its cells.
@@ -54,7 +55,8 @@ def read_matrix(path: Path, cycles: int | None) -> Matrix:
         is_json = path.suffix.lower() == ".json" or text.lstrip()[:1] in ("[", "{")
         return _matrix_from(_json_rows(text) if is_json else _table_rows(text, cycles), cycles)
     except LivecompError as error:
-        raise LivecompError(f"Cannot use {path} as a matrix: {error}") from None
+        hint = "" if path.suffix.lower() in _TABLE_ENDINGS else " For a score's matrix, `livecomp analyze` it first."
+        raise LivecompError(f"Cannot use {path} as a matrix: {error}{hint}") from None
 
 
 def _from_workbook(data: bytes, cycles: int | None) -> Matrix:

@@ -63,7 +63,7 @@ def test_algorithm_a_draws_evenly_among_the_pitches():
 
 
 def test_a_held_cycle_of_pitches_goes_round_them_and_a_front_end_can_follow_it():
-    show = Performance(as_played(livecomp.analyze(RING, nodes="pitch")), generator="markov", edition=2, temperature=0)
+    show = Performance(livecomp.analyze(RING, nodes="pitch"), generator="markov", edition=2, temperature=0)
     observer = Observer()
     for step in show.next_steps(20):
         observer.note([step], 0.0, show.view)

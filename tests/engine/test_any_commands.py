@@ -3,6 +3,7 @@
 import random
 import shutil
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -13,7 +14,7 @@ from livecomp.engine.events import Beat, Changed, Step
 from livecomp.music.time import JEONGGAN
 from tests import barred, rig
 from tests.improvising import PRESETS, any_set, improvise, random_commands
-from tests.making import Performance
+from tests.making import Performance, melody_of
 
 QUANTIZE = ("now", "beat", "gak")
 
@@ -100,3 +101,23 @@ def test_a_take_begun_at_any_moment_replays_as_the_same_notes(seed, monkeypatch)
     for track in rig.track_messages("take.mid"):
         assert not rig.left_sounding(data for _, data in track if data[0] >> 4 in (8, 9))
     assert not rig.left_sounding(data for _, data in rig.file_messages("take.mid") if data[0] >> 4 not in (8, 9))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(6))
+def test_so_does_a_take_on_other_kinds_of_node_and_on_the_papers_presets(seed, monkeypatch):
+    monkeypatch.setattr("livecomp.takes.recorder._MAX_BACKLOG", 10**6)
+    chance = random.Random(seed)
+    ring = [5 * (step % 6 + 6 * (step // 30 % 2)) + chance.randrange(5) for step in range(120)]
+    Path("home/presets").mkdir(parents=True)
+    livecomp.save(livecomp.analyze(melody_of(ring), nodes="pitch"), "home/presets/pitches.json")
+    livecomp.save(livecomp.load(rig.ROOT / "presets/study.txt", nodes="ornamented"), "home/presets/ornaments.json")
+    presets = ("pitches", "ornaments", "pitches", "suyeonjang-paper", "songkuyeo-paper", "taryong-paper")
+    assert livecomp.load("pitches").matrix.ones
+    show = Performance(presets[seed], seed=seed, edition=2)
+    recorder = show.add_recorder()
+    improvise(show.do("record", 1), chance, 200, presets=presets)
+    recorder.close()
+    replayed = livecomp.generate(commands="take.commands")
+    assert [(step.network_node, step.pitch) for step in show.of(Step)] == [(n.node, n.pitch) for n in replayed]
+    assert len(replayed) > 10 and not rig.left_sounding(show.do("stop").midi)

@@ -17,7 +17,6 @@ from livecomp.listen import capturing
 from livecomp.listen.listening import CAPTURE_PEDAL
 from livecomp.listen.recording import SUSTAIN, Move, Recording, path_of, save_as_new
 from livecomp.music.time import JEONGGAN
-from livecomp.preset.by_pitch import as_played
 from livecomp.runtime.timeline import Timeline
 from tests import rig
 from tests.listen.playing import Duet, by_hand, circling, notes_of
@@ -74,7 +73,7 @@ def test_it_sounds_at_the_pitch_that_was_played_whatever_the_transposition():
 
 
 def test_a_capture_on_a_preset_of_pitches_has_pitches_for_its_nodes():
-    show = Duet(as_played(livecomp.analyze(circling((50, 52, 55, 57)), nodes="pitch"))).capture(circling()).wait(8)
+    show = Duet(livecomp.analyze(circling((50, 52, 55, 57)), nodes="pitch")).capture(circling()).wait(8)
     assert (show.view.preset.name, show.view.preset.node_kind) == ("capture-1", "pitch")
 
 
