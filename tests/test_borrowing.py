@@ -61,7 +61,9 @@ def test_a_piece_with_no_cycles_borrows_and_lends():
     assert cycles_played(matrix=bare) == [()] * 3
 
 
-def test_a_file_wins_over_a_presets_name():
+def test_a_file_wins_over_a_presets_name_and_a_folder_does_not():
+    Path("songkuyeo").mkdir()
+    assert len(cycles_played(matrix="songkuyeo")) == 420
     Path("taryong").write_text("1,1\n" * 6)
     assert cycles_played(matrix="taryong") == [(1, 2, 3, 4, 5, 6)] * 2
 

@@ -12,8 +12,9 @@ from typing import Any
 from livecomp.errors import LivecompError, counted
 from livecomp.matrices.file import users_matrix
 from livecomp.music.overlap import Matrix, has_row, mask_of
+from livecomp.preset.file import read_preset
 from livecomp.preset.model import Preset
-from livecomp.preset.store import find_preset, is_preset_file, known_presets
+from livecomp.preset.store import is_preset_file, known_presets, named_preset
 from livecomp.storage.files import nfc
 
 RowMapping = Sequence[tuple[int, int]]
@@ -56,8 +57,9 @@ def _lender(given: object) -> Preset | None:
         return given
     if not isinstance(given, str | os.PathLike):
         return None
-    is_preset = is_preset_file(given) if os.path.exists(given) else nfc(str(given)) in known_presets()
-    return find_preset(Path(given) if os.path.exists(given) else str(given)) if is_preset else None
+    if os.path.isfile(given):
+        return read_preset(Path(given)) if is_preset_file(given) else None
+    return named_preset(str(given)) if nfc(str(given)) in known_presets() else None
 
 
 def matrix_for(preset: Preset, given: Any, chosen: RowMapping | None) -> tuple[Matrix, str]:
