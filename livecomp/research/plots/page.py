@@ -43,7 +43,7 @@ def _in_latin(character: str) -> str:
 
 def drawable(text: str, limit: int = 60) -> str:
     """Return a user's text for a figure. With no Korean font, Hangul is spelt in Latin letters."""
-    text = printable(text, limit).replace("$", r"\$")
+    text = printable(text, limit)
     return text if _hangul_fonts() else "".join(map(_in_latin, text))
 
 
@@ -61,7 +61,7 @@ def write_figure(figure: Figure, title: str, credited: Iterable[Preset], path: P
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     fonts = ["DejaVu Sans", *_hangul_fonts()]
     for text in figure.findobj(Text):
-        text.set_fontfamily(fonts)
+        text.set(fontfamily=fonts, parse_math=False)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(picture, format=picture_format(path), dpi=110)
