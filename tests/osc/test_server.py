@@ -234,7 +234,10 @@ def test_real_pd_runs_the_shipped_patch(needs, live, udp):
     assert [3, 0] in udp.got("cycle") and [240] in udp.got("tempo")
     began = udp.timed("matrix/source")[-1][0]
     columns = [args[1:] for when, args in udp.timed("column") if when > began]
-    assert [column.index(1) + 1 for column in columns[:17]] == [1] * 4 + [2] * 4 + [4] * 4 + [5] * 4 + [1]
+    lines = [column.index(1) + 1 for column in columns[:17]]
+    assert list(dict.fromkeys(lines)) == [1, 2, 4, 5]
+    # If the machine stalls, livecomp says so and skips the notes that it has missed.
+    assert lines == [1] * 4 + [2] * 4 + [4] * 4 + [5] * 4 + [1] or "Stalled" in live.log
     # Pd remarks on a busy machine, and may be ended in the middle of a line.
     printed = [line.split() for line in log.read_text().split("\n")[:-1] if not line.startswith("verbose(")]
     udp.wait("note")
