@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -26,6 +27,14 @@ def report(what, value, unit, at_most=None, at_least=None):
 def report_the_hosts_share():
     """Since the last call of `psutil.cpu_times_percent`. No program on the machine can be on time while it is taken."""
     report("CPU time that a virtual machine's host took", getattr(psutil.cpu_times_percent(), "steal", 0), "%")
+
+
+def run_parts(**parts):
+    """Run the parts that the command line names, or else all of them, in a folder that is then removed."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for part in sys.argv[1:] or parts:
+            parts[part]()
 
 
 def all_layers():

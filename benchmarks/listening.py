@@ -6,7 +6,6 @@ python -m benchmarks.listening [tunes] [exact] [ready] [joining] [hour]
 import os
 import random
 import sys
-import tempfile
 import time
 from pathlib import Path
 
@@ -14,7 +13,7 @@ import numpy as np
 import psutil
 
 import livecomp
-from benchmarks.common import engine_of, errors_ms, keeping, report, report_the_hosts_share, use_jack
+from benchmarks.common import engine_of, errors_ms, keeping, report, report_the_hosts_share, run_parts, use_jack
 from livecomp.engine.events import Step
 from livecomp.listen.capturing import MAX_NOTES
 from livecomp.listen.recording import path_of
@@ -189,8 +188,4 @@ def hour(notes=3600 * 6):
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        parts = {"tunes": tunes, "exact": exact, "ready": ready, "joining": joining, "hour": hour}
-        for part in sys.argv[1:] or parts:
-            parts[part]()
+    run_parts(tunes=tunes, exact=exact, ready=ready, joining=joining, hour=hour)

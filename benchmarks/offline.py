@@ -6,7 +6,6 @@ import re
 import resource
 import subprocess
 import sys
-import tempfile
 import time
 from fractions import Fraction
 from functools import partial
@@ -20,7 +19,7 @@ import mido
 import numpy as np
 
 import livecomp
-from benchmarks.common import report, seconds_of
+from benchmarks.common import report, run_parts, seconds_of
 from livecomp.control.commands import HoldCycle, Play
 from livecomp.control.options import read_options
 from livecomp.engine.setup import start_engine
@@ -200,15 +199,11 @@ def training():
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        parts = {
-            "speed": speed,
-            "choosing": choosing,
-            "mido": mido_on_the_timing_path,
-            "scaling": scaling,
-            "long": long_files,
-            "training": training,
-        }
-        for part in sys.argv[1:] or parts:
-            parts[part]()
+    run_parts(
+        speed=speed,
+        choosing=choosing,
+        mido=mido_on_the_timing_path,
+        scaling=scaling,
+        long=long_files,
+        training=training,
+    )

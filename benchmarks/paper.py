@@ -1,9 +1,6 @@
 """The figures of docs/paper.md. Usage: python -m benchmarks.paper [rules|generated|b|dodeuri|speed]…"""
 
 import csv
-import os
-import sys
-import tempfile
 from collections import Counter
 from dataclasses import replace
 from math import comb, inf
@@ -12,7 +9,7 @@ from statistics import fmean, median
 import pandas
 
 import livecomp
-from benchmarks.common import report, seconds_of
+from benchmarks.common import report, run_parts, seconds_of
 from livecomp.matrices.variations import METHODS, new_matrix
 from livecomp.music.rules import DISTANCE_RULES, NODE_KINDS
 from livecomp.storage.files import nfc
@@ -140,8 +137,4 @@ def speed():
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        parts = {"rules": rules, "generated": generated, "b": algorithm_b, "dodeuri": dodeuri, "speed": speed}
-        for part in sys.argv[1:] or parts:
-            parts[part]()
+    run_parts(rules=rules, generated=generated, b=algorithm_b, dodeuri=dodeuri, speed=speed)

@@ -1,9 +1,6 @@
 """How well scores are read: against abc2midi, against MuseScore, and from simulated playing."""
 
-import os
 import re
-import sys
-import tempfile
 from itertools import chain, pairwise
 from pathlib import Path
 
@@ -11,7 +8,7 @@ import music21
 import numpy as np
 
 import livecomp
-from benchmarks.common import report
+from benchmarks.common import report, run_parts
 from tests.making import plain
 from tests.notation import counterparts as peers
 from tests.notation.players import play_by_hand, right_lengths
@@ -114,8 +111,4 @@ def played(first=400, count=200):
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        parts = {"repeats": repeats, "musescore": musescore, "played": played}
-        for part in sys.argv[1:] or parts:
-            parts[part]()
+    run_parts(repeats=repeats, musescore=musescore, played=played)
