@@ -56,6 +56,9 @@ class ScoreOptions(NamedTuple):
         """Return the options that have only those two values, which are checked."""
         return cls(distance=one_of("distance", distance, DISTANCE_RULES), nodes=one_of("nodes", nodes, NODE_KINDS))
 
+    def without_rules(self) -> "ScoreOptions":
+        return self._replace(distance=None, nodes=None)
+
     def read(self, score: Path) -> "Melody":
         from livecomp.control.values import Index
         from livecomp.music.limits import MAX_METER
@@ -95,7 +98,7 @@ class ScoreOptions(NamedTuple):
 
     def check_for(self, preset: "Preset") -> None:
         """Raise LivecompError if an option would have to change the preset, which is analysed already."""
-        of_reading = self._replace(distance=None, nodes=None)._asdict()
+        of_reading = self.without_rules()._asdict()
         used = [f"--{option}" for option, value in of_reading.items() if value is not None]
         if flag := (used[0] if used else self.rule_unlike(preset)):
             raise LivecompError(f"{flag} applies to a score, and {preset.name} is a preset. Leave it out.")

@@ -16,7 +16,7 @@ from livecomp.music.pitch import commonest_tones
 from livecomp.music.rules import DistanceRule, NodeKind
 from livecomp.music.time import JEONGGAN, is_exact, to_jeonggan, to_ticks
 from livecomp.preset.by_pitch import played_cycles
-from livecomp.preset.model import MAX_NODES, MAX_SCALE, Cycle, Node, Preset, network_numbers, with_figures_counted
+from livecomp.preset.model import MAX_NODES, MAX_SCALE, Node, Preset, network_numbers, with_figures_counted
 from livecomp.preset.validation import inconsistency
 from livecomp.storage.files import safe_name
 
@@ -96,7 +96,7 @@ def analyze(
     between = distances(graph, distance)
     progress("Finding cycles")
     merges, bars = barcode(between, order=list(graph) if distance == "authors" else None)
-    cycles = played_cycles((Cycle(bar.nodes, bar.birth, bar.death, bar.edges) for bar in bars), nodes, in_network)
+    cycles = played_cycles(bars, nodes, in_network)
     progress(f"Laying {len(bars)} cycles over {len(sequence):,} notes")
     matrix = overlap(sequence, [cycle.nodes for cycle in cycles], scale)
     kinds = Counter(pair for pair in zip(matrix.columns, sequence, strict=True) if pair[0])

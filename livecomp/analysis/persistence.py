@@ -8,7 +8,6 @@ columns that a bar's loop is made from are reduced.
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 import networkx as nx
@@ -17,19 +16,9 @@ from numpy.typing import NDArray
 from ripser import ripser
 
 from livecomp.analysis.network import Distances
+from livecomp.preset.model import Cycle
 
 Edge = tuple[int, int]
-
-
-@dataclass(frozen=True)
-class Bar:
-    birth: Fraction
-    death: Fraction
-    edges: tuple[Edge, ...]
-
-    @property
-    def nodes(self) -> tuple[int, ...]:
-        return tuple(sorted({node for edge in self.edges for node in edge}))
 
 
 class _Filtration:
@@ -108,7 +97,7 @@ def _loop(edge: int, ends: dict[int, int], filtration: _Filtration, done: dict[i
     return done[edge]
 
 
-def barcode(distances: Distances, order: Sequence[int] | None = None) -> tuple[tuple[Fraction, ...], tuple[Bar, ...]]:
+def barcode(distances: Distances, order: Sequence[int] | None = None) -> tuple[tuple[Fraction, ...], tuple[Cycle, ...]]:
     """Return the deaths of the finite zero-dimensional bars, and the one-dimensional bars by death and then birth.
 
     Bars that tie are ordered by their nodes. With an `order`, the reduction ranks the nodes in it and not by their
@@ -135,7 +124,8 @@ def barcode(distances: Distances, order: Sequence[int] | None = None) -> tuple[t
         if birth < death:
             pairs = (filtration.edges[index] for index in _loop(edge, ends, filtration, done))
             loop = sorted((min(vertices[a], vertices[b]), max(vertices[a], vertices[b])) for a, b in pairs)
-            bars.append(Bar(values[birth], values[death], tuple(loop)))
+            nodes = tuple(sorted({node for pair in loop for node in pair}))
+            bars.append(Cycle(nodes, values[birth], values[death], tuple(loop)))
     if sorted((bar.birth, bar.death) for bar in bars) != expected:
         raise RuntimeError("The reduction disagrees with ripser's barcode.")
     return merges, tuple(sorted(bars, key=lambda bar: (bar.death, bar.birth, bar.nodes if order is None else ())))

@@ -14,7 +14,7 @@ from livecomp.generators.registry import TRAINED
 from livecomp.opening import ScoreOptions, one_of
 from livecomp.preset.model import Preset
 from livecomp.research.measures import measures_table
-from livecomp.research.objects import PaperObjects
+from livecomp.research.objects import PaperObjects, losses_table
 from livecomp.storage.files import refuse_to_overwrite_any
 from livecomp.training.run import INPUTS, MAX_EPOCHS, train_and_save
 
@@ -77,7 +77,7 @@ def train(
         output,
         progress=lambda done, steps: None,
     )
-    return Training(saved, model.results, PaperObjects(loaded, model=saved).table("losses").records())
+    return Training(saved, model.results, losses_table([model]).records())
 
 
 def _as_list(given: object) -> list[object]:

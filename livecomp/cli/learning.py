@@ -110,7 +110,7 @@ def evaluate(preset: str, score: Path | None, as_json: bool, output: Path | None
     if output:
         refuse_to_overwrite_any(output, (preset, score, options["matrix"], *models))
     reading = ScoreOptions(**given)
-    of_rules = ScoreOptions(distance=reading.distance, nodes=reading.nodes)
+    of_rules = ScoreOptions.of_rules(reading.distance, reading.nodes)
     loaded = preset_or_score(preset, reading if is_score(preset) or not score else of_rules)
     loaded = _with_the_melody_of(score, loaded, reading) if score else loaded
     measured, remarks = contenders(loaded, names, models)

@@ -154,7 +154,7 @@ def play(preset: str | None, **given: Any) -> None:
         )
         replay = Replay(read_options(given))
         name = preset or replay.preset_name
-        for_the_piece = reading if name and is_score(name) else reading._replace(distance=None, nodes=None)
+        for_the_piece = reading if name and is_score(name) else reading.without_rules()
         loaded = replay.own_preset(name) or preset_or_score(name, for_the_piece, apart=True)
         engine, opening = replay.start_live(loaded, clock_out=rig.clock_out, listens=bool(wiring.listened))
         if flag := reading.rule_unlike(loaded):

@@ -124,7 +124,7 @@ class Matrix:
         """The share of the cells that are 1, or None if there are no rows."""
         return self.ones / (self.height * self.width) if self.height else None
 
-    @property
+    @cached_property
     def overlap(self) -> float | None:
         """Of the columns in which any cycle survives, the share in which two or more do; None if there are none."""
         survivors = [column.bit_count() for column in self.columns if column]

@@ -7,6 +7,7 @@ from livecomp.errors import printable
 from livecomp.music.barring import in_words
 from livecomp.music.overlap import Matrix
 from livecomp.music.pitch import korean_name, western_name
+from livecomp.music.time import to_jeonggan
 from livecomp.preset.by_pitch import as_analysed
 from livecomp.preset.model import Node, Preset
 
@@ -40,7 +41,7 @@ def json_summary(played: Preset) -> Iterator[str]:
         "distance": preset.distance,
         "node_kind": preset.node_kind,
         "notes": preset.matrix.width,
-        "jeonggan": str(sum(node.length * node.count for node in played.nodes)),
+        "jeonggan": str(to_jeonggan(played.duration)),
         "has_melody": preset.melody is not None,
         "nodes": [_node_figures(preset, node) for node in preset.nodes],
         "cycles": [{"nodes": c.nodes, "birth": str(c.birth), "death": str(c.death)} for c in preset.cycles],
@@ -60,7 +61,7 @@ def text_summary(played: Preset, with_nodes: bool) -> Iterator[str]:
     if preset.credit:
         yield printable(preset.credit)
     yield (
-        f"{width} notes, {sum(n.length * n.count for n in played.nodes)} jeonggan, {preset.meter} to a gak, "
+        f"{width} notes, {to_jeonggan(played.duration)} jeonggan, {preset.meter} to a gak, "
         f"tempo {preset.tempo:g}, {'with' if preset.melody else 'without'} its melody"
     )
     if not preset.is_regular:

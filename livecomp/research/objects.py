@@ -1,8 +1,8 @@
 """Each object of the paper, as a table. docs/research.md lists the tables and their columns."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from math import inf
 from pathlib import Path
 from statistics import fmean
@@ -32,6 +32,7 @@ class PaperObjects:
         self.seed = seed
         self._played = played
         self._model = model
+        self.new_matrix = cache(self._new_matrix)
 
     @cached_property
     def network(self) -> Network:
@@ -48,7 +49,7 @@ class PaperObjects:
     def mean_weight(self, cycle: Cycle) -> float:
         return fmean(self.weight(a, b) for a, b in cycle.edges)
 
-    def new_matrix(self, method: Source) -> Matrix:
+    def _new_matrix(self, method: Source) -> Matrix:
         """Return the new matrix that the first pass plays with this seed."""
         matrix = new_matrix(self._played, method, self.seed)
         cells = {cell: self._played.network_nodes[node] for cell, node in (matrix.cells or {}).items()}
@@ -150,10 +151,10 @@ def _matrix(method: Source, is_integer: bool, objects: PaperObjects) -> DataTabl
     return DataTable(("cycle", *map(str, range(1, matrix.width + 1))), rows())
 
 
-def _losses(objects: PaperObjects) -> DataTable:
+def losses_table(models: Iterable[Model]) -> DataTable:
     return DataTable(
         ("generator", "epoch", "training_loss", "held_out_loss"),
-        [(model.generator, epoch, *losses) for model in objects.models() for epoch, losses in enumerate(model.losses)],
+        [(model.generator, epoch, *losses) for model in models for epoch, losses in enumerate(model.losses)],
     )
 
 
@@ -170,5 +171,5 @@ TABLES: dict[str, Callable[[PaperObjects], DataTable]] = {
     "integer": partial(_matrix, "preset", True),
     **{f"{method}-binary": partial(_matrix, method, False) for method in METHODS},
     **{f"{method}-integer": partial(_matrix, method, True) for method in METHODS},
-    "losses": _losses,
+    "losses": lambda objects: losses_table(objects.models()),
 }

@@ -10,8 +10,7 @@ from livecomp.errors import LivecompError
 from livecomp.generators.algorithm_b import layer_sizes
 from livecomp.generators.model_file import Model
 from livecomp.preset.model import Preset
-from livecomp.training.common import export, score
-from livecomp.training.run import Progress
+from livecomp.training.common import Progress, export, score
 
 EPOCHS = 500
 LEARNING_RATE = 0.001
@@ -58,21 +57,20 @@ def train_b(
     other_x = inputs[held_out]
     other_y = targets[held_out].ravel()
 
-    def held_out_loss() -> float:
+    def held_out_scores() -> dict[str, float]:
         with torch.no_grad():
-            return round(nn.functional.cross_entropy(net(other_x).view(-1, nodes), other_y).item(), 4)
+            return score(net(other_x).view(-1, nodes), other_y, "held_out")
 
     losses = []
     for epoch in range(epochs):
         optimizer.zero_grad()
         loss = nn.functional.cross_entropy(net(x).view(-1, nodes), y)
-        losses.append((round(loss.item(), 4), None if epoch % HELD_OUT_EVERY else held_out_loss()))
+        losses.append((round(loss.item(), 4), None if epoch % HELD_OUT_EVERY else held_out_scores()["held_out_loss"]))
         loss.backward()  # type: ignore[no-untyped-call]
         optimizer.step()
         progress(epoch + 1, epochs)
     with torch.no_grad():
-        results = score(net(x).view(-1, nodes), y, "training")
-        results |= score(net(other_x).view(-1, nodes), other_y, "held_out")
+        results = score(net(x).view(-1, nodes), y, "training") | held_out_scores()
     losses.append((results["training_loss"], results["held_out_loss"]))
     results["commonest_note_accuracy"] = round(max(preset.pool) / len(melody), 4)
     settings: dict[str, int | float | str] = {"seed": seed, "epochs": epochs, "learning_rate": LEARNING_RATE}

@@ -1,9 +1,14 @@
 """What the two trainers share."""
 
+from collections.abc import Callable
+
 import torch
 from torch import Tensor, nn
 
 from livecomp.generators.model_file import Weights
+
+# A progress callback is given the number of steps done, and the number of steps in all.
+Progress = Callable[[int, int], None]
 
 
 def export(network: nn.Module, first: int = 1) -> Weights:

@@ -11,8 +11,7 @@ from livecomp.generators.mlp import COLUMNS_EACH_SIDE, NOTES_SEEN, active_inputs
 from livecomp.generators.model_file import Model, check_size
 from livecomp.music.time import to_ticks
 from livecomp.preset.model import Preset
-from livecomp.training.common import export, score
-from livecomp.training.run import Progress
+from livecomp.training.common import Progress, export, score
 
 HIDDEN = 96
 EPOCHS = 150

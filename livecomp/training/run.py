@@ -1,8 +1,8 @@
 """Training a preset's model and saving it, for the command line and for Python. torch is imported only when needed."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from livecomp.errors import LivecompError
 from livecomp.generators import registry
@@ -10,15 +10,15 @@ from livecomp.generators.algorithm_b import layer_sizes
 from livecomp.generators.model_file import Model, check_size, user_model_path, write_model
 from livecomp.preset.model import Preset
 
+if TYPE_CHECKING:
+    from livecomp.training.common import Progress
+
 INPUTS = ("binary", "integer")
 MAX_EPOCHS = 100_000
 
-# A progress callback is given the number of steps done, and the number of steps in all.
-Progress = Callable[[int, int], None]
-
 
 def train_and_save(
-    preset: Preset, generator: str, seed: int, epochs: int | None, form: str, output: Path | None, progress: Progress
+    preset: Preset, generator: str, seed: int, epochs: int | None, form: str, output: Path | None, progress: "Progress"
 ) -> tuple[Model, Path]:
     """Return a new model and its file, which is `output` or else the one that the preset's name finds.
 

@@ -9,6 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import FigureBase
 from matplotlib.ticker import MaxNLocator
 
+from livecomp.analysis.of_presets import network_of
 from livecomp.errors import counted
 from livecomp.generators.model_file import Model
 from livecomp.music.overlap import Matrix
@@ -64,7 +65,7 @@ def bars(axes: Axes, preset: Preset, end: float, title: str) -> None:
 def network(axes: Axes, preset: Preset) -> None:
     graph: nx.Graph[int] = nx.Graph()
     graph.add_nodes_from(range(len(preset.nodes)))
-    graph.add_edges_from((a, b) for a, node in enumerate(preset.nodes) for b in node.following if a != b)
+    graph.add_edges_from((a, b) for a, neighbours in network_of(preset).items() for b in neighbours)
     place = {node: (float(x), float(y)) for node, (x, y) in nx.kamada_kawai_layout(graph).items()}
     axes.add_collection(LineCollection([(place[a], place[b]) for a, b in graph.edges], colors="#dadce0", lw=0.7))
     uses: dict[tuple[int, int], int] = {}
