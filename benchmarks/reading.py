@@ -1,5 +1,6 @@
-"""How well scores are read: against abc2midi, against MuseScore, and from simulated playing."""
+"""How well scores are read: against abc2midi, against MuseScore, and from pianists' and simulated playing."""
 
+import json
 import re
 from itertools import chain, pairwise
 from pathlib import Path
@@ -11,7 +12,8 @@ import livecomp
 from benchmarks.common import report, run_parts
 from tests.making import plain
 from tests.notation import counterparts as peers
-from tests.notation.players import play_by_hand, right_lengths
+from tests.notation.players import play_by_hand, right_intervals, right_lengths
+from tests.rig import DATA
 
 
 def repeats(count=1000):
@@ -110,5 +112,23 @@ def played(first=400, count=200):
         report("  tunes with 95% of them", 100 * np.mean(right >= 0.95 * notes), "%")
 
 
+def pianists():
+    """The model was tuned on pianists 1 to 6. The others played no part in that."""
+    folder = DATA / "played"
+    expected = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
+    for who, numbers, target in (("1 to 6", range(1, 7), None), ("7 to 11", range(7, 12), 82)):
+        scores = {}
+        for name, written in expected.items():
+            piece, _, number = name.removesuffix(".mid").rpartition("_p")
+            if piece and int(number) in numbers:
+                scores.setdefault(piece, []).append(right_intervals(livecomp.read(folder / name), written))
+        right, notes = np.concatenate([*scores.values()]).T
+        report(f"Pianists {who}: onset intervals as written", 100 * right.sum() / notes.sum(), "%", at_least=target)
+        for piece, its_scores in scores.items():
+            right, notes = np.array(its_scores).T
+            report(f"  {piece}", 100 * right.sum() / notes.sum(), "%")
+            report("    the worst performance", 100 * (right / notes).min(), "%")
+
+
 if __name__ == "__main__":
-    run_parts(repeats=repeats, musescore=musescore, played=played)
+    run_parts(pianists=pianists, repeats=repeats, musescore=musescore, played=played)

@@ -2,10 +2,14 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 from difflib import SequenceMatcher
+from fractions import Fraction
 
 import mido
 import numpy as np
+
+import livecomp
 
 
 def write_events(path, *tracks, resolution=480):
@@ -66,3 +70,43 @@ def right_lengths(found, written, any_factor=True):
         ratios.update(ours[a].length / theirs[b].length for a, b in pairs)
         at = pairs[-1][0] + 1 if pairs else at + 12
     return max(ratios.values()) if any_factor else ratios[1], len(theirs)
+
+
+def right_intervals(found, written):
+    """How many of the written onset intervals were found, up to one factor, and how many there are.
+
+    `written` has each note's pitch, and the time from it to the next.
+    """
+    ours = []
+    for note in found.notes:
+        if note.pitch is not None:
+            ours.append(note)
+        elif ours:
+            ours[-1] = replace(ours[-1], length=ours[-1].length + note.length)
+    theirs = tuple(livecomp.Note(pitch, Fraction(interval)) for pitch, interval in written)
+    return right_lengths(livecomp.Melody(notes=tuple(ours)), livecomp.Melody(notes=theirs))
+
+
+def play_with_feeling(path, melody, seed):
+    """Without a click, and with a lilt, a wandering tempo and a slowing into every fourth bar line.
+
+    How much of each there is depends on the seed. The lilt evens out long and short notes within a beat.
+    """
+    chance = random.Random(seed)
+    beat = 60 / chance.uniform(50, 110) * (1.5 if any(n.length.denominator == 3 for n in melody.notes[:4]) else 1)
+    lilt, slowing, wandering = chance.uniform(0, 0.25), chance.uniform(0.1, 0.5), chance.uniform(0.02, 0.06)
+    phrase = 4 * melody.meter
+    place, seconds, rubato, notes = melody.start, 1.0, 0.0, []
+    for note in melody.notes:
+        until = place + note.length
+        first, last = (float(at + lilt * (at % 1 == Fraction(2, 3)) / -3) for at in (place, until))
+        into_the_cadence = max(float((place + note.length / 2 - melody.start) % phrase) - phrase + 3, 0) / 3
+        rubato = 0.8 * rubato + chance.gauss(0, wandering)
+        lasts = (
+            (last - first) * beat * np.exp(rubato + chance.gauss(0, wandering)) * (1 + slowing * into_the_cadence**2)
+        )
+        if note.pitch is not None:
+            onset = seconds + chance.gauss(0, 0.01)
+            notes.append((round(onset * 960), round(max(seconds + 0.95 * lasts, onset + 0.02) * 960), note.pitch))
+        place, seconds = until, seconds + lasts
+    return write_events(path, keys(*notes))

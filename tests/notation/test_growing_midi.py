@@ -9,8 +9,8 @@ import pytest
 from livecomp.listen.analyst import Analyst
 from livecomp.listen.messages import Preview, Previewed
 from livecomp.listen.recording import Move, Recording
-from livecomp.notation.midi import beat_finding
 from livecomp.notation.midi.beat_finding import BeatFinder
+from livecomp.notation.midi.hypotheses import Hypotheses
 
 
 def by_hand(notes, seed):
@@ -19,13 +19,13 @@ def by_hand(notes, seed):
 
 
 def found(finder, onsets, click=0.5):
-    reading = finder.find(onsets, click)
+    reading = finder.find(onsets, click, [60 + number * number % 7 for number in range(len(onsets))])
     return reading.score, reading.pulses.tolist(), reading.guess.style, reading.guess.click_level
 
 
 def counting_notes_followed():
-    hear = beat_finding._Hypotheses.hear
-    return mock.patch.object(beat_finding._Hypotheses, "hear", autospec=True, side_effect=hear)
+    hear = Hypotheses.hear
+    return mock.patch.object(Hypotheses, "hear", autospec=True, side_effect=hear)
 
 
 @pytest.mark.parametrize("seed", range(2))

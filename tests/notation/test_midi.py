@@ -129,8 +129,8 @@ def test_a_tapped_part_keeps_its_rhythm(error):
 
 
 def test_an_accompaniment_stays_out_of_a_held_note():
-    eighths = [Played(tick, tick + 225, 48) for tick in range(0, 1920, 240)]
-    tune = [Played(0, 912, 69), Played(960, 1872, 67)]
+    eighths = [Played(tick, tick + 225, 48, 80) for tick in range(0, 1920, 240)]
+    tune = [Played(0, 912, 69, 80), Played(960, 1872, 67, 80)]
     assert top_voice(tune + eighths, 24) == tune
 
 
@@ -144,7 +144,7 @@ def test_an_accompaniment_stays_out_of_a_held_note():
     grid=st.sampled_from([None, None, None, F(1, 4), F(3, 2)]),
 )
 def test_any_playing_is_transcribed_to_notes_that_have_a_length(played, pedal, unit, resolution, staccato, grid):
-    notes = [Played(unit * onset, unit * onset + held, pitch) for onset, held, pitch in played]
+    notes = [Played(unit * onset, unit * onset + held, pitch, 127 - pitch) for onset, held, pitch in played]
     moves = [(tick, index % 2 == 0) for index, tick in enumerate(sorted(pedal))]
     with np.errstate(divide="raise", invalid="raise"):
         found = transcribe(notes, moves, FileClock(resolution, 86), Request(Path(), grid=grid, staccato=staccato))

@@ -14,34 +14,35 @@ class Played(NamedTuple):
     onset: int
     end: int
     pitch: int
+    velocity: int
 
 
 def notes_of(channel: TrackChannel, track_end: int, warn: Callable[[str], None]) -> list[Played]:
     notes: list[Played] = []
-    hanging: list[tuple[int, int]] = []
+    hanging: list[tuple[int, int, int]] = []
     for pitch, moves in channel.keys.items():
         spans, unended = _pair(moves, deque.popleft)  # In legato a key may be struck again before it is let go.
         if unended:  # A note-off is lost. Paired oldest first, each later note would get the end of the next.
             spans, unended = _pair(_with_early_offs_mended(moves), deque.pop)
-        notes += (Played(onset, end, pitch) for onset, end in spans)
-        hanging += ((onset, pitch) for onset in unended)
+        notes += (Played(onset, end, pitch, velocity) for (onset, velocity), end in spans)
+        hanging += ((onset, pitch, velocity) for onset, velocity in unended)
     if hanging:
         warn(f"has {len(hanging)} notes that never end; ended each with the next note, or with the track.")
-        onsets = sorted([*(note.onset for note in notes), *(onset for onset, _ in hanging), track_end])
-        notes += (Played(at, onsets[min(bisect_right(onsets, at), len(onsets) - 1)], pitch) for at, pitch in hanging)
+        onsets = sorted([*(note.onset for note in notes), *(onset for onset, *_ in hanging), track_end])
+        notes += (Played(at, onsets[min(bisect_right(onsets, at), len(onsets) - 1)], *key) for at, *key in hanging)
     return notes
 
 
-def _pair(moves: list[Move], take: Callable[[deque[int]], int]) -> tuple[list[tuple[int, int]], list[int]]:
-    """Return the onset and the end of each of one key's notes, and the onsets that never end.
+def _pair(moves: list[Move], take: Callable[[deque[Move]], Move]) -> tuple[list[tuple[Move, int]], list[Move]]:
+    """Return the strike and the end of each of one key's notes, and the strikes that never end.
 
-    `take` chooses which of the onsets that are down a note-off ends.
+    `take` chooses which of the strikes that are down a note-off ends.
     """
     spans = []
-    down = deque[int]()
-    for tick, is_down in moves:
-        if is_down:
-            down.append(tick)
+    down = deque[Move]()
+    for tick, velocity in moves:
+        if velocity:
+            down.append((tick, velocity))
         elif down:
             spans.append((take(down), tick))
     return spans, list(down)
@@ -55,13 +56,13 @@ def _with_early_offs_mended(moves: list[Move]) -> list[Move]:
     mended: list[Move] = []
     held = 0
     spare_off = None
-    for tick, is_down in moves:
-        if is_down and spare_off == tick:
-            mended += [(tick, True), (tick, False)]
+    for tick, velocity in moves:
+        if velocity and spare_off == tick:
+            mended += [(tick, velocity), (tick, 0)]
             spare_off = None
-        elif is_down or held:
-            mended.append((tick, is_down))
-            held += 1 if is_down else -1
+        elif velocity or held:
+            mended.append((tick, velocity))
+            held += 1 if velocity else -1
         else:
             spare_off = tick
     return mended

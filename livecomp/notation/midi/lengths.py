@@ -3,6 +3,7 @@
 Times are in jeonggan. A note's span is the time from its onset to the next.
 """
 
+from collections import Counter
 from fractions import Fraction
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from livecomp.errors import counted
 from livecomp.notation.midi.gates import lengths_by_gates
 from livecomp.notation.midi.grids import Floats
+from livecomp.notation.midi.habits import figures_of
 from livecomp.notation.midi.timing import Length, Timing
 from livecomp.notation.midi.touch import lengths_by_touch
 from livecomp.notation.request import Request
@@ -17,7 +19,7 @@ from livecomp.notation.request import Request
 _PEDAL_CHANGE = 0.4  # A foot is less exact than a finger, so a gap that is shorter than this is no rest.
 
 
-def written_lengths(timing: Timing, pedalled: dict[int, float], request: Request) -> list[Fraction]:
+def written_lengths(timing: Timing, pitches: list[int], pedalled: dict[int, float], request: Request) -> list[Fraction]:
     """Return each note's written length. `pedalled` maps the index of each note that the pedal holds to its end."""
     spans = np.diff(timing.onsets)
     held = timing.held[:-1]
@@ -37,7 +39,22 @@ def written_lengths(timing: Timing, pedalled: dict[int, float], request: Request
             lengths[index] = Length(timing.spans[index])
         else:
             lengths[index] = Length(max(timing.length_to(end, index, _PEDAL_CHANGE / 2), lengths[index].plain))
+    if timing.is_free and not timing.is_exact:
+        lengths = _alike_where_they_return(lengths, timing, pitches)
     return _with_staccato_decided(lengths, request)
+
+
+def _alike_where_they_return(lengths: list[Length], timing: Timing, pitches: list[int]) -> list[Length]:
+    """Return the lengths, with those of one figure and span made the commonest among them. A tie goes to the longest.
+
+    A player breathes in one place and not in another, and each stray length would be a node of its own.
+    """
+    kinds = list(zip(figures_of(pitches), timing.spans, strict=True))
+    seen: dict[object, Counter[Length]] = {}
+    for kind, length in zip(kinds, lengths, strict=False):
+        seen.setdefault(kind, Counter())[length] += 1
+    usual = {kind: max(its, key=lambda length: (its[length], length.plain)) for kind, its in seen.items()}
+    return [*(usual[kind] for kind in kinds), lengths[-1]]
 
 
 def _is_tapped(spans: Floats, held: Floats) -> bool:

@@ -7,10 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from livecomp.notation.midi.beat_finding import BeatFinder
+from livecomp.errors import counted
+from livecomp.notation.midi.beat_finding import BeatFinder, Reading
 from livecomp.notation.midi.grids import HAND_GRIDS, Floats, common_step, misses, simplest, snapped, stay_apart
-from livecomp.notation.midi.rhythm_odds import PULSES
-from livecomp.notation.midi.sequenced import exact_onsets
+from livecomp.notation.midi.rhythm_odds import IN_THREE, PULSES
+from livecomp.notation.midi.sequenced import exact_onsets, lateness
 from livecomp.notation.midi.steady import at_its_own_tempo, without_jitter
 from livecomp.notation.midi.timing import FileClock, Timing
 
@@ -20,12 +21,14 @@ _GRACE_SECONDS = 0.1  # the longest that a grace note lasts
 _BY_CHANCE = math.log(0.01)  # A fit is believed if onsets at random would have a smaller chance of it.
 _COMFORTABLE_TEMPO = (75, 170)
 _SAME_TEMPO = 0.05
+_DOUBTS_NAMED = 8
 _TEMPO_NOTES = 16  # The tempo at any moment is taken over this many notes, as one alone is too uneven.
 
 
 def place_onsets(
     onset_ticks: Floats,
     end_ticks: Floats,
+    pitches: list[int],
     clock: FileClock,
     grid: Fraction | None,
     remark: Callable[[str], None],
@@ -43,8 +46,8 @@ def place_onsets(
         return _snap(replace(timing, is_given=True), snapped(onsets, grid), remark)
     # A program's tuplets and gates go by the quarter note, even where a jeonggan is several.
     parts = int(clock.jeonggan_quarters) if clock.jeonggan_quarters.denominator == 1 else 1
-    if not clock.is_live and (exact := exact_onsets(parts * onsets, parts * timing.tick, remark)):
-        return _as_sequenced(timing.divided(parts), exact)
+    if not clock.is_live and (sequenced := _by_a_program(timing.divided(parts), remark)):
+        return sequenced
     if steady := without_jitter(timing):
         return _snap(steady, steady.places, remark)
     places = _on_one_grid(onsets, timing.second) or _on_a_grid_for_each_beat(onsets, timing.second)
@@ -52,11 +55,29 @@ def place_onsets(
         return _snap(timing, places, remark)
     if len(onsets) < 3:  # Any two notes keep to some beat.
         return _snap(timing, snapped(onsets, Fraction(1, 4)), remark)
-    reading = beat_finder.find(onsets / timing.second, 1 / timing.second)
-    beats = [Fraction(pulse, PULSES) for pulse in reading.pulses.tolist()]
+    reading = beat_finder.find(onsets / timing.second, 1 / timing.second, pitches)
+    if doubts := reading.doubts(onsets / timing.second):
+        remark(_about_doubts(doubts))
     if level := reading.guess.click_level:
-        return _snap(timing, [level * beat for beat in beats], remark)
-    return _freely(timing, beats, reading.guess.style, clock, remark)
+        return _snap(timing, [level * beat for beat in reading.beats], remark)
+    return _freely(timing, reading, clock, remark)
+
+
+def _about_doubts(doubts: list[int]) -> str:
+    numbers = ", ".join(str(index + 1) for index in doubts[:_DOUBTS_NAMED]) + ", …" * (len(doubts) > _DOUBTS_NAMED)
+    return f"The reading is doubtful at {counted(len(doubts), 'note')}, played far from the written length: {numbers}."
+
+
+def _by_a_program(timing: Timing, remark: Callable[[str], None]) -> Timing | None:
+    """Return the timing with the places that a program gave, or None if the notes were played by hand."""
+    if shift := lateness(timing.onsets, timing.tick):
+        timing = timing.earlier_by(shift)
+    if not (exact := exact_onsets(timing.onsets, timing.tick, remark)):
+        return None
+    if shift:
+        ticks = counted(round(abs(shift) / timing.tick), "tick")
+        remark(f"The whole part is {ticks} {'late' if shift > 0 else 'early'}. Moved it onto the beat.")
+    return _as_sequenced(timing, exact)
 
 
 def _as_sequenced(timing: Timing, exact: list[Fraction | None]) -> Timing:
@@ -125,17 +146,16 @@ def _snap(timing: Timing, places: list[Fraction], remark: Callable[[str], None])
     return replace(timing, places=places, step=step)
 
 
-def _freely(
-    timing: Timing, beats: list[Fraction], style: str, clock: FileClock, remark: Callable[[str], None]
-) -> Timing:
-    """Return the timing of notes that keep to a beat of their own. `beats` has each onset's place in that beat.
+def _freely(timing: Timing, reading: Reading, clock: FileClock, remark: Callable[[str], None]) -> Timing:
+    """Return the timing of notes that keep to a beat of their own, which the reading has found.
 
     The result counts in beats. Its `unit` says how many jeonggan one is, which the user may have set with --beat.
     """
     played = timing.onsets
+    beats = reading.beats
     found_tempo = float(beats[-1] - beats[0]) / (played[-1] - played[0]) * clock.tempo
     files_tempo = clock.tempo * float(clock.jeonggan_beats)
-    level = _level(found_tempo, files_tempo, style)
+    level = _level(found_tempo, files_tempo, reading.guess.style)
     places = [place * level for place in beats]
     written = np.array(places, float)
     tempo = float(found_tempo * level)
@@ -148,7 +168,7 @@ def _freely(
     )
 
     def measure(times: Floats) -> Floats:
-        after_the_last = np.maximum(times - played[-1], 0) * tempi[-1] / clock.tempo
+        after_the_last = np.maximum(times - played[-1], 0) * tempi[-1] / clock.tempo / reading.last_stretch
         return np.asarray(np.interp(times, played, written) + after_the_last)
 
     followed = replace(
@@ -170,7 +190,7 @@ def _level(found_tempo: float, files_tempo: float, style: str) -> Fraction:
 
     The number makes the file's tempo if the player was near that, and otherwise a comfortable tempo.
     """
-    parts = Fraction(3 if style == "in three" else 2)
+    parts = Fraction(3 if style in IN_THREE else 2)
     for beat in (Fraction(1), parts, Fraction(1, 2), Fraction(1, 3)):
         if abs(found_tempo * beat / files_tempo - 1) <= _SAME_TEMPO:
             return beat

@@ -56,10 +56,40 @@ STYLES = {
         "xxxxxx": 6,
         "xx": 3,
     },
+    # Here the beat is a whole bar of three, which a free player keeps better than its parts.
+    "waltz": {
+        "xxx": 170,
+        "x.x": 105,
+        "x": 80,
+        "x.x.xx": 60,
+        "x..xxx": 55,
+        "x..xx.": 50,
+        "x...xx": 40,
+        "xxxxxx": 40,
+        "xxx.x.": 35,
+        "xxx.xx": 35,
+        "xx.": 35,
+        "x.xxxx": 30,
+        "..x": 25,
+        "xxx..x": 25,
+        "x.x..x": 20,
+        "x....x": 20,
+        "xxxxx.": 15,
+        "xxx...": 15,
+        "....xx": 12,
+        "x..xx.x.x.x.": 12,
+        "x...x...x..x": 11,
+        "x.xxx.": 11,
+        "x..xx...x...": 9,
+        "x..xx.....x.": 9,
+        ".....x": 8,
+        "...xxx": 7,
+        ".": 5,
+    },
     "dotted": {"x..x": 500, "x": 170, "xxx": 130, "xx..": 60, "xx": 50, ".": 50, "xxxx": 20, "...x": 15, "x.xx": 5},
 }
+IN_THREE = ("in three", "waltz")  # the styles whose beat divides in three
 _UNHEARD_OF = 1e-4  # the chance of a length that the style's patterns leave out
-_TRUST = 5  # The usual odds weigh as much as this many of a tune's own notes.
 
 
 def usual_odds(style: str) -> Floats:
@@ -97,12 +127,3 @@ def usual_odds(style: str) -> Floats:
 def capped(lengths: Ints) -> Ints:
     """Return the lengths with whole beats taken off any that exceed `LONGEST`, so that they can index the odds."""
     return np.where(lengths > LONGEST, LONGEST - -lengths % PULSES, lengths)
-
-
-def tunes_own_odds(pulses: Ints, usual: Floats) -> Floats:
-    """Return the `usual` odds, moved towards the rhythms that occur more than once among the onsets `pulses`."""
-    counts = np.zeros((PULSES, LONGEST + 1))
-    np.add.at(counts, (pulses[:-1] % PULSES, capped(np.diff(pulses))), 1)
-    counts = np.maximum(counts - 1, 0)
-    odds: Floats = (counts + _TRUST * usual) / (counts.sum(axis=1, keepdims=True) + _TRUST)
-    return odds

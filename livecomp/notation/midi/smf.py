@@ -22,8 +22,8 @@ _PARAMETER_LOW = 100
 _PARAMETER_HIGH = 101
 _MPE_PARAMETER = {_PARAMETER_HIGH: 0, _PARAMETER_LOW: 6}
 
-# A key or a pedal moves: the tick, and whether it goes down.
-Move = tuple[int, bool]
+# A key or a pedal moves: the tick, and how hard it goes down, which is 0 if it comes up.
+Move = tuple[int, int]
 
 
 @dataclass
@@ -115,7 +115,7 @@ def _read_meta(kind: int, body: bytes, tick: int, track: Track, song: Song) -> N
 def _read_message(kind: int, first: int, second: int, tick: int, channel: TrackChannel, song: Song) -> None:
     if kind in (0x8, 0x9):
         is_down = kind == 0x9 and second > 0
-        channel.keys[first].append((tick, is_down))
+        channel.keys[first].append((tick, second * is_down))
         song.notes += is_down
         song.moves += 1
     elif kind == 0xC:

@@ -8,6 +8,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from livecomp.notation.midi.grids import HAND_GRIDS, Floats, simplest
 
 
@@ -20,6 +22,10 @@ class FileClock(NamedTuple):
     # This is how many of the time signature's beats make a jeonggan. It is 1 unless the user says otherwise.
     jeonggan_beats: Fraction = Fraction(1)
     is_live: bool = False  # whether the notes are known to have been recorded, so that no tick is exact
+
+    @property
+    def second_ticks(self) -> float:
+        return self.tempo / 60 * self.jeonggan_ticks
 
 
 class Length(NamedTuple):
@@ -74,6 +80,15 @@ class Timing:
             tick=parts * self.tick,
             unit=Fraction(1, parts),
             measure=lambda times: parts * times,
+        )
+
+    def earlier_by(self, shift: float) -> "Timing":
+        """Return this timing with every note moved. One at time 0 could not be early, and so it stays."""
+        return replace(
+            self,
+            onsets=np.maximum(self.onsets - shift, 0) * (self.onsets > 0),
+            ends=self.ends - shift,
+            measure=lambda times: self.measure(times) - shift,
         )
 
     def length_to(self, end: float, index: int, slack: float) -> Fraction:

@@ -14,7 +14,7 @@ from livecomp.notation.midi.lengths import written_lengths
 from livecomp.notation.midi.onsets import place_onsets
 from livecomp.notation.midi.smf import Move
 from livecomp.notation.midi.timing import FileClock, Timing
-from livecomp.notation.midi.voice import sustained, top_voice
+from livecomp.notation.midi.voice import sustained, top_voice, without_strays
 from livecomp.notation.request import Request
 
 _CHORD_SECONDS = 0.03
@@ -38,17 +38,22 @@ def transcribe(
     if 2 * len(sounding) > len(played) > len(sounding):  # Where most have no length, they are taps.
         request.remark(f"Dropped {counted(len(played) - len(sounding), 'note')} of no length.")
         played = sounding
-    voice = top_voice(played, _CHORD_SECONDS * clock.tempo / 60 * clock.jeonggan_ticks)
+    meant = without_strays(played, clock)
+    if len(meant) < len(played):
+        request.remark(f"Dropped {counted(len(played) - len(meant), 'stray note')}, from fingering or a pitch tracker.")
+        played = meant
+    voice = top_voice(played, _CHORD_SECONDS * clock.second_ticks)
     check_count(len(voice))
     if len(voice) < len(played):
         request.remark(f"Thinned chords to their top note, leaving out {counted(len(played) - len(voice), 'note')}.")
-    onsets, ends, _ = np.array(voice, float).T
-    timing = place_onsets(onsets, ends, clock, request.grid, request.remark, beat_finder or BeatFinder())
+    onsets, ends, *_ = np.array(voice, float).T
+    pitches = [note.pitch for note in voice]
+    timing = place_onsets(onsets, ends, pitches, clock, request.grid, request.remark, beat_finder or BeatFinder())
     held_until = sustained(voice, pedal)
     pedal_ends = timing.measure(np.array(list(held_until.values()), float) / clock.jeonggan_ticks)
     if held_until:
         request.remark(f"The sustain pedal lengthens {counted(len(held_until), 'note')}.")
-    lengths = written_lengths(timing, dict(zip(held_until, pedal_ends.tolist(), strict=True)), request)
+    lengths = written_lengths(timing, pitches, dict(zip(held_until, pedal_ends.tolist(), strict=True)), request)
     if lost := sum(not length for length in lengths):
         too_short = f"{counted(lost, 'note')} shorter than the grid. A finer --grid loses fewer"
         request.remark(f"Dropped {counted(lost, 'grace note') if timing.is_exact else too_short}.")

@@ -3,9 +3,13 @@
 from bisect import bisect_right
 from itertools import pairwise
 
+from livecomp.music.strays import Touch, strays
+from livecomp.notation.midi.grids import simplest
 from livecomp.notation.midi.keys import Played
 from livecomp.notation.midi.smf import Move
+from livecomp.notation.midi.timing import FileClock
 
+_WRITTEN_GRIDS = (5, 7, 18, 24, 32)  # divisions of a quarter note
 _WIDEST_ARPEGGIO_STEP = 12
 # The next two are multiples of `together`, the number of ticks within which notes count as simultaneous.
 _SPREAD = 2.5  # the longest lag between two hands, or between two notes of a rolled chord
@@ -31,6 +35,27 @@ def _is_brushed(note: Played, beside: Played, together: float) -> bool:
         and abs(note.onset - beside.onset) <= _SPREAD * together
         and abs(note.pitch - beside.pitch) <= 2
     )
+
+
+def without_strays(notes: list[Played], clock: FileClock) -> list[Played]:
+    """Return the notes in order, less fingering glitches and ghost octaves.
+
+    Notes that a program wrote are meant, however brief. They begin on a plain grid, and so does the note after them.
+    """
+    notes = sorted(notes)
+    second = clock.second_ticks
+    quarter = clock.jeonggan_ticks / clock.jeonggan_quarters
+
+    def is_written(index: int) -> bool:
+        times = (note.onset / quarter for note in notes[max(index - 1, 0) : index + 2])
+        return not clock.is_live and all(simplest(time, 0.51 / quarter, _WRITTEN_GRIDS) is not None for time in times)
+
+    found = strays([Touch(note.onset / second, note.end / second, note.pitch, note.velocity) for note in notes])
+    found = {index: meant for index, meant in found.items() if meant is None or not is_written(index)}
+    for index, meant in found.items():
+        if meant is not None:
+            notes[meant] = notes[meant]._replace(onset=min(notes[meant].onset, notes[index].onset))
+    return [note for index, note in enumerate(notes) if index not in found]
 
 
 def top_voice(notes: list[Played], together: float) -> list[Played]:
