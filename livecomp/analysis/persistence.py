@@ -4,6 +4,8 @@ A bar's loop is the reduced boundary, over Z/2, of the triangle that ends it, wi
 by (filtration value, sorted vertices). Reducing every triangle is slow, and nearly all reduce to nothing. So
 the coboundary matrix, which has the same pairs, says first which triangle ends which edge; then only the
 columns that a bar's loop is made from are reduced.
+
+ripser, where it is installed, checks the barcode. It also says where the last bar ends, which saves work.
 """
 
 import warnings
@@ -13,7 +15,7 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
-from ripser import ripser
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from livecomp.analysis.network import Distances
 from livecomp.preset.model import Cycle
@@ -97,6 +99,19 @@ def _loop(edge: int, ends: dict[int, int], filtration: _Filtration, done: dict[i
     return done[edge]
 
 
+def _ripsers_bars(ranks: NDArray[np.int64]) -> list[tuple[int, int]] | None:
+    """Return the ranks of birth and death of each one-dimensional bar, in order; or None if ripser cannot be had."""
+    try:
+        from ripser import ripser
+    except ImportError:  # It has no wheel for this Python, or Windows lacks the C++ runtime.
+        return None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        # ripser works in float32. Ranks are exact there, and give the same bars as the distances.
+        _, loops = ripser(ranks.astype(float), distance_matrix=True, maxdim=1)["dgms"]
+    return sorted((int(birth), int(death)) for birth, death in loops)
+
+
 def barcode(distances: Distances, order: Sequence[int] | None = None) -> tuple[tuple[Fraction, ...], tuple[Cycle, ...]]:
     """Return the deaths of the finite zero-dimensional bars, and the one-dimensional bars by death and then birth.
 
@@ -106,15 +121,12 @@ def barcode(distances: Distances, order: Sequence[int] | None = None) -> tuple[t
     vertices = range(len(distances.ranks)) if order is None else order
     ranks = distances.ranks[np.ix_(vertices, vertices)]
     values = distances.values
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        # ripser works in float32. Ranks are exact there, and give the same bars as the distances.
-        points, loops = ripser(ranks.astype(float), distance_matrix=True, maxdim=1)["dgms"]
-    merges = tuple(values[int(death)] for death in sorted(points[:, 1]) if np.isfinite(death))
-    expected = sorted((values[int(birth)], values[int(death)]) for birth, death in loops)
-    if not expected:
+    merges = tuple(values[int(death)] for death in sorted(minimum_spanning_tree(ranks).data))
+    expected = _ripsers_bars(ranks)
+    if expected == []:
         return merges, ()
-    filtration = _Filtration(ranks, int(loops[:, 1].max()))
+    # Once one node is joined to all the others, every loop is filled.
+    filtration = _Filtration(ranks, max(death for _, death in expected) if expected else int(ranks.max(axis=1).min()))
     ends = _pair(filtration)
     done: dict[int, set[int]] = {}
     bars = []
@@ -126,6 +138,7 @@ def barcode(distances: Distances, order: Sequence[int] | None = None) -> tuple[t
             loop = sorted((min(vertices[a], vertices[b]), max(vertices[a], vertices[b])) for a, b in pairs)
             nodes = tuple(sorted({node for pair in loop for node in pair}))
             bars.append(Cycle(nodes, values[birth], values[death], tuple(loop)))
-    if sorted((bar.birth, bar.death) for bar in bars) != expected:
+    found = sorted((bar.birth, bar.death) for bar in bars)
+    if expected and found != [(values[birth], values[death]) for birth, death in expected]:
         raise RuntimeError("The reduction disagrees with ripser's barcode.")
     return merges, tuple(sorted(bars, key=lambda bar: (bar.death, bar.birth, bar.nodes if order is None else ())))
