@@ -120,6 +120,35 @@ def in_step(period, voice):
         report(f"{where} the voice's distance from the port", abs(median(lags)) / rig.Jack.RATE * 1000, "ms", 1)
 
 
+def voice_alone(period, *args):
+    """With no MIDI port. The listener sends itself a note at each /play, and so learns the time of its frames."""
+    with keeping() as keep, tempfile.TemporaryDirectory() as folder:
+        use_jack(keep(rig.Jack(period)))
+        synth, udp, asked = keep(rig.Peer(audio=f"{folder}/heard.raw")), keep(rig.Udp()), []
+        player = keep(rig.Player("--midi-out", "none", "--stopped", "--tempo", 30, "--seed", 1, *args))
+        rig.wait_for(lambda: "voice is playing" in player.log)
+        synth.connect(subprocess.check_output(["jack_lsp", "livecomp-voice"], text=True).split()[0], "synth:audio")
+        synth.connect("synth:out", "synth:in")
+        for _ in range(15):
+            udp.send(player.port, "locate", 0)
+            time.sleep(2)
+            asked.append(time.monotonic())
+            udp.send(player.port, "play")
+            synth.send(b"\x90\x3c\x40")
+            time.sleep(0.1)
+            udp.send(player.port, "panic")
+        player.close()
+        synth.close()
+        (times, frames), sound = arrivals_of(synth), np.fromfile(f"{folder}/heard.raw", np.float32)
+    first = (frames + (asked - times) * rig.Jack.RATE).astype(int)
+    is_heard = np.abs(sound) > 1e-6  # The room never quite falls silent.
+    assert not is_heard[first].any(), "the voice was not silent at /play"
+    delays = [np.flatnonzero(is_heard[frame:])[0] / rig.Jack.RATE * 1000 for frame in first]
+    what = " ".join((f"Period {period}, no MIDI port", *args))
+    report(f"{what}: from /play to the voice", median(delays), "ms", 20 if period == 256 else None)
+    report("  the longest of 15", max(delays), "ms")
+
+
 def cost(what, *args):
     with keeping() as keep:
         use_jack(keep(rig.Jack(256, waits=False)))
@@ -132,7 +161,7 @@ def cost(what, *args):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["gaps", "timetags", "step", "cost"])
+    parser.add_argument("parts", nargs="*", default=["gaps", "timetags", "step", "voice", "cost"])
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--seconds", type=float, default=12.5, help="of each round; 12.5 is 300 notes")
     parser.add_argument("--periods", type=int, nargs="+", default=PERIODS)
@@ -146,6 +175,10 @@ def main():
         for period in options.periods:
             in_step(period, voice=False)
             in_step(period, voice=True)
+    if "voice" in options.parts:
+        for period in options.periods:
+            voice_alone(period)
+        voice_alone(256, "--scene", "concert")
     if "cost" in options.parts:
         cost("ornaments and drum")
         cost("also clock and an input", "--clock-out", "--midi-in", "synth")

@@ -8,8 +8,9 @@ import tempfile
 import time
 
 import numpy as np
+import psutil
 
-from benchmarks.common import engine_of, keeping, report, use_jack
+from benchmarks.common import engine_of, keeping, report, report_the_hosts_share, use_jack
 from tests import rig
 
 
@@ -65,12 +66,13 @@ def under_flood(minutes):
 def voice(minutes):
     with keeping() as keep, tempfile.NamedTemporaryFile() as file:
         listener = keep(rig.Peer(audio=file.name))
-        player = keep(rig.Player("--scene", "court", "--midi-out", "none", "--sound", "on", terminal=(200, 60)))
+        player = keep(rig.Player("--scene", "concert", "--midi-out", "none", "--sound", "on", terminal=(200, 60)))
         time.sleep(4)
         ports = subprocess.run(["jack_lsp"], capture_output=True, text=True, check=True).stdout.split()
         listener.connect(next(port for port in ports if port.startswith("livecomp-voice")), "synth:audio")
         time.sleep(1)
         before = len(listener.xruns)
+        psutil.cpu_times_percent()
         time.sleep(minutes * 60)
         xruns = len(listener.xruns) - before
         listener.close()
@@ -81,6 +83,7 @@ def voice(minutes):
         edges = np.flatnonzero(np.abs(np.diff(samples, 6)) > 0.08)
         report(f"Breaks in {len(samples) / rig.Jack.RATE:.0f} s of the live voice", len(set(edges // 4800)), "", 0.5)
         report("Xruns that JACK reported meanwhile", xruns, "")
+        report_the_hosts_share()
 
 
 if __name__ == "__main__":
@@ -88,8 +91,8 @@ if __name__ == "__main__":
     parser.add_argument("--flood", type=float, default=10, help="minutes")
     parser.add_argument("--voice", type=float, default=5, help="minutes")
     options = parser.parse_args()
-    for run, minutes in ((under_flood, options.flood), (voice, options.voice)):
+    for run, minutes, period in ((under_flood, options.flood, 1024), (voice, options.voice, 256)):
         if minutes:
             with keeping() as keep:
-                use_jack(keep(rig.Jack(1024, real_time=True)))
+                use_jack(keep(rig.Jack(period, real_time=True)))
                 run(minutes)

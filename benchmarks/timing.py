@@ -114,11 +114,13 @@ def main():
         print(f"| {'on stage' if on_stage else 'idle'} | {name} | {cells} |")
     for name in (name for name in options.only if name in OURS):
         idle, stage = found[False, name]["p99"], found[True, name]["p99"]
+        has_priority = not OURS[name]
         if peers := [peer for peer in options.only if peer in PEERS]:
-            report(f"{name}: idle p99 / best peer's", idle / min(found[False, p]["p99"] for p in peers), "", 0.5)
-            report(f"{name}: stage p99 / best peer's", stage / min(found[True, p]["p99"] for p in peers), "", 0.05)
-        report(f"{name}: stage p99 / own idle p99", stage / idle, "", 2)
-        report(f"{name}: p99 on stage", stage, "ms", 0.1)
+            best_idle, best_on_stage = (min(found[on_stage, p]["p99"] for p in peers) for on_stage in (False, True))
+            report(f"{name}: idle p99 / best peer's", idle / best_idle, "", 0.5 if has_priority else 1)
+            report(f"{name}: stage p99 / best peer's", stage / best_on_stage, "", 0.05 if has_priority else 0.1)
+        report(f"{name}: stage p99 / own idle p99", stage / idle, "", 2 if has_priority else None)
+        report(f"{name}: p99 on stage", stage, "ms", 0.1 if has_priority else None)
 
 
 if __name__ == "__main__":

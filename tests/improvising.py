@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from livecomp.control.commands import SetValue
 from livecomp.control.parameters import AMOUNTS, Settings
-from livecomp.control.values import OneOf, Switch
+from livecomp.control.values import Bank, OneOf, Switch
 from livecomp.generators.names import GENERATORS
 from livecomp.matrices.sources import SOURCES
 from livecomp.music.instruments import INSTRUMENTS
@@ -30,6 +30,8 @@ def any_set(seed):
 def any_value(chance, kind):
     if isinstance(kind, OneOf):
         return chance.choice(kind.choices)
+    if isinstance(kind, Bank):
+        return chance.choice((0, 121, "8:1"))
     if isinstance(kind, Switch):
         return chance.randint(0, 1)
     return chance.choice((kind.low, kind.high, chance.uniform(kind.low, kind.high)))
@@ -64,7 +66,7 @@ def random_commands(chance, show, presets=PRESETS):
         "drum/pattern": (pick(("preset", "taryeong", "deong da | roll gideok | | gung")),),
         "preset": (pick((*presets, "nosuch")),),
         "preset/cue": (pick((*presets[:2], "nosuch")),),
-        "hear": (pick((58, 60, 63, 65, 68)), pick((0, 80))),
+        "hear": (pick((58, 60, 63, 65, 68)), pick((0, 80)), *pick(((), (), (60,), (2000,)))),
         "answer": (pick((0, 0, 1)),),
         "lock": (pick((0, 0, 0, 0, 1, 2, 4)),),
         "generator": (pick((*GENERATORS, "phrase", "phrase")),),

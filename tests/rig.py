@@ -82,6 +82,18 @@ def file_messages(path):
     return sorted((timed for track in track_messages(path) for timed in track), key=lambda timed: timed[0])
 
 
+def from_rest(messages):
+    """Return a file's messages as a port gets them: with the swell and the bend at rest before a channel first plays."""
+    completed, used = [], set()
+    for data in messages:
+        kind, channel = data[0] & 0xF0, data[0] & 15
+        if (kind in (0x90, 0xE0) or (kind, data[1]) == (0xB0, 11)) and channel not in used:
+            used.add(channel)
+            completed += bytes([0xB0 | channel, 11, 127]), bytes([0xE0 | channel, 0, 64])
+        completed.append(data)
+    return completed
+
+
 def note_ons(messages):
     return [data for data in messages if data[0] & 0xF0 == 0x90]
 

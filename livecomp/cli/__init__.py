@@ -8,6 +8,7 @@ from importlib import import_module
 import click
 
 from livecomp.errors import LivecompError, printable_lines
+from livecomp.system.imports import with_its_remedy
 
 _COMMANDS = {
     "play": "performing",
@@ -65,3 +66,5 @@ def main() -> None:
         cli(prog_name="livecomp")
     except (LivecompError, OSError) as error:
         sys.exit(f"Error: {printable_lines(str(error))}")
+    except ImportError as error:
+        sys.exit(f"Error: A library does not load: {printable_lines(with_its_remedy(error))}")

@@ -70,10 +70,16 @@ def sets(name: Path | None) -> None:
     say(f"Your own are kept in {user_folder('sets')}.")
 
 
+def _list(heading: str, names: list[str]) -> None:
+    click.echo("\n  ".join([f"{heading}:", *map(printable, names or ["none"])]))
+
+
 @click.command()
 @click.option("--midi-api", metavar="alsa|jack|…", help="List that MIDI system alone.  [default: all]")
 def ports(midi_api: str | None) -> None:
-    """List the MIDI ports."""
+    """List the MIDI ports and the audio devices."""
+    from livecomp.sound.start import audio_devices
+
     # This client has a name of its own, so that a livecomp which starts meanwhile gets the usual one.
     orders = Open(api=midi_api, client=f"{OWN_PORT}-ports")
     with contextlib.closing(start_midi(orders)) as launch:
@@ -85,5 +91,5 @@ def ports(midi_api: str | None) -> None:
     for system in status.systems:
         for option, port in (("--midi-out", status.output), ("--midi-in", status.input)):
             names = [device.name for device in port.devices if device.system == system]
-            click.echo(f"Ports for {option} ({system}):")
-            click.echo("\n".join(f"  {printable(name)}" for name in names or ["none"]))
+            _list(f"Ports for {option} ({system})", names)
+    _list("Devices for --audio-device", audio_devices())

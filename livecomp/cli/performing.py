@@ -22,6 +22,7 @@ from livecomp.midi.wiring import wire
 from livecomp.system.imports import import_asyncio_without_tls
 from livecomp.system.language import is_korean
 from livecomp.system.process import cleaning_up_when_terminated
+from livecomp.system.shell import as_argument
 
 
 def _both_ways(flag: str) -> str:
@@ -75,13 +76,19 @@ _rig_options = options(
     click.option("--osc-in", metavar="[HOST:]PORT|none", help="[default: 127.0.0.1:9000]"),
     click.option("--osc-out", metavar="[HOST:]PORT", multiple=True, help="May be given several times."),
     click.option("--osc-ahead", metavar="MS", default="0", help="Send notes up to 500 ms early, with timetags."),
-    click.option("--sync", type=click.Choice(["internal", "midi", "link"]), help="Whose clock.  [default: internal]"),
+    click.option(
+        "--sync", type=click.Choice(["internal", "midi", "link", "jack"]), help="Whose clock.  [default: internal]"
+    ),
     click.option("--clock-in", metavar="NAME", help="Follow that port's MIDI clock, and nothing else from it."),
     click.option(_both_ways("--clock-out"), help="Send MIDI clock, Start, Stop and Song Position."),
     click.option(_both_ways("--clock-while-stopped"), help="As --clock-out, with pulses while stopped too."),
     click.option("--latency", metavar="MS", default="0", help="Shift the output later, or earlier if negative."),
+    click.option(
+        "--input-latency", metavar="MS", default="0", help="Take a live player's notes as played so much earlier."
+    ),
     click.option("--record", type=FILE, help="Record a MIDI file, and a command list beside it."),
     click.option("--sound", type=click.Choice(["auto", "on", "off"]), default="auto", help="The built-in voice."),
+    click.option("--audio-device", metavar="NAME", help="Where the built-in voice plays.  [default: the system's]"),
     click.option("--realtime/--no-realtime", default=True, help="Ask for real-time priority.  [default: ask]"),
 )
 
@@ -92,6 +99,15 @@ def _sync(sync: Any, clock_in: str | None) -> Any:
     if sync not in (None, "midi"):
         raise LivecompError(f"--clock-in follows MIDI clock, and so cannot go with --sync {sync}. Leave one out.")
     return "midi"
+
+
+def _sound(sound: Any, device: str | None, midi_out: str | None, osc_out: tuple[str, ...]) -> Any:
+    """Return when the built-in voice plays. Unless the user says, it does if nothing else would be heard."""
+    if sound != "auto":
+        return sound
+    if device or (midi_out in (None, "none") and not osc_out):
+        return "on"
+    return "off" if osc_out else "without midi"
 
 
 @click.command()
@@ -106,6 +122,8 @@ def play(preset: str | None, **given: Any) -> None:
     midi_out, osc_out, clock_in, sound = (given.pop(name) for name in ("midi_out", "osc_out", "clock_in", "sound"))
     screen = not given.pop("headless") and sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()
     sync = _sync(given.pop("sync"), clock_in)
+    audio_device = given.pop("audio_device")
+    audio_device = audio_device and audio_device.encode(errors="replace").decode()
     clock_while_stopped = given.pop("clock_while_stopped")
     controllers, feedback, players = (given.pop(name) for name in ("midi_in", "midi_feedback", "listen"))
     wiring = wire(midi_out, controllers, clock_in, feedback, follows_clock=sync == "midi", players=players)
@@ -115,9 +133,10 @@ def play(preset: str | None, **given: Any) -> None:
         api=given.pop("midi_api"),
         real_time=given.pop("realtime"),
         may_get_input=screen,
+        watches_transport=sync == "jack",
     )
     # The MIDI process opens its ports while this one imports the engine.
-    launch = start_midi(midi) if screen or any(wish.name for wish in wiring.wishes) else None
+    launch = start_midi(midi) if screen or sync == "jack" or any(wish.name for wish in wiring.wishes) else None
     with contextlib.closing(launch) if launch else contextlib.nullcontext():
         import_asyncio_without_tls()
         from livecomp.engine.events import Notice
@@ -148,7 +167,9 @@ def play(preset: str | None, **given: Any) -> None:
             record=given.pop("record"),
             capture_distance=reading.distance,
             capture_nodes=reading.nodes,
-            sound=sound == "on" or (sound == "auto" and midi_out in (None, "none") and not osc_out),
+            input_latency_seconds=Real(-1000, 1000).check("--input-latency", given.pop("input_latency")) / 1000,
+            sound=_sound(sound, audio_device, midi_out, osc_out),
+            audio_device=audio_device,
             stopped=given.pop("stopped"),
             quits_at_its_end=not screen and any(given[name] for name in ("set", "commands", "passes", "notes")),
         )
@@ -170,7 +191,7 @@ def play(preset: str | None, **given: Any) -> None:
                 seed = seed_in_words(last.settings.seed, last.settings.edition)
                 say(f"Played {last.preset.name} with {last.settings.generator}, {seed}.")
             for path in drawings:
-                say(f"Your drawing is kept. Play it with --matrix {path}")
+                say(f"Your drawing is kept. Play it with --matrix {as_argument(path)}")
 
 
 @click.command()

@@ -1,6 +1,5 @@
 """`analyze` and `show`."""
 
-import shlex
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -27,7 +26,15 @@ from livecomp.preset.by_pitch import as_analysed
 from livecomp.preset.file import write_preset
 from livecomp.preset.model import Preset
 from livecomp.preset.summary import json_summary, text_summary
-from livecomp.storage.files import refuse_to_overwrite, refuse_to_overwrite_any, safe_name, shipped_folder, user_folder
+from livecomp.storage.files import (
+    refuse_to_overwrite,
+    refuse_to_overwrite_any,
+    safe_name,
+    shipped_folder,
+    to_be_saved,
+    user_folder,
+)
+from livecomp.system.shell import as_argument
 
 if TYPE_CHECKING:
     from livecomp.research.objects import PaperObjects
@@ -74,7 +81,7 @@ def analyze(score: Path, output: Path | None, as_json: bool, **given: Any) -> No
     )
     news = ""
     if output or not as_json:
-        path = output or user_folder("presets") / f"{preset.name}.json"
+        path = output or to_be_saved(user_folder("presets") / f"{preset.name}.json")
         if not output and path.exists():  # The user did not choose this path, so its file must not be lost.
             kept = path.with_suffix(".json.old")
             kept.write_bytes(path.read_bytes())
@@ -82,7 +89,7 @@ def analyze(score: Path, output: Path | None, as_json: bool, **given: Any) -> No
         if not output and (shipped_folder("presets") / path.name).exists():
             news += f"It hides the shipped {preset.name} until you delete it. "
         write_preset(preset, path, make_folder=not output)
-        news += f"Saved {path}. Play it with: livecomp play {shlex.quote(str(output or preset.name))}"
+        news += f"Saved {path}. Play it with: livecomp play {as_argument(output or preset.name)}"
     _print(preset, as_json, with_nodes=False)
     if news:
         say(news)

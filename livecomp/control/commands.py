@@ -36,6 +36,7 @@ from livecomp.music.instruments import ACCOMPANISTS
 T = TypeVar("T")
 
 MAX_LOCKED = 8  # gak
+MAX_AGO = 2000  # milliseconds
 
 _Cycle = Annotated[int, Index(1, 100_000)]
 _COLUMN = Rounded(1, MAX_COLUMNS)
@@ -340,10 +341,11 @@ class Record(Command, frozen=True, tag="record"):
 
 
 class Hear(Command, frozen=True, tag="hear"):
-    """A live player's note begins; at velocity 0 it ends"""
+    """A live player's note begins; at velocity 0 it ends. It may have been played some milliseconds ago"""
 
     pitch: Annotated[int, Rounded(0, 127)]
     velocity: Annotated[int, Rounded(0, 127)]
+    ago: Annotated[int | None, Rounded(0, MAX_AGO)] = None
 
 
 class Capture(Command, frozen=True, tag="capture"):

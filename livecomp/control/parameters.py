@@ -12,6 +12,7 @@ from typing import Any, Literal, get_args
 from livecomp.control.table import Parameter, Table, Unsettled
 from livecomp.control.values import (
     AnyMatrix,
+    Bank,
     DrumPattern,
     Ensemble,
     File,
@@ -121,6 +122,9 @@ class Settings(Table):
     )
     program = Parameter[int | None](
         Rounded(0, 127), "MIDI program change", default=None, knob=int, affects_choice=False
+    )
+    bank = Parameter[int | str | None](
+        Bank(), "MIDI bank, sent before the program", default=None, knob=int, affects_choice=False
     )
     underrun = Parameter[Underrun](OneOf(get_args(Underrun)), "What a dry stream does", default="repeat")
     ornaments = Parameter(
@@ -232,7 +236,7 @@ def _player_rows(
 
 
 _ACCOMPANISTS = [player.name for player in ACCOMPANISTS]
-# The players' rows, by address and player. The line's channel and program, and the drum's switch, are defined above.
+# The players' rows, by address and player. The line's channel, program and bank, and the drum's switch, are above.
 PLAYER_ROWS: dict[str, dict[str, Parameter[Any]]] = {
     "player": {
         **_player_rows("player", INSTRUMENTS, Switch(), "Whether it plays", default=lambda name: name == LINE),
@@ -260,6 +264,10 @@ PLAYER_ROWS: dict[str, dict[str, Parameter[Any]]] = {
             default=lambda n: INSTRUMENTS[n].program,
         ),
         LINE: Settings.program,
+    },
+    "player/bank": {
+        **_player_rows("player/bank", _ACCOMPANISTS, Bank(), "Its MIDI bank", default=lambda _: None),
+        LINE: Settings.bank,
     },
 }
 

@@ -37,28 +37,34 @@ class Syntax(NamedTuple):
     make: Callable[..., AnyCommand]
     help: str
     arguments: tuple[Argument, ...]
-    optional: bool = False  # All of the arguments may be left out.
+    optional: int = 0  # So many of the last arguments may be left out together.
 
     @property
     def usage(self) -> str:
-        names = ", ".join(f"{argument.name}…" if argument.repeats else argument.name for argument in self.arguments)
-        return f"none, or {names}" if self.optional else names or "none"
+        return self.listed([f"{argument.name}…" if argument.repeats else argument.name for argument in self.arguments])
+
+    def listed(self, arguments: Sequence[str]) -> str:
+        """Return a text for each argument as one list, which shows those that may be left out."""
+        needed = len(arguments) - self.optional
+        first = ", ".join(arguments[:needed]) or "none"
+        others = ", ".join(arguments[needed:])
+        return f"{first}, {'and perhaps' if needed else 'or'} {others}" if others else first
 
     def accepts(self, count: int) -> bool:
         if count > len(self.arguments):
             return any(argument.repeats for argument in self.arguments)
-        return count == len(self.arguments) or (self.optional and count == 0)
+        return count in (len(self.arguments), len(self.arguments) - self.optional)
 
 
 def _syntax_of(kind: Any) -> Syntax:
     if issubclass(kind, Button):
-        return Syntax(kind, kind, kind.__doc__ or "", (Argument("button", _BUTTON_VALUE),), optional=True)
+        return Syntax(kind, kind, kind.__doc__ or "", (Argument("button", _BUTTON_VALUE),), optional=1)
     hints = get_type_hints(kind, include_extras=True)
     arguments = []
     for name in kind.__struct_fields__:
         field_type, value_kind = get_args(hints[name])
         arguments.append(Argument(name, value_kind, repeats=get_origin(field_type) is tuple))
-    return Syntax(kind, kind, kind.__doc__ or "", tuple(arguments), optional=bool(kind.__struct_defaults__))
+    return Syntax(kind, kind, kind.__doc__ or "", tuple(arguments), optional=len(kind.__struct_defaults__))
 
 
 def _syntax_for_players(rows: Mapping[str, Parameter[Any]]) -> Syntax:

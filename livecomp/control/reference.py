@@ -27,7 +27,7 @@ These can be changed while playing. The last column has the default controller, 
 ## Each player's settings
 
 NAME is `daegeum`, `piri`, `haegeum`, `ajaeng`, `gayageum` or `geomungo`; `janggu` has a level too. For the haegeum's
-channel and program, and the janggu's switch, the flags are those above.
+channel, program and bank, and the janggu's switch, the flags are those above.
 
 {players}
 
@@ -75,7 +75,7 @@ def _command(address: str, syntax: Syntax) -> list[str]:
         arguments = "a button" + "".join(f"; CC {cc}" for cc, target in DEFAULT_CONTROLS.items() if target == address)
     else:
         described = (f"{name}{'…' if repeats else ''} ({kind.allowed})" for name, kind, repeats in syntax.arguments)
-        arguments = ("none, or " if syntax.optional else "") + (", ".join(described) or "none")
+        arguments = syntax.listed(list(described))
     return [f"`/{address}`", arguments, syntax.help]
 
 

@@ -4,7 +4,15 @@ from pathlib import Path
 
 from livecomp.control.scene import VERSION, Scene
 from livecomp.storage import documents
-from livecomp.storage.files import find_file, named_file, named_files, nfc, read_text, user_folder, write_atomically
+from livecomp.storage.files import (
+    find_file,
+    named_file,
+    named_files,
+    read_text,
+    to_be_saved,
+    user_folder,
+    write_atomically,
+)
 
 
 def known_scenes() -> dict[str, Path]:
@@ -27,6 +35,5 @@ def _read(path: Path) -> Scene:
 
 def write_scene(name: str, scene: Scene) -> None:
     """Save the scene among the user's own, in place of any of that name. `name` must have passed `NewSceneName`."""
-    own = user_folder("scenes")
-    path = next((path for path in own.glob("*.json") if nfc(path.stem) == name), own / f"{name}.json")
+    path = to_be_saved(user_folder("scenes") / f"{name}.json")
     write_atomically(path, documents.dump("scene", VERSION, scene), make_folder=True)

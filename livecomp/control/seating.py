@@ -1,7 +1,7 @@
 """Who plays, and on which MIDI channel and program, by the settings."""
 
 from livecomp.control.parameters import PLAYER_ROWS, Settings
-from livecomp.control.values import LayerChannels
+from livecomp.control.values import Bank, LayerChannels
 from livecomp.music import midi
 from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS, LAYER_CHANNELS, LINE, Instrument, Seating
 
@@ -92,13 +92,20 @@ def volumes(settings: Settings, seats: Seating) -> dict[int, int]:
     return dict.fromkeys(sorted(channels), round(settings.level * midi.FULL_VOLUME))
 
 
+def sounds(settings: Settings) -> list[list[bytes]]:
+    """Return each player's bank, if it has one, and program change. The line alone gets none unless one is chosen."""
+
+    def sound(name: str, channel: int, usual_program: int) -> list[bytes]:
+        program = settings.value_of(PLAYER_ROWS["player/program"][name])
+        bank = Bank.halves(settings.value_of(PLAYER_ROWS["player/bank"][name]))
+        return [*midi.bank(channel, bank), midi.program(channel, usual_program if program is None else program)]
+
+    if seats := instrument_seats(settings):
+        playing = ((name, channel) for name, channel in seats if name == LINE or is_on(settings, name))
+        return [sound(name, channel, INSTRUMENTS[name].program) for name, channel in playing]
+    return [] if settings.program is None and settings.bank is None else [sound(LINE, settings.channel - 1, 0)]
+
+
 def program_changes(settings: Settings) -> list[bytes]:
-    """Return the messages that pick the synth's sounds. The line alone gets one only if the user has chosen it."""
-    if not (seats := instrument_seats(settings)):
-        return [] if settings.program is None else [midi.program(settings.channel - 1, settings.program)]
-    chosen = {name: settings.value_of(row) for name, row in PLAYER_ROWS["player/program"].items()}
-    return [
-        midi.program(channel, INSTRUMENTS[name].program if chosen[name] is None else chosen[name])
-        for name, channel in seats
-        if name == LINE or is_on(settings, name)
-    ]
+    """Return the messages that pick all the synth's sounds."""
+    return [data for sound in sounds(settings) for data in sound]

@@ -110,6 +110,26 @@ class MelodyChannel(Rounded):
         return channel
 
 
+class Bank:
+    """A MIDI bank: a number for CC 0, or that and one for CC 32 as text, such as "121:1"."""
+
+    allowed = "0 to 127 for CC 0; or that, a colon and one for CC 32"
+    placeholder = "MSB[:LSB]"
+    _HALF = Rounded(0, 127)
+
+    def check(self, name: str, value: object) -> int | str:
+        given: list[object] = [*value.split(":", 1)] if isinstance(value, str) else [value]
+        try:
+            halves = [self._HALF.check(name, half) for half in given]
+        except LivecompError:
+            raise LivecompError(f"{name} must be {self.allowed}, as in 121:1. It is {quoted(value)}.") from None
+        return halves[0] if len(halves) == 1 else "{}:{}".format(*halves)
+
+    @staticmethod
+    def halves(checked: int | str | None) -> list[int]:
+        return [] if checked is None else [int(half) for half in str(checked).split(":")]
+
+
 class Switch:
     allowed = "0 or 1"
     placeholder = "0|1"

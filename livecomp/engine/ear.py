@@ -3,6 +3,7 @@
 from fractions import Fraction
 from typing import Self
 
+from livecomp.control.commands import Hear
 from livecomp.control.parameters import Settings
 from livecomp.engine.events import Event, Heard
 from livecomp.engine.joining import CycleFinder, Struck, Verdict
@@ -52,20 +53,22 @@ class Ear:
     def is_player_busy(self, at: Ticks) -> bool:
         return at < self._pauses_at or any(at < stuck_at for stuck_at in self._down.values())
 
-    def hear(self, pitch: int, velocity: int, at: Ticks, settings: Settings, key: Key) -> list[Event]:
-        """Take a key's strike, or its release if `velocity` is 0, and return the `Heard` events for it.
+    def hear(self, note: Hear, at: Ticks, settings: Settings, key: Key) -> list[Event]:
+        """Take a key's strike, or its release if its velocity is 0, and return the `Heard` events for it.
 
         A key that is struck while it is down is released first. The release of a key that is not down is ignored.
         """
+        pitch = note.pitch
+        played_at = at - _ticks((note.ago or 0) / 1000, settings.tempo)
         events: list[Event] = []
         if (stuck_at := self._down.pop(pitch, None)) is not None:
-            events.append(Heard(at, pitch, 0))
+            events.append(Heard(played_at, pitch, 0))
             pause = max(_AFTER_A_RELEASE, _ticks(_LEAST_PAUSE_SECONDS, settings.tempo))
             self._pauses_at = max(self._pauses_at, min(at, stuck_at) + pause)
-        if velocity:
-            events.append(Heard(at, pitch, velocity))
+        if note.velocity:
+            events.append(Heard(played_at, pitch, note.velocity))
             written = key.written(pitch - settings.transpose, self._scale)
-            self._follow(Struck(at, written), _ticks(_CHORD_SECONDS, settings.tempo))
+            self._follow(Struck(played_at, written), _ticks(_CHORD_SECONDS, settings.tempo))
             self._down[pitch] = at + _ticks(STUCK_SECONDS, settings.tempo)
             self._pauses_at = max(self._pauses_at, at + _AFTER_AN_ONSET)
         return events

@@ -284,8 +284,8 @@ class Engine:
             case commands.FollowTempo(on):
                 automation.ramps.follow_tempo(on)
                 return []
-            case commands.Hear(pitch, velocity):
-                return rendition.hear(pitch, velocity, at)
+            case commands.Hear():
+                return rendition.hear(command, at)
             case commands.Cancel():
                 return self._cancel(at)
             case commands.StartOnGakLine():

@@ -166,10 +166,10 @@ class Rendition:
 
     # A live player
 
-    def hear(self, pitch: int, velocity: int, at: Ticks) -> list[Event]:
-        events = self._ear.hear(pitch, velocity, at, self.settings, self.line.key)
+    def hear(self, note: commands.Hear, at: Ticks) -> list[Event]:
+        events = self._ear.hear(note, at, self.settings, self.line.key)
         self.line.follow(self._ear.column)
-        return events + self._give_way(at) if velocity else events
+        return events + self._give_way(at) if note.velocity else events
 
     def _gives_way(self, at: Ticks) -> bool:
         return self.settings.answer and self._ear.is_player_busy(at) and not self.line.is_closing
@@ -201,7 +201,7 @@ class Rendition:
                 events += self._give_way(at)
             elif setting is Settings.generator and self.line.remark:
                 events.append(Notice(at, self.line.remark))
-        elif setting in (Settings.program, Settings.channel):  # Someone may have changed the synth's sound by hand.
+        elif setting in (Settings.program, Settings.bank, Settings.channel):  # The synth may have been set by hand.
             events += (Midi(at, data) for data in seating.program_changes(self.settings))
         return events
 

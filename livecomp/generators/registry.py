@@ -1,7 +1,6 @@
 """Generators by name."""
 
 import contextlib
-import shlex
 from collections.abc import Callable
 
 from livecomp.errors import LivecompError
@@ -15,6 +14,7 @@ from livecomp.generators.names import GeneratorName
 from livecomp.generators.phrase.planner import Planner
 from livecomp.generators.source import AsWritten
 from livecomp.preset.model import Preset
+from livecomp.system.shell import as_argument
 
 # These are the dataset's files for the presets that ship without their melody.
 SOURCES = {
@@ -47,11 +47,11 @@ _NEEDS_THE_MELODY = "needs the melody, which this preset does not hold."
 
 def _how_to_get_the_melody(preset: Preset, then: str) -> str:
     """Return the commands that make the preset again with its melody. In `then`, {} stands for the new file."""
-    score = shlex.quote(SOURCES[preset.name]) + " --part haegeum" if preset.name in SOURCES else "SCORE"
+    score = as_argument(SOURCES[preset.name]) + " --part haegeum" if preset.name in SOURCES else "SCORE"
     score += f" --meter {preset.meter}" if preset.name in PAPERS_NOTES else ""
     score += f" --distance {preset.distance}" if preset.distance != "sorted" else ""
     score += f" --nodes {preset.node_kind}" if preset.node_kind != "plain" else ""
-    file = shlex.quote(f"{preset.name}.json")
+    file = as_argument(f"{preset.name}.json")
     lines = [" With its score, run:", f"  livecomp analyze {score} -o {file}", f"  livecomp {then.format(file)}"]
     if preset.name in SOURCES:
         lines.append("The score is in music_score/Jeongganbo_dataset.zip at github.com/MALerLab/SejongMusic.")

@@ -12,7 +12,7 @@ from livecomp.midi.names import find_again, listing, match_port, with_twins
 from livecomp.midi.systems import Systems
 
 _NO_VIRTUAL_PORTS = (
-    "To reach a DAW, install loopMIDI, add a port in it, and press o or give --midi-out its name. "
+    "To reach a DAW, install loopMIDI, and add a port named livecomp in it. "
     "Without such a loopback driver, Windows has no virtual MIDI ports. The ports here are: {}."
 )
 _UNSEEN = Device(system="", name="", kind="")  # stands for whoever listens, on a system that does not tell
@@ -48,7 +48,9 @@ class Connection:
 
     @property
     def is_virtual(self) -> bool:
-        return self._wish.name == OWN_PORT
+        """Whether the port is one that we make. On Windows `OWN_PORT` may stand for a loopback driver's instead."""
+        found = self._wish.found
+        return self._wish.name == OWN_PORT and not (found and found.kind)
 
     @property
     def lead(self) -> float:
@@ -115,15 +117,18 @@ class Connection:
         clients = self._systems.clients(self._slot)
         found = wish.found
         if not found and not self.is_virtual:
-            if self._systems.is_own(str(wish.name)):
+            if self._systems.is_own(str(wish.name), devices):
                 problem = f"{quoted(wish.name)} is livecomp's own port, so its notes would work its controls."
                 raise _TroubleError("its own port", problem)
             found = match_port(str(wish.name), devices, self._direction)
+        elif not found:
+            found = next((device for device in devices if device.kind.casefold() == OWN_PORT), None)
         if found:
             if not (client := next((each for each in clients if each.system == found.system), None)):
                 raise self._loss_of(found)
         elif not (client := next((each for each in clients if each.has_virtual_ports), None)):
             raise _TroubleError("needs loopMIDI", _NO_VIRTUAL_PORTS.format(listing(devices)))
+        self._wish = replace(wish, found=found)
         client.open(self.is_virtual)
         self._systems.prefer(client.system)
         self.client = client

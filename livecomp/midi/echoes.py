@@ -63,8 +63,8 @@ class _Input:
             return was_an_echo
         if not was_just_sent or (midi.on_any_channel(data) == _CENTRED and not self._returns_music):
             return False
+        self._returns_music |= midi.is_played(data)
         if midi.is_note_on(data):
-            self._returns_music = True
             self._down.add(midi.ending_of(data))
         return True
 

@@ -14,7 +14,7 @@ class Greeter:
     def __init__(self) -> None:
         self._sounding = midi.Sounding()
         self._note_offs: set[bytes] = set()  # for every key used so far
-        self._swelled: set[int] = set()  # the channels that have had CC 11
+        self._used: set[int] = set()  # the channels whose bend and swell have been put at rest
         self.clock_is_running = False
         self._unstarted: set[str] = set()  # listeners that have yet to be told where the clock is
 
@@ -27,12 +27,28 @@ class Greeter:
         messages = []
         if were_cut_off:  # Any note may be hanging in them, and a follower may be running in the wrong place.
             messages += sorted(self._note_offs)
-            messages += (midi.bend(channel, 0) for channel in sorted(view.bent_channels))
-            messages += (midi.expression(channel, midi.FULL) for channel in sorted(self._swelled))
             messages += [midi.STOP] if self.clock_is_running else []
         if self.clock_is_running:
             self._unstarted.update(listeners)
-        return messages + view.synth_setup + self._sounding.wheels()
+        at_rest = [data for channel in sorted(self._used) for data in midi.at_rest(channel)]
+        return messages + view.synth_setup + at_rest + self._sounding.wheels()
+
+    def from_rest(self, messages: Sequence[bytes]) -> list[bytes]:
+        """Return the messages, with the swell and the bend put at rest before a channel is first played on.
+
+        A synth keeps those as the last song left them, which may be silent and out of tune.
+        """
+        completed: list[bytes] = []
+        for data in messages:
+            if midi.is_played(data) and midi.channel_of(data) not in self._used:
+                self._used.add(midi.channel_of(data))
+                completed += midi.at_rest(midi.channel_of(data))
+            completed.append(data)
+        return completed
+
+    def doubt_the_wheels(self) -> None:
+        """Have every channel put at rest again before its next note, as someone may have connected unseen."""
+        self._used.clear()
 
     def follow(self, events: Sequence[Midi], view: View) -> tuple[list[bytes], tuple[str, ...]]:
         """Take note of messages that are about to go out. Return any that must go before them, and to whom."""
@@ -41,8 +57,6 @@ class Greeter:
             self._sounding.note(event.data)
             if midi.is_note_on(event.data):
                 self._note_offs.add(midi.ending_of(event.data))
-            elif midi.is_swell(event.data):
-                self._swelled.add(midi.channel_of(event.data))
             elif event.data in (midi.START, midi.CONTINUE, midi.STOP):
                 self.clock_is_running = event.data != midi.STOP
                 self._unstarted.clear()

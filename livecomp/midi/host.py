@@ -8,7 +8,7 @@ is left to end its notes.
 import gc
 from collections.abc import Callable
 from types import SimpleNamespace
-from typing import assert_never
+from typing import TYPE_CHECKING, assert_never
 
 from livecomp.midi.connection import Connection
 from livecomp.midi.drivers.base import Mailbox
@@ -17,6 +17,7 @@ from livecomp.midi.messages import (
     OUTPUT,
     OWN_PORT,
     Control,
+    FellSilent,
     Greet,
     Light,
     Open,
@@ -27,14 +28,18 @@ from livecomp.midi.messages import (
     Wish,
 )
 from livecomp.midi.outlet import Outlet
+from livecomp.midi.sensing import Sensing
 from livecomp.midi.systems import Slot, Systems
 from livecomp.music import midi
 from livecomp.runtime.helper_messages import SILENCE_LIMIT, Perform
-from livecomp.system import priority, process
+from livecomp.system import cores, priority, process
 from livecomp.system.channel import Bell, Channel, Heartbeat
 from livecomp.system.imports import standing_in
 from livecomp.system.parent import channel_to_parent, first_orders
 from livecomp.system.time import now
+
+if TYPE_CHECKING:
+    from livecomp.midi.drivers.jack_transport import TransportWatcher
 
 _PRIORITY = 4  # just below the engine's
 _CHECK_SECONDS = 0.25
@@ -76,6 +81,7 @@ class Host:
         self._channel = channel
         self._bell = Bell()
         self._echoes = ControllerEchoes(self._inputs)
+        self._sensing = Sensing()
         self._listened = orders.listened
         names = _client_names(orders)
         self._slots = [
@@ -85,6 +91,9 @@ class Host:
         self._connections = [Connection(self._systems, slot, wish) for slot, wish in enumerate(orders.wishes)]
         self._outlet = Outlet(self._connections[OUTPUT], self._echoes)
         self._lit: set[tuple[int, bytes]] = set()  # for each LED that has been lit: its slot, and the message for off
+        self._transport_client = f"{orders.client}-transport" if orders.watches_transport else None
+        self._transport: TransportWatcher | None = None
+        self._transport_problem = ""
         self._status: Status | None = None
         self._next_check = 0.0
         self._next_search = 0.0
@@ -97,6 +106,8 @@ class Host:
         self._check()
         gc.freeze()
         gc.enable()
+        if self._outlet.connection.lead:  # The driver keeps the time, so this process may wait for a core.
+            cores.take_the_helpers_cores()
         if real_time:
             priority.ask_for_real_time(_PRIORITY)
         while self._read_the_engine():
@@ -110,11 +121,16 @@ class Host:
     def _pass_on_input(self) -> None:
         for slot in self._inputs:
             for when, data in self._slots[slot].mailbox.take_arrivals():
+                self._sensing.note(slot, data, now())
                 self._decode = self._decode or _import_decoder()
                 message = self._decode(when, slot, data)
                 is_echo = message and self._echoes.is_echo(slot, data, when, self._outlet.connection.grain)
                 if message and (not is_echo or self._is_a_players_note(message)):
                     self._channel.send(message)
+        for slot in self._sensing.take_the_silent(now()):
+            self._channel.send(FellSilent(now(), slot))
+        for report in self._transport.take_reports() if self._transport else ():
+            self._channel.send(report)
 
     def _is_a_players_note(self, message: Received) -> bool:
         """Return whether it is a note on a --listen channel, which is passed on even if it looks like an echo.
@@ -127,7 +143,7 @@ class Host:
 
     def _read_the_engine(self) -> bool:
         """Wait until there is something to do, and take the engine's messages. Return False once it has gone."""
-        wait = max(min(self._next_check, self._outlet.wake_time) - now(), 0)
+        wait = max(min(self._next_check, self._outlet.wake_time, self._sensing.wake_time) - now(), 0)
         if not self._channel.wait(wait, self._bell):
             if now() - self._heard > SILENCE_LIMIT:
                 self._outlet.end_notes()
@@ -182,8 +198,10 @@ class Host:
         systems.forget_the_dead()
         # A search may take long enough to delay a note, so it needs a reason.
         needs_a_system = not connections[OUTPUT].client or any(each.is_waiting_for_a_system for each in connections)
-        if needs_a_system and now() >= self._next_search:
+        needs_the_transport = self._transport_client and not self._transport
+        if (needs_a_system or needs_the_transport) and now() >= self._next_search:
             systems.search()
+            self._watch_the_transport()
             self._next_search = now() + _SEARCH_SECONDS
         # Named ports are checked first, since a virtual one is made on the system that they are on.
         checked = {each: each.check() for each in sorted(connections, key=lambda each: each.is_virtual)}
@@ -191,6 +209,7 @@ class Host:
             ports=tuple(checked[each] for each in connections),
             systems=systems.names,
             problem="" if systems.names else systems.explain_absence(),
+            transport_problem=self._transport_problem,
         )
         self._next_check = now() + _CHECK_SECONDS
         if status.output.newcomers or status.output.returned:
@@ -202,12 +221,22 @@ class Host:
             self._status = status
             self._channel.send(status)
 
+    def _watch_the_transport(self) -> None:
+        if self._transport_client and not self._transport:
+            from livecomp.midi.drivers.jack_transport import TransportWatcher
+
+            try:
+                self._transport = TransportWatcher(self._transport_client, self._bell)
+                self._transport_problem = ""
+            except OSError as error:
+                self._transport_problem = str(error)
+
     def _leave_if_a_server_died(self) -> None:
         """End the notes and exit if one of our ports is on a server that has died.
 
         Such a port can be neither used nor closed safely. The engine starts a new MIDI process.
         """
-        if any(each.client and each.client.is_dead for each in self._connections):
+        if any(client and client.is_dead for client in (self._transport, *(each.client for each in self._connections))):
             self._outlet.end_notes()
             process.exit_at_once()
 
@@ -219,6 +248,8 @@ class Host:
         for connection in self._connections:
             connection.close()
         self._systems.close()
+        if self._transport:
+            self._transport.close()
 
 
 def main() -> None:

@@ -9,6 +9,7 @@ import msgspec
 from livecomp.control.targets import DEFAULT_CONTROLS, Knob, OnOff, Target, target_named
 from livecomp.errors import LivecompError, quoted
 from livecomp.midi.messages import Control, Source
+from livecomp.midi.names import kind_of
 from livecomp.storage import documents
 from livecomp.storage.files import read_text, write_atomically
 
@@ -57,7 +58,8 @@ class Binding(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, for
         return self.input is not None, self.channel is not None
 
     def is_for_port(self, port: str) -> bool:
-        return self.input is None or self.input.casefold() in port.casefold()
+        """Return whether the binding holds for a port. Its numbers may have changed since the binding was learnt."""
+        return self.input is None or self.input.casefold() in port.casefold() or kind_of(self.input) == port
 
     def check(self) -> None:
         """Raise LivecompError if the target is unknown, or the mode or the number does not suit."""

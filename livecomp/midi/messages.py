@@ -15,6 +15,7 @@ INPUT = 1
 STARTING_SECONDS = 0.0015
 
 Source = Literal["note", "cc", "program", "bend"]
+TransportState = Literal["stopped", "starting", "rolling"]
 
 
 class Device(Message, frozen=True):
@@ -44,6 +45,7 @@ class Open(Message, frozen=True, kw_only=True):
     api: str | None = None
     real_time: bool = False
     may_get_input: bool = False  # An input may be picked later, though none is wished for yet.
+    watches_transport: bool = False  # whether JACK transport is to be reported
     client: str = OWN_PORT  # the name under which other programs see livecomp
 
 
@@ -93,6 +95,7 @@ class Status(Message, frozen=True, kw_only=True):
     ports: tuple[PortStatus, ...]  # by slot
     systems: tuple[str, ...] = ()  # the MIDI systems that have answered
     problem: str = ""  # why no system has answered, if none has
+    transport_problem: str = ""  # why JACK transport cannot be watched, if it is wanted
 
     @property
     def output(self) -> PortStatus:
@@ -120,6 +123,10 @@ class Control(Received, frozen=True):
     value: int
 
 
+class FellSilent(Received, frozen=True):
+    """The device's Active Sensing has stopped, so its cable is out."""
+
+
 class Pulse(Received, frozen=True):
     pass
 
@@ -140,5 +147,17 @@ class SongPosition(Received, frozen=True):
     sixteenths: int
 
 
+class SongPlace(Message, frozen=True):
+    """Where JACK transport was at the time `when`. It is reported at every change, and some ten times a second."""
+
+    when: float
+    state: TransportState
+    seconds: float  # from the song's beginning
+    # These two count quarter notes. They are None unless the song is rolling, and a program counts its bars.
+    quarters: float | None
+    tempo: float | None
+
+
 ToHost = Reconnect | Light | Perform | Greet | Heartbeat
-FromHost = Heartbeat | Status | Control | Pulse | SongStart | SongContinue | SongStop | SongPosition
+_FromAPort = Control | FellSilent | Pulse | SongStart | SongContinue | SongStop | SongPosition
+FromHost = Heartbeat | Status | SongPlace | _FromAPort

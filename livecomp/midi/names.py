@@ -15,20 +15,25 @@ _CLIENT_NUMBER = re.compile(r"(?<=Client-)\d+|(?<= \[)\d+(?=\] \()")
 # FluidSynth and others put their process id in brackets. A small number there is more likely the user's label.
 _IN_BRACKETS = re.compile(r"(?<=\()\d+(?=[:)])")
 _LEAST_PROCESS_ID = 100
+# Windows numbers a device that it has met before on another socket: `2- NAME`, or `MIDIIN2 (2- NAME)`.
+_WINDOWS_NUMBER = re.compile(r"(?:^|(?<=\())\d+- ")
 _MAX_REMEMBERED = 1024
 
 
-def _kind_of(name: str, process_id: int | None = None) -> str:
+def kind_of(name: str, process_id: int | None = None) -> str:
     """Return a port's name without the numbers that change when it is plugged in or started again."""
 
     def unless_a_process_id(match: re.Match[str]) -> str:
         return "" if int(match[0]) == process_id or int(match[0]) >= _LEAST_PROCESS_ID else match[0]
 
-    return _IN_BRACKETS.sub(unless_a_process_id, _CLIENT_NUMBER.sub("", _ALSA_ADDRESS.sub("", nfc(name))))
+    name = nfc(name)
+    for number in (_ALSA_ADDRESS, _CLIENT_NUMBER, _WINDOWS_NUMBER):
+        name = number.sub("", name)
+    return _IN_BRACKETS.sub(unless_a_process_id, name)
 
 
 def device_named(system: str, name: str, process_id: int | None = None) -> Device:
-    return Device(system, name, _kind_of(name, process_id))
+    return Device(system, name, kind_of(name, process_id))
 
 
 class KnownDevices:
@@ -47,7 +52,7 @@ class KnownDevices:
         return self._devices[name, process_id]
 
 
-def match_port(wanted: str, devices: Sequence[Device], direction: str) -> Device:
+def match_port(wanted: str, devices: Sequence[Device], direction: str, medium: str = "MIDI") -> Device:
     """Return the device that the user means by `wanted`. Raises LivecompError if none fits, or several on one system.
 
     It tries the whole name, then the name without its final numbers, then a part of the name, and then the kind.
@@ -59,7 +64,7 @@ def match_port(wanted: str, devices: Sequence[Device], direction: str) -> Device
         lambda device: nfc(device.name) == wanted,
         lambda device: re.sub(r"\s+\d+(:\d+)?$", "", nfc(device.name)) == wanted,
         lambda device: part.search(nfc(device.name).casefold()),
-        lambda device: device.kind == _kind_of(wanted),
+        lambda device: device.kind == kind_of(wanted),
     )
     for fits in rounds:
         if found := list(filter(fits, devices)):
@@ -68,9 +73,9 @@ def match_port(wanted: str, devices: Sequence[Device], direction: str) -> Device
             if len(found) == 1:
                 return found[0]
             raise LivecompError(
-                f"{quoted(wanted)} fits several MIDI {direction}s: {listing(found)}. Give more of the name."
+                f"{quoted(wanted)} fits several {medium} {direction}s: {listing(found)}. Give more of the name."
             )
-    raise LivecompError(f"No MIDI {direction} is named {quoted(wanted)}. There are: {listing(devices)}.")
+    raise LivecompError(f"No {medium} {direction} is named {quoted(wanted)}. There are: {listing(devices)}.")
 
 
 def listing(devices: Sequence[Device]) -> str:

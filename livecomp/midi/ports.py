@@ -14,6 +14,7 @@ from livecomp.midi.messages import (
     OUTPUT,
     STARTING_SECONDS,
     Control,
+    FellSilent,
     FromHost,
     Greet,
     Light,
@@ -21,6 +22,7 @@ from livecomp.midi.messages import (
     PortStatus,
     Received,
     Reconnect,
+    SongPlace,
     Status,
     Wish,
 )
@@ -63,7 +65,9 @@ class MidiPorts:
         self._on_control: list[Callable[[Control], None]] = []
         self._on_player: list[Callable[[Control], None]] = []
         self._on_status: list[Callable[[Status], None]] = []
+        self._on_silence: list[Callable[[int], None]] = []
         self._on_clock: list[Callable[[Received], None]] = []
+        self._on_transport: list[Callable[[SongPlace], None]] = []
         self._on_feedback_port: list[Callable[[int], None]] = []
         self._greeter = Greeter()
         self._midi_process = Supervisor(
@@ -89,6 +93,13 @@ class MidiPorts:
 
     def on_status(self, listener: Callable[[Status], None]) -> None:
         self._on_status.append(listener)
+
+    def on_silence(self, listener: Callable[[int], None]) -> None:
+        """Call `listener` with the slot of an input whose Active Sensing has stopped."""
+        self._on_silence.append(listener)
+
+    def on_transport(self, listener: Callable[[SongPlace], None]) -> None:
+        self._on_transport.append(listener)
 
     def on_clock(self, listener: Callable[[Received], None]) -> None:
         self._on_clock.append(listener)
@@ -119,7 +130,11 @@ class MidiPorts:
         The numbers that change when it is plugged in again are left out, unless only they tell it from a twin.
         """
         found = self._orders.wishes[slot].found
-        return "" if found is None else found.name if found.twins or not found.kind else found.kind
+        if found is None:
+            return ""
+        if found.twins and found.name == found.kind:  # Windows numbers every twin but the first.
+            return f"1- {found.name}"
+        return found.name if found.twins or not found.kind else found.kind
 
     def choose(self, is_output: bool, name: str | None) -> None:
         """Connect the music's output, or else the first input, to another port.
@@ -169,6 +184,12 @@ class MidiPorts:
             self._take_status(message)
         elif isinstance(message, Control):
             self._route(message)
+        elif isinstance(message, SongPlace):
+            for on_transport in self._on_transport:
+                on_transport(message)
+        elif isinstance(message, FellSilent):
+            for on_silence in self._on_silence:
+                on_silence(message.slot)
         elif message.slot == self.wiring.clock:
             for on_clock in self._on_clock:
                 on_clock(message)
@@ -235,12 +256,13 @@ class MidiPorts:
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
         if not self.status.output.sees_peers and self._greeter.has_played and any(type(e) is Resumed for e in events):
             self._midi_process.send(Perform(AT_ONCE, view.synth_setup))  # for whoever may have connected unseen
+            self._greeter.doubt_the_wheels()
         if not (messages := [event for event in events if type(event) is Midi]):
             return
         first, listeners = self._greeter.follow(messages, view)
         if first:
             self._midi_process.send(Greet(when, first, listeners))
-        self._perform(when, [event.data for event in messages])
+        self._perform(when, self._greeter.from_rest([event.data for event in messages]))
 
     def _perform(self, when: float, messages: list[bytes]) -> None:
         if self._orders.wishes[OUTPUT].name:

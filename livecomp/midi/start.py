@@ -5,8 +5,6 @@ import contextlib
 from livecomp.midi.messages import FromHost, Open, PortStatus, Status
 from livecomp.system.children import Child, Launch
 
-_PATIENCE_SECONDS = 30
-
 
 def start_midi(orders: Open) -> Launch:
     return Launch("livecomp.midi.host", orders)
@@ -16,9 +14,8 @@ def meet_midi(launch: Launch, orders: Open) -> tuple[Child | None, Status]:
     """Wait for the MIDI process's first status, and return the process and the status. If it fails, it is None."""
     with contextlib.suppress(OSError):
         child = launch.meet(FromHost)
-        while child.channel.wait(_PATIENCE_SECONDS) and (messages := child.channel.receive()) is not None:
-            if statuses := [message for message in messages if isinstance(message, Status)]:
-                return child, statuses[-1]
+        if status := child.channel.wait_for(Status):
+            return child, status
     launch.close()
     return None, failed(
         orders, "no MIDI system", "There is no MIDI: its process hung, crashed or could not reach 127.0.0.1."

@@ -9,7 +9,7 @@ from livecomp.errors import LivecompError, quoted
 from livecomp.midi.drivers.base import Client, Mailbox
 from livecomp.midi.messages import Device
 from livecomp.system import support
-from livecomp.system.imports import import_asyncio_without_tls
+from livecomp.system.imports import import_asyncio_without_tls, with_its_remedy
 
 if TYPE_CHECKING:
     from livecomp.midi.drivers.jack import JackLibraries
@@ -49,7 +49,7 @@ class Systems:
                 try:
                     self._open[name] = [self._new_client(name, slot) for slot in self._slots]
                 except Exception as error:  # Each library has errors of its own.
-                    self._failures[name] = str(error)
+                    self._failures[name] = with_its_remedy(error)
 
     def _new_client(self, system: str, slot: Slot) -> Client:
         """Return a new client on that system. Its driver is imported only here, since its library may be missing."""
@@ -99,15 +99,22 @@ class Systems:
         found: list[Device] = []
         for system in (self._open[name] for name in self.names):
             client = system[slot]
-            own = [each.own_port for each in system]
+            # On CoreMIDI an input and an output may have the same name, so only the other direction's ports count.
+            is_output = self._slots[slot].is_output
+            own = [each.own_port for each, its in zip(system, self._slots, strict=True) if its.is_output != is_output]
             with contextlib.suppress(Exception):  # A port vanished while it was being listed. The last list will do.
                 self._listed[client] = client.devices()
             found += (device for device in self._listed.get(client, ()) if device.name not in own)
         return found
 
-    def is_own(self, name: str) -> bool:
-        """Return whether a port's name begins with that of one of our clients."""
-        return any(name.startswith(f"{client.name}:") for system in self._open.values() for client in system)
+    def is_own(self, name: str, devices: Sequence[Device]) -> bool:
+        """Return whether a port's name begins with that of one of our clients, and none of the devices has it.
+
+        On CoreMIDI a client has no name until its port is made, so the usual one may well be another instance's.
+        """
+        clients = (client for system in self._open.values() for client in system if client.has_virtual_ports)
+        is_ours = any(name.startswith(f"{client.name}:") for client in clients)
+        return is_ours and not any(device.name.startswith(name) for device in devices)
 
     def close(self) -> None:
         self.forget_the_dead()

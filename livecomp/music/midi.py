@@ -5,6 +5,8 @@ vibrato's bends with it would take much of the time that the engine has for a no
 `python -m benchmarks.offline mido` measures both. A test holds these bytes to mido's.
 """
 
+from collections.abc import Iterable
+
 PULSES = 24  # MIDI clock pulses to a jeonggan
 SONG_POSITIONS = 2**14  # how many sixteenths Song Position can count
 BEND_RANGE = 2  # semitones each way
@@ -22,6 +24,7 @@ CLOCK = b"\xf8"
 START = b"\xfa"
 CONTINUE = b"\xfb"
 STOP = b"\xfc"
+ACTIVE_SENSING = b"\xfe"
 
 # A channel message's first byte has its kind in the upper four bits, and its channel in the lower four.
 _KIND = 0xF0
@@ -34,6 +37,7 @@ _PROGRAM = 0xC0
 _BEND = 0xE0
 _SYSTEM = 0xF0
 _SONG_POSITION = 0xF2
+_BANK_HALVES = (0, 32)
 _ALL_SOUND_OFF = 120
 _ALL_NOTES_OFF = 123
 _CENTRE = 8192
@@ -68,9 +72,18 @@ def program(channel: int, number: int) -> bytes:
     return bytes((_PROGRAM | channel, number))
 
 
+def bank(channel: int, halves: Iterable[int]) -> list[bytes]:
+    """Return the messages that select a bank for the next program change, by its first half or by both."""
+    return [control(channel, number, half) for number, half in zip(_BANK_HALVES, halves, strict=False)]
+
+
 def bend(channel: int, cents: float) -> bytes:
     value = _CENTRE + round(cents * _CENTRE / (100 * BEND_RANGE))
     return _fourteen_bits(_BEND | channel, min(max(value, 0), 2 * _CENTRE - 1))
+
+
+def at_rest(channel: int) -> tuple[bytes, bytes]:
+    return expression(channel, FULL), bend(channel, 0)
 
 
 def bend_range(channel: int) -> tuple[bytes, ...]:
@@ -104,6 +117,11 @@ def is_program(data: bytes) -> bool:
 
 def is_swell(data: bytes) -> bool:
     return data[0] & _KIND == _CONTROL and data[1] == EXPRESSION
+
+
+def is_played(data: bytes) -> bool:
+    """Return whether the message is a note, a bend or a swell, and not one that sets a synth up or silences it."""
+    return data[0] & _KIND in (_NOTE_ON, _BEND) or is_swell(data)
 
 
 def is_system(data: bytes) -> bool:

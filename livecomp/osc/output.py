@@ -34,6 +34,7 @@ from livecomp.system.time import WallClock
 MAX_SUBSCRIBERS = 16
 MAX_COLUMN_CYCLES = 190  # keeps /column under the 1,000 bytes that older Pd reads
 _SENDING_SECONDS = 0.00025  # This is ample for one packet to one listener.
+_READING_SECONDS = 0.0025  # and this for the listener to read it, while the engine sleeps
 _STALE_SECONDS = 2.5 * STALE  # Music that a stall has held back for longer is not sent.
 NAMES = (
     "note",
@@ -90,8 +91,13 @@ class OscOutput:
         self._fixed = len(targets)  # how many listeners came from --osc-out. The rest are subscribers.
         self.listeners = list(targets)
         self._phrase = (0, "")
+        self._least_head_start = 0.0
         self._last_music = 0.0  # when the latest notes, beats and strokes are due
         self._last_news = 0.0  # when the latest feedback and errors are due
+
+    def let_listeners_read(self) -> None:
+        """Send /column well before its note. A listener that it wakes may take the core from an ordinary process."""
+        self._least_head_start = _READING_SECONDS
 
     def subscribe(self, address: Address) -> None:
         if address not in self.listeners:
@@ -180,9 +186,9 @@ class OscOutput:
             timetag = self._wall_clock.to_unix(when)
             bundles = [timetagged(packet, timetag) for packet in columns + music]
             return self._deliver(when - self._ahead, bundles, is_exact=False, expires=expires)
-        # /column goes out early, so that its note waits for no system call but its own. Yet it is only just early, as
-        # it also brings the system's code for sending into the caches, and that makes the note's delay more even.
-        head_start = min(_SENDING_SECONDS * len(columns) * len(self.listeners), LEAD)
+        # /column goes out early, so that its note waits for no system call but its own. In real time it is only just
+        # early, as it also brings the system's code for sending into the caches, and so evens out the note's delay.
+        head_start = min(max(_SENDING_SECONDS * len(columns) * len(self.listeners), self._least_head_start), LEAD)
         early = self._deliver(max(when - head_start, before), columns, is_exact=bool(music), expires=expires)
         return early + self._deliver(when, music, is_exact=True, expires=expires)
 

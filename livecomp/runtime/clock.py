@@ -9,7 +9,7 @@ from typing import Protocol
 from livecomp.system.priority import ask_for_fine_timers, ask_for_real_time
 from livecomp.system.time import now
 
-_SPIN_SECONDS = 0.0007
+_SPIN_SECONDS = 0.0015
 _PRIORITY = 5
 
 Callback = Callable[[], object]
@@ -52,8 +52,10 @@ class RealClock:
         self._real_time = False
         ask_for_fine_timers()
 
-    def ask_for_real_time(self) -> None:
+    def ask_for_real_time(self) -> bool:
+        """Return whether real-time priority was granted."""
         self._real_time = ask_for_real_time(_PRIORITY)
+        return self._real_time
 
     def now(self) -> float:
         return now()

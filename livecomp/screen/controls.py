@@ -22,6 +22,7 @@ from livecomp.protocol.messages import Ask, FromFrontEnd, Learn, Naming
 from livecomp.screen import menus
 from livecomp.screen.model import ScreenModel
 from livecomp.system import time
+from livecomp.system.shell import as_argument
 
 _TAP_GAP_SECONDS = 3.0
 _NOT_A_MATRIX = "Live columns cannot be drawn in or saved. Press m for a matrix, or r to record."
@@ -267,4 +268,4 @@ class Controls:
         except (LivecompError, OSError) as error:
             self._tell(str(error))
         else:
-            self._tell(f"Saved. Play it with --matrix {path}")
+            self._tell(f"Saved. Play it with --matrix {as_argument(path)}")

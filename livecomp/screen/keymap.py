@@ -62,13 +62,14 @@ _HANGUL = {
     "WI": "nl",
     "YI": "ml",
 }
+_WON = "₩￦"  # In Hangul mode, macOS types the won sign for the backtick.
 _NAMED = {"tab", "backspace", "delete", "insert", "end", *(f"f{number}" for number in range(1, 13))}
 
 
 def _letters(character: str) -> Iterator[str]:
     """Yield the Latin keys that typed a character. In Hangul mode, several may arrive together as one syllable."""
     if not unicodedata.name(character, "").startswith("HANGUL "):
-        yield character.lower()
+        yield "`" if character in _WON else character.lower()
         return
     for letter in unicodedata.normalize("NFD", character):
         for name in unicodedata.name(letter).split()[-1].split("-"):

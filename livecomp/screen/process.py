@@ -6,7 +6,7 @@ import string
 import sys
 
 from livecomp.protocol.messages import Piece, Preferences, State, ToFrontEnd
-from livecomp.system import loop, priority, process
+from livecomp.system import cores, loop, priority, process
 from livecomp.system.channel import Channel
 from livecomp.system.parent import channel_to_parent, first_orders
 
@@ -63,6 +63,7 @@ async def _show(channel: Channel) -> int:
         loop.watch(channel.socket, read)
         loop.on_termination(leave)
         gc.freeze()
+        cores.take_the_helpers_cores()
 
     app.call_later(begin)
     await app.run_async()

@@ -15,6 +15,7 @@ from livecomp.midi.start import meet_midi
 from livecomp.runtime.conductor import Conductor
 from livecomp.session.rig import Rig
 from livecomp.storage.files import user_folder
+from livecomp.sync.jack_transport import JackTransportSync
 from livecomp.sync.midi_clock import MidiClockSync
 from livecomp.system import support
 from livecomp.system.children import Launch
@@ -24,6 +25,8 @@ _Switches = Callable[[], list[Command]]  # gives the state of the switches outsi
 
 def _refuse_missing_ports(rig: Rig, status: Status) -> None:
     """Raise LivecompError if a wanted port or MIDI system is missing. Only the default output may be done without."""
+    if rig.sync == "jack" and (cause := status.transport_problem or (status.problem if not status.output.wish else "")):
+        raise LivecompError(f"--sync jack needs a JACK server, or PipeWire's JACK: {cause.rstrip('.')}.")
     problems = [status.problem] if rig.midi.api not in (None, *support.MIDI_SYSTEMS) else []
     for slot, (wish, port) in enumerate(zip(rig.midi.wishes, status.ports, strict=True)):
         if wish.name and port.problem and (slot, wish.name) != (OUTPUT, OWN_PORT):
@@ -52,7 +55,13 @@ class MidiDesk:
         conductor.add_output(self.ports)
         self._controllers = self._open_controllers(rig, session)
         self._listen(listening)
-        self.sync = None if rig.wiring.clock is None else self._follow(rig.wiring.clock)
+        self.sync: MidiClockSync | JackTransportSync | None = None
+        if rig.wiring.clock is not None:
+            self.sync = self._follow(rig.wiring.clock)
+        elif rig.sync == "jack":
+            self.sync = JackTransportSync(conductor, play_at_once=not rig.stopped)
+            self.ports.on_transport(self.sync.receive)
+            self.notices.append("Following JACK transport. The music plays while that rolls.")
         if rig.clock_while_stopped:
             self._cleanup.callback(IdleClock(conductor, self.ports.offer_pulse).close)
 
@@ -94,6 +103,7 @@ class MidiDesk:
 
         ports.on_player(hear)
         ports.on_status(take)
+        ports.on_silence(listening.let_go)
 
     def _is_for_the_map(self, message: Control) -> bool:
         """Return whether a player's pedal is mapped, or is being learnt. If so, it does that job and is not heard."""

@@ -37,7 +37,7 @@ from livecomp.session.screen_output import ScreenOutput
 from livecomp.sound.output import SoundOutput
 from livecomp.storage.files import load_codecs, user_folder
 from livecomp.sync.link import LinkSync
-from livecomp.system import loop, priority
+from livecomp.system import cores, loop, priority
 from livecomp.system.children import Launch
 from livecomp.takes.recorder import Recorder
 
@@ -73,7 +73,7 @@ class _Session:
         self._recorder = Recorder(self._conductor, rig.record or Path("take.mid"))
         self._drawings = Drawings(self._conductor, user_folder("drawings"))
         self._capturing = Capturing(self._conductor, rig.capture_distance, rig.capture_nodes)
-        self._listening = Listening(self._conductor, self._capturing)
+        self._listening = Listening(self._conductor, self._capturing, self._round_trip)
         self._midi: MidiDesk | None = None
         self._sound: SoundOutput | None = None
         self._server: OscServer | None = None
@@ -107,8 +107,10 @@ class _Session:
             conductor.notify(notice)
         priority.switch_threads_quickly()
         load_codecs()
-        if rig.midi.real_time:
-            self._clock.ask_for_real_time()
+        if not (rig.midi.real_time and self._clock.ask_for_real_time()):
+            cores.take_the_engines_cores()
+            if self._osc:
+                self._osc.let_listeners_read()
         if not rig.stopped and not self._sync:
             conductor.perform(Play())
         if rig.quits_at_its_end:
@@ -146,12 +148,12 @@ class _Session:
         conductor.router.connect(self._routes(), leader=self._sync)
         if self._sync:
             self._cleanup.callback(self._sync.close)
+        if rig.sound == "on" or (rig.sound == "without midi" and self._midi and self._midi.ports.status.output.problem):
+            self._sound = SoundOutput(conductor, announce=not rig.screen, device=rig.audio_device)
+            conductor.add_output(self._sound)
         if rig.record:
             self._recorder.start(before_playing=True)
             self._notices.append(f"Recording to {self._recorder.recording}.")
-        if rig.sound:
-            self._sound = SoundOutput(conductor, announce=not rig.screen)
-            conductor.add_output(self._sound)
         conductor.add_output(self._open_screen() if rig.screen else Printer())
 
     def _routes(self) -> dict[type[Command], Route]:
@@ -196,6 +198,10 @@ class _Session:
         self._cleanup.callback(self._midi.close)
         self._notices += self._midi.notices
         self._sync = self._midi.sync
+
+    def _round_trip(self) -> float:
+        """Return the seconds by which a live player's notes come late, since they keep time with what they hear."""
+        return self._rig.input_latency_seconds + (self._sound.delay if self._sound else 0.0)
 
     def _switches(self) -> list[Command]:
         """Return the state of recording and of capturing, as the commands that would set them so."""

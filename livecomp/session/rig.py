@@ -22,13 +22,15 @@ class Rig(msgspec.Struct, frozen=True, kw_only=True):
     osc_in: str | None  # None is the default port, which may be busy without harm
     osc_out: tuple[str, ...]
     osc_ahead_seconds: float
-    sync: Literal["internal", "midi", "link"]
+    sync: Literal["internal", "midi", "link", "jack"]
     clock_out: bool
     clock_while_stopped: bool
     latency_seconds: float
     record: Path | None
     capture_distance: DistanceRule | None  # None leaves it to the edition
     capture_nodes: NodeKind | None  # None leaves it to the preset
-    sound: bool
+    input_latency_seconds: float
+    sound: Literal["on", "off", "without midi"]  # The last is on only if the MIDI output cannot be had.
+    audio_device: str | None
     stopped: bool
     quits_at_its_end: bool  # whether livecomp quits once the music has made its ending

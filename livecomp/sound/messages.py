@@ -4,8 +4,12 @@ from livecomp.control.parameters import Voice
 from livecomp.music.instruments import Seating
 from livecomp.system.channel import Message
 
-# The voice gets its notes this many seconds early, so that they are rendered before the audio device asks for them.
-VOICE_LEAD = 0.03
+
+class OpenAudio(Message, frozen=True):
+    """The orders that a sound process is started with."""
+
+    device: str | None = None  # a part of its name, or None for the system's default
+    only_lists: bool = False  # It is to answer with `AudioDevices`, and play nothing.
 
 
 class ChangeVoice(Message, frozen=True):
@@ -16,7 +20,21 @@ class ChangeVoice(Message, frozen=True):
     seating: Seating
 
 
-class AudioDevice(Message, frozen=True):
-    """The audio system that the voice plays through, or None if there is no device."""
+class Report(Message, frozen=True):
+    """What the sound process says of its device."""
 
-    backend: str | None
+
+class Playing(Report, frozen=True):
+    """Reports that the voice plays. It is sent again whenever the device's timing changes."""
+
+    through: str  # the audio system, or the device if one was named
+    lead: float  # how many seconds early the voice needs a note, to render it before the device asks for it
+    delay: float  # how many seconds after its time a note is heard, as far as the device's buffer tells
+
+
+class NoAudio(Report, frozen=True):
+    problem: str
+
+
+class AudioDevices(Message, frozen=True):
+    names: list[str]

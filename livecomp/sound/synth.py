@@ -117,6 +117,19 @@ class Synth:
         for timbre in (*IN_THE_ENSEMBLE.values(), *LAYERS):
             room.answer(PitchedSound(self._tables, timbre, pitch=60, velocity=1, cents=0.0, gain=1.0).render(64))
 
+    def prepare(self, data: bytes) -> None:
+        """Make the tables for a note that is soon to be scheduled. Another thread may do this while the synth renders.
+
+        When everyone comes in on new pitches, making their tables would take longer than a short audio period.
+        """
+        message = self._decode(data)
+        if message.type == "note_on" and (timbre := self._timbre_on(message.channel)):
+            self._tables.waves(timbre, message.note)
+            self._tables.levels(timbre, age=0, count=1)
+
+    def _timbre_on(self, channel: int) -> Timbre | None:
+        return None if channel == midi.DRUM_CHANNEL else self._seated.get(channel, self._alone)
+
     def schedule(self, frame: int, data: bytes) -> None:
         self._scheduled.append((frame, self._decode(data)))
 
@@ -134,9 +147,8 @@ class Synth:
                 self._seated.setdefault(channel, LAYERS[row % len(LAYERS)])
             self._room = self._room or (None if order.is_alone else Room())
         elif hasattr(order, "channel"):
-            timbre = None if order.channel == midi.DRUM_CHANNEL else self._seated.get(order.channel, self._alone)
             self._channels[order.channel].draw_until(frame)
-            self._channels[order.channel].take(order, timbre)
+            self._channels[order.channel].take(order, self._timbre_on(order.channel))
 
     def render(self, count: int) -> Samples:
         """Return the next `count` frames, each as a row of a left and a right sample within ±1.

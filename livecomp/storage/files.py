@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import os
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -20,6 +21,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WESTERN = ("cp1252", "cp850", "mac-roman")  # those of Windows, DOS and the old Mac OS
+# This matches an accented letter, a quote or a dash, where Western text would have one.
+_IN_A_WORD = r"(?<=[a-z])[ß-öø-ÿšž’–—]|(?<=[a-z])[”…](?![a-z])|(?<![a-z])[À-ÖØ-öø-ÿŠŽšž‘“](?=[a-z])| [–—] "
+_COMMENT = rb"(?m)^(?:[!%#]|[A-Za-z]:).*"  # a line of Humdrum or ABC that holds words, and no notes
+_USUAL_SYLLABLE = rb"[\xa1-\xfe]{2}"  # in CP949
 
 
 def nfc(text: str) -> str:
@@ -69,6 +75,21 @@ def find_file(what: str, name_or_path: Path) -> Path:
     return named_file(what, str(name_or_path))
 
 
+def to_be_saved(path: Path) -> Path:
+    """Return the path at which to save a file that users know by its name: that of an earlier one, if there is any.
+
+    Raises LivecompError if saving would replace a file of another name. macOS and Windows take `Intro` for `intro`.
+    """
+    name = nfc(path.name)
+    alike = {nfc(other.name): other for other in path.parent.glob("*") if nfc(other.name).casefold() == name.casefold()}
+    if alike and name not in alike and path.exists():
+        ours, theirs = (quoted(each.partition(".")[0]) for each in (name, min(alike)))
+        raise LivecompError(
+            f"Saving {ours} would replace {theirs}, as file names here ignore case. Use {theirs}, or another name."
+        )
+    return alike.get(name, path)
+
+
 def safe_name(text: str) -> str:
     """Return the text as a single file name that is valid on every system."""
     kept = "".join(c if c.isalnum() or c in "-_" else " " for c in nfc(text))
@@ -93,8 +114,18 @@ def load_codecs() -> None:
 
     Python imports each when it is first used, which for a scene or a preset may be in the middle of the music.
     """
-    for name in ("utf-16-be", "utf-16-le", "cp949", "cp1252", *(name for _, name in _MARKS)):
+    for name in ("utf-16-be", "utf-16-le", "cp949", *_WESTERN, *(name for _, name in _MARKS)):
         codecs.lookup(name)
+
+
+def _western_encodings(sample: bytes) -> list[str]:
+    """Return the encodings of one byte to a letter, with first the one that puts most Western letters into words.
+
+    They decode anything, so text gets none unless it is nearly all ASCII, apart from its comments and its fields.
+    """
+    if len(re.sub(_COMMENT, b"", sample).translate(None, bytes(range(128)))) > max(len(sample) // 12, 16):
+        return []
+    return sorted(_WESTERN, key=lambda name: -len(re.findall(_IN_A_WORD, sample.decode(name, "replace"))))
 
 
 def decode(data: bytes) -> str:
@@ -108,10 +139,9 @@ def decode(data: bytes) -> str:
         if even + odd > min(len(data), 2000) // 16:
             encodings = ["utf-16-be" if even > odd else "utf-16-le"]
         else:
-            # Windows-1252 decodes almost anything, so it is believed only of text that is nearly all ASCII.
-            sample = data[:100_000]
-            western = len(sample.translate(None, bytes(range(128)))) <= max(len(sample) // 12, 16)
-            encodings = ["utf-8", "cp949", "cp1252"] if western else ["utf-8", "cp949"]
+            # CP949 would also take a DOS letter and the one after it for a rare syllable.
+            western = _western_encodings(data[:100_000])
+            encodings = ["utf-8", *(["cp949", *western] if re.search(_USUAL_SYLLABLE, data) else [*western, "cp949"])]
     for encoding in encodings:
         with contextlib.suppress(UnicodeDecodeError):
             text = data.decode(encoding).replace("\ufeff", "").rstrip("\x1a")

@@ -10,6 +10,7 @@ from livecomp.music.gak import Gak
 from livecomp.music.time import JEONGGAN, Ticks, round_up
 from livecomp.runtime.roles import Leadable
 from livecomp.runtime.timeline import Timeline
+from livecomp.system.imports import importing_an_extra
 
 _POLL_SECONDS = 0.02
 _DISCOVERY_SECONDS = 0.6
@@ -43,10 +44,8 @@ class LinkSync:
     leading = True
 
     def __init__(self, performance: Leadable, play_at_once: bool) -> None:
-        try:
+        with importing_an_extra("link", "aalink", who="--sync link"):
             import aalink
-        except ImportError:
-            raise LivecompError("--sync link needs aalink. In livecomp's folder, run: pip install '.[link]'") from None
         self._performance = performance
         self._play_at_once = play_at_once
         view = performance.view()

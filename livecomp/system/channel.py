@@ -3,10 +3,11 @@
 import contextlib
 import select
 import socket
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 
+_STARTING_SECONDS = 30
 _MAX_UNSENT = 64 * 2**20
 # The buffer is small, so that a reader that has stopped soon shows as a backlog, and later has little stale to read.
 _KERNEL_BUFFER = 1 << 16
@@ -14,6 +15,9 @@ _KERNEL_BUFFER = 1 << 16
 
 class Message(msgspec.Struct, tag=True, frozen=True):
     pass
+
+
+M = TypeVar("M", bound=Message)
 
 
 class Heartbeat(Message, frozen=True):
@@ -82,6 +86,16 @@ class Channel:
         if bell and bell.socket in ready:
             bell.hush()
         return self.socket in ready
+
+    def wait_for(self, kind: type[M]) -> M | None:
+        """Block until a process that is starting sends a message of that kind. Return None if it ends or hangs first.
+
+        Any other message that comes before is lost.
+        """
+        while self.wait(_STARTING_SECONDS) and (messages := self.receive()) is not None:
+            if found := [message for message in messages if isinstance(message, kind)]:
+                return found[-1]
+        return None
 
     def receive(self) -> list[Any] | None:
         """Return the whole messages that have arrived, or None once the other end has closed."""

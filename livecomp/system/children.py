@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from livecomp.system.channel import Channel, Message
+from livecomp.system.cores import give_all_cores
 from livecomp.system.door import Door
 from livecomp.system.parent import KEY, ORDERS
 from livecomp.system.time import now
@@ -66,6 +67,7 @@ class Launch:
             # On Windows the child gets a hidden console. Elsewhere `process.leave_terminal` detaches it.
             creationflags=0 if on_terminal else getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
+        give_all_cores(self._process.pid)
 
     def meet(self, incoming: Any) -> Child:
         """Block until the process has called back. Raises OSError if it ends or hangs first."""

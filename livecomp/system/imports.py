@@ -1,10 +1,18 @@
-"""Steering what a library imports, before any other thread is importing."""
+"""Steering what a library imports, before any other thread is importing; and saying why an import failed."""
 
 import contextlib
 import sys
 from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
+
+from livecomp.errors import LivecompError
+from livecomp.system.shell import how_to_install
+
+# This is all that Windows says when a library needs MSVCP140.dll and it is not there. The first is Python's wording for
+# an extension module, and the second is ctypes', through which torch loads its own.
+_SIGNS_OF_NO_RUNTIME = ("DLL load failed", "[WinError 126]")
+_RUNTIME = "the Microsoft Visual C++ Redistributable, from https://aka.ms/vs/17/release/vc_redist.x64.exe"
 
 
 @contextlib.contextmanager
@@ -24,3 +32,24 @@ def import_asyncio_without_tls() -> None:
     """Import asyncio without OpenSSL, which would delay the first note, and for which livecomp has no use."""
     with standing_in("ssl", None):
         import_module("asyncio")
+
+
+def with_its_remedy(error: Exception) -> str:
+    """Return an error's message, with what to install if its cause is that Windows lacks the C++ runtime."""
+    if any(sign in str(error) for sign in _SIGNS_OF_NO_RUNTIME):
+        return f"{str(error).rstrip('.')}. Install {_RUNTIME}"
+    return str(error)
+
+
+@contextlib.contextmanager
+def importing_an_extra(extra: str, library: str, who: str) -> Iterator[None]:
+    """Within the block, turn a failed import into a LivecompError that says whether `library` is missing or broken.
+
+    `who` names what needs the library, and begins the message.
+    """
+    try:
+        yield
+    except ModuleNotFoundError:
+        raise LivecompError(f"{who} needs {library}. {how_to_install(extra)}") from None
+    except (ImportError, OSError) as error:
+        raise LivecompError(f"{who} needs {library}, which does not load: {with_its_remedy(error)}") from None

@@ -2,18 +2,16 @@
 
 import os
 import sys
-from typing import Any, TypeVar
+from typing import Any
 
 import msgspec
 
-from livecomp.system.channel import Channel, Message
+from livecomp.system.channel import Channel, M
 from livecomp.system.door import knock
 
 # These environment variables carry the key to the parent's door, and the child's first orders.
 KEY = "LIVECOMP_PARENT"
 ORDERS = "LIVECOMP_ORDERS"
-
-M = TypeVar("M", bound=Message)
 
 
 def channel_to_parent(incoming: Any) -> Channel:

@@ -4,6 +4,7 @@ import glob
 import os
 import sys
 
+IS_WINDOWS = sys.platform == "win32"
 # The MIDI systems are tried in this order.
 MIDI_SYSTEMS = {"win32": ("winmm", "jack"), "darwin": ("core", "jack")}.get(sys.platform, ("alsa", "jack"))
 ALSA_SEQUENCER = "/dev/snd/seq"

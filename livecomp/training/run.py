@@ -9,6 +9,8 @@ from livecomp.generators import registry
 from livecomp.generators.algorithm_b import layer_sizes
 from livecomp.generators.model_file import Model, check_size, user_model_path, write_model
 from livecomp.preset.model import Preset
+from livecomp.storage.files import to_be_saved
+from livecomp.system.imports import importing_an_extra
 
 if TYPE_CHECKING:
     from livecomp.training.common import Progress
@@ -32,15 +34,13 @@ def train_and_save(
         raise LivecompError("--input applies to --generator b alone. Leave it out.")
     if output and (output.is_dir() or not os.access(output.parent, os.W_OK)):
         raise LivecompError(f"Cannot write {output}. Choose a file in a folder that exists.")
-    try:
+    path = output or to_be_saved(user_model_path(preset.name, generator))
+    with importing_an_extra("train", "torch", who="Training"):
         from livecomp.training.algorithm_b import train_b
         from livecomp.training.mlp import train_mlp
-    except ImportError:
-        raise LivecompError("Training needs torch. In livecomp's folder, run: pip install '.[train]'") from None
     if generator == "b":
         model = train_b(preset, preset.melody, seed, epochs, form == "integer", progress)
     else:
         model = train_mlp(preset, preset.melody, seed, epochs, progress)
-    path = output or user_model_path(preset.name, generator)
     write_model(model, preset, path, make_folder=not output)
     return model, path

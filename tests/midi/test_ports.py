@@ -29,7 +29,7 @@ def test_a_real_port_gets_what_render_gives(synth, play):
     player = play("study", "--midi-out", "synth", "--drum", *(f"--{k}={v}" for k, v in options.items()))
     assert player.process.wait(60) == 0
     livecomp.render("study", "a.mid", drum=True, **options)
-    wanted = [data for _, data in rig.file_messages("a.mid")]
+    wanted = rig.from_rest(data for _, data in rig.file_messages("a.mid"))
     rig.wait_for(lambda: len(synth.messages) >= len(wanted), 5)
     assert synth.messages == wanted
     assert not rig.left_sounding(synth.messages)

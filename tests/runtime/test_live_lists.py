@@ -66,6 +66,6 @@ def test_the_command_line_plays_a_list_and_quits_at_its_end(jack, keep, play):
     player = play("study", "--commands", "list", "--seed", 2, "--midi-out", "synth")
     assert player.process.wait(60) == 0
     livecomp.render("study", "a.mid", commands="list", seed=2)
-    wanted = [data for _, data in rig.file_messages("a.mid")]
+    wanted = rig.from_rest(data for _, data in rig.file_messages("a.mid"))
     rig.wait_for(lambda: len(synth.messages) >= len(wanted), 5)
     assert sorted(synth.messages) == sorted(wanted) and synth.messages[0] == b"\xc0\x6e"

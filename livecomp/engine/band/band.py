@@ -218,8 +218,8 @@ class Band:
             remark = seating.remark_on_layers(settings, len(preset.cycles))
             events += [Notice(at, remark)] if remark else []
         self._take(settings, seats, key)
-        sent = seating.program_changes(before)
-        programs = [data for data in seating.program_changes(settings) if data not in sent]
+        sent = seating.sounds(before)
+        programs = [data for sound in seating.sounds(settings) if sound not in sent for data in sound]
         return events + [Midi(at, data) for data in programs + volumes]
 
     def _volume_changes(self, wanted: dict[int, int]) -> list[bytes]:

@@ -62,6 +62,16 @@ class JackLibraries:
         raise OSError(cause)
 
 
+def cycle_start(client: Any, rate: int) -> tuple[int, float]:
+    """Return the current cycle's first frame, and when it began.
+
+    By the server's own count of how long ago that was, it does not matter how late this thread woke.
+    """
+    frame = client.last_frame_time
+    since_start = client.frames_since_cycle_start
+    return frame, now() - (since_start / rate if since_start < rate else 0)
+
+
 class JackClient:
     """A `Client` on JACK. It runs in JACK's cycles only while it has a port."""
 
@@ -172,14 +182,10 @@ class JackClient:
         return self._had_xrun or self._frames_unseen >= _SIGHTING_FRAMES
 
     def _begin_cycle(self) -> FrameClock:
-        # By the server's own count of how long ago the cycle began, it does not matter how late this thread woke.
-        frame = self._client.last_frame_time
-        since_start = self._client.frames_since_cycle_start
-        seen = now() - (since_start / self._rate if since_start < self._rate else 0)
         had_xrun = self._had_xrun
         self._had_xrun = False
         self._frames_unseen = 0
-        self._clock.begin_cycle(frame, seen, had_xrun)
+        self._clock.begin_cycle(*cycle_start(self._client, self._rate), had_xrun)
         return self._clock
 
     def _play_cycle(self, frames: int) -> None:

@@ -20,7 +20,7 @@ class _Binding:
     def __init__(self, system: str) -> None:
         try:
             import rtmidi
-        except ImportError:
+        except ModuleNotFoundError:  # Any other error means that it is installed, and must be reported.
             import supriya_midi
 
             self._module: Any = supriya_midi
@@ -41,7 +41,7 @@ class _Binding:
         def receive(event: Any, *_: object) -> None:
             mailbox.put(now(), bytes(event if self._is_supriya else event[0]))
 
-        client.ignore_types(sysex=True, timing=False, active_sense=True)
+        client.ignore_types(sysex=True, timing=False, active_sense=False)
         client.set_callback(receive)
 
 
@@ -64,6 +64,7 @@ class RtMidiClient:
         self._lister = self._binding.new_client(is_output)
         self._port: Any = None  # RtMidi cannot close a virtual port, so each port gets a client that goes with it.
         self._peer: Device | None = None
+        self._unclosed: list[Any] = []  # ports that are kept only so that they are never deleted
 
     def _names(self, client: Any) -> list[str]:
         """Return a unique name for each port, by RtMidi's index. That of a port which vanishes meanwhile is empty."""
@@ -74,8 +75,15 @@ class RtMidiClient:
                 name = self._binding.port_name(client, index)
             if self.system == "winmm":  # RtMidi adds the index, which changes as other devices come and go.
                 name = name.removesuffix(f" {index}")
-            names.append(name and unused_name(_listed(name), taken=names))
+            names.append(name and unused_name(self._listed(name), taken=names))
         return names
+
+    def _listed(self, name: str) -> str:
+        """Return the name under which a port is listed.
+
+        Where a plain `livecomp` makes a virtual port, a port of that name is listed as `livecomp:livecomp`, as on JACK.
+        """
+        return f"{OWN_PORT}:{name}" if name == OWN_PORT and self.has_virtual_ports else name
 
     def devices(self) -> list[Device]:
         return [self._known.named(name) for name in self._names(self._lister) if name]
@@ -94,7 +102,7 @@ class RtMidiClient:
             opposite.delete()
             self.name = unused_name(self._wanted_name, taken)
             self._new_port().open_virtual_port(self.name)
-            self.own_port = _listed(self.name)
+            self.own_port = self._listed(self.name)
 
     def connect(self, device: Device) -> None:
         port = self._new_port()
@@ -127,13 +135,19 @@ class RtMidiClient:
         self._port = None
         self._peer = None
         self.own_port = None
-        if port:
-            with contextlib.suppress(Exception):  # A device that has gone may not let itself be closed.
-                if not self._is_output:
-                    # Closing waits for a running callback, which would wait for this interpreter for ever.
-                    port.cancel_callback()
-                    time.sleep(0.01)
-                port.close_port()
+        if not port:
+            return
+        try:
+            if not self._is_output:
+                # Closing waits for a running callback, which would wait for this interpreter for ever.
+                port.cancel_callback()
+                time.sleep(0.01)
+            port.close_port()
+        except Exception:
+            # WinMM refuses to close an input that was unplugged. RtMidi has freed its buffer by then, and deleting the
+            # port would free that again, which kills the process.
+            self._unclosed.append(port)
+        else:
             port.delete()
 
     def close(self) -> None:
@@ -142,11 +156,3 @@ class RtMidiClient:
 
     def leave(self) -> None:
         self._lister.delete()
-
-
-def _listed(name: str) -> str:
-    """Return the name under which a port is listed.
-
-    A plain `livecomp` asks for a new virtual port, so a port of that name is listed as `livecomp:livecomp`, as on JACK.
-    """
-    return f"{OWN_PORT}:{name}" if name == OWN_PORT else name

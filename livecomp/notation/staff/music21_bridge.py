@@ -15,6 +15,7 @@ from livecomp.errors import LivecompError, printable, quoted
 from livecomp.music.limits import MAX_METER
 from livecomp.notation.meter import TimeSignature
 from livecomp.notation.staff.staff import Staff, Written
+from livecomp.system.imports import importing_an_extra
 
 EXCERPT_BARS = 100
 
@@ -22,10 +23,8 @@ EXCERPT_BARS = 100
 @contextlib.contextmanager
 def quiet_music21() -> Iterator[Any]:
     """Yield music21 with its warnings silenced. All that it raises on bad input becomes a LivecompError."""
-    try:
+    with importing_an_extra("scores", "music21", who="this format"):
         import music21
-    except ImportError:
-        raise LivecompError("this format needs music21. In livecomp's folder, run: pip install '.[scores]'") from None
     try:
         with warnings.catch_warnings(), contextlib.redirect_stderr(io.StringIO()):
             warnings.simplefilter("ignore")
