@@ -83,7 +83,7 @@ def file_messages(path):
 
 
 def from_rest(messages):
-    """Return a file's messages as a port gets them: with the swell and the bend at rest before a channel first plays."""
+    """Return a file's messages as a port gets them, with each channel's swell and bend first put at rest."""
     completed, used = [], set()
     for data in messages:
         kind, channel = data[0] & 0xF0, data[0] & 15

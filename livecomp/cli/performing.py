@@ -167,7 +167,7 @@ def play(preset: str | None, **given: Any) -> None:
             record=given.pop("record"),
             capture_distance=reading.distance,
             capture_nodes=reading.nodes,
-            input_latency_seconds=Real(-1000, 1000).check("--input-latency", given.pop("input_latency")) / 1000,
+            input_latency_seconds=Real(0, 1000).check("--input-latency", given.pop("input_latency")) / 1000,
             sound=_sound(sound, audio_device, midi_out, osc_out),
             audio_device=audio_device,
             stopped=given.pop("stopped"),

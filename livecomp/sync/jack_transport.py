@@ -112,8 +112,8 @@ class JackTransportSync:
             committed = performance.timeline.position_at(now + performance.lead)
             played = performance.timeline.seconds_at(committed - (committed - self._origin) % JEONGGAN)
             if abs(song.seconds_at(beat) - played) < _NEAR_SECONDS:  # That beat has as good as been played.
-                self._plan(Timeline(song.tempo, beat + JEONGGAN, song.seconds_at(beat + JEONGGAN)))
                 self._deaf_until = song.seconds_at(beat + JEONGGAN)
+                self._plan(Timeline(song.tempo, beat + JEONGGAN, self._deaf_until), played + 60 / song.tempo)
                 return
         self._jump(Timeline(song.tempo, beat, song.seconds_at(beat)))
 
@@ -123,13 +123,13 @@ class JackTransportSync:
         self._performance.follow(Timeline(song.tempo, self._origin + song.position, song.seconds))
         if (loop := self._loop) and song.position < loop.end:
             ends_at = song.seconds_at(loop.end)
-            self._plan(Timeline(song.tempo, loop.start, ends_at + loop.gap_seconds), before=ends_at)
+            self._plan(Timeline(song.tempo, loop.start, ends_at + loop.gap_seconds), ends_at)
 
-    def _plan(self, song: Timeline, before: float | None = None) -> None:
-        """Have the music jump just before what sounds at the song's moment, or at `before`, would be committed."""
+    def _plan(self, song: Timeline, instead_of: float) -> None:
+        """Have the music jump to the song's place, in time to leave out the beat that is due at `instead_of`."""
         performance = self._performance
         self._call_off()
-        sounds_at = min(song.seconds, before or song.seconds) + performance.latency
+        sounds_at = min(song.seconds, instead_of) + performance.latency
         commits_at = sounds_at - performance.lead - PREPARATION - SECTION_PREPARATION
         self._planned = performance.clock.call_at(commits_at, partial(self._jump_unbidden, song))
 

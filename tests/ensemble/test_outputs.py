@@ -128,3 +128,25 @@ def test_a_wav_is_stereo_only_with_the_ensemble_and_the_loudest_does_not_clip():
     assert 0.3 < max(np.abs(left).max(), np.abs(right).max()) < 0.9
     assert 0.3 < np.corrcoef(left, right)[0, 1] < 0.99
     assert abs(left[-1]) < 1e-3
+
+
+@pytest.mark.parametrize(("bank", "selects"), [(8, [(0, 8)]), ("121:1", [(0, 121), (32, 1)])])
+def test_a_bank_goes_just_before_its_program_and_again_when_either_changes(bank, selects):
+    def sound(channel, program):
+        return [*(bytes([0xB0 | channel, *select]) for select in selects), bytes([0xC0 | channel, program])]
+
+    livecomp.render("study", "a.mid", bank=bank, program=110, notes=2)
+    assert [data for _, data in rig.file_messages("a.mid")][: len(selects) + 1] == sound(0, 110)
+    show = Performance("study", playing=False, ensemble="all").do("player/channel", "piri", 9)
+    for command, program in (
+        (("player/bank", "piri", bank), INSTRUMENTS["piri"].program),
+        (("player/program", "piri", 5), 5),
+    ):
+        before = len(show.midi)
+        assert show.do(*command).midi[before:] == sound(8, program)
+
+
+@pytest.mark.parametrize("bank", [128, "1:128", "1:2:3", "", "a"])
+def test_a_bad_bank_is_refused_with_an_example(bank):
+    with pytest.raises(livecomp.LivecompError, match="as in 121:1"):
+        livecomp.generate("study", bank=bank)

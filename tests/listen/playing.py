@@ -69,11 +69,11 @@ class _AnalystInThisProcess:
 class Duet(Performance):
     """A performance in simulated time that listens as a live one does."""
 
-    def __init__(self, *args, **options):
+    def __init__(self, *args, round_trip=0.0, **options):
         super().__init__(*args, **options)
         with mock.patch("livecomp.listen.capturing.AnalystLink", _AnalystInThisProcess):
             self.capturing = Capturing(self.conductor)
-        self.listening = Listening(self.conductor, self.capturing)
+        self.listening = Listening(self.conductor, self.capturing, lambda: round_trip)
         self.conductor.add_output(self.listening)
         self.route(Hear, self.listening.hear)
         self.route(Capture, lambda command: self.capturing.switch(command.on))

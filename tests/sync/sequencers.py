@@ -1,7 +1,9 @@
 """Real programs that lead JACK transport with no window, and a client that writes down where the song is."""
 
+import contextlib
 import os
 import re
+import signal
 import subprocess
 import time
 from pathlib import Path
@@ -39,6 +41,9 @@ class _Program:
         self.process = subprocess.Popen(command, env={**os.environ, "HOME": os.getcwd()}, **silent)
 
     def close(self):
+        self.process.send_signal(signal.SIGINT)  # A JACK server waits long for a client that was killed.
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.process.wait(5)
         self.process.kill()
         self.process.wait()
 

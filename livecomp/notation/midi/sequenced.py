@@ -17,6 +17,7 @@ _USUAL_GRIDS = (1, 2, 3, 4, 5, 6, 8)
 _PLAIN_GRIDS = (*_USUAL_GRIDS, 7, 9, 12)  # A length on any other grid may be a plain one that was cut short.
 _MOST_CUT = 1 / 23  # the most that a converter cuts off a note, in jeonggan; and never over an eighth of the note
 _MOST_SHIFT = 0.2  # the most that a whole track is taken to be late or early
+_ON_THE_BEAT = 0.1  # A track that is in its place has more than this share of its notes on a beat.
 _LEAST_SHIFTED = 4  # Fewer notes may all be off the beat on purpose.
 
 
@@ -51,13 +52,13 @@ def lateness(onsets: Floats, tick: float) -> float:
         fits = [misses(onsets - shift, divisions) < 0.99 * tick for divisions in _USUAL_GRIDS]
         return np.select(fits, _USUAL_GRIDS, max(_GRIDS)).astype(float)
 
-    as_it_is = grids(0)
-    if len(onsets) < _LEAST_SHIFTED or np.mean(as_it_is[onsets > 0] <= 4) > 0.1:
+    if len(onsets) < _LEAST_SHIFTED or np.mean((grids(0) == 1) & (onsets > 0)) > _ON_THE_BEAT:
         return 0.0
     parts, counts = np.unique(np.round(onsets % 1, 9), return_counts=True)
     shifts = (parts[counts.argmax()] - np.arange(13) / 12).tolist()
     best = min((s for s in shifts if abs(s) <= _MOST_SHIFT), key=lambda s: (np.log(grids(s)).sum().round(6), abs(s)))
-    return float(best) if np.mean(grids(best) <= 4) >= 0.6 else 0.0
+    moved = grids(best)
+    return float(best) if np.mean(moved == 1) > _ON_THE_BEAT and np.mean(moved <= 4) >= 0.6 else 0.0
 
 
 def exact_onsets(onsets: Floats, tick: float, remark: Callable[[str], None]) -> list[Fraction | None] | None:

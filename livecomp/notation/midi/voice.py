@@ -40,14 +40,14 @@ def _is_brushed(note: Played, beside: Played, together: float) -> bool:
 def without_strays(notes: list[Played], clock: FileClock) -> list[Played]:
     """Return the notes in order, less fingering glitches and ghost octaves.
 
-    Notes that a program wrote are meant, however brief. They begin on a plain grid, and so does the note after them.
+    Notes that a program wrote are meant, however brief. They begin on a plain grid, and so do the notes around them.
     """
     notes = sorted(notes)
     second = clock.second_ticks
     quarter = clock.jeonggan_ticks / clock.jeonggan_quarters
 
     def is_written(index: int) -> bool:
-        times = (note.onset / quarter for note in notes[max(index - 1, 0) : index + 2])
+        times = (note.onset / quarter for note in notes[max(index - 2, 0) : index + 3])
         return not clock.is_live and all(simplest(time, 0.51 / quarter, _WRITTEN_GRIDS) is not None for time in times)
 
     found = strays([Touch(note.onset / second, note.end / second, note.pitch, note.velocity) for note in notes])
