@@ -79,12 +79,12 @@ def test_a_doubtful_length_is_named_and_steady_playing_leaves_no_doubt():
     assert is_alike(found, plain(melody))
 
 
-def test_a_breath_in_one_place_makes_no_rest_where_the_same_figure_has_none():
+def test_in_rubato_a_breath_in_one_place_makes_no_rest_where_the_same_figure_has_none():
     melody = tune(IN_FOUR)
-    starts = [round(SECOND * 0.57 * at) for at in accumulate((note.length for note in melody.notes), initial=1)]
+    chance = random.Random(1)
+    starts = [*accumulate((round(550 * note.length * chance.gauss(1, 0.09)) for note in melody.notes), initial=500)]
     ends = [end - 20 - 500 * (number == 25) for number, end in enumerate(starts[1:])]
-    jittered = [start + number * 7 % 17 for number, start in enumerate(starts)]
-    notes = zip(jittered, ends, (note.pitch for note in melody.notes), strict=False)
+    notes = zip(starts, ends, (note.pitch for note in melody.notes), strict=False)
     assert melody.notes[25].length == 2
     assert is_alike(livecomp.read(write_events("a.mid", keys(*notes))), plain(melody))
 

@@ -75,7 +75,11 @@ class Habits:
         return np.asarray(np.log(played / expected * around(expected) / around(played)))
 
     def after(self, pulses: Ints, figures: list[int], onsets: Floats, looseness: float) -> Self:
-        """Return these habits moved towards a reading. Only a player with some `looseness` has paces of their own."""
+        """Return these habits moved towards a reading.
+
+        Paces and figures are learnt only of a player with some `looseness`. A steady one's timing speaks for itself,
+        and a figure that was misread once would be misread everywhere.
+        """
         rhythms = (pulses[:-1] % PULSES, capped(np.diff(pulses)))
         notes = list(map(_Read, rhythms[0].tolist(), rhythms[1].tolist(), figures))
         counts = np.zeros(self.odds.shape)
@@ -83,10 +87,10 @@ class Habits:
         repeats = np.maximum(counts - 1, 0)  # A note is no evidence for itself.
         odds = (repeats + _TRUST * self.odds) / (repeats.sum(axis=1, keepdims=True) + _TRUST)
         votes: dict[int, Counter[int]] = {}
-        for note in notes:
-            votes.setdefault(note.figure, Counter())[note.length] += 1
         shifts = np.zeros(self.odds.shape)  # the logarithm of the change in each pace
         if looseness:
+            for note in notes:
+                votes.setdefault(note.figure, Counter())[note.length] += 1
             np.add.at(shifts, rhythms, self.stretches(pulses, onsets))
             shifts /= counts + (looseness / _PACE_SPREAD) ** 2
         lengths = [note.length for note in notes]
@@ -98,21 +102,17 @@ class Habits:
         """Return the logarithm of the chance of the notes from which these habits were learnt."""
         chances = []
         for pulse, length, figure in notes:
-            votes = self.votes[figure]
+            votes = self.votes.get(figure) or Counter([length])
             odds = self.odds[pulse, length]
             chances.append((votes[length] - 1 + _TRUST_IN_A_FIGURE * odds) / (votes.total() - 1 + _TRUST_IN_A_FIGURE))
         return float(np.log(chances).sum())
 
     def _one_by_one(self, notes: list[_Read]) -> float:
-        """Return the same for someone who begins with these habits, and learns from each note as it comes."""
-        by_pulse: dict[int, Counter[int]] = {}
-        by_figure: dict[int, Counter[int]] = {}
+        """Return the same for someone who begins with these habits, and learns each rhythm as it comes."""
+        seen: dict[int, Counter[int]] = {}
         chances = []
-        for pulse, length, figure in notes:
-            chance = self.odds[pulse, length]
-            for seen, key, trust in ((by_pulse, pulse, _TRUST), (by_figure, figure, _TRUST_IN_A_FIGURE)):
-                lengths = seen.setdefault(key, Counter())
-                chance = (lengths[length] + trust * chance) / (lengths.total() + trust)
-                lengths[length] += 1
-            chances.append(chance)
+        for pulse, length, _ in notes:
+            lengths = seen.setdefault(pulse, Counter())
+            chances.append((lengths[length] + _TRUST * self.odds[pulse, length]) / (lengths.total() + _TRUST))
+            lengths[length] += 1
         return float(np.log(chances).sum())

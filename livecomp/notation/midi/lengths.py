@@ -39,7 +39,7 @@ def written_lengths(timing: Timing, pitches: list[int], pedalled: dict[int, floa
             lengths[index] = Length(timing.spans[index])
         else:
             lengths[index] = Length(max(timing.length_to(end, index, _PEDAL_CHANGE / 2), lengths[index].plain))
-    if timing.is_free and not timing.is_exact:
+    if timing.is_loose and not timing.is_exact:
         lengths = _alike_where_they_return(lengths, timing, pitches)
     return _with_staccato_decided(lengths, request)
 

@@ -180,6 +180,7 @@ def _freely(timing: Timing, reading: Reading, clock: FileClock, remark: Callable
         step=common_step(places),
         unit=1 / clock.jeonggan_beats,
         is_free=True,
+        is_loose=reading.guess.looseness > 0,
         measure=measure,
     )
     return at_its_own_tempo(followed, played, timing.ends) or followed

@@ -53,6 +53,7 @@ class Timing:
     is_exact: bool = False  # whether a program placed the notes
     is_given: bool = False  # whether the user chose the grid
     is_free: bool = False  # whether the beat had to be found, as the clock was not kept to
+    is_loose: bool = False  # whether that beat was played with rubato
     # `measure` converts times from the file's jeonggan to this timing's.
     measure: Callable[[Floats], Floats] = lambda times: times
 
