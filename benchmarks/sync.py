@@ -1,4 +1,4 @@
-"""Following a jittery MIDI clock on a JACK port, and two processes joined by Link."""
+"""Following a jittery MIDI clock on a JACK port, JACK transport, and two processes joined by Link."""
 
 import random
 import time
@@ -6,9 +6,10 @@ import time
 import numpy as np
 
 import livecomp
-from benchmarks.common import keeping, report, use_jack
+from benchmarks.common import keeping, report, run_parts, use_jack
 from tests import rig
 from tests.link_scene import in_namespace
+from tests.sync import sequencers
 
 PERIODS = (64, 256, 1024)
 
@@ -47,6 +48,38 @@ def midi_clock(period):
         report(f"MIDI clock at {period}, worst note during the ramp", errors[ramp].max(), "ms")
 
 
+def jack_transport(period=256):
+    """Ten laps under each program, by the drum's strokes at a JACK port."""
+    sequencers.write_a_tune_in_four()
+    first_wrap = 8
+    for name, tempo in (("Ardour", 120), ("Hydrogen", 200)):
+        with keeping() as keep:
+            use_jack(keep(rig.Jack(period)))
+            synth, udp, witness = keep(rig.Peer()), keep(rig.Udp()), keep(sequencers.Witness())
+            sequencers.clicking(lambda *args: keep(rig.Player(*args)), udp)
+            if name == "Ardour":
+                keep(sequencers.ardour(laps=10)).process.wait(90)
+            else:
+                keep(sequencers.hydrogen(tempo))
+                rig.wait_for(lambda witness=witness: witness.is_counted)
+                witness.roll(seconds=88.3 * 60 / tempo)
+            frames, numbers = np.array(witness.beats(tempo)).T
+            strokes, beats = np.array(sequencers.strokes(synth)), udp.got("beat")
+        errors = np.abs(strokes - frames[:, None]).min(axis=1) / rig.Jack.RATE * 1000
+        misplaced = sum(beat - 1 != number % 4 for (_, beat), number in zip(beats, numbers, strict=False))
+        report(f"{name}: of {len(frames)} beats, lost or doubled", abs(len(strokes) - len(frames)), "", 0)
+        report("  in another place in the bar", misplaced, "", 0)
+        report("  distance from the song's beat, p95", np.percentile(errors, 95), "ms")
+        report("  the very first beat's", errors[0], "ms")
+        report("  that of the first beat after the first wrap", errors[first_wrap], "ms")
+        report("  the worst other", np.delete(errors, [0, first_wrap]).max(), "ms")
+
+
+def midi_clocks():
+    for period in PERIODS:
+        midi_clock(period)
+
+
 def link():
     scene = in_namespace(30)
     first, second = (np.array([when for when, _ in beats if when < scene["changed"]]) for beats in scene["beats"])
@@ -59,6 +92,4 @@ def link():
 
 
 if __name__ == "__main__":
-    for period in PERIODS:
-        midi_clock(period)
-    link()
+    run_parts(clock=midi_clocks, transport=jack_transport, link=link)

@@ -15,7 +15,7 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
-        python: ["3.11", "3.12", "3.13", "3.14"]
+        python: ["3.11", "3.12", "3.13", "3.14", "3.15"]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 15
     steps:
@@ -23,7 +23,9 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: 'python -m pip install --only-binary=:all: ".[scores,link]"'
+      - run: 'python -m pip install --only-binary=:all: ".[scores]"'
+      - run: 'python -m pip install --only-binary=:all: ".[link]"'
+        if: matrix.python != '3.15' # aalink has no wheel for it.
       - run: python .ci/play.py
 
   test:

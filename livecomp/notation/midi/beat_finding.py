@@ -112,7 +112,7 @@ class BeatFinder:
             if steady := [reading for reading in readings if not reading.guess.looseness]:
                 onset_error = _unevenness(onsets[:notes], steady[0].pulses)
             hopeful = (reading for reading in readings if not number or reading.score > readings[0].score - _HOPELESS)
-            guesses = [self._informed(reading, onsets[:notes], figures) for reading in hopeful]
+            guesses = _with_one_steady_cost([self._informed(reading, onsets[:notes], figures) for reading in hopeful])
         return readings[0]
 
     def _informed(self, reading: Reading, onsets: Floats, figures: list[int]) -> Guess:
@@ -125,6 +125,15 @@ class BeatFinder:
             guess = replace(guess, beat_seconds=float(np.clip(seconds, _BEAT_SECONDS[0] / 2, _LOOSE_SECONDS[-1] * 2)))
         habits = self._usual_habits[guess.style, guess.looseness > 0].after(pulses, figures, onsets, guess.looseness)
         return replace(guess, habits=habits, looseness=guess.looseness and _looseness(habits.stretches(pulses, onsets)))
+
+
+def _with_one_steady_cost(guesses: list[Guess]) -> list[Guess]:
+    """Return the guesses with the first steady one's cost given to all that are steady.
+
+    Those then compete by their timing. Otherwise a plainer rhythm would win over true but quick triplets.
+    """
+    cost = next((guess.habits.cost for guess in guesses if not guess.looseness), 0.0)
+    return [guess if guess.looseness else replace(guess, habits=replace(guess.habits, cost=cost)) for guess in guesses]
 
 
 def _looseness(stretches: Floats) -> float:
