@@ -96,7 +96,7 @@ class Hypotheses:
     def _odds_of(self, rhythm: tuple[NDArray[Any], ...], index: int, figure: int) -> Floats:
         """Return the chance of each rhythm for the note at `index`, given how its figure goes elsewhere in the tune."""
         if not any(habits.votes for habits in self._habits):
-            return self._odds[rhythm]
+            return np.asarray(self._odds[rhythm])
         votes = np.zeros((len(self._habits), LONGEST + 1))
         for row, habits in enumerate(self._habits):
             for length, weight in habits.votes_for(index, figure).items():
