@@ -61,9 +61,19 @@ def start(name, on_stage, udp, keep, extra):
     return player.process, (player.port, tempo)
 
 
-def one_round(name, on_stage, seconds, extra):
+def deaf_synth():
+    """A JACK port that nobody reads. The usual one, in Python, works on each message, and livecomp sends hundreds."""
+    import jack
+
+    client = jack.Client("synth", no_start_server=True)
+    client.midi_inports.register("in")
+    client.activate()
+    return client
+
+
+def one_round(name, on_stage, seconds, extra, synth):
     with keeping() as keep:
-        _, udp, controller = keep(rig.Peer()), keep(rig.Udp()), keep(rig.Udp())
+        _, udp, controller = keep(synth()), keep(rig.Udp()), keep(rig.Udp())
         process, ours = start(name, on_stage, udp, keep, extra)
         try:
             rig.wait_for(lambda: udp.packets)
@@ -94,7 +104,9 @@ def main():
     parser.add_argument(
         "--layers", action="store_true", help="with a matrix in which all eight layers sound throughout"
     )
+    parser.add_argument("--deaf-synth", action="store_true", help="the JACK port is not read, and so takes no core")
     options = parser.parse_args()
+    synth = deaf_synth if options.deaf_synth else rig.Peer
     extra = ["--sound", "on", "--scene", options.dressed] if options.dressed else ["--generator", "mlp"]
     extra += all_layers() if options.layers else []
     rounds = {(on_stage, name): [] for on_stage in (False, True) for name in options.only}
@@ -103,7 +115,7 @@ def main():
         use_jack(keep(rig.Jack(PERIOD, real_time=True)))
         for _ in range(options.rounds):
             for (on_stage, name), results in rounds.items():
-                results.append(one_round(name, on_stage, options.seconds, extra))
+                results.append(one_round(name, on_stage, options.seconds, extra, synth))
     report_the_hosts_share()
     print("| Setting | Sender | p50, ms | p99, ms | Worst note, ms | CPU, % |\n" + "| --- " * 6 + "|")
     found = {}

@@ -9,7 +9,7 @@ from typing import Protocol
 from livecomp.system.priority import ask_for_fine_timers, ask_for_real_time
 from livecomp.system.time import now
 
-_SPIN_SECONDS = 0.0015
+_SPIN_SECONDS = 0.0005
 _PRIORITY = 5
 
 Callback = Callable[[], object]

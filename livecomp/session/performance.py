@@ -109,6 +109,7 @@ class _Session:
         load_codecs()
         if not (rig.midi.real_time and self._clock.ask_for_real_time()):
             cores.take_the_engines_cores()
+            priority.ask_for_short_turns()
             if self._osc:
                 self._osc.let_listeners_read()
         if not rig.stopped and not self._sync:

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import struct
 import sys
 
 if sys.platform == "win32":
@@ -63,6 +64,8 @@ else:
 
 # What a call raises if the system refuses it, or is of a version that lacks it.
 _REFUSALS = (OSError, AttributeError)
+_SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}  # the number of Linux's call, which Python does not offer
+_TURN_NANOSECONDS = 1_000_000
 
 
 def ask_for_real_time(priority: int) -> bool:
@@ -71,6 +74,21 @@ def ask_for_real_time(priority: int) -> bool:
         return _real_time(priority)
     except _REFUSALS:
         return False
+
+
+def ask_for_short_turns() -> None:
+    """Ask Linux for turns of 1 ms on a core, which are shorter than usual. That needs no privilege.
+
+    From kernel 6.12 on, this thread then runs as soon as it wakes, and other ordinary ones wait until its turn is over.
+    """
+    if sys.platform == "linux" and (call := _SCHED_SETATTR.get(os.uname().machine)):
+        import ctypes
+
+        with contextlib.suppress(*_REFUSALS):
+            if os.sched_getscheduler(0) == os.SCHED_OTHER:
+                # The fields are the size, the policy, "not for children", nice, priority, the turn, and two unused.
+                wish = struct.pack("IIQiIQQQ", 48, os.SCHED_OTHER, 1, os.nice(0), 0, _TURN_NANOSECONDS, 0, 0)
+                ctypes.CDLL(None).syscall(call, 0, wish, 0)
 
 
 def ask_for_fine_timers() -> None:
