@@ -25,4 +25,4 @@ def meet_midi(launch: Launch, orders: Open) -> tuple[Child | None, Status]:
 def failed(orders: Open, trouble: str, problem: str) -> Status:
     """Return the status that stands in while there is no MIDI process: every port has the same trouble."""
     port = PortStatus(trouble=trouble, problem=problem)
-    return Status(ports=(port,) * len(orders.wishes), problem=problem)
+    return Status(ports=(port,) * len(orders.wishes), problem=problem, transport_problem=problem)

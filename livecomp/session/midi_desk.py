@@ -25,7 +25,7 @@ _Switches = Callable[[], list[Command]]  # gives the state of the switches outsi
 
 def _refuse_missing_ports(rig: Rig, status: Status) -> None:
     """Raise LivecompError if a wanted port or MIDI system is missing. Only the default output may be done without."""
-    if rig.sync == "jack" and (cause := status.transport_problem or (status.problem if not status.output.wish else "")):
+    if rig.sync == "jack" and (cause := status.transport_problem):
         raise LivecompError(f"--sync jack needs a JACK server, or PipeWire's JACK: {cause.rstrip('.')}.")
     problems = [status.problem] if rig.midi.api not in (None, *support.MIDI_SYSTEMS) else []
     for slot, (wish, port) in enumerate(zip(rig.midi.wishes, status.ports, strict=True)):
