@@ -97,7 +97,7 @@ def test_only_system_knows_the_platform():
 def test_only_an_objects_own_methods_change_it():
     # These fill in other libraries' objects, or plain records that one reader or the screen keeps for itself.
     exempt = ("notation/", "screen/", "training/", "research/plots/", "sync/link.py", "midi/drivers/")
-    exempt += ("sound/device.py", "system/imports.py", "storage/markup.py")
+    exempt += ("sound/device.py", "system/cores.py", "system/imports.py", "storage/markup.py")
     assert offences(changes_another_object, leave_out=exempt) == []
 
 

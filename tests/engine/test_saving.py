@@ -9,7 +9,7 @@ import pytest
 from livecomp import LivecompError
 from livecomp.control.commands import Play, Restore
 from livecomp.engine.events import Beat, Midi, Step, Stroke
-from livecomp.music.time import GRAIN, JEONGGAN
+from livecomp.music.time import GRAIN, JEONGGAN, round_up
 from livecomp.takes.command_list import read_commands
 from tests import rig
 from tests.improvising import any_set, improvise
@@ -57,7 +57,7 @@ def test_an_engine_with_any_past_plays_on_as_the_saved_one_does(seed):
     for show in (original, other):
         improvise(show, chance, 80, stalls=False)
     commands, start = save(original)
-    at = other.conductor.position()
+    at = round_up(other.conductor.position(), JEONGGAN)  # A take begins on a beat, and ramps step by the beat's parts.
     load(other.engine, commands, at)
     assert other.engine.save(at)[-1] == commands[-1]
     wanted = music(original.engine, start)

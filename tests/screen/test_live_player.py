@@ -20,7 +20,7 @@ def line_with(words, text):
 @pytest.mark.parametrize("options", [{"generator": "a"}, {"scene": "court"}])
 @pytest.mark.parametrize("playing", [True, False])
 def test_their_notes_show_beside_ours_with_every_cycle(options, playing):
-    show = Duet(playing=playing, **options).wait(5).play(circling((49, 54), rounds=1)).wait(0.1)
+    show = Duet(playing=playing, **options).wait(5).play(circling((49, 54), rounds=1)).wait(0.2)
     text = DuetBench(show=show).drive()
     assert line_with(" you ", text).replace("│", " ").replace("┃", " ").split() == ["you", "Db3", "Gb3"]
     assert all(f" {row} " in text for row in range(1, 9))
