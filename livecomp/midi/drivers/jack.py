@@ -94,6 +94,7 @@ class JackClient:
         # Nothing may follow Start, Continue or Song Position before this frame, counted from the next cycle's start.
         self._starting_until = 0
         self._has_written = True  # The port's buffer needs clearing in the next cycle.
+        self._has_sent = False
         self._had_xrun = False
         self._is_rewired = False
         self._sender_places_by_frame = False
@@ -138,6 +139,8 @@ class JackClient:
     def connect(self, device: Device) -> None:
         self._is_rewired = True
         self._port.connect(device.name)
+        if self._has_sent:  # PipeWire reports a connection before it carries messages, and the greeting would be lost.
+            time.sleep(2 * self._period)
 
     def peers(self) -> list[Device]:
         if not self._is_rewired:
@@ -155,6 +158,7 @@ class JackClient:
         if len(self._queue) >= _MAX_QUEUED:
             raise OSError("the JACK server takes no messages")
         self._queue.append((when, data))
+        self._has_sent = True
 
     def close(self) -> None:
         if self._is_output:
