@@ -208,3 +208,8 @@ def test_a_preset_with_damaged_lines_is_refused(damage, cause):
     Path("p.json").write_text(json.dumps(json.loads(Path("p.json").read_text()) | damage))
     with pytest.raises(livecomp.LivecompError, match=cause):
         livecomp.load("p.json")
+
+
+def test_an_upbeat_that_a_repeat_plays_again_does_not_halve_the_jeonggan():
+    melody = midi({0: "1/8", 0.5: "2/4", 8.5: "1/8", 9: "2/4"}, 17, key=True)
+    assert {note.length for note in melody.notes} == {1} and melody.meter == 2

@@ -45,9 +45,9 @@ def _quarters(ticks: int, song: Song) -> Fraction:
 def _without_partial_bars(stretches: list[WrittenBar]) -> list[WrittenBar]:
     """Return the stretches with the signatures undone that a notation program gives to the parts of a bar.
 
-    It writes one for an upbeat, for the short last bar that makes up for that, and for both parts of a bar that a
-    repeat sign divides. Only such a program writes a key signature. In a tune without an upbeat, two bars of two beats
-    or more each are left as they are, even if they add up to a whole one.
+    It writes one for an upbeat, each time that it is played; for the short last bar that makes up for that; and for
+    both parts of a bar that a repeat sign divides. Only such a program writes a key signature. In a tune without an
+    upbeat, two bars of two beats or more each are left as they are, even if they add up to a whole one.
     """
     bars = [bar for length, bar in stretches if length > bar]
     if not bars:
@@ -59,7 +59,8 @@ def _without_partial_bars(stretches: list[WrittenBar]) -> list[WrittenBar]:
         neighbours = (*stretches[max(number - 1, 0) : number], *stretches[number + 1 : number + 2])
         partners = (stretches[0], *neighbours) if number + 1 == len(stretches) else neighbours
         has_partner = any(length + other == whole and (has_upbeat or min(length, other) < 2) for other, _ in partners)
-        is_partial = length == bar < whole and (number == 0 or has_partner)
+        is_the_upbeat = number == 0 or (has_upbeat and length == stretches[0].length)
+        is_partial = length == bar < whole and (is_the_upbeat or has_partner)
         whole = bar if length > bar else whole
         mended.append(WrittenBar(length, whole if is_partial else bar))
     return mended
