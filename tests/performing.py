@@ -8,7 +8,7 @@ from pathlib import Path
 import livecomp
 from livecomp.control.options import read_options
 from livecomp.engine.events import Midi, PartNote, Step, Stroke, Tone
-from livecomp.music.instruments import INSTRUMENTS, LINE
+from livecomp.music.instruments import INSTRUMENTS, USUAL_LEAD
 from livecomp.music.time import JEONGGAN
 from livecomp.takes.replay import Replay
 
@@ -37,7 +37,7 @@ def by_gak(events, meter):
     counts = defaultdict(Counter)
     for event in events:
         if isinstance(event, PartNote) or (isinstance(event, Step) and event.pitch is not None):
-            counts[event.at // JEONGGAN // meter][getattr(event, "player", LINE)] += 1
+            counts[event.at // JEONGGAN // meter][getattr(event, "player", USUAL_LEAD)] += 1
     return [counts[gak] for gak in range(max(counts) + 1)]
 
 

@@ -14,13 +14,21 @@ from livecomp.music.melody import Melody, check_count
 from livecomp.music.overlap import overlap
 from livecomp.music.pitch import commonest_tones
 from livecomp.music.rules import DistanceRule, NodeKind
+from livecomp.music.symbols import BREATH
 from livecomp.music.time import JEONGGAN, is_exact, to_jeonggan, to_ticks
 from livecomp.preset.by_pitch import played_cycles
-from livecomp.preset.model import MAX_NODES, MAX_SCALE, Node, Preset, network_numbers, with_figures_counted
+from livecomp.preset.model import (
+    DEFAULT_TEMPO,
+    MAX_NODES,
+    MAX_SCALE,
+    Node,
+    Preset,
+    network_numbers,
+    with_figures_counted,
+    with_title,
+)
 from livecomp.preset.validation import inconsistency
 from livecomp.storage.files import safe_name
-
-DEFAULT_TEMPO = 86.0
 
 
 def nodes_of(melody: Melody, is_ornamented: bool = False) -> tuple[tuple[Node, ...], tuple[int, ...]]:
@@ -121,7 +129,15 @@ def analyze(
         matrix=matrix,
         column_kinds=dict(sorted(kinds.items())),
         melody=sequence,
+        player=melody.player,
+        daegang=melody.daegang,
+        signs={
+            number: (*note.ornaments, *[BREATH] * note.breath)
+            for number, note in enumerate(melody.notes)
+            if note.ornaments or note.breath
+        },
+        is_tempo_stated=melody.tempo is not None,
     )
     if problem := inconsistency(preset):
         raise LivecompError(f"The melody cannot be a preset: {problem}.")
-    return with_figures_counted(preset)
+    return with_title(with_figures_counted(preset), melody.title)

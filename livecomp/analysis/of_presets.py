@@ -32,4 +32,4 @@ def without_melody(preset: Preset) -> Preset:
     """Return the preset with its figures alone. It gets its distances if only the melody could give them."""
     if preset.distance == "authors" and preset.melody:
         preset = replace(preset, distances=tuple(row[:node] for node, row in enumerate(distance_matrix(preset))))
-    return replace(preset, melody=None)
+    return replace(preset, melody=None, signs={})

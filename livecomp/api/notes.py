@@ -45,7 +45,7 @@ def _exact(note: object) -> Note:
     if type(note.length) is Fraction and (note.pitch is None or type(note.pitch) is int):
         return note
     pitch = None if note.pitch is None else Index(0, 127).check("A pitch", note.pitch)
-    return Note(pitch, _jeonggan(note.length), note.ornaments)
+    return replace(note, pitch=pitch, length=_jeonggan(note.length))
 
 
 def _as_a_score(played: Sequence[PlayedNote]) -> tuple[tuple[Note, ...], Fraction]:

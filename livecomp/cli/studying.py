@@ -24,7 +24,7 @@ from livecomp.errors import LivecompError
 from livecomp.generators.names import GENERATORS
 from livecomp.preset.by_pitch import as_analysed
 from livecomp.preset.file import write_preset
-from livecomp.preset.model import Preset
+from livecomp.preset.model import Preset, with_title
 from livecomp.preset.summary import json_summary, text_summary
 from livecomp.storage.files import (
     refuse_to_overwrite,
@@ -59,7 +59,7 @@ def _print(preset: Preset, as_json: bool, with_nodes: bool) -> None:
 @click.option("--name", help="The preset's name.  [default: that of the output, or of the score]")
 @click.option("--title", help="[default: the score's]")
 @click.option("--credit", default="", help="Whose music it is, and under what licence.")
-@click.option("--tempo", metavar="T", help="Jeonggan a minute.  [default: the score's, or 86]")
+@click.option("--tempo", metavar="T", help="Jeonggan a minute.  [default: the score's, the title's, or 86]")
 @click.option("--no-melody", is_flag=True, help="Store figures only. Such a preset plays, but cannot train.")
 def analyze(score: Path, output: Path | None, as_json: bool, **given: Any) -> None:
     """Turn a score into a preset.
@@ -75,10 +75,11 @@ def analyze(score: Path, output: Path | None, as_json: bool, **given: Any) -> No
     preset = replace(
         without_melody(preset) if given["no_melody"] else preset,
         name=safe_name(given["name"] or (output.stem if output else preset.name)),
-        title=given["title"] or preset.title,
         credit=given["credit"],
         tempo=tempo or preset.tempo,
+        is_tempo_stated=preset.is_tempo_stated or bool(tempo),
     )
+    preset = with_title(preset, given["title"] or preset.title)
     news = ""
     if output or not as_json:
         path = output or to_be_saved(user_folder("presets") / f"{preset.name}.json")

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Generic, TypeVar
 
 import msgspec
 
-from livecomp.control.parameters import AMOUNTS, PLAYER_ROWS, Settings
+from livecomp.control.parameters import AMOUNTS, Settings
 from livecomp.control.scene import NewSceneName, Scene, SceneText
 from livecomp.control.set_list import SetList, SetText
 from livecomp.control.table import Parameter
@@ -31,7 +31,7 @@ from livecomp.control.values import (
 )
 from livecomp.errors import LivecompError, quoted
 from livecomp.matrices.sources import MAX_COLUMNS, SOURCES, Source
-from livecomp.music.instruments import ACCOMPANISTS
+from livecomp.music.instruments import INSTRUMENTS, USUAL_LEAD
 
 T = TypeVar("T")
 
@@ -150,10 +150,9 @@ class ChooseEnsemble(Command, frozen=True, tag="ensemble"):
 
     names: Annotated[str, Ensemble()]
 
-    @property
-    def settings(self) -> dict[str, object]:
-        """Each accompanist's switch, by the name of its setting."""
-        return {PLAYER_ROWS["player"][each.name].name: each.name in self.names.split(",") for each in ACCOMPANISTS}
+    def settings(self, lead: str = USUAL_LEAD) -> dict[str, object]:
+        """Return the switch of each instrument but that lead, by the name of its setting."""
+        return {name: name in self.names.split(",") for name in INSTRUMENTS if name != lead}
 
 
 class SetLayerChannel(Command, frozen=True, tag="layer/channel"):

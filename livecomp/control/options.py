@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from livecomp.control.commands import ChooseEnsemble
 from livecomp.control.parameters import Settings, Start
+from livecomp.control.pinning import implied_edition
 from livecomp.control.roster import Roster, uses_intensity
 from livecomp.control.scene import Scene
 from livecomp.control.scene_file import find_scene
@@ -13,7 +14,8 @@ from livecomp.control.set_list import SetList
 from livecomp.control.table import Table
 from livecomp.control.values import Switch
 from livecomp.errors import LivecompError
-from livecomp.music.instruments import ACCOMPANISTS
+from livecomp.music.editions import EDITIONS, FIRST
+from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS
 
 
 class Options(NamedTuple):
@@ -24,6 +26,7 @@ class Options(NamedTuple):
     scene: Scene | None
     set_list: SetList | None
     roster: Roster
+    switched: Mapping[str, object]  # the instruments' switches that were given as options of their own
 
     @property
     def preset_name(self) -> str | None:
@@ -56,10 +59,14 @@ def read_options(given: Mapping[str, object]) -> Options:
     settings = _chosen(Settings, given)
     if Settings.drum_pattern.name in settings:
         settings.setdefault(Settings.drum.name, True)
+    settings = implied_edition(settings) | settings
+    if implied_edition(settings) and not EDITIONS[Settings.edition.check(settings["edition"])].has_leads:
+        raise LivecompError(f"In edition {FIRST} the haegeum plays the line. Leave out --lead, or --edition.")
     start = Start(**_chosen(Start, given))
+    switched = {name: settings[name] for name in INSTRUMENTS if name in settings}
     kept = {player.name: True for player in ACCOMPANISTS if settings.get(player.name)}
     if start.ensemble:
-        settings = ChooseEnsemble(start.ensemble).settings | settings
+        settings = ChooseEnsemble(start.ensemble).settings() | settings
     if start.section and not start.set:
         raise LivecompError("--section names a section of a set. Give --set too.")
     from_the_model = [Settings.generator.name] if start.model else []  # A model brings its own generator.
@@ -70,4 +77,4 @@ def read_options(given: Mapping[str, object]) -> Options:
     for layer in (scene and scene.settings, set_list and set_list.sections[0].scene.settings, settings):
         opening |= roster.completed(layer or {})
         roster = roster.after(layer or {})
-    return Options(start, opening, scene, set_list, roster.after(kept, keeps=uses_intensity(opening)))
+    return Options(start, opening, scene, set_list, roster.after(kept, keeps=uses_intensity(opening)), switched)

@@ -31,7 +31,7 @@ from livecomp.control.values import (
 )
 from livecomp.generators.names import GENERATORS, GeneratorName
 from livecomp.music.editions import FIRST, NEWEST
-from livecomp.music.instruments import ACCOMPANISTS, DRUM, INSTRUMENTS, LINE, PLAYERS
+from livecomp.music.instruments import ACCOMPANISTS, DRUM, INSTRUMENTS, PLAYERS, USUAL_LEAD
 from livecomp.music.key import MODES
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
 
@@ -63,6 +63,13 @@ class Settings(Table):
         cc=23,
     )
     seed = Parameter(Rounded(0, 2**31 - 1), "The seed of every random choice", default=Unsettled("a new one"), knob=int)
+    # This row comes before the edition's, so that in a take the edition has the last word.
+    lead = Parameter(
+        OneOf(("preset", *INSTRUMENTS)),
+        "Who plays the line: the instrument whose part the preset is, or else the haegeum. A name picks edition 2",
+        default="preset",
+        affects_choice=False,
+    )
     edition = Parameter(
         Index(FIRST, NEWEST),
         "The edition of the music. In 2 a mute takes its cycle's notes away, and a hold goes round its loop",
@@ -236,10 +243,11 @@ def _player_rows(
 
 
 _ACCOMPANISTS = [player.name for player in ACCOMPANISTS]
-# The players' rows, by address and player. The line's channel, program and bank, and the drum's switch, are above.
+# The players' rows, by address and player. The haegeum's channel, program and bank, which are also those of any
+# line that plays alone, and the drum's switch, are above.
 PLAYER_ROWS: dict[str, dict[str, Parameter[Any]]] = {
     "player": {
-        **_player_rows("player", INSTRUMENTS, Switch(), "Whether it plays", default=lambda name: name == LINE),
+        **_player_rows("player", INSTRUMENTS, Switch(), "Whether it plays", default=lambda name: name == USUAL_LEAD),
         DRUM: Settings.drum,
     },
     "player/level": _player_rows(
@@ -253,7 +261,7 @@ PLAYER_ROWS: dict[str, dict[str, Parameter[Any]]] = {
             "Its MIDI channel",
             default=lambda n: INSTRUMENTS[n].channel,
         ),
-        LINE: Settings.channel,
+        USUAL_LEAD: Settings.channel,
     },
     "player/program": {
         **_player_rows(
@@ -263,11 +271,11 @@ PLAYER_ROWS: dict[str, dict[str, Parameter[Any]]] = {
             "Its MIDI program",
             default=lambda n: INSTRUMENTS[n].program,
         ),
-        LINE: Settings.program,
+        USUAL_LEAD: Settings.program,
     },
     "player/bank": {
         **_player_rows("player/bank", _ACCOMPANISTS, Bank(), "Its MIDI bank", default=lambda _: None),
-        LINE: Settings.bank,
+        USUAL_LEAD: Settings.bank,
     },
 }
 

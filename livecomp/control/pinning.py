@@ -20,6 +20,15 @@ def pin_among(settings: Mapping[str, object], is_at_the_start: bool) -> str:
     return "Temperature 0" if is_at_the_start and settings.get(Settings.temperature.name) == 0 else ""
 
 
+def implied_edition(settings: Mapping[str, object]) -> dict[str, object]:
+    """Return the newest edition, as a setting, if those settings have something that the first lacks; or nothing."""
+    return {} if settings.get(Settings.lead.name, "preset") == "preset" else {Settings.edition.name: NEWEST}
+
+
+def _names_an_edition(settings: Mapping[str, object]) -> bool:
+    return Settings.edition.name in settings or bool(implied_edition(settings))
+
+
 def remark_on(pin: str) -> str:
     """Return the line that tells the user why the first edition plays."""
     return f"{pin} pins the notes, so this is edition {FIRST}. For the newest, add --edition {NEWEST}."
@@ -48,10 +57,10 @@ class Pinning:
 
     def note_settings(self, settings: Mapping[str, object]) -> None:
         """Take note of settings that have taken effect. If the edition is among them, it is no longer open."""
-        self._is_open &= Settings.edition.name not in settings
+        self._is_open &= not _names_an_edition(settings)
 
     def pin_among(self, settings: Mapping[str, object], is_at_the_start: bool) -> str:
         """Return which of those new settings calls for the first edition, as `pin_among` does; or "" if none does."""
         is_echo = settings.keys() == {Settings.seed.name} and settings[Settings.seed.name] in self._drawn
-        is_free = self._is_open and Settings.edition.name not in settings
+        is_free = self._is_open and not _names_an_edition(settings)
         return pin_among(settings, is_at_the_start) if is_free and not is_echo else ""

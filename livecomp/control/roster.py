@@ -6,6 +6,7 @@ from typing import Self
 import msgspec
 
 from livecomp.control.parameters import PLAYER_ROWS, Settings
+from livecomp.control.pinning import implied_edition
 
 # The names of the settings that switch a player on.
 PLAYER_SWITCHES = frozenset(row.name for row in PLAYER_ROWS["player"].values())
@@ -26,9 +27,10 @@ class Roster(msgspec.Struct, frozen=True):
     def completed(self, changes: Mapping[str, object]) -> dict[str, object]:
         """Return changes of settings, after those that follow from them.
 
-        The intensity switches on every player whom nobody has named. A value for it ends the arc.
+        The intensity switches on every player whom nobody has named. A value for it ends the arc. A lead names the
+        edition that has leads.
         """
-        implied: dict[str, object] = {}
+        implied = implied_edition(changes)
         if uses_intensity(changes):
             implied |= dict.fromkeys(sorted(PLAYER_SWITCHES.difference(self.named)), True)
         if Settings.intensity.name in changes:

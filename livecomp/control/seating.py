@@ -1,9 +1,21 @@
 """Who plays, and on which MIDI channel and program, by the settings."""
 
+from collections.abc import Collection
+
 from livecomp.control.parameters import PLAYER_ROWS, Settings
 from livecomp.control.values import Bank, LayerChannels
 from livecomp.music import midi
-from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS, LAYER_CHANNELS, LINE, Instrument, Seating
+from livecomp.music.editions import EDITIONS
+from livecomp.music.instruments import (
+    ACCOMPANISTS,
+    FOLLOWERS,
+    INSTRUMENTS,
+    LAYER_CHANNELS,
+    USUAL_LEAD,
+    Instrument,
+    Seating,
+)
+from livecomp.preset.model import Preset
 
 _CHANNELS = [channel for channel in range(16) if channel != midi.DRUM_CHANNEL]
 
@@ -16,26 +28,54 @@ def level(settings: Settings, player: str) -> float:
     return float(settings.value_of(PLAYER_ROWS["player/level"][player]))
 
 
-def accompanists(settings: Settings) -> list[Instrument]:
-    """Return the accompanists that are switched on."""
-    return [player for player in ACCOMPANISTS if is_on(settings, player.name)]
+def lead_of(settings: Settings, preset: Preset) -> str:
+    """Return the instrument that plays the line."""
+    if not EDITIONS[settings.edition].has_leads:
+        return USUAL_LEAD
+    return preset.player or USUAL_LEAD if settings.lead == "preset" else settings.lead
 
 
-def intensity(settings: Settings) -> float:
+def handed_over(settings: Settings, before: str, lead: str, named: Collection[str] = ()) -> Settings:
+    """Return the settings after the line has passed from the instrument `before` to `lead`.
+
+    The two change switches, so that as many play as did. A switch that is `named` stays as it is.
+    """
+    switches = {before: is_on(settings, lead), lead: is_on(settings, before)}
+    return settings.with_values({name: on for name, on in switches.items() if name not in named})
+
+
+def line_transposition(settings: Settings, preset: Preset, pitch: int) -> int:
+    """Return the semitones by which a pitch of the line is moved. Another's part comes into a named lead's range."""
+    lead = lead_of(settings, preset)
+    if lead != settings.lead or lead == preset.player:
+        return settings.transpose
+    return INSTRUMENTS[lead].in_range(pitch + preset.octaves_for[lead] + settings.transpose) - pitch
+
+
+def accompanists(settings: Settings, lead: str) -> list[Instrument]:
+    """Return the instruments, other than that lead, that are switched on."""
+    return [player for player in FOLLOWERS if player.name != lead and is_on(settings, player.name)]
+
+
+def has_the_ensemble(settings: Settings, preset: Preset) -> bool:
+    return bool(accompanists(settings, lead_of(settings, preset)))
+
+
+def intensity(settings: Settings, lead: str) -> float:
     """Return the intensity as a number to move from. One that is off counts as full, unless the line plays alone."""
-    return float(bool(accompanists(settings))) if settings.intensity == "off" else settings.intensity
+    return float(bool(accompanists(settings, lead))) if settings.intensity == "off" else settings.intensity
 
 
-def instrument_seats(settings: Settings) -> tuple[tuple[str, int], ...]:
+def instrument_seats(settings: Settings, lead: str) -> tuple[tuple[str, int], ...]:
     """Return each instrument's MIDI channel, from 0; or nothing if no accompanist is on.
 
-    No two share a channel, since each bends its own, and none has the drum's. The line has first choice, and then the
-    accompanists in score order. One whose channel is taken gets the lowest free one.
+    No two share a channel, since each bends its own, and none has the drum's. The haegeum has first choice, and then
+    the others in score order. One whose channel is taken gets the lowest free one.
     """
-    if not accompanists(settings):
+    if not accompanists(settings, lead):
         return ()
     seats: dict[str, int] = {}
-    names = (LINE, *(player.name for player in ACCOMPANISTS))
+    names = (USUAL_LEAD, *(player.name for player in ACCOMPANISTS))
     for name in names:
         wanted = settings.value_of(PLAYER_ROWS["player/channel"][name]) - 1
         if wanted in _CHANNELS and wanted not in seats.values():
@@ -61,16 +101,20 @@ def _layer_channels(settings: Settings, cycles: int, taken: set[int]) -> tuple[i
     return tuple(instead.get(channel, channel) for channel in wanted)
 
 
-def seating(settings: Settings, cycles: int) -> Seating:
-    """Return everyone's channel, for a preset of so many cycles."""
-    instruments = instrument_seats(settings)
+def seating(settings: Settings, preset: Preset) -> Seating:
+    return seating_under(lead_of(settings, preset), settings, len(preset.cycles))
+
+
+def seating_under(lead: str, settings: Settings, cycles: int) -> Seating:
+    """Return everyone's channel under that lead, for a preset of so many cycles."""
+    instruments = instrument_seats(settings, lead)
     taken = {channel for _, channel in instruments} or {settings.channel - 1}
-    return Seating(instruments, _layer_channels(settings, cycles, taken))
+    return Seating(instruments, _layer_channels(settings, cycles, taken), lead)
 
 
-def remark_on_layers(settings: Settings, cycles: int) -> str:
+def remark_on_layers(settings: Settings, preset: Preset) -> str:
     """Return a message for the performer if there are too few channels for a layer each, and otherwise ""."""
-    channels = seating(settings, cycles).layers
+    channels = seating(settings, preset).layers
     chosen = LayerChannels.by_cycle(settings.layer_channels)
     for row, channel in enumerate(channels):
         first = channels.index(channel)
@@ -92,20 +136,22 @@ def volumes(settings: Settings, seats: Seating) -> dict[int, int]:
     return dict.fromkeys(sorted(channels), round(settings.level * midi.FULL_VOLUME))
 
 
-def sounds(settings: Settings) -> list[list[bytes]]:
-    """Return each player's bank, if it has one, and program change. The line alone gets none unless one is chosen."""
+def sounds(settings: Settings, lead: str) -> list[list[bytes]]:
+    """Return each player's bank, if it has one, and program change. A haegeum alone gets none unless one is chosen."""
 
     def sound(name: str, channel: int, usual_program: int) -> list[bytes]:
         program = settings.value_of(PLAYER_ROWS["player/program"][name])
         bank = Bank.halves(settings.value_of(PLAYER_ROWS["player/bank"][name]))
         return [*midi.bank(channel, bank), midi.program(channel, usual_program if program is None else program)]
 
-    if seats := instrument_seats(settings):
-        playing = ((name, channel) for name, channel in seats if name == LINE or is_on(settings, name))
+    if seats := instrument_seats(settings, lead):
+        playing = ((name, channel) for name, channel in seats if name == lead or is_on(settings, name))
         return [sound(name, channel, INSTRUMENTS[name].program) for name, channel in playing]
-    return [] if settings.program is None and settings.bank is None else [sound(LINE, settings.channel - 1, 0)]
+    if settings.program is None and settings.bank is None:
+        return [] if lead == USUAL_LEAD else [sound(lead, settings.channel - 1, 0)]
+    return [sound(USUAL_LEAD, settings.channel - 1, 0)]
 
 
-def program_changes(settings: Settings) -> list[bytes]:
+def program_changes(settings: Settings, lead: str) -> list[bytes]:
     """Return the messages that pick all the synth's sounds."""
-    return [data for sound in sounds(settings) for data in sound]
+    return [data for sound in sounds(settings, lead) for data in sound]

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Generic, Literal, Protocol, TypeVar
 
 from livecomp.errors import LivecompError, quoted
-from livecomp.music.instruments import ACCOMPANISTS, LINE
+from livecomp.music.instruments import INSTRUMENTS
 from livecomp.music.jangdan import parse_jangdan
 from livecomp.music.midi import DRUM_CHANNEL
 from livecomp.music.pitch import WESTERN
@@ -205,7 +205,7 @@ class NumberOrName(Text):
 class DrumPattern(Text):
     """A drum pattern, or "preset" for the preset's own. In a command, its words may come as separate arguments."""
 
-    allowed = "strokes, `dodeuri`, `taryeong`, `preset`"
+    allowed = "strokes, a [jangdan's name](performing.md#ornaments-tuning-and-drum), `preset`"
 
     def check(self, name: str, value: object) -> str:
         text = super().check(name, value)
@@ -215,16 +215,16 @@ class DrumPattern(Text):
 
 
 class Ensemble(Text):
-    """Accompanists' names, with commas between them. In a command they may be separate arguments."""
+    """Instruments' names, with commas between them. In a command they may be separate arguments."""
 
-    _NAMES = tuple(player.name for player in ACCOMPANISTS)
+    _NAMES = tuple(INSTRUMENTS)
     allowed = "`all`, `none`, or some of " + ", ".join(f"`{name}`" for name in _NAMES)
     placeholder = "all|none|NAME,…"
 
     def check(self, name: str, value: object) -> str:
         is_list = isinstance(value, list | tuple) and all(isinstance(word, str) for word in value)
         words = super().check(name, ",".join(value) if is_list else value).lower().replace(",", " ").split()  # type: ignore[arg-type]
-        if unknown := [word for word in words if word not in (*self._NAMES, LINE, "all", "none")]:
+        if unknown := [word for word in words if word not in (*self._NAMES, "all", "none")]:
             raise LivecompError(f"{name} takes {self.allowed.replace('`', '')}; not {quoted(unknown[0])}.")
         return ",".join(each for each in self._NAMES if each in words or "all" in words) or "none"
 

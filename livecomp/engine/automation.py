@@ -99,7 +99,7 @@ class Automation:
         settings = self._rendition.settings
         reached = self.ramps.reached(name, at)
         value: float = settings.value_of(AMOUNTS[name]) if reached is None else AMOUNTS[name].check(reached)
-        return seating.intensity(settings) if name == _INTENSITY and reached is None else value
+        return seating.intensity(settings, self._rendition.lead) if name == _INTENSITY and reached is None else value
 
     # Scenes
 

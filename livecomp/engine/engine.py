@@ -254,7 +254,7 @@ class Engine:
                     events += self._aim(at)
                 return events
             case commands.ChooseEnsemble():
-                return automation.set(command.settings, at)
+                return automation.set(command.settings(rendition.lead), at)
             case commands.SetLayerChannel():
                 events = rendition.set(command.among(rendition.settings), at)
                 return [*events, Changed(at, command)] if events else []

@@ -23,6 +23,7 @@ from livecomp.control.commands import (
     UndoCell,
 )
 from livecomp.control.parameters import Settings
+from livecomp.control.pinning import implied_edition
 from livecomp.control.roster import uses_intensity
 from livecomp.control.scene import Scene
 from livecomp.engine import pieces
@@ -33,7 +34,8 @@ from livecomp.errors import LivecompError, quoted
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
 from livecomp.matrices.variations import METHODS
-from livecomp.music.instruments import ACCOMPANISTS
+from livecomp.music.editions import FIRST
+from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS
 from livecomp.preset.model import Preset
 
 Errand = Callable[[], object]
@@ -76,11 +78,12 @@ def before(command: Command, line: Line, settings: Settings, library: Library, c
             source = feed.drawing.edits[-1].source
         case SetValue(Settings.seed, seed) | SetDrawnSeed(seed):
             settings = settings.with_value(Settings.seed, seed)
+            errands += _arranger(library, preset, settings.with_value(Settings.edition, FIRST), command)  # It may pin.
         case SetValue(Settings.generator, generator):
             settings = settings.with_value(Settings.generator, generator)
             errands += _generator(library, preset, generator)
         case _:
-            return _arranger(library, preset) if brings_the_ensemble(settings_of(command)) else []
+            return _arranger(library, preset, settings.with_values(settings_of(command)), command)
     if isinstance(coming, PieceChange):  # It will land with the settings and source that this command leaves.
         errands.append(partial(_open, library, coming, preset, settings, source, feed.lap))
     return errands + _matrices(library, preset, source, settings.seed, _with_next(feed.lap))
@@ -95,13 +98,13 @@ def settings_of(command: Command) -> dict[str, object]:
     """Return the settings that a command changes, by name."""
     match command:
         case SetValue(row, value):
-            return {row.name: value}
+            return implied_edition({row.name: value}) | {row.name: value}
         case SetDrawnSeed(seed):
             return {Settings.seed.name: seed}
         case Ramp(name, target):
             return {name: target}
         case ChooseEnsemble():
-            return command.settings
+            return command.settings(lead="")
         case SetScene(_, scene):
             return dict(scene.settings)
     return {}
@@ -140,7 +143,7 @@ def _load_for(command: Command, playing: _Playing, library: Library) -> _Playing
         source = command.source if isinstance(command, ChooseSource) else source
     lap = lap if preset is playing.preset else 0
     errands = _generator(library, preset, settings.generator)
-    errands += _arranger(library, preset) if brings_the_ensemble(settings_of(command)) else []
+    errands += _arranger(library, preset, settings, command)
     for errand in errands + _matrices(library, preset, source, settings.seed, _with_next(lap)):
         errand()
     return _Playing(preset, settings, source, lap)
@@ -174,14 +177,9 @@ def _section(library: Library, change: SetScene, line: Line, settings: Settings)
         return [partial(library.open, name, wanted.generator)]
     preset, generator, _ = library.playable(name, wanted.generator)
     errands = _generator(library, preset, generator)
-    errands += _arranger(library, preset) if _has_the_ensemble(wanted, change) else []
+    errands += _arranger(library, preset, wanted, change)
     lap = line.feed.lap if preset is line.preset else 0
     return errands + _matrices(library, preset, source, wanted.seed, _with_next(lap))
-
-
-def _has_the_ensemble(settings: Settings, change: PieceChange) -> bool:
-    """Return whether an accompanist may play after the change, which leads to those settings."""
-    return bool(seating.accompanists(settings)) or brings_the_ensemble(settings_of(change))
 
 
 def _with_next(lap: int) -> tuple[int, int]:
@@ -193,8 +191,12 @@ def _generator(library: Library, preset: Preset, name: GeneratorName) -> list[Er
     return [] if library.has_generator(preset, name) else [partial(library.generator, preset, name)]
 
 
-def _arranger(library: Library, preset: Preset) -> list[Errand]:
-    return [] if library.has_arranger(preset) else [partial(library.arranger, preset)]
+def _arranger(library: Library, preset: Preset, settings: Settings, command: Command) -> list[Errand]:
+    """Return the errand for the arranger, if an accompanist may play after a command that leads to those settings."""
+    has_company = sum(seating.is_on(settings, name) for name in INSTRUMENTS) > 1
+    is_needed = has_company or brings_the_ensemble(settings_of(command))
+    is_missing = is_needed and not library.has_arranger(preset, settings)
+    return [partial(library.arranger, preset, settings)] if is_missing else []
 
 
 def _matrices(library: Library, preset: Preset, source: Source, seed: int, laps: Iterable[int]) -> list[Errand]:
@@ -207,8 +209,8 @@ def _matrices(library: Library, preset: Preset, source: Source, seed: int, laps:
 def _open(library: Library, change: PieceChange, playing: Preset, settings: Settings, source: Source, lap: int) -> None:
     name, settings = pieces.wanted(change, playing, settings)
     preset = library.open(name, settings.generator).preset
-    if _has_the_ensemble(settings, change):
-        library.arranger(preset)
+    for errand in _arranger(library, preset, settings, change):
+        errand()
     if isinstance(change, SetScene):
         source = change.scene.source
         if change.scene.matrix:

@@ -41,11 +41,15 @@ class Step(Event, frozen=True):
     first_place: Ticks  # the same, unless the lock repeats it: then the place at which it first sounded
     gak: Gak  # the gak in which it begins, laid on places
     phrase: InPhrase
-    closes: bool  # whether it is the last note of the matrix, or of the performance
-    next_closes: bool  # whether the note after it will be such a last note, as far as can be told
+    to_close: int | None  # the notes after it up to the last of the matrix or of the performance, if that can be told
     is_locked: bool  # whether the lock repeats it
     is_silenced: bool  # whether a switch has taken its node away, so that the whole ensemble rests
     closing: Closing  # its part in the performance's ending, if it has one
+
+    @property
+    def closes(self) -> bool:
+        """Whether it is the last note of the matrix, or of the performance."""
+        return self.to_close == 0
 
 
 class PartNote(Event, frozen=True):
@@ -56,8 +60,17 @@ class PartNote(Event, frozen=True):
     length: Ticks
     gate: Ticks  # how long it is held, which is less before a breath
     velocity: int  # before the accompanist's level is applied
-    index: int  # the `index` of the line's note during which it begins
+    index: int  # the index of the random draws for the line's note during which it begins
     number: int  # its number, from 0, among the accompanist's notes during that note of the line
+    breath: bool = False  # whether a breath mark follows it
+
+
+class Signs(Event, frozen=True):
+    """What a score writes beside the note that a player has just begun. A note with nothing beside it has no event."""
+
+    player: str
+    ornaments: tuple[str, ...]
+    breath: bool
 
 
 class Tone(Event, frozen=True):
@@ -87,7 +100,7 @@ class Heard(Event, frozen=True):
 
 
 class Seated(Event, frozen=True):
-    """The ensemble or the layers have come, gone or changed their channels."""
+    """The ensemble or the layers have come, gone or changed their channels; or another instrument has the line."""
 
     seating: Seating
 

@@ -11,6 +11,7 @@ from livecomp.engine.events import Midi, Step
 from livecomp.music import midi
 from livecomp.music.form import InPhrase
 from livecomp.music.gak import Gak
+from livecomp.music.jangdan import Daegang, group_starts
 from livecomp.music.time import GRAIN, JEONGGAN, Ticks
 
 # Stress and the phrase's arch add these shares to a note's velocity.
@@ -24,6 +25,8 @@ _QUIETEST = 0.68  # the share of the velocity that is left at intensity 0
 
 _ARCH_PEAKS_AT = 0.6  # as a share of the phrase's length
 _BREATH = JEONGGAN // 3  # A breath takes this long, but no more than a third of its note.
+_SHORTEST_BEFORE_A_BREATH = JEONGGAN // 3
+_BEATS_IN_A_BREATH = 4
 
 # A long note begins and ends this far below full CC 11. A phrase's last note dies away further.
 _SWELL_FROM = 30
@@ -41,16 +44,18 @@ def _arch(share: float, peak: float) -> float:
     return math.sin(math.pi / 2 * (share / peak if share < peak else (1 - share) / (1 - peak)))
 
 
-def _stress(place: Ticks, gak: Gak) -> float:
+def _stress(place: Ticks, gak: Gak, daegang: Daegang) -> float:
     """Return the share by which a note at that place is stressed.
 
-    The beats of a gak fall into groups of three, or else of two, or else into no groups.
+    With no daegang, the beats of a gak fall into groups of three, or else of two, or else into no groups.
     """
     beat, within = divmod(gak.in_meter(place), JEONGGAN)
     if within:
         return _OFF_THE_BEAT
     if beat == 0:
         return _ON_THE_GAK_LINE
+    if daegang:
+        return _ON_A_GROUP if beat in group_starts(daegang) else 0
     group = next(size for size in (3, 2, gak.meter) if gak.meter % size == 0)
     return _ON_A_GROUP if beat % group == 0 else 0
 
@@ -60,16 +65,32 @@ def at_intensity(base: int, intensity: Intensity) -> int:
     return base if intensity == "off" else max(round(base * (_QUIETEST + (1 - _QUIETEST) * intensity)), 1)
 
 
-def velocity(base: int, amount: float, place: Ticks, gak: Gak, phrase: InPhrase) -> int:
+def velocity(base: int, amount: float, place: Ticks, gak: Gak, phrase: InPhrase, daegang: Daegang = ()) -> int:
     arch = _ARCH_FOOT + (_ARCH_TOP - _ARCH_FOOT) * _arch(min(phrase.into / phrase.length, 1), _ARCH_PEAKS_AT)
-    return min(max(round(base * (1 + amount * (_stress(place, gak) + arch))), 1), 127)
+    return min(max(round(base * (1 + amount * (_stress(place, gak, daegang) + arch))), 1), 127)
 
 
 def gate(length: Ticks, amount: float, phrase: InPhrase) -> Ticks:
     """Return how long a note is held: its whole length, less a breath if it is the last of its phrase."""
-    if not phrase.ends_with(length):
-        return length
+    return before_a_breath(length, amount) if phrase.ends_with(length) else length
+
+
+def before_a_breath(length: Ticks, amount: float) -> Ticks:
+    """Return how long a note is held if its player breathes after it."""
     return length - round(amount * (min(_BREATH, length // 3) // GRAIN)) * GRAIN
+
+
+def is_a_place_to_breathe(place: Ticks, length: Ticks, meter: int, daegang: Daegang) -> bool:
+    """Return whether a wind breathes after a note of that length, which ends at that place in a gak of that meter.
+
+    It breathes on the gak line, and on each line between daegang that is not too soon after the last such place.
+    """
+    if length < _SHORTEST_BEFORE_A_BREATH or place % JEONGGAN:
+        return False
+    beats = [0]
+    for beat in sorted(group_starts(daegang)):
+        beats += [beat] if beat - beats[-1] >= _BEATS_IN_A_BREATH else []
+    return Gak.whole(meter).wrapped(place) // JEONGGAN in beats
 
 
 def swell(step: Step, amount: float, channel: int) -> Iterator[Midi]:

@@ -8,7 +8,9 @@ from typing import Generic, NamedTuple, TypeVar
 from livecomp.control.parameters import Settings
 from livecomp.control.scene import Drawn, Scene
 from livecomp.control.scene_file import named_scene
-from livecomp.ensemble.arranger import Arranger, court_model
+from livecomp.control.seating import lead_of
+from livecomp.ensemble.figures import Arranger
+from livecomp.ensemble.loading import arranger_for, court_model
 from livecomp.errors import LivecompError
 from livecomp.generators import registry
 from livecomp.generators.base import Generator
@@ -17,6 +19,7 @@ from livecomp.generators.model_file import Model
 from livecomp.generators.names import GeneratorName
 from livecomp.matrices.sources import Source
 from livecomp.matrices.variations import new_matrix
+from livecomp.music.editions import EDITIONS
 from livecomp.music.key import Key, fitted_key
 from livecomp.music.overlap import Matrix
 from livecomp.music.pitch import WESTERN
@@ -76,7 +79,7 @@ class Library:
         self._scenes: _Shelf[Scene] = _Shelf(16)
         self._generators: _Shelf[Generator] = _Shelf(12)
         self._matrices: _Shelf[Matrix] = _Shelf(12)
-        self._arrangers: _Shelf[Arranger] = _Shelf(4)
+        self._arrangers: _Shelf[Arranger] = _Shelf(8)
         self._cadences: _Shelf[Cadence] = _Shelf(4)
         self._keys: _Shelf[Key] = _Shelf(4)
         self._court_model = cache(court_model)
@@ -97,11 +100,16 @@ class Library:
         )
         return self._generators.get((preset, name), lambda: registry.build(preset, name, model))
 
-    def has_arranger(self, preset: Preset) -> bool:
-        return self._arrangers.has(preset)
+    def has_arranger(self, preset: Preset, settings: Settings) -> bool:
+        return self._arrangers.has((preset, settings.edition, lead_of(settings, preset)))
 
-    def arranger(self, preset: Preset) -> Arranger:
-        return self._arrangers.get(preset, lambda: Arranger(preset, self._court_model()))
+    def arranger(self, preset: Preset, settings: Settings) -> Arranger:
+        lead = lead_of(settings, preset)
+        remembers = EDITIONS[settings.edition].players_remember
+        return self._arrangers.get(
+            (preset, settings.edition, lead),
+            lambda: arranger_for(preset, self._court_model(remembers), lead, remembers),
+        )
 
     def has_cadence(self, preset: Preset) -> bool:
         return self._cadences.has(preset)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from livecomp.control import seating
 from livecomp.control.commands import ChoosePreset, SetScene
 from livecomp.control.parameters import Settings
+from livecomp.control.pinning import implied_edition
 from livecomp.control.scene import Scene
 from livecomp.engine.library import Library
 from livecomp.errors import LivecompError, quoted
@@ -29,15 +30,19 @@ def wanted(change: PieceChange, preset: Preset, settings: Settings) -> tuple[str
     """Return the preset's name and the settings that a change asks for, given the present preset and settings."""
     if isinstance(change, ChoosePreset):
         return change.name, settings
-    return change.scene.preset or preset.name, settings.with_values(change.scene.settings)
+    given = change.scene.settings
+    return change.scene.preset or preset.name, settings.with_values(implied_edition(given) | given)
 
 
 def work_out(change: PieceChange, preset: Preset, settings: Settings, library: Library) -> Outcome:
     """Return what a change would bring, without making it. Raises LivecompError if it cannot be made whole."""
+    lead = seating.lead_of(settings, preset)
     name, settings = wanted(change, preset, settings)
     preset, generator, remark = library.playable(name, settings.generator)
-    if seating.accompanists(settings):
-        library.arranger(preset)
+    named = change.scene.settings if isinstance(change, SetScene) else ()
+    settings = seating.handed_over(settings, lead, seating.lead_of(settings, preset), named)
+    if seating.has_the_ensemble(settings, preset):
+        library.arranger(preset, settings)
     scene = None
     if isinstance(change, SetScene):
         scene = change.scene

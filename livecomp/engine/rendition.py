@@ -5,7 +5,7 @@ from typing import Any
 
 from livecomp.control import commands, seating
 from livecomp.control.commands import FeedCommand, SetValue
-from livecomp.control.parameters import SETTINGS, Quantize, Settings
+from livecomp.control.parameters import PLAYER_ROWS, SETTINGS, Quantize, Settings
 from livecomp.control.roster import Roster
 from livecomp.engine import errands, pieces
 from livecomp.engine.band.band import Band
@@ -52,6 +52,10 @@ class Rendition:
     @property
     def next_onset(self) -> Ticks:
         return self.transport.origin + self.line.place
+
+    @property
+    def lead(self) -> str:
+        return seating.lead_of(self.settings, self.line.preset)
 
     def gak_at(self, position: Ticks) -> Gak:
         """Return the gak in which that position lies, laid on places."""
@@ -190,19 +194,23 @@ class Rendition:
         setting = command.setting
         events = list[Event]()
         if command.value != self.settings.value_of(setting):
-            settings = self.settings.with_value(setting, command.value)
-            if seating.accompanists(settings):
-                self._library.arranger(self.line.preset)  # This may fail, so it comes before any change.
+            preset = self.line.preset
+            asked = self.settings.with_value(setting, command.value)
+            settings = seating.handed_over(asked, self.lead, seating.lead_of(asked, preset))
+            if seating.has_the_ensemble(settings, preset):
+                self._library.arranger(preset, settings)  # This may fail, so it comes before any change.
             self.line.use(settings, choose_again=setting.affects_choice and not keeps_choice)
             self.settings = settings
             self.transport.pass_over_beats(until=at)  # in case the drum has just come in
-            events += [Changed(at, command), *self._band.use(self.line.preset, settings, at)]
+            switched = (row for row in PLAYER_ROWS["player"].values() if settings.value_of(row) != asked.value_of(row))
+            events += (Changed(at, each) for each in (command, *(SetValue(r, settings.value_of(r)) for r in switched)))
+            events += self._band.use(preset, settings, at)
             if setting is Settings.answer:
                 events += self._give_way(at)
             elif setting is Settings.generator and self.line.remark:
                 events.append(Notice(at, self.line.remark))
         elif setting in (Settings.program, Settings.bank, Settings.channel):  # The synth may have been set by hand.
-            events += (Midi(at, data) for data in seating.program_changes(self.settings))
+            events += (Midi(at, data) for data in seating.program_changes(self.settings, self.lead))
         return events
 
     def set_all(self, values: Mapping[str, object], at: Ticks, keeps_choice: bool = False) -> list[Event]:

@@ -8,7 +8,15 @@ from typing import Any
 from msgspec.structs import replace
 
 from livecomp.control import seating
-from livecomp.control.commands import ChooseSection, ChooseSource, Command, DefineSet, RecallScene, SetScene
+from livecomp.control.commands import (
+    ChooseEnsemble,
+    ChooseSection,
+    ChooseSource,
+    Command,
+    DefineSet,
+    RecallScene,
+    SetScene,
+)
 from livecomp.control.options import Options
 from livecomp.control.parameters import Settings, Start
 from livecomp.control.pinning import Pinning, pin_among, remark_on
@@ -27,8 +35,8 @@ from livecomp.generators.model_file import read_model
 from livecomp.generators.registry import takes_model
 from livecomp.matrices.sources import LIVE_SOURCES, SOURCES, Source
 from livecomp.music.chance import fresh_seed
-from livecomp.music.editions import FIRST, NEWEST
-from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS, LINE
+from livecomp.music.editions import EDITIONS, FIRST, NEWEST
+from livecomp.music.instruments import INSTRUMENTS, USUAL_LEAD
 from livecomp.music.overlap import Matrix
 from livecomp.music.time import Ticks
 from livecomp.preset.model import Preset
@@ -51,16 +59,18 @@ def start_engine(
     is_named = Settings.edition.name in options.settings
     pin = "" if is_named else _pin_of(options)
     library, settings, remark = _settle(preset, options, listens, edition=FIRST if pin else NEWEST)
-    if settings.program is None and not seating.accompanists(settings):
+    lead = seating.lead_of(settings, preset)
+    if settings.program is None and lead == USUAL_LEAD and not seating.accompanists(settings, lead):
         # The line's program comes with the ensemble, and a solo opening must not be played on a piano until then.
         the_set = [(0, DefineSet(options.set_list))] if options.set_list else []
         settings = settings.with_value(Settings.program, _program_of_a_solo([*the_set, *coming], library))
-    if seating.accompanists(settings):
-        library.arranger(preset)
+    if seating.accompanists(settings, lead):
+        library.arranger(preset, settings)
     source, custom, mapping = chosen_matrix(start, preset)
     line = Line(preset, library, settings, custom=custom, passes=start.passes, notes=start.notes)
     pinning = Pinning(drawn_seed=None if is_named or pin else settings.seed)
-    rendition = Rendition(line, library, settings, options.roster, beats=beats, clock_out=clock_out)
+    roster = options.roster.after({USUAL_LEAD: True} if start.ensemble and lead != USUAL_LEAD else {})
+    rendition = Rendition(line, library, settings, roster, beats=beats, clock_out=clock_out)
     engine = Engine(rendition, library, pinning)
     remarks = [pin and remark_on(pin), remark, mapping]
     if scene := options.scene:
@@ -77,7 +87,7 @@ def start_engine(
         source = engine.view().feed.source if start.matrix is None else source
     chosen = engine.apply(ChooseSource(source), 0)
     view = engine.view()
-    remarks += seating.remark_on_layers(view.settings, len(view.preset.cycles)), _advice(view), engine.remark
+    remarks += seating.remark_on_layers(view.settings, view.preset), _advice(view), engine.remark
     notices = [Notice(0, text) for text in dict.fromkeys(remarks) if text]
     return engine, [*opening_events(view, 0), *chosen, *notices]
 
@@ -99,7 +109,8 @@ def _program_of_a_solo(coming: Iterable[tuple[Ticks, Command]], library: Library
         for number, settings in enumerate(_settings_in(command, library)):
             program = settings.get(Settings.program.name)
             if brings_the_ensemble(settings):
-                return None if at == number == 0 else program if isinstance(program, int) else INSTRUMENTS[LINE].program
+                usual = INSTRUMENTS[USUAL_LEAD].program
+                return None if at == number == 0 else program if isinstance(program, int) else usual
             if program is not None:
                 return None
     return None
@@ -149,7 +160,10 @@ def opening_events(view: View, at: Ticks) -> list[Event]:
 
 def _settle(preset: Preset, options: Options, listens: bool, edition: int) -> tuple[Library, Settings, str]:
     """Return the library, the settings with their defaults filled in, and any remark on the choice of generator."""
-    values: dict[str, Any] = {"seed": fresh_seed(), "edition": edition, "tempo": preset.tempo, **options.settings}
+    values: dict[str, Any] = {"seed": fresh_seed(), "edition": edition, **options.settings}
+    values.setdefault("tempo", preset.tempo_by_title if EDITIONS[values["edition"]].goes_by_titles else preset.tempo)
+    lead = seating.lead_of(Settings(**{"generator": "a", **values}), preset)
+    values |= _switches_under(lead, preset, options) if lead != USUAL_LEAD else {}
     model = None
     remark = ""
     if path := options.start.model:
@@ -158,7 +172,7 @@ def _settle(preset: Preset, options: Options, listens: bool, edition: int) -> tu
         listens
         or options.start.ensemble
         or Settings.returns.name in values
-        or any(values.get(player.name) for player in ACCOMPANISTS)
+        or any(values.get(name) for name in INSTRUMENTS if name != lead)
     )
     if wants_phrases and (model is None or takes_model("phrase", model)):
         values.setdefault("generator", "phrase")
@@ -168,6 +182,19 @@ def _settle(preset: Preset, options: Options, listens: bool, edition: int) -> tu
     if "generator" not in values:
         _, values["generator"], remark = library.with_a_generator(preset, wanted=None)
     return library, Settings(**values), remark
+
+
+def _switches_under(lead: str, preset: Preset, options: Options) -> dict[str, object]:
+    """Return the opening switches of the haegeum and of another instrument that has its place as the lead."""
+    given = options.settings
+    scene = options.scene.settings if options.scene else {}
+    is_the_scenes_lead = scene.get("lead") == lead or (scene.get("lead") == "preset" and preset.player == lead)
+    switches = {lead: given.get(lead, True), USUAL_LEAD: given.get(USUAL_LEAD, False)}
+    if options.start.ensemble:
+        switches = {lead: True, USUAL_LEAD: ChooseEnsemble(options.start.ensemble).settings(lead)[USUAL_LEAD]}
+    elif scene.get(lead) is False and not is_the_scenes_lead:
+        switches = {lead: given.get(USUAL_LEAD, True), USUAL_LEAD: False}
+    return switches | dict(options.switched)
 
 
 def chosen_matrix(start: Start, preset: Preset) -> tuple[Source, Matrix | None, str]:

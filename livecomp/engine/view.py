@@ -10,7 +10,7 @@ from livecomp.control import commands
 from livecomp.control.commands import Command
 from livecomp.control.parameters import Quantize, Settings
 from livecomp.control.scene import SCENE_SETTINGS, Drawn, Scene
-from livecomp.control.seating import program_changes, seating, volumes
+from livecomp.control.seating import lead_of, program_changes, seating, volumes
 from livecomp.engine.band.player import bend_ranges
 from livecomp.engine.events import Event, SectionBegun
 from livecomp.engine.set_progress import SetProgress
@@ -120,12 +120,16 @@ class View(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def seating(self) -> Seating:
-        return seating(self.settings, len(self.preset.cycles))
+        return seating(self.settings, self.preset)
+
+    @property
+    def lead(self) -> str:
+        return lead_of(self.settings, self.preset)
 
     @property
     def synth_setup(self) -> list[bytes]:
         """The MIDI messages sent so far that a synth must remember."""
-        return bend_ranges(self.bent_channels) + program_changes(self.settings) + self.volumes
+        return bend_ranges(self.bent_channels) + program_changes(self.settings, self.lead) + self.volumes
 
     @property
     def volumes(self) -> list[bytes]:

@@ -1,170 +1,167 @@
-"""Deciding what each of the five accompanists plays during one note of the line."""
+"""Deciding what each accompanist plays during one note of the line, from the line and from what it has just played."""
 
-from functools import cache, lru_cache
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from livecomp.ensemble.features import HIGHEST, INPUTS, LEAP, LOWEST, PROFILE, Context, Tune
-from livecomp.errors import LivecompError
-from livecomp.generators.model_file import Model, find_model, read_model
+from livecomp.ensemble.carrying import Carrier
+from livecomp.ensemble.features import (
+    HIGHEST,
+    LOWEST,
+    MEMORY_OFFSETS,
+    NOTES_AFTER,
+    PITCHES,
+    Bearings,
+    LedTune,
+    Recollection,
+    memory_inputs,
+)
+from livecomp.ensemble.figures import Arranger, Context, Figure, Figures, LineNote
+from livecomp.ensemble.network import REST, Floats, Network
+from livecomp.ensemble.tune import slot_number, slot_offsets
+from livecomp.generators.model_file import Model
 from livecomp.music.chance import ENSEMBLE_DRAWS, uniform
-from livecomp.music.instruments import ACCOMPANISTS, Instrument
-from livecomp.music.symbols import GRACES, SLIDES, TURNS, VIBRATOS
+from livecomp.music.instruments import FOLLOWERS, Instrument
 from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.preset.model import Preset
 
-# The network's file in `models` is named after these two.
-NAME = "court"
-GENERATOR = "ensemble"
-HIDDEN = (320, 256)
-# For each accompanist the network gives a score for striking, one for each of `PITCHES` pitches from the instrument's
-# lowest up, and one for a rest.
-PITCHES = 36
-OUTPUTS = len(ACCOMPANISTS) * (1 + PITCHES + 1)
-ORNAMENTS = (*GRACES, *TURNS, *SLIDES, *VIBRATOS)
-# These are the shapes of the tables that the model holds beside its layers.
-TABLES = {
-    "ornaments": (len(ACCOMPANISTS), 12, 3, len(ORNAMENTS)),  # shares, by accompanist, pitch class and length
-    "familiar": (HIGHEST - LOWEST + 1,),  # for each pitch, whether the scores' lines have it often enough
-    "register": (PROFILE,),  # weights that tell from a tune's profile whether the daegeum plays it an octave up
-}
-
-# At temperature 0, a slot is struck if the chance that the score strikes the likeliest pitch there is above this.
-_WORTH_STRIKING = 0.3
-# At temperature 1, a slot whose chance of a stroke lies between these is struck at random. They are centred below a
-# half, which makes up for the real players' notes that fall between the slots.
-_DOUBTFUL, _SURE = 0.06, 0.74
-# Pitches are drawn more carefully than their chances say, since a held wrong note is heard more than a plucked one.
-_PITCH_TEMPERATURE = {"wind": 0.5, "bowed": 0.5, "plucked": 0.8}
-# Winds and bows seldom leap unless the line does. The network does not hear the accompanists, so it cannot know that,
-# and the chance of such a leap is multiplied by this.
-_LEAP_WEIGHT = 0.01
-
-Floats = NDArray[np.float32]
+T = dict(worth=0.33, blend=0.5, pt=0.8, st=1.0, bias=0.0, rep=0.0)
+_SLOTS_AT_ONCE = 8
+_HIGH_FLUTE = 73  # A daegeum's line whose middle pitch is this or more lies an octave above the haegeum's.
 
 
-class Figure(NamedTuple):
-    """What one accompanist plays during one note of the line."""
+class _Moment(NamedTuple):
+    """What all the players' figures for one note of the line have in common."""
 
-    notes: tuple[tuple[Ticks, int | None], ...]  # each one's offset and written pitch. The first is at offset 0.
-    strikes: bool = True  # If false, the accompanist would rather hold its previous note than strike the first here.
-
-
-Figures = tuple[Figure, ...]  # one for each accompanist
-
-
-def length_class(length: Ticks) -> int:
-    """Return 0 for a length under half a jeonggan, 1 for one up to a whole jeonggan, and 2 for a longer one."""
-    return (length >= JEONGGAN // 2) + (length > JEONGGAN)
+    context: Context
+    line: Bearings
+    offsets: list[Ticks]  # of the note's slots
+    slots: list[int]  # each one's `slot_number`
+    is_allowed: NDArray[np.bool_]  # for each pitch class in the network's key, whether it may be played
+    seed: int
+    temperature: float  # no more than 1
 
 
-def court_model() -> Model:
-    path = find_model(NAME, GENERATOR)
-    if path is None:
-        raise LivecompError("The ensemble's model is missing. Install livecomp again.")
-    model = read_model(path, preset=None)
-    layers = {name: array for name, array in model.weights.items() if name not in TABLES}
-    has_tables = all(np.shape(model.weights.get(name, ())) == shape for name, shape in TABLES.items())
-    if not has_tables or not Model(GENERATOR, layers, {}, {}).has_layers(INPUTS, *HIDDEN, OUTPUTS):
-        raise LivecompError(f"{path} is no model of the ensemble. Remove it, or make it again.")
-    return model
+class CourtArranger(Arranger):
+    notes_after = NOTES_AFTER
+    longest_hold = 3
+    holds_to_the_beat = False
 
+    def __init__(self, preset: Preset, model: Model, lead: Instrument) -> None:
+        tune = self._tune = LedTune(preset, lead)
+        super().__init__(model, tune.key, preset.division)
+        self._lead = lead
+        self._network = Network(model.weights)
+        self._familiar = model.weights["familiar"]
+        self._carrier = Carrier(preset)
+        is_a_high_line = tune.middle + tune.key >= _HIGH_FLUTE
+        self._flute_is_high = bool(is_a_high_line or tune.profile @ model.weights["register"] > 0)
+        self._tones = [(player.lowest + np.arange(PITCHES)) % 12 for player in FOLLOWERS]
 
-class Arranger:
-    """Makes the accompanists' figures for one preset. They depend only on the arguments, so they may be made early."""
+    def followed(self, before: Sequence[LineNote], notes: Sequence[LineNote], seed: int) -> Sequence[LineNote]:
+        return self._carrier.filled(before, notes, seed)
 
-    def __init__(self, preset: Preset, model: Model) -> None:
-        self._tune = Tune(preset)
-        self.division = preset.division
-        self._weights = model.weights
-        self._flute_is_high = bool(self._tune.profile @ model.weights["register"] > 0)
-        # Each row has the written pitches that the network's scores for one accompanist stand for.
-        self._pitches = np.array([[p.lowest + n - self._tune.key for n in range(PITCHES)] for p in ACCOMPANISTS])
-        self._in_scale = np.isin(self._pitches % 12, list(self._tune.scale))
-        self.figures = lru_cache(maxsize=16)(self._figures)
-        self._after = cache(_after)
+    def doubling(self, player: Instrument, pitch: int | None, near: Figure | None = None) -> Figure:
+        if pitch is None:
+            return Figure(((0, None),))
+        pitch += self._tune.octaves + (player.doubles_at if self._flute_is_high else min(player.doubles_at, 0))
+        if near and (own := near.notes[0][1]) is not None:
+            pitch += 12 * round((own - pitch) / 12)
+        return Figure(((0, player.in_range(pitch)),))
 
-    def doubling(self, player: Instrument, pitch: int | None) -> Figure:
-        """Return the figure in which an accompanist simply plays the line's pitch, in its own octave."""
-        shift = self._tune.octaves + (player.doubles_at if self._flute_is_high else min(player.doubles_at, 0))
-        return Figure(((0, None if pitch is None else player.in_range(pitch + shift)),))
-
-    def ornaments(self, player: Instrument, pitch: int, length: Ticks) -> dict[str, float]:
-        """Return, for each ornament, the share of that accompanist's notes of this pitch and length that carry it."""
-        shares = self._weights["ornaments"][
-            ACCOMPANISTS.index(player), (pitch + self._tune.key) % 12, length_class(length)
-        ]
-        return dict(zip(ORNAMENTS, shares.tolist(), strict=True))
-
-    def _figures(self, context: Context, last: Figures | None, seed: int, temperature: float) -> Figures:
-        """Return each accompanist's figure for the context's note. `last` has their figures for the note before."""
+    def _figures(self, context: Context, seed: int, temperature: float) -> Figures:
+        tune = self._tune
         note = context.note
         if note.pitch is not None and not self._is_familiar(note.pitch):
-            return tuple(self.doubling(player, note.pitch) for player in ACCOMPANISTS)
-        offsets = self._tune.offsets(note)
-        onsets, chances = self._chances(context, offsets)
-        figures = []
-        for number, player in enumerate(ACCOMPANISTS):
-            doubled = self.doubling(player, note.pitch).notes[0][1]
-            pitch = last[number].notes[-1][1] if last and not context.leaps else None
-            notes = []
-            strikes = True
-            for slot, offset in enumerate(offsets):
-                draw = ENSEMBLE_DRAWS + 2 * (slot * len(ACCOMPANISTS) + number)
-                onset = onsets[slot][number]
-                of_pitches = chances[slot, number]
-                is_struck = onset > _DOUBTFUL and onset > _threshold(of_pitches, temperature, seed, note.draws, draw)
-                if is_struck or not slot:
-                    if pitch is not None and player.kind != "plucked":
-                        of_pitches = of_pitches * self._after(pitch + self._tune.key - player.lowest)
-                    chosen = _draw(
-                        of_pitches, temperature * _PITCH_TEMPERATURE[player.kind], uniform(seed, note.draws, draw + 1)
-                    )
-                    pitch = self._pitch(number, chosen, doubled)
-                    notes.append((offset, pitch))
-                    strikes = strikes if slot else is_struck
-            figures.append(Figure(tuple(notes), strikes))
-        return tuple(figures)
+            return tuple(self.doubling(player, note.pitch) for player in FOLLOWERS)
+        offsets = slot_offsets(note.place, note.length, tune.slots_near(context))
+        slots = [slot_number((note.place + offset) % JEONGGAN, is_onset=offset == 0) for offset in offsets]
+        is_allowed = np.zeros(12, np.bool_)
+        is_allowed[[(tone + tune.key) % 12 for tone in tune.tones_near(context)]] = True
+        moment = _Moment(context, tune.bearings(context), offsets, slots, is_allowed, seed, min(temperature, 1))
+        given = self._network.trunk(tune.inputs(context, offsets, self._flute_is_high))
+        return tuple(
+            self.doubling(player, note.pitch)
+            if player is self._lead
+            else self._figure(number, given[:, number], moment)
+            for number, player in enumerate(FOLLOWERS)
+        )
 
     def _is_familiar(self, pitch: int) -> bool:
         court = self._tune.in_court_key(pitch)
-        return LOWEST <= court <= HIGHEST and bool(self._weights["familiar"][court - LOWEST])
+        return LOWEST <= court <= HIGHEST and bool(self._familiar[court - LOWEST])
 
-    def _chances(self, context: Context, offsets: list[Ticks]) -> tuple[list[list[float]], Floats]:
-        """Return the network's chance of striking and its chance of each pitch, both by slot and accompanist."""
-        weights = self._weights
-        inputs = self._tune.inputs(context, offsets, self._flute_is_high)
-        hidden = np.maximum(weights["w1"][inputs].sum(axis=1) + weights["b1"], 0)
-        hidden = np.maximum(hidden @ weights["w2"] + weights["b2"], 0)
-        scores = (hidden @ weights["w3"] + weights["b3"]).reshape(len(offsets), len(ACCOMPANISTS), -1)
-        chances = np.exp(scores[..., 1:] - scores[..., 1:].max(axis=-1, keepdims=True))
-        onsets = 0.5 + 0.5 * np.tanh(scores[..., 0] / 2)
-        return onsets.tolist(), chances / chances.sum(axis=-1, keepdims=True)
+    def _recollection(self, number: int, context: Context) -> Recollection:
+        """Return what a player remembers as the context's note begins, from its figures for the notes before."""
+        player = FOLLOWERS[number]
+        past = Recollection()
+        onset = -sum(note.length for note in context.before)
+        for note, figures in zip(context.before, context.played, strict=True):
+            figure = figures[number] if figures else Figure(())
+            for offset, pitch in figure.notes[not figure.strikes and past.last is not None :]:
+                past = past.then(onset + offset, pitch and player.in_range(pitch + self._tune.key))
+            onset += note.length
+        return past
 
-    def _pitch(self, number: int, chosen: int, doubled: int | None) -> int | None:
-        """Return the pitch that output `chosen` stands for: None for a rest, and `doubled` if the tune lacks it."""
-        if chosen == PITCHES:
-            return None
-        return int(self._pitches[number, chosen]) if self._in_scale[number, chosen] else doubled
+    def _figure(self, number: int, given: Floats, moment: _Moment) -> Figure:
+        """Return a player's figure. `given` is what the trunk gives it for each slot."""
+        network = self._network
+        player = FOLLOWERS[number]
+        context, line, offsets, slots, is_allowed, seed, temperature = moment
+        past = self._recollection(number, context)
+        key = self._tune.key
+        notes: list[tuple[Ticks, int | None]] = []
+        held = [figures and figures[number].is_all_held for figures in context.played[-self.longest_hold :]]
+        must = past.last is None or not context.may_hold or held.count(True) == self.longest_hold
+        strikes = True
+        blend = T["blend"] * (1 - temperature)
+        blank = network.outputs(number, given, [list(MEMORY_OFFSETS)]) if blend else None
+        allowed = np.append(is_allowed[self._tones[number]], True)
+        first = 0
+        while first < len(offsets):
+            some = range(first, min(first + _SLOTS_AT_ONCE, len(offsets)))
+            memory = [memory_inputs(player, past, line, offsets[slot], slots[slot]) for slot in some]
+            outputs = network.outputs(number, given[first : some.stop], memory)
+            onsets = 0.5 + 0.5 * np.tanh((outputs[:, 0] + T["bias"]) / 2 / T["st"])
+            for slot, its, onset in zip(some, outputs, onsets.tolist(), strict=True):
+                first = slot + 1
+                draw = ENSEMBLE_DRAWS + 2 * (slot * len(FOLLOWERS) + number)
+                forced = must and not slot
+                chance = uniform(seed, context.note.draws, draw)
+                if blend:
+                    onset = (1 - blend) * onset + blend * float(0.5 + 0.5 * np.tanh(blank[slot, 0] / 2))
+                struck = forced or onset > temperature * chance + (1 - temperature) * T["worth"]
+                if struck:
+                    p = _softmax(network.choices(number, its, line, past.last), allowed)
+                    if blend:
+                        p = (1 - blend) * p + blend * _softmax(
+                            network.choices(number, blank[slot], line, None), allowed
+                        )
+                    struck = forced or onset > temperature * chance + (1 - temperature) * T["worth"] / float(p.max())
+                if struck:
+                    if past.last and T["rep"]:
+                        p[past.last - player.lowest] *= np.exp(T["rep"])
+                    p[REST] *= np.exp(T.get("rest", 0))
+                    chosen = _draw(p, temperature * T["pt"], uniform(seed, context.note.draws, draw + 1))
+                    pitch = None if chosen == REST else player.lowest + chosen
+                    past = past.then(offsets[slot], pitch)
+                    notes.append((offsets[slot], pitch and pitch - key))
+                    break
+                if not slot:
+                    strikes = False
+                    notes.append((0, None if past.rests else past.last - key))
+        return Figure(tuple(notes), strikes)
 
 
-def _after(last: int) -> Floats:
-    """Return a weight for each pitch and the rest after the pitch numbered `last`, which makes a leap unlikely."""
-    return np.array([_LEAP_WEIGHT if abs(each - last) > LEAP else 1 for each in range(PITCHES)] + [1], np.float32)
-
-
-def _threshold(of_pitches: Floats, temperature: float, seed: int, index: int, draw: int) -> float:
-    """Return the chance of a stroke above which a slot is struck. Chance counts for less below temperature 1."""
-    by_chance = _DOUBTFUL + (_SURE - _DOUBTFUL) * uniform(seed, index, draw)
-    if temperature >= 1:
-        return by_chance
-    return temperature * by_chance + (1 - temperature) * _WORTH_STRIKING / float(of_pitches.max())
+def _softmax(scores: Floats, allowed: NDArray[np.bool_]) -> Floats:
+    chances = np.exp(scores - scores.max()) * allowed
+    return chances / chances.sum()
 
 
 def _draw(chances: Floats, temperature: float, chance: float) -> int:
     if temperature < 0.03:
         return int(chances.argmax())
-    totals = ((chances / chances.max()) ** (1 / min(temperature, 1))).cumsum()
-    return min(int(totals.searchsorted(chance * totals[-1], "right")), PITCHES)
+    totals = ((chances / chances.max()) ** (1 / temperature)).cumsum()
+    return min(int(totals.searchsorted(chance * totals[-1], "right")), REST)

@@ -11,7 +11,7 @@ from livecomp.engine.events import Barred, Changed, Event, Heard, LayerNote, Mid
 from livecomp.export.played_gaks import PlayedGaks
 from livecomp.music import midi, midi_bytes
 from livecomp.music.gak import Gak
-from livecomp.music.instruments import DRUM, LINE, PLAYERS, Seating
+from livecomp.music.instruments import DRUM, PLAYERS, USUAL_LEAD, Seating
 from livecomp.music.midi_bytes import HEARD_TRACK, TrackBytes
 from livecomp.music.time import GRAIN, Ticks
 from livecomp.preset.model import Preset
@@ -76,6 +76,7 @@ class PerformanceFile:
         self._first = _Track(title)
         self._players: dict[str, _Track] = {}
         self._names = {midi.DRUM_CHANNEL: DRUM}  # the players' names, by channel. Any other channel is the line's.
+        self._lead = USUAL_LEAD
         self._layers = 0  # the most layers that there have been
         self._section: SectionBegun | None = None  # the last that has got a marker
         self._has_the_ensemble = False
@@ -116,15 +117,16 @@ class PerformanceFile:
         self._names = {midi.DRUM_CHANNEL: DRUM} | {channel: name for name, channel in seating.instruments}
         for cycle, channel in enumerate(seating.layers, 1):
             self._names.setdefault(channel, _layer_name(cycle))
+        self._lead = seating.lead
         self._has_the_ensemble = bool(seating.instruments)
         self._layers = max(self._layers, len(seating.layers))
         self._alone = self._alone if seating.is_alone else None
 
     def _add_message(self, event: Midi) -> None:
         name = self._name_for(event.data)
-        if name == LINE and midi.is_program(event.data):
+        if name == self._lead and midi.is_program(event.data):
             if self._has_the_ensemble and self._struck and not self._line_has_a_program:
-                self._player(LINE).begin_with(event.data)  # A solo opening gets the sound that the ensemble gives it.
+                self._player(name).begin_with(event.data)  # A solo opening gets the sound that the ensemble gives it.
             self._line_has_a_program = True
         self._add(self._player(name), event.at, event.data)
         if midi.is_note_on(event.data):
@@ -133,7 +135,7 @@ class PerformanceFile:
 
     def _name_for(self, message: bytes) -> str:
         """Return whose message it is."""
-        return self._struck.get(message) or self._striking or self._names.get(midi.channel_of(message), LINE)
+        return self._struck.get(message) or self._striking or self._names.get(midi.channel_of(message), self._lead)
 
     def _tick(self, position: Ticks) -> int:
         return (position - self._zero) // GRAIN

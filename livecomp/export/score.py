@@ -13,7 +13,7 @@ from livecomp.errors import LivecompError
 from livecomp.export.played_gaks import PlayedGaks
 from livecomp.music.barring import gaks_of, usual_meter
 from livecomp.music.gak import Gak
-from livecomp.music.instruments import INSTRUMENTS, LINE
+from livecomp.music.instruments import INSTRUMENTS, USUAL_LEAD
 from livecomp.music.melody import Melody, Note, in_succession, tidy
 from livecomp.music.time import Ticks, to_jeonggan
 from livecomp.notation.jeongganbo.typed import write_typed
@@ -90,8 +90,8 @@ def musicxml(events: Iterable[Event], preset: Preset) -> list[bytes]:
         return [write_musicxml(score.line, new_keys=score.new_keys)]
     staves = []
     for name in INSTRUMENTS:
-        part = replace(score.line, part=name) if name == LINE else score.part(name)
-        if part.notes and (name != LINE or name in score.sounding):
+        part = replace(score.line, part=name) if name == USUAL_LEAD else score.part(name)
+        if part.notes and (name != USUAL_LEAD or name in score.sounding):
             staves.append(part)
     return [write_musicxml(*staves, new_keys=score.new_keys)]
 

@@ -16,7 +16,7 @@ from livecomp.music.time import JEONGGAN, Ticks
 from livecomp.preset.model import Preset
 
 MEMORY = 64  # how many past notes and columns a generator may count on
-NOTES_FORESEEN = 3
+NOTES_FORESEEN = 3  # how many notes a generator guesses, if each has to be picked for the purpose
 
 
 class Situation(msgspec.Struct, frozen=True, kw_only=True, gc=False):
@@ -78,7 +78,8 @@ class Generator(ABC):
         """
         now = situation()
         is_quick = self.lookahead <= NOTES_FORESEEN + 1
-        for _ in range(NOTES_FORESEEN if is_quick else NOTES_FORESEEN - 1):  # Far-sighted generators are slow.
+        guessed = NOTES_FORESEEN if is_quick else NOTES_FORESEEN - 1  # Far-sighted generators are slow.
+        for _ in range(len(now.ahead) if self.plays_as_written else guessed):
             if len(now.ahead) < 2 or now.to_end == 0:
                 return
             now = situation_after(now, picked)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from livecomp.errors import LivecompError
@@ -12,11 +12,12 @@ from livecomp.music.pitch import HWANG
 
 @dataclass(frozen=True, slots=True)
 class Note:
-    """A MIDI pitch, or None for a rest, and a length in jeonggan."""
+    """A MIDI pitch, or None for a rest, and a length in jeonggan. `breath` is whether a breath mark follows it."""
 
     pitch: int | None
     length: Fraction
     ornaments: tuple[str, ...] = ()
+    breath: bool = field(default=False, compare=False, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +25,8 @@ class Melody:
     """The notes of one voice, with what its score says of meter, tempo, scale and drum.
 
     `start` is the first note's place in its gak. `gak_lengths` has the length in jeonggan of each gak, from the first
-    note's gak on; it is empty if every gak has `meter`. `remarks` tell the user what reading changed.
+    note's gak on; it is empty if every gak has `meter`. `remarks` tell the user what reading changed. `player` is
+    the court instrument whose part it is, and `daegang` the groups of beats in a gak, if the score says.
     """
 
     notes: tuple[Note, ...]
@@ -38,6 +40,8 @@ class Melody:
     tones: tuple[int, ...] = ()
     jangdan: str = ""
     remarks: tuple[str, ...] = ()
+    player: str = ""
+    daegang: tuple[int, ...] = ()
 
     @property
     def duration(self) -> Fraction:
@@ -61,7 +65,7 @@ def in_succession(timed: Iterable[tuple[Fraction, Note]]) -> list[Note]:
         if onset > end:
             notes.append(Note(None, onset - end))
         elif onset < end:  # The note before was cut short.
-            notes[-1] = Note(notes[-1].pitch, notes[-1].length + onset - end)
+            notes[-1] = replace(notes[-1], length=notes[-1].length + onset - end)
         notes.append(note)
         end = onset + note.length
     return notes

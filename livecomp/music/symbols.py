@@ -1,6 +1,7 @@
 """Jeongganbo's symbols, under the names of the position-coded dataset. Numbers are scale steps."""
 
 RESTS = ("쉼표", "쉼")
+BREATH = "<"  # It follows the note after which a player breathes.
 
 # These symbols are notes in their own right. Their steps count from the note before.
 NOTE_SYMBOLS: dict[str, tuple[int, ...]] = {
@@ -50,4 +51,4 @@ SILENT = (
 ORNAMENTS = frozenset((*GRACES, *TURNS, *SLIDES, *VIBRATOS, *SILENT))
 
 # Typed Jeongganbo has other names for some symbols. This maps each to the dataset's name.
-TYPED_NAMES = {"니나": "니나*", "니라": "니나"}
+TYPED_NAMES = {"니나": "니나*", "니라": "니나", "느니르": "느니-르", "니루니": "니루-니"}

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from livecomp.errors import LivecompError, printable
+from livecomp.music.instruments import instrument_named
 from livecomp.music.melody import Melody
 from livecomp.notation.other_formats import advice_for
 from livecomp.notation.request import Request
@@ -68,7 +69,9 @@ def read_score(request: Request) -> Melody:
         raise LivecompError(f"Cannot read {path}: {error}") from None
     except MemoryError:
         raise LivecompError(f"Cannot read {path}: there is not enough memory. Use a part of it.") from None
-    return replace(melody, title=printable(melody.title or request.title, 200), remarks=request.all_remarks())
+    title = printable(melody.title or request.title, 200)
+    player = melody.player or instrument_named(request.chosen)
+    return replace(melody, title=title, player=player, remarks=request.all_remarks())
 
 
 def _is_midi(path: Path) -> bool:

@@ -25,6 +25,7 @@ class Request:
     repeats: Repeats | None = None  # None is "played"
     staccato: Staccato | None = None  # None leaves it to the reader
     remarks: list[str] = field(default_factory=list)
+    chosen: str = ""  # the name of the part that was taken
     _warnings: int = 0
 
     @property
@@ -75,4 +76,5 @@ class Request:
         elif len(names) > 1:
             taken = f"{index + 1} {names[index]}".strip()
             self.remark(f"Parts: {listing}. Took {taken}; choose another with --part.")
+        self.chosen = nfc(names[index])
         return index, (names[index] or str(index + 1)) if len(names) > 1 else ""

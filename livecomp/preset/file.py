@@ -20,7 +20,8 @@ from livecomp.preset.validation import inconsistency
 from livecomp.storage import documents
 from livecomp.storage.files import read_text, write_atomically
 
-# Version 2 lacks the analysis's rules and the gak of several lengths. Version 1 also lacks the figures by gak.
+# Version 2 lacks the analysis's rules, the gak of several lengths, the player, the signs, and what a title gives.
+# Version 1 also lacks the figures by gak.
 VERSION = 3
 
 
@@ -87,6 +88,11 @@ class _File(msgspec.Struct, omit_defaults=True, kw_only=True):
     hwang: int
     tones: tuple[int, ...]
     jangdan: str
+    daegang: tuple[int, ...] = ()
+    player: str = ""
+    is_tempo_stated: bool = True
+    known_tempo: float | None = None
+    known_jangdan: tuple[str, ...] = ()
     notes: int
     nodes: list[_Node]
     cycles: list[_Cycle]
@@ -101,9 +107,13 @@ class _File(msgspec.Struct, omit_defaults=True, kw_only=True):
     other_meters: list[_Figures] = []
     distances: list[list[str]] = []
     melody: tuple[int, ...] | None = None
+    signs: dict[int, str] = {}
 
 
-_AS_THEY_ARE = ("name", "title", "credit", "tempo", "meter", "scale", "hwang", "tones", "jangdan", "melody")
+_AS_THEY_ARE = (
+    *("name", "title", "credit", "tempo", "meter", "scale", "hwang", "tones", "jangdan", "melody"),
+    *("daegang", "player", "is_tempo_stated", "known_tempo", "known_jangdan"),
+)
 
 
 def write_preset(preset: Preset, path: Path, make_folder: bool = False) -> None:
@@ -120,6 +130,7 @@ def dump_preset(preset: Preset) -> bytes:
         distance=preset.distance,
         node_kind=preset.node_kind,
         distances=[list(map(str, row)) for row in preset.distances],
+        signs={note + 1: " ".join(signs) for note, signs in preset.signs.items()},
         notes=preset.matrix.width,
         nodes=[
             _Node(n.pitch, str(n.length), n.count, _spelt(n.starts), n.following, n.ornaments) for n in preset.nodes
@@ -210,6 +221,7 @@ def _preset(body: _File) -> Preset:
         distance=body.distance or "sorted",
         node_kind=body.node_kind or "plain",
         distances=tuple(tuple(map(distance, row)) for row in body.distances),
+        signs={note - 1: tuple(signs.split()) for note, signs in body.signs.items()},
         nodes=tuple(
             Node(
                 n.pitch,

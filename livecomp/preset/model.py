@@ -10,8 +10,10 @@ from itertools import accumulate
 
 from livecomp.music.barring import holds, written_lines
 from livecomp.music.gak import Gak, GakLines
-from livecomp.music.jangdan import default_jangdan
+from livecomp.music.instruments import INSTRUMENTS
+from livecomp.music.jangdan import NAMED, Daegang, default_jangdan, named_jangdan
 from livecomp.music.overlap import Column, Matrix, mask_of
+from livecomp.music.repertoire import jangdan_of, tempo_of
 from livecomp.music.rules import DistanceRule, NodeKind
 from livecomp.music.time import JEONGGAN, Ticks, to_ticks
 from livecomp.preset.figures import GakFigures, Section, count_by_gak
@@ -19,6 +21,7 @@ from livecomp.preset.loops import Round, round_of
 
 MAX_NODES = 400
 MAX_SCALE = 64
+DEFAULT_TEMPO = 86.0
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,13 @@ class Preset:
     # The distances from each node of the network to those before it. They are kept only where they cannot be worked out
     # again: under the rule `authors`, in a preset without its melody.
     distances: tuple[tuple[Fraction, ...], ...] = ()
+    player: str = ""  # the instrument whose part it is, if the score says
+    daegang: Daegang = ()  # the score's own
+    # The written ornaments and breath marks, by the note's number from 0. Only a preset with its melody has them.
+    signs: dict[int, tuple[str, ...]] = field(default_factory=dict)
+    is_tempo_stated: bool = True  # If not, `tempo` is only the default.
+    known_tempo: float | None = None  # the tempo that its title gives
+    known_jangdan: tuple[str, ...] = ()  # the names of the patterns that its title gives, at most one for each meter
     in_rhythm: "Preset | None" = field(default=None, repr=False)  # Only `by_pitch.as_analysed` sets it.
 
     @cached_property
@@ -132,13 +142,47 @@ class Preset:
     def figures_in(self, meter: int) -> GakFigures | None:
         return next((figures for figures in self.by_gak if figures.meter == meter), None)
 
-    def jangdan_in(self, meter: int) -> str:
+    @cached_property
+    def has_its_own_jangdan(self) -> bool:
+        return self.jangdan != default_jangdan(self.meter)
+
+    def jangdan_in(self, meter: int, by_title: bool = False) -> str:
         """Return the drum pattern for a section in that meter.
 
-        A preset with a pattern of its own uses it in every meter. Any other uses each meter's default.
+        A preset with a pattern of its own uses it in every meter. Any other uses each meter's default. With `by_title`,
+        the pattern that the title gives comes before a default, and before its own pattern for another meter.
         """
-        is_default = meter != self.meter and self.jangdan == default_jangdan(self.meter)
-        return default_jangdan(meter) if is_default else self.jangdan
+        known = next((name for name in self.known_jangdan if by_title and NAMED[name].meter == meter), "")
+        if self.has_its_own_jangdan and not (known and meter != self.meter):
+            return self.jangdan
+        return known or default_jangdan(meter)
+
+    def daegang_in(self, meter: int, drum_pattern: str = "preset") -> Daegang:
+        """Return the groups of beats in a gak of that meter, which are those of `drum_pattern` if it has any."""
+        chosen = None if drum_pattern == "preset" else named_jangdan(drum_pattern)
+        return chosen.daegang if chosen and chosen.meter == meter else self._daegang.get(meter, ())
+
+    @cached_property
+    def _daegang(self) -> dict[int, Daegang]:
+        patterns = [NAMED[name] for name in self.known_jangdan]
+        if self.has_its_own_jangdan and (own := named_jangdan(self.jangdan)):
+            patterns.append(own)
+        return {sum(daegang): daegang for daegang in (*(each.daegang for each in patterns), self.daegang)}
+
+    @property
+    def tempo_by_title(self) -> float:
+        """The tempo that its title gives, unless the score or the user has given another."""
+        return self.known_tempo if self.known_tempo and self.tempo == DEFAULT_TEMPO else self.tempo
+
+    @cached_property
+    def octaves_for(self) -> dict[str, int]:
+        """For each instrument, the semitones, in whole octaves, by which most of the melody comes into its range."""
+        counts = [(node.pitch, node.count) for node in self.nodes if node.pitch is not None]
+        shifts = sorted(range(-48, 49, 12), key=abs)
+        return {
+            name: max(shifts, key=lambda by: sum(n for pitch, n in counts if its.lowest <= pitch + by <= its.highest))
+            for name, its in INSTRUMENTS.items()
+        }
 
     @cached_property
     def pool(self) -> tuple[int, ...]:
@@ -208,6 +252,14 @@ class Preset:
                 "node pool alone. Analyse it with a lower --scale, or try a longer melody."
             )
         return ""
+
+
+def with_title(preset: Preset, title: str) -> Preset:
+    """Return the preset under that title, with the drum patterns and the tempo that the title gives, if it is known."""
+    by_meter = {NAMED[name].meter: name for name in reversed(jangdan_of(title))}
+    known_jangdan = tuple(by_meter[meter] for meter in preset.meters if meter in by_meter) or preset.known_jangdan
+    known_tempo = None if preset.is_tempo_stated else tempo_of(title) or preset.known_tempo
+    return replace(preset, title=title, known_jangdan=known_jangdan, known_tempo=known_tempo)
 
 
 def with_figures_counted(preset: Preset) -> Preset:

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 
 from livecomp.errors import printable
 from livecomp.music.barring import in_words
+from livecomp.music.editions import FIRST
+from livecomp.music.jangdan import named_jangdan
 from livecomp.music.overlap import Matrix
 from livecomp.music.pitch import korean_name, western_name
 from livecomp.music.time import to_jeonggan
 from livecomp.preset.by_pitch import as_analysed
-from livecomp.preset.model import Node, Preset
+from livecomp.preset.model import DEFAULT_TEMPO, Node, Preset
 
 _SHOWN_CYCLES = 100
 
@@ -34,6 +36,11 @@ def json_summary(played: Preset) -> Iterator[str]:
         "title": preset.title,
         "credit": preset.credit,
         "tempo": preset.tempo,
+        "known_tempo": preset.known_tempo,
+        "jangdan": preset.jangdan,
+        "known_jangdan": preset.known_jangdan,
+        "daegang": preset.daegang_in(preset.meter),
+        "player": preset.player,
         "meter": preset.meter,
         "start": str(preset.start),
         "gak_lengths": preset.gak_lengths,
@@ -54,6 +61,27 @@ def json_summary(played: Preset) -> Iterator[str]:
     yield "]}\n"
 
 
+def _choices(preset: Preset) -> Iterator[str]:
+    """Yield where the player, the tempo and each drum pattern come from."""
+    if preset.player:
+        yield f"It is the {preset.player}'s part"
+    if preset.tempo_by_title != preset.tempo:
+        yield f"Its tempo is known by its title; edition {FIRST} plays it at {preset.tempo:g}"
+    elif not preset.is_tempo_stated and preset.tempo == DEFAULT_TEMPO:
+        yield "Its tempo is only a default; --tempo gives another"
+    for meter in preset.meters:
+        text = preset.jangdan_in(meter, by_title=True)
+        named = named_jangdan(text)
+        if preset.has_its_own_jangdan and text == preset.jangdan:
+            source = "from the score"
+        else:
+            source = "known by its title" if text in preset.known_jangdan else "which is only a default"
+        name = named.name if named else "its own pattern" if source == "from the score" else "a plain pulse"
+        daegang = " ".join(map(str, preset.daegang_in(meter)))
+        which = "Its drum" if len(preset.meters) == 1 else f"In gak of {meter} its drum"
+        yield f"{which} plays {name}, {source}" + (f"; daegang {daegang}" if daegang else "")
+
+
 def text_summary(played: Preset, with_nodes: bool) -> Iterator[str]:
     preset = as_analysed(played)
     width = preset.matrix.width
@@ -62,10 +90,11 @@ def text_summary(played: Preset, with_nodes: bool) -> Iterator[str]:
         yield printable(preset.credit)
     yield (
         f"{width} notes, {to_jeonggan(played.duration)} jeonggan, {preset.meter} to a gak, "
-        f"tempo {preset.tempo:g}, {'with' if preset.melody else 'without'} its melody"
+        f"tempo {preset.tempo_by_title:g}, {'with' if preset.melody else 'without'} its melody"
     )
     if not preset.is_regular:
         yield f"It has {in_words(preset.gak_lengths)}"
+    yield from _choices(preset)
     yield (
         f"{len(preset.nodes)} nodes, {len(preset.cycles)} cycles, "
         f"{preset.matrix.ones} ones in the overlap matrix of scale {preset.scale}"

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from livecomp.errors import LivecompError
 from livecomp.music.gak import Gak
-from livecomp.music.jangdan import parse_jangdan
+from livecomp.music.instruments import INSTRUMENTS
+from livecomp.music.jangdan import NAMED, parse_jangdan
 from livecomp.music.limits import MAX_GAK, MAX_LENGTH, MAX_METER, MAX_NOTES
 from livecomp.music.overlap import overlap
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO, is_exact
@@ -25,6 +26,7 @@ def inconsistency(preset: Preset) -> str | None:
 def _settings(preset: Preset) -> Iterator[str]:
     for name, value, low, high in (
         ("tempo", preset.tempo, MIN_TEMPO, MAX_TEMPO),
+        ("known tempo", preset.known_tempo or preset.tempo, MIN_TEMPO, MAX_TEMPO),
         ("meter", preset.meter, 1, MAX_METER),
         ("scale", preset.scale, 1, MAX_SCALE),
         ("hwang", preset.hwang, 0, 127),
@@ -39,6 +41,12 @@ def _settings(preset: Preset) -> Iterator[str]:
         yield f"its start, {preset.start}, is no place in a gak of {preset.meter}"
     if not all(0 <= tone < 12 for tone in preset.tones):
         yield "its tones must be pitch classes from 0 to 11"
+    if preset.player and preset.player not in INSTRUMENTS:
+        yield f"its player must be one of {', '.join(INSTRUMENTS)}"
+    if not NAMED.keys() >= set(preset.known_jangdan):
+        yield f"its `known_jangdan` must be among {', '.join(NAMED)}"
+    if any(beats < 1 for beats in preset.daegang):
+        yield "its daegang must each have a beat or more"
     try:
         parse_jangdan(preset.jangdan)
     except LivecompError as error:

@@ -103,6 +103,8 @@ class State(Message, frozen=True, kw_only=True):
     ramps: dict[str, float]  # the target of each setting that is moving
     closing: Closing | None  # how far the ending has come, or None if there is none
     resting: list[str]  # the players whom the intensity leaves out of this phrase
+    lead: str  # the instrument that plays the line
+    daegang: dict[int, tuple[int, ...]]  # the groups of beats in a gak, for each meter of the piece
     fore: str  # the player at the fore, if there is one
     pending: list[str]  # the changes that wait, in words
     lands_on: str  # which line they wait for

@@ -207,6 +207,8 @@ class Observer:
             ramps=dict(view.ramps),
             closing=view.closing,
             resting=sorted(view.resting),
+            lead=view.lead,
+            daegang={meter: view.preset.daegang_in(meter, view.settings.drum_pattern) for meter in view.preset.meters},
             fore=view.fore,
             pending=[change.in_words for change in view.pending[:_PENDING]],
             lands_on=view.lands_on,

@@ -74,7 +74,10 @@ class Header(Canvas):
             space = " " if beats <= 6 or width >= 120 else ""
             for beat in range(1, beats + 1):
                 now = beat == jeonggan
-                right.append((("●" if now else "·") + space, ink(GOLD if now else DIM, PANEL)))
+                begins_a_group = self.model.begins_a_group(state.beat + beat - jeonggan)
+                right.append(
+                    (("●" if now else "•" if begins_a_group else "·") + space, ink(GOLD if now else DIM, PANEL))
+                )
         right.append((f" ♩ {self.model.amount('tempo')} ", ink(BRIGHT, PANEL, True)))
         left: TextRow = [(" ▶ " if state.playing else " ■ stopped ", ink(GREEN if state.playing else RED, PANEL, True))]
         room = width - width_of(left) - width_of(right) - 1

@@ -84,7 +84,7 @@ class Controls:
         self._ask(commands.PreviousSection())
 
     def nudge_intensity(self, amount: float) -> None:
-        wanted = round(seating.intensity(self.model.settings) + amount, 2)
+        wanted = round(seating.intensity(self.model.settings, self.model.state.lead) + amount, 2)
         self._set(Settings.intensity, min(max(wanted, 0.0), 1.0))
 
     def mute(self, row: int | None = None) -> None:
@@ -210,7 +210,8 @@ class Controls:
         self._ask(commands.LockGak(gak))
 
     def ensemble(self) -> None:
-        self._send(Ask("ensemble", ("none" if seating.accompanists(self.model.settings) else "all",)))
+        are_playing = seating.accompanists(self.model.settings, self.model.state.lead)
+        self._send(Ask("ensemble", ("none" if are_playing else "all",)))
 
     def next_player(self, by: int = 1) -> None:
         self._step_again = self.next_player

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from textual import events
 from textual.message import Message
 
-from livecomp.control.seating import seating
+from livecomp.control.seating import seating_under
 from livecomp.palette import cycle_colour
 from livecomp.screen.canvas import BRIGHT, DIM, GOLD, GROUND, PANEL, RULE, SOFT, Canvas, Span, TextRow, fit, ink, merged
 from livecomp.screen.loop_panel import loop_lines
@@ -54,7 +54,7 @@ class MatrixView(Canvas):
 
     @property
     def _channels(self) -> tuple[int, ...]:
-        return seating(self.model.settings, len(self.model.piece.cycles)).layers
+        return seating_under(self.model.state.lead, self.model.settings, len(self.model.piece.cycles)).layers
 
     def _plan(self) -> _Layout:
         model = self.model

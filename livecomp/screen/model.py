@@ -8,7 +8,7 @@ from livecomp.control import seating
 from livecomp.control.parameters import Settings
 from livecomp.matrices.sources import LIVE_SOURCES
 from livecomp.music.gak import Gak
-from livecomp.music.instruments import LINE
+from livecomp.music.jangdan import group_starts
 from livecomp.music.overlap import Matrix
 from livecomp.music.time import JEONGGAN
 from livecomp.protocol.messages import Naming, Piece, State, ToFrontEnd
@@ -77,6 +77,11 @@ class ScreenModel:
         """Return the gak in which the jeonggan at that place lies."""
         return self.state.lines.gak_at(beat * JEONGGAN)
 
+    def begins_a_group(self, beat: int) -> bool:
+        """Return whether a daegang other than its gak's first begins with the jeonggan at that place."""
+        gak = self.gak_of(beat)
+        return gak.in_meter(beat * JEONGGAN) // JEONGGAN in group_starts(self.state.daegang.get(gak.meter, ()))
+
     def amount(self, name: str) -> str:
         """Return a setting's number as text, and while it ramps, where it is going."""
         value = self.state.settings[name]
@@ -91,7 +96,8 @@ class ScreenModel:
 
     @property
     def shows_players(self) -> bool:
-        return bool(seating.accompanists(self.settings)) or not seating.is_on(self.settings, LINE)
+        lead = self.state.lead
+        return bool(seating.accompanists(self.settings, lead)) or not seating.is_on(self.settings, lead)
 
     @property
     def is_live(self) -> bool:

@@ -87,12 +87,13 @@ class NotesView(Canvas):
                 held = bool(state.sounded) and state.sounded[0].place < beat <= now
                 tied = ["-"] if held and (not notes or notes[0].place > beat + 1e-9) else []
                 colour = _colour(notes[-1], 1.4 if beat == now else 0.9) if notes else DIM
+                before = ("║", ink(DIM)) if self.model.begins_a_group(beat) else ("│", ink(RULE))
                 for kind, line in enumerate(rows):
                     text = (
                         " ".join(tied + [names.all_of(note.pitch)[kind] for note in notes]) if notes or not kind else ""
                     )
                     style = ink(DIM if beat != now else SOFT, ground) if kind else ink(colour, ground, True)
-                    line += [("│", ink(RULE)), (fit(" " * ((size - cell_len(text)) // 2) + text, size), style)]
+                    line += [before, (fit(" " * ((size - cell_len(text)) // 2) + text, size), style)]
             rule = " " * _NUMBER + "├" + "┼".join(["─" * size] * across) + "┤"
             lines += [[(rule, ink(RULE))], *([*row, ("│", ink(RULE))] for row in rows)]
         return [*lines[1:], *[[]] * height][:height]

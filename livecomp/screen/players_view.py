@@ -7,7 +7,7 @@ from textual import events
 from textual.message import Message
 
 from livecomp.control import seating
-from livecomp.music.instruments import INSTRUMENTS, LINE
+from livecomp.music.instruments import INSTRUMENTS
 from livecomp.music.time import JEONGGAN
 from livecomp.screen.canvas import (
     BRIGHT,
@@ -49,7 +49,7 @@ class PlayersView(Canvas):
         model = self.model
         state = self.model.state
         notes = state.parts, state.sounded[-1:], state.heard
-        lineup = state.resting, state.fore
+        lineup = state.resting, state.fore, state.lead, state.daegang
         return notes, lineup, state.playing, state.beat, state.lines, state.settings, model.player, model.spelling
 
     def draw(self, width: int, height: int) -> list[TextRow]:
@@ -69,10 +69,10 @@ class PlayersView(Canvas):
         is_on = seating.is_on(settings, name)
         state = self.model.state
         role = "off" if not is_on else "rest" if name in state.resting else "fore" if name == state.fore else "on"
-        channel = dict(seating.instrument_seats(settings)).get(name, 0)
+        channel = dict(seating.instrument_seats(settings, state.lead)).get(name, 0)
         return [
             ("›" if row == self.model.player else " ", ink(GOLD, ground)),
-            (f"{name:<9}", ink(BRIGHT if name == LINE else SOFT if is_on else DIM, ground)),
+            (f"{name:<9}", ink(BRIGHT if name == state.lead else SOFT if is_on else DIM, ground)),
             (f"{role:<4}", ink({"on": GREEN, "fore": GOLD}.get(role, DIM), ground)),
             (gauge(seating.level(settings, name), _LEVEL_CELLS), ink(SOFT if is_on else DIM, ground)),
             (f" ch{channel + 1:<2} ", ink(DIM, ground)),
@@ -84,7 +84,7 @@ class PlayersView(Canvas):
             return [(place + _EARLY, pitch) for place, pitch in state.heard]
         return (
             [(note.place, note.pitch) for note in state.sounded]
-            if name in (LINE, _ALONE)
+            if name in (state.lead, _ALONE)
             else state.parts.get(name, [])
         )
 
@@ -92,7 +92,7 @@ class PlayersView(Canvas):
         return self.model.names.one_of(pitch, is_for_a_player=self.model.state.connections.listens)
 
     def _notes(self, name: str, width: int, ground: str) -> TextRow:
-        """Return a player's latest jeonggan, each in a cell. A heavier line begins a gak."""
+        """Return a player's latest jeonggan, each in a cell. A heavy line begins a gak, and a double one a daegang."""
         state = self.model.state
         notes = self._played_by(name)
         if name == _YOU and not state.playing:  # There is no beat to place them on.
@@ -108,7 +108,8 @@ class PlayersView(Canvas):
         line = TextRow()
         for beat in range(first, first + count):
             begun = [self._note_name(pitch) for place, pitch in notes if int(place + 1e-9) == beat]
-            line.append(("┃" if self.model.gak_of(beat).first == beat else "│", ink(DIM, ground)))
+            rule = "┃" if self.model.gak_of(beat).first == beat else "║" if self.model.begins_a_group(beat) else "│"
+            line.append((rule, ink(DIM, ground)))
             line.append((fit(" ".join(begun), size), ink(BRIGHT if beat == now else SOFT, ground, beat == now)))
         return [*line, (" " * count, ink(DIM, ground))]
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from livecomp.control.parameters import Voice
 from livecomp.music import midi
-from livecomp.music.instruments import Seating
+from livecomp.music.instruments import USUAL_LEAD, Seating
 from livecomp.sound.room import Room
 from livecomp.sound.timbres import ALONE, IN_THE_ENSEMBLE, LAYERS, MOST_FRAMES, RATE, Samples, SoundTables, Timbre
 from livecomp.sound.tones import Hit, PitchedSound, Sound
@@ -102,7 +102,7 @@ class Synth:
         self.frame = 0  # the next frame to be rendered
         # Each entry is a frame and what happens there: a mido message, a voice's name or a seating.
         self._scheduled: deque[tuple[int, Any]] = deque()
-        self._alone = ALONE["haegeum"]
+        self._voice = USUAL_LEAD  # With this one, a line that plays alone has its own instrument's sound.
         self._seating = Seating()
         self._seated: dict[int, Timbre] = {}  # by channel
         self._channels: dict[int, _Channel] = defaultdict(partial(_Channel, self._tables))
@@ -128,7 +128,8 @@ class Synth:
             self._tables.levels(timbre, age=0, count=1)
 
     def _timbre_on(self, channel: int) -> Timbre | None:
-        return None if channel == midi.DRUM_CHANNEL else self._seated.get(channel, self._alone)
+        alone = ALONE[self._seating.lead if self._voice == USUAL_LEAD else self._voice]
+        return None if channel == midi.DRUM_CHANNEL else self._seated.get(channel, alone)
 
     def schedule(self, frame: int, data: bytes) -> None:
         self._scheduled.append((frame, self._decode(data)))
@@ -139,7 +140,7 @@ class Synth:
 
     def _take(self, frame: int, order: Any) -> None:
         if isinstance(order, str):
-            self._alone = ALONE[order]
+            self._voice = order
         elif isinstance(order, Seating):
             self._seating = order
             self._seated = {channel: IN_THE_ENSEMBLE[name] for name, channel in order.instruments}

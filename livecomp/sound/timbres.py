@@ -1,7 +1,7 @@
 """The raw sounds: each instrument's wave tables and envelope, and the janggu's hits. All are set by design."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
@@ -176,6 +176,8 @@ IN_THE_ENSEMBLE = {
         level=0.115, release_seconds=0.06, noise_hertz=700, pan=0.25, spread=0.1,
     ),
 }  # fmt: skip
+# Any other instrument that plays the line alone has its sound from the ensemble, louder and in the middle.
+ALONE |= {name: replace(its, level=0.3, pan=0.0) for name, its in IN_THE_ENSEMBLE.items() if name not in ALONE}
 
 
 def _layer(body: Spectrum, edge: Spectrum, envelope: Envelope, pan: float) -> Timbre:

@@ -2,13 +2,13 @@
 
 import re
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
 from livecomp.analysis.analyze import analyze
-from livecomp.music.instruments import ACCOMPANISTS, LINE
+from livecomp.music.instruments import ACCOMPANISTS, USUAL_LEAD
 from livecomp.music.melody import Melody
 from livecomp.music.time import JEONGGAN, Ticks, to_ticks
 from livecomp.notation.reading import read_score
@@ -27,9 +27,16 @@ class ScoreNote(NamedTuple):
 @dataclass(frozen=True)
 class CourtScore:
     title: str
-    preset: Preset  # analysed from the haegeum's part
-    line: list[ScoreNote]
+    presets: dict[str, Preset]  # analysed from the haegeum's part, and from each of `parts`
+    line: list[ScoreNote]  # the haegeum's part
     parts: dict[str, list[ScoreNote]]  # by accompanist, for those whose part has as many jeonggan as the line
+
+    @property
+    def preset(self) -> Preset:
+        return self.presets[USUAL_LEAD]
+
+    def untitled(self) -> "CourtScore":
+        return replace(self, presets={name: replace(preset, title="") for name, preset in self.presets.items()})
 
 
 def sounding(part: list[ScoreNote], at: Ticks) -> ScoreNote | None:
@@ -64,19 +71,21 @@ def read_piece(path: Path) -> CourtScore:
     title, *names = nfc(path.stem).split("_")
     blocks = re.split(r"\n\n+", read_text(path).strip("\n"))
     beats = {name: block.count("|") + block.count("\n") for name, block in zip(names, blocks, strict=True)}
-    melody = read_score(Request(path, part=LINE))
+    melody = read_score(Request(path, part=USUAL_LEAD))
     preset = analyze(melody)
     # The preset's lines do not count the beats that a short opening gak lacks, so the notes move back by those.
     on_its_lines = preset.first_onset - to_ticks(melody.start)
     line = _written(melody, on_its_lines)
     parts = {}
-    for name in (player.name for player in ACCOMPANISTS if beats.get(player.name) == beats[LINE]):
+    presets = {USUAL_LEAD: preset}
+    for name in (player.name for player in ACCOMPANISTS if beats.get(player.name) == beats[USUAL_LEAD]):
         # A reader drops whole gak of opening silence, so the part may have to be moved by those.
         part = read_score(Request(path, part=name))
         moved = (_written(part, on_its_lines + gak * preset.lines.gaks[0].span) for gak in (0, -1, 1, -2, 2))
         parts[name] = max(moved, key=lambda notes: agreement(line, notes)[0])
-    return CourtScore(title, preset, line, parts)
+        presets[name] = analyze(part)
+    return CourtScore(title, presets, line, parts)
 
 
 def read_pieces(folder: Path) -> list[CourtScore]:
-    return [read_piece(path) for path in sorted(folder.glob(f"*_{LINE}*.txt"), key=lambda path: nfc(path.name))]
+    return [read_piece(path) for path in sorted(folder.glob(f"*_{USUAL_LEAD}*.txt"), key=lambda path: nfc(path.name))]

@@ -1,7 +1,7 @@
 """Trains the ensemble's network: python -m livecomp.training.ensemble SCORES OUTPUT"""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,137 +9,116 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from livecomp.ensemble import arranger
-from livecomp.ensemble.arranger import HIDDEN, ORNAMENTS, OUTPUTS, PITCHES, TABLES, length_class
-from livecomp.ensemble.features import HIGHEST, INPUTS, LOWEST, NOTES_AFTER, NOTES_BEFORE, Context, LineNote, Tune
+from livecomp.ensemble.features import HIGHEST, LOWEST, MEMORY_INPUTS, MEMORY_OFFSETS, SUITE_INPUT, LedTune
+from livecomp.ensemble.figures import SOUNDED_ORNAMENTS, length_class
+from livecomp.ensemble.network import OWN, SHAPES, output_table
 from livecomp.generators.model_file import Model, Weights, write_model
-from livecomp.music.instruments import ACCOMPANISTS, Instrument
-from livecomp.music.time import Ticks
-from livecomp.training.common import export
-from livecomp.training.court_scores import CourtScore, ScoreNote, read_pieces, sounding
+from livecomp.music.instruments import FOLLOWERS, INSTRUMENTS, USUAL_LEAD
+from livecomp.training.court_scores import CourtScore, read_pieces
+from livecomp.training.ensemble_examples import UNKNOWN, Examples, examples_of, flute_is_high
 
-STEPS = 2600
-BATCH = 512
-LEARNING_RATE = 0.014
-WEIGHT_DECAY = 0.05
+STEPS = 5000
+BATCH = 384
+LEARNING_RATE = 0.008
+WEIGHT_DECAY = 0.1
 # With less dropout, the network learns its training parts by heart.
-DROPOUT = 0.4
+DROPOUT = 0.3
 INPUT_DROPOUT = 0.1
+FORGETFUL = 0.4  # the share of examples in which a player is not told what it has played
+UNTITLED = 0.4  # the share in which the network is not told the suite
 RIDGE = 0.02  # the penalty in the regression that predicts the daegeum's register
-BLIND = 0.15  # the share of notes that are shown with fewer of the following notes, as may happen live
-LONG_PIECE = 500  # A piece of more notes than this counts only as much as one of this many.
 FAMILIAR = 20  # The accompanists double any pitch that the scores' lines have less often than this.
 CREDIT = (
     "Trained on the Jeongak Jeongganbo dataset: Kim, Han, Jeong and Valero-Mas (2025) and Han et al. (ISMIR 2024), "
     "from the National Gugak Center's scores; github.com/MALerLab/SejongMusic; CC BY-NC-SA 4.0."
 )
-_UNKNOWN = -1
+_PLAYERS = len(FOLLOWERS)
+_FIRST_SIZES = {"w1": 0.03, "w2": 0.06, "b2": 0, "w3": 0.06, "b3": 0, "memory": 0.03, "w4": 0.02, "b4": 0}
 
 
-def _target(part: list[ScoreNote] | None, player: Instrument, at: Ticks, key: int, is_first: bool) -> tuple[int, int]:
-    """Return what the network should answer for one slot: whether the accompanist strikes, and on which pitch.
-
-    The pitch is learnt only where the accompanist strikes, or in the first slot of a note of the line. Elsewhere it is
-    `_UNKNOWN`, as both answers are where the part is missing.
-    """
-    note = sounding(part, at) if part else None
-    if note is None:
-        return _UNKNOWN, _UNKNOWN
-    pitch = PITCHES if note.pitch is None else player.in_range(note.pitch + key) - player.lowest
-    return note.onset == at, pitch if note.onset == at or is_first else _UNKNOWN
-
-
-def _flute_is_high(piece: CourtScore) -> bool:
-    """Return whether the daegeum plays an octave above the line more often than in unison with it."""
-    under = ((note, sounding(piece.line, note.onset)) for note in piece.parts.get("daegeum", ()))
-    steps = [note.pitch - line.pitch for note, line in under if note.pitch and line and line.pitch]
-    return steps.count(12) > steps.count(0)
+def _tune(piece: CourtScore, lead: str = USUAL_LEAD) -> LedTune:
+    return LedTune(piece.presets[lead], INSTRUMENTS[lead])
 
 
 def _register(pieces: Sequence[CourtScore]) -> NDArray[np.float64]:
-    """Return the weights that predict `_flute_is_high` from a tune's profile, by ridge regression."""
+    """Return the weights that predict `flute_is_high` from a tune's profile, by ridge regression.
+
+    Each piece is given both with its suite and without, so that an untitled tune is judged by its notes.
+    """
     pieces = [piece for piece in pieces if "daegeum" in piece.parts]
-    profiles = np.array([Tune(piece.preset).profile for piece in pieces]).reshape(-1, *TABLES["register"])
-    signs = [1 if _flute_is_high(piece) else -1 for piece in pieces]
-    return profiles.T @ np.linalg.solve(profiles @ profiles.T + RIDGE * np.eye(len(pieces)), signs)
-
-
-def _examples(piece: CourtScore, chance: np.random.Generator) -> Iterator[tuple[NDArray[np.intp], list[object]]]:
-    tune = Tune(piece.preset)
-    flute_is_high = _flute_is_high(piece)
-    gaks = (piece.preset.lines.gak_at(note.onset) for note in piece.line)
-    notes = tuple(
-        LineNote(note.pitch, note.length, gak.in_meter(note.onset), 0, gak.meter)
-        for note, gak in zip(piece.line, gaks, strict=True)
-    )
-    for number, (note, written) in enumerate(zip(notes, piece.line, strict=True)):
-        seen = chance.integers(NOTES_AFTER) if chance.random() < BLIND else NOTES_AFTER
-        context = Context(notes[max(number - NOTES_BEFORE, 0) : number], note, notes[number + 1 : number + 1 + seen])
-        offsets = tune.offsets(note)
-        for row, offset in zip(tune.inputs(context, offsets, flute_is_high), offsets, strict=True):
-            at = written.onset + offset
-            yield row, [_target(piece.parts.get(p.name), p, at, tune.key, offset == 0) for p in ACCOMPANISTS]
+    tunes = [_tune(each) for piece in pieces for each in (piece, piece.untitled())]
+    profiles = np.array([tune.profile for tune in tunes]).reshape(-1, *SHAPES["register"])
+    signs = np.repeat([1 if flute_is_high(piece) else -1 for piece in pieces], 2)
+    return profiles.T @ np.linalg.solve(profiles @ profiles.T + RIDGE * np.eye(len(tunes)), signs)
 
 
 def _tables(pieces: Sequence[CourtScore]) -> Weights:
-    ornaments = np.zeros(TABLES["ornaments"])
-    lines = np.zeros(TABLES["familiar"])
-    notes = np.zeros((*TABLES["ornaments"][:-1], 1))
+    ornaments = np.zeros(SHAPES["ornaments"])
+    lines = np.zeros(SHAPES["familiar"])
+    notes = np.zeros((*SHAPES["ornaments"][:-1], 1))
     for piece in pieces:
-        tune = Tune(piece.preset)
-        for note in piece.line:
-            if note.pitch is not None and LOWEST <= tune.in_court_key(note.pitch) <= HIGHEST:
-                lines[tune.in_court_key(note.pitch) - LOWEST] += 1
-        for number, player in enumerate(ACCOMPANISTS):
-            for note in piece.parts.get(player.name, ()):
-                if note.pitch is not None:
-                    cell = number, (note.pitch + tune.key) % 12, length_class(note.length)
-                    notes[cell] += 1
-                    ornaments[cell] += [name in note.ornaments for name in ORNAMENTS]
-    # Where a pitch has few notes, its shares lean on the accompanist's habit over all pitches.
+        for name, part in {USUAL_LEAD: piece.line, **piece.parts}.items():
+            tune = _tune(piece, name)
+            for pitch, length, signs in ((n.pitch, n.length, n.ornaments) for n in part if n.pitch is not None):
+                if LOWEST <= tune.in_court_key(pitch) <= HIGHEST:
+                    lines[tune.in_court_key(pitch) - LOWEST] += 1
+                cell = FOLLOWERS.index(INSTRUMENTS[name]), (pitch + tune.key) % 12, length_class(length)
+                notes[cell] += 1
+                ornaments[cell] += [each in signs for each in SOUNDED_ORNAMENTS]
+    # Where a pitch has few notes, its shares lean on the player's habit over all pitches.
     habit = ornaments.sum(axis=1, keepdims=True) / np.maximum(notes.sum(axis=1, keepdims=True), 1)
     shares = (ornaments + FAMILIAR * habit) / (notes + FAMILIAR)
-    tables = {"ornaments": shares, "familiar": lines >= FAMILIAR, "register": _register(pieces)}
+    tables = {"ornaments": shares, "familiar": lines >= FAMILIAR * _PLAYERS, "register": _register(pieces)}
     return {name: table.astype(np.float32) for name, table in tables.items()}
 
 
-def _loss(scores: Tensor, targets: Tensor) -> Tensor:
-    scores = scores.view(-1, PITCHES + 2)
-    strikes = targets[..., 0].ravel()
-    pitches = targets[..., 1].ravel()
-    known = strikes != _UNKNOWN
-    sounds = pitches != _UNKNOWN
+def _outputs(weights: dict[str, Tensor], inputs: Tensor, memory: Tensor) -> Tensor:
+    """Return the outputs by player and example, with dropout."""
+    kept = nn.functional.dropout(torch.ones(inputs.shape), INPUT_DROPOUT)
+    hidden = nn.functional.embedding_bag(inputs, weights["w1"], mode="sum", per_sample_weights=kept).relu()
+    hidden = (nn.functional.dropout(hidden, DROPOUT) @ weights["w2"] + weights["b2"]).relu()
+    given = (hidden @ weights["w3"] + weights["b3"]).view(-1, _PLAYERS, OWN)
+    rows = (memory + MEMORY_INPUTS * torch.arange(_PLAYERS)[:, None]).flatten(0, 1)
+    remembered = nn.functional.embedding_bag(rows, weights["memory"].view(-1, OWN), mode="sum").view(given.shape)
+    return torch.baddbmm(weights["b4"][:, None], (given + remembered).relu().transpose(0, 1), weights["w4"])
+
+
+def _loss(weights: dict[str, Tensor], batch: Sequence[Tensor], table: Tensor) -> Tensor:
+    inputs, memory, counted, strikes, choices = (column.long() for column in batch[:5])
+    inputs[torch.rand(len(inputs)) < UNTITLED, SUITE_INPUT] = 0
+    forgets = torch.rand(strikes.shape) < FORGETFUL
+    memory[forgets] = torch.tensor(MEMORY_OFFSETS)
+    counted[..., 2][forgets] = 0
+    outputs = _outputs(weights, inputs, memory)
+    counts = (strikes != UNKNOWN) * batch[-1][:, None]
     of_strikes = nn.functional.binary_cross_entropy_with_logits(
-        scores[known, 0], strikes[known].float(), reduction="sum"
+        outputs[..., 0].T, strikes.clamp(min=0).float(), counts, reduction="sum"
     )
-    of_pitches = nn.functional.cross_entropy(scores[sounds, 1:], pitches[sounds], reduction="sum")
-    return (of_strikes + of_pitches) / len(targets)
+    rows, players = torch.nonzero(choices != UNKNOWN, as_tuple=True)
+    picked = table[players[:, None], torch.arange(counted.shape[-1]), counted[rows, players]]
+    scores = outputs[players, rows].gather(1, picked.flatten(1)).view(picked.shape).sum(dim=1)
+    return (of_strikes + nn.functional.cross_entropy(scores, choices[rows, players], reduction="sum")) / len(inputs)
 
 
-def train_ensemble(pieces: Sequence[CourtScore], seed: int = 0, steps: int = STEPS) -> Model:
-    chance = np.random.default_rng(seed)
+def train_ensemble(
+    pieces: Sequence[CourtScore], seed: int = 0, steps: int = STEPS, examples: Sequence[Examples] = ()
+) -> Model:
+    """Return a network that has learnt from those pieces. `examples` may give theirs, if they have been made before."""
     torch.manual_seed(seed)
-    rows = [
-        (*example, min(LONG_PIECE / len(p.line), 1.0)) for p in pieces if p.parts for example in _examples(p, chance)
-    ]
-    inputs, targets, weights = (torch.from_numpy(np.array(column)) for column in zip(*rows, strict=True))
-    first, second = HIDDEN
-    bag = nn.EmbeddingBag(INPUTS, first, mode="sum")  # This is a linear layer for inputs of which few are on.
-    nn.init.normal_(bag.weight, std=0.03)
-    network = nn.Sequential(
-        nn.ReLU(), nn.Dropout(DROPOUT), nn.Linear(first, second), nn.ReLU(), nn.Linear(second, OUTPUTS)
-    )
-    optimizer = torch.optim.AdamW([bag.weight, *network.parameters()], weight_decay=WEIGHT_DECAY, fused=True)
+    examples = examples or [examples_of(piece, seed) for piece in pieces if piece.parts]
+    columns = [torch.from_numpy(np.concatenate(column)) for column in zip(*examples, strict=True)]
+    weights = {name: (size * torch.randn(SHAPES[name])).requires_grad_() for name, size in _FIRST_SIZES.items()}
+    table = torch.from_numpy(output_table())
+    optimizer = torch.optim.AdamW(weights.values(), weight_decay=WEIGHT_DECAY, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, LEARNING_RATE, steps, pct_start=0.1)
-    for batch in torch.multinomial(weights, steps * BATCH, replacement=True).view(steps, BATCH):
+    for rows in torch.multinomial(columns[-2], steps * BATCH, replacement=True).view(steps, BATCH):
         optimizer.zero_grad()
-        kept = nn.functional.dropout(torch.ones(BATCH, inputs.shape[1]), INPUT_DROPOUT)
-        _loss(network(bag(inputs[batch], per_sample_weights=kept)), targets[batch]).backward()  # type: ignore[no-untyped-call]
+        _loss(weights, [column[rows] for column in columns], table).backward()  # type: ignore[no-untyped-call]
         optimizer.step()
         schedule.step()
     settings: dict[str, int | float | str] = {"seed": seed, "steps": steps, "pieces": len(pieces), "credit": CREDIT}
-    layers = {"w1": bag.weight.detach().numpy(), "b1": np.zeros(first, np.float32)} | export(network, first=2)
-    return Model(arranger.GENERATOR, layers | _tables(pieces), settings, results={})
+    layers = {name: weight.detach().numpy() for name, weight in weights.items()}
+    return Model("ensemble", layers | _tables(pieces), settings, results={})
 
 
 if __name__ == "__main__":

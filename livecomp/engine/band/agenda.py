@@ -9,7 +9,7 @@ from typing import Annotated, Self
 import msgspec
 
 from livecomp.engine.events import Event, Midi, PartNote, Stroke, Tone
-from livecomp.music.instruments import ACCOMPANISTS
+from livecomp.music.instruments import INSTRUMENTS
 from livecomp.music.saved import Count, Saved, load_length
 from livecomp.music.time import NEVER, Ticks, to_jeonggan, to_ticks
 
@@ -18,12 +18,13 @@ Entry = tuple[Ticks, int, Planned]
 event_of: Callable[[Entry], Event] = itemgetter(2)
 
 _Message = Annotated[str, msgspec.Meta(pattern="^[89be][0-9a-f]([0-7][0-9a-f]){2}$")]
-_Accompanist = Annotated[str, msgspec.Meta(pattern=f"^({'|'.join(player.name for player in ACCOMPANISTS)})$")]
+_Accompanist = Annotated[str, msgspec.Meta(pattern=f"^({'|'.join(INSTRUMENTS)})$")]
 _Byte = Annotated[int, msgspec.Meta(ge=0, le=127)]
 
 
 class _SavedNote(Saved, frozen=True, tag="note"):
-    fields: tuple[_Accompanist, _Byte, Fraction, Fraction, _Byte, Count, Count]
+    fields: tuple[_Accompanist, _Byte, Fraction, Fraction, _Byte, int, Count]
+    breath: bool = False
 
 
 class _SavedTone(Saved, frozen=True, tag="tone"):
@@ -42,8 +43,8 @@ def _save(event: Planned) -> _SavedEvent:
             return event.data.hex()
         case Stroke():
             return event.name, event.velocity
-        case PartNote(_, player, pitch, length, gate, velocity, index, number):
-            return _SavedNote((player, pitch, to_jeonggan(length), to_jeonggan(gate), velocity, index, number))
+        case PartNote(_, player, pitch, length, gate, velocity, index, number, breath):
+            return _SavedNote((player, pitch, to_jeonggan(length), to_jeonggan(gate), velocity, index, number), breath)
     return _SavedTone((event.player, event.pitch, event.velocity, to_jeonggan(event.length)))
 
 
@@ -51,9 +52,9 @@ def _load(saved: _SavedEvent, at: Ticks) -> Planned:
     match saved:
         case str():
             return Midi(at, bytes.fromhex(saved))
-        case _SavedNote(fields):
+        case _SavedNote(fields, breath):
             player, pitch, length, gate, velocity, index, number = fields
-            return PartNote(at, player, pitch, load_length(length), load_length(gate), velocity, index, number)
+            return PartNote(at, player, pitch, load_length(length), load_length(gate), velocity, index, number, breath)
         case _SavedTone(tone):
             return Tone(at, *tone[:3], to_ticks(tone[3]))
     return Stroke(at, *saved)

@@ -13,6 +13,7 @@ from livecomp.engine.band.lineup import Lineup
 from livecomp.engine.events import Event, Midi, Stroke
 from livecomp.music import midi
 from livecomp.music.chance import DRUM_DRAWS, uniform
+from livecomp.music.editions import EDITIONS
 from livecomp.music.gak import Gak
 from livecomp.music.instruments import DRUM
 from livecomp.music.jangdan import Pattern, parse_jangdan
@@ -30,12 +31,20 @@ class _Hit(NamedTuple):
 
 _HITS = {
     "deong": (_Hit(LOW_HEAD, force=1.1), _Hit(HIGH_HEAD, force=1.0)),
+    "jageundeong": (_Hit(LOW_HEAD, force=0.65), _Hit(HIGH_HEAD, force=0.6)),
     "gung": (_Hit(LOW_HEAD, force=1.0),),
     "deok": (_Hit(HIGH_HEAD, force=1.0),),
     "gideok": (_Hit(TAP, force=0.6), _Hit(HIGH_HEAD, force=1.0, delay=Fraction(1, 12))),
     "deoreoreoreo": tuple(_Hit(TAP, force=0.85 - 0.12 * n, delay=Fraction(n, 6)) for n in range(4)),
     "da": (_Hit(TAP, force=0.6),),
 }
+
+
+def jangdan_played(preset: Preset, settings: Settings, meter: int) -> str:
+    """Return the text of the pattern that the drum plays in a section of that meter."""
+    if settings.drum_pattern != "preset":
+        return settings.drum_pattern
+    return preset.jangdan_in(meter, by_title=EDITIONS[settings.edition].goes_by_titles)
 
 
 class SavedDrum(Saved, frozen=True, kw_only=True):
@@ -54,7 +63,7 @@ class Drum:
         self, at: Ticks, place: Ticks, gak: Gak, preset: Preset, settings: Settings, lineup: Lineup
     ) -> list[Event]:
         """Return what sounds on the beat at that position and place. The beat's later hits wait in `agenda`."""
-        text = preset.jangdan_in(gak.meter) if settings.drum_pattern == "preset" else settings.drum_pattern
+        text = jangdan_played(preset, settings, gak.meter)
         if text != self._text:
             self._text = text
             self._pattern = parse_jangdan(text)

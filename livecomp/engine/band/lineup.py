@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 from livecomp.control import seating
 from livecomp.control.parameters import PLAYER_ROWS, Settings
 from livecomp.engine.line.choice import Choice
-from livecomp.music.instruments import ACCOMPANISTS, DRUM, INSTRUMENTS, LINE
+from livecomp.music.instruments import ACCOMPANISTS, DRUM, INSTRUMENTS, USUAL_LEAD
 from livecomp.music.saved import Count, Saved
 from livecomp.music.time import Ticks, to_jeonggan, to_ticks
 
@@ -52,6 +52,7 @@ class Lineup:
 
     def __init__(self) -> None:
         self._queue: tuple[str, ...] = _FIRST_ORDER
+        self._lead = USUAL_LEAD  # the one instrument that is not in the queue
         self._called = _EVERYONE  # those whom the intensity has called
         self._kept = frozenset[str]()  # those whom the performer has switched on meanwhile
         self.fore = ""  # the player at the fore, if there is one
@@ -87,13 +88,21 @@ class Lineup:
         if choice.closing == "final":
             self.final_onset = place
             self.fore = ""
-            is_a_solo = self._called == {LINE} and not settings.arc
+            is_a_solo = self._called == {self._lead} and not settings.arc
             self._called = self._called if is_a_solo else _EVERYONE
         self.phrase = PhraseSoFar(phrase.number, phrase.into, place - phrase.into + phrase.length, delay)
 
     def keep(self, switches: tuple[str, ...]) -> None:
         """Let those who have these switches play at any intensity."""
         self._kept = frozenset(name for name, switch in _SWITCH_OF.items() if switch in switches)
+
+    def hand_over(self, lead: str) -> None:
+        """Let that instrument play the line, and the one that did take its place among the accompanists."""
+        swapped = {self._lead: lead, lead: self._lead}
+        self._queue = tuple(swapped.get(name, name) for name in self._queue)
+        self._called = frozenset(swapped.get(name, name) for name in self._called)
+        self.fore = swapped.get(self.fore, self.fore)
+        self._lead = lead
 
     def expect(self, settings: Settings) -> None:
         """Before the first note of the music, call those who will play under it. The drum may begin sooner."""
@@ -106,14 +115,14 @@ class Lineup:
         """Call the players for a new phrase. Without `takes_turns`, as under the lock, they keep their places."""
         waiting = [name for name in self._queue if seating.is_on(settings, name)]
         share = Fraction(sum(intensity >= least for least in _ACCOMPANISTS_FROM), len(ACCOMPANISTS))
-        count = max(-(-share * len(waiting) // 1), not seating.is_on(settings, LINE))
+        count = max(-(-share * len(waiting) // 1), not seating.is_on(settings, self._lead))
         self._turns += takes_turns
         is_steady = 0 < count == len(self._called.intersection(waiting)) < len(waiting)
         if takes_turns and is_steady and self._turns % 2:
             self._queue = (*(name for name in self._queue if name != waiting[0]), waiting[0])
             waiting = [*waiting[1:], waiting[0]]
         others = (name for name, least in _OTHERS_FROM.items() if intensity >= least)
-        self._called = frozenset((LINE, *waiting[:count], *others))
+        self._called = frozenset((self._lead, *waiting[:count], *others))
         heard = [name for name in INSTRUMENTS if name in self._called and seating.is_on(settings, name)]
         if heard and (takes_turns or self.fore not in heard):
             self.fore = heard[(heard.index(self.fore) + 1 if self.fore in heard else self._turns) % len(heard)]
@@ -152,9 +161,11 @@ class Lineup:
     def load(cls, saved: SavedLineup | None) -> Self:
         self = cls()
         if saved:
-            if sorted(saved.queue) != sorted(_FIRST_ORDER) or not _EVERYONE.issuperset(saved.called):
+            leads = INSTRUMENTS.keys() - saved.queue
+            if len(saved.queue) != len(_FIRST_ORDER) or len(leads) != 1 or not _EVERYONE.issuperset(saved.called):
                 raise ValueError("it has a player that does not exist")
             self._queue = saved.queue
+            (self._lead,) = leads
             self._called = frozenset(saved.called)
             self.fore = saved.fore
             self._turns = saved.turns

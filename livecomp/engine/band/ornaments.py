@@ -5,12 +5,14 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from livecomp.control.parameters import Settings
-from livecomp.engine.events import Midi, Tone
+from livecomp.engine.events import Midi, Signs, Step, Tone
 from livecomp.music import midi
-from livecomp.music.chance import uniform
+from livecomp.music.chance import ORNAMENT_DRAWS, uniform
+from livecomp.music.editions import EDITIONS
+from livecomp.music.instruments import Instrument
 from livecomp.music.key import Key
 from livecomp.music.pitch import step
-from livecomp.music.symbols import GRACES, SLIDES, TURNS, VIBRATOS
+from livecomp.music.symbols import BREATH, GRACES, SLIDES, TURNS, VIBRATOS
 from livecomp.music.time import GRAIN, JEONGGAN, Ticks
 from livecomp.preset.model import Preset
 
@@ -52,6 +54,30 @@ def draw(counts: Mapping[str, float], out_of: float, seed: int, index: int, firs
     return drawn
 
 
+def line_signs(step: Step, preset: Preset, settings: Settings, lead: Instrument) -> tuple[list[str], Signs]:
+    """Return the ornaments with which a note of the line sounds, and what a score writes beside it.
+
+    Under `source` a score has the tune's own signs. Otherwise it has those that are drawn, and a wind breathes at the
+    end of each phrase.
+    """
+    node = preset.nodes[step.node]
+    drawn = []
+    if amount := settings.ornaments:
+        shares = {name: count * amount for name, count in node.ornaments.items()}
+        drawn = draw(shares, node.count, settings.seed, step.index, ORNAMENT_DRAWS)
+    if settings.generator != "source" or not preset.melody:
+        breathes = lead.kind == "wind" and step.phrase.ends_with(step.length) and not step.closes
+        return drawn, Signs(step.at, lead.name, tuple(drawn), breathes)
+    if not preset.signs:  # A preset of an older version has only each node's counts.
+        return drawn, Signs(step.at, lead.name, tuple(drawn), breath=False)
+    number = (step.column - 1) % len(preset.melody)
+    signs = preset.signs.get(number, ()) if preset.melody[number] == step.node else ()
+    is_kept = uniform(settings.seed, step.index, ORNAMENT_DRAWS) < amount
+    written = [name for name in signs if name != BREATH and is_kept]
+    sounded = written if EDITIONS[settings.edition].sounds_written_ornaments else drawn
+    return sounded, Signs(step.at, lead.name, tuple(written), BREATH in signs)
+
+
 def _figure(names: list[str], seconds: float) -> list[tuple[int, float]]:
     """Return the scale steps that a note's grace or turn plays, each with the share of the note at which it begins."""
     for name in names:
@@ -65,8 +91,8 @@ def _figure(names: list[str], seconds: float) -> list[tuple[int, float]]:
 
 def _curve(names: list[str], seconds: float) -> Iterator[tuple[float, float]]:
     """Yield the points of a note's slide and vibrato, each as a share of the note's length and a bend in cents."""
-    slide = sum(SLIDES.get(name, 0) for name in names)
-    vibrato = sum(VIBRATOS.get(name, 0) for name in names)
+    slide = next((SLIDES[name] for name in names if name in SLIDES), 0)
+    vibrato = next((VIBRATOS[name] for name in names if name in VIBRATOS), 0)
     if not slide and not vibrato:
         return
     slide_seconds = min(_SLIDE_SECONDS, 0.45 * seconds)

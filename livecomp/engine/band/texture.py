@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from livecomp.ensemble.arranger import Figure
-from livecomp.ensemble.features import LONGEST, LineNote
+from livecomp.ensemble.figures import Figure, LineNote
+from livecomp.ensemble.tune import LONGEST
 from livecomp.music.instruments import Instrument
 from livecomp.music.time import JEONGGAN, Ticks, round_up
 

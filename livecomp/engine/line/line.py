@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import msgspec
 
+from livecomp.control import seating
 from livecomp.control.commands import FeedCommand, UploadRow
 from livecomp.control.parameters import Settings
 from livecomp.control.scene import Scene
@@ -20,18 +21,21 @@ from livecomp.engine.line.ending import Ending, SavedEnding
 from livecomp.engine.line.feed import Feed, SavedFeed
 from livecomp.engine.line.lock import Lock, SavedLock
 from livecomp.engine.line.memory import Memory, SavedMemory
-from livecomp.ensemble.features import LineNote
+from livecomp.ensemble.figures import LineNote
 from livecomp.generators.base import NOTES_FORESEEN, Generator, Pick, Situation
 from livecomp.generators.circling import Circling
 from livecomp.music import midi
 from livecomp.music.editions import EDITIONS
 from livecomp.music.form import LEAST_HOLD, PHRASE_GAK, Closing, InPhrase
 from livecomp.music.gak import Gak, GakLines
+from livecomp.music.limits import MAX_METER
 from livecomp.music.overlap import Column, Matrix
 from livecomp.music.saved import Count
 from livecomp.music.switches import Switches
-from livecomp.music.time import JEONGGAN, Ticks, to_jeonggan, to_ticks
+from livecomp.music.time import GRAIN, JEONGGAN, Ticks, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
+
+_DRAWS_IN_A_GAK = MAX_METER * JEONGGAN // GRAIN
 
 
 class SavedLine(SavedMemory, frozen=True, kw_only=True):
@@ -262,7 +266,8 @@ class Line:
         if self._foresight is None or self._foresight[0] is not choice:
             place = self.place
             notes = []
-            for (node, length, draws, _), is_silenced in self._coming(choice):
+            most = 1 + EDITIONS[self._settings.edition].notes_foreseen
+            for (node, length, draws, _), is_silenced in islice(self._coming(choice, most), most):
                 gak = self._gak_at(place)
                 pitch = None if is_silenced else self.preset.nodes[node].pitch
                 notes.append(LineNote(pitch, length, gak.in_meter(place), draws, gak.meter))
@@ -270,18 +275,31 @@ class Line:
             self._foresight = choice, notes
         return self._foresight[1]
 
-    def _coming(self, choice: Choice) -> Iterator[tuple[Pick, bool]]:
+    def _coming(self, choice: Choice, most: int) -> Iterator[tuple[Pick, bool]]:
         """Yield the next note and those that the lock or the generator foresees, each with whether it is silenced."""
         picked = Pick(choice.node, choice.length, choice.index)
-        yield picked, choice.is_silenced
+        yield picked._replace(draws=self._draws(choice.index, choice.first_place)), choice.is_silenced
         if choice.closing:
             return
         if self._repeat:
-            for each in islice(self._lock.after(self.place, choice), NOTES_FORESEEN):
-                yield Pick(each.node, each.length, each.index), each.is_silenced
-        else:
-            for pick in self._picker.foresee(lambda: self._situation(self.place, NOTES_FORESEEN + 1), picked):
-                yield pick, self._is_silenced(pick.node)
+            for each in self._lock.after(self.place, choice):
+                yield Pick(each.node, each.length, self._draws(each.index, each.first_place)), each.is_silenced
+            return
+        place = self.place + choice.length
+        columns = most if self._as_written else NOTES_FORESEEN + 1
+        for pick in self._picker.foresee(lambda: self._situation(self.place, columns), picked):
+            yield pick._replace(draws=self._draws(pick.draws, place)), self._is_silenced(pick.node)
+            place += pick.length
+
+    def _draws(self, index: int, first_place: Ticks) -> int:
+        """Return the index of the accompanists' draws under a note that has that index for its own.
+
+        Under a written tune they may go by the place, so that a note more or less in one gak changes no later draw.
+        """
+        if not (self._as_written and EDITIONS[self._settings.edition].players_remember):
+            return index
+        gak = self.preset.lines.gak_at(first_place)
+        return max(gak.number, 0) * _DRAWS_IN_A_GAK + (first_place - gak.start) // GRAIN
 
     def begin_note(self, at: Ticks) -> Step:
         """Settle the next note, which falls at the position `at`, move on past it, and return its step."""
@@ -295,7 +313,9 @@ class Line:
         gate = choice.length
         gak = self._gak_at(self.place)
         if amount := settings.expression:
-            velocity = expression.velocity(velocity, amount, self.place, gak, choice.phrase)
+            by_title = EDITIONS[settings.edition].goes_by_titles
+            daegang = preset.daegang_in(gak.meter, settings.drum_pattern) if by_title else ()
+            velocity = expression.velocity(velocity, amount, self.place, gak, choice.phrase, daegang)
             gate = gate if choice.closing else expression.gate(gate, amount, choice.phrase)
         step = Step(
             at=at,
@@ -305,7 +325,7 @@ class Line:
             height=len(preset.cycles),
             node=choice.node,
             network_node=preset.network_nodes[choice.node],
-            pitch=None if written is None else midi.in_range(self.key.sounding(written) + settings.transpose),
+            pitch=None if written is None else self._sounding(written),
             velocity=velocity,
             length=choice.length,
             gate=gate,
@@ -314,8 +334,7 @@ class Line:
             first_place=choice.first_place,
             gak=gak,
             phrase=choice.phrase,
-            closes=is_final or self._notes_left == 1 or (is_own and (self.feed.to_end == 0 or self._ends_last_pass)),
-            next_closes=self._notes_left == 2 or (is_own and self.feed.to_end == 1),
+            to_close=0 if is_final or (is_own and self._ends_last_pass) else self._to_close(is_own),
             is_locked=self._repeat is not None and not choice.closing,
             is_silenced=choice.is_silenced,
             closing=choice.closing,
@@ -332,6 +351,15 @@ class Line:
                 self.ending = Ending(self.place + choice.length, choice.length, "final")
         self._find_next_note()
         return step
+
+    def _sounding(self, written: int) -> int:
+        in_key = self.key.sounding(written)
+        return midi.in_range(in_key + seating.line_transposition(self._settings, self.preset, in_key))
+
+    def _to_close(self, is_own: bool) -> int | None:
+        """Return how many notes follow the next, up to the last of the matrix or of a limit on notes, if any does."""
+        counts = self._notes_left and self._notes_left - 1, self.feed.to_end if is_own else None
+        return min((count for count in counts if count is not None), default=None)
 
     def _close_with(self, choice: Choice, ending: Ending) -> None:
         """Move on past a note of the ending. It takes no column, and the lock lets go."""
@@ -468,6 +496,7 @@ class Line:
         if settings.generator != self._settings.generator:
             self.generator = self._library.generator(self.preset, settings.generator).started()
         self._settings = settings
+        self._foresight = None
         self.key = self._library.key(self.preset, settings)
         self.feed.use(settings)
         self._heed_the_switches()

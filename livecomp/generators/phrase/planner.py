@@ -9,7 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from livecomp.generators import mlp
-from livecomp.generators.base import NOTES_FORESEEN, Generator, Pick, Situation
+from livecomp.generators.base import Generator, Pick, Situation
 from livecomp.generators.model_file import Model
 from livecomp.generators.phrase import form
 from livecomp.generators.phrase.composer import Composer, Plan, columns_ahead
@@ -153,7 +153,7 @@ class Planner(Generator):
         return Pick(*plan.notes[0], whole.draws + len(brief.phrase.notes), where)
 
     def foresee(self, situation: Callable[[], Situation], picked: Pick) -> Iterator[Pick]:
-        planned = self._picked[1].notes[1 : 1 + NOTES_FORESEEN] if self._picked else ()
+        planned = self._picked[1].notes[1:] if self._picked else ()
         return (Pick(node, length, draws) for draws, (node, length) in enumerate(planned, picked.draws + 1))
 
     def _plan_for(self, situation: Situation) -> Plan | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from livecomp.errors import LivecompError, printable
-from livecomp.music.instruments import INSTRUMENTS, LINE
+from livecomp.music.instruments import INSTRUMENTS, USUAL_LEAD
 from livecomp.music.melody import Melody
 from livecomp.notation.layout import Fragment, GakMusic, cut_into, gaks_under
 from livecomp.notation.staff.spelling import TYPE_QUARTERS, Speller, best_key
@@ -140,7 +140,7 @@ def _add_part_entry(part_list: Element, number: int, player: str) -> None:
     Notation programs want an instrument, so each player gets the nearest of theirs.
     """
     entry = _add(part_list, "score-part", id=f"P{number}")
-    name, sound = _STAND_INS[player or LINE]
+    name, sound = _STAND_INS[player or USUAL_LEAD]
     _add(entry, "part-name", player or "livecomp")
     instrument = _add(entry, "score-instrument", id=f"P{number}-I1")
     _add(instrument, "instrument-name", name)
