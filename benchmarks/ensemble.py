@@ -119,7 +119,9 @@ def report_on(name, rows):
         report(label, abs(part[measure] - real), "", real / 4 + 0.02)
     for measure, share in (("rests", 0.5), ("agreement", 0.12), ("density", 0.25)):
         real = part[f"real {measure}"]
-        report(f"  {measure} {part[measure]:.3f}, from the real {real:.3f}", abs(part[measure] - real), "", share * real)
+        report(
+            f"  {measure} {part[measure]:.3f}, from the real {real:.3f}", abs(part[measure] - real), "", share * real
+        )
     report(f"  runs of {RUN} notes that come out as written", 100 * part["replayed"], "%")
     return part
 

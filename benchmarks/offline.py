@@ -127,12 +127,13 @@ def write_humdrum(melody):
 
 
 def scaling():
-    from livecomp.notation.jeongganbo.typed import write_typed
+    from livecomp.notation.jeongganbo.writers import write_typed
+    from livecomp.notation.score import Score
     from livecomp.notation.staff.musicxml_writer import write_musicxml
     from livecomp.notation.tables.note_table import write_note_table
 
     def as_bytes(write):
-        return lambda path, melody: path.write_bytes(write(melody))
+        return lambda path, melody: path.write_bytes(write(Score.of(melody)))
 
     def as_sheet(write):
         return lambda path, melody: write({"Tune": [[note.pitch, float(note.length)] for note in melody.notes]}, path)

@@ -6,13 +6,12 @@ from livecomp.api.notes import PlayedNote
 from livecomp.api.presets import AnyPath, opened
 from livecomp.control.options import read_options
 from livecomp.engine.events import Step
-from livecomp.export.formats import writer_for
+from livecomp.export.formats import OutputFile
 from livecomp.music.overlap import bits
 from livecomp.music.time import to_jeonggan
 from livecomp.opening import ScoreOptions
 from livecomp.preset.model import Preset
 from livecomp.preset.store import DEFAULT, named_preset
-from livecomp.storage.files import write_atomically
 from livecomp.takes.replay import Replay
 
 
@@ -55,13 +54,14 @@ def render(
     preset: Preset | AnyPath | None,
     path: AnyPath,
     *,
+    player: str | None = None,
     distance: str | None = None,
     nodes: str | None = None,
     **options: object,
 ) -> None:
-    """Write what `generate` would give to a file, whose ending picks the format."""
-    write = writer_for(Path(path))
-    replay = Replay(read_options(options))
+    """Write what `generate` would give to a file, whose ending picks the format; or only that `player`'s part."""
+    file = OutputFile(Path(path), player)
+    replay = Replay(file.options(options))
     replay.refuse_to_overwrite(Path(path), preset)
     loaded = _preset_for(replay, preset, ScoreOptions.of_rules(distance, nodes))
-    write_atomically(Path(path), write(replay.events(loaded), loaded))
+    file.write(replay.events(loaded), loaded)

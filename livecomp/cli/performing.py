@@ -195,18 +195,24 @@ def play(preset: str | None, **given: Any) -> None:
 
 
 @click.command()
-@click.option("-o", "--output", type=FILE, required=True, help=".mid, .wav, .musicxml, .txt (Jeongganbo) or .csv")
+@click.option(
+    "-o",
+    "--output",
+    type=FILE,
+    required=True,
+    help=".mid, .wav, .musicxml or .csv; or for Jeongganbo .pdf, .svg, .txt or .jgb.json",
+)
+@click.option("--player", metavar="NAME", help="Write one player's part alone, such as piri or janggu.")
 @_music_options
-def render(preset: str | None, output: Path, **given: Any) -> None:
+def render(preset: str | None, output: Path, player: str | None, **given: Any) -> None:
     """Write one pass of a preset or a score, or a whole set, to a file."""
     from livecomp.engine.events import Event, Notice, Problem, Step, new_value
-    from livecomp.export.formats import writer_for
-    from livecomp.storage.files import write_atomically
+    from livecomp.export.formats import OutputFile
     from livecomp.takes.replay import Replay
 
-    write = writer_for(output)
+    file = OutputFile(output, player)
     reading = take_score_options(given)
-    replay = Replay(read_options(given))
+    replay = Replay(file.options(given))
     replay.refuse_to_overwrite(output, preset)
     name = preset or replay.preset_name
     loaded = replay.own_preset(name) or preset_or_score(name, reading)
@@ -225,6 +231,6 @@ def render(preset: str | None, output: Path, **given: Any) -> None:
             yield event
 
     with cleaning_up_when_terminated():
-        write_atomically(output, write(watched(), loaded))
+        file.write(watched(), loaded, say)
     what = f"the set {Path(given['set']).stem}" if given["set"] else loaded.name
     say(f"Wrote {output}: {notes} notes of {what}, {seed_in_words(*opening.values())}.")

@@ -27,6 +27,7 @@ class Options(NamedTuple):
     set_list: SetList | None
     roster: Roster
     switched: Mapping[str, object]  # the instruments' switches that were given as options of their own
+    defaults: Mapping[str, object]  # settings for which neither the user, nor a scene, nor a take need have a value
 
     @property
     def preset_name(self) -> str | None:
@@ -49,10 +50,11 @@ def _chosen(table: type[Table], given: Mapping[str, object]) -> dict[str, object
     return chosen
 
 
-def read_options(given: Mapping[str, object]) -> Options:
+def read_options(given: Mapping[str, object], defaults: Mapping[str, object] = {}) -> Options:
     """Check the options, and fill in the settings of the scene and the set that they name.
 
     A value of None stands for the default. An unknown name raises TypeError, as an unknown keyword does.
+    `defaults` are settings to open with where nothing else gives one.
     """
     if unknown := given.keys() - {row.name for row in (*Settings.rows(), *Start.rows())}:
         raise TypeError(f"unexpected option '{min(unknown)}'")
@@ -77,4 +79,6 @@ def read_options(given: Mapping[str, object]) -> Options:
     for layer in (scene and scene.settings, set_list and set_list.sections[0].scene.settings, settings):
         opening |= roster.completed(layer or {})
         roster = roster.after(layer or {})
-    return Options(start, opening, scene, set_list, roster.after(kept, keeps=uses_intensity(opening)), switched)
+    return Options(
+        start, opening, scene, set_list, roster.after(kept, keeps=uses_intensity(opening)), switched, defaults
+    )

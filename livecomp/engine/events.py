@@ -11,6 +11,7 @@ from livecomp.music.gak import Gak, GakLines
 from livecomp.music.instruments import Seating
 from livecomp.music.overlap import Column
 from livecomp.music.time import Ticks
+from livecomp.preset.model import Preset
 
 T = TypeVar("T")
 
@@ -153,6 +154,12 @@ class SectionBegun(Event, frozen=True):
     number: int  # from 1
     count: int  # how many sections the set has
     name: str
+
+
+class PieceBegun(Event, frozen=True):
+    """Another preset is played from now on."""
+
+    preset: Preset
 
 
 class Queued(Event, frozen=True):

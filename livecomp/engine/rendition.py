@@ -12,7 +12,7 @@ from livecomp.engine.band.band import Band
 from livecomp.engine.band.player import bend_ranges
 from livecomp.engine.clock_out import ClockOut
 from livecomp.engine.ear import Ear
-from livecomp.engine.events import Applied, Beat, Changed, Event, Midi, Notice, Problem, Queued, Resumed
+from livecomp.engine.events import Applied, Beat, Changed, Event, Midi, Notice, PieceBegun, Problem, Queued, Resumed
 from livecomp.engine.library import Library
 from livecomp.engine.line.choice import Choice
 from livecomp.engine.line.line import Line
@@ -259,7 +259,7 @@ class Rendition:
         events = self._band.use(preset, settings, at)
         notices = [remark]
         if preset is not before.preset:
-            events += self._come_in(lands_on, is_cued, at)
+            events += [*self._come_in(lands_on, is_cued, at), PieceBegun(at, preset)]
             self._ear.change_preset(preset)
             line.follow(self._ear.column)
             notices.append(preset.advice)

@@ -160,7 +160,7 @@ def opening_events(view: View, at: Ticks) -> list[Event]:
 
 def _settle(preset: Preset, options: Options, listens: bool, edition: int) -> tuple[Library, Settings, str]:
     """Return the library, the settings with their defaults filled in, and any remark on the choice of generator."""
-    values: dict[str, Any] = {"seed": fresh_seed(), "edition": edition, **options.settings}
+    values: dict[str, Any] = {"seed": fresh_seed(), "edition": edition, **options.defaults, **options.settings}
     values.setdefault("tempo", preset.tempo_by_title if EDITIONS[values["edition"]].goes_by_titles else preset.tempo)
     lead = seating.lead_of(Settings(**{"generator": "a", **values}), preset)
     values |= _switches_under(lead, preset, options) if lead != USUAL_LEAD else {}

@@ -1,6 +1,6 @@
 """Cutting a melody at the gak and jeonggan lines, as written scores need."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -14,7 +14,7 @@ from livecomp.music.time import to_jeonggan, to_ticks
 class Fragment:
     """The part of a note or rest that lies in one jeonggan."""
 
-    pitch: int | None
+    note: Note
     length: Fraction
     begins: bool
     ends: bool
@@ -32,28 +32,32 @@ def _silence(melody: Melody) -> Fraction:
     return melody.start - _lines(melody).gaks[0].skipped
 
 
-def gaks_under(*staves: Melody) -> list[Gak]:
-    """Return the gak of a score of those staves, which share the first one's lines."""
-    end = max(_silence(staff) + staff.duration for staff in staves)
-    return list(_lines(staves[0]).between(0, to_ticks(end)))
+def gaks_under(melody: Melody) -> list[Gak]:
+    """Return the gak in which a melody is written."""
+    return list(_lines(melody).between(0, to_ticks(_silence(melody) + melody.duration)))
+
+
+def with_its_rests(melody: Melody, gaks: Sequence[Gak]) -> Iterator[Note]:
+    """Yield the melody's notes, between the rests that fill those gak up before the first and after the last."""
+    silence = _silence(melody)
+    left = to_jeonggan(gaks[-1].end) - silence - melody.duration
+    return (note for note in (Note(None, silence), *melody.notes, Note(None, left)) if note.length)
 
 
 def cut_into(melody: Melody, gaks: Sequence[Gak]) -> list[GakMusic]:
-    """Return what lies in each of those gak. Rests fill them up before the first note and after the last."""
-    beats = list(_by_jeonggan(melody, to_jeonggan(gaks[-1].end)))
+    """Return what lies in each of those gak."""
+    beats = list(by_jeonggan(with_its_rests(melody, gaks)))
     return [beats[gak.first : gak.first + gak.beats] for gak in gaks]
 
 
-def _by_jeonggan(melody: Melody, end: Fraction) -> Iterator[list[Fragment]]:
-    silence = _silence(melody)
-    total = silence + melody.duration
+def by_jeonggan(notes: Iterable[Note]) -> Iterator[list[Fragment]]:
     fragments: list[Fragment] = []
     room = Fraction(1)
-    for note in (Note(None, silence), *melody.notes, Note(None, end - total)):
+    for note in notes:
         left = note.length
         while left:
             length = min(left, room)
-            fragments.append(Fragment(note.pitch, length, begins=left == note.length, ends=left == length))
+            fragments.append(Fragment(note, length, begins=left == note.length, ends=left == length))
             left -= length
             room -= length
             if not room:

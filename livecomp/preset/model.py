@@ -146,12 +146,14 @@ class Preset:
     def has_its_own_jangdan(self) -> bool:
         return self.jangdan != default_jangdan(self.meter)
 
-    def jangdan_in(self, meter: int, by_title: bool = False) -> str:
-        """Return the drum pattern for a section in that meter.
+    def jangdan_in(self, meter: int, by_title: bool = False, drum_pattern: str = "preset") -> str:
+        """Return the drum pattern for a section in that meter, which is `drum_pattern` if that names one.
 
         A preset with a pattern of its own uses it in every meter. Any other uses each meter's default. With `by_title`,
         the pattern that the title gives comes before a default, and before its own pattern for another meter.
         """
+        if drum_pattern != "preset":
+            return drum_pattern
         known = next((name for name in self.known_jangdan if by_title and NAMED[name].meter == meter), "")
         if self.has_its_own_jangdan and not (known and meter != self.meter):
             return self.jangdan

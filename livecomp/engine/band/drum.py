@@ -42,9 +42,7 @@ _HITS = {
 
 def jangdan_played(preset: Preset, settings: Settings, meter: int) -> str:
     """Return the text of the pattern that the drum plays in a section of that meter."""
-    if settings.drum_pattern != "preset":
-        return settings.drum_pattern
-    return preset.jangdan_in(meter, by_title=EDITIONS[settings.edition].goes_by_titles)
+    return preset.jangdan_in(meter, EDITIONS[settings.edition].goes_by_titles, settings.drum_pattern)
 
 
 class SavedDrum(Saved, frozen=True, kw_only=True):

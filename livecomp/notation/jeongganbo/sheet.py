@@ -67,6 +67,7 @@ class _Entry:
     onset: Fraction
     head: str
     ornaments: tuple[str, ...] = ()
+    breath: bool = False
 
 
 @dataclass
@@ -102,6 +103,10 @@ class Sheet:
         if self._entries and name not in self._entries[-1].ornaments:
             self._entries[-1].ornaments += (name,)
 
+    def breath(self) -> None:
+        if self._entries:
+            self._entries[-1].breath = True
+
     def unknown(self, word: str) -> None:
         line, jeonggan = self._place
         self.request.warn(f"Line {line}, jeonggan {jeonggan}: unknown word {quoted(word)} adds no note.")
@@ -131,11 +136,11 @@ class Sheet:
                 continue
             if entry.head in PITCHES:
                 last = PITCHES[entry.head] + self.hwang
-                yield Note(last, length, entry.ornaments)
+                yield Note(last, length, entry.ornaments, entry.breath)
             elif entry.head in NOTE_SYMBOLS:
                 pitches = [step(last, steps, tones) for steps in NOTE_SYMBOLS[entry.head]]
                 last = pitches[-1]
                 yield from (Note(pitch, length / len(pitches)) for pitch in pitches[:-1])
-                yield Note(last, length / len(pitches), entry.ornaments)
+                yield Note(last, length / len(pitches), entry.ornaments, entry.breath)
             else:
                 yield Note(None, length)

@@ -1,32 +1,33 @@
-"""Typed Jeongganbo, as people write it (`태 | 황 - 임 | | 중{니레}`) and as Umulsai saves it."""
+"""Reading typed Jeongganbo, as people write it (`태 | 황 - 임 | | 중{니레}`) and as Umulsai saves it."""
 
-import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
+from itertools import accumulate
 
-from livecomp.errors import LivecompError, printable, quoted
-from livecomp.music.jangdan import parse_jangdan
+from livecomp.errors import LivecompError, quoted
+from livecomp.music.instruments import instrument_named
+from livecomp.music.jangdan import Daegang, named_jangdan, parse_jangdan
 from livecomp.music.melody import Melody
-from livecomp.music.pitch import HWANG, korean_name
-from livecomp.music.symbols import NOTE_SYMBOLS, ORNAMENTS, TYPED_NAMES
+from livecomp.music.pitch import HWANG
+from livecomp.music.symbols import BREATH, NOTE_SYMBOLS, ORNAMENTS, TYPED_NAMES
 from livecomp.music.time import MAX_TEMPO, MIN_TEMPO
 from livecomp.notation.jeongganbo.sheet import MAX_CELL, PITCHES, REST_NAMES, Sheet, numbered_lines
-from livecomp.notation.layout import Fragment, cut_into, gaks_under
 from livecomp.notation.request import Request
 
 _NAMES = frozenset((*PITCHES, *REST_NAMES, "-"))
 _LONGEST = max(map(len, _NAMES))
 SYMBOL = r"\{[^{}]*\}|\([^()]*\)|\[[^\[\]]*\]"
 _ROW = re.compile(rf"(?:{SYMBOL}|\S)+")
-_PIECE = re.compile(rf"({SYMBOL})|([^{{(\[]+|.)")
-_SETTING = re.compile(r"#\s*(title|tempo|hwang|jangdan)\s*:(.*)", re.IGNORECASE)
+_PIECE = re.compile(rf"({SYMBOL})|([^{{(\[{BREATH}]+|.)")
+_SETTING = re.compile(r"#\s*(title|player|tempo|hwang|jangdan|daegang)\s*:(.*)", re.IGNORECASE)
 
 # What a row is made of: ("note", name), ("hold", "-"), ("ornament", name), ("word", an unknown word, which
-# keeps its share of the row) or ("symbol", an unknown symbol, which has none).
+# keeps its share of the row), ("symbol", an unknown symbol, which has none) or ("breath", "<").
 _Item = tuple[str, str]
+_WITHOUT_A_SHARE = ("ornament", "symbol", "breath")
 
 
 def _names(word: str) -> list[str] | None:
@@ -55,6 +56,9 @@ def symbol_name(symbol: str) -> str:
 def _items(row: str) -> tuple[_Item, ...]:
     items: list[_Item] = []
     for symbol, word in _PIECE.findall(row):
+        if word == BREATH:
+            items.append(("breath", word))
+            continue
         if word:
             names = _names(word.lower())
             items += [("hold" if n == "-" else "note", n) for n in names] if names else [("word", word)]
@@ -68,21 +72,24 @@ def _items(row: str) -> tuple[_Item, ...]:
 
 
 def _rows(cell: str, items_of: Callable[[str], tuple[_Item, ...]]) -> list[tuple[_Item, ...]]:
-    return [items_of(row) for row in _ROW.findall(cell.replace("<", ""))]
+    return [items_of(row) for row in _ROW.findall(cell)]
 
 
 def _read_cell(rows: list[tuple[_Item, ...]], sheet: Sheet) -> None:
-    for index, items in enumerate(rows):
-        shares = sum(kind not in ("ornament", "symbol") for kind, _ in items)
+    is_a_row = [any(kind != "breath" for kind, _ in items) for items in rows]  # A breath mark alone makes none.
+    for index, items in zip(accumulate(is_a_row, initial=0), rows, strict=False):
+        shares = sum(kind not in _WITHOUT_A_SHARE for kind, _ in items)
         share = 0
         for kind, name in items:
             if kind == "note":
-                sheet.add(Fraction(index * shares + share, len(rows) * shares), name)
+                sheet.add(Fraction(index * shares + share, sum(is_a_row) * shares), name)
             elif kind == "ornament":
                 sheet.ornament(name)
+            elif kind == "breath":
+                sheet.breath()
             elif kind != "hold":
                 sheet.unknown(name)
-            share += kind not in ("ornament", "symbol")
+            share += kind not in _WITHOUT_A_SHARE
 
 
 def _is_music(line: str, barred: bool, items_of: Callable[[str], tuple[_Item, ...]]) -> bool:
@@ -107,10 +114,36 @@ def _number(name: str, value: object, low: float, high: float) -> float:
     raise LivecompError(f"its {name} is {quoted(value)}, and must be a number from {low:g} to {high:g}.")
 
 
+def _jangdan(given: object, request: Request) -> str:
+    text = str(given or "").strip()
+    try:
+        named = named_jangdan(text)
+        return named.text if named else text if any(parse_jangdan(text)) else ""
+    except LivecompError as error:
+        request.remark(f"The score's drum pattern is left out. {error}")
+        return ""
+
+
+def _daegang(given: object, meter: int, request: Request) -> Daegang:
+    words = str(given or "").replace(",", " ").split()
+    groups = tuple(int(word) for word in words if re.fullmatch(r"[1-9][0-9]{0,2}", word))
+    if not words or (len(groups) == len(words) and sum(groups) == meter):
+        return groups
+    request.remark(f"The daegang {quoted(given)} are left out, as they are no numbers that add up to {meter}.")
+    return ()
+
+
+def _player(given: object, request: Request) -> str:
+    player = instrument_named(str(given or ""))
+    if given and not player:
+        request.remark(f"The player {quoted(given)} is none of the ensemble's, so the haegeum has the part.")
+    return player
+
+
 def read_lines(text: str, request: Request, settings: dict[str, object], part: str = "") -> Melody:
     """Return the melody of typed Jeongganbo.
 
-    `settings` may give a title, a tempo, hwang and a jangdan, which the text's own lines override.
+    `settings` may give a title, a player, a tempo, hwang, a jangdan and daegang, which the text's own lines override.
     """
     sheet = Sheet(request)
     barred = "|" in text
@@ -128,13 +161,16 @@ def read_lines(text: str, request: Request, settings: dict[str, object], part: s
             request.warn(f"Line {number} is not music, and was passed over: {line[:60]}")
     sheet.hwang = round(_number("hwang", settings.get("hwang") or HWANG, 0, 127))
     tempo = _number("tempo", settings["tempo"], MIN_TEMPO, MAX_TEMPO) if settings.get("tempo") else None
-    jangdan = str(settings.get("jangdan") or "").strip()
-    try:
-        jangdan = jangdan if any(parse_jangdan(jangdan)) else ""
-    except LivecompError as error:
-        request.remark(f"The score's drum pattern is left out. {error}")
-        jangdan = ""
-    return replace(sheet.melody(), tempo=tempo, title=str(settings.get("title") or ""), jangdan=jangdan, part=part)
+    melody = sheet.melody()
+    return replace(
+        melody,
+        tempo=tempo,
+        title=str(settings.get("title") or ""),
+        jangdan=_jangdan(settings.get("jangdan"), request),
+        daegang=_daegang(settings.get("daegang"), melody.meter, request),
+        player=_player(settings.get("player"), request),
+        part=part,
+    )
 
 
 def read_typed(text: str, request: Request) -> Melody:
@@ -142,25 +178,3 @@ def read_typed(text: str, request: Request) -> Melody:
     if "|" in text and not re.search(r"(?m)^[^#|\n]*\|.*[^|\s][^\S\n]*$", text):
         request.remark("Every line ends with |, which adds an empty jeonggan. If it only closes the gak, leave it out.")
     return read_lines(text, request, {})
-
-
-def _cell(fragments: list[Fragment], hwang: int) -> str:
-    """Return the text of one jeonggan, with as many rows as its notes need."""
-    rows = math.lcm(*(fragment.length.denominator for fragment in fragments))
-    if rows > MAX_CELL // 4:
-        raise LivecompError(f"A jeonggan would need {rows} rows. Write MIDI, or use --generator markov.")
-    words = []
-    for fragment in fragments:
-        name = korean_name(fragment.pitch, hwang) if fragment.begins else "-"
-        if name not in _NAMES:
-            raise LivecompError(f"Jeongganbo has no name for MIDI pitch {fragment.pitch}. Use --transpose.")
-        words += [name, *["-"] * (int(fragment.length * rows) - 1)]
-    return " ".join(words)
-
-
-def write_typed(melody: Melody) -> bytes:
-    """Return the melody as text, with a line for each gak."""
-    lines = [f"# title: {printable(melody.title)}", f"# tempo: {melody.tempo:g}", f"# hwang: {melody.hwang}"]
-    for music in cut_into(melody, gaks_under(melody)):
-        lines.append(" | ".join(_cell(fragments, melody.hwang) for fragments in music))
-    return ("\n".join(lines) + "\n").encode()

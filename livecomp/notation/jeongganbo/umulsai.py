@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from livecomp.errors import LivecompError, quoted
+from livecomp.music.instruments import instrument_named
 from livecomp.music.limits import MAX_GAK
 from livecomp.music.melody import Melody
 from livecomp.notation.jeongganbo.sheet import plain
@@ -86,6 +87,8 @@ def read_umulsai(text: str, request: Request) -> Melody:
         "title": controls.get("title"),
         "hwang": controls.get("hwangPitch"),
         "tempo": controls.get("tempoBpm"),
+        "player": instrument_named(str(parts[index].get("instrument") or document.get("ornInstrument"))),
+        "daegang": controls.get("daegang"),
         "jangdan": re.sub(SYMBOL, lambda symbol: symbol_name(symbol[0]), jangdan),
     }
     return read_lines(_gak_lines(parts[index]["melody"], controls, request), request, settings, label)

@@ -1,34 +1,32 @@
-"""Writing MusicXML, beat by beat, so that no tuplet crosses a beat and no note crosses a bar line."""
+"""Writing a score as MusicXML, with a staff for each part and one for the drum."""
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, indent, tostring
 
-from livecomp.errors import LivecompError, printable
-from livecomp.music.instruments import INSTRUMENTS, USUAL_LEAD
-from livecomp.music.melody import Melody
-from livecomp.notation.layout import Fragment, GakMusic, cut_into, gaks_under
-from livecomp.notation.staff.spelling import TYPE_QUARTERS, Speller, best_key
+from livecomp.errors import printable
+from livecomp.music import midi
+from livecomp.music.instruments import DRUM, INSTRUMENTS
+from livecomp.music.melody import Melody, Note, in_succession
+from livecomp.music.pitch import commonest_tones
+from livecomp.notation.layout import GakMusic, by_jeonggan, cut_into
+from livecomp.notation.score import Score, TempoMark
+from livecomp.notation.staff.musicxml_notes import DRUM_SOUNDS, BarWriter, add
+from livecomp.notation.staff.note_values import written_notes
+from livecomp.notation.staff.spelling import Speller, best_key
 
-# Written values in quarter notes, longest first: their type, and whether they are dotted.
-_VALUES = {
-    quarters * (Fraction(3, 2) if dotted else 1): (name, dotted)
-    for name, quarters in TYPE_QUARTERS.items()
-    for dotted in (True, False)
+# These are the instruments' names in MusicXML's list of sounds, which has none for the daegeum.
+_SOUNDS = {
+    "daegeum": "wind.flutes.flute",
+    "piri": "wind.reed.piri",
+    "haegeum": "strings.haegeum",
+    "ajaeng": "strings.ajaeng",
+    "gayageum": "pluck.kayagum",
+    "geomungo": "pluck.geomungo",
 }
-_STAND_INS = {
-    "daegeum": ("Flute", "wind.flutes.flute"),
-    "piri": ("Oboe", "wind.reed.oboe"),
-    "haegeum": ("Violin", "strings.violin"),
-    "ajaeng": ("Violoncello", "strings.cello"),
-    "gayageum": ("Koto", "pluck.koto"),
-    "geomungo": ("Shamisen", "pluck.shamisen"),
-}
-_VIOLIN = 41  # its General MIDI program, counted from 1
 _PROLOGUE = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE score-partwise PUBLIC '
     '"-//Recordare//DTD MusicXML 4.0 Partwise//EN" "http://www.musicxml.org/dtds/partwise.dtd">\n'
@@ -36,118 +34,34 @@ _PROLOGUE = (
 # The lowest and the highest pitch that are read with ease under each clef.
 _BASS_STAFF = (43, 57)
 _TREBLE_STAFF = (62, 79)
-
-
-@dataclass(frozen=True)
-class _Glyph:
-    fragment: Fragment
-    value: Fraction
-    tuplet: Fraction = Fraction(1)  # written length over real length
-    bracket: str = ""
+_GRADUAL = {"slower": "rit.", "faster": "accel."}
 
 
 class _Bar(NamedTuple):
-    """What the signatures say of one bar."""
+    """What all staves share in one bar."""
 
     beats: int
     fifths: int  # the key signature's sharps, or below 0 its flats
+    tones: tuple[int, ...]  # the scale
+    section: str  # the name of the section that begins here, if any
+    tempi: list[TempoMark]  # Their times count from the bar's line.
 
 
-def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
-    element = SubElement(parent, tag, attributes)
-    element.text = None if text is None else str(text)
-    return element
-
-
-def _beat_glyphs(fragments: list[Fragment], beat: Fraction) -> list[_Glyph]:
-    rows = math.lcm(*(fragment.length.denominator for fragment in fragments))
-    plain = beat.numerator  # A dotted beat divides by three without a tuplet.
-    tuplet = Fraction(1)
-    if (beat / rows).denominator.bit_count() > 1:
-        tuplet = Fraction(rows, plain * 2 ** int(math.log2(rows / plain)))
-    glyphs = []
-    for fragment in fragments:
-        whole = left = fragment.length * beat * tuplet
-        while left:
-            fitting = (v for v in _VALUES if v <= left and (left - v) % (beat * tuplet / rows) == 0)
-            value = next(fitting, None)
-            if value is None:
-                raise LivecompError(f"A jeonggan in {rows} parts is too fine for a staff. Write MIDI.")
-            cut = replace(fragment, begins=fragment.begins and left == whole, ends=fragment.ends and left == value)
-            glyphs.append(_Glyph(cut, value, tuplet))
-            left -= value
-    if tuplet != 1:
-        glyphs[0] = replace(glyphs[0], bracket="start")
-        glyphs[-1] = replace(glyphs[-1], bracket="stop")
-    return glyphs
-
-
-def _bar_glyphs(beats: GakMusic, beat: Fraction) -> Iterator[_Glyph]:
-    """Yield a bar's written notes and rests. Whole beats of one note are joined where one value can show them."""
-    at = 0
-    while at < len(beats):
-        first = beats[at][0]
-        span = 1
-        if first.length == 1:
-            for count in (4, 2) if beat != 1 else (4, 3, 2):
-                run = [fragments[0] for fragments in beats[at : at + count]]
-                if len(run) == count and all(p.length == 1 for p in run) and not any(p.begins for p in run[1:]):
-                    span = count
-                    break
-            yield _Glyph(replace(first, ends=beats[at + span - 1][0].ends), beat * span)
-        else:
-            yield from _beat_glyphs(beats[at], beat)
-        at += span
-
-
-def _add_note(measure: Element, glyph: _Glyph, divisions: int, speller: Speller) -> None:
-    note = _add(measure, "note")
-    fragment = glyph.fragment
-    ties = []
-    accidental = None
-    if fragment.pitch is None:
-        _add(note, "rest")
-    else:
-        pitch = _add(note, "pitch")
-        for tag, value in zip(("step", "alter", "octave"), speller.spell(fragment.pitch), strict=True):
-            _add(pitch, tag, value)
-        accidental = speller.accidental(fragment.pitch) if fragment.begins else None
-        ties = [tie for tie, untied in (("stop", fragment.begins), ("start", fragment.ends)) if not untied]
-    _add(note, "duration", int(glyph.value / glyph.tuplet * divisions))
-    for tie in ties:
-        _add(note, "tie", type=tie)
-    kind, dotted = _VALUES[glyph.value]
-    _add(note, "type", kind)
-    if dotted:
-        _add(note, "dot")
-    if accidental:
-        _add(note, "accidental", accidental)
-    if glyph.tuplet != 1:
-        modification = _add(note, "time-modification")
-        _add(modification, "actual-notes", glyph.tuplet.numerator)
-        _add(modification, "normal-notes", glyph.tuplet.denominator)
-    if ties or glyph.bracket:
-        notations = _add(note, "notations")
-        for tie in ties:
-            _add(notations, "tied", type=tie)
-        if glyph.bracket:
-            _add(notations, "tuplet", type=glyph.bracket)
-
-
-def _add_part_entry(part_list: Element, number: int, player: str) -> None:
-    """Add a player to the list of parts. With no `player` it is the line alone, which counts as a haegeum.
-
-    Notation programs want an instrument, so each player gets the nearest of theirs.
-    """
-    entry = _add(part_list, "score-part", id=f"P{number}")
-    name, sound = _STAND_INS[player or USUAL_LEAD]
-    _add(entry, "part-name", player or "livecomp")
-    instrument = _add(entry, "score-instrument", id=f"P{number}-I1")
-    _add(instrument, "instrument-name", name)
-    _add(instrument, "instrument-sound", sound)
-    playback = _add(entry, "midi-instrument", id=f"P{number}-I1")
-    _add(playback, "midi-channel", number)
-    _add(playback, "midi-program", INSTRUMENTS[player].program + 1 if player else _VIOLIN)
+def _add_part_entry(part_list: Element, part: str, player: str) -> None:
+    entry = add(part_list, "score-part", id=part)
+    add(entry, "part-name", player)
+    sounds = {f"{part}-I{key}": key for key in DRUM_SOUNDS} if player == DRUM else {f"{part}-I1": 0}
+    for name, key in sounds.items():
+        instrument = add(entry, "score-instrument", id=name)
+        add(instrument, "instrument-name", f"{DRUM}, {DRUM_SOUNDS[key][0]}" if key else player)
+        if not key:
+            add(instrument, "instrument-sound", _SOUNDS[player])
+    for name, key in sounds.items():
+        playback = add(entry, "midi-instrument", id=name)
+        add(playback, "midi-channel", midi.DRUM_CHANNEL + 1 if key else INSTRUMENTS[player].channel)
+        add(playback, "midi-program", 1 if key else INSTRUMENTS[player].program + 1)
+        if key:
+            add(playback, "midi-unpitched", key + 1)
 
 
 def _overhang(melody: Melody, staff: tuple[int, int]) -> int:
@@ -156,86 +70,122 @@ def _overhang(melody: Melody, staff: tuple[int, int]) -> int:
     return sum(max(staff[0] - pitch, pitch - staff[1], 0) ** 3 for pitch in pitches)
 
 
+def _clef(melody: Melody) -> str:
+    return "F" if _overhang(melody, _BASS_STAFF) < _overhang(melody, _TREBLE_STAFF) else "G"
+
+
 def _add_signatures(measure: Element, bar: _Bar, before: _Bar | None, beat: Fraction, divisions: int) -> None:
     """Add the key and the time signature where they are not those of the bar before."""
-    if bar == before:
+    if before and (bar.beats, bar.fifths) == (before.beats, before.fifths):
         return
-    attributes = _add(measure, "attributes")
+    attributes = add(measure, "attributes")
     if before is None:
-        _add(attributes, "divisions", divisions)
+        add(attributes, "divisions", divisions)
     if before is None or bar.fifths != before.fifths:
-        _add(_add(attributes, "key"), "fifths", bar.fifths)
+        add(add(attributes, "key"), "fifths", bar.fifths)
     if before is None or bar.beats != before.beats:
-        time = _add(attributes, "time")
-        _add(time, "beats", bar.beats * beat.numerator)
-        _add(time, "beat-type", 4 * beat.denominator)
+        time = add(attributes, "time")
+        add(time, "beats", bar.beats * beat.numerator)
+        add(time, "beat-type", 4 * beat.denominator)
 
 
-def _add_clef_and_tempo(measure: Element, melody: Melody, beat: Fraction) -> None:
-    (attributes,) = measure
-    low = _overhang(melody, _BASS_STAFF) < _overhang(melody, _TREBLE_STAFF)
-    clef = _add(attributes, "clef")
-    _add(clef, "sign", "F" if low else "G")
-    _add(clef, "line", 4 if low else 2)
-    if melody.tempo:
-        direction = _add(measure, "direction", placement="above")
-        metronome = _add(_add(direction, "direction-type"), "metronome")
-        _add(metronome, "beat-unit", "quarter")
+def _add_tempo(measure: Element, mark: TempoMark, beat: Fraction, offset: int) -> None:
+    """Add a tempo that holds from `offset` divisions after the present place in the bar."""
+    sound = Element("sound", tempo=f"{mark.tempo * float(beat):g}")
+    if not mark.shows:
+        if offset:
+            add(sound, "offset", offset)
+        measure.append(sound)
+        return
+    direction = add(measure, "direction", placement="above")
+    kind = add(direction, "direction-type")
+    if mark.shows in _GRADUAL:
+        add(kind, "words", _GRADUAL[mark.shows])
+    else:
+        metronome = add(kind, "metronome")
+        add(metronome, "beat-unit", "quarter")
         if beat != 1:
-            _add(metronome, "beat-unit-dot")
-        _add(metronome, "per-minute", f"{melody.tempo:g}")
-        _add(direction, "sound", tempo=f"{melody.tempo * float(beat):g}")
+            add(metronome, "beat-unit-dot")
+        add(metronome, "per-minute", f"{round(mark.tempo, 2):g}")
+    if offset:
+        add(direction, "offset", offset, sound="yes")
+    direction.append(sound)
 
 
-def _add_staff(part: Element, melody: Melody, music: list[GakMusic], bars: list[_Bar], beat: Fraction) -> None:
-    glyphs = [list(_bar_glyphs(beats, beat)) for beats in music]
-    divisions = math.lcm(*((glyph.value / glyph.tuplet).denominator for its_own in glyphs for glyph in its_own))
+def _add_staff(part: Element, clef: str, music: list[GakMusic], bars: list[_Bar], beat: Fraction) -> None:
+    notes = [list(written_notes(beats, beat)) for beats in music]
+    divisions = math.lcm(beat.denominator, *(note.quarters.denominator for its_own in notes for note in its_own))
     for index, bar in enumerate(bars):
-        measure = _add(part, "measure", number=str(index + 1))
+        measure = add(part, "measure", number=str(index + 1))
         _add_signatures(measure, bar, bars[index - 1] if index else None, beat, divisions)
         if not index:
-            _add_clef_and_tempo(measure, melody, beat)
-        speller = Speller(bar.fifths)
-        for glyph in glyphs[index]:
-            _add_note(measure, glyph, divisions, speller)
+            add(sign := add(measure[0], "clef"), "sign", clef)
+            if clef != "percussion":
+                add(sign, "line", 4 if clef == "F" else 2)
+        if bar.section:
+            add(add(add(measure, "direction", placement="above"), "direction-type"), "rehearsal", bar.section)
+        writer = BarWriter(measure, divisions, Speller(bar.fifths), bar.tones)
+        tempi = list(bar.tempi)
+        at = Fraction(0)  # in quarter notes
+        for note in notes[index]:
+            while tempi and tempi[0].at * beat < at + note.quarters:
+                mark = tempi.pop(0)
+                _add_tempo(measure, mark, beat, int((mark.at * beat - at) * divisions))
+            if clef == "percussion":
+                writer.add_stroke(note, part.attrib["id"])
+            else:
+                writer.add_note(note)
+            at += note.quarters if tempi else 0
         if index + 1 == len(bars):
-            _add(_add(measure, "barline", location="right"), "bar-style", "light-heavy")
+            add(add(measure, "barline", location="right"), "bar-style", "light-heavy")
 
 
-def _keys(staves: list[list[GakMusic]], new_keys: Iterable[int]) -> list[int]:
-    """Return each bar's key signature, which is chosen anew at the bars whose indices are `new_keys`."""
-    count = len(staves[0])
-    keys: list[int] = []
-    for first, end in pairwise(sorted({0, *(min(index, count) for index in new_keys), count})):
+def _bars(score: Score, staves: list[list[GakMusic]]) -> Iterator[_Bar]:
+    """Yield the bars. Their key signature and their scale are chosen anew wherever the key may have changed."""
+    count = len(score.gaks)
+    tempi = score.tempi_by_gak()
+    fifths = 0
+    for first, end in pairwise(sorted({0, *(min(index, count) for index in score.new_keys), count})):
         fragments = (each for staff in staves for bar in staff[first:end] for beat in bar for each in beat)
-        pitches = (each.pitch for each in fragments if each.begins and each.pitch is not None)
-        keys += [best_key(pitches, before=keys[-1] if keys else 0)] * (end - first)
-    return keys
+        pitches = [each.note.pitch for each in fragments if each.begins and each.note.pitch is not None]
+        fifths = best_key(pitches, before=fifths)
+        tones = commonest_tones(pitches)
+        for index, gak in enumerate(score.gaks[first:end], first):
+            marks = [mark._replace(at=mark.at - gak.first) for mark in tempi[index]]
+            yield _Bar(gak.beats, fifths, tones, printable(score.sections.get(index, "")), marks)
 
 
-def write_musicxml(*staves: Melody, new_keys: Iterable[int] = ()) -> bytes:
-    """Return the score. The first staff gives the title, the gak lines and the tempo.
+def _drum_music(score: Score) -> list[GakMusic]:
+    """Return the drum's strokes as notes that last to the next stroke, or to the end of their beat."""
+    last = score.gaks[-1]
+    strokes = ((at, Note(0, 1 - at % 1, (name,))) for at, name in score.strokes)
+    notes = in_succession((*strokes, (Fraction(last.first + last.beats), Note(None, Fraction(0)))))
+    beats = list(by_jeonggan(notes))
+    return [beats[gak.first : gak.first + gak.beats] for gak in score.gaks]
 
-    Where there are several staves, each one's `part` names its instrument. `new_keys` are the indices of the bars from
-    which the music may be in another key.
-    """
-    first = staves[0]
-    notes = [note for staff in staves for note in staff.notes]
-    thirds = sum(1 for note in notes if note.length.denominator % 3 == 0)
-    halves = sum(1 for note in notes if note.length.denominator % 2 == 0)
+
+def _beat(meter: int, lengths: Iterable[Fraction]) -> Fraction:
+    """Return the written length of a jeonggan, in quarter notes."""
+    thirds_over_halves = sum((each.denominator % 3 == 0) - (each.denominator % 2 == 0) for each in lengths)
     # 6/4, 9/4 and 12/4 are read as compound, so those meters are always written with a dotted beat.
-    dotted = thirds > halves or (first.meter > 3 and first.meter % 3 == 0)
-    gaks = gaks_under(*staves)
-    music = [cut_into(staff, gaks) for staff in staves]
-    bars = [_Bar(gak.beats, fifths) for gak, fifths in zip(gaks, _keys(music, new_keys), strict=True)]
-    score = Element("score-partwise", version="4.0")
-    _add(_add(score, "work"), "work-title", printable(first.title))
-    _add(_add(_add(score, "identification"), "encoding"), "software", "livecomp")
-    part_list = _add(score, "part-list")
-    for number, (staff, its_music) in enumerate(zip(staves, music, strict=True), 1):
-        _add_part_entry(part_list, number, staff.part if len(staves) > 1 else "")
-        part = _add(score, "part", id=f"P{number}")
-        marked = staff if number == 1 else replace(staff, tempo=None)
-        _add_staff(part, marked, its_music, bars, Fraction(3, 2) if dotted else Fraction(1))
-    indent(score)
-    return (_PROLOGUE + tostring(score, encoding="unicode") + "\n").encode()
+    return Fraction(3, 2) if thirds_over_halves > 0 or (meter > 3 and meter % 3 == 0) else Fraction(1)
+
+
+def write_musicxml(score: Score) -> bytes:
+    beat = _beat(score.meter, (note.length for part in score.parts for note in part.notes))
+    music = [cut_into(part, score.gaks) for part in score.parts]
+    bars = list(_bars(score, music))
+    staves = list(zip(score.players, map(_clef, score.parts), music, strict=True))
+    staves += [(DRUM, "percussion", _drum_music(score))] if score.strokes else []
+    root = Element("score-partwise", version="4.0")
+    add(add(root, "work"), "work-title", printable(score.title))
+    add(add(add(root, "identification"), "encoding"), "software", "livecomp")
+    part_list = add(root, "part-list")
+    for number, (player, clef, its_music) in enumerate(staves, 1):
+        _add_part_entry(part_list, f"P{number}", player)
+        its_bars = bars if number == 1 else [bar._replace(section="", tempi=[]) for bar in bars]
+        if player == DRUM:
+            its_bars = [bar._replace(fifths=0) for bar in its_bars]
+        _add_staff(add(root, "part", id=f"P{number}"), clef, its_music, its_bars, beat)
+    indent(root)
+    return (_PROLOGUE + tostring(root, encoding="unicode") + "\n").encode()

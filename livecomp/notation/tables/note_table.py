@@ -16,6 +16,7 @@ from livecomp.music.time import parse_fraction
 from livecomp.notation.bars import in_one_meter
 from livecomp.notation.jeongganbo.sheet import PITCHES, REST_NAMES
 from livecomp.notation.request import Request
+from livecomp.notation.score import Score
 from livecomp.storage import tables
 
 _METER = 4
@@ -153,7 +154,9 @@ def melody_of_table(text: str, request: Request) -> Melody:
     return in_one_meter(Melody(notes=notes), request.meter or _METER, silence)
 
 
-def write_note_table(melody: Melody) -> bytes:
+def write_note_table(score: Score) -> bytes:
+    """Return the first part as a table of pitches and lengths."""
+    melody = score.parts[0]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(("pitch", "length"))

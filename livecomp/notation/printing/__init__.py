@@ -1,0 +1,1 @@
+"""Jeongganbo on pages, as PDF and as SVG."""
