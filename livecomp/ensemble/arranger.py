@@ -1,53 +1,26 @@
 """Deciding what each accompanist plays during one note of the line, from the line and from what it has just played."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from livecomp.ensemble.carrying import Carrier
-from livecomp.ensemble.features import (
-    HIGHEST,
-    LOWEST,
-    MEMORY_OFFSETS,
-    NOTES_AFTER,
-    PITCHES,
-    Bearings,
-    LedTune,
-    Recollection,
-    memory_inputs,
-)
+from livecomp.ensemble.choosing import Chooser, Moment
+from livecomp.ensemble.features import HIGHEST, LOWEST, NOTES_AFTER, LedTune, Recollection
 from livecomp.ensemble.figures import Arranger, Context, Figure, Figures, LineNote
-from livecomp.ensemble.network import REST, Floats, Network
+from livecomp.ensemble.network import Floats, Network
 from livecomp.ensemble.tune import slot_number, slot_offsets
 from livecomp.generators.model_file import Model
-from livecomp.music.chance import ENSEMBLE_DRAWS, uniform
 from livecomp.music.instruments import FOLLOWERS, Instrument
-from livecomp.music.time import JEONGGAN, Ticks
+from livecomp.music.time import JEONGGAN
 from livecomp.preset.model import Preset
 
-T = dict(worth=0.33, blend=0.5, pt=0.8, st=1.0, bias=0.0, rep=0.0)
-_SLOTS_AT_ONCE = 8
 _HIGH_FLUTE = 73  # A daegeum's line whose middle pitch is this or more lies an octave above the haegeum's.
-
-
-class _Moment(NamedTuple):
-    """What all the players' figures for one note of the line have in common."""
-
-    context: Context
-    line: Bearings
-    offsets: list[Ticks]  # of the note's slots
-    slots: list[int]  # each one's `slot_number`
-    is_allowed: NDArray[np.bool_]  # for each pitch class in the network's key, whether it may be played
-    seed: int
-    temperature: float  # no more than 1
 
 
 class CourtArranger(Arranger):
     notes_after = NOTES_AFTER
     longest_hold = 3
-    holds_to_the_beat = False
 
     def __init__(self, preset: Preset, model: Model, lead: Instrument) -> None:
         tune = self._tune = LedTune(preset, lead)
@@ -58,7 +31,6 @@ class CourtArranger(Arranger):
         self._carrier = Carrier(preset)
         is_a_high_line = tune.middle + tune.key >= _HIGH_FLUTE
         self._flute_is_high = bool(is_a_high_line or tune.profile @ model.weights["register"] > 0)
-        self._tones = [(player.lowest + np.arange(PITCHES)) % 12 for player in FOLLOWERS]
 
     def followed(self, before: Sequence[LineNote], notes: Sequence[LineNote], seed: int) -> Sequence[LineNote]:
         return self._carrier.filled(before, notes, seed)
@@ -80,12 +52,12 @@ class CourtArranger(Arranger):
         slots = [slot_number((note.place + offset) % JEONGGAN, is_onset=offset == 0) for offset in offsets]
         is_allowed = np.zeros(12, np.bool_)
         is_allowed[[(tone + tune.key) % 12 for tone in tune.tones_near(context)]] = True
-        moment = _Moment(context, tune.bearings(context), offsets, slots, is_allowed, seed, min(temperature, 1))
+        moment = Moment(tune.bearings(context), offsets, slots, is_allowed, seed, note.draws, min(temperature, 1))
         given = self._network.trunk(tune.inputs(context, offsets, self._flute_is_high))
         return tuple(
             self.doubling(player, note.pitch)
             if player is self._lead
-            else self._figure(number, given[:, number], moment)
+            else self._figure(number, given[:, number], context, moment)
             for number, player in enumerate(FOLLOWERS)
         )
 
@@ -105,63 +77,21 @@ class CourtArranger(Arranger):
             onset += note.length
         return past
 
-    def _figure(self, number: int, given: Floats, moment: _Moment) -> Figure:
+    def _figure(self, number: int, given: Floats, context: Context, moment: Moment) -> Figure:
         """Return a player's figure. `given` is what the trunk gives it for each slot."""
-        network = self._network
-        player = FOLLOWERS[number]
-        context, line, offsets, slots, is_allowed, seed, temperature = moment
         past = self._recollection(number, context)
         key = self._tune.key
-        notes: list[tuple[Ticks, int | None]] = []
-        held = [figures and figures[number].is_all_held for figures in context.played[-self.longest_hold :]]
-        must = past.last is None or not context.may_hold or held.count(True) == self.longest_hold
-        strikes = True
-        blend = T["blend"] * (1 - temperature)
-        blank = network.outputs(number, given, [list(MEMORY_OFFSETS)]) if blend else None
-        allowed = np.append(is_allowed[self._tones[number]], True)
+        must_strike = past.last is None or not context.may_hold
         first = 0
-        while first < len(offsets):
-            some = range(first, min(first + _SLOTS_AT_ONCE, len(offsets)))
-            memory = [memory_inputs(player, past, line, offsets[slot], slots[slot]) for slot in some]
-            outputs = network.outputs(number, given[first : some.stop], memory)
-            onsets = 0.5 + 0.5 * np.tanh((outputs[:, 0] + T["bias"]) / 2 / T["st"])
-            for slot, its, onset in zip(some, outputs, onsets.tolist(), strict=True):
-                first = slot + 1
-                draw = ENSEMBLE_DRAWS + 2 * (slot * len(FOLLOWERS) + number)
-                forced = must and not slot
-                chance = uniform(seed, context.note.draws, draw)
-                if blend:
-                    onset = (1 - blend) * onset + blend * float(0.5 + 0.5 * np.tanh(blank[slot, 0] / 2))
-                struck = forced or onset > temperature * chance + (1 - temperature) * T["worth"]
-                if struck:
-                    p = _softmax(network.choices(number, its, line, past.last), allowed)
-                    if blend:
-                        p = (1 - blend) * p + blend * _softmax(
-                            network.choices(number, blank[slot], line, None), allowed
-                        )
-                    struck = forced or onset > temperature * chance + (1 - temperature) * T["worth"] / float(p.max())
-                if struck:
-                    if past.last and T["rep"]:
-                        p[past.last - player.lowest] *= np.exp(T["rep"])
-                    p[REST] *= np.exp(T.get("rest", 0))
-                    chosen = _draw(p, temperature * T["pt"], uniform(seed, context.note.draws, draw + 1))
-                    pitch = None if chosen == REST else player.lowest + chosen
-                    past = past.then(offsets[slot], pitch)
-                    notes.append((offsets[slot], pitch and pitch - key))
-                    break
-                if not slot:
-                    strikes = False
-                    notes.append((0, None if past.rests else past.last - key))
-        return Figure(tuple(notes), strikes)
-
-
-def _softmax(scores: Floats, allowed: NDArray[np.bool_]) -> Floats:
-    chances = np.exp(scores - scores.max()) * allowed
-    return chances / chances.sum()
-
-
-def _draw(chances: Floats, temperature: float, chance: float) -> int:
-    if temperature < 0.03:
-        return int(chances.argmax())
-    totals = ((chances / chances.max()) ** (1 / temperature)).cumsum()
-    return min(int(totals.searchsorted(chance * totals[-1], "right")), REST)
+        held = [figures and figures[number].is_all_held for figures in context.played[-self.longest_hold :]]
+        if not must_strike and held.count(True) == self.longest_hold:
+            # Its note was begun to last until the next beat, so it is there that it strikes again.
+            on_beats = (slot for slot, at in enumerate(moment.offsets) if (context.note.place + at) % JEONGGAN == 0)
+            first = next(on_beats, len(moment.offsets))
+            must_strike = True
+        chosen = Chooser(self._network, number, given, moment).notes(past, first, must_strike)
+        notes = tuple((offset, pitch and pitch - key) for offset, pitch in chosen)
+        if notes and notes[0][0] == 0:
+            return Figure(notes)
+        sounding = None if past.rests or past.last is None else past.last - key
+        return Figure(((0, sounding), *notes), strikes=False)

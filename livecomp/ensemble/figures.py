@@ -63,8 +63,7 @@ class Arranger(ABC):
     """Makes the accompanists' figures for one preset. They depend only on the arguments, so they may be made early."""
 
     notes_after: int  # how many of the line's coming notes it looks at
-    longest_hold: int  # through how many of the line's coming notes an accompanist may hold a note
-    holds_to_the_beat: bool  # whether a note that is held through all those goes on to the next beat
+    longest_hold: int  # through how many of the line's coming notes an accompanist may hold a note, up to a beat
 
     def __init__(self, model: Model, key: int, division: int) -> None:
         """`key` is how many semitones above the tune's key the model's is. A beat has `division` parts."""

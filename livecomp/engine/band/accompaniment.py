@@ -169,7 +169,7 @@ class Accompaniment:
             struck = [(free, figure.notes[0][1])]
         end = note.length
         if following and not turn.breath:
-            end += _held_into(following, turn.notes[1:], stage.arranger.holds_to_the_beat)
+            end += _held_into(following, turn.notes[1:])
         struck = [(offset, pitch) for offset, pitch in struck if offset < note.length - turn.breath]
         ends = [offset for offset, _ in struck[1:]] + [end]
         if struck:
@@ -253,17 +253,17 @@ def _texture_chance(seed: int, index: int, player: int, draw: int) -> float:
     return uniform(seed, index, TEXTURE_DRAWS + draw % 50 * len(ACCOMPANISTS) + player)
 
 
-def _held_into(figures: list[Figure], notes: Sequence[LineNote], to_the_beat: bool) -> Ticks:
+def _held_into(figures: list[Figure], notes: Sequence[LineNote]) -> Ticks:
     """Return how far into `notes` of the line an accompanist with those figures holds its previous note.
 
-    With `to_the_beat`, a note that is held through them all lasts up to the first beat at or after their end.
+    A note that is held through them all lasts up to the first beat at or after their end.
     """
     held = 0
     for figure, note in zip(figures, notes, strict=False):
         if not figure.is_all_held:
             return held if figure.strikes else held + figure.notes[1][0]
         held += note.length
-    return round_up(notes[0].place + held, JEONGGAN) - notes[0].place if to_the_beat else held
+    return round_up(notes[0].place + held, JEONGGAN) - notes[0].place
 
 
 def _breathes(note: LineNote, until: Ticks, length: Ticks, stage: Stage) -> bool:

@@ -45,7 +45,6 @@ Floats = NDArray[np.float32]
 class FirstArranger(Arranger):
     notes_after = NOTES_AFTER
     longest_hold = 1
-    holds_to_the_beat = True
 
     def __init__(self, preset: Preset, model: Model) -> None:
         self._tune = FirstTune(preset)

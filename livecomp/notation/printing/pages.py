@@ -1,5 +1,6 @@
 """Laying a score out on pages. Gak follow each other from right to left, in bands that follow each other downward."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import groupby
@@ -18,9 +19,9 @@ _TOP = 11.0
 _BOTTOM = HEIGHT - 17.0
 _FOOTER = HEIGHT - 10.0
 _TITLE_COLUMN = 17.0
-_HEAD = 9.0  # the room above a band, for the gak's numbers and the players' names
+_HEAD = 10.5  # the room above a band, for the gak's numbers and the players' names
 _GAP = 3.5  # between blocks
-_LOWEST_BOX = 12.4
+_LOWEST_BOX = 12.2
 _HIGHEST_BOX = 17.0
 _THIN, _EDGE, _HEAVY = 0.12, 0.3, 0.6
 _SMALL = 3.0  # the size of words and numbers
@@ -97,13 +98,17 @@ class _Setter:
         yield from self._downward("　　".join(facts), right - _TITLE_COLUMN + 3, top, room, 4)
 
     def _downward(self, text: str, middle: float, top: float, room: float, size: float) -> Iterator[Ink]:
-        """Yield text that is read from the top. Hangul and hanja stand upright, and other letters are turned."""
+        """Yield text that is read from the top. Hangul, hanja and a number among them stand upright."""
         fitting = self._face.shortened(text, room / size + 1e-6)
         for is_upright, run in groupby(fitting, lambda letter: unicodedata.east_asian_width(letter) in "WF"):
             for letters in run if is_upright else ["".join(run)]:
                 length = size * self._face.width(letters)
-                if is_upright:
-                    yield Lettering(middle - length / 2, top + length / 2 + MIDDLE * size, letters, size)
+                if is_upright or re.fullmatch(r" ?[0-9]{1,3} ?", letters):
+                    width = size * self._face.width(letters.strip(" "))
+                    narrowed = min(1.2 * size / width, 1) if width else 1
+                    length = max(length, size)
+                    baseline = top + length - (0.5 - MIDDLE) * size
+                    yield Lettering(middle - narrowed * width / 2, baseline, letters.strip(" "), size, narrowed)
                 else:
                     yield Lettering(middle - MIDDLE * size, top, letters, size, runs_down=True)
                 top += length
