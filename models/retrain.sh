@@ -23,7 +23,7 @@ traditional taryong "평조회상 타령"
 from_the_paper suyeonjang 6
 from_the_paper songkuyeo 6
 from_the_paper taryong 12
-python -m livecomp.training.ensemble "$scores" "$out/court.ensemble.safetensors"
+python -m livecomp.training.ensemble "$scores" "$out/court-2.ensemble.safetensors"
 for generator in mlp b; do
     livecomp train "$(dirname "$0")/../presets/study.json" --generator $generator -o "$out/study.$generator.safetensors"
 done

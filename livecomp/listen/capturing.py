@@ -204,7 +204,8 @@ class Capturing:
     # When it has ended
 
     def _analyse(self, file: _File, error: Exception | None) -> None:
-        preset = self._performance.view().preset
+        view = self._performance.view()
+        preset = view.preset
         distance, node_kind = self._rules()
         request = FinishCapture(
             recording=file.recording,
@@ -213,7 +214,7 @@ class Capturing:
             node_kind=node_kind,
             scale=preset.scale,
             hwang=preset.hwang,
-            jangdan=preset.jangdan_in(file.recording.meter),
+            jangdan=preset.jangdan_in(file.recording.meter, EDITIONS[view.settings.edition].goes_by_titles),
         )
         kept = f"The notes are not kept. {error}" if error else f"The notes are in {path_of(file.name)}."
         self._analyst.ask(request, partial(self._take, file, kept))
