@@ -60,10 +60,12 @@ class OutputFile:
     def options(self, given: Mapping[str, object]) -> Options:
         """Return the user's options, with the defaults that the file calls for.
 
-        One player's part is that of the whole ensemble, unless an option says who plays. A score has ornaments, unless
-        an option, a scene or a take says how many.
+        One player's part is that of the whole ensemble, unless an option says who plays; and the drum's part
+        brings in the drum. A score has ornaments, unless an option, a scene or a take says how many.
         """
-        if self._player and all(given.get(name) is None for name in _CASTING):
+        if self._player == DRUM and given.get(Settings.drum.name) is None:
+            given = {**given, Settings.drum.name: True}
+        elif self._player and all(given.get(name) is None for name in _CASTING):
             given = {**given, Start.ensemble.name: "all"}
         return read_options(given, defaults={} if self._holds == "sound" else {Settings.ornaments.name: 1.0})
 

@@ -9,9 +9,15 @@ import pytest
 
 import livecomp
 from livecomp.music.melody import tidy
+from livecomp.notation.score import Score
 from livecomp.notation.staff.musicxml_writer import write_musicxml
 from tests import rig
 from tests.making import plain
+
+
+def as_musicxml(notes, **fields):
+    melody = livecomp.Melody(notes=tuple(livecomp.Note(pitch, F(length)) for pitch, length in notes), **fields)
+    return write_musicxml(Score.of(melody))
 
 
 def test_musicxml_gives_what_the_jeongganbo_gives(data, sources):
@@ -65,7 +71,7 @@ def test_what_is_written_reads_back(name, generator, ending):
     livecomp.render(name, f"a.{ending}", seed=5, generator=generator)
     played, _ = tidy(livecomp.Note(n.pitch, n.length) for n in livecomp.generate(name, seed=5, generator=generator))
     melody, preset = livecomp.read(f"a.{ending}"), livecomp.load(name)
-    assert melody.notes == played
+    assert plain(melody) == [(note.pitch, note.length) for note in played]
     assert ending == "csv" or (melody.meter, melody.tempo) == (preset.meter, preset.tempo)
 
 
@@ -83,7 +89,7 @@ def test_written_bars_are_full_and_every_value_is_a_written_one(meter):
 
 def test_a_key_signature_and_the_accidentals_that_it_needs():
     pitches = (63, 65, 68, 70, 64, 64, 63, 60, 64, 68, 70, 63, 65, 65, 60, 60)
-    Path("a.xml").write_bytes(write_musicxml(livecomp.Melody(notes=tuple(livecomp.Note(p, F(1)) for p in pitches))))
+    Path("a.xml").write_bytes(as_musicxml((pitch, 1) for pitch in pitches))
     root = ElementTree.parse("a.xml").getroot()
     assert root.findtext(".//fifths") == "-3"
     shown = [note.findtext("accidental") for note in root.iter("note")]
@@ -104,7 +110,7 @@ def test_a_long_score_keeps_its_ties_key_and_meter_across_sections(ending):
     texts = {
         "abc": ("X:1\nM:3/4\nL:1/8\nK:C\nK:G\nL:1/4\n" + "GFG-|\n" * 250 + "G|]").encode(),
         "krn": f"**kern\n*M3/4\n{kern}=251\n4g]\n*-\n".encode(),
-        "musicxml": write_musicxml(livecomp.Melody(notes=tuple(livecomp.Note(p, F(n)) for p, n in notes), meter=3)),
+        "musicxml": as_musicxml(notes, meter=3),
     }
     Path(f"a.{ending}").write_bytes(texts[ending])
     melody = livecomp.read(f"a.{ending}")
@@ -137,7 +143,7 @@ def test_abc_as_tune_books_have_it(music, notes, remark):
 
 
 def test_cue_notes_are_rests():
-    Path("a.xml").write_bytes(write_musicxml(livecomp.Melody(notes=[livecomp.Note(p, F(4)) for p in (60, 67, 62)])))
+    Path("a.xml").write_bytes(as_musicxml((pitch, 4) for pitch in (60, 67, 62)))
     tree = ElementTree.parse("a.xml")
     tree.findall(".//note")[1].insert(0, ElementTree.Element("cue"))
     tree.write("a.xml")

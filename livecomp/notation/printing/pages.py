@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 
 from livecomp.errors import LivecompError, printable
@@ -57,6 +58,14 @@ def _paged(blocks: Iterable[Block]) -> list[list[_Band]]:
     return pages
 
 
+def _shortened(text: str, ems: float, measure: Callable[[str], float]) -> str:
+    """Return the text; or if it is longer than that, as much of it as fits, and an ellipsis."""
+    if measure(text) <= ems:
+        return text
+    fitting = bisect_right(range(1, len(text)), ems - 1, key=lambda count: measure(text[:count]))
+    return text[:fitting] + "…"
+
+
 class _Setter:
     """Sets the pages of one score."""
 
@@ -83,7 +92,8 @@ class _Setter:
     def _footer(self, number: int, count: int) -> Iterator[Ink]:
         place = f"{self._whose}   {number} / {count}"
         yield Lettering(_MARGIN, _FOOTER, place, _SMALL)
-        title = self._face.shortened(self._title, (WIDTH - 2 * _MARGIN) / _SMALL - self._face.width(place) - 3)
+        room = (WIDTH - 2 * _MARGIN) / _SMALL - self._face.width(place) - 3
+        title = _shortened(self._title, room, self._face.width)
         yield Lettering(WIDTH - _MARGIN - _SMALL * self._face.width(title), _FOOTER, title, _SMALL)
 
     def _title_column(self) -> Iterator[Ink]:
@@ -91,27 +101,33 @@ class _Setter:
         right = WIDTH - _MARGIN
         top = _TOP + _HEAD
         room = _BOTTOM - top
-        size = min(max(room / max(self._face.width(self._title), 1), 4), 9)
+        size = min(max(room / max(self._depth(self._title), 1), 4), 9)
         yield from self._downward(self._title, right - 5, top, room, size)
         facts = (self._whose, *(tempo_in_words(mark.tempo) for mark in score.tempi[:1]))
         facts += (f"黃 = {western_name(score.hwang)}",) if score.parts else ()
         yield from self._downward("　　".join(facts), right - _TITLE_COLUMN + 3, top, room, 4)
 
+    def _runs(self, text: str) -> Iterator[tuple[str, bool, float]]:
+        """Yield each step of text that is read from the top: its letters, whether they stand upright, and its ems."""
+        for is_wide, run in groupby(text, lambda letter: unicodedata.east_asian_width(letter) in "WF"):
+            for letters in run if is_wide else ["".join(run)]:
+                is_upright = is_wide or bool(re.fullmatch(r" ?[0-9]{1,3} ?", letters))
+                yield letters, is_upright, max(self._face.width(letters), is_upright)
+
+    def _depth(self, text: str) -> float:
+        return sum(ems for _, _, ems in self._runs(text))
+
     def _downward(self, text: str, middle: float, top: float, room: float, size: float) -> Iterator[Ink]:
         """Yield text that is read from the top. Hangul, hanja and a number among them stand upright."""
-        fitting = self._face.shortened(text, room / size + 1e-6)
-        for is_upright, run in groupby(fitting, lambda letter: unicodedata.east_asian_width(letter) in "WF"):
-            for letters in run if is_upright else ["".join(run)]:
-                length = size * self._face.width(letters)
-                if is_upright or re.fullmatch(r" ?[0-9]{1,3} ?", letters):
-                    width = size * self._face.width(letters.strip(" "))
-                    narrowed = min(1.2 * size / width, 1) if width else 1
-                    length = max(length, size)
-                    baseline = top + length - (0.5 - MIDDLE) * size
-                    yield Lettering(middle - narrowed * width / 2, baseline, letters.strip(" "), size, narrowed)
-                else:
-                    yield Lettering(middle - MIDDLE * size, top, letters, size, runs_down=True)
-                top += length
+        for letters, is_upright, ems in self._runs(_shortened(text, room / size + 1e-6, self._depth)):
+            if is_upright:
+                width = size * self._face.width(letters.strip(" "))
+                narrowed = min(1.2 * size / width, 1) if width else 1
+                baseline = top + (ems - 0.5 + MIDDLE) * size
+                yield Lettering(middle - narrowed * width / 2, baseline, letters.strip(" "), size, narrowed)
+            else:
+                yield Lettering(middle - MIDDLE * size, top, letters, size, runs_down=True)
+            top += ems * size
 
     def _centred(self, text: str, middle: float, baseline: float) -> Iterator[Ink]:
         if text:
@@ -136,7 +152,7 @@ class _Setter:
         """Yield words on the tempo. Where two would collide the later wins, and one near the end is moved up."""
         end = top + box_height * len(block.strips[0].cells)
         for beat, words in reversed(block.tempi):
-            length = _SMALL * self._face.width(words)
+            length = _SMALL * self._depth(words)
             start = max(min(top + beat * box_height, end - length), top)
             if start + length <= end + 1e-6 or end == top + box_height * len(block.strips[0].cells):
                 yield from self._downward(words, middle, start, end - start, _SMALL)

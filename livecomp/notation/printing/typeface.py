@@ -36,14 +36,6 @@ class Typeface:
     def width(self, text: str) -> float:
         return sum(self.advances(text))
 
-    def shortened(self, text: str, ems: float) -> str:
-        """Return the text; or if it is wider than that, as much of it as fits, and an ellipsis."""
-        if self.width(text) <= ems:
-            return text
-        while text and self.width(text) + 1 > ems:
-            text = text[:-1]
-        return text + "…"
-
     def outline(self, letter: str) -> str:
         """Return a character's shape as an SVG path, in `UNITS` with y running up."""
         pen = SVGPathPen(self._glyphs, ntos=lambda number: f"{number:g}")

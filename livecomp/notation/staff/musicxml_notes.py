@@ -45,13 +45,15 @@ class BarWriter(NamedTuple):
             self._add_value(note, written)
             return
         names = fragment.note.ornaments
+        if fragment.begins and fragment.ends and any(name in VIBRATOS for name in names):
+            # MuseScore 3.2 drops a wavy line that ends on the note on which it begins.
+            add(add(add(self.measure, "direction", placement="above"), "direction-type"), "words", "vib.")
         graces = next((GRACES[name] for name in names if name in GRACES and fragment.begins), ())
         for steps, beams in zip(graces, beams_of([2] * len(graces)), strict=True):
             self._add_grace(midi.in_range(step(pitch, steps, self.tones)), beams if len(graces) > 1 else ())
         note = add(self.measure, "note")
         self._add_pitch(note, pitch)
-        ties = [tie for tie, untied in (("stop", fragment.begins), ("start", fragment.ends)) if not untied]
-        self._add_value(note, written, ties, self.speller.accidental(pitch) if fragment.begins else None)
+        self._add_value(note, written, self.speller.accidental(pitch) if fragment.begins else None)
         _add_signs(note, written)
 
     def add_stroke(self, written: WrittenNote, part: str) -> None:
@@ -65,15 +67,12 @@ class BarWriter(NamedTuple):
             _add_unpitched(grace, midi.HIGH_HEAD)
             add(grace, "instrument", id=f"{part}-I{midi.HIGH_HEAD}")
             add(grace, "type", "eighth")
-        ties = [
-            tie for tie, untied in (("stop", written.fragment.begins), ("start", written.fragment.ends)) if not untied
-        ]
         for number, key in enumerate(STROKE_KEYS[name]):
             note = add(self.measure, "note")
             if number:
                 add(note, "chord")
             _add_unpitched(note, key)
-            self._add_value(note, written, ties, instrument=f"{part}-I{key}", is_in_a_chord=number > 0)
+            self._add_value(note, written, instrument=f"{part}-I{key}", is_in_a_chord=number > 0)
             if name == "jageundeong":
                 note.find("type").set("size", "cue")  # type: ignore[union-attr]
             if name == "deoreoreoreo":
@@ -97,13 +96,15 @@ class BarWriter(NamedTuple):
         self,
         note: Element,
         written: WrittenNote,
-        ties: Sequence[str] = (),
         accidental: str | None = None,
         *,
         instrument: str = "",
         is_in_a_chord: bool = False,
     ) -> None:
         """Add all that follows a note's pitch, in the order that MusicXML asks for."""
+        fragment = written.fragment
+        ends = (("stop", fragment.begins), ("start", fragment.ends))
+        ties = [tie for tie, is_untied in ends if not is_untied and fragment.note.pitch is not None]
         add(note, "duration", int(written.quarters * self.divisions))
         for tie in ties:
             add(note, "tie", type=tie)

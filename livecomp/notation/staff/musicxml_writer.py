@@ -34,6 +34,9 @@ _PROLOGUE = (
 # The lowest and the highest pitch that are read with ease under each clef.
 _BASS_STAFF = (43, 57)
 _TREBLE_STAFF = (62, 79)
+# A score of more staves than this asks for smaller ones, so many millimetres high, so that two systems fit a page.
+_ROOMY = 4
+_SMALL_STAFF = 5.5
 _GRADUAL = {"slower": "rit.", "faster": "accel."}
 
 
@@ -50,6 +53,7 @@ class _Bar(NamedTuple):
 def _add_part_entry(part_list: Element, part: str, player: str) -> None:
     entry = add(part_list, "score-part", id=part)
     add(entry, "part-name", player)
+    add(entry, "part-abbreviation", player)
     sounds = {f"{part}-I{key}": key for key in DRUM_SOUNDS} if player == DRUM else {f"{part}-I1": 0}
     for name, key in sounds.items():
         instrument = add(entry, "score-instrument", id=name)
@@ -180,6 +184,9 @@ def write_musicxml(score: Score) -> bytes:
     root = Element("score-partwise", version="4.0")
     add(add(root, "work"), "work-title", printable(score.title))
     add(add(add(root, "identification"), "encoding"), "software", "livecomp")
+    if len(staves) > _ROOMY:
+        add(scaling := add(add(root, "defaults"), "scaling"), "millimeters", _SMALL_STAFF)
+        add(scaling, "tenths", 40)
     part_list = add(root, "part-list")
     for number, (player, clef, its_music) in enumerate(staves, 1):
         _add_part_entry(part_list, f"P{number}", player)
