@@ -67,7 +67,8 @@ def musicxml_bars(path):
         for measure in part:
             if (time := measure.find("attributes/time")) is not None:
                 beats, unit = int(time.findtext("beats")), int(time.findtext("beat-type"))
-            held = Fraction(sum(int(duration.text) for duration in measure.iter("duration")), divisions)
+            notes = (note for note in measure.iter("note") if note.find("chord") is None)
+            held = Fraction(sum(int(note.findtext("duration", "0")) for note in notes), divisions)
             assert held == Fraction(4 * beats, unit)
             bars.append(beats // 3 if unit == 8 else beats)
         found.append(bars)

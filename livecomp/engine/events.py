@@ -66,7 +66,7 @@ class PartNote(Event, frozen=True):
     breath: bool = False  # whether a breath mark follows it
 
 
-class Signs(Event, frozen=True):
+class Marked(Event, frozen=True):
     """What a score writes beside the note that a player has just begun. A note with nothing beside it has no event."""
 
     player: str

@@ -74,7 +74,7 @@ class Ramps:
         """Begin a ramp, in place of any other for that setting. While the music plays, call `step` next."""
         self.end([name])
         start = at if self._paused_at is None else self._paused_at
-        self._running[name] = _Ramp(first, target, start, start + round_up(length, GRAIN))
+        self._running[name] = _Ramp(float(first), target, start, start + round_up(length, GRAIN))
 
     def end(self, names: Iterable[str]) -> None:
         """Leave those settings where they have got to, as another command takes them over."""

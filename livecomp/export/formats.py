@@ -11,7 +11,7 @@ from livecomp.control.parameters import Settings, Start
 from livecomp.control.values import OneOf
 from livecomp.engine.events import Event, Heard, LayerNote, Midi, Seated, Stroke, Tone
 from livecomp.errors import LivecompError
-from livecomp.export.score import Transcript
+from livecomp.export.score import Copyist
 from livecomp.music import midi
 from livecomp.music.instruments import DRUM, INSTRUMENTS, PLAYERS, Seating
 from livecomp.notation.score import Score
@@ -75,17 +75,17 @@ class OutputFile:
         if self._holds == "sound":
             write_atomically(self._path, write(_alone(events, self._player) if self._player else events, preset))
         else:
-            write_atomically(self._path, [write(self._score(Transcript(events, preset), remark))])
+            write_atomically(self._path, [write(self._score(Copyist(events, preset), remark))])
 
-    def _score(self, transcript: Transcript, remark: Callable[[str], object]) -> Score:
-        score = transcript.score()
+    def _score(self, copyist: Copyist, remark: Callable[[str], object]) -> Score:
+        score = copyist.score()
         player = self._player
         if player is None and self._holds == "one part" and len(score.parts) > 1:
-            if transcript.lead not in score.players:
+            if copyist.lead not in score.players:
                 raise LivecompError(
                     f"A {self._ending} file holds one part. Choose it with --player: {', '.join(score.players)}."
                 )
-            player = transcript.lead
+            player = copyist.lead
             remark(f"A {self._ending} file holds one part, so it has the {player}'s. Choose another with --player.")
         if player is None:
             return score

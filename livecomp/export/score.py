@@ -13,11 +13,11 @@ from livecomp.engine.events import (
     Barred,
     Changed,
     Event,
+    Marked,
     PartNote,
     PieceBegun,
     Seated,
     SectionBegun,
-    Signs,
     Step,
     Stroke,
     Tone,
@@ -69,7 +69,7 @@ def _tempo_marks(tempi: dict[int, float]) -> Iterator[TempoMark]:
         yield from (TempoMark(at, tempo, shows) for (at, tempo), shows in zip(run, shown, strict=True))
 
 
-class Transcript:
+class Copyist:
     """Takes down what a score needs from a performance's events."""
 
     def __init__(self, events: Iterable[Event], preset: Preset) -> None:
@@ -78,7 +78,7 @@ class Transcript:
         self._lead = USUAL_LEAD
         self._step: Step | None = None  # the line's latest note, until it is heard
         self._notes: defaultdict[str, list[Step | PartNote]] = defaultdict(list)
-        self._signs: dict[tuple[str, Ticks], Signs] = {}
+        self._signs: dict[tuple[str, Ticks], Marked] = {}
         self._strokes: list[Stroke] = []
         self._played = PlayedGaks(start=0)
         self._gaks: list[Gak] = []
@@ -99,7 +99,7 @@ class Transcript:
                 self._step = event
             case PartNote():
                 self._notes[event.player].append(event)
-            case Signs():
+            case Marked():
                 self._signs[event.player, event.at] = event
             case Stroke():
                 self._strokes.append(event)
@@ -131,7 +131,7 @@ class Transcript:
         """Return a player's notes from position 0 on, with rests in the gaps."""
         timed = []
         for played in self._notes[player]:
-            signs = self._signs.get((player, played.at)) or Signs(played.at, player, (), breath=False)
+            signs = self._signs.get((player, played.at)) or Marked(played.at, player, (), breath=False)
             note = Note(played.pitch, to_jeonggan(played.length), signs.ornaments, signs.breath)
             timed.append((to_jeonggan(played.at), note))
         return [note for note in in_succession(timed) if note.length]

@@ -18,7 +18,7 @@ from livecomp.screen.keymap import label
 from livecomp.screen.keys import KEYS
 from livecomp.screen.menus import asking
 from livecomp.screen.model import ScreenModel
-from livecomp.screen.prompt import Entry
+from livecomp.screen.prompt import PromptEntry
 from livecomp.storage.files import nfc, safe_name
 
 
@@ -27,15 +27,15 @@ def _words(text: str) -> list[str]:
     return re.split(r"[\s/_-]+", nfc(text).lower().strip(" /-"))
 
 
-def _with_choices(words: tuple[str, ...], about: str, kind: object) -> Iterator[Entry]:
+def _with_choices(words: tuple[str, ...], about: str, kind: object) -> Iterator[PromptEntry]:
     """Yield the entry for a command that still needs its last argument, and one for each value if it has few."""
-    yield Entry(" ".join(words), about)
+    yield PromptEntry(" ".join(words), about)
     choices = kind.choices if isinstance(kind, OneOf) else ("1", "0") if isinstance(kind, Switch) else ()
     for choice in choices:
-        yield Entry(" ".join((*words, choice)), command=Ask(words[0], (*words[1:], choice)))
+        yield PromptEntry(" ".join((*words, choice)), command=Ask(words[0], (*words[1:], choice)))
 
 
-def _catalogue(model: ScreenModel) -> Iterator[Entry]:
+def _catalogue(model: ScreenModel) -> Iterator[PromptEntry]:
     for row in Settings.rows():
         value = model.settings.value_of(row)
         now = "" if value is None else f"now {as_value(value)}; "
@@ -47,21 +47,21 @@ def _catalogue(model: ScreenModel) -> Iterator[Entry]:
         if syntax.type is SetValue or issubclass(syntax.type, TakeCommand | OscCommand):
             continue
         if issubclass(syntax.type, Button) or not syntax.arguments:
-            yield Entry(address, about, Ask(address))
+            yield PromptEntry(address, about, Ask(address))
         else:
             kind = syntax.arguments[0].kind if len(syntax.arguments) == 1 else None
             yield from _with_choices((address,), f"{syntax.usage}: {about}", kind)
-    yield from (Entry(f"preset {name}", command=Ask("preset", (name,))) for name in known_presets())
-    yield from (Entry(f"scene {name}", command=Ask("scene", (name,))) for name in known_scenes())
+    yield from (PromptEntry(f"preset {name}", command=Ask("preset", (name,))) for name in known_presets())
+    yield from (PromptEntry(f"scene {name}", command=Ask("scene", (name,))) for name in known_scenes())
     for naming in get_args(Naming):
-        yield Entry(f"names {naming}", "How the screen names pitches", action=f"name_pitches({naming!r})")
+        yield PromptEntry(f"names {naming}", "How the screen names pitches", action=f"name_pitches({naming!r})")
     for _, meaning, actions in KEYS:
         if len({*actions.values()}) == 1:
             key = next(filter(None, (label(key, model.remapped) for key in actions)), "none")
-            yield Entry(meaning, f"key: {key}", action=next(iter(actions.values())))
+            yield PromptEntry(meaning, f"key: {key}", action=next(iter(actions.values())))
 
 
-def _as_typed(text: str) -> list[Entry]:
+def _as_typed(text: str) -> list[PromptEntry]:
     """Return the entry that gives the text as a command, or says what is wrong with it; or none if it names none."""
     address, *args = text.split() or [""]
     address = address.lower().removeprefix("/livecomp").strip("/-").replace("-", "/").replace("_", "/")
@@ -69,9 +69,9 @@ def _as_typed(text: str) -> list[Entry]:
     if syntax and len(syntax.arguments) == 1 and isinstance(syntax.arguments[0].kind, Text) and args:
         args = [text.split(maxsplit=1)[1].strip()]  # A name may have spaces in it.
     try:
-        return [Entry(text.strip(), "as typed", asking(parse_performers(address, args)))]
+        return [PromptEntry(text.strip(), "as typed", asking(parse_performers(address, args)))]
     except LivecompError as error:
-        return [Entry(str(error), is_error=True)] if syntax and args else []
+        return [PromptEntry(str(error), is_error=True)] if syntax and args else []
 
 
 class Palette:
@@ -80,7 +80,7 @@ class Palette:
     def __init__(self, model: ScreenModel) -> None:
         self._entries = [(entry, _words(entry.label), _words(entry.about)) for entry in _catalogue(model)]
 
-    def find(self, text: str) -> list[Entry]:
+    def find(self, text: str) -> list[PromptEntry]:
         """Return the entries whose label begins with the text, then the text as a command, and then looser matches."""
         if not text.strip():
             return [entry for entry, *_ in self._entries if entry.about]
@@ -110,10 +110,12 @@ class SceneNames:
         numbered = (f"{safe_name(model.piece.name)[:40]}-{number}" for number in itertools.count(1))
         self._offered = next(name for name in numbered if name not in self._known)
 
-    def find(self, text: str) -> list[Entry]:
+    def find(self, text: str) -> list[PromptEntry]:
         try:
             typed = NewSceneName().check("name", text.strip() or self._offered)
         except LivecompError as error:
-            return [Entry(str(error), is_error=True)]
+            return [PromptEntry(str(error), is_error=True)]
         names = dict.fromkeys((typed, *(name for name in self._known if nfc(text.strip()).lower() in name.lower())))
-        return [Entry(name, "replace it" if name in self._known else "new", asking(SaveScene(name))) for name in names]
+        return [
+            PromptEntry(name, "replace it" if name in self._known else "new", asking(SaveScene(name))) for name in names
+        ]

@@ -15,7 +15,7 @@ _CLEARING = ("ctrl+u", "ctrl+w", "alt+backspace", "ctrl+backspace")
 EDITING_KEYS = ("backspace", "enter", "tab", *_CLEARING, *_MOVES)
 
 
-class Entry(NamedTuple):
+class PromptEntry(NamedTuple):
     """One line of the list. With neither a command nor an action, picking it only puts its label into the text."""
 
     label: str
@@ -26,7 +26,7 @@ class Entry(NamedTuple):
 
 
 class Prompt:
-    def __init__(self, heading: str, find: Callable[[str], list[Entry]]) -> None:
+    def __init__(self, heading: str, find: Callable[[str], list[PromptEntry]]) -> None:
         """Begin with no text. `find` returns the entries for a text, the best first."""
         self.heading = heading
         self._find = find
@@ -40,7 +40,7 @@ class Prompt:
     def type(self, text: str) -> None:
         self._retype(self.text + "".join(filter(str.isprintable, text)))
 
-    def press(self, key: str) -> Entry | None:
+    def press(self, key: str) -> PromptEntry | None:
         """Act on one of the `EDITING_KEYS`. Return the entry that it picks, if it picks one."""
         entry = self.entries[self.selected] if self.entries else None
         if key == "backspace" or key in _CLEARING:

@@ -66,7 +66,7 @@ def test_a_new_setting_is_one_row_and_its_use(tmp_path, monkeypatch, play, udp, 
     row = '    octave = Parameter(Rounded(-2, 2), "Octaves up", default=0, knob=lambda turn: turn // 32 - 2, cc=90)\n'
     for file, old, new in (
         ("control/parameters.py", "    seed = ", row + "    seed = "),
-        ("engine/line/line.py", "settings.transpose", "settings.transpose + 12 * settings.octave"),
+        ("control/seating.py", "settings.transpose", "settings.transpose + 12 * settings.octave"),
     ):
         path = tmp_path / "fork/livecomp" / file
         path.write_text(path.read_text().replace(old, new))

@@ -58,7 +58,7 @@ def test_a_take_that_the_ensemble_joins_has_its_tracks_and_replays_to_them():
 
 def test_a_score_has_a_staff_for_each_in_score_order_and_musescore_opens_it(needs):
     livecomp.render("study", "a.musicxml", **COURT)
-    assert [name.text for name in ElementTree.parse("a.musicxml").iter("part-name")] == list(INSTRUMENTS)
+    assert [name.text for name in ElementTree.parse("a.musicxml").iter("part-name")] == [*INSTRUMENTS, "janggu"]
     needs("musescore3")
     command = ["musescore3", "-o", "b.musicxml", "a.musicxml"]
     subprocess.run(command, check=True, capture_output=True, env=os.environ | {"QT_QPA_PLATFORM": "offscreen"})

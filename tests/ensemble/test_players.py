@@ -10,8 +10,8 @@ import pytest
 import livecomp
 from benchmarks.ensemble import arranged, habits
 from livecomp.control.options import read_options
-from livecomp.engine.events import Signs, Tone
-from livecomp.export.score import Transcript
+from livecomp.engine.events import Marked, Tone
+from livecomp.export.score import Copyist
 from livecomp.music.instruments import INSTRUMENTS
 from livecomp.music.time import JEONGGAN
 from livecomp.preset.store import named_preset
@@ -31,7 +31,7 @@ def preset_of(text):
 def by_player(preset, **options):
     """Return each player's notes, as a score of the whole ensemble has them."""
     given = read_options({"generator": "source", "ensemble": "all", "seed": 1, **options})
-    score = Transcript(Replay(given).events(preset), preset).score()
+    score = Copyist(Replay(given).events(preset), preset).score()
     return {part.player: [note for note in part.notes if note.pitch is not None] for part in score.parts}
 
 
@@ -46,7 +46,7 @@ def test_the_zithers_keep_their_octave_and_the_daegeum_seldom_repeats(name):
 def test_the_winds_breathe_and_the_strings_do_not():
     show = Performance("suyeonjang", edition=2, ensemble="all", generator="phrase").wait(90)
     breaths = defaultdict(list)
-    for signs in show.of(Signs):
+    for signs in show.of(Marked):
         breaths[signs.player] += [signs.at] * signs.breath
     for wind in ("daegeum", "piri"):
         assert max(later - at for at, later in pairwise([0, *breaths[wind], 90 * JEONGGAN])) <= 24 * JEONGGAN

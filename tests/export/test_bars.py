@@ -62,7 +62,7 @@ def test_every_court_score_is_written_with_exactly_its_own_lines(data):
 )
 def test_a_change_of_piece_changes_the_time_signature_on_a_bar_line(commands, bars):
     render("study", "mid", "musicxml", "txt", commands=f"{commands}\n47 /end", generator="markov")
-    typed = [line.count("|") + 1 for line in Path("out.txt").read_text().splitlines()[3:]]
+    typed = [line.count("|") + 1 for line in Path("out.txt").read_text().splitlines() if line[0] != "#"]
     assert (
         barred.midi_bars("out.mid") == barred.musicxml_bars("out.musicxml")[: len(bars)] == typed[: len(bars)] == bars
     )

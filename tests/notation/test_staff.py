@@ -84,7 +84,8 @@ def test_written_bars_are_full_and_every_value_is_a_written_one(meter):
     assert score.metadata.bestTitle == "After <a> & ?"
     for measure in score.parts[0].getElementsByClass("Measure"):
         assert sum(F(note.quarterLength) for note in measure.notesAndRests) == measure.barDuration.quarterLength
-        assert all(note.duration.linked and note.duration.type != "complex" for note in measure.notesAndRests)
+        values = [note.duration for note in measure.notesAndRests if not note.duration.isGrace]
+        assert all(value.linked and value.type != "complex" for value in values)
 
 
 def test_a_key_signature_and_the_accidentals_that_it_needs():

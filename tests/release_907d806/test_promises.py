@@ -56,6 +56,7 @@ def test_a_preset_opens_whole_and_is_what_its_score_still_gives(name):
     for preset in (livecomp.load(name), livecomp.analyze(livecomp.read("ferry.txt"), scale=3)):
         livecomp.save(preset, "again.json", melody=name == "ferry")
         again = json.loads(Path("again.json").read_text())
+        again.pop("signs", None)  # That release did not keep which note has which ornament.
         assert {**again, "version": 2, "name": name} == {**stored, "distance": "sorted", "node_kind": "plain"}
 
 

@@ -51,7 +51,7 @@ class SavedAccompaniment(Saved, frozen=True, kw_only=True):
     carrying: _SavedCarrying | None = None
 
 
-class Stage(NamedTuple):
+class Backdrop(NamedTuple):
     """What the accompanists go by, besides the line."""
 
     preset: Preset
@@ -92,16 +92,16 @@ class Accompaniment:
         """The position at which `carry_on` is to be called."""
         return self._carrying.at if self._carrying else NEVER
 
-    def followed(self, foreseen: Sequence[LineNote], stage: Stage) -> Sequence[LineNote]:
+    def followed(self, foreseen: Sequence[LineNote], backdrop: Backdrop) -> Sequence[LineNote]:
         """Return the notes that the accompanists follow when the line's next notes are those."""
-        return stage.arranger.followed(self._before, foreseen, stage.settings.seed)
+        return backdrop.arranger.followed(self._before, foreseen, backdrop.settings.seed)
 
-    def figures(self, notes: Sequence[LineNote], stage: Stage) -> list[Figures]:
+    def figures(self, notes: Sequence[LineNote], backdrop: Backdrop) -> list[Figures]:
         """Return the figures for the first of `notes`, and for the next as far as someone may hold a note under them.
 
         Nothing changes here, but the arranger keeps its answers. So asking early spares `follow` the slow part.
         """
-        _, arranger, settings, _ = stage
+        _, arranger, settings, _ = backdrop
         before = tuple(self._before)
         played = tuple(map(self._figures.get, before))
         found = list[Figures]()
@@ -125,27 +125,27 @@ class Accompaniment:
             return []
         return [name for name, until in self._busy_until.items() if until > step.at]
 
-    def follow(self, step: Step, notes: Sequence[LineNote], stage: Stage) -> list[PartNote]:
+    def follow(self, step: Step, notes: Sequence[LineNote], backdrop: Backdrop) -> list[PartNote]:
         """Return the accompanists' notes as a step begins. `notes` are from `followed`."""
         if notes[0].is_carried:
-            return self._take(_Turn(step.at, step.velocity, notes), stage)
-        return self._take(_Turn(step.at, step.velocity, notes, step.length - step.gate, step.to_close), stage)
+            return self._take(_Turn(step.at, step.velocity, notes), backdrop)
+        return self._take(_Turn(step.at, step.velocity, notes, step.length - step.gate, step.to_close), backdrop)
 
-    def carry_on(self, stage: Stage) -> list[PartNote]:
+    def carry_on(self, backdrop: Backdrop) -> list[PartNote]:
         """Return the accompanists' notes as the next note of the melody that they carry begins."""
         assert self._carrying
-        return self._take(self._carrying, stage)
+        return self._take(self._carrying, backdrop)
 
-    def _take(self, turn: _Turn, stage: Stage) -> list[PartNote]:
-        preset, _, settings, lineup = stage
+    def _take(self, turn: _Turn, backdrop: Backdrop) -> list[PartNote]:
+        preset, _, settings, lineup = backdrop
         notes = turn.notes
-        figures = self.figures(notes, stage)[: None if turn.to_close is None else max(turn.to_close, 1)]
+        figures = self.figures(notes, backdrop)[: None if turn.to_close is None else max(turn.to_close, 1)]
         for note, of_all in zip(notes, figures, strict=False):
             self._remember(note, of_all)
         parts: list[PartNote] = []
         for player in seating.accompanists(settings, seating.lead_of(settings, preset)):
             if lineup.plays(player.name):
-                parts += self._part(player, turn, _its_own(player, turn, figures, stage), stage)
+                parts += self._part(player, turn, _its_own(player, turn, figures, backdrop), backdrop)
         self._before.append(notes[0])
         self._foreseen = (notes[1], settings.transpose, settings.heterophony) if notes[1:] else None
         carries_on = notes[0].is_carried and len(notes) > 1 and notes[1].is_carried
@@ -158,7 +158,7 @@ class Accompaniment:
         if len(self._figures) > _REMEMBERED:
             del self._figures[next(iter(self._figures))]
 
-    def _part(self, player: Instrument, turn: _Turn, figures: list[Figure], stage: Stage) -> list[PartNote]:
+    def _part(self, player: Instrument, turn: _Turn, figures: list[Figure], backdrop: Backdrop) -> list[PartNote]:
         figure, *following = figures
         note = turn.notes[0]
         free = max(self._busy_until.get(player.name, 0) - turn.at, 0)
@@ -179,9 +179,9 @@ class Accompaniment:
             if pitch is not None:
                 length = until - offset
                 gate = min(until, end - turn.breath) - offset
-                breathes = player.kind == "wind" and turn.to_close != 0 and _breathes(note, until, length, stage)
-                if breathes and EDITIONS[stage.settings.edition].players_remember:
-                    gate = min(gate, expression.before_a_breath(length, stage.settings.expression))
+                breathes = player.kind == "wind" and turn.to_close != 0 and _breathes(note, until, length, backdrop)
+                if breathes and EDITIONS[backdrop.settings.edition].players_remember:
+                    gate = min(gate, expression.before_a_breath(length, backdrop.settings.expression))
                 at = turn.at + offset
                 part.append(PartNote(at, player.name, pitch, length, gate, turn.velocity, note.draws, number, breathes))
         return part
@@ -231,9 +231,9 @@ class Accompaniment:
         return self
 
 
-def _its_own(player: Instrument, turn: _Turn, figures: list[Figures], stage: Stage) -> list[Figure]:
+def _its_own(player: Instrument, turn: _Turn, figures: list[Figures], backdrop: Backdrop) -> list[Figure]:
     """Return one accompanist's figures, as the heterophony and the intensity leave them."""
-    _, arranger, settings, lineup = stage
+    _, arranger, settings, lineup = backdrop
     number = FOLLOWERS.index(player)
     closes = turn.to_close == 0
     fullness = None if closes else lineup.fullness(player.name, settings)
@@ -266,9 +266,9 @@ def _held_into(figures: list[Figure], notes: Sequence[LineNote]) -> Ticks:
     return round_up(notes[0].place + held, JEONGGAN) - notes[0].place
 
 
-def _breathes(note: LineNote, until: Ticks, length: Ticks, stage: Stage) -> bool:
+def _breathes(note: LineNote, until: Ticks, length: Ticks, backdrop: Backdrop) -> bool:
     """Return whether a wind breathes after a note of that length that ends `until` after the onset of `note`."""
-    daegang = stage.preset.daegang_in(note.meter, stage.settings.drum_pattern)
+    daegang = backdrop.preset.daegang_in(note.meter, backdrop.settings.drum_pattern)
     return expression.is_a_place_to_breathe(note.place + until, length, note.meter, daegang)
 
 

@@ -11,7 +11,7 @@ from livecomp.control import seating
 from livecomp.control.parameters import Settings
 from livecomp.engine import expression
 from livecomp.engine.band import ornaments
-from livecomp.engine.band.accompaniment import Accompaniment, SavedAccompaniment, Stage
+from livecomp.engine.band.accompaniment import Accompaniment, Backdrop, SavedAccompaniment
 from livecomp.engine.band.agenda import Agenda, event_of
 from livecomp.engine.band.drum import Drum, SavedDrum
 from livecomp.engine.band.keyboard import Keyboard
@@ -19,7 +19,7 @@ from livecomp.engine.band.layers import Layers, SavedLayers
 from livecomp.engine.band.lineup import LAYERS, Lineup, SavedLineup
 from livecomp.engine.band.ornaments import GivenNote, line_signs
 from livecomp.engine.band.player import Player, SavedPlayer
-from livecomp.engine.events import Event, Midi, Notice, PartNote, Seated, Signs, Step
+from livecomp.engine.events import Event, Marked, Midi, Notice, PartNote, Seated, Step
 from livecomp.engine.library import Library
 from livecomp.ensemble.figures import LineNote
 from livecomp.music import midi
@@ -78,8 +78,8 @@ class Band:
         self._levels = {name: seating.is_on(settings, name) * seating.level(settings, name) for name in self._channels}
 
     @property
-    def _stage(self) -> Stage:
-        return Stage(self._preset, self._library.arranger(self._preset, self._settings), self._settings, self.lineup)
+    def _backdrop(self) -> Backdrop:
+        return Backdrop(self._preset, self._library.arranger(self._preset, self._settings), self._settings, self.lineup)
 
     @property
     def due(self) -> Ticks:
@@ -98,7 +98,7 @@ class Band:
     def go_on(self, at: Ticks) -> list[Event]:
         """Return the events that are due at `at` from the notes and strokes that have been decided."""
         if at == self._accompaniment.due:
-            self._plan(self._accompaniment.carry_on(self._stage))
+            self._plan(self._accompaniment.carry_on(self._backdrop))
         due = self._drum.agenda.take_due(at)
         for player in self._players.values():
             due += player.agenda.take_due(at)
@@ -123,11 +123,11 @@ class Band:
     def prepare(self, foresight: Foresight) -> None:
         """Do the slow part of the next call of `note` now. It changes no note."""
         if self._seating.instruments:
-            self._accompaniment.figures(self.foresee(foresight), self._stage)
+            self._accompaniment.figures(self.foresee(foresight), self._backdrop)
 
     def foresee(self, foresight: Foresight) -> Sequence[LineNote]:
         """Return the notes for `note` to follow, or none if the line plays alone. Call it before the line moves on."""
-        return self._accompaniment.followed(foresight(), self._stage) if self._seating.instruments else ()
+        return self._accompaniment.followed(foresight(), self._backdrop) if self._seating.instruments else ()
 
     def note(self, step: Step, foreseen: Sequence[LineNote]) -> list[Event]:
         events = self._keyboard.play(self._play_line(step) + self._layers.follow(step))
@@ -139,7 +139,7 @@ class Band:
         settings = self._settings
         for name in self._accompaniment.surprised_by(foreseen[0], step, settings):
             events += self._silence(name, step.at)
-        self._plan(self._accompaniment.follow(step, foreseen, self._stage))
+        self._plan(self._accompaniment.follow(step, foreseen, self._backdrop))
         swells = settings.expression and not foreseen[0].is_carried
         for player in seating.accompanists(settings, self._seating.lead) if swells else ():
             if player.kind != "plucked" and self.lineup.plays(player.name):
@@ -193,7 +193,7 @@ class Band:
         played = GivenNote(
             note.at, note.gate, player.name, channel, note.pitch, self._key, pitch - in_key, velocity, names
         )
-        signs = [Signs(note.at, player.name, tuple(names), note.breath)] if names or note.breath else []
+        signs = [Marked(note.at, player.name, tuple(names), note.breath)] if names or note.breath else []
         return [replace(note, pitch=pitch), *signs, *self._players[player.name].play(played, self._preset, settings)]
 
     def _velocity(self, player: str, velocity: int) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from livecomp.control.parameters import Settings
-from livecomp.engine.events import Midi, Signs, Step, Tone
+from livecomp.engine.events import Marked, Midi, Step, Tone
 from livecomp.music import midi
 from livecomp.music.chance import ORNAMENT_DRAWS, uniform
 from livecomp.music.editions import EDITIONS
@@ -54,7 +54,7 @@ def draw(counts: Mapping[str, float], out_of: float, seed: int, index: int, firs
     return drawn
 
 
-def line_signs(step: Step, preset: Preset, settings: Settings, lead: Instrument) -> tuple[list[str], Signs]:
+def line_signs(step: Step, preset: Preset, settings: Settings, lead: Instrument) -> tuple[list[str], Marked]:
     """Return the ornaments with which a note of the line sounds, and what a score writes beside it.
 
     Under `source` a score has the tune's own signs. Otherwise it has those that are drawn, and a wind breathes at the
@@ -67,15 +67,15 @@ def line_signs(step: Step, preset: Preset, settings: Settings, lead: Instrument)
         drawn = draw(shares, node.count, settings.seed, step.index, ORNAMENT_DRAWS)
     if settings.generator != "source" or not preset.melody:
         breathes = lead.kind == "wind" and step.phrase.ends_with(step.length) and not step.closes
-        return drawn, Signs(step.at, lead.name, tuple(drawn), breathes)
+        return drawn, Marked(step.at, lead.name, tuple(drawn), breathes)
     if not preset.signs:  # A preset of an older version has only each node's counts.
-        return drawn, Signs(step.at, lead.name, tuple(drawn), breath=False)
+        return drawn, Marked(step.at, lead.name, tuple(drawn), breath=False)
     number = (step.column - 1) % len(preset.melody)
     signs = preset.signs.get(number, ()) if preset.melody[number] == step.node else ()
     is_kept = uniform(settings.seed, step.index, ORNAMENT_DRAWS) < amount
     written = [name for name in signs if name != BREATH and is_kept]
     sounded = written if EDITIONS[settings.edition].sounds_written_ornaments else drawn
-    return sounded, Signs(step.at, lead.name, tuple(written), BREATH in signs)
+    return sounded, Marked(step.at, lead.name, tuple(written), BREATH in signs)
 
 
 def _figure(names: list[str], seconds: float) -> list[tuple[int, float]]:
