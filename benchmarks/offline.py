@@ -76,6 +76,15 @@ def speed():
     report("WAV of the scene court", os.path.getsize("a.wav") / 192_000 / seconds, "× real", at_least=20)
 
 
+def printing():
+    """The whole command, for ten minutes of the scene court at tempo 86."""
+    Path("ten").write_text(f"{10 * 86} /end")
+    for ending in ("pdf", "svg", "musicxml", "jgb.json"):
+        flags = ("--scene", "court", "--edition", 2, "--seed", 1, "--commands", "ten", "-o", f"a.{ending}")
+        seconds = best(partial(rig.run, "render", *flags, check=True), 2)
+        report(f"A full score of ten minutes as .{ending}", seconds, "s", 10)
+
+
 def choosing():
     for generator in ("a", "markov", "mlp", "phrase"):
         picks(livecomp.load(), generator)
@@ -204,6 +213,7 @@ if __name__ == "__main__":
         speed=speed,
         choosing=choosing,
         mido=mido_on_the_timing_path,
+        printing=printing,
         scaling=scaling,
         long=long_files,
         training=training,
