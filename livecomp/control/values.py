@@ -205,7 +205,7 @@ class NumberOrName(Text):
 class DrumPattern(Text):
     """A drum pattern, or "preset" for the preset's own. In a command, its words may come as separate arguments."""
 
-    allowed = "strokes, a [jangdan's name](performing.md#ornaments-tuning-and-drum), `preset`"
+    allowed = "strokes, a [jangdan's name](performing.md#the-drum), `preset`"
 
     def check(self, name: str, value: object) -> str:
         text = super().check(name, value)
