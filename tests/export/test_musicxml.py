@@ -44,7 +44,8 @@ def test_a_lone_part_is_named_after_its_instrument_and_has_its_signs():
     graces = [note.findtext("pitch/step") for note in root.iter("note") if note.find("grace") is not None]
     assert graces == ["F", "B", "C"]
     assert [beam.text for beam in root.iter("beam")][:3] == ["begin", "continue", "end"]
-    assert [line.get("type") for line in root.iter("wavy-line")] == ["start", "stop"] * 2
+    assert [line.get("type") for line in root.iter("wavy-line")] == ["start", "stop"]
+    assert [words.text for words in root.iter("words")] == ["vib."]
     assert [mark.tag for marks in root.iter("articulations") for mark in marks][:3] == [
         "falloff",
         "breath-mark",

@@ -46,7 +46,7 @@ class BarWriter(NamedTuple):
             return
         names = fragment.note.ornaments
         if fragment.begins and fragment.ends and any(name in VIBRATOS for name in names):
-            # MuseScore 3.2 drops a wavy line that ends on the note on which it begins.
+            # MuseScore 3.2 reports an error for a wavy line that ends on the note on which it begins.
             add(add(add(self.measure, "direction", placement="above"), "direction-type"), "words", "vib.")
         graces = next((GRACES[name] for name in names if name in GRACES and fragment.begins), ())
         for steps, beams in zip(graces, beams_of([2] * len(graces)), strict=True):
@@ -155,7 +155,7 @@ def _add_signs(note: Element, written: WrittenNote) -> None:
     fragment = written.fragment
     names = fragment.note.ornaments
     turns = ["inverted-mordent" if TURNS[n][1] > 0 else "mordent" for n in names if n in TURNS and fragment.begins]
-    wavers = any(name in VIBRATOS for name in names)
+    wavers = any(name in VIBRATOS for name in names) and not (fragment.begins and fragment.ends)
     waves = [word for word, is_here in (("start", fragment.begins), ("stop", fragment.ends)) if is_here and wavers]
     if turns or waves:
         ornaments = add(_notations(note), "ornaments")
