@@ -73,10 +73,15 @@ def test_musescore_opens_our_scores_without_complaint_and_gives_them_back(needs)
     names = ("suyeonjang", "taryong", "study")
     for name in names:
         livecomp.render(name, f"{name}.musicxml", seed=1)
+        # In MuseScore's MIDI files a grace note is a note like any other.
+        livecomp.render(name, f"{name}-plain.musicxml", seed=1, ornaments=0)
     Path("bare.xml").write_text(xml_score([WHOLE]))
     assert "no instrument" in peers.musescore([("bare.xml", "bare.mid")])
-    printed = peers.musescore((f"{name}.musicxml", f"{name}.mid", f"{name}.mxl") for name in names)
-    assert "Error" not in printed and printed.count("success") == len(names)
+    printed = peers.musescore(
+        [(f"{name}.musicxml", f"{name}.mxl") for name in names]
+        + [(f"{name}-plain.musicxml", f"{name}.mid") for name in names]
+    )
+    assert "Error" not in printed and printed.count("success") == 2 * len(names)
     for name in names:
         ours, *theirs = (plain(livecomp.read(f"{name}.{ending}")) for ending in ("musicxml", "mid", "mxl"))
         assert theirs == [ours, ours]
