@@ -47,4 +47,4 @@ def test_a_short_training_on_other_pieces_makes_a_model_that_plays(data):
     assert all(same > 0.4 * both for p in pieces for same, both in (agreement(p.line, x) for x in p.parts.values()))
     write_model(train_ensemble(pieces[:2], steps=150), None, user_model_path(NAME, GENERATOR), make_folder=True)
     assert court_model(remembers=True).settings["steps"] == 150
-    assert all(part["F1"] > 0.2 for _, part in measures(pieces[2]))
+    assert fmean(part["F1"] for _, part in measures(pieces[2])) > 0.45  # After one step it is 0.25.
