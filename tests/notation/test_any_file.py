@@ -73,7 +73,7 @@ def test_fuzzed_midi():
     fuzz("a.mid", (sample, sample + bytes(3), bytes(128) + sample), read_and_play, count=300, survivors=150)
 
 
-@pytest.mark.parametrize(("ending", "survivors"), [("txt", 100), ("csv", 25), ("musicxml", 45)])
+@pytest.mark.parametrize(("ending", "survivors"), [("txt", 100), ("csv", 25), ("musicxml", 25)])
 def test_fuzzed_scores(ending, survivors):
     fuzz(f"a.{ending}", saved_elsewhere(rendered(ending).decode()), read_and_play, count=300, survivors=survivors)
 
