@@ -45,16 +45,18 @@ class BarWriter(NamedTuple):
             self._add_value(note, written)
             return
         names = fragment.note.ornaments
-        if fragment.begins and fragment.ends and any(name in VIBRATOS for name in names):
+        waves = _waves(written)
+        if waves == ["start", "stop"]:
             # MuseScore 3.2 reports an error for a wavy line that ends on the note on which it begins.
             add(add(add(self.measure, "direction", placement="above"), "direction-type"), "words", "vib.")
+            waves = []
         graces = next((GRACES[name] for name in names if name in GRACES and fragment.begins), ())
         for steps, beams in zip(graces, beams_of([2] * len(graces)), strict=True):
             self._add_grace(midi.in_range(step(pitch, steps, self.tones)), beams if len(graces) > 1 else ())
         note = add(self.measure, "note")
         self._add_pitch(note, pitch)
         self._add_value(note, written, self.speller.accidental(pitch) if fragment.begins else None)
-        _add_signs(note, written)
+        _add_signs(note, written, waves)
 
     def add_stroke(self, written: WrittenNote, part: str) -> None:
         """Add a note of the drum's staff. Its one ornament is the name of its stroke."""
@@ -150,13 +152,19 @@ def _add_unpitched(note: Element, key: int) -> None:
     add(unpitched, "display-octave", octave)
 
 
-def _add_signs(note: Element, written: WrittenNote) -> None:
+def _waves(written: WrittenNote) -> list[str]:
+    """Return the ends of a vibrato's wavy line that fall on this part of a tied note."""
+    fragment = written.fragment
+    if not any(name in VIBRATOS for name in fragment.note.ornaments):
+        return []
+    return [word for word, is_here in (("start", fragment.begins), ("stop", fragment.ends)) if is_here]
+
+
+def _add_signs(note: Element, written: WrittenNote, waves: Sequence[str]) -> None:
     """Add the signs that belong on this part of a tied note. A slide and a breath come at its end."""
     fragment = written.fragment
     names = fragment.note.ornaments
     turns = ["inverted-mordent" if TURNS[n][1] > 0 else "mordent" for n in names if n in TURNS and fragment.begins]
-    wavers = any(name in VIBRATOS for name in names) and not (fragment.begins and fragment.ends)
-    waves = [word for word, is_here in (("start", fragment.begins), ("stop", fragment.ends)) if is_here and wavers]
     if turns or waves:
         ornaments = add(_notations(note), "ornaments")
         for turn in turns:
