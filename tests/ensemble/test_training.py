@@ -43,8 +43,10 @@ def test_the_shipped_model_plays_near_a_piece_that_it_learnt_and_does_not_replay
 
 @pytest.mark.slow
 def test_a_short_training_on_other_pieces_makes_a_model_that_plays(data):
-    pieces = [read_piece(rig.score(title)) for title in ("영산회상 타령", "관악영산회상 타령", "평조회상 타령")]
+    # All three have the daegeum an octave above the line.
+    pieces = [read_piece(rig.score(title)) for title in ("평조회상 가락덜이", "관악영산회상 타령", "평조회상 타령")]
     assert all(same > 0.4 * both for p in pieces for same, both in (agreement(p.line, x) for x in p.parts.values()))
     write_model(train_ensemble(pieces[:2], steps=150), None, user_model_path(NAME, GENERATOR), make_folder=True)
     assert court_model(remembers=True).settings["steps"] == 150
-    assert fmean(part["F1"] for _, part in measures(pieces[2])) > 0.45  # After one step it is 0.25.
+    scores = [part["F1"] for _, part in measures(pieces[2])]
+    assert min(scores) > 0.2 and fmean(scores) > 0.45

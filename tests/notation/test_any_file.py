@@ -63,8 +63,8 @@ def fuzz(name, ordinary, reader, count, survivors):
     assert readable >= survivors
 
 
-def rendered(ending):
-    livecomp.render("study", f"sample.{ending}", seed=1, notes=14, generator="a")
+def rendered(ending, **options):
+    livecomp.render("study", f"sample.{ending}", seed=1, notes=14, generator="a", **options)
     return Path(f"sample.{ending}").read_bytes()
 
 
@@ -73,9 +73,18 @@ def test_fuzzed_midi():
     fuzz("a.mid", (sample, sample + bytes(3), bytes(128) + sample), read_and_play, count=300, survivors=150)
 
 
-@pytest.mark.parametrize(("ending", "survivors"), [("txt", 100), ("csv", 25), ("musicxml", 25)])
-def test_fuzzed_scores(ending, survivors):
-    fuzz(f"a.{ending}", saved_elsewhere(rendered(ending).decode()), read_and_play, count=300, survivors=survivors)
+@pytest.mark.parametrize(
+    ("ending", "options", "survivors"),
+    [
+        ("txt", {}, 100),
+        ("csv", {}, 25),
+        ("musicxml", {"ornaments": 0}, 45),
+        pytest.param("musicxml", {}, 25, marks=pytest.mark.slow),
+    ],
+)
+def test_fuzzed_scores(ending, options, survivors):
+    forms = saved_elsewhere(rendered(ending, **options).decode())
+    fuzz(f"a.{ending}", forms, read_and_play, count=300, survivors=survivors)
 
 
 UMULSAI = json.dumps({"melody": "황{니} | 태 - 중", "controls": {"hwangPitch": "63", "tempoBpm": 60}})
