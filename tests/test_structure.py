@@ -15,8 +15,8 @@ from tests import rig
 # Each may import only from those before it.
 LAYERS = [
     *("errors", "system", "storage", "palette", "music", "notation", "preset", "analysis", "matrices"),
-    *("generators", "ensemble", "training", "control", "engine", "runtime", "evaluation", "protocol", "midi"),
-    *("sync", "osc", "sound", "export", "takes", "listen", "session", "screen", "research", "opening"),
+    *("generators", "ensemble", "training", "control", "engine", "runtime", "rule", "evaluation", "protocol"),
+    *("midi", "sync", "osc", "sound", "export", "takes", "listen", "session", "screen", "research", "opening"),
     *("api", "__init__", "cli", "__main__"),
 ]
 
@@ -150,7 +150,18 @@ def test_the_architecture_page_lists_the_packages_in_order():
 
 def test_the_public_api():
     functions = [name for name in livecomp.__all__ if name.islower() and callable(getattr(livecomp, name))]
-    assert functions == ["analyze", "evaluate", "generate", "load", "read", "render", "save", "table", "train"]
+    assert functions == [
+        "analyze",
+        "evaluate",
+        "generate",
+        "load",
+        "perform",
+        "read",
+        "render",
+        "save",
+        "table",
+        "train",
+    ]
     manual = (rig.ROOT / "docs/python.md").read_text()
     exec(manual.split("```python")[1].split("```")[0].replace("presets/", f"{rig.ROOT}/presets/"), {})
     assert Path("study.mid").read_bytes().startswith(b"MThd")

@@ -1,29 +1,17 @@
-"""The notes that programs get and give."""
+"""The notes that programs give."""
 
 import numbers
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
+from livecomp.api.played import PlayedNote
 from livecomp.control.parameters import Settings
 from livecomp.control.values import Index
 from livecomp.errors import LivecompError, quoted
 from livecomp.music.limits import MAX_METER
 from livecomp.music.melody import Melody, Note, in_succession, tidy
 from livecomp.music.time import parse_fraction
-
-
-@dataclass(frozen=True)
-class PlayedNote:
-    """A note or, with no pitch, a rest. Times are in jeonggan; `column` and `cycles` count from 1."""
-
-    onset: Fraction
-    length: Fraction
-    pitch: int | None
-    velocity: int
-    node: int
-    column: int
-    cycles: tuple[int, ...]
 
 
 def _jeonggan(value: object) -> Fraction:

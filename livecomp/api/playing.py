@@ -1,11 +1,14 @@
 """Playing offline: into a list of notes, or into a file."""
 
+import logging
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from livecomp.api.notes import PlayedNote
+from livecomp.api.notebook import HEARD_TICKS, Notes
+from livecomp.api.played import PlayedNote
 from livecomp.api.presets import AnyPath, opened
 from livecomp.control.options import read_options
-from livecomp.engine.events import Step
+from livecomp.engine.events import Event, Problem, Step
 from livecomp.export.formats import OutputFile
 from livecomp.music.overlap import bits
 from livecomp.music.time import to_jeonggan
@@ -25,6 +28,25 @@ def _preset_for(replay: Replay, preset: Preset | AnyPath | None, rules: ScoreOpt
     return opened(DEFAULT if name is None else name, rules)
 
 
+def _with_problems_logged(events: Iterable[Event]) -> Iterator[Event]:
+    for event in events:
+        if type(event) is Problem:
+            logging.getLogger("livecomp").warning("%s", event.message)
+        yield event
+
+
+def _played(step: Step) -> PlayedNote:
+    return PlayedNote(
+        onset=to_jeonggan(step.at),
+        length=to_jeonggan(step.length),
+        pitch=step.pitch,
+        velocity=step.velocity,
+        node=step.network_node,
+        column=step.column,
+        cycles=tuple(row + 1 for row in bits(step.cycles)),
+    )
+
+
 def generate(
     preset: Preset | AnyPath | None = None, *, distance: str | None = None, nodes: str | None = None, **options: object
 ) -> list[PlayedNote]:
@@ -34,20 +56,16 @@ def generate(
     A score is analysed with that `distance` and those `nodes`.
     """
     replay = Replay(read_options(options))
-    events = replay.events(_preset_for(replay, preset, ScoreOptions.of_rules(distance, nodes)))
-    return [
-        PlayedNote(
-            onset=to_jeonggan(step.at),
-            length=to_jeonggan(step.length),
-            pitch=step.pitch,
-            velocity=step.velocity,
-            node=step.network_node,
-            column=step.column,
-            cycles=tuple(row + 1 for row in bits(step.cycles)),
-        )
-        for step in events
-        if isinstance(step, Step)
-    ]
+    loaded = _preset_for(replay, preset, ScoreOptions.of_rules(distance, nodes))
+    steps = []
+    opening = []
+    for event in _with_problems_logged(replay.events(loaded)):
+        if type(event) is Step:
+            steps.append(event)
+        elif event.at < HEARD_TICKS:
+            opening.append(event)
+    lines = sorted({step.at - step.place + step.gak.start for step in steps})
+    return Notes(map(_played, steps), loaded, opening, [to_jeonggan(line) for line in lines])
 
 
 def render(
@@ -64,4 +82,4 @@ def render(
     replay = Replay(file.options(options))
     replay.refuse_to_overwrite(Path(path), preset)
     loaded = _preset_for(replay, preset, ScoreOptions.of_rules(distance, nodes))
-    file.write(replay.events(loaded), loaded)
+    file.write(_with_problems_logged(replay.events(loaded)), loaded)

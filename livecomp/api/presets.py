@@ -7,7 +7,9 @@ from fractions import Fraction
 from pathlib import Path
 
 from livecomp.analysis.of_presets import without_melody
-from livecomp.api.notes import PlayedNote, exact_melody
+from livecomp.api.notebook import teach_the_notebook
+from livecomp.api.notes import exact_melody
+from livecomp.api.played import PlayedNote
 from livecomp.music.melody import Melody
 from livecomp.opening import ScoreOptions
 from livecomp.preset.by_pitch import as_analysed, as_played
@@ -16,6 +18,8 @@ from livecomp.preset.model import Preset
 from livecomp.preset.store import DEFAULT, is_score, name_after_score
 
 AnyPath = str | os.PathLike[str]
+
+teach_the_notebook()  # Every preset that a program gets comes from this module.
 
 
 def read(

@@ -111,15 +111,16 @@ def _write_tables(objects: "PaperObjects", folder: Path, inputs: Sequence[object
 
 def _draw_generated(preset: Preset, options: dict[str, Any], path: Path) -> None:
     """Play one pass, analyse it by the preset's own rules, and draw it under the preset."""
-    from livecomp import api
+    from livecomp.api.playing import generate
+    from livecomp.api.presets import analyze as analyze_notes
     from livecomp.research.plots.figures import beside_its_source
 
     for remark in remarks_on_matrix(preset, options):
         say(remark)
     if not options["model"]:
         options["generator"] = options["generator"] or "a"
-    notes = api.generate(preset, **options)
-    generated = api.analyze(notes, scale=preset.scale, distance=preset.distance, nodes=preset.node_kind)
+    notes = generate(preset, **options)
+    generated = analyze_notes(notes, scale=preset.scale, distance=preset.distance, nodes=preset.node_kind)
     how = ", ".join(f"{name} {Path(str(value)).name}" for name, value in options.items() if value is not None)
     beside_its_source(as_analysed(preset), generated, how.replace("matrix_map", "map").capitalize(), path)
 

@@ -377,6 +377,28 @@ class AskMatrix(Button, frozen=True, tag="matrix"):
     """Send the matrix that is playing"""
 
 
+class AskPiece(Button, frozen=True, tag="piece"):
+    """Send the size of the piece that is playing"""
+
+
+class AskCycles(Command, frozen=True, tag="cycles"):
+    """Send the notes of that cycle, or of every one"""
+
+    cycle: Annotated[int | None, Index(1, 100_000)] = None
+
+
+class AskMeter(Button, frozen=True, tag="meter"):
+    """Send the length of the present gak, and its groups of beats"""
+
+
+class AskScenes(Button, frozen=True, tag="scenes"):
+    """Send the name of every scene"""
+
+
+class AskSet(Button, frozen=True, tag="set"):
+    """Send the sections of the set"""
+
+
 class Restore(Command, frozen=True, tag="restore"):
     """Put the engine as it was where a take began"""
 
@@ -419,6 +441,12 @@ class Skip(Command, frozen=True, tag="skip"):
     jeonggan: _Jeonggan
 
 
+class RuleNote(Command, frozen=True, tag="rule/note"):
+    """The node that a user's rule chose for the next note; with no node, the rule gave none"""
+
+    node: Annotated[int | None, Index(0, 100_000)] = None
+
+
 class End(Command, frozen=True, tag="end"):
     """End the performance"""
 
@@ -459,11 +487,11 @@ MusicCommand = (
     | SetValue[Any]
 )
 # The engine takes these from a command list or from livecomp itself, and never from a performer.
-TakeCommand = Restore | SetScene | DefinePreset | DefineSet | FollowTempo | StartOnGakLine | Skip | End
+TakeCommand = Restore | SetScene | DefinePreset | DefineSet | FollowTempo | StartOnGakLine | Skip | RuleNote | End
 SessionCommand = Record | Capture | SaveScene  # live only
 Quantized = CycleSwitch | Seek | Loop | ChoosePreset | SetScene  # These wait, as `quantize` says.
-Question = AskState | AskPresets | AskMatrix
-OscCommand = Subscribe | Unsubscribe | Question  # for the OSC server, which knows who sent it
+Question = AskPresets | AskMatrix | AskPiece | AskCycles | AskMeter | AskScenes | AskSet
+OscCommand = Subscribe | Unsubscribe | AskState | Question  # for the OSC server, which knows who sent it
 
 # Each switch of a cycle by its address, under which it also has the form `/ADDRESS/CYCLE 0|1`.
 CYCLE_SWITCHES: dict[str, type[CycleSwitch]] = {"cycle": SwitchCycle, "hold": HoldCycle, "solo": SoloCycle}

@@ -7,6 +7,7 @@ from livecomp.control.commands import ChooseEnsemble
 from livecomp.control.parameters import Settings, Start
 from livecomp.control.pinning import implied_edition
 from livecomp.control.roster import Roster, uses_intensity
+from livecomp.control.rule_option import RuleFile, RuleFunction, rule_in
 from livecomp.control.scene import Scene
 from livecomp.control.scene_file import find_scene
 from livecomp.control.set_file import find_set
@@ -14,6 +15,7 @@ from livecomp.control.set_list import SetList
 from livecomp.control.table import Table
 from livecomp.control.values import Switch
 from livecomp.errors import LivecompError
+from livecomp.generators.names import RULE
 from livecomp.music.editions import EDITIONS, FIRST
 from livecomp.music.instruments import ACCOMPANISTS, INSTRUMENTS
 
@@ -28,6 +30,7 @@ class Options(NamedTuple):
     roster: Roster
     switched: Mapping[str, object]  # the instruments' switches that were given as options of their own
     defaults: Mapping[str, object]  # settings for which neither the user, nor a scene, nor a take need have a value
+    rule: RuleFunction | RuleFile | None  # the user's own generator
 
     @property
     def preset_name(self) -> str | None:
@@ -58,7 +61,8 @@ def read_options(given: Mapping[str, object], defaults: Mapping[str, object] = {
     """
     if unknown := given.keys() - {row.name for row in (*Settings.rows(), *Start.rows())}:
         raise TypeError(f"unexpected option '{min(unknown)}'")
-    settings = _chosen(Settings, given)
+    rule = rule_in(given.get(Settings.generator.name))
+    settings = _chosen(Settings, given if rule is None else {**given, Settings.generator.name: RULE})
     if Settings.drum_pattern.name in settings:
         settings.setdefault(Settings.drum.name, True)
     settings = implied_edition(settings) | settings
@@ -79,6 +83,5 @@ def read_options(given: Mapping[str, object], defaults: Mapping[str, object] = {
     for layer in (scene and scene.settings, set_list and set_list.sections[0].scene.settings, settings):
         opening |= roster.completed(layer or {})
         roster = roster.after(layer or {})
-    return Options(
-        start, opening, scene, set_list, roster.after(kept, keeps=uses_intensity(opening)), switched, defaults
-    )
+    roster = roster.after(kept, keeps=uses_intensity(opening))
+    return Options(start, opening, scene, set_list, roster, switched, defaults, rule)

@@ -16,6 +16,7 @@ from livecomp.control.values import (
     DrumPattern,
     Ensemble,
     File,
+    FileOrList,
     Index,
     Kind,
     LayerChannels,
@@ -29,7 +30,7 @@ from livecomp.control.values import (
     Switch,
     Tonic,
 )
-from livecomp.generators.names import GENERATORS, GeneratorName
+from livecomp.generators.names import GENERATORS, RULE, GeneratorName
 from livecomp.music.editions import FIRST, NEWEST
 from livecomp.music.instruments import ACCOMPANISTS, DRUM, INSTRUMENTS, PLAYERS, USUAL_LEAD
 from livecomp.music.key import MODES
@@ -56,8 +57,8 @@ class Settings(Table):
     """The settings, which can be changed while playing. A knob at 64 gives the middle of the range that it reaches."""
 
     generator = Parameter(
-        OneOf(GENERATORS),
-        "What chooses the notes",
+        OneOf((*GENERATORS, RULE)),
+        "What chooses the notes. As an option, FILE:NAME gives a function of your own, which is then called rule",
         default=Unsettled("mlp if it has a model, else markov"),
         knob=lambda turn: _GENERATOR_KNOB[turn // 32],
         cc=23,
@@ -319,4 +320,6 @@ class Start(Table):
     model = Parameter[Path | None](File(), "A model file, instead of the one found by the preset's name", default=None)
     passes = Parameter[int | None](Index(1, 10**9), "Stop after so many passes through the matrix", default=None)
     notes = Parameter[int | None](Index(1, 10**9), "Stop after so many notes", default=None)
-    commands = Parameter[Path | None](File(), "A timed list of commands, or a take", default=None)
+    commands = Parameter[Path | tuple[object, ...] | None](
+        FileOrList(), "A timed list of commands, or a take", default=None
+    )

@@ -9,6 +9,7 @@ from livecomp.control.commands import (
     AnyCommand,
     Button,
     Command,
+    LockGak,
     OscCommand,
     PerformerCommand,
     SetValue,
@@ -17,7 +18,7 @@ from livecomp.control.commands import (
 from livecomp.control.parameters import PLAYER_ROWS, Settings
 from livecomp.control.table import Parameter
 from livecomp.control.values import DrumPattern, Ensemble, Kind, LayerChannels, OneOf, Real
-from livecomp.errors import LivecompError, quoted
+from livecomp.errors import LivecompError, printable, quoted
 from livecomp.music.instruments import PLAYERS
 
 PREFIX = "/livecomp"
@@ -84,12 +85,38 @@ SYNTAX: dict[str, Syntax] = {
 }
 
 
+def _without_prefix(address: str) -> str:
+    return address.removeprefix(PREFIX + "/").removeprefix("/")
+
+
+def button_form(address: str) -> tuple[str, str] | None:
+    """Return the command's own address and its one argument, if `address` holds both, as `/scene/verse` does.
+
+    An address that is itself a command's, such as `/scene/save`, never does.
+    """
+    name = _without_prefix(address)
+    head, _, value = name.rpartition("/")
+    syntax = None if name in SYNTAX else SYNTAX.get(head)
+    if syntax is None or issubclass(syntax.type, Button) or not value:
+        return None
+    return (head, value) if len(syntax.arguments) == 1 and not syntax.arguments[0].repeats else None
+
+
+def in_lower_case(address: str) -> str:
+    """Return a typed address in lower case, except for an argument in it, which may be a name."""
+    form = button_form(address.lower())
+    return f"{form[0]}/{address.rpartition('/')[2]}" if form else address.lower()
+
+
 def parse(address: str, args: Sequence[object]) -> AnyCommand | None:
     """Return the command for an address and its arguments, or None for a button's release, which does nothing.
 
     The address may lack its prefix. `/cycle/3 0` is `/cycle 3 0`, and likewise for `/hold`, `/solo` and `/player…`.
+    Any command of one argument may have that in its address, and is then a button.
     """
-    name = address.removeprefix(PREFIX + "/").removeprefix("/")
+    name = _without_prefix(address)
+    if form := button_form(name):
+        return _pressed(*form, args)
     head, _, number = name.partition("/")
     if head in CYCLE_SWITCHES and number:
         name = head
@@ -104,6 +131,15 @@ def parse(address: str, args: Sequence[object]) -> AnyCommand | None:
     if issubclass(syntax.type, Button):
         return None if values == [0] else syntax.make()
     return syntax.make(*values)
+
+
+def _pressed(name: str, value: str, args: Sequence[object]) -> AnyCommand | None:
+    """Return the command of a button that stands for one value. `/lock/N` is a switch, whose 0 lets go."""
+    command = parse(name, [value])
+    is_released = _check(f"{name}/{printable(value, 60)}", SYNTAX["play"], args) == [0]
+    if is_released:
+        return LockGak(0) if isinstance(command, LockGak) and command.gak else None
+    return command
 
 
 def parse_performers(address: str, args: Sequence[object]) -> PerformerCommand:

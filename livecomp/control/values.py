@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import Generic, Literal, Protocol, TypeVar
@@ -291,6 +291,17 @@ class File:
             return Path(value)  # type: ignore[arg-type]
         except TypeError:
             raise LivecompError(f"{name} must be a file's path, not {quoted(value)}.") from None
+
+
+class FileOrList:
+    """A command list's file, or its commands. Those are checked later, as the file's lines are."""
+
+    allowed = "a path; in Python also a list"
+    placeholder = "FILE"
+
+    def check(self, name: str, value: object) -> Path | tuple[object, ...]:
+        is_list = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+        return tuple(value) if is_list else File().check(name, value)  # type: ignore[arg-type]
 
 
 class AnyMatrix:

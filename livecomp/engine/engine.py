@@ -28,6 +28,7 @@ from livecomp.engine.rendition import Rendition
 from livecomp.engine.set_progress import SetProgress
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError
+from livecomp.generators.rule import AskRule
 from livecomp.music import midi
 from livecomp.music.editions import FIRST
 from livecomp.music.form import PHRASE_GAK
@@ -80,8 +81,9 @@ class Engine:
 
     @property
     def is_prepared(self) -> bool:
-        """Whether the line's next note has been chosen, or none is to come."""
-        return self._rendition.line.choice is not None or self._rendition.line.has_closed
+        """Whether the line's next note has been chosen, or cannot be chosen early."""
+        line = self._rendition.line
+        return line.choice is not None or line.has_closed or line.generator.asks_a_rule
 
     @property
     def starved(self) -> bool:
@@ -110,7 +112,10 @@ class Engine:
     def is_silent_at(self, position: Ticks) -> bool:
         return position < self._rendition.transport.silent_until
 
-    def begins_a_section_at(self, position: Ticks) -> bool:
+    def chooses_late_at(self, position: Ticks) -> bool:
+        """Return whether a note there cannot be chosen beforehand, as it is a rule's or the first of a section."""
+        if self._rendition.line.generator.asks_a_rule and position == self.next_onset:
+            return True
         is_cued = position == self._pending.due and self._pending.section
         return is_cued or (position == self._set_due and self._set is not None and self._set.gak_left == 1)
 
@@ -166,8 +171,8 @@ class Engine:
             return None
         return min(self._rendition.due, self._pending.due, self._automation.ramps.due, self._set_due)
 
-    def advance(self, at: Ticks) -> list[Event]:
-        """Commit all that happens at `at`, which must be `next_due()`."""
+    def advance(self, at: Ticks, ask: AskRule | None = None) -> list[Event]:
+        """Commit all that happens at `at`, which must be `next_due()`. `ask` asks the user's rule, if there is one."""
         rendition = self._rendition
         automation = self._automation
         line = rendition.line
@@ -182,6 +187,7 @@ class Engine:
             events += automation.step(at)
         if not rendition.has_a_note(at):
             return self._settled(events + rendition.play(at, has_a_note=False), at, at + 1)
+        events += rendition.consult(ask, at)
         events += rendition.prepare()
         events += automation.before_a_note(at)
         end_of_pass = at + line.choose().length if self._set and line.next_ends_pass else None
@@ -211,7 +217,8 @@ class Engine:
 
     def prepare(self) -> list[Event]:
         """Choose the next note now, so that no time is lost when it is due. A generator that fails is replaced."""
-        return [] if self._rendition.line.has_closed else self._rendition.prepare()
+        line = self._rendition.line
+        return [] if line.has_closed or line.generator.asks_a_rule else self._rendition.prepare()
 
     def think(self) -> None:
         """Do a little of the planning that would otherwise hold up the choice of a note. It changes no note."""
@@ -293,6 +300,9 @@ class Engine:
                 return []
             case commands.Skip(jeonggan):
                 return self._skip(at + to_ticks(jeonggan), at)
+            case commands.RuleNote():
+                rendition.line.take_answer(command)
+                return []
             case commands.Restore(text):
                 return self._restore(text, at)
             case commands.End():

@@ -14,12 +14,13 @@ from livecomp.engine.clock_out import ClockOut
 from livecomp.engine.ear import Ear
 from livecomp.engine.events import Applied, Beat, Changed, Event, Midi, Notice, PieceBegun, Problem, Queued, Resumed
 from livecomp.engine.library import Library
-from livecomp.engine.line.choice import Choice
+from livecomp.engine.line.chosen import Chosen
 from livecomp.engine.line.line import Line
 from livecomp.engine.pieces import PieceChange
 from livecomp.engine.snapshot import Parts
 from livecomp.engine.transport import Transport
 from livecomp.engine.view import View
+from livecomp.generators.rule import AskRule
 from livecomp.music.gak import Gak
 from livecomp.music.time import NEVER, Ticks
 
@@ -100,7 +101,7 @@ class Rendition:
         """Return whether the line begins a note at `at`, and waits neither for a live player nor for a column."""
         return at == self.next_onset and not (self._gives_way(at) or self.line.is_starved)
 
-    def begins_phrase(self, choice: Choice) -> bool:
+    def begins_phrase(self, choice: Chosen) -> bool:
         return self._band.lineup.begins_phrase(choice)
 
     def play(self, at: Ticks, *, has_a_note: bool) -> list[Event]:
@@ -119,6 +120,19 @@ class Rendition:
         elif at == self.next_onset:
             line.wait_a_beat()
         return events + self._band.play_layers(at)
+
+    def consult(self, ask: AskRule | None, at: Ticks) -> list[Event]:
+        """Get the answer of the user's rule, if the note at `at` waits for one, and record it as a command."""
+        question = self.line.question()
+        if question is None:
+            return []
+        if ask is None:
+            spare = SetValue(Settings.generator, errands.SPARE_GENERATORS[0])
+            message = f"No rule was given, so {spare.value} plays on. Give one with --generator FILE:NAME."
+            return [Applied(at, spare), *self.set(spare, at), Problem(at, "rule", message)]
+        answer = commands.RuleNote(ask(self.line.preset, question))
+        self.line.take_answer(answer)
+        return [Applied(at, answer)]
 
     def prepare(self) -> list[Event]:
         """Choose the next note now, so that no time is lost when it is due. A generator that fails is replaced."""

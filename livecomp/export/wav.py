@@ -5,6 +5,8 @@ import wave
 from array import array
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from livecomp.control.parameters import Settings, Voice
 from livecomp.engine.events import Event, Midi, Seated, new_value
 from livecomp.errors import LivecompError
@@ -12,6 +14,7 @@ from livecomp.music.instruments import Seating
 from livecomp.preset.model import Preset
 from livecomp.runtime.timeline import Timeline
 from livecomp.sound.synth import RATE, Synth
+from livecomp.sound.timbres import Samples
 
 MAX_SECONDS = 3 * 3600
 _BLOCK = 2**16
@@ -42,6 +45,7 @@ class _Orders:
             elif new_tempo := new_value(event, Settings.tempo):
                 timeline = timeline.with_tempo(new_tempo, event.at)
         self._distinct = list(distinct)
+        self.end = (self.frames[-1] if self.frames else 0) + round(_TAIL_SECONDS[self.channels] * RATE)
 
     def give(self, number: int, synth: Synth) -> None:
         """Schedule the order of that number on the synth."""
@@ -59,21 +63,31 @@ def _order_of(event: Event) -> _Order | None:
     return event.seating if isinstance(event, Seated) else voice
 
 
-def write_wav(events: Iterable[Event], preset: Preset) -> Iterator[bytes]:
-    """Yield the file a block at a time, so that its samples are never all in memory."""
-    orders = _Orders(events, preset.tempo)
-    end = (orders.frames[-1] if orders.frames else 0) + round(_TAIL_SECONDS[orders.channels] * RATE)
+def _blocks(orders: _Orders, end: int) -> Iterator[Samples]:
+    """Yield the frames up to the one numbered `end`, a block at a time."""
     synth = Synth()
     given = 0
-    block = io.BytesIO()
-    sound = wave.open(block, "wb")  # noqa: SIM115 (It holds no file, and its header is right from the start.)
-    sound.setparams((orders.channels, 2, RATE, end, "NONE", ""))
     while synth.frame < end:
         count = min(_BLOCK, end - synth.frame)
         while given < len(orders.frames) and orders.frames[given] < synth.frame + count:
             orders.give(given, synth)
             given += 1
-        frames = synth.render(count)[:, : orders.channels]
+        yield synth.render(count)[:, : orders.channels]
+
+
+def sound_of(events: Iterable[Event], preset: Preset, most_seconds: int) -> Samples:
+    """Return the frames with which a performance begins, with a column for each channel."""
+    orders = _Orders(events, preset.tempo)
+    return np.concatenate([block.copy() for block in _blocks(orders, min(orders.end, most_seconds * RATE))])
+
+
+def write_wav(events: Iterable[Event], preset: Preset) -> Iterator[bytes]:
+    """Yield the file a block at a time, so that its samples are never all in memory."""
+    orders = _Orders(events, preset.tempo)
+    block = io.BytesIO()
+    sound = wave.open(block, "wb")  # noqa: SIM115 (It holds no file, and its header is right from the start.)
+    sound.setparams((orders.channels, 2, RATE, orders.end, "NONE", ""))
+    for frames in _blocks(orders, orders.end):
         sound.writeframesraw((frames * 32767).astype("<i2").tobytes())
         yield block.getvalue()
         block.seek(0)

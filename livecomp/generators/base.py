@@ -41,6 +41,7 @@ class Situation(msgspec.Struct, frozen=True, kw_only=True, gc=False):
     ends_on_the_final: bool  # whether that end is the final, held for two beats or more
     turns: range  # the notes, counted from this one as 0, with which a loop ends
     returns: float  # the setting for how much of the music comes back
+    answer: int | None = None  # the node of the network that a user's rule has chosen for this note
 
 
 class Pick(NamedTuple):
@@ -66,6 +67,7 @@ class Generator(ABC):
     has_editions = False  # whether it plays by `music.editions`, and leaves a strict hold or a solo to `Circling`
     hears_nodes = False  # whether it reads the nodes in an integer matrix, or only which cells are on
     plays_as_written = False  # whether its notes are the source's own, so that every gak line is the score's too
+    asks_a_rule = False  # whether it needs `Situation.answer`, which comes only when the note is due
 
     @abstractmethod
     def pick(self, situation: Situation) -> Pick:

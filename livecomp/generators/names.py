@@ -2,5 +2,6 @@
 
 from typing import Literal, get_args
 
-GeneratorName = Literal["a", "b", "markov", "mlp", "phrase", "source"]
-GENERATORS: tuple[GeneratorName, ...] = get_args(GeneratorName)
+GeneratorName = Literal["a", "b", "markov", "mlp", "phrase", "source", "rule"]
+RULE: GeneratorName = "rule"  # the user's own function
+GENERATORS: tuple[GeneratorName, ...] = tuple(name for name in get_args(GeneratorName) if name != RULE)  # built in

@@ -12,6 +12,7 @@ from livecomp.generators.mlp import mlp
 from livecomp.generators.model_file import Model, find_model, read_model
 from livecomp.generators.names import GeneratorName
 from livecomp.generators.phrase.planner import Planner
+from livecomp.generators.rule import Ruled
 from livecomp.generators.source import AsWritten
 from livecomp.preset.model import Preset
 from livecomp.system.shell import as_argument
@@ -89,6 +90,7 @@ UNTRAINED: dict[GeneratorName, Callable[[Preset], Generator]] = {
     "markov": markov,
     "phrase": _phrase,
     "source": _as_written,
+    "rule": Ruled,
 }
 TRAINED: dict[GeneratorName, Callable[[Preset, Model], Generator]] = {"b": AlgorithmB, "mlp": mlp}
 

@@ -1,32 +1,21 @@
 """Sending notes, beats and feedback."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 
-from livecomp.control.commands import Command, CycleSwitch, Panic, SaveScene, SetValue, Stop
+from msgspec.structs import replace
+
+from livecomp.control.commands import Command, Panic, SaveScene, Stop
 from livecomp.control.parsing import PREFIX
-from livecomp.engine.events import (
-    Applied,
-    Beat,
-    Changed,
-    Event,
-    LayerNote,
-    Problem,
-    Queued,
-    SectionBegun,
-    Step,
-    Stroke,
-    Tone,
-    Waiting,
-)
+from livecomp.engine.events import Applied, Beat, Changed, Event, LayerNote, Problem, Step, Stroke, Tone, Waiting
 from livecomp.engine.view import View
-from livecomp.errors import LivecompError, printable
-from livecomp.music.form import InPhrase
-from livecomp.music.time import JEONGGAN
+from livecomp.errors import LivecompError
 from livecomp.osc.echoes import FeedbackEchoes
+from livecomp.osc.forms import FeedbackForms
 from livecomp.osc.packets import build, timetagged
 from livecomp.osc.sockets import Address, Sender
+from livecomp.protocol.reports import Reporter, error_of
 from livecomp.runtime.conductor import STALE
 from livecomp.runtime.outputs import LEAD, Delivery
 from livecomp.system.time import WallClock
@@ -36,6 +25,7 @@ MAX_COLUMN_CYCLES = 190  # keeps /column under the 1,000 bytes that older Pd rea
 _SENDING_SECONDS = 0.00025  # This is ample for one packet to one listener.
 _READING_SECONDS = 0.0025  # and this for the listener to read it, while the engine sleeps
 _STALE_SECONDS = 2.5 * STALE  # Music that a stall has held back for longer is not sent.
+_MUSIC = frozenset((Beat, Tone, LayerNote, Stroke))
 NAMES = (
     "note",
     "player/note",
@@ -47,30 +37,15 @@ NAMES = (
     "error",
     "matrix/queued",
     "pending",
+    "piece/size",
     "scene/saved",
     "section/begun",
 )
 
 
-def feedback(command: Command) -> Iterator[bytes]:
-    """Yield the packets that report a change.
-
-    A cycle's switch or a player's setting goes out in both of its forms, as `/cycle 3 0` and `/cycle/3 0`, since a
-    controller listens to the one that it sends.
-    """
-    yield build(command.address, command.args)
-    if isinstance(command, CycleSwitch):
-        yield build(f"{command.address}/{command.cycle}", command.args[1:])
-    elif isinstance(command, SetValue) and command.setting.player:
-        yield build(command.setting.target, command.args[1:])
-
-
 def error_packet(problem: Problem) -> bytes:
     address = problem.name if problem.name.startswith("/") else f"{PREFIX}/{problem.name}"
-    return build(
-        "error",
-        (printable(address, 60), printable(problem.message.encode(errors="replace")[:600].decode(errors="ignore"))),
-    )
+    return build(*error_of(replace(problem, name=address)))
 
 
 class OscOutput:
@@ -90,7 +65,8 @@ class OscOutput:
         self.lead = ahead + LEAD
         self._fixed = len(targets)  # how many listeners came from --osc-out. The rest are subscribers.
         self.listeners = list(targets)
-        self._phrase = (0, "")
+        self._reporter = Reporter()
+        self.forms = FeedbackForms(frozenset(NAMES))
         self._least_head_start = 0.0
         self._last_music = 0.0  # when the latest notes, beats and strokes are due
         self._last_news = 0.0  # when the latest feedback and errors are due
@@ -110,58 +86,38 @@ class OscOutput:
             self.listeners.remove(address)
 
     def send(self, events: Sequence[Event], when: float, view: View) -> list[Delivery]:
+        size = self._reporter.new_size(view)
         if not self.listeners:
             return []
         columns: list[bytes] = []
         music: list[bytes] = []
-        news: list[bytes] = []
-        level = view.settings.level  # A patch has no channel volume, so the level scales each velocity.
+        news: list[bytes] = [build(*size)] if size else []
         has_landed = Waiting in map(type, events)
         for event in events:
             if type(event) is Step:
                 cells = [event.cycles >> row & 1 for row in range(min(event.height, MAX_COLUMN_CYCLES))]
                 columns.append(build("column", (event.column, *cells)))
-                columns += self._announce(event.phrase)
+                if phrase := self._reporter.report(event, view):
+                    columns.append(build(*phrase))
                 if event.pitch is not None:
-                    velocity = round(event.velocity * level)
+                    velocity = round(event.velocity * view.settings.level)
                     note = (event.pitch, velocity, event.milliseconds, event.column, event.network_node)
                     music.insert(0, build("note", note))
-            elif type(event) is Beat:
-                music.append(build("beat", (event.gak, event.jeonggan)))
-            elif type(event) is Tone or type(event) is LayerNote:
-                milliseconds = event.length / JEONGGAN * 60_000 / view.settings.tempo
-                sound = (float(event.pitch), round(event.velocity * level), milliseconds)
-                if isinstance(event, Tone):
-                    music.append(build("player/note", (event.player, *sound)))
-                else:
-                    music.append(build("layer/note", (event.cycle, *sound)))
-            elif type(event) is Stroke:
-                music.append(build("stroke", (event.name, round(event.velocity * level))))
             elif type(event) is Changed:
                 news += self._feedback(event.command, when, was_pending=has_landed)
                 if isinstance(event.command, Stop):  # A stop must follow the last note. Other news need not.
                     self._last_news = max(self._last_news, self._last_music)
             elif type(event) is Applied and isinstance(event.command, Panic):
                 self.echoes.notice_panic()
-            elif type(event) is Waiting:
-                news.append(build("pending", (len(event.changes), event.in_words)))
-            elif type(event) is SectionBegun:
-                news.append(build("section/begun", (event.number, event.count, printable(event.name, 200))))
-            elif type(event) is Queued:
-                news.append(build("matrix/queued", (event.count,)))
             elif type(event) is Problem:
                 news.append(error_packet(event))
+            elif told := self._reporter.report(event, view):
+                (music if type(event) in _MUSIC else news).append(build(*told))
         deliveries = self._time_music(columns, music, when) if columns or music else []
         if news:
             self._last_news = max(self._last_news, when)
             deliveries += self._deliver(self._last_news, news, is_exact=False)
         return deliveries
-
-    def _announce(self, phrase: InPhrase) -> list[bytes]:
-        """Return a /phrase packet if the phrase has just begun, or if a command has made another phrase of it."""
-        before = self._phrase
-        self._phrase = (phrase.number, phrase.name)
-        return [build("phrase", (phrase.name.replace("′", "'"),))] if phrase.name and self._phrase != before else []
 
     def _feedback(self, command: Command, when: float, was_pending: bool) -> list[bytes]:
         if isinstance(command, SaveScene):  # Were it told under its own address, an echo would save again.
@@ -169,12 +125,12 @@ class OscOutput:
         if self.echoes.holds_back(command, partial(self.tell, command, self.listeners)):
             return []
         self.echoes.record(command, when, was_pending)
-        return list(feedback(command))
+        return self.forms.packets(command)
 
     def tell(self, command: Command, targets: Sequence[Address]) -> None:
         """Send feedback now."""
         self.echoes.record(command)
-        self._sender.send(feedback(command), targets)
+        self._sender.send(self.forms.packets(command), targets)
 
     def _time_music(self, columns: list[bytes], music: list[bytes], when: float) -> list[Delivery]:
         """Return the deliveries of music that sounds at `when`. They never overtake earlier music."""

@@ -6,20 +6,19 @@ import socket
 from collections import deque
 from collections.abc import Callable
 from functools import partial
-from typing import Protocol, assert_never
+from typing import Protocol
 
 from livecomp.control.commands import (
     CYCLE_SWITCHES,
-    AskMatrix,
-    AskPresets,
     AskState,
+    LockGak,
     OscCommand,
     PerformerCommand,
     Subscribe,
     TakeCommand,
     Unsubscribe,
 )
-from livecomp.control.parsing import PREFIX, SYNTAX, parse
+from livecomp.control.parsing import PREFIX, SYNTAX, button_form, parse
 from livecomp.engine.events import Problem
 from livecomp.errors import LivecompError
 from livecomp.osc import answers, packets, patterns
@@ -189,6 +188,10 @@ class OscServer:
             command = parse(address, args)
             if isinstance(command, TakeCommand):
                 raise LivecompError(f"{command.address} belongs in a command list, and is not taken over OSC.")
+            if form := button_form(address):
+                self._output.forms.notice_button(form[0])
+                if command == LockGak(0) and form[1] not in ("0", str(self._performance.view().locked)):
+                    command = None  # Of a row of switches, only the one that is on lets go.
             if command is None:
                 self._performance.refresh()  # The screen shows that a message came.
             elif isinstance(command, OscCommand):
@@ -217,10 +220,6 @@ class OscServer:
             case AskState():
                 settings = reversed(self._performance.view().as_commands())
                 self._tasks.extendleft(partial(self._output.tell, setting, targets) for setting in settings)
-            case AskPresets():
-                self._answers.send_presets(targets)
-            case AskMatrix():
-                self._answers.send_matrix(self._performance.view().feed.matrix, targets)
             case Subscribe(port):
                 if self.is_own((host, port)):
                     raise LivecompError("That is the port on which livecomp listens. Subscribe with your own.")
@@ -228,7 +227,7 @@ class OscServer:
             case Unsubscribe(port):
                 self._output.unsubscribe((host, port))
             case _:
-                assert_never(command)
+                self._answers.answer(command, self._performance.view(), self._performance.position(), targets)
 
     def is_own(self, address: Address) -> bool:
         """Return whether a packet sent to that address would reach this server."""

@@ -14,20 +14,24 @@ from livecomp.engine.engine import Engine
 from livecomp.engine.events import Changed, Event, Notice, Problem, Resumed, new_value
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError
+from livecomp.generators.rule import RuleQuestion
 from livecomp.music.time import GRAIN, NEVER, Ticks, to_jeonggan
-from livecomp.runtime.clock import Clock, Timer
+from livecomp.preset.model import Preset
+from livecomp.runtime.clock import Callback, Clock, Timer
 from livecomp.runtime.inbox import Inbox, run_errands
 from livecomp.runtime.offline import Timed
 from livecomp.runtime.outputs import LEAD, Output, Outputs
-from livecomp.runtime.roles import Refuse
+from livecomp.runtime.roles import Consultant, Refuse
 from livecomp.runtime.router import Router
 from livecomp.runtime.script import Script
 from livecomp.runtime.timeline import Timeline
 
 # The next note is chosen this many seconds before it is committed, and chosen again if a command comes between.
 PREPARATION = 0.005
-# A set's section is committed this many seconds early. Changing the piece and choosing its first note can take 7 ms.
-SECTION_PREPARATION = 0.012
+# A note that cannot be chosen beforehand is committed this many seconds early. At the start of a set's section,
+# changing the piece and choosing the note can take 7 ms.
+LATE_PREPARATION = 0.012
+_LEAST_PATIENCE = 0.002  # A rule has this many seconds even for a note that is late already.
 # An event that is more than this many seconds late counts as a stall, and is skipped.
 STALE = 0.1
 
@@ -66,6 +70,7 @@ class Conductor:
         self._wake: float | None = None  # when the timer is due
         self._running_errands = False
         self._thinking = False
+        self._rule: Consultant | None = None
 
     # Wiring
 
@@ -76,6 +81,11 @@ class Conductor:
     def take_leads(self) -> None:
         """Ask every output for its lead again, because one has changed, and set the timer to match."""
         self._outputs.take_leads()
+        self._schedule()
+
+    def consult(self, rule: Consultant) -> None:
+        """Put the engine's questions to that rule from now on. Events are committed early enough to wait for it."""
+        self._rule = rule
         self._schedule()
 
     def close(self) -> None:
@@ -92,7 +102,7 @@ class Conductor:
     @property
     def lead(self) -> float:
         """How many seconds before it sounds an event is committed. No command can change it after that."""
-        return self._outputs.lead
+        return self._outputs.lead + (self._rule.patience + PREPARATION if self._rule else 0)
 
     @property
     def broken(self) -> bool:
@@ -126,12 +136,12 @@ class Conductor:
 
     # Commands
 
-    def submit(self, command: PerformerCommand, refuse: Refuse | None = None) -> None:
-        """Have a performer's command carried out in its turn.
+    def submit(self, command: PerformerCommand, refuse: Refuse | None = None, done: Callback | None = None) -> None:
+        """Have a performer's command carried out in its turn, and then call `done`.
 
         This never raises: a refusal goes to `refuse`, or else to every output.
         """
-        self._inbox.submit(command, refuse or (lambda error: self.complain(command.address, str(error))))
+        self._inbox.submit(command, refuse or (lambda error: self.complain(command.address, str(error))), done)
 
     def perform(self, command: EngineCommand) -> None:
         """Carry a command out now, ahead of any that wait and unseen by the leader."""
@@ -221,8 +231,8 @@ class Conductor:
         return self.timeline.seconds_at(position) + self.latency
 
     def _commits_at(self, position: Ticks) -> float:
-        """Return when the events at a position are committed. A section's first note cannot be chosen beforehand."""
-        return self._sounds_at(position) - self.lead - SECTION_PREPARATION * self._engine.begins_a_section_at(position)
+        """Return when the events at a position are committed."""
+        return self._sounds_at(position) - self.lead - LATE_PREPARATION * self._engine.chooses_late_at(position)
 
     def _schedule(self) -> None:
         """Set the timer for the next commit, or for choosing the next note if that comes sooner."""
@@ -266,11 +276,24 @@ class Conductor:
         events = self._give_commands(self._script, until=due) if self._script else []
         if self._engine.next_due() == due:
             self._earliest = _next_grain(due)
-            events += self._engine.advance(due)
+            events += self._engine.advance(due, self._ask if self._rule else None)
         if events:
             self.emit(events, when)
             self._retime(events)  # A ramp may have moved the tempo, or a scene have landed with its own.
         self._look_ahead()
+
+    def _ask(self, preset: Preset, question: RuleQuestion) -> int | None:
+        """Return the rule's answer, or None if it has given none by the time that the outputs need the note.
+
+        This is the one place where the engine waits for another process. The notes that have been committed go out on
+        time meanwhile, and commands wait.
+        """
+        assert self._rule
+        if not self._rule.pose(preset, question):
+            return None
+        until = self._sounds_at(self._engine.next_onset) - self._outputs.lead - PREPARATION
+        self._outputs.deliver_while_waiting(max(until, self.clock.now() + _LEAST_PATIENCE), self._rule.listen)
+        return self._rule.answer()
 
     def _skip_to_the_grid(self, due: Ticks, now: float) -> None:
         late = now - self._sounds_at(due)

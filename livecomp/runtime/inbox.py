@@ -7,7 +7,7 @@ from typing import NamedTuple
 from livecomp.control.commands import Capture, Command, Hear, Panic, PerformerCommand, Play, Stop
 from livecomp.engine.errands import Errand
 from livecomp.errors import LivecompError
-from livecomp.runtime.clock import Clock, Done
+from livecomp.runtime.clock import Callback, Clock, Done
 from livecomp.runtime.roles import Refuse
 
 MAX_WAITING = 1024
@@ -20,6 +20,7 @@ def run_errands(errands: Sequence[Errand], clock: Clock, done: Done) -> None:
 class _Request(NamedTuple):
     command: PerformerCommand
     refuse: Refuse
+    done: Callback | None  # It is called unless the command is refused.
 
 
 class Inbox:
@@ -45,11 +46,10 @@ class Inbox:
         self._loading: _Request | None = None
         self._waiting: deque[_Request] = deque()
 
-    def submit(self, command: PerformerCommand, refuse: Refuse) -> None:
-        request = _Request(command, refuse)
+    def submit(self, command: PerformerCommand, refuse: Refuse, done: Callback | None = None) -> None:
+        request = _Request(command, refuse, done)
         if isinstance(command, Stop | Panic):
-            # A stop overtakes the waiting commands, so it must cancel a play that is among them.
-            self._waiting = deque(other for other in self._waiting if not isinstance(other.command, Play))
+            self._call_off_plays()
             self._attempt(request)
         elif isinstance(command, Hear | Capture):
             self._attempt(request)
@@ -60,6 +60,14 @@ class Inbox:
             run_errands(errands, self._clock, self._loaded)
         else:
             self._attempt(request)
+
+    def _call_off_plays(self) -> None:
+        """Drop any play that waits, since a stop overtakes the waiting commands."""
+        waiting = self._waiting
+        self._waiting = deque(request for request in waiting if not isinstance(request.command, Play))
+        for command, _, done in waiting:
+            if done and isinstance(command, Play):
+                done()
 
     def _wait(self, request: _Request) -> None:
         # The command that loads counts towards the limit. The last slot is kept for a play, so that no flood can
@@ -80,15 +88,18 @@ class Inbox:
             self._refuse(request, error)
         else:
             self._attempt(request)
-        for command, refuse in backlog:
+        for waiting in backlog:
             self._keep_time()
-            self.submit(command, refuse)
+            self.submit(*waiting)
 
     def _attempt(self, request: _Request) -> None:
         try:
             self._carry_out(request.command)
         except Exception as error:
             self._refuse(request, error)
+        else:
+            if request.done:
+                request.done()
 
     def _refuse(self, request: _Request, error: Exception) -> None:
         if not isinstance(error, LivecompError):

@@ -8,6 +8,7 @@ from livecomp.control.commands import End, EngineCommand, Hear, Play
 from livecomp.engine.engine import Engine
 from livecomp.engine.events import Event
 from livecomp.errors import LivecompError
+from livecomp.generators.rule import AskRule
 from livecomp.music.time import Ticks
 
 
@@ -17,7 +18,7 @@ class Timed(NamedTuple):
     written_at: str  # a file and a line, for messages
 
 
-def run_offline(engine: Engine, commands: Sequence[Timed] = ()) -> Iterator[list[Event]]:
+def run_offline(engine: Engine, commands: Sequence[Timed] = (), ask: AskRule | None = None) -> Iterator[list[Event]]:
     """Play the engine with those commands, and yield its events in batches.
 
     This goes on until the engine finishes, or until it is stopped or starved with no command left. An ending finishes
@@ -29,7 +30,7 @@ def run_offline(engine: Engine, commands: Sequence[Timed] = ()) -> Iterator[list
     )
     for number, (at, command, written_at) in enumerate(commands):
         while (due := engine.next_due()) is not None and due < at:
-            yield engine.advance(due)
+            yield engine.advance(due, ask)
             if engine.has_concluded and number > last_sound:
                 yield engine.apply(End(), due)
         if engine.finished:
@@ -47,4 +48,4 @@ def run_offline(engine: Engine, commands: Sequence[Timed] = ()) -> Iterator[list
         if due == engine.next_onset and ((notes_left := notes_left - 1) < 0 or engine.starved):
             yield engine.apply(End(), due)
         else:
-            yield engine.advance(due)
+            yield engine.advance(due, ask)

@@ -99,6 +99,17 @@ class Outputs:
                 except Exception as error:
                     self._drop(output, error)
 
+    def deliver_while_waiting(self, until: float, wait: Callable[[float], bool]) -> None:
+        """Block until the time `until`, or until `wait` returns True, and make the deliveries that fall due meanwhile.
+
+        `wait` is given the seconds for which it may block.
+        """
+        while (now := self._clock.now()) < until:
+            wake = min(until, self._deliveries[0][2].wake_time) if self._deliveries else until
+            if wait(max(wake - now, 0)):
+                return
+            self._make_near_deliveries()
+
     def _go_on(self) -> None:
         """Make the deliveries that are near, set the timer for the next one, and report the outputs that failed."""
         self._make_near_deliveries()

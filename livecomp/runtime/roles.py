@@ -10,8 +10,10 @@ from typing import Protocol
 from livecomp.control.commands import Command, EngineCommand, PerformerCommand
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError
+from livecomp.generators.rule import RuleQuestion
 from livecomp.music.time import Ticks
-from livecomp.runtime.clock import Clock
+from livecomp.preset.model import Preset
+from livecomp.runtime.clock import Callback, Clock
 from livecomp.runtime.timeline import Timeline
 
 # A function that is told why a command was not carried out.
@@ -55,8 +57,8 @@ class OutputHost(Reporting, Protocol):
 class Steerable(Reporting, Protocol):
     """A performance that takes a performer's commands."""
 
-    def submit(self, command: PerformerCommand, refuse: Refuse | None = None) -> None:
-        """Have the command carried out in its turn. A refusal goes to `refuse`, or else to every output."""
+    def submit(self, command: PerformerCommand, refuse: Refuse | None = None, done: Callback | None = None) -> None:
+        """Have the command carried out in its turn, and then call `done`; or else `refuse`, or tell every output."""
 
 
 class Timekeeper(Viewable, Protocol):
@@ -94,3 +96,20 @@ class Leadable(Reporting, Timekeeper, Performable, Protocol):
 
     def follow(self, timeline: Timeline) -> None:
         """Play by that timeline from now on."""
+
+
+class Consultant(Protocol):
+    """A user's rule, as the conductor sees it. It runs elsewhere, and may be slow or away."""
+
+    @property
+    def patience(self) -> float:
+        """How many seconds it has for each answer."""
+
+    def pose(self, preset: Preset, question: RuleQuestion) -> bool:
+        """Send it a question, and return whether an answer can be expected."""
+
+    def listen(self, seconds: float) -> bool:
+        """Block for at most so long, and return whether there is no more reason to wait."""
+
+    def answer(self) -> int | None:
+        """Return the node that it has answered with, or None if it has given none."""

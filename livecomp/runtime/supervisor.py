@@ -1,4 +1,4 @@
-"""The engine's end of every child process: the MIDI ports, the built-in voice, the analyst and the screen."""
+"""The engine's end of every child process, such as those for the MIDI ports, the built-in voice and the screen."""
 
 import contextlib
 from collections.abc import Callable
@@ -23,7 +23,7 @@ _PATIENCE_AT_FIRST = round(60 / HEARTBEAT)
 class Supervisor:
     """Keeps a process alive: it is started again if it dies, or if it stops answering heartbeats.
 
-    Nothing here waits for the process. What is sent while it is away is lost.
+    Only `listen` waits for the process. What is sent while it is away is lost.
     """
 
     def __init__(
@@ -70,6 +70,12 @@ class Supervisor:
         if self._child and self._child.channel.backlog:
             self._child.channel.flush()
         return bool(self._child and self._child.channel.backlog)
+
+    def listen(self, seconds: float) -> bool:
+        """Block for at most so long, take any messages that come, and return whether the process is still there."""
+        if self._child and self._child.channel.wait(seconds):
+            self._read()
+        return self._child is not None
 
     def _adopt(self, child: Child) -> None:
         self._child = child

@@ -12,7 +12,7 @@ from livecomp.control.table import Parameter
 from livecomp.control.values import OneOf, Real, Rounded
 from livecomp.errors import LivecompError
 from livecomp.generators.model_file import find_model
-from livecomp.generators.names import GENERATORS
+from livecomp.generators.names import GENERATORS, RULE
 from livecomp.generators.registry import UNTRAINED
 from livecomp.matrices.saving import save_as_new
 from livecomp.matrices.sources import Source
@@ -133,6 +133,8 @@ class Controls:
         usable = [name for name in GENERATORS if name in ready or find_model(piece.name, name)]
         if not piece.has_melody:
             usable.remove("source")
+        if RULE in self.model.state.connections.status:
+            usable.append(RULE)
         self._set(Settings.generator, _stepped(self.model.settings.generator, usable, by))
 
     def next_source(self, by: int = 1) -> None:

@@ -17,6 +17,7 @@ from livecomp.engine.errands import Errand
 from livecomp.engine.events import Event, Midi, Notice, SectionBegun
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable, quoted
+from livecomp.generators.names import RULE
 from livecomp.listen.capturing import Capturing
 from livecomp.listen.listening import Listening
 from livecomp.osc.allowance import FileAllowance
@@ -25,10 +26,12 @@ from livecomp.osc.output import OscOutput
 from livecomp.osc.server import OscServer
 from livecomp.osc.sockets import Address, Sender, listen, parse_address
 from livecomp.protocol.messages import Ask, Connections, FromFrontEnd, Learn, PickPort, Quit
+from livecomp.rule.link import RuleLink
 from livecomp.runtime.clock import RealClock
 from livecomp.runtime.conductor import Conductor
 from livecomp.runtime.offline import Timed
 from livecomp.runtime.router import Leader, Route
+from livecomp.session.caller_output import CallerOutput
 from livecomp.session.drawings import Drawings
 from livecomp.session.midi_desk import MidiDesk
 from livecomp.session.printer import Printer
@@ -78,6 +81,8 @@ class _Session:
         self._sound: SoundOutput | None = None
         self._server: OscServer | None = None
         self._sync: _Sync | None = None
+        self._rule = RuleLink(self._conductor, rig.rule_seconds)
+        self._caller: CallerOutput | None = None
 
     async def run(self, opening: list[Event]) -> Aftermath:
         loop.on_interrupt(self._finished.set)
@@ -116,6 +121,8 @@ class _Session:
             conductor.perform(Play())
         if rig.quits_at_its_end:
             self._watch_for_the_end(had_concluded=False)
+        if self._caller:
+            self._caller.confirm(0)
 
     def _watch_for_the_end(self, had_concluded: bool) -> None:
         """Quit once the music has made its ending, and that has had time to die away."""
@@ -144,6 +151,7 @@ class _Session:
         self._open_osc()
         if rig.midi_launch:
             self._open_midi(rig.midi_launch)
+        self._open_rule()
         if rig.sync == "link":
             self._sync = LinkSync(conductor, play_at_once=not rig.stopped)
         conductor.router.connect(self._routes(), leader=self._sync)
@@ -155,7 +163,11 @@ class _Session:
         if rig.record:
             self._recorder.start(before_playing=True)
             self._notices.append(f"Recording to {self._recorder.recording}.")
-        conductor.add_output(self._open_screen() if rig.screen else Printer())
+        if rig.caller:
+            self._caller = CallerOutput(conductor, rig.caller, connections=self._connections, on_rule=self._borrow_rule)
+            conductor.add_output(self._caller)
+        if rig.screen or not rig.caller:
+            conductor.add_output(self._open_screen() if rig.screen else Printer())
 
     def _routes(self) -> dict[type[Command], Route]:
         """Return who takes each kind of command that does not go straight to the engine."""
@@ -200,6 +212,18 @@ class _Session:
         self._notices += self._midi.notices
         self._sync = self._midi.sync
 
+    def _open_rule(self) -> None:
+        self._cleanup.callback(self._rule.close)
+        if self._rig.rule_launch:
+            self._rule.run_file(*self._rig.rule_launch)
+            self._conductor.consult(self._rule)
+        elif self._rig.rule_key:
+            self._borrow_rule(self._rig.rule_key)
+
+    def _borrow_rule(self, key: str) -> None:
+        self._rule.borrow(key)
+        self._conductor.consult(self._rule)
+
     def _round_trip(self) -> float:
         """Return the seconds by which a live player's notes come late, since they keep time with what they hear."""
         return self._rig.input_latency_seconds + (self._sound.delay if self._sound else 0.0)
@@ -237,6 +261,7 @@ class _Session:
         sending = " ".join(f"→ {port}" for _, port in listeners[:2]) + ("…" if len(listeners) > 2 else "")
         status = {"MIDI": midi.describe() if midi else "off", "OSC": f"{listening} {sending}".strip() or "off"}
         status |= {name: part.describe() for name, part in (("sound", self._sound), ("sync", self._sync)) if part}
+        status |= {RULE: printable(self._rule.name, 20)} if self._rule.name else {}
         return Connections(
             status=status,
             osc_count=server.received if server else 0,

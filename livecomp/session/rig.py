@@ -5,10 +5,12 @@ from typing import Literal
 
 import msgspec
 
+from livecomp.control.rule_option import RuleFile
 from livecomp.midi.messages import Open
 from livecomp.midi.wiring import Wiring
 from livecomp.music.rules import DistanceRule, NodeKind
 from livecomp.protocol.messages import Preferences
+from livecomp.system.channel import Channel
 from livecomp.system.children import Launch
 
 
@@ -34,3 +36,7 @@ class Rig(msgspec.Struct, frozen=True, kw_only=True):
     audio_device: str | None
     stopped: bool
     quits_at_its_end: bool  # whether livecomp quits once the music has made its ending
+    rule_launch: tuple[RuleFile, Launch] | None  # a rule's file, and the process that has been started for it
+    rule_key: str | None  # or the key to the door behind which the caller's own rule waits
+    rule_seconds: float
+    caller: Channel | None  # to the program that has called `perform`

@@ -20,11 +20,11 @@ class ChangeVoice(Message, frozen=True):
     seating: Seating
 
 
-class Report(Message, frozen=True):
+class AudioReport(Message, frozen=True):
     """What the sound process says of its device."""
 
 
-class Playing(Report, frozen=True):
+class Playing(AudioReport, frozen=True):
     """Reports that the voice plays. It is sent again whenever the device's timing changes."""
 
     through: str  # the audio system, or the device if one was named
@@ -32,7 +32,7 @@ class Playing(Report, frozen=True):
     delay: float  # how many seconds after its time a note is heard, as far as the device's buffer tells
 
 
-class NoAudio(Report, frozen=True):
+class NoAudio(AudioReport, frozen=True):
     problem: str
 
 

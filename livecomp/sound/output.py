@@ -13,7 +13,7 @@ from livecomp.runtime.helper_messages import AT_ONCE, Perform
 from livecomp.runtime.outputs import LEAD
 from livecomp.runtime.roles import OutputHost
 from livecomp.runtime.supervisor import Supervisor
-from livecomp.sound.messages import ChangeVoice, NoAudio, OpenAudio, Playing, Report
+from livecomp.sound.messages import AudioReport, ChangeVoice, NoAudio, OpenAudio, Playing
 from livecomp.sound.start import start_speaker
 from livecomp.system.children import Child
 
@@ -23,7 +23,7 @@ _NO_START = "The built-in voice could not start."
 def _open_by_name(orders: OpenAudio) -> tuple[Child, Playing]:
     """Wait until the sound process plays on the device that the user named. Raises LivecompError if it cannot."""
     child = start_speaker(orders)
-    report = child.channel.wait_for(Report)
+    report = child.channel.wait_for(AudioReport)
     if isinstance(report, Playing):
         return child, report
     child.close()

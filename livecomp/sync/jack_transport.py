@@ -11,7 +11,7 @@ from livecomp.errors import LivecompError
 from livecomp.midi.messages import SongPlace, TransportState
 from livecomp.music.time import JEONGGAN, Ticks, round_up
 from livecomp.runtime.clock import Timer
-from livecomp.runtime.conductor import PREPARATION, SECTION_PREPARATION
+from livecomp.runtime.conductor import LATE_PREPARATION, PREPARATION
 from livecomp.runtime.roles import Leadable
 from livecomp.runtime.timeline import Timeline
 
@@ -130,7 +130,7 @@ class JackTransportSync:
         performance = self._performance
         self._call_off()
         sounds_at = min(song.seconds, instead_of) + performance.latency
-        commits_at = sounds_at - performance.lead - PREPARATION - SECTION_PREPARATION
+        commits_at = sounds_at - performance.lead - PREPARATION - LATE_PREPARATION
         self._planned = performance.clock.call_at(commits_at, partial(self._jump_unbidden, song))
 
     def _jump_unbidden(self, song: Timeline) -> None:

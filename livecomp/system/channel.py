@@ -3,11 +3,15 @@
 import contextlib
 import select
 import socket
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import msgspec
 
+from livecomp.system.time import now
+
 _STARTING_SECONDS = 30
+_POLL_SECONDS = 0.2
 _MAX_UNSENT = 64 * 2**20
 # The buffer is small, so that a reader that has stopped soon shows as a backlog, and later has little stale to read.
 _KERNEL_BUFFER = 1 << 16
@@ -80,12 +84,33 @@ class Channel:
     def wait(self, seconds: float | None, bell: Bell | None = None) -> bool:
         """Block until there is something to receive, the bell rings or `seconds` pass.
 
-        Return whether there is something to receive.
+        Return whether there is something to receive. The backlog is sent meanwhile, as there is room for it.
         """
-        ready = select.select([self.socket, bell.socket] if bell else [self.socket], [], [], seconds)[0]
+        readers = [self.socket, bell.socket] if bell else [self.socket]
+        until = None if seconds is None else now() + seconds
+        while True:
+            ready, has_room, _ = select.select(readers, [self.socket] if self._unsent else [], [], seconds)
+            if ready or not has_room:
+                break
+            self.flush()
+            seconds = None if until is None else max(until - now(), 0)
         if bell and bell.socket in ready:
             bell.hush()
         return self.socket in ready
+
+    def send_the_backlog(self, keep_trying: Callable[[], bool]) -> None:
+        """Block until all that has been sent is on its way, or `keep_trying` is false."""
+        while self._unsent and keep_trying():
+            select.select([], [self.socket], [], _POLL_SECONDS)
+            self.flush()
+
+    def receive_when_they_come(self) -> list[Any] | None:
+        """Block, and then return as `receive` does. This sends nothing, so another thread may send meanwhile."""
+        try:
+            select.select([self.socket], [], [])
+        except (OSError, ValueError):  # Another thread has closed the socket.
+            return None
+        return self.receive()
 
     def wait_for(self, kind: type[M]) -> M | None:
         """Block until a process that is starting sends a message of that kind. Return None if it ends or hangs first.
@@ -120,5 +145,9 @@ class Channel:
         with contextlib.suppress(OSError):
             self.socket.settimeout(0.2)
             self.socket.sendall(self._unsent)
+        self.hang_up()
+
+    def hang_up(self) -> None:
+        """Tell the other end that no more will come. What it still sends can be received."""
         with contextlib.suppress(OSError):
             self.socket.shutdown(socket.SHUT_WR)

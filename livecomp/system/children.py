@@ -13,7 +13,7 @@ import msgspec
 from livecomp.system.channel import Channel, Message
 from livecomp.system.cores import give_all_cores
 from livecomp.system.door import Door
-from livecomp.system.parent import KEY, ORDERS
+from livecomp.system.parent import KEY, ORDERS, PARENT
 from livecomp.system.time import now
 
 T = TypeVar("T")
@@ -58,9 +58,10 @@ class Launch:
         package_parent = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
         # Our folder goes last on the path, and -P leaves the working folder off, so the child imports what we do.
         code = f"import sys; sys.path.append({package_parent!r}); from {module} import main; main()"
+        given = {PARENT: str(os.getpid()), KEY: self._door.key, ORDERS: msgspec.msgpack.encode(orders).hex()}
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", code],
-            env={**os.environ, KEY: self._door.key, ORDERS: msgspec.msgpack.encode(orders).hex()},
+            env={**os.environ, **given},
             stdin=quiet,
             stdout=quiet,
             stderr=quiet,

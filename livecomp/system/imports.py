@@ -1,9 +1,11 @@
-"""Steering what a library imports, before any other thread is importing; and saying why an import failed."""
+"""Steering what a library imports, before other threads import; running a user's file; and why an import failed."""
 
 import contextlib
+import os
 import sys
 from collections.abc import Iterator
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from livecomp.errors import LivecompError
@@ -32,6 +34,17 @@ def import_asyncio_without_tls() -> None:
     """Import asyncio without OpenSSL, which would delay the first note, and for which livecomp has no use."""
     with standing_in("ssl", None):
         import_module("asyncio")
+
+
+def run_as_module(source: bytes, path: str) -> dict[str, Any]:
+    """Run a user's Python file as a new module, which can import its neighbours, and return what it defines."""
+    module = ModuleType(f"livecomp_rule_{os.path.splitext(os.path.basename(path))[0]}")
+    module.__file__ = path
+    sys.modules[module.__name__] = module  # Dataclasses look their module up.
+    if os.path.dirname(path) not in sys.path:
+        sys.path.append(os.path.dirname(path))
+    exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    return vars(module)
 
 
 def with_its_remedy(error: Exception) -> str:

@@ -13,20 +13,24 @@ from livecomp.control.commands import (
     Finish,
     NextSection,
     Restore,
+    RuleNote,
     SetValue,
 )
 from livecomp.control.options import Options
 from livecomp.control.parameters import Settings, Start
+from livecomp.control.rule_option import RuleFile
 from livecomp.engine.engine import Engine
 from livecomp.engine.errands import CommandError
-from livecomp.engine.events import Event, Notice
+from livecomp.engine.events import Event, Notice, Problem
 from livecomp.engine.setup import start_engine
 from livecomp.errors import LivecompError
 from livecomp.preset.model import Preset
 from livecomp.preset.store import written_preset
+from livecomp.rule.calling import GuardedRule
+from livecomp.rule.loading import function_in, source_of
 from livecomp.runtime.offline import Timed, run_offline
 from livecomp.storage.files import refuse_to_overwrite
-from livecomp.takes.command_list import read_commands
+from livecomp.takes.command_list import listed_commands, read_commands
 
 
 class Replay:
@@ -35,15 +39,19 @@ class Replay:
     A list that holds a /restore at its start is a take. The user's options replace the settings that it opens with.
     """
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, has_a_rule: bool = False) -> None:
+        """`has_a_rule` says that a rule will be asked, though the options do not hold it."""
         self._options = options
-        self._commands = read_commands(options.start.commands) if options.start.commands else []
+        given = options.start.commands
+        self._file = given if isinstance(given, Path) else None
+        self._commands = read_commands(given) if isinstance(given, Path) else listed_commands(given or ())
+        if has_a_rule or options.rule is not None:  # It is asked anew, in place of the rule that was recorded.
+            self._commands = [timed for timed in self._commands if not isinstance(timed.command, RuleNote)]
         at_the_start = [timed for timed in self._commands if timed.at == 0]
         self.is_take = any(isinstance(timed.command, Restore) for timed in at_the_start)
         if self.is_take and options.set_list:
-            raise LivecompError(
-                f"{options.start.commands} is a take, which holds its own set if it had one. Leave out --set."
-            )
+            what = self._file or "The list"
+            raise LivecompError(f"{what} is a take, which holds its own set if it had one. Leave out --set.")
         before_restore = takewhile(lambda timed: not isinstance(timed.command, Restore), at_the_start)
         self._opening = list(before_restore) if self.is_take else []
 
@@ -59,9 +67,9 @@ class Replay:
         files = (Start.matrix, Start.commands, Start.scene, Start.set, Start.model)
         inputs: dict[str, object] = {f"the file given as {row.flag}": start.by_name()[row.name] for row in files}
         inputs["the file that is being read"] = self.preset_name if preset is None else preset
-        if self.is_take and start.commands:
+        if self.is_take and self._file:
             is_midi = output.suffix.lower() in (".mid", ".midi")
-            inputs["the take itself"] = start.commands.with_suffix(output.suffix if is_midi else ".mid")
+            inputs["the take itself"] = self._file.with_suffix(output.suffix if is_midi else ".mid")
         refuse_to_overwrite(output, inputs)
 
     def own_preset(self, name: str | None) -> Preset | None:
@@ -83,7 +91,22 @@ class Replay:
             options = options._replace(set_list=set_list.without_cues())
             remarks.append(Notice(0, "No cue comes in a render, so a section that waits for one ends with its pass."))
         engine, opening = self._start(preset, options)
-        return chain(opening, remarks, chain.from_iterable(run_offline(engine, self.commands)))
+        batches = run_offline(engine, self.commands) if options.rule is None else self._under_the_rule(engine)
+        return chain(opening, remarks, chain.from_iterable(batches))
+
+    def _under_the_rule(self, engine: Engine) -> Iterator[list[Event]]:
+        """Return the batches of a performance that calls the user's rule in this process, with the rule's faults."""
+        given = self._options.rule
+        assert given is not None
+        faults: list[str] = []
+        rule = GuardedRule(
+            function_in(given, source_of(given)) if isinstance(given, RuleFile) else given, faults.append
+        )
+
+        def with_faults(events: list[Event]) -> list[Event]:
+            return [*events, Problem(events[-1].at, "rule", faults.pop())] if faults else events
+
+        return map(with_faults, run_offline(engine, self.commands, rule.ask))
 
     def start_live(self, preset: Preset, *, clock_out: bool, listens: bool) -> tuple[Engine, list[Event]]:
         """Return a stopped engine, and the events that open its performance. It has yet to be given `commands`.
@@ -111,10 +134,8 @@ class Replay:
     def _start(self, preset: Preset, options: Options, **how: bool) -> tuple[Engine, list[Event]]:
         options = options._replace(settings={**self._named_edition(), **options.settings})
         engine, opening = start_engine(preset, options, [timed[:2] for timed in self._commands], **how)
-        if options.start.commands and not self._commands:
-            advice = (
-                f"{options.start.commands} has no commands, and changed nothing. Write them like this: 12 /cycle 3 0"
-            )
+        if self._file and not self._commands:
+            advice = f"{self._file} has no commands, and changed nothing. Write them like this: 12 /cycle 3 0"
             opening = [*opening, Notice(0, advice)]
         return engine, opening
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 from livecomp.control import seating
 from livecomp.control.parameters import PLAYER_ROWS, Settings
-from livecomp.engine.line.choice import Choice
+from livecomp.engine.line.chosen import Chosen
 from livecomp.music.instruments import ACCOMPANISTS, DRUM, INSTRUMENTS, USUAL_LEAD
 from livecomp.music.saved import Count, Saved
 from livecomp.music.time import Ticks, to_jeonggan, to_ticks
@@ -69,14 +69,14 @@ class Lineup:
         """Those who may not."""
         return _EVERYONE - self._called - self._kept
 
-    def begins_phrase(self, choice: Choice) -> bool:
+    def begins_phrase(self, choice: Chosen) -> bool:
         """Return whether the line's next note begins a phrase. The ending goes on with the phrase before it."""
         last = self.phrase
         return last is None or (
             not choice.closing and (choice.phrase.number != last.number or choice.phrase.into <= last.into)
         )
 
-    def follow(self, choice: Choice, place: Ticks, settings: Settings) -> None:
+    def follow(self, choice: Chosen, place: Ticks, settings: Settings) -> None:
         """Settle who plays under the line's next note."""
         phrase = choice.phrase
         delay = place - choice.first_place

@@ -8,14 +8,14 @@ from typing import Any, Self
 import msgspec
 
 from livecomp.control import seating
-from livecomp.control.commands import FeedCommand, UploadRow
+from livecomp.control.commands import FeedCommand, RuleNote, UploadRow
 from livecomp.control.parameters import Settings
 from livecomp.control.scene import Scene
 from livecomp.engine import expression
 from livecomp.engine.events import Step
 from livecomp.engine.library import Library
 from livecomp.engine.line import barring
-from livecomp.engine.line.choice import Choice
+from livecomp.engine.line.chosen import Chosen
 from livecomp.engine.line.drawing import SavedMatrix, load_matrix, save_matrix
 from livecomp.engine.line.ending import Ending, SavedEnding
 from livecomp.engine.line.feed import Feed, SavedFeed
@@ -24,6 +24,7 @@ from livecomp.engine.line.memory import Memory, SavedMemory
 from livecomp.ensemble.figures import LineNote
 from livecomp.generators.base import NOTES_FORESEEN, Generator, Pick, Situation
 from livecomp.generators.circling import Circling
+from livecomp.generators.rule import RuleQuestion, question_about
 from livecomp.music import midi
 from livecomp.music.editions import EDITIONS
 from livecomp.music.form import LEAST_HOLD, PHRASE_GAK, Closing, InPhrase
@@ -86,9 +87,10 @@ class Line:
         self._gak = opening  # the gak that was last looked up, as most notes share theirs with the note before
         self._lock = Lock(preset, self.lines)
         self.place = self._own_place  # where the next note does begin
-        self._repeat: Choice | None = None  # the next note, if the lock supplies it
-        self.choice: Choice | None = None  # the next note, if it has been chosen early
-        self._foresight: tuple[Choice, list[LineNote]] | None = None  # a choice, and the notes foreseen with it
+        self._repeat: Chosen | None = None  # the next note, if the lock supplies it
+        self.choice: Chosen | None = None  # the next note, if it has been chosen early
+        self._foresight: tuple[Chosen, list[LineNote]] | None = None  # a choice, and the notes foreseen with it
+        self._answer: RuleNote | None = None  # what a user's rule has said of the next note
         self.memory = Memory()
         self._index = 0  # the next note's number in the performance
         self._passes_left = passes
@@ -170,37 +172,52 @@ class Line:
     def think(self) -> None:
         self.generator.think()
 
-    def choose(self) -> Choice:
+    def choose(self) -> Chosen:
         """Return the next note, choosing it if that is yet to be done. If the generator raises, nothing has changed."""
         if self.choice is None:
             self.choice = self._next_note()
         return self.choice
 
-    def _next_note(self) -> Choice:
+    def question(self) -> RuleQuestion | None:
+        """Return the question for the user's rule, if the next note waits for its answer."""
+        if not self.generator.asks_a_rule or self._answer or self._repeat or self._must_close:
+            return None
+        return question_about(self._situation(self.place), self.place)
+
+    def take_answer(self, answer: RuleNote) -> None:
+        self._answer = answer
+        self.choice = None
+
+    @property
+    def _must_close(self) -> bool:
+        """Whether the ending has the next note, however short the generator's would be. It begins no pass anew."""
+        return self.is_closing or (self.ending is not None and self.feed.ends_pass and not self._repeat)
+
+    def _next_note(self) -> Chosen:
         ending = self.ending
-        if ending and (self.is_closing or (self.feed.ends_pass and not self._repeat)):  # A pass is not begun anew.
+        if ending and self._must_close:
             return self._closing_note(ending)
         choice = self._repeat or self._lock.fitted(self.place, self._new_note())
         return self._closing_note(ending) if ending and ending.takes_over(self.place, choice.length) else choice
 
-    def _closing_note(self, ending: Ending) -> Choice:
+    def _closing_note(self, ending: Ending) -> Chosen:
         """Return the next note of the cadence, or the final. No cycle sounds under either."""
         place = self.place
         phrase = ending.phrase_at(place)
         column = self.feed.column
         if place >= ending.final_onset:
-            return Choice(self.preset.home, ending.line - place, 0, column, self._index, phrase, place, False, "final")
+            return Chosen(self.preset.home, ending.line - place, 0, column, self._index, phrase, place, False, "final")
         silenced = {node for node in range(len(self.preset.nodes)) if self._is_silenced(node)}
         last = self._lock.last_node if self._repeat else next(reversed(self.memory.history), None)
         node, length = self._library.cadence(self.preset).next_note(last, ending.final_onset - place, silenced)
-        return Choice(node, length, 0, column, self._index, phrase, place, node in silenced, "cadence")
+        return Chosen(node, length, 0, column, self._index, phrase, place, node in silenced, "cadence")
 
     @property
     def remark(self) -> str:
         """A message for the performer if the generator plays odd gak as regular ones. It is empty otherwise."""
         return barring.remark(self.preset, self._settings.generator, self._as_written)
 
-    def _new_note(self) -> Choice:
+    def _new_note(self) -> Chosen:
         situation = self._situation(self.place)
         node, length, draws, phrase = self._picker.pick(situation)
         # `Circling` may cut a note short to get back to the beat.
@@ -220,7 +237,7 @@ class Line:
         is_silenced = self._is_silenced(node)
         closing: Closing = "final" if is_last and not is_silenced and self._is_a_final(node, length) else ""
         cycles = situation.ahead[0]
-        return Choice(node, length, cycles, self.feed.column, draws, phrase, self.place, is_silenced, closing)
+        return Chosen(node, length, cycles, self.feed.column, draws, phrase, self.place, is_silenced, closing)
 
     def _has_the_finals_pitch(self, node: int) -> bool:
         return self.preset.nodes[node].pitch == self.preset.nodes[self.preset.home].pitch
@@ -258,6 +275,7 @@ class Line:
             to_end=feed.to_end,
             ends_on_the_final=EDITIONS[settings.edition].ends_on_the_final,
             turns=feed.turns,
+            answer=self._answer.node if self._answer else None,
         )
 
     def foresee(self) -> list[LineNote]:
@@ -275,7 +293,7 @@ class Line:
             self._foresight = choice, notes
         return self._foresight[1]
 
-    def _coming(self, choice: Choice, most: int) -> Iterator[tuple[Pick, bool]]:
+    def _coming(self, choice: Chosen, most: int) -> Iterator[tuple[Pick, bool]]:
         """Yield the next note and those that the lock or the generator foresees, each with whether it is silenced."""
         picked = Pick(choice.node, choice.length, choice.index)
         yield picked._replace(draws=self._draws(choice.index, choice.first_place)), choice.is_silenced
@@ -339,6 +357,7 @@ class Line:
             is_silenced=choice.is_silenced,
             closing=choice.closing,
         )
+        self._answer = None
         if self._notes_left:
             self._notes_left -= 1
         if self.ending and choice.closing:
@@ -361,7 +380,7 @@ class Line:
         counts = self._notes_left and self._notes_left - 1, self.feed.to_end if is_own else None
         return min((count for count in counts if count is not None), default=None)
 
-    def _close_with(self, choice: Choice, ending: Ending) -> None:
+    def _close_with(self, choice: Chosen, ending: Ending) -> None:
         """Move on past a note of the ending. It takes no column, and the lock lets go."""
         self.ending = ending._replace(reached=choice.closing)
         self._remember(choice)
@@ -386,13 +405,13 @@ class Line:
             self._ends_with_the_pass = ends
             self.choice = None
 
-    def _remember(self, choice: Choice) -> None:
+    def _remember(self, choice: Chosen) -> None:
         """Count a note that has begun, and put the line's own next note where that one ends."""
         self._own_place = self.place + choice.length
         self.memory.add(choice, self.place, ends_gak=self._own_place >= self._gak_at(self.place).end)
         self._index += 1
 
-    def _move_past(self, choice: Choice) -> None:
+    def _move_past(self, choice: Chosen) -> None:
         self._remember(choice)
         ends_matrix = self.feed.to_end == 0
         if self.generator.keeps_meter and ends_matrix:

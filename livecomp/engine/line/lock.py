@@ -11,13 +11,13 @@ import msgspec
 from msgspec.structs import replace
 
 from livecomp.control.commands import MAX_LOCKED
-from livecomp.engine.line.choice import Choice, SavedChoice
+from livecomp.engine.line.chosen import Chosen, SavedChoice
 from livecomp.music.gak import Gak, GakLines
 from livecomp.music.saved import Saved, load_length
 from livecomp.music.time import NEVER, Ticks, round_up, to_jeonggan, to_ticks
 from livecomp.preset.model import Preset
 
-_Placed = tuple[Ticks, Choice]
+_Placed = tuple[Ticks, Chosen]
 
 
 class SavedLock(Saved, frozen=True, kw_only=True):
@@ -95,7 +95,7 @@ class Lock:
             first = last = self._round.first_from(self._free_from)[0]
         self._changes_at = max(self._lines.next_line(last + 1), self._lines.line_after(first, self.wanted))
 
-    def next_note(self, own_place: Ticks) -> tuple[Ticks, Choice | None]:
+    def next_note(self, own_place: Ticks) -> tuple[Ticks, Chosen | None]:
         """Return the next note's place, with the note to repeat there, or with None if the line is to choose one."""
         place, choice = self._round.first_from(self._free_from) if self._round else (own_place, None)
         if place < self._changes_at:
@@ -106,7 +106,7 @@ class Lock:
             return coming.first_from(max(self._changes_at, self._free_from))
         return place, choice
 
-    def after(self, place: Ticks, choice: Choice) -> Iterator[Choice]:
+    def after(self, place: Ticks, choice: Chosen) -> Iterator[Chosen]:
         """Yield the notes that follow a repeated note without a gap, supposing that the lock stays as it is."""
         repeating = self._coming_round() if place >= self._changes_at else self._round
         while repeating:
@@ -116,7 +116,7 @@ class Lock:
                 return
             yield choice
 
-    def fitted(self, place: Ticks, choice: Choice) -> Choice:
+    def fitted(self, place: Ticks, choice: Chosen) -> Chosen:
         """Return the note, cut short if it would run into the first note after the lock takes hold or lets go."""
         end = self._changes_at
         if not place < end < place + choice.length:
@@ -145,7 +145,7 @@ class Lock:
         notes = tuple(note for note in self._recent if note[0] >= self._changes_at - span)
         return _Round(notes, span) if notes else None
 
-    def hear(self, place: Ticks, choice: Choice) -> None:
+    def hear(self, place: Ticks, choice: Chosen) -> None:
         """Remember a note that begins at `place`. If the line for a change has come, the lock takes hold or lets go."""
         if place >= self._changes_at:
             self._round = self._coming_round()
@@ -195,7 +195,7 @@ class Lock:
         def loaded(notes: list[tuple[Fraction, SavedChoice]]) -> tuple[_Placed, ...]:
             if any(earlier >= later for (earlier, _), (later, _) in pairwise(notes)):
                 raise ValueError("the notes under its lock are out of order")
-            return tuple((to_ticks(place), Choice.load(choice, preset)) for place, choice in notes)
+            return tuple((to_ticks(place), Chosen.load(choice, preset)) for place, choice in notes)
 
         self = cls(preset, lines)
         self.wanted = saved.wanted

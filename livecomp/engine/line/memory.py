@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 import msgspec
 
-from livecomp.engine.line.choice import Choice
+from livecomp.engine.line.chosen import Chosen
 from livecomp.generators.base import MEMORY
 from livecomp.generators.ruts import RecentGaks
 from livecomp.music.overlap import Column
@@ -32,7 +32,7 @@ class Memory:
         self.tally: dict[tuple[int, Ticks], int] = {}
         self.gaks = RecentGaks()
 
-    def add(self, choice: Choice, place: Ticks, ends_gak: bool) -> None:
+    def add(self, choice: Chosen, place: Ticks, ends_gak: bool) -> None:
         """Remember a note that begins at `place`."""
         self.history.append(choice.node)
         self.behind.append(choice.cycles)

@@ -22,7 +22,7 @@ class SavedChoice(Saved, frozen=True, array_like=True):
     is_silenced: bool = False
 
 
-class Choice(msgspec.Struct, frozen=True, gc=False):
+class Chosen(msgspec.Struct, frozen=True, gc=False):
     """A chosen note. Its fields mean the same as those of `Step`, except that `column` counts from 0."""
 
     node: int
@@ -44,9 +44,9 @@ class Choice(msgspec.Struct, frozen=True, gc=False):
         return SavedChoice(self.node, length, cycles, self.column, self.index, phrase, first_place, self.is_silenced)
 
     @staticmethod
-    def load(saved: SavedChoice, preset: Preset) -> "Choice":
+    def load(saved: SavedChoice, preset: Preset) -> "Chosen":
         into, length, name, number = saved.phrase
-        return Choice(
+        return Chosen(
             node=load_node(saved.node, len(preset.nodes)),
             length=load_length(saved.length),
             cycles=load_column(saved.cycles, len(preset.cycles)),
