@@ -20,6 +20,8 @@ PERIOD = 256
 TERMINAL = (120, 40)
 PEERS = ("isobar", "scamp", "asyncio")
 OURS = {"livecomp": [], "livecomp --no-realtime": ["--no-realtime"]}
+# These play through `perform` with a rule, from a program that computes flat out. Ask for them with --only.
+CALLERS = {"perform": ["--rule", "quick"], "perform, sleeping rule": ["--rule", "sleeping"]}
 _SETTLE_SECONDS = 3
 
 
@@ -56,8 +58,9 @@ def start(name, on_stage, udp, keep, extra):
             return rig.on_terminal([*command, "draw"], TERMINAL, bytearray())[0], None
         return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), None
     tempo = tempo_for_rate()
-    args = ["--osc-out", udp.port, "--midi-out", "synth", "--tempo", tempo, *OURS[name], *extra]
-    player = keep(rig.Player(*args, terminal=TERMINAL if on_stage else None))
+    args = ["--osc-out", udp.port, "--midi-out", "synth", "--tempo", tempo, *(OURS | CALLERS)[name], *extra]
+    program = [sys.executable, "-m", "benchmarks.caller"] if name in CALLERS else rig.LIVECOMP
+    player = keep(rig.Player(*args, terminal=TERMINAL if on_stage else None, program=program))
     return player.process, (player.port, tempo)
 
 
@@ -124,9 +127,9 @@ def main():
         worst = max(r["worst"] for r in results)
         cells = f"{row['p50']:.3f} | {row['p99']:.3f} | {worst:.2f} | {row['cpu']:.1f}"
         print(f"| {'on stage' if on_stage else 'idle'} | {name} | {cells} |")
-    for name in (name for name in options.only if name in OURS):
+    for name in (name for name in options.only if name not in PEERS):
         idle, stage = found[False, name]["p99"], found[True, name]["p99"]
-        has_priority = not OURS[name]
+        has_priority = "--no-realtime" not in name
         if peers := [peer for peer in options.only if peer in PEERS]:
             best_idle, best_on_stage = (min(found[on_stage, p]["p99"] for p in peers) for on_stage in (False, True))
             report(f"{name}: idle p99 / best peer's", idle / best_idle, "", 0.5 if has_priority else 1)

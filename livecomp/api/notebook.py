@@ -14,7 +14,7 @@ import numpy as np
 
 from livecomp.api.played import PlayedNote
 from livecomp.engine.events import Event
-from livecomp.errors import counted
+from livecomp.errors import counted, quoted
 from livecomp.music.pitch import western_name
 from livecomp.music.time import JEONGGAN
 from livecomp.palette import cycle_colour
@@ -113,8 +113,13 @@ def _picture(preset: Preset) -> bytes:
         return path.read_bytes()
 
 
+def _in_words(preset: Preset) -> str:
+    return f"<livecomp.Preset {quoted(preset.name)}: {len(preset.nodes)} nodes, {len(preset.cycles)} cycles>"
+
+
 def teach_the_notebook() -> None:
     """Have IPython, if it is running, show a preset as its picture. `Preset` itself knows nothing of drawing."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if shell and (formatters := getattr(shell.display_formatter, "formatters", None)):
         formatters["image/png"].for_type(Preset, _picture)
+        formatters["text/plain"].for_type(Preset, lambda preset, printer, _: printer.text(_in_words(preset)))

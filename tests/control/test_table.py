@@ -13,7 +13,7 @@ from livecomp.control.parsing import SYNTAX, parse
 from livecomp.control.reference import reference
 from livecomp.control.table import Unsettled
 from livecomp.control.targets import DEFAULT_CONTROLS
-from livecomp.generators.names import GENERATORS
+from livecomp.generators.names import GENERATORS, RULE
 from livecomp.generators.registry import TRAINED, UNTRAINED
 from tests import rig
 
@@ -32,7 +32,7 @@ def test_a_row_accepts_its_own_default_and_knob(row):
 
 
 def test_every_generator_has_a_name_and_every_name_a_generator():
-    assert sorted(GENERATORS) == sorted((*UNTRAINED, *TRAINED))
+    assert sorted((*GENERATORS, RULE)) == sorted((*UNTRAINED, *TRAINED))
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import pytest
 
 import livecomp
 from tests import rig
+from tests.osc.streaming import streams_to_every_preset
 
 
 @pytest.mark.slow
@@ -23,7 +24,7 @@ def test_sclang_runs_the_shipped_example_and_its_server_sounds(needs, jack, play
         "{rig.ROOT / "examples/livecomp.scd"}".load;
         s.doWhenBooted {{
             {{ SendTrig.kr(Amplitude.kr(InFeedback.ar(0)) > 0.05) }}.play;
-            OSCFunc({{ ~tell.("cycle", 3, 0) }}, "/tr").oneShot;
+            OSCFunc({{ ~tell.("cycle", 3, 0); ~stream.(true) }}, "/tr").oneShot;
         }};
     """)
     no_screen = {"QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path), "XDG_RUNTIME_DIR": str(tmp_path)}
@@ -35,6 +36,7 @@ def test_sclang_runs_the_shipped_example_and_its_server_sounds(needs, jack, play
     try:
         rig.wait_for(lambda: udp.got("cycle") or "ERROR" in Path("sclang.log").read_text())
         rig.wait_for(lambda: Path("sclang.log").read_text().count("ms early") > 5)
+        streams_to_every_preset(player, udp)
     finally:
         for process in (*sclang.children(recursive=True), sclang):
             process.terminate()
