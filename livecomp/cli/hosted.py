@@ -1,6 +1,5 @@
 """The engine's process for `livecomp.perform`. It plays as the command `play` does, for the program that started it."""
 
-import os
 from typing import Any
 
 import click
@@ -34,7 +33,6 @@ def _as_from_flags(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def main() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     process.ignore_interrupt()  # Until the music plays, Ctrl-C is the program's to deal with.
     channel = channel_to_parent(FromCaller)
     failure = ""

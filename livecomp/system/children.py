@@ -20,6 +20,8 @@ T = TypeVar("T")
 
 _START_SECONDS = 60.0
 _END_SECONDS = 2.0
+# numpy's products here are tiny. With a pool of threads, each would wait for a worker that a busy core holds up.
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
 
 
 class Child:
@@ -61,7 +63,7 @@ class Launch:
         given = {PARENT: str(os.getpid()), KEY: self._door.key, ORDERS: msgspec.msgpack.encode(orders).hex()}
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", code],
-            env={**os.environ, **given},
+            env={**os.environ, **_ONE_THREAD, **given},
             stdin=quiet,
             stdout=quiet,
             stderr=quiet,

@@ -132,11 +132,13 @@ def test_a_slow_rule_leaves_the_notes_to_markov_and_another_can_take_its_place(p
     freed.set()
 
 
-def test_a_performance_that_nothing_refers_to_ends_and_one_that_dies_says_so(perform):
+def test_a_performance_that_nothing_refers_to_ends_and_one_that_dies_says_so(perform, monkeypatch):
     livecomp.perform("study", **QUIET)
     gc.collect()
     assert engines() == []
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "4")
     show = perform("study")
+    assert engines()[0].environ()["OPENBLAS_NUM_THREADS"] == "1"  # A pool of threads makes the ensemble late.
     engines()[0].kill()
     with pytest.raises(livecomp.LivecompError, match="died"):
         list(show.notes())

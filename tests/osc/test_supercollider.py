@@ -42,8 +42,9 @@ def test_sclang_runs_the_shipped_example_and_its_server_sounds(needs, jack, play
             process.terminate()
         sclang.wait()
         print(log := Path("sclang.log").read_text())
+    # The first change of preset has cleared the mute.
     assert "ERROR" not in log and "FAILURE" not in log, log
-    assert udp.got("cycle") == [[3, 0]] and "preset 4 of 7: suyeonjang" in log
+    assert udp.got("cycle") == [[3, 0], [3, 1]] and "preset 4 of 7: suyeonjang" in log
     sums = re.search(r"so many columns: \[(.*)\]", log)[1]
     assert [int(count) for count in sums.split(",")] == livecomp.load().matrix.array().sum(axis=1).tolist()
     notes = [tuple(map(int, found)) for found in re.findall(r"column (\d+): pitch (\d+), (-?\d+) ms early", log)]
