@@ -6,6 +6,7 @@ import logging
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 from livecomp.api.played import PlayedNote, played_note
@@ -34,10 +35,7 @@ class _RuleThread(threading.Thread):
     """Answers the engine's questions with a function, once the engine has called at its door."""
 
     def __init__(self, function: RuleFunction, is_wanted: Callable[[], bool]) -> None:
-        from livecomp.rule.serving import RuleServer  # It brings numpy, which a program without a rule can spare.
-
         super().__init__(name="livecomp rule", daemon=True)
-        self._server_for = RuleServer
         self._function = function
         self._is_wanted = is_wanted
         self._door = Door()
@@ -45,10 +43,12 @@ class _RuleThread(threading.Thread):
         self.start()
 
     def run(self) -> None:
+        # These bring numpy, which loads here while the engine's process is loading too.
         from livecomp.rule.messages import ToRule
+        from livecomp.rule.serving import RuleServer
 
         with contextlib.suppress(OSError), self._door.admit(self._is_wanted) as connection:
-            server = self._server_for(Channel(connection, ToRule))
+            server = RuleServer(Channel(connection, ToRule))
             server.use(self._function)
             server.serve()
 
@@ -88,6 +88,7 @@ class EngineLink:
         self._wait_for(0)
 
     def offer(self, function: RuleFunction) -> None:
+        import_module("livecomp.rule.serving")  # The engine may ask at once, so this must not be left to the thread.
         self._send(OfferRule(self.open_door_for(function)))
 
     def order(self, address: str, args: tuple[int | float | str, ...]) -> None:

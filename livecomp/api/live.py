@@ -44,15 +44,16 @@ class Show:
         from livecomp.control.parsing import parse
 
         function = args[0] if len(args) == 1 and callable(args[0]) else None
-        command = parse(str(address), ["rule"] if function else [_plain("An argument", arg) for arg in args])
+        values = (arg if isinstance(arg, Fraction) else _plain("An argument", arg) for arg in args)
+        command = parse(str(address), list(values) if function is None else ["rule"])
         if isinstance(command, End):
             self.close()
         elif isinstance(command, TakeCommand | OscCommand):
             raise LivecompError(f"{command.address} is only for OSC or a command list. The state is in `state`.")
         elif command:
-            if function and command.address != "generator":
-                raise LivecompError(f"Only /generator takes a function, and not {address}.")
-            if function:
+            if function is not None:
+                if command.address != "generator":
+                    raise LivecompError(f"Only /generator takes a function, and not {address}.")
                 self._link.offer(function)
             self._link.order(command.address, command.args)
 
@@ -107,7 +108,7 @@ def _plain(name: str, value: object) -> Any:
     if isinstance(value, numbers.Integral):
         return int(value) if abs(int(value)) < 2**63 else str(value)
     if isinstance(value, Fraction):
-        return str(value) if name in ("An argument", "commands", "beat", "grid") else float(value)
+        return str(value) if name in ("commands", "beat", "grid") else float(value)
     if isinstance(value, numbers.Real):
         return float(value)
     if isinstance(value, Mapping):
@@ -136,13 +137,13 @@ def _commission(link: EngineLink, preset: object, options: dict[str, Any]) -> Co
     lender = _written_out(options.get("matrix"))
     if not (written or preset is None or isinstance(preset, str | os.PathLike)):
         raise LivecompError(f"perform takes a preset, its name or a file, not {quoted(preset)}.")
-    options |= ({"generator": "rule"} if function else {}) | ({"matrix": None} if lender else {})
+    options |= ({} if function is None else {"generator": "rule"}) | ({"matrix": None} if lender else {})
     return Commission(
         preset=written[0] if written else _plain("The preset", preset),
         preset_text=written[1] if written else None,
         options={name: _plain(name, value) for name, value in options.items() if value is not None},
         lender=lender,
-        rule_key=link.open_door_for(function) if function else None,
+        rule_key=None if function is None else link.open_door_for(function),
     )
 
 

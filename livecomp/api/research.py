@@ -8,8 +8,9 @@ from typing import Any
 
 from livecomp.api.presets import AnyPath, opened
 from livecomp.control.parameters import Settings
-from livecomp.control.values import File, Index
+from livecomp.control.values import File, Index, OneOf
 from livecomp.evaluation import EVALUATED_OPTIONS, MAX_SEEDS, contenders, measure_by_seed
+from livecomp.generators.names import GENERATORS
 from livecomp.generators.registry import TRAINED
 from livecomp.opening import ScoreOptions, one_of
 from livecomp.preset.model import Preset
@@ -107,7 +108,7 @@ def evaluate(
         seeds = range(Index(1, MAX_SEEDS).check("seeds", seeds))
     if unmeasurable := options.keys() - EVALUATED_OPTIONS:
         raise TypeError(f"unexpected option '{min(unmeasurable)}'")
-    names = [Settings.generator.check(name) for name in _as_list(generator)]
+    names = [OneOf(GENERATORS).check("generator", name) for name in _as_list(generator)]
     measured, _ = contenders(loaded, names, [File().check("model", path) for path in _as_list(model)])
     chosen = [Settings.seed.check(seed) for seed in seeds]
     return measures_table(loaded, {each: measure_by_seed(loaded, each, chosen, options) for each in measured}).records()

@@ -95,9 +95,14 @@ class RuleLink:
                     raise LivecompError(message.text)
                 self._take(message)
 
-    def borrow(self, key: str) -> None:
-        """From now on ask the rule that waits behind the door which `key` names."""
+    def borrow(self, key: str, before_playing: bool = False) -> None:
+        """From now on ask the rule that waits behind the door which `key` names.
+
+        With `before_playing`, no note can be delayed yet, and so this blocks until the rule is ready.
+        """
         peer = _Borrowed(key, self._take)
+        if before_playing:
+            peer.listen(_LOADING_SECONDS)
         if earlier := self._peer:
             earlier.close(_AT_ONCE)
         self._peer = peer

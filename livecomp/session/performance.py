@@ -218,10 +218,10 @@ class _Session:
             self._rule.run_file(*self._rig.rule_launch)
             self._conductor.consult(self._rule)
         elif self._rig.rule_key:
-            self._borrow_rule(self._rig.rule_key)
+            self._borrow_rule(self._rig.rule_key, before_playing=True)
 
-    def _borrow_rule(self, key: str) -> None:
-        self._rule.borrow(key)
+    def _borrow_rule(self, key: str, before_playing: bool = False) -> None:
+        self._rule.borrow(key, before_playing)
         self._conductor.consult(self._rule)
 
     def _round_trip(self) -> float:
