@@ -10,6 +10,7 @@ import os
 import weakref
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from livecomp.api.engine_link import EngineLink, Report
@@ -104,7 +105,7 @@ def _plain(name: str, value: object) -> Any:
     if value is None or isinstance(value, bool):
         return value
     if isinstance(value, str | os.PathLike):
-        return os.fsencode(value).decode(errors="replace")
+        return str(value if isinstance(value, str) else Path(value)).encode(errors="replace").decode()
     if isinstance(value, numbers.Integral):
         return int(value) if abs(int(value)) < 2**63 else str(value)
     if isinstance(value, Fraction):

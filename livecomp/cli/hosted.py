@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from livecomp.cli.live import Host, play_live
+from livecomp.cli.live import CallingProgram, play_live
 from livecomp.cli.performing import play
 from livecomp.control.parameters import Settings, Start
 from livecomp.errors import LivecompError, printable_lines
@@ -40,7 +40,7 @@ def main() -> None:
         if commission := channel.wait_for(Commission):
             if commission.options["headless"]:
                 process.leave_terminal()
-            play_live(commission.preset, _as_from_flags(commission.options), Host(channel, commission))
+            play_live(commission.preset, _as_from_flags(commission.options), CallingProgram(channel, commission))
     except (LivecompError, OSError) as error:
         failure = str(error)
     except Exception as error:

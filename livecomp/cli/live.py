@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from livecomp.session.rig import Rig
 
 
-class Host(NamedTuple):
+class CallingProgram(NamedTuple):
     """A program that has called `perform`, and what it has asked for."""
 
     channel: Channel
@@ -55,7 +55,9 @@ def _seconds(given: dict[str, Any], name: str, least: int, most: int) -> float:
     return Real(least, most).check("--" + name.replace("_", "-"), given.pop(name)) / 1000
 
 
-def _rig(given: dict[str, Any], reading: ScoreOptions, host: Host | None, launches: contextlib.ExitStack) -> "Rig":
+def _rig(
+    given: dict[str, Any], reading: ScoreOptions, host: CallingProgram | None, launches: contextlib.ExitStack
+) -> "Rig":
     """Remove the options that are not the music's from `given`, start the processes that they need, and return them."""
     midi_out, osc_out, clock_in, sound = (given.pop(name) for name in ("midi_out", "osc_out", "clock_in", "sound"))
     screen = not given.pop("headless") and sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()
@@ -114,7 +116,7 @@ def _rig(given: dict[str, Any], reading: ScoreOptions, host: Host | None, launch
     )
 
 
-def play_live(preset: str | None, given: dict[str, Any], host: Host | None = None) -> None:
+def play_live(preset: str | None, given: dict[str, Any], host: CallingProgram | None = None) -> None:
     """Play until the music or the performer ends it. `given` has a value for every option of `play`."""
     gc.disable()  # Imports make no garbage, and looking for it would delay the first note.
     reading = take_score_options(given)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, ClassVar
 
 from livecomp.errors import LivecompError, quoted
@@ -23,7 +24,7 @@ def rule_in(generator: object) -> RuleFunction | RuleFile | None:
     """Return the rule that a value of the option gives, or None if it can only be a built-in generator's name."""
     if callable(generator):
         return generator
-    text = os.fspath(generator) if isinstance(generator, os.PathLike) else generator
+    text = str(Path(generator)) if isinstance(generator, os.PathLike) else generator
     if not isinstance(text, str) or not (":" in text or text.endswith(".py")):
         return None
     path, _, name = text.rpartition(":")

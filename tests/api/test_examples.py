@@ -95,13 +95,15 @@ def test_the_manual_names_all_that_is_public():
 
 
 @pytest.mark.slow
-def test_from_a_wheel_it_plays_live_and_passes_a_users_strict_mypy(needs, tmp_path):
-    needs("uv")
+def test_from_a_wheel_it_plays_live_and_passes_a_users_strict_mypy(tmp_path):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, rig.ROOT]
     subprocess.run(build, check=True, capture_output=True)
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", "own"], check=True)
     python = tmp_path / "own/bin/python"
-    subprocess.run(["uv", "pip", "install", "-q", "--no-deps", "-p", python, next(tmp_path.glob("*.whl"))], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "uv", "pip", "install", "-q", "--no-deps", "-p", python, next(tmp_path.glob("*.whl"))],
+        check=True,
+    )
     (next(Path("own").glob("lib/*/site-packages")) / "libraries.pth").write_text(str(Path(np.__file__).parents[1]))
     Path("mine.py").write_text("import livecomp\n\ndef pick(choice: livecomp.Choice) -> int:\n    return 2\n")
     Path("user.py").write_text(
