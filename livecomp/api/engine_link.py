@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import Any
 
 from livecomp.api.played import PlayedNote, played_note
-from livecomp.api.stream import Backlog
+from livecomp.api.stream import NAP_SECONDS, Backlog
 from livecomp.control.rule_option import RuleFunction
 from livecomp.errors import LivecompError
 from livecomp.protocol.calls import Commission, Farewell, OfferRule, Order, Receipt, SoundedNote, Tidings, ToCaller
@@ -19,7 +19,6 @@ from livecomp.system.children import Child
 from livecomp.system.door import Door
 
 _CLOSING_SECONDS = 10  # The engine ends its notes at once. It may then have a take and a capture to save.
-_NAP_SECONDS = 0.2  # On Windows, Ctrl-C does not end a wait.
 _log = logging.getLogger("livecomp")
 
 
@@ -115,9 +114,11 @@ class EngineLink:
         try:
             with self._news:
                 while self._receipts[number] is None and not self._is_over:
-                    self._news.wait(_NAP_SECONDS)
+                    self._news.wait(NAP_SECONDS)
         finally:
             refusal = self._receipts.pop(number)
+        if refusal is None and self._farewell and self._farewell.is_unknown_option:
+            raise TypeError(self.failure)
         if refusal != "":
             raise LivecompError(refusal or self.failure or "The performance has ended.")
 

@@ -23,8 +23,6 @@ from livecomp.system.children import Launch
 if TYPE_CHECKING:
     from livecomp.preset.model import Preset
 
-_UNKNOWN_OPTION = "TypeError: unexpected option"
-
 
 class Show:
     """A live performance, which `perform` begins. Any thread may use it.
@@ -163,11 +161,6 @@ def perform(preset: "Preset | str | os.PathLike[str] | None" = None, **options: 
         except OSError as error:
             raise LivecompError(f"The engine's process does not start: {error}.") from None
         unless_it_begins.callback(link.close)
-        try:
-            link.begin(_commission(link, preset, options | {"headless": headless}))
-        except LivecompError as error:
-            if str(error).startswith(_UNKNOWN_OPTION):
-                raise TypeError(str(error).removeprefix("TypeError: ")) from None
-            raise
+        link.begin(_commission(link, preset, options | {"headless": headless}))
         unless_it_begins.pop_all()
     return Show(link)

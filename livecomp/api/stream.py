@@ -11,7 +11,7 @@ from livecomp.system.time import now
 T = TypeVar("T")
 
 _MOST_UNREAD = 100_000
-_NAP_SECONDS = 0.2  # On Windows, Ctrl-C does not end a wait.
+NAP_SECONDS = 0.2  # On Windows, Ctrl-C does not end a wait.
 
 
 class Backlog(Generic[T]):
@@ -46,7 +46,7 @@ class Backlog(Generic[T]):
         with self._lock:
             self._sleepers.add(wake)
             if not self._items:
-                return None, 0 if self._is_over else _NAP_SECONDS
+                return None, 0 if self._is_over else NAP_SECONDS
             wait = self._items[0][0] - now()
             return (None, wait) if wait > 0 else (self._items.popleft()[1], 0)
 

@@ -13,11 +13,15 @@ from livecomp.system import process
 from livecomp.system.parent import channel_to_parent
 
 
+class _UnknownOptionError(LivecompError):
+    pass
+
+
 def _as_from_flags(options: dict[str, Any]) -> dict[str, Any]:
     """Return a value for each of `play`'s options. Those that only click knows are checked as their flags are."""
     flags = {str(flag.name): flag for flag in play.params if isinstance(flag, click.Option)}
     if unknown := options.keys() - flags.keys():
-        raise TypeError(f"unexpected option '{min(unknown)}'")
+        raise _UnknownOptionError(f"unexpected option '{min(unknown)}'")
     of_the_table = {row.name for row in (*Settings.rows(), *Start.rows())}
     defaults = {
         name: [value] if flags[name].multiple and not isinstance(value, list) else value
@@ -35,15 +39,15 @@ def _as_from_flags(options: dict[str, Any]) -> dict[str, Any]:
 def main() -> None:
     process.ignore_interrupt()  # Until the music plays, Ctrl-C is the program's to deal with.
     channel = channel_to_parent(FromCaller)
-    failure = ""
+    farewell = Farewell()
     try:
         if commission := channel.wait_for(Commission):
             if commission.options["headless"]:
                 process.leave_terminal()
             play_live(commission.preset, _as_from_flags(commission.options), CallingProgram(channel, commission))
     except (LivecompError, OSError) as error:
-        failure = str(error)
+        farewell = Farewell(printable_lines(str(error)), isinstance(error, _UnknownOptionError))
     except Exception as error:
-        failure = f"{type(error).__name__}: {error}"
-    channel.send(Farewell(printable_lines(failure)))
+        farewell = Farewell(printable_lines(f"{type(error).__name__}: {error}"))
+    channel.send(farewell)
     channel.say_goodbye()

@@ -15,6 +15,7 @@ from livecomp.music.instruments import (
     Instrument,
     Seating,
 )
+from livecomp.music.key import Key
 from livecomp.preset.model import Preset
 
 _CHANNELS = [channel for channel in range(16) if channel != midi.DRUM_CHANNEL]
@@ -42,6 +43,12 @@ def handed_over(settings: Settings, before: str, lead: str, named: Collection[st
     """
     switches = {before: is_on(settings, lead), lead: is_on(settings, before)}
     return settings.with_values({name: on for name, on in switches.items() if name not in named})
+
+
+def line_pitch(settings: Settings, preset: Preset, key: Key, written: int) -> int:
+    """Return the pitch at which the line sounds a written one."""
+    in_key = key.sounding(written)
+    return midi.in_range(in_key + line_transposition(settings, preset, in_key))
 
 
 def line_transposition(settings: Settings, preset: Preset, pitch: int) -> int:

@@ -83,7 +83,7 @@ class Engine:
     def is_prepared(self) -> bool:
         """Whether the line's next note has been chosen, or cannot be chosen early."""
         line = self._rendition.line
-        return line.choice is not None or line.has_closed or line.generator.asks_a_rule
+        return line.choice is not None or not line.can_choose_early
 
     @property
     def starved(self) -> bool:
@@ -218,7 +218,7 @@ class Engine:
     def prepare(self) -> list[Event]:
         """Choose the next note now, so that no time is lost when it is due. A generator that fails is replaced."""
         line = self._rendition.line
-        return [] if line.has_closed or line.generator.asks_a_rule else self._rendition.prepare()
+        return self._rendition.prepare() if line.can_choose_early else []
 
     def think(self) -> None:
         """Do a little of the planning that would otherwise hold up the choice of a note. It changes no note."""

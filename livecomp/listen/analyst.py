@@ -20,7 +20,6 @@ from livecomp.system.channel import Bell, Heartbeat
 from livecomp.system.parent import channel_to_parent
 
 _LEAST_NOTES = 5  # The smallest cycle has four nodes, and comes back to the first.
-_FLUSH_SECONDS = 0.002
 _HOW_TO_CIRCLE = "Circle round four or more notes, and back to the first."
 
 
@@ -95,7 +94,7 @@ def main() -> None:
 
     threading.Thread(target=work, daemon=True).start()
     while True:
-        channel.wait(_FLUSH_SECONDS if channel.backlog else None, bell)
+        channel.wait(None, bell)
         if (messages := channel.receive()) is None:
             process.exit_at_once()
         for message in messages:
@@ -105,4 +104,3 @@ def main() -> None:
                 requests.put(message)
         while not answers.empty():
             channel.send(answers.get())
-        channel.flush()

@@ -6,9 +6,9 @@ from typing import assert_never
 
 from livecomp.control import commands
 from livecomp.control.scene_file import known_scenes
+from livecomp.control.seating import line_pitch
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError, printable
-from livecomp.music import midi
 from livecomp.music.overlap import Matrix
 from livecomp.music.pitch import korean_name
 from livecomp.music.time import Ticks
@@ -45,7 +45,7 @@ def _cycle_packets(view: View, cycles: Iterable[int]) -> Iterator[bytes]:
         loop = preset.rounds[cycle - 1].nodes
         for number, node in enumerate(loop, 1):
             written = preset.nodes[node].pitch
-            pitch = None if written is None else midi.in_range(view.key.sounding(written) + transpose)
+            pitch = None if written is None else line_pitch(view.settings, preset, view.key, written)
             name = korean_name(pitch, view.key.sounding(preset.hwang) + transpose)
             note = (preset.network_nodes[node], -1 if pitch is None else pitch, float(preset.nodes[node].length), name)
             yield build("cycles/note", (cycle, number, len(loop), *note))

@@ -4,18 +4,16 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-from msgspec.structs import replace
-
 from livecomp.control.commands import Command, Panic, SaveScene, Stop
 from livecomp.control.parsing import PREFIX
 from livecomp.engine.events import Applied, Beat, Changed, Event, LayerNote, Problem, Step, Stroke, Tone, Waiting
 from livecomp.engine.view import View
-from livecomp.errors import LivecompError
+from livecomp.errors import LivecompError, printable
 from livecomp.osc.echoes import FeedbackEchoes
 from livecomp.osc.forms import FeedbackForms
 from livecomp.osc.packets import build, timetagged
 from livecomp.osc.sockets import Address, Sender
-from livecomp.protocol.reports import Reporter, error_of
+from livecomp.protocol.reports import Reporter
 from livecomp.runtime.conductor import STALE
 from livecomp.runtime.outputs import LEAD, Delivery
 from livecomp.system.time import WallClock
@@ -45,7 +43,8 @@ NAMES = (
 
 def error_packet(problem: Problem) -> bytes:
     address = problem.name if problem.name.startswith("/") else f"{PREFIX}/{problem.name}"
-    return build(*error_of(replace(problem, name=address)))
+    message = problem.message.encode(errors="replace")[:600].decode(errors="ignore")
+    return build("error", (printable(address, 60), printable(message)))
 
 
 class OscOutput:

@@ -68,6 +68,7 @@ class Farewell(Message, frozen=True):
     """The last message. It says why, unless the performance has simply ended."""
 
     failure: str = ""
+    is_unknown_option: bool = False  # Python callers get a TypeError for that, as from any function.
 
 
 FromCaller = Commission | Order | OfferRule

@@ -1,7 +1,7 @@
 """The news that has no command's address, as OSC listeners and Python programs get it."""
 
 from livecomp.control.values import Value
-from livecomp.engine.events import Beat, Event, LayerNote, Problem, Queued, SectionBegun, Step, Stroke, Tone, Waiting
+from livecomp.engine.events import Beat, Event, LayerNote, Queued, SectionBegun, Step, Stroke, Tone, Waiting
 from livecomp.engine.view import View
 from livecomp.errors import printable
 from livecomp.music.time import JEONGGAN
@@ -10,7 +10,7 @@ from livecomp.preset.model import Preset
 # An address without its prefix, and its arguments.
 Told = tuple[str, tuple[Value, ...]]
 
-_REPORTED = frozenset((Step, Beat, Tone, LayerNote, Stroke, Waiting, SectionBegun, Queued, Problem))
+_REPORTED = frozenset((Step, Beat, Tone, LayerNote, Stroke, Waiting, SectionBegun, Queued))
 
 
 def size_of(view: View) -> Told:
@@ -18,11 +18,6 @@ def size_of(view: View) -> Told:
     preset = view.preset
     nodes = max(preset.network_nodes) + 1
     return "piece/size", (len(preset.cycles), view.feed.matrix.width, nodes, printable(preset.name, 200))
-
-
-def error_of(problem: Problem) -> Told:
-    message = problem.message.encode(errors="replace")[:600].decode(errors="ignore")
-    return "error", (printable(problem.name, 60), printable(message))
 
 
 class Reporter:
@@ -68,6 +63,4 @@ class Reporter:
                 return "section/begun", (event.number, event.count, printable(event.name, 200))
             case Queued():
                 return "matrix/queued", (event.count,)
-            case Problem():
-                return error_of(event)
         return None

@@ -30,10 +30,10 @@ class _Performance(Steerable, Performable, Protocol):
     def has_concluded(self) -> bool: ...
 
 
-def sounded(step: Step) -> SoundedNote:
-    times = (str(to_jeonggan(time)) for time in (step.at, step.length))
+def _sounded(step: Step) -> SoundedNote:
+    onset, length = (str(to_jeonggan(time)) for time in (step.at, step.length))
     cycles = tuple(row + 1 for row in bits(step.cycles))
-    return SoundedNote(next(times), next(times), step.pitch, step.velocity, step.network_node, step.column, cycles)
+    return SoundedNote(onset, length, step.pitch, step.velocity, step.network_node, step.column, cycles)
 
 
 def _state(view: View, connections: Connections) -> dict[str, Any]:
@@ -134,7 +134,7 @@ class CallerOutput:
             elif report := self._reporter.report(event, view):
                 told.append(Tiding(f"/{report[0]}", report[1]))
             if type(event) is Step:
-                told.append(sounded(event))
+                told.append(_sounded(event))
             elif type(event) is Changed:
                 told.append(Tiding(f"/{event.command.address}", event.command.args))
                 has_stopped |= isinstance(event.command, Stop)

@@ -76,3 +76,10 @@ def test_a_surface_can_ask_for_all_that_it_draws(play, udp):
         assert node in taryong.cycles[cycle - 1].nodes and number <= count == len(taryong.cycles[cycle - 1].nodes)
         assert (pitch, length) == (taryong.nodes[node].pitch + 2, pytest.approx(float(taryong.nodes[node].length)))
     assert "no cycle 99" in udp.got("error")[0][1]
+    known = len(udp.got("cycles/note"))
+    udp.send(port, "lead", "geomungo")
+    rig.wait_for(lambda: ["geomungo"] in udp.got("lead"))  # A question does not wait for a command that loads.
+    udp.send(port, "cycles", 1)
+    rig.wait_for(lambda: len(udp.got("cycles/note")) == known + len(taryong.cycles[0].nodes))
+    sounding = {n.node: n.pitch for n in livecomp.generate(taryong, lead="geomungo", transpose=2, seed=1, passes=2)}
+    assert all(args[4] == sounding[args[3]] < taryong.nodes[args[3]].pitch for args in udp.got("cycles/note")[known:])

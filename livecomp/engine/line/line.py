@@ -25,7 +25,6 @@ from livecomp.ensemble.figures import LineNote
 from livecomp.generators.base import NOTES_FORESEEN, Generator, Pick, Situation
 from livecomp.generators.circling import Circling
 from livecomp.generators.rule import RuleQuestion, question_about
-from livecomp.music import midi
 from livecomp.music.editions import EDITIONS
 from livecomp.music.form import LEAST_HOLD, PHRASE_GAK, Closing, InPhrase
 from livecomp.music.gak import Gak, GakLines
@@ -139,6 +138,11 @@ class Line:
     def has_closed(self) -> bool:
         """Whether the final has begun, so that the music stops where the next note would be."""
         return self.ending is not None and self.ending.reached == "final"
+
+    @property
+    def can_choose_early(self) -> bool:
+        """Whether a next note is to come that can be chosen before it is due. A rule's cannot."""
+        return not (self.has_closed or self.generator.asks_a_rule)
 
     @property
     def final_onset(self) -> Ticks | None:
@@ -343,7 +347,7 @@ class Line:
             height=len(preset.cycles),
             node=choice.node,
             network_node=preset.network_nodes[choice.node],
-            pitch=None if written is None else self._sounding(written),
+            pitch=None if written is None else seating.line_pitch(settings, preset, self.key, written),
             velocity=velocity,
             length=choice.length,
             gate=gate,
@@ -370,10 +374,6 @@ class Line:
                 self.ending = Ending(self.place + choice.length, choice.length, "final")
         self._find_next_note()
         return step
-
-    def _sounding(self, written: int) -> int:
-        in_key = self.key.sounding(written)
-        return midi.in_range(in_key + seating.line_transposition(self._settings, self.preset, in_key))
 
     def _to_close(self, is_own: bool) -> int | None:
         """Return how many notes follow the next, up to the last of the matrix or of a limit on notes, if any does."""
