@@ -23,6 +23,8 @@ from livecomp.system.shell import as_argument
 
 if TYPE_CHECKING:
     from livecomp.protocol.calls import Commission
+    from livecomp.protocol.messages import Invitation
+    from livecomp.protocol.serving import WebOrders
     from livecomp.session.rig import Rig
 
 
@@ -55,9 +57,22 @@ def _seconds(given: dict[str, Any], name: str, least: int, most: int) -> float:
     return Real(least, most).check("--" + name.replace("_", "-"), given.pop(name)) / 1000
 
 
-def _rig(
-    given: dict[str, Any], reading: ScoreOptions, host: CallingProgram | None, launches: contextlib.ExitStack
-) -> "Rig":
+def _start_the_web_server(address: str | None, launches: contextlib.ExitStack) -> "tuple[WebOrders, Launch] | None":
+    if address in (None, "none"):
+        return None
+    from livecomp.osc.sockets import parse_address
+    from livecomp.protocol.serving import WebOrders
+
+    orders = WebOrders.of(*parse_address(str(address), "--web"), name=str(address).rpartition(":")[0])
+    return orders, launches.enter_context(contextlib.closing(Launch(orders.PROCESS, orders)))
+
+
+def _invite(invitation: "Invitation") -> None:
+    for line in (*invitation.code.splitlines(), *invitation.in_words.splitlines()):
+        say(line)
+
+
+def _rig(given: dict[str, Any], reading: ScoreOptions, host: CallingProgram | None, launches: contextlib.ExitStack) -> "Rig":
     """Remove the options that are not the music's from `given`, start the processes that they need, and return them."""
     midi_out, osc_out, clock_in, sound = (given.pop(name) for name in ("midi_out", "osc_out", "clock_in", "sound"))
     screen = not given.pop("headless") and sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()
@@ -80,6 +95,7 @@ def _rig(
         midi_launch = launches.enter_context(contextlib.closing(start_midi(midi)))
     if isinstance(file := rule_in(given["generator"]), RuleFile):
         rule_launch = file, launches.enter_context(contextlib.closing(Launch(RuleFile.PROCESS, file)))
+    web_launch = _start_the_web_server(given.pop("web"), launches)
     import_asyncio_without_tls()
     from livecomp.protocol.messages import Preferences
     from livecomp.screen.keymap import read_keys
@@ -108,10 +124,12 @@ def _rig(
         sound=_sound(sound, audio_device, midi_out, osc_out),
         audio_device=audio_device,
         stopped=given.pop("stopped"),
-        quits_at_its_end=not screen and any(given[name] for name in ("set", "commands", "passes", "notes")),
+        quits_at_its_end=not (screen or web_launch) and any(given[name] for name in ("set", "commands", "passes", "notes")),
         rule_launch=rule_launch,
         rule_key=host.commission.rule_key if host else None,
         rule_seconds=_seconds(given, "rule_time", 5, 500),
+        web_launch=web_launch,
+        invite=_invite,
         caller=host.channel if host else None,
     )
 

@@ -76,6 +76,13 @@ _rig_options = options(
     click.option(
         "--input-latency", metavar="MS", default="0", help="Take a live player's notes as played so much earlier."
     ),
+    click.option(
+        "--web",
+        metavar="[HOST:]PORT",
+        is_flag=False,
+        flag_value="8000",
+        help="Serve a page to touch and to show; alone, on port 8000. A tablet needs 0.0.0.0:PORT.",
+    ),
     click.option("--rule-time", metavar="MS", default="50", help="How long a rule has for each note.  [default: 50]"),
     click.option("--record", type=FILE, help="Record a MIDI file, and a command list beside it."),
     click.option("--sound", type=click.Choice(["auto", "on", "off"]), default="auto", help="The built-in voice."),

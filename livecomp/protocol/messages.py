@@ -1,4 +1,4 @@
-"""What the engine's process and the screen's process say to each other. Rows count from 0, columns from 1."""
+"""What the engine's process and a front end's say to each other. Rows count from 0, columns from 1."""
 
 from typing import Literal
 
@@ -15,11 +15,26 @@ from livecomp.system.channel import Message
 Naming = Literal["letters", "hangul", "both"]
 
 
+class Invitation(Message, frozen=True):
+    """Where the web page is. It may hold secrets, so it goes to the terminal, and into no state that a page gets."""
+
+    play: str
+    watch: str
+    other_hosts: tuple[str, ...]  # this machine's addresses on its other networks
+    code: str  # a QR code of `play`, or "" if no other machine can reach it
+
+    @property
+    def in_words(self) -> str:
+        others = f"\nOn another of your networks, use {' or '.join(self.other_hosts)}." if self.other_hosts else ""
+        return f"Play at  {self.play}\nWatch at {self.watch}{others}"
+
+
 class Preferences(Message, frozen=True):
     """What the screen's process is given when it is started."""
 
     remapped: dict[str, str]  # each key that the performer has remapped, and the key that it stands for
     naming: Naming  # how pitches are named
+    invitation: Invitation | None = None
 
 
 class Piece(Message, frozen=True, kw_only=True):
@@ -36,6 +51,14 @@ class Piece(Message, frozen=True, kw_only=True):
     given_model: GeneratorName | None  # the generator whose model came from --model
 
 
+class NoteNetwork(Message, frozen=True):
+    """A preset's network, with an entry for each node as it is played. It comes before that preset's `Piece`."""
+
+    numbers: tuple[int, ...]  # as users see them
+    counts: tuple[int, ...]
+    following: list[list[int]]
+
+
 class ShownNote(msgspec.Struct, frozen=True, array_like=True):
     """A note that was played. Its place and its length are in jeonggan."""
 
@@ -43,6 +66,7 @@ class ShownNote(msgspec.Struct, frozen=True, array_like=True):
     length: float
     pitch: int | None
     rows: list[int]
+    node: int = 0  # as users see it
 
 
 class Captured(msgspec.Struct, frozen=True):
@@ -77,10 +101,11 @@ class Connections(msgspec.Struct, frozen=True, kw_only=True):
     learning: str = ""
     listens: bool = False  # whether there is a live player to listen to
     captured: Captured | None = None
+    takes: dict[int, str] = {}  # the files of the latest takes that have ended, by their numbers
 
 
 class State(Message, frozen=True, kw_only=True):
-    """All that the screen shows besides the piece. Each replaces the last, so a slow screen can be sent fewer."""
+    """All that a front end shows besides the piece. Each replaces the last, so a slow one can be sent fewer."""
 
     settings: dict[str, bool | Value | None]
     playing: bool
@@ -119,6 +144,8 @@ class State(Message, frozen=True, kw_only=True):
     followed: list[int]  # the row that the live player is on, if any
     sounded: list[ShownNote]
     parts: dict[str, list[tuple[float, int]]]  # the accompanists' latest notes, as places and pitches
+    strokes: tuple[tuple[float, str], ...] = ()  # the drum's, with their names
+    is_repeating: bool = False  # whether the latest note was one that the lock repeats
     heard: list[tuple[float, int]]  # the live player's latest notes, likewise
     message: str
     error: str

@@ -1,4 +1,4 @@
-"""The engine's events and views, summed up for the screen."""
+"""The engine's events and views, summed up for a front end."""
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
@@ -21,6 +21,7 @@ from livecomp.engine.events import (
     Resumed,
     SectionBegun,
     Step,
+    Stroke,
     Tone,
     Waiting,
 )
@@ -28,7 +29,8 @@ from livecomp.engine.set_progress import SetProgress
 from livecomp.engine.view import View
 from livecomp.music.overlap import bits, has_row
 from livecomp.music.time import JEONGGAN, Ticks
-from livecomp.protocol.messages import Connections, Piece, ShownNote, ShownSet, State
+from livecomp.preset.model import Preset
+from livecomp.protocol.messages import Connections, NoteNetwork, Piece, ShownNote, ShownSet, State
 
 _NOTES = 96
 _PENDING = 32
@@ -51,6 +53,10 @@ def piece_of(view: View) -> Piece:
     )
 
 
+def network_of(preset: Preset) -> NoteNetwork:
+    return NoteNetwork(preset.network_nodes, preset.pool, [list(node.following) for node in preset.nodes])
+
+
 class Observer:
     """Remembers what a view does not hold: the notes just played, the beat, the playhead and the latest news."""
 
@@ -58,6 +64,8 @@ class Observer:
         self._sounded: deque[ShownNote] = deque(maxlen=_NOTES)
         self._parts: dict[str, deque[tuple[float, int]]] = defaultdict(lambda: deque(maxlen=_NOTES // 2))
         self._heard: deque[tuple[float, int]] = deque(maxlen=_NOTES // 2)
+        self._strokes: deque[tuple[float, str]] = deque(maxlen=_NOTES // 2)
+        self._is_repeating = False
         self._in_loops: dict[int, int] = {}
         self._column = 1
         self._beat: int | None = None  # the place of the latest beat, in jeonggan
@@ -99,6 +107,8 @@ class Observer:
                     self._in_loops[event.cycle - 1] = event.number
                 case PartNote():
                     self._parts[event.player].append(((event.at - view.origin) / JEONGGAN, event.pitch))
+                case Stroke():
+                    self._strokes.append(((event.at - view.origin) / JEONGGAN, event.name))
                 case Heard(velocity=0):
                     continue
                 case Heard():
@@ -133,6 +143,7 @@ class Observer:
             return
         self._beat = None if self._beat is None else self._beat + later
         self._sounded = deque((replace(note, place=note.place + later) for note in self._sounded), _NOTES)
+        self._strokes = deque(((place + later, name) for place, name in self._strokes), self._strokes.maxlen)
         for notes in (self._heard, *self._parts.values()):
             for _ in range(len(notes)):
                 place, pitch = notes.popleft()
@@ -144,7 +155,10 @@ class Observer:
         if self._sounded and self._sounded[-1].place >= place:  # The music has jumped back.
             self._sounded.clear()
             self._parts.clear()
-        self._sounded.append(ShownNote(place, step.length / JEONGGAN, step.pitch, list(bits(step.cycles))))
+            self._strokes = deque((each for each in self._strokes if each[0] == place), self._strokes.maxlen)
+        self._is_repeating = step.is_locked
+        rows = list(bits(step.cycles))
+        self._sounded.append(ShownNote(place, step.length / JEONGGAN, step.pitch, rows, step.network_node))
 
     def _follow_loops(self, step: Step, view: View) -> None:
         """Keep the places of the layers whose rows go on; or, without layers, find the line's note in each loop."""
@@ -223,6 +237,8 @@ class Observer:
             sounded=list(self._sounded),
             heard=list(self._heard),
             parts={name: list(notes) for name, notes in self._parts.items()},
+            strokes=tuple(self._strokes),
+            is_repeating=self._is_repeating,
             message=self._message,
             error=self._error,
             told=self._told,

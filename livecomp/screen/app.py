@@ -71,6 +71,8 @@ class Stage(App[None]):
 
     def on_mount(self) -> None:
         self._age_news()
+        if self.model.invitation and self.model.invitation.code:  # Without it, no tablet can join.
+            self.action_help()
 
     async def on_event(self, event: events.Event) -> None:
         """Handle keys by our own table and not by Textual's bindings, so that they work in any input mode."""
@@ -197,7 +199,9 @@ class Stage(App[None]):
         self._pick(menus.changes_to_a_control())
 
     def action_help(self) -> None:
-        self.push_screen(Help((self.model.state.message, self.model.state.error), self.model.remapped))
+        model = self.model
+        page = (model.invitation.in_words, model.invitation.code) if model.invitation else ()
+        self.push_screen(Help((*page, model.state.message, model.state.error), model.remapped))
 
     async def action_ask_to_quit(self) -> None:
         if self._quit_timer or not self.model.state.playing:

@@ -11,7 +11,7 @@ from livecomp.music.gak import Gak
 from livecomp.music.jangdan import group_starts
 from livecomp.music.overlap import Matrix
 from livecomp.music.time import JEONGGAN
-from livecomp.protocol.messages import Naming, Piece, State, ToFrontEnd
+from livecomp.protocol.messages import Invitation, Naming, Piece, State, ToFrontEnd
 from livecomp.screen.names import Names
 from livecomp.screen.prompt import Prompt
 
@@ -24,6 +24,7 @@ class ScreenModel:
     state: State
     remapped: dict[str, str] = field(default_factory=dict)  # each remapped key, and the key that it stands for
     naming: Naming = "letters"
+    invitation: Invitation | None = None
     prompt: Prompt | None = None  # the text that is being typed, if any is
     selected: int = 0  # the selected row of the matrix
     cursor: int | None = None  # the cursor's column while drawing, and else None

@@ -43,7 +43,8 @@ async def _show(channel: Channel) -> int:
     piece, state, *later = _first_messages(channel)
     assert isinstance(piece, Piece) and isinstance(state, State)
     preferences = first_orders(Preferences)
-    app = Stage(ScreenModel(piece, state, preferences.remapped, preferences.naming), channel.send)
+    model = ScreenModel(piece, state, preferences.remapped, preferences.naming, preferences.invitation)
+    app = Stage(model, channel.send)
     for message in later:
         app.model.take(message)
 

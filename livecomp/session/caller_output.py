@@ -12,7 +12,7 @@ from livecomp.errors import LivecompError
 from livecomp.music.overlap import bits
 from livecomp.music.time import to_jeonggan
 from livecomp.protocol.calls import OfferRule, Order, Receipt, SoundedNote, Tiding, Tidings
-from livecomp.protocol.messages import Connections
+from livecomp.protocol.messages import Connections, Invitation
 from livecomp.protocol.reports import Reporter
 from livecomp.runtime.roles import Performable, Steerable
 from livecomp.system.channel import Channel
@@ -76,11 +76,13 @@ class CallerOutput:
         *,
         connections: Callable[[], Connections],
         on_rule: Callable[[str], None],
+        invitation: Invitation | None,
     ) -> None:
         self._performance = performance
         self._channel = channel
         self._connections = connections
         self._on_rule = on_rule
+        self._web = invitation and {"play": invitation.play, "watch": invitation.watch, "code": invitation.code}
         self._reporter = Reporter()
         self._is_open = True
         watch(channel.socket, self._read)
@@ -118,9 +120,12 @@ class CallerOutput:
         else:
             self._performance.submit(command, refuse, partial(self.confirm, order.number))
 
+    def _state(self, view: View) -> dict[str, Any]:
+        return _state(view, self._connections()) | {"web": self._web}
+
     def confirm(self, number: int) -> None:
         """Send the present state, and then the receipt for that order."""
-        state = _state(self._performance.view(), self._connections())
+        state = self._state(self._performance.view())
         self._channel.send(Tidings(0.0, [], state, has_concluded=False))
         self._channel.send(Receipt(number))
 
@@ -144,7 +149,7 @@ class CallerOutput:
                 told.append(Tiding("/notice", (_sendable(event.message),)))
         if told:
             is_only_sound = all(isinstance(each, Tiding) and each.address in _SOUNDS for each in told)
-            state = None if is_only_sound else _state(view, self._connections())
+            state = None if is_only_sound else self._state(view)
             self._channel.send(Tidings(when, told, state, has_stopped and self._performance.has_concluded))
 
     def close(self) -> None:

@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Protocol, assert_never
 
+from msgspec.structs import replace
+
 from livecomp.control.commands import Capture, Command, End, Hear, Play, Record, SaveScene
 from livecomp.control.parsing import parse_performers
 from livecomp.control.pinning import seed_in_words
@@ -25,7 +27,7 @@ from livecomp.osc.echoes import FeedbackEchoes
 from livecomp.osc.output import OscOutput
 from livecomp.osc.server import OscServer
 from livecomp.osc.sockets import Address, Sender, listen, parse_address
-from livecomp.protocol.messages import Ask, Connections, FromFrontEnd, Learn, PickPort, Quit
+from livecomp.protocol.messages import Ask, Connections, FromFrontEnd, Invitation, Learn, PickPort, Quit
 from livecomp.rule.link import RuleLink
 from livecomp.runtime.clock import RealClock
 from livecomp.runtime.conductor import Conductor
@@ -37,6 +39,7 @@ from livecomp.session.midi_desk import MidiDesk
 from livecomp.session.printer import Printer
 from livecomp.session.rig import Rig
 from livecomp.session.screen_output import ScreenOutput
+from livecomp.session.web_output import WebOutput
 from livecomp.sound.output import SoundOutput
 from livecomp.storage.files import load_codecs, user_folder
 from livecomp.sync.link import LinkSync
@@ -83,6 +86,7 @@ class _Session:
         self._sync: _Sync | None = None
         self._rule = RuleLink(self._conductor, rig.rule_seconds)
         self._caller: CallerOutput | None = None
+        self._web: WebOutput | None = None
 
     async def run(self, opening: list[Event]) -> Aftermath:
         loop.on_interrupt(self._finished.set)
@@ -152,6 +156,7 @@ class _Session:
         if rig.midi_launch:
             self._open_midi(rig.midi_launch)
         self._open_rule()
+        self._open_web()
         if rig.sync == "link":
             self._sync = LinkSync(conductor, play_at_once=not rig.stopped)
         conductor.router.connect(self._routes(), leader=self._sync)
@@ -164,7 +169,7 @@ class _Session:
             self._recorder.start(before_playing=True)
             self._notices.append(f"Recording to {self._recorder.recording}.")
         if rig.caller:
-            self._caller = CallerOutput(conductor, rig.caller, connections=self._connections, on_rule=self._borrow_rule)
+            self._caller = CallerOutput(conductor, rig.caller, connections=self._connections, on_rule=self._borrow_rule, invitation=self._invitation)
             conductor.add_output(self._caller)
         if rig.screen or not rig.caller:
             conductor.add_output(self._open_screen() if rig.screen else Printer())
@@ -212,6 +217,17 @@ class _Session:
         self._notices += self._midi.notices
         self._sync = self._midi.sync
 
+    def _open_web(self) -> None:
+        if self._rig.web_launch:
+            allowance = FileAllowance(self._switches, who="The web page")
+            self._web = WebOutput(self._conductor, *self._rig.web_launch, connections=self._connections, allowance=allowance)
+            self._conductor.add_output(self._web)
+            self._rig.invite(self._web.invitation)
+
+    @property
+    def _invitation(self) -> Invitation | None:
+        return self._web.invitation if self._web else None
+
     def _open_rule(self) -> None:
         self._cleanup.callback(self._rule.close)
         if self._rig.rule_launch:
@@ -247,7 +263,7 @@ class _Session:
     def _open_screen(self) -> ScreenOutput:
         return ScreenOutput(
             self._conductor,
-            preferences=self._rig.preferences,
+            preferences=replace(self._rig.preferences, invitation=self._invitation),
             connections=self._connections,
             on_message=self._take,
             on_giving_up=self._lose_screen,
@@ -260,7 +276,8 @@ class _Session:
         listening = f"← {server.address[1]}" if server else ""
         sending = " ".join(f"→ {port}" for _, port in listeners[:2]) + ("…" if len(listeners) > 2 else "")
         status = {"MIDI": midi.describe() if midi else "off", "OSC": f"{listening} {sending}".strip() or "off"}
-        status |= {name: part.describe() for name, part in (("sound", self._sound), ("sync", self._sync)) if part}
+        parts = (("sound", self._sound), ("sync", self._sync), ("web", self._web))
+        status |= {name: part.describe() for name, part in parts if part}
         status |= {RULE: printable(self._rule.name, 20)} if self._rule.name else {}
         return Connections(
             status=status,
@@ -271,6 +288,7 @@ class _Session:
             recording=printable(self._recorder.recording),
             listens=bool(self._rig.wiring.listened) or self._listening.has_heard,
             captured=self._capturing.captured,
+            takes={number: path for number, path in self._recorder.takes.items() if path.isprintable()},
             learning=self._midi.learning if self._midi else "",
         )
 

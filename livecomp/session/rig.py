@@ -1,5 +1,6 @@
 """What a performance is to be connected to."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Literal
 
@@ -9,7 +10,8 @@ from livecomp.control.rule_option import RuleFile
 from livecomp.midi.messages import Open
 from livecomp.midi.wiring import Wiring
 from livecomp.music.rules import DistanceRule, NodeKind
-from livecomp.protocol.messages import Preferences
+from livecomp.protocol.messages import Invitation, Preferences
+from livecomp.protocol.serving import WebOrders
 from livecomp.system.channel import Channel
 from livecomp.system.children import Launch
 
@@ -39,4 +41,6 @@ class Rig(msgspec.Struct, frozen=True, kw_only=True):
     rule_launch: tuple[RuleFile, Launch] | None  # a rule's file, and the process that has been started for it
     rule_key: str | None  # or the key to the door behind which the caller's own rule waits
     rule_seconds: float
+    web_launch: tuple[WebOrders, Launch] | None  # where the page is served, and the process that has been started
+    invite: Callable[[Invitation], None]  # shows the page's addresses, before there is a screen
     caller: Channel | None  # to the program that has called `perform`

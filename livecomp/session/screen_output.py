@@ -1,24 +1,21 @@
 """The engine's end of the screen's process."""
 
-import math
 from collections.abc import Callable, Sequence
 
 from livecomp.engine.events import Event
 from livecomp.engine.view import View
 from livecomp.protocol.messages import Connections, FromFrontEnd, Preferences
-from livecomp.protocol.observer import Observer, piece_of
 from livecomp.runtime.roles import Reporting
 from livecomp.runtime.supervisor import Supervisor
+from livecomp.session.publisher import Publisher
 from livecomp.system.children import Launch
 from livecomp.system.terminal import Terminal
 
-_FRAME_SECONDS = 1 / 15
-_SLOW_FRAME_SECONDS = 1 / 4  # for changes that are neither a note nor a setting, such as OSC traffic
 _RESTARTS = 5
 
 
 class ScreenOutput:
-    """An output that sends the screen a frame's worth of state now and then, and never waits for it.
+    """An output that keeps the screen told.
 
     It starts the screen again if that dies, and leaves the terminal as it found it.
     """
@@ -36,18 +33,11 @@ class ScreenOutput:
         on_giving_up: Callable[[], None],
     ) -> None:
         self._performance = performance
-        self._clock = performance.clock
-        self._connections = connections
         self._on_giving_up = on_giving_up
-        self._observer = Observer()
-        self._view = performance.view()
-        self._piece_sent: View | None = None
-        self._last_frame = 0.0
-        self._next_frame = math.inf
-        self._is_there = False
+        self._publisher = Publisher(performance, connections, with_network=False)
         self._losses = 0
         self._screen = Supervisor(
-            self._clock,
+            performance.clock,
             lambda: Launch("livecomp.screen.process", preferences, on_terminal=True).meet(FromFrontEnd),
             on_message=on_message,
             on_loss=self._lose,
@@ -56,51 +46,20 @@ class ScreenOutput:
         )
 
     def _greet(self) -> None:
-        self._is_there = True
-        self._piece_sent = None
-        self._publish()
+        self._publisher.publish_to(self._screen)
 
     def _lose(self) -> None:
         """Let the screen be started again, unless it could not start at all or has died too often."""
         self._losses += 1
-        if self._is_there and self._losses <= _RESTARTS:
+        if self._publisher.is_heard and self._losses <= _RESTARTS:
             self._performance.complain("screen", "The screen's process died, and was started again.")
         else:
             self._screen.give_up()
             self._on_giving_up()
-        self._is_there = False
+        self._publisher.publish_to(None)
 
     def send(self, events: Sequence[Event], when: float, view: View) -> None:
-        self._view = view
-        wait = _FRAME_SECONDS if self._observer.note(events, when, view) else _SLOW_FRAME_SECONDS
-        self._publish_at(max(self._last_frame + wait, when + 0.001))
-
-    def _publish_at(self, due: float) -> None:
-        """Have a frame sent at the time `due`, unless one is to be sent sooner already."""
-        if due < self._next_frame:
-            self._next_frame = due
-            self._clock.call_at(due, lambda: self._publish() if self._next_frame == due else None)
-
-    def _publish(self) -> None:
-        """Send the screen the present state, and the piece if that is new. If it is behind, try again later."""
-        self._last_frame = self._clock.now()
-        self._next_frame = math.inf
-        if not self._is_there:
-            return
-        view = self._view
-        sent = self._piece_sent
-        if not self._screen.is_behind():
-            if (
-                sent is None
-                or sent.preset is not view.preset
-                or sent.feed.matrix is not view.feed.matrix
-                or sent.key != view.key
-            ):
-                self._piece_sent = view
-                self._screen.send(piece_of(view))
-            self._screen.send(self._observer.state(view, self._connections(), self._last_frame))
-        if self._screen.is_behind() or (view.set and view.playing):  # A set's clock runs between the notes too.
-            self._publish_at(self._last_frame + _SLOW_FRAME_SECONDS)
+        self._publisher.take(events, when, view)
 
     def close(self) -> None:
         self._screen.close()

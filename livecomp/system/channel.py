@@ -112,12 +112,12 @@ class Channel:
             return None
         return self.receive()
 
-    def wait_for(self, kind: type[M]) -> M | None:
+    def wait_for(self, kind: type[M], seconds: float = _STARTING_SECONDS) -> M | None:
         """Block until a process that is starting sends a message of that kind. Return None if it ends or hangs first.
 
         Any other message that comes before is lost.
         """
-        while self.wait(_STARTING_SECONDS) and (messages := self.receive()) is not None:
+        while self.wait(seconds) and (messages := self.receive()) is not None:
             if found := [message for message in messages if isinstance(message, kind)]:
                 return found[-1]
         return None

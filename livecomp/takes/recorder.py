@@ -17,6 +17,7 @@ from livecomp.runtime.roles import Reporting, Timekeeper
 from livecomp.takes.take import Take
 
 _FLUSH_SECONDS = 0.25
+_TAKES_LISTED = 20
 _MAX_BACKLOG = 240  # how many flushes the disk may fall behind before it counts as stuck
 
 
@@ -83,11 +84,17 @@ class Recorder:
         self._writer: _Writer | None = None
         self._closing: list[_Writer] = []
         self._events: list[Event] = []
+        self._ended: dict[int, _Writer] = {}  # the latest takes, by their numbers
 
     @property
     def recording(self) -> str:
         """The file being written, or ""."""
         return str(self._writer.path) if self._writer else ""
+
+    @property
+    def takes(self) -> dict[int, str]:
+        """The files of the latest takes that have ended, by their numbers in the performance."""
+        return {number: str(writer.path) for number, writer in self._ended.items() if not writer.problem}
 
     def switch(self, command: Record) -> None:
         if command.on:
@@ -139,6 +146,8 @@ class Recorder:
         self._writer = None
         self._flush(writer)
         writer.finish()
+        ended = [*self._ended.items(), (max(self._ended, default=0) + 1, writer)]
+        self._ended = dict(ended[-_TAKES_LISTED:])
         self._closing = [*(other for other in self._closing if other.is_alive()), writer]
         self._performance.announce(Record(on=False))
 

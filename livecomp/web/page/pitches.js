@@ -1,0 +1,53 @@
+// The names of pitches, and the colours of cycles.
+
+import { language, say } from "./words.js";
+
+/** @import {Tables, World} from "./types.js" */
+
+/**
+ * Return how many octaves and further semitones a pitch lies above hwang.
+ * @param {number} pitch
+ * @param {number} hwang
+ */
+export function fromHwang(pitch, hwang) {
+  const octave = Math.floor((pitch - hwang) / 12);
+  return { octave, degree: pitch - hwang - 12 * octave };
+}
+
+/**
+ * Return a pitch's name: by letter in English, and in Hangul in Korean.
+ * @param {Tables} tables
+ * @param {number | null} pitch
+ * @param {number} hwang
+ */
+export function pitchName(tables, pitch, hwang) {
+  if (pitch === null) return say("rest");
+  if (language === "en") return `${tables.letters[((pitch % 12) + 12) % 12]}${Math.floor(pitch / 12) - 1}`;
+  const { octave, degree } = fromHwang(pitch, hwang);
+  const register = octave < 0 ? `${"하".repeat(-octave - 1)}배` : octave > 0 ? `${"중".repeat(octave - 1)}청` : "";
+  return register + tables.hangul[degree];
+}
+
+/** @param {World} world */
+export function transposition(world) {
+  return Number(world.state.settings.transpose);
+}
+
+/**
+ * Return the name of a node's pitch as it sounds.
+ * @param {World} world
+ * @param {number} node
+ */
+export function nodeName(world, node) {
+  const pitch = world.piece.pitches[node];
+  const by = transposition(world);
+  return pitchName(world.tables, pitch === null ? null : pitch + by, world.piece.hwang + by);
+}
+
+/**
+ * @param {Tables} tables
+ * @param {number} row
+ */
+export function colourOf(tables, row) {
+  return tables.colours[row % tables.colours.length];
+}
