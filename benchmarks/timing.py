@@ -13,7 +13,9 @@ import psutil
 
 import livecomp
 from benchmarks.common import all_layers, cpu_percent, errors_ms, keeping, report, report_the_hosts_share, use_jack
+from benchmarks.web import four_pages
 from tests import rig
+from tests.web.browsing import Chromium, Served
 
 RATE = 24
 PERIOD = 256
@@ -22,6 +24,7 @@ PEERS = ("isobar", "scamp", "asyncio")
 OURS = {"livecomp": [], "livecomp --no-realtime": ["--no-realtime"]}
 # These play through `perform` with a rule, from a program that computes flat out. Ask for them with --only.
 CALLERS = {"perform": ["--rule", "quick"], "perform, sleeping rule": ["--rule", "sleeping"]}
+WITH_PAGES = "livecomp --web"  # It has four pages open in Chromium, on this machine. Ask for it with --only.
 _SETTLE_SECONDS = 3
 
 
@@ -58,9 +61,12 @@ def start(name, on_stage, udp, keep, extra):
             return rig.on_terminal([*command, "draw"], TERMINAL, bytearray())[0], None
         return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), None
     tempo = tempo_for_rate()
-    args = ["--osc-out", udp.port, "--midi-out", "synth", "--tempo", tempo, *(OURS | CALLERS)[name], *extra]
+    args = ["--osc-out", udp.port, "--midi-out", "synth", "--tempo", tempo, *(OURS | CALLERS).get(name, ()), *extra]
     program = [sys.executable, "-m", "benchmarks.caller"] if name in CALLERS else rig.LIVECOMP
-    player = keep(rig.Player(*args, terminal=TERMINAL if on_stage else None, program=program))
+    kind = Served if name == WITH_PAGES else rig.Player
+    player = keep(kind(*args, terminal=TERMINAL if on_stage else None, program=program))
+    if name == WITH_PAGES:
+        four_pages(keep(Chromium()), player)
     return player.process, (player.port, tempo)
 
 

@@ -40,7 +40,7 @@ def tables(watch_path: str) -> dict[str, Any]:
         "hangul": pitch.HANGUL,
         "hanja": pitch.HANJA,
         "letters": pitch.WESTERN,
-        "signs": {name: SHAPES[name] for name in (PROLONGS, REST, *STROKES)},
+        "signs": {name: SHAPES[name] for name in (PROLONGS, REST, *STROKES.values())},
         "sources": SOURCES,
         "most_locked": MAX_LOCKED,
         "most_bytes": MAX_UPLOAD_BYTES,

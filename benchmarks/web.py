@@ -1,0 +1,65 @@
+"""The web page: the time from a touch to the engine's answer, and the server's load. `timing` has the onsets."""
+
+import time
+
+import numpy as np
+import psutil
+
+from benchmarks.common import cpu_percent, keeping, report, run_parts
+from tests import rig
+from tests.web.browsing import Chromium, Hand, Served
+
+# The page shows nothing before the engine has answered. This times each touch until the pad has changed, and until
+# the frame that has the change is about to be painted.
+_STOPWATCH = """() => {
+    const pad = document.querySelector(".pad .hold");
+    window.times = [];
+    let touched = 0;
+    addEventListener("pointerdown", (event) => { touched = event.timeStamp }, true);
+    new MutationObserver(() => {
+        const changed = performance.now() - touched;
+        requestAnimationFrame(() => times.push([changed, performance.now() - touched]));
+    }).observe(pad, {attributeFilter: ["aria-pressed"]});
+}"""
+
+
+def four_pages(browser, served):
+    """Two to play on and two to watch."""
+    sizes = ((served.play, "tablet"), (served.play, "phone"), (served.watch, "desktop"), (served.watch, "phone"))
+    return [browser.open(*each) for each in sizes]
+
+
+def playing(keep):
+    udp = keep(rig.Udp())
+    return keep(Served("taryong", "--scene", "concert", "--intensity", 1, "--midi-out", "none", "--osc-out", udp.port))
+
+
+def touch():
+    with keeping() as keep:
+        served = playing(keep)
+        hand = Hand(keep(Chromium()).open(served.play))
+        hand.page.evaluate(_STOPWATCH)
+        place = hand.at(".pad[data-cycle='1'] .hold")
+        for pause in np.random.default_rng(1).uniform(0.08, 0.16, 300):
+            hand.drag(place)
+            time.sleep(pause)
+        times = np.array(hand.page.evaluate("times"))
+        changed, painted = np.percentile(times, 95, axis=0)
+        report(f"From a touch to the changed pad, p95 of {len(times)}", changed, "ms", 30)
+        report("And to the frame that paints it", painted, "ms", 30)
+
+
+def load():
+    with keeping() as keep:
+        served = playing(keep)
+        four_pages(keep(Chromium()), served)
+        time.sleep(5)
+        processes = [psutil.Process(served.process.pid), *served.helpers("web.process")]
+        engine, server = cpu_percent(processes, lambda: time.sleep(30))
+        report("The server with four pages", server, "% of core", 5)
+        report("The engine", engine, "% of core")
+        report("The server's resident memory", processes[1].memory_info().rss / 1e6, "MB")
+
+
+if __name__ == "__main__":
+    run_parts(touch=touch, load=load)
