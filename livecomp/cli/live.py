@@ -72,7 +72,9 @@ def _invite(invitation: "Invitation") -> None:
         say(line)
 
 
-def _rig(given: dict[str, Any], reading: ScoreOptions, host: CallingProgram | None, launches: contextlib.ExitStack) -> "Rig":
+def _rig(
+    given: dict[str, Any], reading: ScoreOptions, host: CallingProgram | None, launches: contextlib.ExitStack
+) -> "Rig":
     """Remove the options that are not the music's from `given`, start the processes that they need, and return them."""
     midi_out, osc_out, clock_in, sound = (given.pop(name) for name in ("midi_out", "osc_out", "clock_in", "sound"))
     screen = not given.pop("headless") and sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()
@@ -124,7 +126,8 @@ def _rig(given: dict[str, Any], reading: ScoreOptions, host: CallingProgram | No
         sound=_sound(sound, audio_device, midi_out, osc_out),
         audio_device=audio_device,
         stopped=given.pop("stopped"),
-        quits_at_its_end=not (screen or web_launch) and any(given[name] for name in ("set", "commands", "passes", "notes")),
+        quits_at_its_end=not (screen or web_launch)
+        and any(given[name] for name in ("set", "commands", "passes", "notes")),
         rule_launch=rule_launch,
         rule_key=host.commission.rule_key if host else None,
         rule_seconds=_seconds(given, "rule_time", 5, 500),

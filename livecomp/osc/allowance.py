@@ -1,4 +1,4 @@
-"""A bound on the files that OSC senders or web pages can have livecomp make, so that a runaway patch cannot fill the disk."""
+"""A bound on the files that OSC senders or web pages can have livecomp make, so that none can fill the disk."""
 
 from collections import Counter
 from collections.abc import Callable

@@ -169,7 +169,13 @@ class _Session:
             self._recorder.start(before_playing=True)
             self._notices.append(f"Recording to {self._recorder.recording}.")
         if rig.caller:
-            self._caller = CallerOutput(conductor, rig.caller, connections=self._connections, on_rule=self._borrow_rule, invitation=self._invitation)
+            self._caller = CallerOutput(
+                conductor,
+                rig.caller,
+                connections=self._connections,
+                on_rule=self._borrow_rule,
+                invitation=self._invitation,
+            )
             conductor.add_output(self._caller)
         if rig.screen or not rig.caller:
             conductor.add_output(self._open_screen() if rig.screen else Printer())
@@ -220,7 +226,9 @@ class _Session:
     def _open_web(self) -> None:
         if self._rig.web_launch:
             allowance = FileAllowance(self._switches, who="The web page")
-            self._web = WebOutput(self._conductor, *self._rig.web_launch, connections=self._connections, allowance=allowance)
+            self._web = WebOutput(
+                self._conductor, *self._rig.web_launch, connections=self._connections, allowance=allowance
+            )
             self._conductor.add_output(self._web)
             self._rig.invite(self._web.invitation)
 

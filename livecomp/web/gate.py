@@ -36,7 +36,9 @@ class Gate:
     def _is_ours(self, host: str, request: web.BaseRequest) -> bool:
         name, colon, port = host.partition(":")
         own_address = request.get_extra_info("sockname", ("",))[0]
-        return bool(name) and name in (*self._names, own_address) and (port if colon else "80") == str(self._orders.port)
+        return (
+            bool(name) and name in (*self._names, own_address) and (port if colon else "80") == str(self._orders.port)
+        )
 
     def _by_its_path(self, path: str) -> Admitted:
         for start, may_play in ((self._orders.watch_path, False), (self._orders.play_path, True)):

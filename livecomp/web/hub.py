@@ -19,7 +19,7 @@ _FULL = 4429  # the code with which a socket is closed if there are too many; th
 
 
 class Hub:
-    """Keeps one text for each topic, and has every page sent those that are new to it. Nothing here waits for a page."""
+    """Keeps one text for each topic, and has every page sent those that are new to it. It never waits for a page."""
 
     def __init__(self, ask: Callable[[Ask], None], watch_path: str) -> None:
         self._ask = ask

@@ -38,7 +38,7 @@ class WebServer:
             cause = str(error.strerror).rpartition(": ")[2]
             raise LivecompError(f"Cannot serve the page on {host}:{port}: {cause}. Give --web another.") from None
 
-    def _connect(self) -> web.RequestHandler[web.BaseRequest]:
+    def _connect(self) -> web.RequestHandler:
         """Return the handler of a new connection. To make room for it, drop the oldest that are not pages' sockets."""
         transports = [each.transport for each in self._server.connections if each.transport]
         spare = [each for each in transports if not (each.is_closing() or self._hub.uses(each))]

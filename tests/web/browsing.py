@@ -27,7 +27,9 @@ class Served(rig.Player):
         self.origin = f"http://{host}:{self.web_port}"
         shown = (lambda: self.shown.decode(errors="replace")) if options.get("terminal") else lambda: self.log
         try:
-            self.play, self.watch = rig.wait_for(lambda: re.search(r"Play at +(\S+)\s+Watch at (\S+)\s", shown())).groups()
+            self.play, self.watch = rig.wait_for(
+                lambda: re.search(r"Play at +(\S+)\s+Watch at (\S+)\s", shown())
+            ).groups()
         except AssertionError:
             self.close()
             raise

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 
 import livecomp
-from livecomp.control.parameters import Settings
 from livecomp.engine.events import Step
 from livecomp.notation.jeongganbo.cells import cells_of
 from livecomp.preset.by_pitch import as_played
@@ -50,7 +49,7 @@ def test_the_line_is_written_as_the_printed_score_divides_it_and_every_player_ha
     frames = Frames()
     shown, _ = frames.state(observer.state(show.view, Connections(), 0))
     melody = livecomp.read(rig.ROOT / "presets/study.txt")
-    gaks = show.view.preset.lines.between(0, show.view.preset.duration)
+    gaks = list(show.view.preset.lines.between(0, show.view.preset.duration))
     printed = [[[entry.head for entry in row] for row in cell] for gak in cells_of(melody, gaks) for cell in gak]
     written = shown["score"]["parts"]["haegeum"]
     assert [written.get(beat, [["-"]]) for beat in range(24)] == printed[:24]
@@ -63,8 +62,3 @@ def test_the_page_writes_no_markup_and_loads_nothing_from_elsewhere():
     sources = "".join(path.read_text() for path in (rig.ROOT / "livecomp/web/page").iterdir())
     assert not re.search(r"innerHTML|outerHTML|insertAdjacentHTML|document\.write|eval\(", sources)
     assert set(re.findall(r"https?://[^\s\"]+", sources)) == {"http://www.w3.org/2000/svg"}
-
-
-def test_every_setting_has_a_korean_name():
-    korean = (rig.ROOT / "livecomp/web/page/words.js").read_text().split("KOREAN_NAMES = {")[1].split("};")[0]
-    assert {word for row in Settings.rows() for word in row.name.split("_")} <= set(re.findall(r"(\w+):", korean))

@@ -187,7 +187,9 @@ def test_several_fingers_act_at_once_and_what_waits_shows_on_every_page(serve, c
 def test_it_works_from_the_keyboard_and_in_korean(serve, chromium, udp):
     page = chromium.open(serve("study", "--stopped").play, "desktop", locale="ko-KR")
     expect(page.locator("#panic")).to_have_text("긴급 정지")
-    assert not re.search("[A-Za-z]{3}", " ".join(page.locator("#transport, #pads, #matrix, #tabs, #players").all_inner_texts()))
+    assert not re.search(
+        "[A-Za-z]{3}", " ".join(page.locator("#transport, #pads, #matrix, #tabs, #players").all_inner_texts())
+    )
     reached = []
     for _ in range(60):
         page.keyboard.press("Tab")
@@ -229,7 +231,9 @@ def test_a_page_that_sleeps_or_is_cut_off_says_so_sends_nothing_stale_and_catche
     expect(page.locator("#health")).to_be_hidden()
     is_pressed(page, pad(2, "hold"))
     # The page's own thread now sleeps, and the touch that it had begun to handle goes on only after it wakes.
-    page.evaluate("() => { const until = Date.now() + 2500; while (Date.now() < until); document.querySelector('#stop').click() }")
+    page.evaluate(
+        "() => { const until = Date.now() + 2500; while (Date.now() < until); document.querySelector('#stop').click() }"
+    )
     served.helpers("web.process")[0].kill()
     udp.send(served.port, "preset", "taryong")
     expect(page.locator(".pad")).to_have_count(14)
@@ -283,12 +287,14 @@ def test_the_show_follows_the_music_and_both_views_fit(serve, chromium, udp, siz
     assert page.locator("section").last.locator(".part").count() == 7
     playing = chromium.open(served.play, size)
     for each in (page, playing):
-        overflow = "[document.documentElement.scrollWidth - innerWidth, document.documentElement.scrollHeight - innerHeight]"
+        overflow = (
+            "[document.documentElement.scrollWidth - innerWidth, document.documentElement.scrollHeight - innerHeight]"
+        )
         assert each.evaluate(overflow) == [0, 0]
-    sides = playing.evaluate(
-        "[...document.querySelectorAll('button')].filter((b) => b.offsetWidth).map((b) => Math.min(b.offsetWidth, b.offsetHeight))"
+    sides = playing.locator("button:visible").evaluate_all(
+        "(all) => all.flatMap((b) => [b.offsetWidth, b.offsetHeight])"
     )
-    assert len(sides) > 3 * 14 and min(sides) >= 40
+    assert len(sides) > 2 * 3 * 14 and min(sides) >= 40
 
 
 def test_another_site_in_the_same_browser_can_neither_steer_nor_read(serve, chromium, udp):
@@ -301,7 +307,7 @@ def test_another_site_in_the_same_browser_can_neither_steer_nor_read(serve, chro
         other.shutdown()
     attempts = """async ([address, score]) => {
         const outcome = (promise) => promise.then(() => "got in", () => "refused");
-        const loaded = (element) => new Promise((yes, no) => Object.assign(element, {onload: yes, onopen: yes, onerror: no}));
+        const loaded = (it) => new Promise((yes, no) => Object.assign(it, {onload: yes, onopen: yes, onerror: no}));
         const added = (tag, src) => document.body.appendChild(Object.assign(document.createElement(tag), {src}));
         await fetch(`${address}score?name=a.txt`, {method: "POST", mode: "no-cors", body: score}).catch(() => {});
         await loaded(added("iframe", address));

@@ -121,7 +121,13 @@ def test_by_default_it_listens_on_loopback_alone_and_a_page_gives_only_a_perform
     async def scene(connect):
         page = await connect(served.play)
         assert [each["name"] for each in page.world["tables"]["settings"]] == [row.name for row in Settings.rows()]
-        for wrong in (("end",), ("generator", "mine.py:pick"), ("preset", "../study"), ("subscribe", 9), ("hold", 9, 1)):
+        for wrong in (
+            ("end",),
+            ("generator", "mine.py:pick"),
+            ("preset", "../study"),
+            ("subscribe", 9),
+            ("hold", 9, 1),
+        ):
             told = page.world["desk"]["told"]
             await page.ask(*wrong)
             await page.until(lambda world, told=told: world["desk"]["told"] > told and world["desk"]["error"])
@@ -195,7 +201,9 @@ def test_a_stalled_page_a_flood_and_a_killed_or_frozen_server_leave_the_music_al
         (server,) = served.helpers("web.process")
         getattr(server, harm)()
         rig.wait_for(lambda server=server: rig.is_gone(server) and served.helpers("web.process"))
-        rig.wait_for(lambda: any(each.status == "LISTEN" for each in served.helpers("web.process")[0].net_connections()))
+        rig.wait_for(
+            lambda: any(each.status == "LISTEN" for each in served.helpers("web.process")[0].net_connections())
+        )
         assert with_sockets(lambda connect: connect(served.play)).world["state"]["settings"]["velocity"] == 33
     notes = udp.got("note")
     expected = [note for note in livecomp.generate("study", seed=1, passes=9) if note.pitch is not None]

@@ -134,7 +134,10 @@ export function toggle(send, setting, label) {
  */
 export function control(send, setting, hasFader = (setting.high ?? Infinity) - (setting.low ?? 0) < MOST_STEPS) {
   const label = make("span", { class: "name" });
-  const parts = [...(hasFader ? [fader(send, setting)] : []), (setting.kind === "switch" ? toggle : field)(send, setting)];
+  const parts = [
+    ...(hasFader ? [fader(send, setting)] : []),
+    (setting.kind === "switch" ? toggle : field)(send, setting),
+  ];
   const attributes = { class: "control", "data-setting": setting.name, title: language === "en" ? setting.help : null };
   return {
     element: make("div", attributes, label, ...parts.map((part) => part.element)),

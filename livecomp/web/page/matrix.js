@@ -39,7 +39,10 @@ export function matrix(root, send, bank) {
   let loopFrom = null;
   /** @type {World} */
   let latest;
-  root.append(make("div", { class: "tools" }, ...tools, undo, endLoop, caption), make("div", { class: "frame" }, canvas));
+  root.append(
+    make("div", { class: "tools" }, ...tools, undo, endLoop, caption),
+    make("div", { class: "frame" }, canvas),
+  );
 
   const rows = () => bank.rowsOf(latest.piece.cycles.length);
 

@@ -64,7 +64,8 @@ export class MatrixPicture {
     const y = event.clientY - box.top - STRIP - GAP;
     const within = (/** @type {number} */ at, /** @type {number} */ count) =>
       Math.min(Math.max(Math.floor(at), 0), count - 1);
-    if (inStrip ?? y < 0) return { row: null, column: 1 + within((x / (box.width - MARGIN)) * this.#width, this.#width) };
+    if (inStrip ?? y < 0)
+      return { row: null, column: 1 + within((x / (box.width - MARGIN)) * this.#width, this.#width) };
     const row = this.#rows[within(y / this.#cell.y, this.#rows.length)] ?? null;
     return { row, column: this.#first + within(x / this.#cell.x, this.#count) };
   }

@@ -17,9 +17,13 @@ export function nameButtons(address, send) {
      * @param {string[]} pending
      */
     update(names, present, pending) {
-      if (needsButtons(...names)) element.replaceChildren(...names.map((name) => button(name, () => send(address, name))));
+      if (needsButtons(...names))
+        element.replaceChildren(...names.map((name) => button(name, () => send(address, name))));
       names.forEach((name, at) => {
-        set(element.children[at], { "aria-pressed": name === present, "data-pending": pending.includes(`${address} ${name}`) });
+        set(element.children[at], {
+          "aria-pressed": name === present,
+          "data-pending": pending.includes(`${address} ${name}`),
+        });
       });
     },
   };

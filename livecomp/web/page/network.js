@@ -20,7 +20,8 @@ function loopThrough(points, row) {
   const at = (/** @type {number} */ number) => points[(number + points.length) % points.length];
   const bulge = 0.1 + 0.035 * (row % 4);
   /** @type {(from: Point, toward: Point, away: Point) => string} */
-  const handle = (from, toward, away) => from.map((value, axis) => value + (toward[axis] - away[axis]) * bulge).join(" ");
+  const handle = (from, toward, away) =>
+    from.map((value, axis) => value + (toward[axis] - away[axis]) * bulge).join(" ");
   const curves = points.map((point, number) => {
     const next = at(number + 1);
     return `C${handle(point, next, at(number - 1))} ${handle(next, point, at(number + 2))} ${next.join(" ")}`;
@@ -79,6 +80,7 @@ function picture(world, drawing) {
     "svg",
     {
       viewBox: [-margin, -margin, SIZE * drawing.aspect + 2 * margin, SIZE + 2 * margin].join(" "),
+      class: "network",
       role: "img",
       "data-many-cycles": cycles.length > FEW_CYCLES,
       "data-many-nodes": points.length > FEW_NODES,

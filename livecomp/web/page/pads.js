@@ -110,7 +110,9 @@ export function pads(root, send, bank) {
     const rows = bank.rowsOf(piece.cycles.length);
     const count = Math.ceil(piece.cycles.length / BANK);
     if (needsBanks(count)) {
-      banks.replaceChildren(...Array.from({ length: count > 1 ? count : 0 }, (_, at) => key("", () => bank.choose(at))));
+      banks.replaceChildren(
+        ...Array.from({ length: count > 1 ? count : 0 }, (_, at) => key("", () => bank.choose(at))),
+      );
     }
     [...banks.children].forEach((each, at) => {
       write(each, bankName(world, at));

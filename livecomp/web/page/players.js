@@ -30,7 +30,10 @@ export function players(root, send, world) {
       update(latest) {
         const { lead, resting, settings } = latest.state;
         for (const part of parts) part.update(latest);
-        write(doing, player === lead ? say("leads") : settings[plays.name] && resting.includes(player) ? say("rests") : "");
+        write(
+          doing,
+          player === lead ? say("leads") : settings[plays.name] && resting.includes(player) ? say("rests") : "",
+        );
       },
     };
   });

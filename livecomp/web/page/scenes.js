@@ -17,7 +17,12 @@ export function scenes(root, send) {
   const next = button("", () => send("next"), { id: "next" });
   const inSet = make("div", {}, make("h2", {}, say("set")), section, make("div", { class: "row" }, previous, next));
   const saved = nameButtons("scene", send);
-  const name = make("input", { id: "scene-name", maxlength: 50, placeholder: say("sceneName"), "aria-label": say("sceneName") });
+  const name = make("input", {
+    id: "scene-name",
+    maxlength: 50,
+    placeholder: say("sceneName"),
+    "aria-label": say("sceneName"),
+  });
   const form = make("form", { class: "row" }, name, make("button", { id: "save" }, say("save")));
   form.addEventListener("submit", (event) => {
     event.preventDefault();

@@ -15,7 +15,11 @@ import { say } from "./words.js";
  * @param {(world: World) => string} present
  */
 function menu(word, choices, act, present) {
-  const select = make("select", { id: word, "aria-label": say(word) }, ...choices.map((each) => make("option", {}, each)));
+  const select = make(
+    "select",
+    { id: word, "aria-label": say(word) },
+    ...choices.map((each) => make("option", {}, each)),
+  );
   select.addEventListener("change", () => act(select.value));
   return {
     element: make("div", { class: "control" }, make("span", { class: "name" }, say(word)), select),
