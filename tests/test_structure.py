@@ -16,7 +16,7 @@ from tests import rig
 LAYERS = [
     *("errors", "system", "storage", "palette", "music", "notation", "preset", "analysis", "matrices"),
     *("generators", "ensemble", "training", "control", "engine", "runtime", "rule", "evaluation", "protocol"),
-    *("midi", "sync", "osc", "sound", "export", "takes", "listen", "session", "screen", "web", "research", "opening"),
+    *("midi", "sync", "osc", "sound", "export", "takes", "listen", "session", "screen", "research", "opening", "web"),
     *("api", "__init__", "cli", "__main__"),
 ]
 

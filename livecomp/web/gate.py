@@ -14,7 +14,7 @@ class Admitted(NamedTuple):
     name: str  # what follows that address. It is only ever looked up in a table, and is no file's path.
 
 
-class Gate:
+class RequestGate:
     def __init__(self, orders: WebOrders) -> None:
         self._orders = orders
         machine = socket.gethostname().lower()

@@ -11,7 +11,7 @@ from livecomp.errors import LivecompError
 from livecomp.protocol.serving import WebOrders
 from livecomp.storage.files import read_bytes, safe_name
 from livecomp.web.bounds import MAX_CONNECTIONS
-from livecomp.web.gate import Admitted, Gate, protective_headers
+from livecomp.web.gate import Admitted, RequestGate, protective_headers
 from livecomp.web.hub import Hub
 from livecomp.web.uploads import Uploads
 
@@ -23,7 +23,7 @@ class WebServer:
     def __init__(self, orders: WebOrders, hub: Hub) -> None:
         self._orders = orders
         self._hub = hub
-        self._gate = Gate(orders)
+        self._gate = RequestGate(orders)
         self._uploads = Uploads()
         paths = (path for path in Path(__file__).with_name("page").iterdir() if path.suffix in _TYPES)
         self._files = {path.name: (path.read_bytes(), _TYPES[path.suffix]) for path in paths}

@@ -248,7 +248,7 @@ def test_a_newcomer_drops_a_score_and_plays_it_and_their_text_stays_text(serve, 
     (user_folder("scenes") / f"{evil}.json").write_text(json.dumps({"format": "livecomp-scene", "version": 2}))
     served = serve("--set", write_set([{"name": evil, "preset": "study", "length": "cue"}]), "--stopped")
     page, shown = chromium.open(served.play), chromium.open(served.watch)
-    tune = f"X:1\nT:{evil}\nM:4/4\nL:1/4\nQ:1/4=200\nK:C\n" + "CDEG|AGED|CDEG|CDEG|" * 3
+    tune = f"X:1\nT:{evil}\nM:4/4\nL:1/4\nQ:1/4=200\nK:C\n" + "CDEG|ACDE|GACD|EGAC|DEGA|" * 3
 
     def drop(name, text):
         script = "([name, text]) => { const d = new DataTransfer(); d.items.add(new File([text], name)); return d }"

@@ -205,6 +205,7 @@ def test_a_stalled_page_a_flood_and_a_killed_or_frozen_server_leave_the_music_al
             lambda: any(each.status == "LISTEN" for each in served.helpers("web.process")[0].net_connections())
         )
         assert with_sockets(lambda connect: connect(served.play)).world["state"]["settings"]["velocity"] == 33
+        udp.wait("beat", 3)  # A server that has not yet answered a heartbeat is given a minute.
     notes = udp.got("note")
     expected = [note for note in livecomp.generate("study", seed=1, passes=9) if note.pitch is not None]
     assert [args[0] for args in notes] == [note.pitch for note in expected[: len(notes)]] and len(notes) > 80
