@@ -57,6 +57,7 @@ class NoteNetwork(Message, frozen=True):
     numbers: tuple[int, ...]  # as users see them
     counts: tuple[int, ...]
     following: list[list[int]]
+    lengths: list[str]  # in jeonggan; there are none if users see only pitches
 
 
 class ShownNote(msgspec.Struct, frozen=True, array_like=True):

@@ -54,7 +54,8 @@ def piece_of(view: View) -> Piece:
 
 
 def network_of(preset: Preset) -> NoteNetwork:
-    return NoteNetwork(preset.network_nodes, preset.pool, [list(node.following) for node in preset.nodes])
+    lengths = [] if preset.node_kind == "pitch" else [str(node.length) for node in preset.nodes]
+    return NoteNetwork(preset.network_nodes, preset.pool, [list(node.following) for node in preset.nodes], lengths)
 
 
 class Observer:

@@ -12,6 +12,7 @@ from livecomp.music import pitch
 from livecomp.music.instruments import PLAYERS
 from livecomp.music.jangdan import STROKES
 from livecomp.notation.jeongganbo.cells import PROLONGS, REST
+from livecomp.notation.printing.hanja import in_one_square
 from livecomp.notation.printing.signs import SHAPES
 from livecomp.palette import CYCLE_COLOURS
 from livecomp.preset.store import known_presets
@@ -38,7 +39,7 @@ def tables(watch_path: str) -> dict[str, Any]:
         "players": PLAYERS,
         "colours": CYCLE_COLOURS,
         "hangul": pitch.HANGUL,
-        "hanja": pitch.HANJA,
+        "hanja": {semitones: in_one_square(semitones) for semitones in range(-127, 128)},
         "letters": pitch.WESTERN,
         "signs": {name: SHAPES[name] for name in (PROLONGS, REST, *STROKES.values())},
         "sources": SOURCES,

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from livecomp.music.pitch import HANJA
 from livecomp.music.symbols import BREATH
 from livecomp.notation.jeongganbo.cells import PROLONGS, Cell, Entry, is_blank
+from livecomp.notation.printing.hanja import in_one_square
 from livecomp.notation.printing.ink import Ink, Lettering, Stamp
 from livecomp.notation.printing.signs import SHAPES
 from livecomp.notation.printing.typeface import MIDDLE
@@ -17,26 +17,7 @@ _PADDING = 0.5
 # These are sizes in ems of a name.
 _ORNAMENT = 0.5
 _DASH = 0.6
-_RADICAL = 0.3
 _SYMBOL = 0.85
-
-# These hanja have their octave's radical in them. Others get it drawn at their left.
-_ONE_UP = dict(zip("黃太夾姑仲林南無", "潢汰浹㴌㳞淋湳潕", strict=True))
-_ONE_DOWN = dict(zip("黃太夾姑仲林南無", "僙㑀俠㑬㑖㑣㑲㒇", strict=True))
-# For each radical, where its ink begins and how wide it is, in ems.
-_RADICAL_INK = {"氵": (0.04, 0.37), "亻": (0.03, 0.45), "彳": (0.21, 0.52)}
-
-
-def _hanja(semitones: int) -> str:
-    """Return the radicals and the hanja of the pitch so far above hwang. Two 亻 are written as one 彳."""
-    octaves, degree = divmod(semitones, 12)
-    name = HANJA[degree]
-    if octaves >= 0:
-        return "氵" * (octaves - 1) + _ONE_UP[name] if octaves and name in _ONE_UP else "氵" * octaves + name
-    if octaves == -1 and name in _ONE_DOWN:
-        return _ONE_DOWN[name]
-    pairs, single = divmod(-octaves, 2)
-    return "亻" * single + "彳" * pairs + name
 
 
 def _ornaments(entry: Entry) -> tuple[list[str], list[str]]:
@@ -56,22 +37,10 @@ def least_width(cell: Cell) -> float:
     return _SMALLEST * max(sum(map(_ems, row)) for row in cell) + 2 * _PADDING
 
 
-def _name(letters: str, left: float, middle: float, size: float) -> Iterator[Ink]:
-    """Yield a pitch's radicals and its hanja, which share one square."""
-    radicals, name = letters[:-1], letters[-1]
-    room = min(_RADICAL, 0.5 / max(len(radicals), 1))
-    baseline = middle + MIDDLE * size
-    for number, radical in enumerate(radicals):
-        start, width = _RADICAL_INK[radical]
-        narrowed = room / width
-        yield Lettering(left + (number * room - start * narrowed) * size, baseline, radical, size, narrowed)
-    taken = 0.9 * room * len(radicals)
-    yield Lettering(left + taken * size, baseline, name, size, 1 - taken)
-
-
 def _entry(entry: Entry, left: float, middle: float, size: float, hwang: int) -> Iterator[Ink]:
     if isinstance(entry.head, int):
-        yield from _name(_hanja(entry.head - hwang), left, middle, size)
+        for each in in_one_square(entry.head - hwang):
+            yield Lettering(left + each.left * size, middle + MIDDLE * size, each.letter, size, each.narrowed)
     elif entry.head == PROLONGS:
         yield Stamp(left + _DASH * size / 2, middle, PROLONGS, _DASH * size)
     else:

@@ -8,7 +8,7 @@ import { language, named, say } from "./words.js";
 
 const PACE_MS = 30; // A fader sends at most this often.
 const OWN_MS = 300; // For so long after it has moved, a control does not jump back to an earlier answer.
-const MOST_STEPS = 130; // A number with a wider range gets no fader.
+const WIDEST_RANGE = 130; // A number with a wider range gets no fader.
 
 /**
  * @param {World} world
@@ -125,6 +125,11 @@ export function toggle(send, setting, label) {
   };
 }
 
+/** @param {Setting} setting */
+function suitsAFader({ low = 0, high = Infinity, whole }) {
+  return high - low < WIDEST_RANGE && !(whole && high - low === 1);
+}
+
 /**
  * Return a setting's whole row: its name, where a ramp is taking it, and the controls that suit its kind.
  * @param {Send} send
@@ -132,7 +137,7 @@ export function toggle(send, setting, label) {
  * @param {boolean} [hasFader]
  * @returns {Control}
  */
-export function control(send, setting, hasFader = (setting.high ?? Infinity) - (setting.low ?? 0) < MOST_STEPS) {
+export function control(send, setting, hasFader = suitsAFader(setting)) {
   const label = make("span", { class: "name" });
   const parts = [
     ...(hasFader ? [fader(send, setting)] : []),

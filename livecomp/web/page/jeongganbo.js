@@ -1,7 +1,7 @@
 // The ensemble's Jeongganbo, as it is written. A gak runs down the page, and the gak and the parts run right to left.
 
 import { changeDetector, draw, make, set } from "./dom.js";
-import { fromHwang, transposition } from "./pitches.js";
+import { transposition } from "./pitches.js";
 import { named, say } from "./words.js";
 
 /** @import {Cell, Gak, Update, World} from "./types.js" */
@@ -10,7 +10,7 @@ const MOST_BEATS = 12; // A longer gak goes on in the next column.
 const MOST_SYSTEMS = 8;
 const COLUMN_SHAPE = 0.62; // A part's column is at least so wide, for a jeonggan's height of 1.
 const NARROWEST = 30; // pixels
-const WIDEST = 58;
+const WIDEST = 50;
 
 /** @typedef {{gak: Gak, first: number, length: number}} System One column of a gak, for all the parts. */
 
@@ -36,10 +36,11 @@ function glyph(world, head) {
     const paths = [draw("path", { d: line }), draw("path", { d: solid, class: "solid" })];
     return draw("svg", { viewBox: "-1 -1 12 12", role: "img", "aria-label": head }, ...paths);
   }
-  const { octave, degree } = fromHwang(head, world.piece.hwang + transposition(world));
-  const radical = octave > 0 ? "氵".repeat(octave) : "彳".repeat(-octave >> 1) + "亻".repeat(-octave % 2);
-  const name = world.tables.hanja[degree];
-  return make("span", { class: radical ? "name narrow" : "name", "data-pitch": head }, make("i", {}, radical), name);
+  const letters = (world.tables.hanja[head - world.piece.hwang - transposition(world)] ?? []).map(
+    ([letter, left, narrowed]) =>
+      draw("text", { transform: `translate(${10 * left} 8.8) scale(${narrowed} 1)` }, letter),
+  );
+  return draw("svg", { viewBox: "0 0 10 10", class: "name", "data-pitch": head }, ...letters);
 }
 
 /**

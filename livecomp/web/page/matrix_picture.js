@@ -105,7 +105,7 @@ export class MatrixPicture {
     (isLive(state.source) ? [] : piece.blocks).forEach((blocks, row) => {
       pen.fillStyle = colourOf(tables, row);
       for (const [first, end] of blocks) {
-        pen.fillRect(MARGIN + first * step, row * height, (end - first) * step, Math.max(height, 1));
+        pen.fillRect(MARGIN + first * step, row * height, Math.max((end - first) * step, 1.5), Math.max(height, 1.5));
       }
     });
     pen.strokeStyle = "#aab1c0";

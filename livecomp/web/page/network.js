@@ -54,8 +54,8 @@ function clearSpot(loop, taken) {
 function picture(world, drawing) {
   const { cycles } = world.piece;
   const points = drawing.points.map(([x, y]) => /** @type {Point} */ ([x * SIZE, y * SIZE]));
-  const radius = Math.min(drawing.room * SIZE * 0.3, 38);
-  const margin = 2.4 * radius + 25;
+  const radius = Math.min(drawing.room * SIZE * 0.32, 42);
+  const margin = 1.3 * radius + 25;
   const most = Math.max(...drawing.counts);
   const taken = [...points];
   const loops = cycles.map((cycle, row) => {
@@ -70,8 +70,13 @@ function picture(world, drawing) {
   const nodes = points.map(([x, y], node) => {
     const r = radius * (0.8 + 0.3 * Math.sqrt(drawing.counts[node] / most));
     const name = nodeName(world, node);
-    const label = draw("text", { x, y, "font-size": Math.max(r * (name.length > 2 ? 0.72 : 0.8), 15) }, name);
-    return draw("g", { class: "node", "data-node": node }, draw("circle", { cx: x, cy: y, r }), label);
+    const size = Math.max(r * (name.length > 2 ? 0.68 : 0.76), 15);
+    const length = points.length > FEW_NODES ? undefined : drawing.lengths[node];
+    const labels = [
+      draw("text", { x, y: length ? y - 0.2 * r : y, "font-size": size }, name),
+      ...(length ? [draw("text", { x, y: y + 0.48 * r, "font-size": 0.7 * size }, length)] : []),
+    ];
+    return draw("g", { class: "node", "data-node": node }, draw("circle", { cx: x, cy: y, r }), ...labels);
   });
   const edges = drawing.edges.map(([a, b]) => `M${points[a].join(" ")}L${points[b].join(" ")}`).join("");
   const trail = draw("polyline", { class: "trail" });

@@ -5,16 +5,6 @@ import { language, say } from "./words.js";
 /** @import {Tables, World} from "./types.js" */
 
 /**
- * Return how many octaves and further semitones a pitch lies above hwang.
- * @param {number} pitch
- * @param {number} hwang
- */
-export function fromHwang(pitch, hwang) {
-  const octave = Math.floor((pitch - hwang) / 12);
-  return { octave, degree: pitch - hwang - 12 * octave };
-}
-
-/**
  * Return a pitch's name: by letter in English, and in Hangul in Korean.
  * @param {Tables} tables
  * @param {number | null} pitch
@@ -23,9 +13,9 @@ export function fromHwang(pitch, hwang) {
 export function pitchName(tables, pitch, hwang) {
   if (pitch === null) return say("rest");
   if (language === "en") return `${tables.letters[((pitch % 12) + 12) % 12]}${Math.floor(pitch / 12) - 1}`;
-  const { octave, degree } = fromHwang(pitch, hwang);
+  const octave = Math.floor((pitch - hwang) / 12);
   const register = octave < 0 ? `${"하".repeat(-octave - 1)}배` : octave > 0 ? `${"중".repeat(octave - 1)}청` : "";
-  return register + tables.hangul[degree];
+  return register + tables.hangul[pitch - hwang - 12 * octave];
 }
 
 /** @param {World} world */

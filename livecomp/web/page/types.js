@@ -22,7 +22,7 @@
  * @property {string[]} players
  * @property {string[]} colours
  * @property {string} hangul The twelve pitches from hwang upward.
- * @property {string} hanja
+ * @property {Record<number, [string, number, number][]>} hanja By semitones from hwang: letters, places and widths.
  * @property {string[]} letters The twelve pitches from C upward.
  * @property {Record<string, [string, string]>} signs For each sign, an SVG path to stroke and one to fill.
  * @property {string[]} sources
@@ -89,7 +89,16 @@
  * @property {Record<string, string>} takes
  */
 
-/** @typedef {{points: [number, number][], counts: number[], edges: [number, number][], room: number, aspect: number}} Drawing */
+/**
+ * @typedef {object} Drawing The network, in a frame that is 1 high.
+ * @property {[number, number][]} points Each node's.
+ * @property {number[]} counts How often each node sounds in the source.
+ * @property {string[]} lengths Each node's, in jeonggan. There are none if the nodes are pitches alone.
+ * @property {[number, number][]} edges
+ * @property {number} room The distance that the nodes keep from each other.
+ * @property {number} aspect The frame's width.
+ */
+
 /** @typedef {{name: string, notes: number, tempo: number, hwang: number, cycles: (number | null)[][], remarks: string[]}} Analysed */
 
 /**
