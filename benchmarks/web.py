@@ -40,9 +40,11 @@ def touch():
         hand = Hand(keep(Chromium()).open(served.play))
         hand.page.evaluate(_STOPWATCH)
         place = hand.at(".pad[data-cycle='1'] .hold")
-        for pause in np.random.default_rng(1).uniform(0.08, 0.16, 300):
-            hand.drag(place)
-            time.sleep(pause)
+        for down, up in np.random.default_rng(1).uniform(0.03, 0.15, (300, 2)):
+            hand.touch("touchStart", place)
+            time.sleep(down)
+            hand.touch("touchEnd")
+            time.sleep(up)
         times = np.array(hand.page.evaluate("times"))
         changed, painted = np.percentile(times, 95, axis=0)
         report(f"From a touch to the changed pad, p95 of {len(times)}", changed, "ms", 30)

@@ -81,8 +81,16 @@ export function key(label, act, attributes = {}) {
   element.addEventListener("click", (event) => {
     if (event.detail === 0) act(); // It came from the keyboard.
   });
-  element.addEventListener("contextmenu", (event) => event.preventDefault());
+  claimTouches(element);
   return element;
+}
+
+/**
+ * Tell the browser that a touch here is no gesture. While it is in doubt, Chromium holds messages back for 100 ms.
+ * @param {HTMLElement} element
+ */
+export function claimTouches(element) {
+  element.addEventListener("touchstart", (event) => event.preventDefault(), { passive: false });
 }
 
 /** Return a function that tells whether its arguments differ from those of its last call. */

@@ -1,6 +1,6 @@
 // Seeking, looping and drawing in the matrix, with a finger, a mouse or the keyboard.
 
-import { changeDetector, key, make, set, write } from "./dom.js";
+import { changeDetector, claimTouches, key, make, set, write } from "./dom.js";
 import { isLive, isOn, MatrixPicture } from "./matrix_picture.js";
 import { say } from "./words.js";
 
@@ -89,6 +89,7 @@ export function matrix(root, send, bank) {
     write(caption, loopFrom === null ? words : say("loopBegun", loopFrom));
   }
 
+  claimTouches(canvas);
   canvas.addEventListener("pointerdown", (event) => {
     const spot = picture.spotOf(event);
     const paints = isBlank(spot);
