@@ -1,6 +1,7 @@
 """Onset error, measured from outside: by kernel timestamps on a UDP socket. Each sender also plays to a JACK port."""
 
 import argparse
+import math
 import subprocess
 import sys
 import time
@@ -44,14 +45,16 @@ def tempo_for_rate():
 
 def ideal_times(notes, tempo):
     """From the first note. `tempo` is livecomp's, or None for a peer, whose notes are all of one length."""
+    if not tempo:
+        return np.arange(len(notes)) / RATE
     nodes = livecomp.load().nodes
-
-    def seconds(milliseconds, node):
-        """A note states how long it is held. That is less than its node before a breath, and more at a pass's end."""
-        return max(Fraction(milliseconds * tempo / 60_000).limit_denominator(100), nodes[node].length) * 60 / tempo
-
-    lengths = [seconds(args[2], args[4]) if tempo else Fraction(1, RATE) for _, args in notes]
-    return np.cumsum([0, *lengths[:-1]]).astype(float)
+    places = [Fraction(0)]
+    for _, (_, _, milliseconds, _, node) in notes[:-1]:
+        held = Fraction(milliseconds * tempo / 60_000).limit_denominator(100)
+        length = nodes[node].length
+        # A pass's last note is drawn out to a gak line. It may be held a breath less than that.
+        places.append(math.ceil(places[-1] + held) if held > length else places[-1] + length)
+    return np.array(places, dtype=float) * 60 / tempo
 
 
 def start(name, on_stage, udp, keep, extra):
