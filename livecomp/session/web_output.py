@@ -9,7 +9,7 @@ from livecomp.engine.view import View
 from livecomp.errors import LivecompError
 from livecomp.osc.allowance import FileAllowance
 from livecomp.protocol.messages import Ask, Connections, Invitation
-from livecomp.protocol.serving import FromWeb, NotServing, WebOrders
+from livecomp.protocol.serving import LOOPBACK, FromWeb, NotServing, WebOrders
 from livecomp.runtime.roles import Steerable
 from livecomp.runtime.supervisor import Supervisor
 from livecomp.session.publisher import Publisher
@@ -62,7 +62,8 @@ class WebOutput:
 
     def describe(self) -> str:
         """Return a few words for the status line. Every front end gets them, so they hold no secret."""
-        return str(self._orders.port) if self._publisher.is_heard else "lost"
+        host = f"{LOOPBACK}:" if self._orders.host == LOOPBACK else ""
+        return f"{host}{self._orders.port}" if self._publisher.is_heard else "lost"
 
     def _greet(self) -> None:
         self._publisher.publish_to(self._server)
