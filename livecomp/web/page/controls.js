@@ -31,7 +31,8 @@ export function change(send, setting, value) {
 
 /** @param {Value} value */
 function shown(value) {
-  if (typeof value === "number") return String(Number.isInteger(value) ? value : Number(value.toFixed(2)));
+  if (typeof value === "number")
+    return String(Number.isInteger(value) ? value : Number(value.toFixed(value < 100 ? 2 : 1)));
   return value === null ? "" : String(value);
 }
 

@@ -97,6 +97,7 @@ function picture(world, drawing) {
     ...loops.map(([, number]) => number),
     melody,
   );
+  element.style.setProperty("--unlit", String(Math.min(25 / cycles.length, 0.3)));
 
   /** @param {State} state */
   function light({ sounding, muted, trail: latest }) {
@@ -104,6 +105,7 @@ function picture(world, drawing) {
     const now = played.at(-1);
     const lit = new Set(sounding.flatMap((row) => cycles[row] ?? []));
     loops.forEach((parts, row) => {
+      if (sounding.includes(row) && !parts[0].hasAttribute("data-lit")) trail.before(parts[0]); // It comes to the top.
       for (const each of parts) set(each, { "data-lit": sounding.includes(row), "data-muted": muted.includes(row) });
     });
     nodes.forEach((each, node) => {

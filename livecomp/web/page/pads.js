@@ -1,6 +1,6 @@
 // A pad for each cycle, to mute, hold or solo it. A piece with many cycles has them in banks.
 
-import { changeDetector, key, make, set, write } from "./dom.js";
+import { button, changeDetector, key, make, set, write } from "./dom.js";
 import { colourOf, nodeName, transposition } from "./pitches.js";
 import { say } from "./words.js";
 
@@ -111,7 +111,7 @@ export function pads(root, send, bank) {
     const count = Math.ceil(piece.cycles.length / BANK);
     if (needsBanks(count)) {
       banks.replaceChildren(
-        ...Array.from({ length: count > 1 ? count : 0 }, (_, at) => key("", () => bank.choose(at))),
+        ...Array.from({ length: count > 1 ? count : 0 }, (_, at) => button("", () => bank.choose(at))),
       );
     }
     [...banks.children].forEach((each, at) => {
