@@ -1,13 +1,15 @@
-"""The web page: the time from a touch to the engine's answer, and the server's load. `timing` has the onsets."""
+"""The web page: the time from a touch to the answer, the server's load, and the start. `timing` has the onsets."""
 
 import time
+from statistics import median
 
 import numpy as np
 import psutil
 
 from benchmarks.common import cpu_percent, keeping, report, run_parts
+from benchmarks.live import first_note
 from tests import rig
-from tests.web.browsing import Chromium, Hand, Served
+from tests.web.browsing import Chromium, Hand, Served, free_tcp_port
 
 # The page shows nothing before the engine has answered. This times each touch until the pad has changed, and until
 # the frame that has the change is about to be painted.
@@ -63,5 +65,11 @@ def load():
         report("The server's resident memory", processes[1].memory_info().rss / 1e6, "MB")
 
 
+def start():
+    for what, args in (("without --web", ()), ("with --web", ("--web", free_tcp_port()))):
+        seconds = median(first_note("--midi-out", "none", *args) for _ in range(21))
+        report(f"First note after launch, headless, {what}", seconds, "s")
+
+
 if __name__ == "__main__":
-    run_parts(touch=touch, load=load)
+    run_parts(touch=touch, load=load, start=start)

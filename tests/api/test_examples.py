@@ -4,6 +4,7 @@ import base64
 import copy
 import functools
 import io
+import os
 import pickle
 import re
 import runpy
@@ -104,7 +105,9 @@ def test_from_a_wheel_it_plays_live_and_passes_a_users_strict_mypy(tmp_path):
         [sys.executable, "-m", "uv", "pip", "install", "-q", "--no-deps", "-p", python, next(tmp_path.glob("*.whl"))],
         check=True,
     )
-    (next(Path("own").glob("lib/*/site-packages")) / "libraries.pth").write_text(str(Path(np.__file__).parents[1]))
+    installed = next(Path("own").glob("lib/*/site-packages"))
+    (installed / "libraries.pth").write_text(str(Path(np.__file__).parents[1]))
+    assert sorted(os.listdir(installed / "livecomp/web/page")) == sorted(os.listdir(rig.ROOT / "livecomp/web/page"))
     Path("mine.py").write_text("import livecomp\n\ndef pick(choice: livecomp.Choice) -> int:\n    return 2\n")
     Path("user.py").write_text(
         "import livecomp\nfrom mine import pick\n\n"
