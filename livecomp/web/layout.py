@@ -44,7 +44,7 @@ def laid_out(network: NoteNetwork, cycles: Sequence[Sequence[int]]) -> dict[str,
         return _pushed_apart(_spread(np.array([found[node] for node in graph])), room)
 
     tries = map(attempt, range(min(max(_EFFORT // size**2, 1), _MOST_TRIES)))
-    points = max(tries, key=lambda points: sum(_roundness(points[loop]) ** 0.5 for loop in loops))
+    points = max(tries, key=lambda points: sum(roundness(points[loop]) ** 0.5 for loop in loops))
     return {
         "points": points.round(4).tolist(),
         "counts": [counts[node] for node in graph],
@@ -55,7 +55,7 @@ def laid_out(network: NoteNetwork, cycles: Sequence[Sequence[int]]) -> dict[str,
     }
 
 
-def _roundness(loop: _Points) -> float:
+def roundness(loop: _Points) -> float:
     """Return 1 for a circle, and about 0 for a loop that is flat or twisted into an eight."""
     following = np.roll(loop, -1, axis=0)
     area = abs(np.sum(loop[:, 0] * following[:, 1] - loop[:, 1] * following[:, 0])) / 2

@@ -109,3 +109,21 @@ class Hand:
             for point in others:
                 self.page.mouse.move(**point)
             self.page.mouse.up()
+
+
+def pad(cycle, switch):
+    return f".pad[data-cycle='{cycle}'] .{switch}"
+
+
+def is_pressed(page, selector):
+    expect(page.locator(selector)).to_have_attribute("aria-pressed", "true")
+
+
+def hears(udp, name, *args):
+    """Wait until the latest feedback under that address has those arguments."""
+    rig.wait_for(lambda: udp.got(name)[-1:] == [list(args)])
+
+
+def next_notes(udp, count, name="note"):
+    udp.wait(name, count + 1)
+    return udp.got(name)[-count:]

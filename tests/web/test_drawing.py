@@ -4,6 +4,7 @@ import re
 from itertools import combinations
 from math import dist
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -14,7 +15,7 @@ from livecomp.preset.by_pitch import as_played
 from livecomp.protocol.messages import Connections
 from livecomp.protocol.observer import Observer, network_of, piece_of
 from livecomp.web.frames import Frames
-from livecomp.web.layout import laid_out
+from livecomp.web.layout import laid_out, roundness
 from tests import rig
 from tests.making import Performance, melody_of, node_sequences
 
@@ -39,6 +40,13 @@ def test_no_two_nodes_overlap(name, nodes):
     drawing = drawing_of(preset)
     assert len(drawing["points"]) == len(preset.nodes)
     assert min(dist(a, b) for a, b in combinations(drawing["points"], 2)) > 0.7 * drawing["room"]
+
+
+def test_each_cycle_of_the_study_opens_out_as_a_loop():
+    study = livecomp.load("study")
+    points = np.array(drawing_of(study)["points"])
+    assert min(roundness(points[list(loop.nodes)]) for loop in study.rounds) > 0.4
+    assert roundness(np.array([(0, 0), (1, 1), (1, 0), (0, 1)])) == 0
 
 
 def test_the_line_is_written_as_the_printed_score_divides_it_and_every_player_has_a_part():
