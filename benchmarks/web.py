@@ -1,15 +1,18 @@
-"""The web page: the time from a touch to the answer, the server's load, and the start. `timing` has the onsets."""
+"""The web page: the time from a touch to the answer, the server's load, a flood, and the start."""
 
+import asyncio
 import time
 from statistics import median
 
 import numpy as np
 import psutil
 
-from benchmarks.common import cpu_percent, keeping, report, run_parts
+from benchmarks.common import cpu_percent, errors_ms, keeping, report, run_parts
 from benchmarks.live import first_note
+from livecomp.web.bounds import MAX_PLAYING_PAGES
 from tests import rig
 from tests.web.browsing import Chromium, Hand, Served, free_tcp_port
+from tests.web.sockets import flood, with_sockets
 
 # The page shows nothing before the engine has answered. This times each touch until the pad has changed, and until
 # the frame that has the change is about to be painted.
@@ -65,6 +68,23 @@ def load():
         report("The server's resident memory", processes[1].memory_info().rss / 1e6, "MB")
 
 
+def under_flood():
+    """As many pages as may play make the next note be chosen again, as fast as they can."""
+    tempo = 600
+
+    def temperature(count):
+        return "temperature", 0.9 + count % 20 / 100
+
+    with keeping() as keep:
+        udp = keep(rig.Udp())
+        served = keep(Served("--scene", "concert", "--tempo", tempo, "--midi-out", "none", "--osc-out", udp.port))
+        pages = range(MAX_PLAYING_PAGES)
+        with_sockets(lambda connect: asyncio.gather(*(flood(connect, served.play, 30, temperature) for _ in pages)))
+        beats = [when for when, _ in udp.timed("beat")][1:]
+        report("Commands taken from a flood", len(udp.got("temperature")) / 30, "a second")
+        report("The worst beat under it", errors_ms(beats, np.arange(len(beats)) * 60 / tempo).max(), "ms")
+
+
 def start():
     for what, args in (("without --web", ()), ("with --web", ("--web", free_tcp_port()))):
         seconds = median(first_note("--midi-out", "none", *args) for _ in range(21))
@@ -72,4 +92,4 @@ def start():
 
 
 if __name__ == "__main__":
-    run_parts(touch=touch, load=load, start=start)
+    run_parts(touch=touch, load=load, flood=under_flood, start=start)

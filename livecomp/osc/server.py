@@ -4,7 +4,6 @@ import heapq
 import itertools
 import socket
 from collections import deque
-from collections.abc import Callable
 from functools import partial
 from typing import Protocol
 
@@ -26,8 +25,8 @@ from livecomp.osc.allowance import FileAllowance
 from livecomp.osc.output import NAMES, OscOutput, error_packet
 from livecomp.osc.sockets import Address, Sender
 from livecomp.runtime.clock import Timer
+from livecomp.runtime.pacer import Pacer, TaskSource
 from livecomp.runtime.roles import Steerable, Timekeeper
-from livecomp.system.loop import unwatch, watch
 from livecomp.system.time import WallClock
 
 HORIZON_SECONDS = 60
@@ -35,11 +34,6 @@ MAX_SCHEDULED = 1024
 ERRORS_A_SECOND = 20
 _PATTERN_CYCLES = 256
 _MARGIN_SECONDS = 0.002
-# Under a flood, work and rest take turns. A real-time thread that never rests is throttled by the kernel.
-_WORK_SECONDS = 0.002
-_REST_SECONDS = 0.001
-# No note comes between the messages of a bundle or a pattern, unless they take longer than this.
-_TURN_SECONDS = 0.001
 
 _ADDRESSES = tuple(f"{PREFIX}/{name}" for name, syntax in SYNTAX.items() if not issubclass(syntax.type, TakeCommand))
 _OUR_OWN = frozenset(f"{PREFIX}/{name}" for name in (*NAMES, *answers.NAMES))
@@ -72,52 +66,11 @@ class OscServer:
         self.address: Address = connection.getsockname()
         self.received = 0
         self.last_address = ""
-        self._tasks: deque[Callable[[], None]] = deque()  # The socket is not read until these are done.
         self._scheduled: list[tuple[float, int, bytes, Address]] = []
         self._order = itertools.count()
         self._timer: Timer | None = None
         self._errors: deque[float] = deque(maxlen=ERRORS_A_SECOND)
-        self._worked = 0.0  # seconds since the last rest
-        self._last_step_ended = 0.0
-        self._reading = False
-        self._stepping = False
-        self._closed = False
-        self._carry_on()
-
-    def _carry_on(self) -> None:
-        """Watch the socket if there is nothing else to do; or else come back after the timers have had a turn."""
-        idle = not self._tasks and self._worked < _WORK_SECONDS and not self._closed
-        if idle != self._reading:
-            self._reading = idle
-            if idle:
-                watch(self._socket, self._step)
-            else:
-                unwatch(self._socket)
-        if not idle and not self._stepping and not self._closed:
-            rest = _REST_SECONDS if self._worked >= _WORK_SECONDS else 0
-            self._stepping = True
-            self._worked = 0 if rest else self._worked
-            self._clock.call_at(self._clock.now() + rest, self._come_back)
-
-    def _come_back(self) -> None:
-        self._stepping = False
-        self._step()
-
-    def _step(self) -> None:
-        began = self._clock.now()
-        if began - self._last_step_ended > _WORK_SECONDS:  # Messages this far apart are no flood.
-            self._worked = 0.0
-        try:
-            if not self._tasks:
-                self._receive()
-            while self._tasks:
-                self._tasks.popleft()()
-                if self._clock.now() - began > _TURN_SECONDS:
-                    break
-        finally:
-            self._last_step_ended = self._clock.now()
-            self._worked += self._last_step_ended - began
-            self._carry_on()
+        self._pacer = Pacer(self._clock, TaskSource(connection, self._receive))
 
     def _receive(self) -> None:
         try:
@@ -129,7 +82,7 @@ class OscServer:
             for time, message in packets.messages(packet):
                 due = 0.0 if time is None else self._due(time)
                 if due <= self._clock.now():
-                    self._tasks.append(partial(self._dispatch, message, sender))
+                    self._pacer.add(partial(self._dispatch, message, sender))
                 elif due > self._clock.now() + HORIZON_SECONDS:
                     raise LivecompError(f"A timetag may be {HORIZON_SECONDS} s ahead. Check the sender's clock.")
                 elif len(self._scheduled) >= MAX_SCHEDULED:
@@ -155,9 +108,8 @@ class OscServer:
 
     def _release(self) -> None:
         while self._scheduled and self._due(self._scheduled[0][0]) <= self._clock.now():
-            self._tasks.append(partial(self._dispatch, *heapq.heappop(self._scheduled)[2:]))
+            self._pacer.add(partial(self._dispatch, *heapq.heappop(self._scheduled)[2:]))
         self._set_timer()
-        self._carry_on()
 
     def _dispatch(self, message: bytes, sender: Address) -> None:
         address = packets.address_of(message)
@@ -177,7 +129,7 @@ class OscServer:
         kinds = [k for k in CYCLE_SWITCHES if patterns.matches(address.rpartition("/")[0], f"{PREFIX}/{k}")]
         candidates = (*_ADDRESSES, *(f"{PREFIX}/{kind}/{number}" for kind in kinds for number in cycles))
         found = patterns.matching(address, candidates)
-        self._tasks.extendleft(partial(self._run, match, args, sender) for match in reversed(found))
+        self._pacer.do_next([partial(self._run, match, args, sender) for match in found])
         if not found:
             self._refuse(address, "The pattern matches no address.", sender)
 
@@ -218,8 +170,8 @@ class OscServer:
         targets = list({sender, *(listener for listener in self._output.listeners if listener[0] == host)})
         match command:
             case AskState():
-                settings = reversed(self._performance.view().as_commands())
-                self._tasks.extendleft(partial(self._output.tell, setting, targets) for setting in settings)
+                settings = self._performance.view().as_commands()
+                self._pacer.do_next([partial(self._output.tell, setting, targets) for setting in settings])
             case Subscribe(port):
                 if self.is_own((host, port)):
                     raise LivecompError("That is the port on which livecomp listens. Subscribe with your own.")
@@ -244,8 +196,6 @@ class OscServer:
             self._sender.send([error_packet(Problem(0, address, message))], [sender])
 
     def close(self) -> None:
-        self._closed = True
-        self._tasks.clear()
+        self._pacer.close()
         self._scheduled.clear()
         self._answers.close()
-        self._carry_on()

@@ -10,6 +10,7 @@ from livecomp.errors import LivecompError
 from livecomp.osc.allowance import FileAllowance
 from livecomp.protocol.messages import Ask, Connections, Invitation
 from livecomp.protocol.serving import LOOPBACK, FromWeb, NotServing, WebOrders
+from livecomp.runtime.pacer import Pacer
 from livecomp.runtime.roles import Steerable
 from livecomp.runtime.supervisor import Supervisor
 from livecomp.session.publisher import Publisher
@@ -17,6 +18,7 @@ from livecomp.system.channel import Message
 from livecomp.system.children import Child, Launch
 
 _CLOSING_SECONDS = 1.0
+MAX_WAITING_COMMANDS = 512  # from all the pages together
 
 
 def _meet(launch: Launch) -> tuple[Child, Invitation]:
@@ -49,6 +51,7 @@ class WebOutput:
         self._orders = orders
         self._allowance = allowance
         self._publisher = Publisher(performance, connections, with_network=True)
+        self._pacer = Pacer(performance.clock)
         child, self.invitation = _meet(launch)
         self._server = Supervisor(
             performance.clock,
@@ -75,6 +78,12 @@ class WebOutput:
             self._performance.complain("web", "The web server's process died, and is started again.")
 
     def _take(self, ask: Ask) -> None:
+        if self._pacer.waiting < MAX_WAITING_COMMANDS:
+            self._pacer.add(partial(self._carry_out, ask))
+        elif self._pacer.waiting == MAX_WAITING_COMMANDS:
+            self._pacer.add(partial(self._refuse, "web", LivecompError("Commands came too fast, and some were lost.")))
+
+    def _carry_out(self, ask: Ask) -> None:
         refuse = partial(self._refuse, ask.address)
         try:
             command = parse_performers(ask.address, ask.args)
@@ -92,4 +101,5 @@ class WebOutput:
         self._publisher.take(events, when, view)
 
     def close(self) -> None:
+        self._pacer.close()
         self._server.close(_CLOSING_SECONDS)

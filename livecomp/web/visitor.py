@@ -13,6 +13,7 @@ from livecomp.system.time import now
 from livecomp.web import bounds
 
 _MOST_UNCONFIRMED = 3  # messages on their way. A page that is further behind is later sent only the latest.
+_FIRST_ALLOWANCE = 5  # messages. It is small, so that a flood gains nothing by connecting again.
 _Whole = Annotated[int, msgspec.Meta(ge=-(2**53), le=2**53)]
 
 
@@ -44,7 +45,7 @@ class Visitor:
         self._confirmed_at = now()
         self._news = asyncio.Event()
         self._has_news = True
-        self._allowance = float(bounds.MESSAGES_A_SECOND)
+        self._allowance = float(_FIRST_ALLOWANCE)
         self._counted_at = now()
 
     @property

@@ -19,52 +19,9 @@ import livecomp
 from livecomp.control.parameters import Settings
 from livecomp.web import bounds
 from tests import rig
+from tests.web.sockets import flood, with_sockets
 
 GUARDED = "127.0.0.2"
-
-
-class Socket:
-    """A page's socket, which keeps the latest of each topic."""
-
-    def __init__(self, socket):
-        self.socket, self.world, self.texts = socket, {}, []
-
-    async def hear(self, confirms=True):
-        self.texts.append(await self.socket.receive_str(timeout=rig.PATIENCE))
-        self.world |= json.loads(self.texts[-1])
-        if confirms:
-            await self.socket.send_json({"seen": self.world["stamp"]})
-
-    async def until(self, condition):
-        async with asyncio.timeout(rig.PATIENCE):
-            while not ("state" in self.world and condition(self.world)):
-                await self.hear()
-
-    async def ask(self, address, *args, age=0):
-        await self.socket.send_json({"seen": self.world["stamp"] - age, "address": address, "args": args})
-
-    async def closing_code(self):
-        async with asyncio.timeout(rig.PATIENCE):
-            async for _ in self.socket:
-                pass
-        return self.socket.close_code
-
-
-def with_sockets(scene):
-    """Run a coroutine function, which is given one that connects to an address."""
-
-    async def main():
-        async with aiohttp.ClientSession() as session:
-
-            async def connect(address, waits=True, **options):
-                page = Socket(await session.ws_connect(f"{address}live", **options))
-                if waits:
-                    await page.until(bool)
-                return page
-
-            return await scene(connect)
-
-    return asyncio.run(main())
 
 
 def test_only_a_request_with_a_secret_from_our_own_page_is_answered(serve, udp):
@@ -182,13 +139,9 @@ def test_a_stalled_page_a_flood_and_a_killed_or_frozen_server_leave_the_music_al
                 idle.enter_context(socket.create_connection((served.host, served.web_port))).send(b"GET /")
                 await asyncio.sleep(0.001)
             assert served.helpers("web.process")[0].num_fds() < bounds.MAX_CONNECTIONS + 60
-        for _ in range(5):
-            flood = await connect(served.play)
-            with contextlib.suppress(ConnectionError):
-                for count in range(20_000):
-                    await flood.ask("velocity", 60 + count % 50)
-            assert await flood.closing_code() in (1008, 1006)
-        await asyncio.sleep(bounds.SILENT_SECONDS + 1)
+        times = await flood(connect, served.play, 2, lambda count: ("velocity", 60 + count % 50))
+        assert times < len(udp.got("velocity")) < 4 * bounds.MESSAGES_A_SECOND + 6 * times
+        await asyncio.sleep(bounds.SILENT_SECONDS - 1)
         with pytest.raises(aiohttp.WSMessageTypeError):  # No more than a few messages have piled up.
             for _ in range(5):
                 await stalled.hear(confirms=False)
@@ -196,7 +149,6 @@ def test_a_stalled_page_a_flood_and_a_killed_or_frozen_server_leave_the_music_al
         await keeping_up
 
     with_sockets(scene)
-    assert 100 < len(udp.got("velocity")) < 5 * 3 * bounds.MESSAGES_A_SECOND
     for harm in ("kill", "suspend"):
         (server,) = served.helpers("web.process")
         getattr(server, harm)()
