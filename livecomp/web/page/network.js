@@ -47,18 +47,14 @@ function clearSpot(loop, taken) {
 }
 
 /**
- * Return the whole picture, and the function that lights it.
+ * Return each cycle's path and number.
  * @param {World} world
- * @param {Drawing} drawing
+ * @param {Point[]} points
  */
-function picture(world, drawing) {
+function drawnLoops(world, points) {
   const { cycles } = world.piece;
-  const points = drawing.points.map(([x, y]) => /** @type {Point} */ ([x * SIZE, y * SIZE]));
-  const radius = Math.min(drawing.room * SIZE * 0.32, 42);
-  const margin = 1.3 * radius + 25;
-  const most = Math.max(...drawing.counts);
   const taken = [...points];
-  const loops = cycles.map((cycle, row) => {
+  return cycles.map((cycle, row) => {
     const through = cycle.map((node) => points[node]);
     const spot = clearSpot(through, cycles.length > FEW_CYCLES ? points : taken);
     taken.push(spot);
@@ -67,7 +63,18 @@ function picture(world, drawing) {
     for (const each of [path, number]) each.style.setProperty("--colour", colourOf(world.tables, row));
     return [path, number];
   });
-  const nodes = points.map(([x, y], node) => {
+}
+
+/**
+ * Return each node's circle with its labels. A node that sounds more often in the source is larger.
+ * @param {World} world
+ * @param {Drawing} drawing
+ * @param {Point[]} points
+ * @param {number} radius
+ */
+function drawnNodes(world, drawing, points, radius) {
+  const most = Math.max(...drawing.counts);
+  return points.map(([x, y], node) => {
     const r = radius * (0.8 + 0.3 * Math.sqrt(drawing.counts[node] / most));
     const name = nodeName(world, node);
     const size = Math.max(r * (name.length > 2 ? 0.68 : 0.76), 15);
@@ -78,6 +85,20 @@ function picture(world, drawing) {
     ];
     return draw("g", { class: "node", "data-node": node }, draw("circle", { cx: x, cy: y, r }), ...labels);
   });
+}
+
+/**
+ * Return the whole picture, and the function that lights it.
+ * @param {World} world
+ * @param {Drawing} drawing
+ */
+function picture(world, drawing) {
+  const { cycles } = world.piece;
+  const points = drawing.points.map(([x, y]) => /** @type {Point} */ ([x * SIZE, y * SIZE]));
+  const radius = Math.min(drawing.room * SIZE * 0.32, 42);
+  const margin = 1.3 * radius + 25;
+  const loops = drawnLoops(world, points);
+  const nodes = drawnNodes(world, drawing, points, radius);
   const edges = drawing.edges.map(([a, b]) => `M${points[a].join(" ")}L${points[b].join(" ")}`).join("");
   const trail = draw("polyline", { class: "trail" });
   const melody = draw("circle", { id: "melody", r: radius * 1.15 + 7 });
