@@ -1,6 +1,7 @@
 """The web page: the time from a touch to the answer, the server's load, a flood, and the start."""
 
 import asyncio
+import socket
 import time
 from statistics import median
 
@@ -11,7 +12,7 @@ from benchmarks.common import cpu_percent, errors_ms, keeping, report, run_parts
 from benchmarks.live import first_note
 from livecomp.web.bounds import MAX_PLAYING_PAGES
 from tests import rig
-from tests.web.browsing import Chromium, Hand, Served, free_tcp_port
+from tests.web.browsing import Chromium, Hand, Served
 from tests.web.sockets import flood, with_sockets
 
 # The page shows nothing before the engine has answered. This times each touch until the pad has changed, and until
@@ -86,7 +87,7 @@ def under_flood():
 
 
 def start():
-    for what, args in (("without --web", ()), ("with --web", ("--web", free_tcp_port()))):
+    for what, args in (("without --web", ()), ("with --web", ("--web", rig.free_port(socket.SOCK_STREAM)))):
         seconds = median(first_note("--midi-out", "none", *args) for _ in range(21))
         report(f"First note after launch, headless, {what}", seconds, "s")
 

@@ -21,6 +21,11 @@ def printable_lines(text: str) -> str:
     return "\n".join(map(printable, text.split("\n")))
 
 
+def sendable(text: str) -> str:
+    """Return text without the stray bytes that a file's name or an argument may bring, which no message can carry."""
+    return text.encode(errors="replace").decode()
+
+
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun, such as "1 note" or "2,000 notes"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -46,8 +46,8 @@ def as_elsewhere(monkeypatch, system, binding, carrier):
     monkeypatch.setenv("TEST_ELSEWHERE", f"{system} {binding} {carrier}")
 
 
-def free_port():
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+def free_port(kind=socket.SOCK_DGRAM):
+    with socket.socket(socket.AF_INET, kind) as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
 

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, Self
 from livecomp.api.engine_link import EngineLink, Report
 from livecomp.api.played import PlayedNote
 from livecomp.api.stream import Stream
-from livecomp.errors import LivecompError, quoted
+from livecomp.errors import LivecompError, quoted, sendable
 from livecomp.protocol.calls import Commission, ToCaller
 from livecomp.system.children import Launch
 
@@ -103,7 +103,7 @@ def _plain(name: str, value: object) -> Any:
     if value is None or isinstance(value, bool):
         return value
     if isinstance(value, str | os.PathLike):
-        return str(value if isinstance(value, str) else Path(value)).encode(errors="replace").decode()
+        return sendable(str(value if isinstance(value, str) else Path(value)))
     if isinstance(value, numbers.Integral):
         return int(value) if abs(int(value)) < 2**63 else str(value)
     if isinstance(value, Fraction):

@@ -10,11 +10,11 @@ from livecomp.api.presets import AnyPath, opened
 from livecomp.control.options import read_options
 from livecomp.engine.events import Event, Problem, Step
 from livecomp.export.formats import OutputFile
-from livecomp.music.overlap import bits
 from livecomp.music.time import to_jeonggan
 from livecomp.opening import ScoreOptions
 from livecomp.preset.model import Preset
 from livecomp.preset.store import DEFAULT, named_preset
+from livecomp.protocol.reports import note_fields
 from livecomp.takes.replay import Replay
 
 
@@ -35,18 +35,6 @@ def _with_problems_logged(events: Iterable[Event]) -> Iterator[Event]:
         yield event
 
 
-def _played(step: Step) -> PlayedNote:
-    return PlayedNote(
-        onset=to_jeonggan(step.at),
-        length=to_jeonggan(step.length),
-        pitch=step.pitch,
-        velocity=step.velocity,
-        node=step.network_node,
-        column=step.column,
-        cycles=tuple(row + 1 for row in bits(step.cycles)),
-    )
-
-
 def generate(
     preset: Preset | AnyPath | None = None, *, distance: str | None = None, nodes: str | None = None, **options: object
 ) -> list[PlayedNote]:
@@ -65,7 +53,8 @@ def generate(
         elif event.at < HEARD_TICKS:
             opening.append(event)
     lines = sorted({step.at - step.place + step.gak.start for step in steps})
-    return Notes(map(_played, steps), loaded, opening, [to_jeonggan(line) for line in lines])
+    notes = (PlayedNote(*note_fields(step)) for step in steps)
+    return Notes(notes, loaded, opening, [to_jeonggan(line) for line in lines])
 
 
 def render(

@@ -10,7 +10,7 @@ from livecomp.control.options import read_options
 from livecomp.control.pinning import seed_in_words
 from livecomp.control.rule_option import RuleFile, rule_in
 from livecomp.control.values import Real
-from livecomp.errors import LivecompError
+from livecomp.errors import LivecompError, sendable
 from livecomp.midi.messages import Open
 from livecomp.midi.start import start_midi
 from livecomp.midi.wiring import wire
@@ -80,7 +80,7 @@ def _rig(
     screen = not given.pop("headless") and sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()
     sync = _sync(given.pop("sync"), clock_in)
     audio_device = given.pop("audio_device")
-    audio_device = audio_device and audio_device.encode(errors="replace").decode()
+    audio_device = audio_device and sendable(audio_device)
     clock_while_stopped = given.pop("clock_while_stopped")
     controllers, feedback, players = (given.pop(name) for name in ("midi_in", "midi_feedback", "listen"))
     wiring = wire(midi_out, controllers, clock_in, feedback, follows_clock=sync == "midi", players=players)

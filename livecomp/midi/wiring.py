@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import msgspec
 
-from livecomp.errors import LivecompError, quoted
+from livecomp.errors import LivecompError, quoted, sendable
 from livecomp.midi.messages import INPUT, OWN_PORT, Wish
 
 ALL_CHANNELS = frozenset(range(1, 17))
@@ -23,7 +23,7 @@ class Wiring(msgspec.Struct, frozen=True, kw_only=True):
 
 
 def _port(name: str | None) -> str | None:
-    return None if name in (None, "none") else str(name).encode(errors="replace").decode()
+    return None if name in (None, "none") else sendable(str(name))
 
 
 def _name_and_channels(text: str, flag: str) -> tuple[str | None, frozenset[int]]:

@@ -1,16 +1,26 @@
 """The news that has no command's address, as OSC listeners and Python programs get it."""
 
+from fractions import Fraction
+
 from livecomp.control.values import Value
 from livecomp.engine.events import Beat, Event, LayerNote, Queued, SectionBegun, Step, Stroke, Tone, Waiting
 from livecomp.engine.view import View
 from livecomp.errors import printable
-from livecomp.music.time import JEONGGAN
+from livecomp.music.overlap import bits
+from livecomp.music.time import JEONGGAN, to_jeonggan
 from livecomp.preset.model import Preset
 
 # An address without its prefix, and its arguments.
 Told = tuple[str, tuple[Value, ...]]
 
 _REPORTED = frozenset((Step, Beat, Tone, LayerNote, Stroke, Waiting, SectionBegun, Queued))
+
+
+def note_fields(step: Step) -> tuple[Fraction, Fraction, int | None, int, int, int, tuple[int, ...]]:
+    """Return a note of the line as the fields of a `PlayedNote`, in their order."""
+    cycles = tuple(row + 1 for row in bits(step.cycles))
+    onset, length = to_jeonggan(step.at), to_jeonggan(step.length)
+    return onset, length, step.pitch, step.velocity, step.network_node, step.column, cycles
 
 
 def size_of(view: View) -> Told:

@@ -5,7 +5,7 @@ import io
 import os
 
 from livecomp.control.rule_option import RuleFile, RuleFunction
-from livecomp.errors import LivecompError
+from livecomp.errors import LivecompError, sendable
 from livecomp.generators.rule import RuleQuestion
 from livecomp.preset.model import Preset
 from livecomp.preset.store import written_preset
@@ -100,7 +100,7 @@ class _Printed(io.TextIOBase):
         *lines, begun = (self._begun + text).split("\n")
         self._begun = begun[:_LONGEST_LINE]
         if lines:
-            shown = " ".join(lines)[:_LONGEST_LINE].encode(errors="replace").decode()
+            shown = sendable(" ".join(lines)[:_LONGEST_LINE])
             self._channel.send(RuleNews(shown, is_error=False))
         return len(text)
 

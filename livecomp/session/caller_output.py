@@ -5,16 +5,16 @@ from functools import partial
 from typing import Any, Protocol
 
 from livecomp.control.commands import End, Stop
-from livecomp.control.parsing import PREFIX, parse_performers
+from livecomp.control.parsing import PREFIX
 from livecomp.engine.events import Changed, Event, Heard, Notice, Problem, Step
 from livecomp.engine.view import View
-from livecomp.errors import LivecompError
+from livecomp.errors import LivecompError, sendable
 from livecomp.music.overlap import bits
-from livecomp.music.time import to_jeonggan
 from livecomp.protocol.calls import OfferRule, Order, Receipt, SoundedNote, Tiding, Tidings
 from livecomp.protocol.messages import Connections, Invitation
-from livecomp.protocol.reports import Reporter
+from livecomp.protocol.reports import Reporter, note_fields
 from livecomp.runtime.roles import Performable, Steerable
+from livecomp.session.asking import submit_asked
 from livecomp.system.channel import Channel
 from livecomp.system.loop import unwatch, watch
 from livecomp.system.parent import is_an_orphan
@@ -31,9 +31,8 @@ class _Performance(Steerable, Performable, Protocol):
 
 
 def _sounded(step: Step) -> SoundedNote:
-    onset, length = (str(to_jeonggan(time)) for time in (step.at, step.length))
-    cycles = tuple(row + 1 for row in bits(step.cycles))
-    return SoundedNote(onset, length, step.pitch, step.velocity, step.network_node, step.column, cycles)
+    fields = note_fields(step)
+    return SoundedNote(str(fields[0]), str(fields[1]), *fields[2:])
 
 
 def _state(view: View, connections: Connections) -> dict[str, Any]:
@@ -113,12 +112,7 @@ class CallerOutput:
         def refuse(error: LivecompError) -> None:
             self._channel.send(Receipt(order.number, str(error)))
 
-        try:
-            command = parse_performers(order.address, order.args)
-        except LivecompError as error:
-            refuse(error)
-        else:
-            self._performance.submit(command, refuse, partial(self.confirm, order.number))
+        submit_asked(self._performance, order.address, order.args, refuse, partial(self.confirm, order.number))
 
     def _state(self, view: View) -> dict[str, Any]:
         return _state(view, self._connections()) | {"web": self._web}
@@ -135,7 +129,7 @@ class CallerOutput:
         has_stopped = False
         for event in events:
             if type(event) is Problem:
-                told.append(Tiding("/error", (event.name.removeprefix(PREFIX), _sendable(event.message))))
+                told.append(Tiding("/error", (event.name.removeprefix(PREFIX), sendable(event.message))))
             elif report := self._reporter.report(event, view):
                 told.append(Tiding(f"/{report[0]}", report[1]))
             if type(event) is Step:
@@ -146,7 +140,7 @@ class CallerOutput:
             elif type(event) is Heard:
                 told.append(Tiding("/heard", (event.pitch, event.velocity)))
             elif type(event) is Notice:
-                told.append(Tiding("/notice", (_sendable(event.message),)))
+                told.append(Tiding("/notice", (sendable(event.message),)))
         if told:
             is_only_sound = all(isinstance(each, Tiding) and each.address in _SOUNDS for each in told)
             state = None if is_only_sound else self._state(view)
@@ -156,8 +150,3 @@ class CallerOutput:
         if self._is_open:
             self._is_open = False
             unwatch(self._channel.socket)
-
-
-def _sendable(text: str) -> str:
-    """Return a message without the stray bytes that a file's name may have brought into it."""
-    return text.encode(errors="replace").decode()

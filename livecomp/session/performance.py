@@ -11,7 +11,6 @@ from typing import NamedTuple, Protocol, assert_never
 from msgspec.structs import replace
 
 from livecomp.control.commands import Capture, Command, End, Hear, Play, Record, SaveScene
-from livecomp.control.parsing import parse_performers
 from livecomp.control.pinning import seed_in_words
 from livecomp.control.scene_file import write_scene
 from livecomp.engine.engine import Engine
@@ -33,6 +32,7 @@ from livecomp.runtime.clock import RealClock
 from livecomp.runtime.conductor import Conductor
 from livecomp.runtime.offline import Timed
 from livecomp.runtime.router import Leader, Route
+from livecomp.session.asking import submit_asked
 from livecomp.session.caller_output import CallerOutput
 from livecomp.session.drawings import Drawings
 from livecomp.session.midi_desk import MidiDesk
@@ -302,8 +302,10 @@ class _Session:
 
     def _take(self, message: FromFrontEnd) -> None:
         match message:
-            case Ask():
-                self._ask(message)
+            case Ask(address, args):
+                submit_asked(
+                    self._conductor, address, args, lambda error: self._conductor.complain(address, str(error))
+                )
             case PickPort(is_output, name):
                 assert self._midi
                 self._midi.ports.choose(is_output, name)
@@ -315,14 +317,6 @@ class _Session:
             case _:
                 assert_never(message)
         self._conductor.refresh()
-
-    def _ask(self, ask: Ask) -> None:
-        try:
-            command = parse_performers(ask.address, ask.args)
-        except LivecompError as error:
-            self._conductor.complain(ask.address, str(error))
-        else:
-            self._conductor.submit(command)
 
     def _lose_screen(self) -> None:
         self._conductor.add_output(Printer())

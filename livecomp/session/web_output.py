@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from livecomp.control.parsing import parse_performers
 from livecomp.engine.events import Event
 from livecomp.engine.view import View
 from livecomp.errors import LivecompError
@@ -13,12 +12,13 @@ from livecomp.protocol.serving import LOOPBACK, FromWeb, NotServing, WebOrders
 from livecomp.runtime.pacer import Pacer
 from livecomp.runtime.roles import Steerable
 from livecomp.runtime.supervisor import Supervisor
+from livecomp.session.asking import submit_asked
 from livecomp.session.publisher import Publisher
 from livecomp.system.channel import Message
 from livecomp.system.children import Child, Launch
 
 _CLOSING_SECONDS = 1.0
-MAX_WAITING_COMMANDS = 512  # from all the pages together
+_MAX_WAITING_COMMANDS = 512  # from all the pages together
 
 
 def _meet(launch: Launch) -> tuple[Child, Invitation]:
@@ -78,20 +78,14 @@ class WebOutput:
             self._performance.complain("web", "The web server's process died, and is started again.")
 
     def _take(self, ask: Ask) -> None:
-        if self._pacer.waiting < MAX_WAITING_COMMANDS:
+        if self._pacer.waiting < _MAX_WAITING_COMMANDS:
             self._pacer.add(partial(self._carry_out, ask))
-        elif self._pacer.waiting == MAX_WAITING_COMMANDS:
+        elif self._pacer.waiting == _MAX_WAITING_COMMANDS:
             self._pacer.add(partial(self._refuse, "web", LivecompError("Commands came too fast, and some were lost.")))
 
     def _carry_out(self, ask: Ask) -> None:
         refuse = partial(self._refuse, ask.address)
-        try:
-            command = parse_performers(ask.address, ask.args)
-            self._allowance.spend_on(command)
-        except LivecompError as error:
-            refuse(error)
-        else:
-            self._performance.submit(command, refuse, self._publisher.hurry)
+        submit_asked(self._performance, ask.address, ask.args, refuse, self._publisher.hurry, self._allowance)
 
     def _refuse(self, address: str, error: LivecompError) -> None:
         self._performance.complain(address, str(error))

@@ -8,15 +8,18 @@ from livecomp.control.scene_file import known_scenes
 from livecomp.control.table import Parameter
 from livecomp.control.values import Index, OneOf, Real, RealOrOff, Rounded, Switch
 from livecomp.matrices.sources import SOURCES
-from livecomp.music import pitch
 from livecomp.music.instruments import PLAYERS
 from livecomp.music.jangdan import STROKES
+from livecomp.music.pitch import korean_name, western_name
 from livecomp.notation.jeongganbo.cells import PROLONGS, REST
 from livecomp.notation.printing.hanja import in_one_square
 from livecomp.notation.printing.signs import SHAPES
 from livecomp.palette import CYCLE_COLOURS
 from livecomp.preset.store import known_presets
 from livecomp.web.bounds import MAX_UPLOAD_BYTES
+
+_FROM_HWANG = range(-127, 128)  # semitones
+_TRANSPOSED = range(-127, 255)  # MIDI's pitches, and those beyond them to which a transposition can move a node
 
 
 def _setting(row: Parameter[Any]) -> dict[str, Any]:
@@ -38,9 +41,9 @@ def tables(watch_path: str) -> dict[str, Any]:
         "settings": [_setting(row) for row in Settings.rows()],
         "players": PLAYERS,
         "colours": CYCLE_COLOURS,
-        "hangul": pitch.HANGUL,
-        "hanja": {semitones: in_one_square(semitones) for semitones in range(-127, 128)},
-        "letters": pitch.WESTERN,
+        "hangul": {semitones: korean_name(semitones, hwang=0) for semitones in _FROM_HWANG},
+        "hanja": {semitones: in_one_square(semitones) for semitones in _FROM_HWANG},
+        "letters": {pitch: western_name(pitch) for pitch in _TRANSPOSED},
         "signs": {name: SHAPES[name] for name in (PROLONGS, REST, *STROKES.values())},
         "sources": SOURCES,
         "most_locked": MAX_LOCKED,

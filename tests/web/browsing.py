@@ -13,16 +13,11 @@ SIZES = {"phone": (390, 844), "tablet": (1180, 820), "desktop": (1920, 1080)}
 expect.set_options(timeout=rig.PATIENCE * 1000)
 
 
-def free_tcp_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
 class Served(rig.Player):
     """`livecomp play --web`. Any host but 127.0.0.1 calls for a secret, even another address of the loopback."""
 
     def __init__(self, *args, host="127.0.0.1", **options):
-        self.host, self.web_port = host, free_tcp_port()
+        self.host, self.web_port = host, rig.free_port(socket.SOCK_STREAM)
         super().__init__(*args, "--web", f"{host}:{self.web_port}", **options)
         self.origin = f"http://{host}:{self.web_port}"
         shown = (lambda: self.shown.decode(errors="replace")) if options.get("terminal") else lambda: self.log

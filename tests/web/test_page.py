@@ -60,6 +60,7 @@ def test_it_works_from_the_keyboard_and_in_korean(serve, chromium, udp):
     assert not re.search(
         "[A-Za-z]{3}", " ".join(page.locator("#transport, #pads, #matrix, #tabs, #players").all_inner_texts())
     )
+    expect(page.locator(pad(4, "notes"))).to_have_text("남 청황 청태 청황 남 임")
     reached = []
     for _ in range(60):
         page.keyboard.press("Tab")

@@ -12,10 +12,7 @@ import { language, say } from "./words.js";
  */
 export function pitchName(tables, pitch, hwang) {
   if (pitch === null) return say("rest");
-  if (language === "en") return `${tables.letters[((pitch % 12) + 12) % 12]}${Math.floor(pitch / 12) - 1}`;
-  const octave = Math.floor((pitch - hwang) / 12);
-  const register = octave < 0 ? `${"하".repeat(-octave - 1)}배` : octave > 0 ? `${"중".repeat(octave - 1)}청` : "";
-  return register + tables.hangul[pitch - hwang - 12 * octave];
+  return language === "en" ? tables.letters[pitch] : tables.hangul[pitch - hwang];
 }
 
 /** @param {World} world */

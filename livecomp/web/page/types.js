@@ -21,9 +21,9 @@
  * @property {Setting[]} settings
  * @property {string[]} players
  * @property {string[]} colours
- * @property {string} hangul The twelve pitches from hwang upward.
+ * @property {Record<number, string>} hangul Each pitch's name, by its semitones from hwang.
  * @property {Record<number, [string, number, number][]>} hanja By semitones from hwang: letters, places and widths.
- * @property {string[]} letters The twelve pitches from C upward.
+ * @property {Record<number, string>} letters Each pitch's name, by its MIDI number.
  * @property {Record<string, [string, string]>} signs For each sign, an SVG path to stroke and one to fill.
  * @property {string[]} sources
  * @property {number} most_locked
